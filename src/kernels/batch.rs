@@ -1,0 +1,190 @@
+//! The projection and WENO kernels over a program's own struct-of-arrays data, of any length.
+//!
+//! Every function panics unless all of its slices have the same length.
+
+use super::{Basis, Characteristic, Frame, Gas, Linearisation, Parabola, Rotated, State, Weno};
+use super::{AlongAxis, dot};
+use crate::lanes::{Backend, Job, Lanes, MAX_WIDTH};
+
+/// The direction of the eigenvectors in each cell.
+#[derive(Clone, Copy, Debug)]
+pub enum Normals<'a, const D: usize> {
+    /// The same grid axis (0 is x) in all cells.
+    Axis(usize),
+    /// The components of a unit vector per cell.
+    Unit([&'a [f64]; D]),
+}
+
+/// The eigenvectors of an array of cells. See [`Characteristic`] for the order of the waves.
+#[derive(Clone, Debug)]
+pub struct Eigenvectors<'a, const D: usize> {
+    backend: Backend,
+    velocity: [Vec<f64>; D],
+    scalars: [Vec<f64>; 5],
+    normals: Normals<'a, D>,
+}
+
+impl<'a, const D: usize> Eigenvectors<'a, D> {
+    /// Linearises about `states`. Panics if an axis is out of range or a normal is not of unit length.
+    pub fn new(backend: Backend, gas: Gas, states: State<&[f64], D>, normals: Normals<'a, D>) -> Self {
+        let len = states.rho.len();
+        same_length(len, states.iter().map(|s| s.len()));
+        match normals {
+            Normals::Axis(axis) => assert!(axis < D, "there is no axis {axis} in {D} dimensions"),
+            Normals::Unit(n) => {
+                same_length(len, n.map(<[f64]>::len));
+                for i in 0..len {
+                    let n = n.map(|n| n[i]);
+                    assert!((dot(n, n) - 1.0).abs() < 1e-9, "normal {i} is not a unit vector");
+                }
+            }
+        }
+        let about: Vec<_> = (0..len).map(|i| Linearisation::new(gas, State::<_, D>::from_fn(|k| states[k][i]))).collect();
+        Self {
+            backend,
+            velocity: std::array::from_fn(|a| about.iter().map(|l| l.velocity[a]).collect()),
+            scalars: std::array::from_fn(|s| about.iter().map(|l| l.scalars[s]).collect()),
+            normals,
+        }
+    }
+
+    /// Projects changes of the conserved variables onto the waves.
+    pub fn left(&self, changes: State<&[f64], D>, amplitudes: State<&mut [f64], D>) {
+        self.project::<true>(changes, amplitudes);
+    }
+
+    /// Turns wave amplitudes back into changes of the conserved variables.
+    pub fn right(&self, amplitudes: State<&[f64], D>, changes: State<&mut [f64], D>) {
+        self.project::<false>(amplitudes, changes);
+    }
+
+    fn project<const LEFT: bool>(&self, input: State<&[f64], D>, output: State<&mut [f64], D>) {
+        let len = self.scalars[0].len();
+        same_length(len, input.iter().map(|s| s.len()).chain(output.iter().map(|s| s.len())));
+        let arrays = Projection::<D, LEFT> {
+            velocity: self.velocity.each_ref().map(Vec::as_slice),
+            scalars: self.scalars.each_ref().map(Vec::as_slice),
+            input,
+            output,
+        };
+        match self.normals {
+            Normals::Axis(0) => self.backend.dispatch(Over(len, (arrays, AlongAxis::<0>))),
+            Normals::Axis(1) => self.backend.dispatch(Over(len, (arrays, AlongAxis::<1>))),
+            Normals::Axis(_) => self.backend.dispatch(Over(len, (arrays, AlongAxis::<2>))),
+            Normals::Unit(normals) => self.backend.dispatch(Over(len, (arrays, normals))),
+        }
+    }
+}
+
+/// Blends one field along an axis. `differences` are the averages of the cells at -2, -1, 1 and
+/// 2, minus that of the cell itself.
+pub fn weno(backend: Backend, weno: Weno, differences: [&[f64]; 4], blended: Parabola<&mut [f64]>) {
+    let len = blended.slope.len();
+    same_length(len, differences.map(<[f64]>::len).into_iter().chain([blended.curvature.len()]));
+    backend.dispatch(Over(len, Blend { weno, differences, blended }));
+}
+
+fn same_length(len: usize, lengths: impl IntoIterator<Item = usize>) {
+    lengths.into_iter().for_each(|other| assert_eq!(len, other, "slices of different lengths"));
+}
+
+/// The cells `start..start + len` of arrays of `total` cells; at most one vector.
+#[derive(Clone, Copy)]
+struct Chunk {
+    start: usize,
+    len: usize,
+    total: usize,
+}
+
+impl Chunk {
+    // Cutting to `total` first lets one bounds check serve all arrays.
+    #[inline(always)]
+    fn load<V: Lanes>(self, from: &[f64]) -> V {
+        let from = &from[..self.total][self.start..][..self.len];
+        if self.len == V::WIDTH {
+            return V::load(from);
+        }
+        let mut padded = [from[0]; MAX_WIDTH];
+        padded[..self.len].copy_from_slice(from);
+        V::load(&padded)
+    }
+
+    #[inline(always)]
+    fn store<V: Lanes>(self, value: V, to: &mut [f64]) {
+        let mut lanes = [0.0; MAX_WIDTH];
+        value.store(&mut lanes);
+        to[..self.total][self.start..][..self.len].copy_from_slice(&lanes[..self.len]);
+    }
+}
+
+trait ChunkKernel {
+    fn apply<V: Lanes>(&mut self, chunk: Chunk);
+}
+
+/// Applies a kernel to this many cells.
+struct Over<K>(usize, K);
+
+impl<K: ChunkKernel> Job for Over<K> {
+    type Output = ();
+    fn run<V: Lanes>(self) {
+        V::compiled(#[inline(always)] move || {
+            let Self(total, mut kernel) = self;
+            for vector in 0..total / V::WIDTH {
+                kernel.apply::<V>(Chunk { start: vector * V::WIDTH, len: V::WIDTH, total });
+            }
+            let len = total % V::WIDTH;
+            if len > 0 {
+                kernel.apply::<V>(Chunk { start: total - len, len, total });
+            }
+        });
+    }
+}
+
+struct Blend<'a> {
+    weno: Weno,
+    differences: [&'a [f64]; 4],
+    blended: Parabola<&'a mut [f64]>,
+}
+
+impl ChunkKernel for Blend<'_> {
+    #[inline(always)]
+    fn apply<V: Lanes>(&mut self, chunk: Chunk) {
+        let [blended] = self.weno.along_axis([array!(s < 4 => chunk.load::<V>(self.differences[s]))]);
+        chunk.store(blended.slope, self.blended.slope);
+        chunk.store(blended.curvature, self.blended.curvature);
+    }
+}
+
+struct Projection<'a, const D: usize, const LEFT: bool> {
+    velocity: [&'a [f64]; D],
+    scalars: [&'a [f64]; 5],
+    input: State<&'a [f64], D>,
+    output: State<&'a mut [f64], D>,
+}
+
+impl<const D: usize, const LEFT: bool> Projection<'_, D, LEFT> {
+    #[inline(always)]
+    fn apply<V: Lanes>(&mut self, chunk: Chunk, frame: impl Frame<V, D>) {
+        let about = Linearisation {
+            velocity: array!(a < D => chunk.load(self.velocity[a])),
+            scalars: array!(s < 5 => chunk.load(self.scalars[s])),
+        };
+        let (basis, input) = (Characteristic { about, frame }, state!(k => chunk.load(self.input[k])));
+        let output = if LEFT { basis.left(input) } else { basis.right(input) };
+        unroll!(k < D + 2 => { chunk.store(output[k], self.output[k]) });
+    }
+}
+
+impl<const D: usize, const LEFT: bool, const AXIS: usize> ChunkKernel for (Projection<'_, D, LEFT>, AlongAxis<AXIS>) {
+    #[inline(always)]
+    fn apply<V: Lanes>(&mut self, chunk: Chunk) {
+        self.0.apply::<V>(chunk, self.1);
+    }
+}
+
+impl<const D: usize, const LEFT: bool> ChunkKernel for (Projection<'_, D, LEFT>, [&[f64]; D]) {
+    #[inline(always)]
+    fn apply<V: Lanes>(&mut self, chunk: Chunk) {
+        self.0.apply(chunk, Rotated::new(array!(a < D => chunk.load::<V>(self.1[a]))));
+    }
+}

@@ -1,0 +1,131 @@
+//! The direction of a cell's one decomposition.
+
+use super::stencil::Stencil;
+use super::{Frame, Rotated, dot};
+use crate::lanes::Lanes;
+
+/// The paper's guard against a zero gradient.
+const GUARD: f64 = 1e-40;
+
+/// Two leading eigenvalues tie when they differ by less than this share of the trace.
+const TIE: f64 = 1e-6;
+
+/// A trace under this, in cell units, is rounding noise: any direction will do.
+const FLAT: f64 = 1e-28;
+
+/// Central differences of one field, times `scale`.
+#[inline(always)]
+fn gradient<V: Lanes, const D: usize>(cells: &impl Stencil<V, D>, field: usize, scale: [f64; D]) -> [V; D] {
+    array!(a < D => (cells.along(field, a, 1) - cells.along(field, a, -1)) * V::splat(scale[a]))
+}
+
+#[inline(always)]
+fn normalised<V: Lanes, const D: usize>(v: [V; D]) -> [V; D] {
+    let scale = V::splat(1.0) / dot(v, v).sqrt();
+    array!(a < D => v[a] * scale)
+}
+
+/// The paper's rule: the unit gradient of one field.
+#[inline(always)]
+pub(crate) fn along_gradient<V: Lanes, const D: usize>(
+    cells: &impl Stencil<V, D>,
+    field: usize,
+    spacing: [f64; D],
+) -> [V; D] {
+    let g = gradient(cells, field, array!(a < D => 0.5 / spacing[a]));
+    normalised(array!(a < D => g[a] + V::splat(GUARD)))
+}
+
+/// The leading eigenvector of the structure tensor of all conserved variables, and the lanes in
+/// which a tie leaves it undecided (never in 2D, where the x axis then serves).
+#[inline(always)]
+pub(crate) fn along_tensor<V: Lanes, const D: usize>(
+    cells: &impl Stencil<V, D>,
+    spacing: [f64; D],
+) -> ([V; D], V::Mask) {
+    let (zero, one) = (V::splat(0.0), V::splat(1.0));
+    let q = cells.centre();
+    let (per_rho, per_energy) = (one / q.rho, one / q.energy);
+    // The tensor is formed in cell units, so that `FLAT` means the same on every grid.
+    let scale = array!(a < D => spacing[0] / spacing[a]);
+    let mut m = [[zero; D]; D];
+    unroll!(k < D + 2 => {
+        let g = gradient(cells, k, scale);
+        let weight = if k <= D { per_rho } else { per_energy } * if k == 0 { per_rho } else { per_energy };
+        unroll!(a < D => {
+            let weighted = weight * g[a];
+            for b in a..D {
+                m[a][b] = weighted.mul_add(g[b], m[a][b]);
+                m[b][a] = m[a][b];
+            }
+        });
+    });
+    if D == 2 {
+        let (v, _) = leading_of_two(m[0][0], m[0][1], m[1][1]);
+        return (array!(a < D => v[a % 2]), one.less(zero));
+    }
+    let at = |a: usize| a % D; // Keeps the indices in range when this is compiled for 2D.
+    let trace = m[0][0] + m[1][1] + m[at(2)][at(2)];
+    let per_trace = one / trace.max(V::splat(FLAT));
+    let (v, gap) = leading_of_three(array!(a < 3 => array!(b < 3 => m[at(a)][at(b)] * per_trace)));
+    (array!(a < D => v[a]), gap.less(V::splat(TIE)) & V::splat(FLAT).less(trace))
+}
+
+/// The leading eigenvector of `[[a, b], [b, c]]`, and the gap between the eigenvalues.
+#[inline(always)]
+fn leading_of_two<V: Lanes>(a: V, b: V, c: V) -> ([V; 2], V) {
+    let (half, off) = (a - c, b + b);
+    let gap = half.mul_add(half, off * off).sqrt();
+    // The tiny term picks the x axis when the matrix is isotropic.
+    let long = half.abs() + gap + V::splat(1e-140);
+    let steep = half.less(V::splat(0.0));
+    (normalised([V::select(steep, off, long), V::select(steep, long, off)]), gap)
+}
+
+/// The same for a symmetric 3×3 matrix of trace 1 or less. Of the two extreme eigenvalues, the
+/// one further from the middle one is well conditioned. If that is the smallest, the leading
+/// vector is found in the plane normal to its eigenvector.
+#[inline(always)]
+fn leading_of_three<V: Lanes>(m: [[V; 3]; 3]) -> ([V; 3], V) {
+    let c = V::splat;
+    let mean = (m[0][0] + m[1][1] + m[2][2]) * c(1.0 / 3.0);
+    let mut b = shifted(m, mean);
+    let spread = ((dot(b[0], b[0]) + dot(b[1], b[1]) + dot(b[2], b[2])) * c(1.0 / 6.0)).sqrt();
+    let per_spread = c(1.0) / spread.max(c(1e-100));
+    b = array!(i < 3 => array!(j < 3 => b[i][j] * per_spread));
+    // The eigenvalues of b solve x³ - 3x = det b. Three Newton steps from a chord reach rounding.
+    let det = dot(b[0], cross(b[1], b[2]));
+    let size = det.abs();
+    let mut x = size.mul_add(c(0.134), c(1.732));
+    for _ in 0..3 {
+        x = (c(2.0) * x).mul_add(x * x, size) / (c(3.0) * x).mul_add(x, c(-3.0));
+    }
+    let smallest = det.less(c(0.0));
+    let rows = shifted(b, V::select(smallest, c(0.0) - x, x));
+    // Every row of the adjugate is a multiple of the eigenvector; the longest is the most exact.
+    let mut best = cross(rows[1], rows[2]);
+    let mut best_size = best[0];
+    for i in 1..3 {
+        let row = cross(rows[(i + 1) % 3], rows[(i + 2) % 3]);
+        let better = best_size.less(row[i]);
+        best = array!(j < 3 => V::select(better, row[j], best[j]));
+        best_size = best_size.max(row[i]);
+    }
+    let frame = Rotated::new(normalised(best));
+    let [extreme, s, t] = frame.vectors;
+    let (ms, mt) = (array!(i < 3 => dot(m[i], s)), array!(i < 3 => dot(m[i], t)));
+    let (v, gap) = leading_of_two(dot(s, ms), dot(s, mt), dot(t, mt));
+    let in_plane = frame.to_global([c(0.0), v[0], v[1]]);
+    (array!(i < 3 => V::select(smallest, in_plane[i], extreme[i])), V::select(smallest, gap, spread))
+}
+
+/// `m - shift I`.
+#[inline(always)]
+fn shifted<V: Lanes>(m: [[V; 3]; 3], shift: V) -> [[V; 3]; 3] {
+    array!(i < 3 => array!(j < 3 => if i == j { m[i][j] - shift } else { m[i][j] }))
+}
+
+#[inline(always)]
+fn cross<V: Lanes>(a: [V; 3], b: [V; 3]) -> [V; 3] {
+    array!(i < 3 => a[(i + 2) % 3].mul_neg_add(b[(i + 1) % 3], a[(i + 1) % 3] * b[(i + 2) % 3]))
+}

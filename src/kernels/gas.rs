@@ -1,0 +1,77 @@
+//! The ideal gas.
+
+use super::{State, dot};
+use crate::lanes::Lanes;
+
+/// An ideal gas.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Gas {
+    /// The ratio of specific heats, above 1.
+    pub gamma: f64,
+}
+
+impl Default for Gas {
+    fn default() -> Self {
+        Self { gamma: 1.4 }
+    }
+}
+
+/// Density, velocity and pressure.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Primitive<T, const D: usize> {
+    /// Density.
+    pub rho: T,
+    /// Velocity along each axis.
+    pub velocity: [T; D],
+    /// Pressure.
+    pub p: T,
+}
+
+impl<T: Copy, const D: usize> Primitive<T, D> {
+    /// Variable `k` in the order ρ, u, v, (w,) p.
+    pub fn variable(&self, k: usize) -> T {
+        State { rho: self.rho, momentum: self.velocity, energy: self.p }[k]
+    }
+}
+
+impl Gas {
+    /// The conserved variables of a primitive state.
+    #[inline(always)]
+    pub fn conserved<V: Lanes, const D: usize>(self, w: Primitive<V, D>) -> State<V, D> {
+        let momentum = array!(a < D => w.rho * w.velocity[a]);
+        let kinetic = V::splat(0.5) * dot(momentum, w.velocity);
+        State { rho: w.rho, momentum, energy: w.p / V::splat(self.gamma - 1.0) + kinetic }
+    }
+
+    /// The primitive variables of a conserved state.
+    #[inline(always)]
+    pub fn primitive<V: Lanes, const D: usize>(self, q: State<V, D>) -> Primitive<V, D> {
+        self.primitive_given(q, V::splat(1.0) / q.rho)
+    }
+
+    /// The primitive variables and the speed of sound, from one division.
+    #[inline(always)]
+    pub fn with_sound<V: Lanes, const D: usize>(self, q: State<V, D>) -> (Primitive<V, D>, V) {
+        let volume = V::splat(1.0) / q.rho;
+        let w = self.primitive_given(q, volume);
+        (w, (V::splat(self.gamma) * volume * w.p).sqrt())
+    }
+
+    #[inline(always)]
+    fn primitive_given<V: Lanes, const D: usize>(self, q: State<V, D>, volume: V) -> Primitive<V, D> {
+        let velocity = array!(a < D => q.momentum[a] * volume);
+        let internal = V::splat(0.5).mul_neg_add(dot(q.momentum, velocity), q.energy);
+        Primitive { rho: q.rho, velocity, p: V::splat(self.gamma - 1.0) * internal }
+    }
+
+    /// The flux along `axis` of the state `q`, whose primitive variables are `w`.
+    #[inline(always)]
+    pub fn flux<V: Lanes, const D: usize>(q: State<V, D>, w: Primitive<V, D>, axis: usize) -> State<V, D> {
+        let u = w.velocity[axis];
+        State {
+            rho: q.momentum[axis],
+            momentum: array!(a < D => if a == axis { q.momentum[a].mul_add(u, w.p) } else { q.momentum[a] * u }),
+            energy: (q.energy + w.p) * u,
+        }
+    }
+}

@@ -1,0 +1,45 @@
+//! The scheme's formulas, each written once for every vector width, axis and dimension.
+//!
+//! The generic functions take any [`Lanes`](crate::lanes::Lanes), `f64` included. The functions
+//! in [`batch`] run them over a program's own arrays with the best instruction set at hand.
+
+pub mod batch;
+pub(crate) mod direction;
+mod eigen;
+pub(crate) mod flux;
+mod frame;
+mod gas;
+pub(crate) mod linear;
+pub(crate) mod positivity;
+pub(crate) mod reconstruct;
+mod state;
+pub(crate) mod stencil;
+mod weno;
+
+pub(crate) use eigen::Conserved;
+pub use eigen::{Basis, Characteristic, Linearisation};
+pub use frame::{AlongAxis, Frame, Rotated};
+pub use gas::{Gas, Primitive};
+pub use state::State;
+pub use weno::{Parabola, Weno};
+
+use crate::lanes::Lanes;
+
+/// `start + a · b`.
+#[inline(always)]
+fn dot_add<V: Lanes, const D: usize>(a: [V; D], b: [V; D], start: V) -> V {
+    let mut sum = start;
+    for axis in 0..D {
+        sum = a[axis].mul_add(b[axis], sum);
+    }
+    sum
+}
+
+#[inline(always)]
+fn dot<V: Lanes, const D: usize>(a: [V; D], b: [V; D]) -> V {
+    let mut sum = a[0] * b[0];
+    for axis in 1..D {
+        sum = a[axis].mul_add(b[axis], sum);
+    }
+    sum
+}

@@ -1,0 +1,68 @@
+//! The cells that a reconstruction reads, and the Gauss points that it writes.
+
+use super::State;
+use crate::lanes::Lanes;
+
+/// The offset of a face's Gauss points from its centre, 1 / (2√3).
+pub(crate) const GAUSS: f64 = 0.288_675_134_594_812_87;
+
+/// Room for the Gauss points of a face in any dimension.
+pub(crate) const MAX_POINTS: usize = 4;
+
+pub(crate) const fn points_per_face(dimensions: usize) -> usize {
+    1 << (dimensions - 1)
+}
+
+/// The averages around a vector of cells.
+pub(crate) trait Stencil<V: Lanes, const D: usize> {
+    fn value(&self, field: usize, offset: [isize; D]) -> V;
+
+    #[inline(always)]
+    fn centre(&self) -> State<V, D> {
+        state!(k => self.value(k, [0; D]))
+    }
+
+    /// The average `i` cells along axis `a` and `j` along axis `b`.
+    #[inline(always)]
+    fn at(&self, field: usize, (a, i): (usize, isize), (b, j): (usize, isize)) -> V {
+        let mut offset = [0; D];
+        offset[a] += i;
+        offset[b] += j;
+        self.value(field, offset)
+    }
+
+    #[inline(always)]
+    fn along(&self, field: usize, axis: usize, i: isize) -> V {
+        self.at(field, (axis, i), (axis, 0))
+    }
+}
+
+/// Takes the reconstructed values. Side 0 is a cell's lower face and side 1 its upper.
+pub(crate) trait Faces<V: Lanes, const D: usize> {
+    fn set(&mut self, axis: usize, side: usize, point: usize, field: usize, value: V);
+
+    /// Sets a field at the Gauss points of a face from its bilinear form there: `mean`, plus or
+    /// minus the `tilt` of each tangential axis, plus or minus their `twist` in 3D.
+    #[inline(always)]
+    fn set_face(&mut self, axis: usize, side: usize, field: usize, mean: V, tilt: [V; 2], twist: V) {
+        if D == 2 {
+            self.set(axis, side, 0, field, mean - tilt[0]);
+            self.set(axis, side, 1, field, mean + tilt[0]);
+        } else {
+            unroll!(t < 2 => {
+                let (mean, tilt) = match t {
+                    0 => (mean - tilt[1], tilt[0] - twist),
+                    _ => (mean + tilt[1], tilt[0] + twist),
+                };
+                self.set(axis, side, 2 * t, field, mean - tilt);
+                self.set(axis, side, 2 * t + 1, field, mean + tilt);
+            });
+        }
+    }
+}
+
+/// The `t`th axis other than `axis`.
+#[inline(always)]
+pub(crate) const fn tangent(axis: usize, t: usize) -> usize {
+    if t < axis { t } else { t + 1 }
+}

@@ -1,0 +1,114 @@
+//! The third-order WENO blends of Balsara et al. (2009).
+//!
+//! Each blend takes `N` fields that share their weights, from the sum of their indicators. `N` is
+//! 1 except for the two shear waves in 3D.
+//!
+//! Weights are formed from ratios of indicators, never from products of more than two, so they
+//! stay finite while the indicators lie within a factor of 1e150 of each other and of 1.
+
+use crate::lanes::Lanes;
+
+/// The parameters of the nonlinear weights.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Weno {
+    /// The linear weight of the central stencil; the one-sided ones have 1.
+    pub central_weight: f64,
+    /// Added to each smoothness indicator.
+    pub epsilon: f64,
+}
+
+impl Default for Weno {
+    fn default() -> Self {
+        Self { central_weight: 100.0, epsilon: 1e-40 }
+    }
+}
+
+/// `slope x + curvature (x² - 1/12)` on the cell `-1/2 ≤ x ≤ 1/2`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Parabola<T> {
+    /// The coefficient of `x`.
+    pub slope: T,
+    /// The coefficient of `x² - 1/12`.
+    pub curvature: T,
+}
+
+impl Weno {
+    /// Blends the three parabolas along an axis. Each field gives the averages of the cells at
+    /// -2, -1, 1 and 2, minus that of the cell itself.
+    #[inline(always)]
+    pub fn along_axis<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
+        // Left, centre and right candidates, doubled; so the indicators and ε are quadrupled.
+        let candidates = array!(n < N => {
+            let [far_left, left, right, far_right] = fields[n];
+            let (left2, right2) = (left + left, right + right);
+            let (bend_left, bend_right) = (far_left - left2, far_right - right2);
+            [
+                Parabola { slope: bend_left - left2, curvature: bend_left },
+                Parabola { slope: right - left, curvature: right + left },
+                Parabola { slope: right2 - bend_right, curvature: bend_right },
+            ]
+        });
+        let [left, centre, right] = array!(s < 3 => {
+            let mut sum = V::splat(4.0 * self.epsilon);
+            for field in &candidates {
+                let Parabola { slope, curvature } = field[s];
+                sum = (V::splat(13.0 / 3.0) * curvature).mul_add(curvature, slope.mul_add(slope, sum));
+            }
+            sum
+        });
+        let common = centre / (left * right);
+        let (to_left, to_right) = (common * right, common * left);
+        let (w_left, w_right) = (to_left * to_left, to_right * to_right);
+        let w_centre = V::splat(self.central_weight);
+        let scale = V::splat(0.5) / (w_left + w_right + w_centre);
+        array!(n < N => {
+            let [l, c, r] = candidates[n];
+            Parabola {
+                slope: scale * w_left.mul_add(l.slope, w_right.mul_add(r.slope, w_centre * c.slope)),
+                curvature: scale
+                    * w_left.mul_add(l.curvature, w_right.mul_add(r.curvature, w_centre * c.curvature)),
+            }
+        })
+    }
+
+    /// Blends the four candidates for the `xy` coefficient of a plane, given the blended
+    /// parabolas along its axes and the differences to the diagonal neighbours, in the order
+    /// (-,-), (+,-), (-,+), (+,+).
+    #[inline(always)]
+    pub fn cross_term<V: Lanes, const N: usize>(
+        self,
+        x: [Parabola<V>; N],
+        y: [Parabola<V>; N],
+        diagonals: [[V; 4]; N],
+    ) -> [V; N] {
+        let mut shared = V::splat(self.epsilon);
+        for n in 0..N {
+            let bends = x[n].curvature.mul_add(x[n].curvature, y[n].curvature * y[n].curvature);
+            shared = V::splat(4.0).mul_add(bends, shared);
+        }
+        let candidates = array!(n < N => {
+            let bend = x[n].curvature + y[n].curvature;
+            let (rising, falling) = (x[n].slope + y[n].slope, x[n].slope - y[n].slope);
+            let d = diagonals[n];
+            [d[0] - bend + rising, bend - d[1] + falling, bend - d[2] - falling, d[3] - bend - rising]
+        });
+        let indicator = array!(s < 4 => {
+            let mut sum = shared;
+            for field in &candidates {
+                sum = field[s].mul_add(field[s], sum);
+            }
+            sum
+        });
+        // One division serves two opposite corners.
+        let common = array!(s < 2 => shared / (indicator[s] * indicator[3 - s]));
+        let w = array!(s < 4 => {
+            let ratio = common[s.min(3 - s)] * indicator[3 - s];
+            ratio * ratio
+        });
+        let total = (w[0] + w[3]) + (w[1] + w[2]);
+        array!(n < N => {
+            let c = candidates[n];
+            (w[0].mul_add(c[0], w[3] * c[3]) + w[1].mul_add(c[1], w[2] * c[2])) / total
+        })
+    }
+}

@@ -1,0 +1,111 @@
+//! Macros shared by the whole crate.
+
+/// An enum whose variants users name in text, in any letter case.
+macro_rules! named_enum {
+    (
+        $(#[$meta:meta])*
+        $vis:vis enum $name:ident($what:literal) { $($(#[$vmeta:meta])* $variant:ident = $text:literal,)* }
+    ) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+        #[non_exhaustive]
+        $vis enum $name {
+            $($(#[$vmeta])* #[cfg_attr(feature = "cli", serde(rename = $text))] $variant,)*
+        }
+
+        impl $name {
+            /// Every variant.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name that users type.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $text,)*
+                }
+            }
+        }
+
+        impl std::fmt::Display for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                f.pad(self.name())
+            }
+        }
+
+        impl std::str::FromStr for $name {
+            type Err = $crate::UnknownName;
+            fn from_str(text: &str) -> Result<Self, Self::Err> {
+                let found = Self::ALL.iter().find(|v| v.name().eq_ignore_ascii_case(text.trim()));
+                found.copied().ok_or_else(|| $crate::UnknownName {
+                    what: $what,
+                    given: text.to_owned(),
+                    known: &[$($text),*],
+                })
+            }
+        }
+    };
+}
+
+/// A short loop, written out. The compiler leaves long bodies rolled, and a run-time index would
+/// then push whole arrays of vectors out of registers. The common bounds have arms of their own
+/// because nested loops multiply the copies that must be type-checked.
+macro_rules! unroll {
+    ($i:ident < 2 => $body:block) => { unroll!(@each $i, 2, $body, 0 1) };
+    ($i:ident < D - 1 => $body:block) => { unroll!(@each $i, D - 1, $body, 0 1) };
+    ($i:ident < D => $body:block) => { unroll!(@each $i, D, $body, 0 1 2) };
+    ($i:ident < $n:expr => $body:block) => {{
+        const { assert!($n <= 5) };
+        unroll!(@each $i, $n, $body, 0 1 2 3 4)
+    }};
+    (@each $i:ident, $n:expr, $body:block, $($k:literal)*) => {{
+        $(if const { $k < $n } {
+            let $i: usize = const { if $k < $n { $k } else { 0 } };
+            $body
+        })*
+    }};
+}
+
+/// `std::array::from_fn` without a closure, which might be compiled apart from its caller and so
+/// without the instruction set chosen at run time. The length is 2 to 5, the dimension `D`, or
+/// the number `N` of fields that share their weights.
+macro_rules! array {
+    ($i:ident < 2 => $value:expr) => { array!(@list $i, $value, 0 1) };
+    ($i:ident < 3 => $value:expr) => { array!(@list $i, $value, 0 1 2) };
+    ($i:ident < 4 => $value:expr) => { array!(@list $i, $value, 0 1 2 3) };
+    ($i:ident < 5 => $value:expr) => { array!(@list $i, $value, 0 1 2 3 4) };
+    ($i:ident < N => $value:expr) => { array!(@upto $i, N, $value, 1) };
+    ($i:ident < D => $value:expr) => { array!(@upto $i, D, $value, 1 2) };
+    (@list $i:ident, $value:expr, $($k:literal)*) => {
+        [$({
+            let $i: usize = $k;
+            $value
+        }),*]
+    };
+    (@upto $i:ident, $n:ident, $value:expr, $($k:literal)*) => {{
+        const { assert!($n <= 1 + [$($k),*].len()) };
+        let [first] = array!(@list $i, $value, 0);
+        let mut items = [first; $n];
+        unroll!(@each $i, $n, { items[$i] = $value }, $($k)*);
+        items
+    }};
+}
+
+/// A [`State`](crate::kernels::State) from an expression for field number `$k`.
+macro_rules! state {
+    ($k:ident => $value:expr) => {
+        $crate::kernels::State {
+            rho: {
+                let $k: usize = 0;
+                $value
+            },
+            momentum: array!(axis < D => {
+                let $k = axis + 1;
+                $value
+            }),
+            energy: {
+                let $k = D + 1;
+                $value
+            },
+        }
+    };
+}

@@ -1,0 +1,158 @@
+//! What can stop the solver.
+
+use crate::kernels::Primitive;
+use std::fmt;
+
+/// Why a problem was refused or a run stopped.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A parameter is out of range.
+    #[error("{0}")]
+    Invalid(String),
+    /// The initial data is not physical.
+    #[error("the initial state is not physical: {0}")]
+    Initial(Fault),
+    /// A boundary gave a state that is not physical.
+    #[error("the state on boundary {} is not physical: {fault}", side_name(*axis, *side))]
+    Boundary {
+        /// The boundary's axis, 0 for x.
+        axis: usize,
+        /// 0 for the lower end and 1 for the upper.
+        side: usize,
+        /// The ghost cell and its value.
+        fault: Fault,
+    },
+    /// No segment of a boundary applies at some point.
+    #[error("the segments of boundary {} leave a gap at {}, t = {}", side_name(*axis, *side), Point(position), Short(*time))]
+    Gap {
+        /// The boundary's axis, 0 for x.
+        axis: usize,
+        /// 0 for the lower end and 1 for the upper.
+        side: usize,
+        /// The point.
+        position: Vec<f64>,
+        /// The time.
+        time: f64,
+    },
+    /// A step left a state that is not physical, however often it was halved.
+    #[error("the simulation broke down, even with the time step halved {} times: {}", super::MAX_HALVINGS, .0)]
+    Breakdown(Fault),
+    /// The time step is too small to advance the clock.
+    #[error("the simulation broke down at step {step}: a time step of {dt:e} no longer advances t = {time}")]
+    Stalled {
+        /// The step that was attempted.
+        step: u64,
+        /// The time reached.
+        time: f64,
+        /// The time step.
+        dt: f64,
+    },
+}
+
+impl Error {
+    pub(crate) fn require_above(name: &str, value: f64, bound: f64) -> Result<(), Self> {
+        if value > bound && value.is_finite() {
+            return Ok(());
+        }
+        Err(Self::Invalid(format!("{name} must be a finite number above {bound}, not {}", Short(value))))
+    }
+
+    pub(crate) fn require_within(name: &str, value: f64, low: f64, high: f64) -> Result<(), Self> {
+        if (low..=high).contains(&value) {
+            return Ok(());
+        }
+        let (low, high, value) = (Short(low), Short(high), Short(value));
+        Err(Self::Invalid(format!("{name} must lie between {low} and {high}, not {value}")))
+    }
+}
+
+/// The names of the axes.
+pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
+
+pub(crate) fn side_name(axis: usize, side: usize) -> String {
+    format!("{}_{}", AXES[axis], ["min", "max"][side])
+}
+
+named_enum! {
+    /// A primitive variable.
+    pub enum Variable("variable") {
+        /// Density.
+        Rho = "rho",
+        /// Velocity along x.
+        U = "u",
+        /// Velocity along y.
+        V = "v",
+        /// Velocity along z.
+        W = "w",
+        /// Pressure.
+        P = "p",
+    }
+}
+
+impl Variable {
+    /// The variables in this many dimensions, in the order of [`Primitive::variable`].
+    pub fn available(dimensions: usize) -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(move |&v| v != Self::W || dimensions == 3)
+    }
+
+    /// The first variable that is not physical, and its value.
+    pub(crate) fn at_fault<const D: usize>(w: &Primitive<f64, D>) -> Option<(Self, f64)> {
+        let values = Self::available(D).enumerate().map(|(k, variable)| (variable, w.variable(k)));
+        values.into_iter().find(|&(v, value)| !value.is_finite() || (matches!(v, Self::Rho | Self::P) && value <= 0.0))
+    }
+}
+
+/// Where and when a value was not physical.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fault {
+    /// The cell's indices from 0, x first. Ghost cells lie outside the grid's range.
+    pub cell: Vec<isize>,
+    /// The point.
+    pub position: Vec<f64>,
+    /// The step that was attempted, 0 before the first.
+    pub step: u64,
+    /// The time.
+    pub time: f64,
+    /// The variable.
+    pub variable: Variable,
+    /// Its value.
+    pub value: f64,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = match self.variable {
+            Variable::Rho => "density",
+            Variable::P => "pressure",
+            _ => "velocity",
+        };
+        let cell = self.cell.iter().map(isize::to_string).collect::<Vec<_>>().join(", ");
+        let (value, position, time) = (Short(self.value), Point(&self.position), Short(self.time));
+        write!(f, "{name} {} = {value} in cell ({cell}) at {position}, step {}, t = {time}", self.variable, self.step)
+    }
+}
+
+struct Point<'a>(&'a [f64]);
+
+impl fmt::Display for Point<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts: Vec<_> = AXES.iter().zip(self.0).map(|(axis, &x)| format!("{axis} = {}", Short(x))).collect();
+        f.write_str(&parts.join(", "))
+    }
+}
+
+/// A number to six significant digits, with an exponent only where it needs one.
+pub(crate) struct Short(pub f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rounded: f64 = format!("{:.5e}", self.0).parse().unwrap_or(self.0);
+        if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
+            write!(f, "{rounded}")
+        } else {
+            write!(f, "{rounded:e}")
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! A uniform Cartesian grid.
+
+use super::error::{AXES, Error};
+
+/// A box divided into equal cells.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid<const D: usize> {
+    bounds: [[f64; 2]; D],
+    cells: [usize; D],
+}
+
+impl<const D: usize> Grid<D> {
+    /// The grid with these `[lower, upper]` bounds and cell counts along x, y (and z).
+    pub fn new(bounds: [[f64; 2]; D], cells: [usize; D]) -> Result<Self, Error> {
+        for ((axis, [lower, upper]), n) in AXES.iter().zip(bounds).zip(cells) {
+            if !(lower < upper && (upper - lower).is_finite()) {
+                let problem = format!("{axis} must run from a lower to a higher finite bound, not from {lower} to {upper}");
+                return Err(Error::Invalid(problem));
+            }
+            if n == 0 {
+                return Err(Error::Invalid(format!("the grid needs at least one cell along {axis}")));
+            }
+            Error::require_within(&format!("the cell size along {axis}"), (upper - lower) / n as f64, 1e-100, 1e100)?;
+        }
+        // Far above any memory, and low enough that no index can overflow.
+        let padded = cells.iter().map(|&n| n as f64 + 32.0).product::<f64>();
+        if padded > isize::MAX as f64 / 1024.0 {
+            let gigabytes = padded * (24 * (D + 2)) as f64 / 1e9;
+            return Err(Error::Invalid(format!("the grid needs {gigabytes:.1e} GB of memory, more than can be addressed")));
+        }
+        Ok(Self { bounds, cells })
+    }
+
+    /// The lower and upper bound of each axis.
+    pub fn bounds(&self) -> [[f64; 2]; D] {
+        self.bounds
+    }
+
+    /// The number of cells along each axis.
+    pub fn cells(&self) -> [usize; D] {
+        self.cells
+    }
+
+    /// The number of cells in all.
+    pub fn cell_count(&self) -> usize {
+        self.cells.iter().product()
+    }
+
+    /// The cell size along each axis.
+    pub fn spacing(&self) -> [f64; D] {
+        std::array::from_fn(|a| (self.bounds[a][1] - self.bounds[a][0]) / self.cells[a] as f64)
+    }
+
+    /// The centre of a cell.
+    pub fn centre(&self, cell: [usize; D]) -> [f64; D] {
+        self.position(signed(cell))
+    }
+
+    /// The centre of a cell or ghost cell.
+    pub(crate) fn position(&self, cell: [isize; D]) -> [f64; D] {
+        let spacing = self.spacing();
+        std::array::from_fn(|a| self.bounds[a][0] + (cell[a] as f64 + 0.5) * spacing[a])
+    }
+
+    /// The `n`th cell, counting along x first.
+    pub fn cell(&self, mut n: usize) -> [usize; D] {
+        self.cells.map(|count| {
+            let index = n % count;
+            n /= count;
+            index
+        })
+    }
+
+    /// Every cell, along x first.
+    pub fn indices(&self) -> impl Iterator<Item = [usize; D]> + use<D> {
+        let grid = *self;
+        (0..self.cell_count()).map(move |n| grid.cell(n))
+    }
+}
+
+pub(crate) fn signed<const D: usize>(cell: [usize; D]) -> [isize; D] {
+    cell.map(|i| i as isize)
+}

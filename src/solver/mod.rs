@@ -1,0 +1,27 @@
+//! The finite-volume solver for the Euler equations in two or three dimensions.
+
+mod boundary;
+pub(crate) mod error;
+mod field;
+mod grid;
+pub(crate) mod modes;
+pub(crate) mod passes;
+mod problem;
+pub(crate) mod rows;
+mod settings;
+mod stepper;
+pub(crate) mod sweep;
+mod team;
+
+pub(crate) use boundary::Ghosts;
+pub use boundary::{Boundary, Segment, SpaceTime};
+pub use error::{Error, Fault, Variable};
+pub use field::Field;
+pub use grid::Grid;
+pub(crate) use grid::signed;
+pub use problem::{Initial, Norms, Problem, Sampling};
+pub use settings::{Direction, Mode, Settings};
+pub use stepper::{Progress, Solver, Step};
+
+/// How often a failed step is redone with half the time step.
+const MAX_HALVINGS: u32 = 10;

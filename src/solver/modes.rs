@@ -1,0 +1,113 @@
+//! Which passes reconstruct a row in each mode.
+
+use super::passes::{Decomposition, Passes};
+use super::rows::{Bases, Marks, NO_MARKS, Traces, blank_traces};
+use super::{Direction, Mode, Settings};
+use crate::kernels::Gas;
+use crate::lanes::window::Window;
+use std::ops::Range;
+
+/// Everything that is fixed for a run.
+#[derive(Clone, Copy)]
+pub(crate) struct Scheme<const D: usize> {
+    pub passes: &'static dyn Passes<D>,
+    pub settings: Settings,
+    pub gas: Gas,
+    pub spacing: [f64; D],
+}
+
+/// The buffers of one row's reconstruction.
+pub(crate) struct Reconstruction<const D: usize> {
+    pub traces: Traces<D>,
+    /// The cells that the hybrid mode decomposed.
+    pub rough: Marks,
+    pub limited: Marks,
+    rough_traces: Traces<D>,
+    rotation: Rotation<D>,
+}
+
+struct Rotation<const D: usize> {
+    bases: Box<Bases<D>>,
+    tied: Marks,
+    tied_traces: Traces<D>,
+}
+
+impl<const D: usize> Reconstruction<D> {
+    pub fn new() -> Self {
+        Self {
+            traces: blank_traces(),
+            rough: NO_MARKS,
+            limited: NO_MARKS,
+            rough_traces: blank_traces(),
+            rotation: Rotation { bases: Bases::blank(), tied: NO_MARKS, tied_traces: blank_traces() },
+        }
+    }
+
+    /// Sets the limited traces of the first `len` cells of the window.
+    pub fn run(&mut self, scheme: &Scheme<D>, cells: Window<D>, len: usize) {
+        let Scheme { passes, settings, gas, .. } = *scheme;
+        let Self { traces, rough, limited, rough_traces, rotation } = self;
+        let mut along = |how, bases: &Bases<D>| passes.reconstruct(how, settings.weno, cells, 0..len, bases, traces);
+        match settings.mode {
+            Mode::Ncd => along(Decomposition::None, &rotation.bases),
+            Mode::Scd | Mode::Xcd | Mode::Ycd | Mode::Zcd => {
+                passes.linearise(gas, cells, 0..len, &mut rotation.bases);
+                match settings.mode {
+                    Mode::Xcd => along(Decomposition::Axis(0), &rotation.bases),
+                    Mode::Ycd => along(Decomposition::Axis(1), &rotation.bases),
+                    Mode::Zcd => along(Decomposition::Axis(2), &rotation.bases),
+                    _ => (0..D).for_each(|axis| along(Decomposition::OwnFaces(axis), &rotation.bases)),
+                }
+            }
+            Mode::Rcd => rotation.run(scheme, cells, 0..len, traces),
+            Mode::Hybrid => {
+                passes.reconstruct_smooth(settings.smooth_below, cells, len, rough, traces);
+                for span in marked_spans(rough, 0..len, passes.width()) {
+                    rotation.run(scheme, cells, span.clone(), rough_traces);
+                    passes.merge(rough, span, rough_traces, traces);
+                }
+            }
+        }
+        passes.limit(gas, cells, len, traces, limited);
+    }
+
+    /// Finds the directions of a row, and nothing else.
+    pub fn orient(&mut self, scheme: &Scheme<D>, cells: Window<D>, len: usize) {
+        self.rotation.orient(scheme, cells, 0..len);
+    }
+}
+
+impl<const D: usize> Rotation<D> {
+    fn orient(&mut self, scheme: &Scheme<D>, cells: Window<D>, span: Range<usize>) {
+        scheme.passes.orient(scheme.settings.direction, scheme.spacing, cells, span, &mut self.bases, &mut self.tied);
+    }
+
+    fn run(&mut self, scheme: &Scheme<D>, cells: Window<D>, span: Range<usize>, traces: &mut Traces<D>) {
+        let Scheme { passes, settings, gas, .. } = *scheme;
+        passes.linearise(gas, cells, span.clone(), &mut self.bases);
+        self.orient(scheme, cells, span.clone());
+        passes.reconstruct(Decomposition::Rotated, settings.weno, cells, span.clone(), &self.bases, traces);
+        if D == 3 && settings.direction == Direction::Tensor {
+            // Where eigenvalues tie, only the conserved variables favour no direction.
+            for span in marked_spans(&self.tied, span, passes.width()) {
+                passes.reconstruct(Decomposition::None, settings.weno, cells, span.clone(), &self.bases, &mut self.tied_traces);
+                passes.merge(&self.tied, span, &self.tied_traces, traces);
+            }
+        }
+    }
+}
+
+/// The runs of consecutive vectors in `span` that hold a mark.
+fn marked_spans(marks: &Marks, span: Range<usize>, width: usize) -> impl Iterator<Item = Range<usize>> {
+    let (end, mut vectors) = (span.end, span.step_by(width));
+    std::iter::from_fn(move || {
+        let start = vectors.find(|&i| marks[i] != 0)?;
+        Some(start..vectors.find(|&i| marks[i] == 0).unwrap_or(end))
+    })
+}
+
+/// How many of the cells `1..=len`, those inside the halo, are marked.
+pub(crate) fn count_marked(marks: &Marks, len: usize, width: usize) -> u64 {
+    let marked = (0..=len).step_by(width).filter(|&i| marks[i] != 0);
+    marked.map(|i| (i.max(1)..(i + width).min(len + 1)).filter(|cell| marks[i] >> (cell - i) & 1 == 1).count() as u64).sum()
+}

@@ -1,0 +1,95 @@
+//! The cache-sized buffers that carry one row of cells from pass to pass.
+
+use crate::kernels::stencil::{Faces, MAX_POINTS, Stencil};
+use crate::kernels::{Linearisation, State};
+use crate::lanes::{Lanes, MAX_WIDTH, window::Window};
+
+/// The most cells along x that a sweep takes at once.
+pub(crate) const BLOCK: usize = 254;
+
+/// A block, a halo cell at each end, and room for a shifted last vector. It is an odd number of
+/// cache lines, so that consecutive rows use different cache sets.
+const CAPACITY: usize = BLOCK + 2 + MAX_WIDTH;
+
+/// One value per cell of a block.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Row(pub [f64; CAPACITY]);
+
+impl Row {
+    pub const BLANK: Self = Self([1.0; CAPACITY]);
+
+    #[inline(always)]
+    pub fn load<V: Lanes>(&self, i: usize) -> V {
+        V::load(&self.0[i..i + V::WIDTH])
+    }
+
+    #[inline(always)]
+    pub fn store<V: Lanes>(&mut self, i: usize, value: V) {
+        value.store(&mut self.0[i..i + V::WIDTH]);
+    }
+}
+
+pub(crate) type StateRow<const D: usize> = State<Row, D>;
+
+impl<const D: usize> StateRow<D> {
+    pub const BLANK: Self = Self { rho: Row::BLANK, momentum: [Row::BLANK; D], energy: Row::BLANK };
+
+    #[inline(always)]
+    pub(crate) fn load<V: Lanes>(&self, i: usize) -> State<V, D> {
+        state!(k => self[k].load(i))
+    }
+
+    #[inline(always)]
+    pub(crate) fn store<V: Lanes>(&mut self, i: usize, value: State<V, D>) {
+        unroll!(k < D + 2 => { self[k].store(i, value[k]) });
+    }
+}
+
+/// The states at the Gauss points of one face of each cell.
+pub(crate) type FaceRow<const D: usize> = [StateRow<D>; MAX_POINTS];
+
+pub(crate) fn blank_face<const D: usize>() -> Box<FaceRow<D>> {
+    Box::new([StateRow::BLANK; MAX_POINTS])
+}
+
+/// The lower and upper face along each axis; boxed, so that the sweep can keep one by a swap.
+pub(crate) type Traces<const D: usize> = [[Box<FaceRow<D>>; 2]; D];
+
+pub(crate) fn blank_traces<const D: usize>() -> Traces<D> {
+    std::array::from_fn(|_| [blank_face(), blank_face()])
+}
+
+/// What a row's decompositions are taken about.
+pub(crate) struct Bases<const D: usize> {
+    pub about: Linearisation<Row, D>,
+    pub frames: [[Row; D]; D],
+}
+
+impl<const D: usize> Bases<D> {
+    pub fn blank() -> Box<Self> {
+        let about = Linearisation { velocity: [Row::BLANK; D], scalars: [Row::BLANK; 5] };
+        Box::new(Self { about, frames: [[Row::BLANK; D]; D] })
+    }
+}
+
+/// Marks some cells of a row, as bits of the entry at the start of each vector.
+pub(crate) type Marks = [u8; CAPACITY];
+pub(crate) const NO_MARKS: Marks = [0; CAPACITY];
+
+/// A buffer or window, seen from the vector that starts at this cell.
+pub(crate) struct At<T>(pub T, pub usize);
+
+impl<V: Lanes, const D: usize> Stencil<V, D> for At<Window<'_, D>> {
+    #[inline(always)]
+    fn value(&self, field: usize, offset: [isize; D]) -> V {
+        self.0.load(self.1, field, offset)
+    }
+}
+
+impl<V: Lanes, const D: usize> Faces<V, D> for At<&mut Traces<D>> {
+    #[inline(always)]
+    fn set(&mut self, axis: usize, side: usize, point: usize, field: usize, value: V) {
+        self.0[axis][side][point][field].store(self.1, value);
+    }
+}

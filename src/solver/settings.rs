@@ -1,0 +1,120 @@
+//! The numerical method's choices.
+
+use super::Error;
+use crate::kernels::Weno;
+use crate::lanes::Backend;
+
+named_enum! {
+    /// In which variables a cell is reconstructed.
+    #[derive(Default)]
+    pub enum Mode("mode") {
+        /// No decomposition: the conserved variables.
+        Ncd = "ncd",
+        /// The standard method: one decomposition per axis.
+        Scd = "scd",
+        /// The paper's method: one decomposition, along the [`Direction`].
+        #[default]
+        Rcd = "rcd",
+        /// One decomposition, along x.
+        Xcd = "xcd",
+        /// One decomposition, along y.
+        Ycd = "ycd",
+        /// One decomposition, along z. Needs three dimensions.
+        Zcd = "zcd",
+        /// [`Mode::Rcd`] in rough cells, a fourth-order linear reconstruction in smooth ones.
+        Hybrid = "hybrid",
+    }
+}
+
+impl Mode {
+    /// The modes that exist in this many dimensions.
+    pub fn available(dimensions: usize) -> impl Iterator<Item = Self> {
+        Self::ALL.iter().copied().filter(move |&mode| mode != Self::Zcd || dimensions == 3)
+    }
+
+    /// Whether the [`Direction`] matters in this mode.
+    pub fn is_rotated(self) -> bool {
+        matches!(self, Self::Rcd | Self::Hybrid)
+    }
+}
+
+named_enum! {
+    /// Where a rotated decomposition points.
+    #[derive(Default)]
+    pub enum Direction("direction") {
+        /// Along the density gradient, as in the paper.
+        #[default]
+        Density = "density",
+        /// Along the gradient of total energy, the paper's alternative.
+        Energy = "energy",
+        /// Along the leading eigenvector of the structure tensor of all conserved variables.
+        Tensor = "tensor",
+    }
+}
+
+/// How a problem is solved. Start from [`Settings::new`] or the default, then assign fields.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The decomposition.
+    pub mode: Mode,
+    /// Its direction, in the rotated modes.
+    pub direction: Direction,
+    /// Vector or scalar kernels.
+    pub backend: Backend,
+    /// The number of threads; `None` is one per core. It changes no bit of the result.
+    pub threads: Option<usize>,
+    /// The Courant number.
+    pub cfl: f64,
+    /// A fixed time step, in place of the Courant number's.
+    pub dt: Option<f64>,
+    /// The parameters of the nonlinear weights.
+    pub weno: Weno,
+    /// In the hybrid mode, a cell is smooth when its relative third differences are under this.
+    pub smooth_below: f64,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self::new(Mode::default())
+    }
+}
+
+impl Settings {
+    /// The most threads that can be asked for.
+    pub const MAX_THREADS: usize = 1024;
+
+    /// The paper's settings in this mode.
+    pub fn new(mode: Mode) -> Self {
+        Self {
+            mode,
+            direction: Direction::default(),
+            backend: Backend::default(),
+            threads: None,
+            cfl: 0.8,
+            dt: None,
+            weno: Weno::default(),
+            smooth_below: 1e-2,
+        }
+    }
+
+    /// The number of threads that will be used.
+    pub fn thread_count(&self) -> usize {
+        self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    /// Refuses values that are out of range, or a mode that these dimensions lack.
+    pub fn check(&self, dimensions: usize) -> Result<(), Error> {
+        let Weno { central_weight, epsilon } = self.weno;
+        Error::require_above("cfl", self.cfl, 0.0)?;
+        Error::require_above("dt", self.dt.unwrap_or(1.0), 0.0)?;
+        Error::require_within("central weight", central_weight, 1e-12, 1e12)?;
+        Error::require_within("epsilon", epsilon, 1e-120, 1e100)?;
+        Error::require_within("smooth-below", self.smooth_below, 0.0, 1e100)?;
+        Error::require_within("threads", self.threads.unwrap_or(1) as f64, 1.0, Self::MAX_THREADS as f64)?;
+        if Mode::available(dimensions).all(|mode| mode != self.mode) {
+            return Err(Error::Invalid(format!("mode {} needs a case with a z axis", self.mode)));
+        }
+        Ok(())
+    }
+}

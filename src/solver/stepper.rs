@@ -1,0 +1,252 @@
+//! Time stepping.
+
+use super::field::Layout;
+use super::modes::Scheme;
+use super::passes::{Output, Passes, Survey, passes};
+use super::sweep::{Stage, Sweeper, Tally};
+use super::team::Team;
+use super::{Error, Fault, Field, Ghosts, Grid, MAX_HALVINGS, Mode, Problem, Settings, Variable, signed};
+use crate::kernels::State;
+use std::sync::Arc;
+
+/// The three-stage TVD Runge-Kutta method of Shu and Osher: for each stage, the time of its input
+/// as a share of the step, and the weight of its Euler step against the step's initial state.
+const RUNGE_KUTTA: [(f64, f64); 3] = [(0.0, 1.0), (1.0, 0.25), (0.5, 2.0 / 3.0)];
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Progress {
+    /// The steps taken.
+    pub steps: u64,
+    /// The time reached.
+    pub time: f64,
+    /// The cells that the positivity limiter changed, summed over all stages.
+    pub limited_cells: u64,
+    /// The cells that were decomposed, summed over all stages.
+    pub decomposed_cells: u64,
+    /// How often a step was redone with half its length.
+    pub retried_steps: u64,
+}
+
+/// What one step did.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Step<const D: usize> {
+    /// Its number, from 1.
+    pub number: u64,
+    /// The time at its end.
+    pub time: f64,
+    /// Its length.
+    pub dt: f64,
+    /// The largest change of any conserved variable in any cell.
+    pub residual: f64,
+    /// The mass, momentum and energy in the domain.
+    pub totals: State<f64, D>,
+}
+
+/// A simulation in progress, in `D` = 2 or 3 dimensions.
+pub struct Solver<const D: usize> {
+    scheme: Scheme<D>,
+    ghosts: Ghosts<D>,
+    team: Team<D>,
+    pool: Option<Arc<rayon::ThreadPool>>,
+    /// The solution, then two fields for the stages.
+    fields: [Field<D>; 3],
+    end_time: f64,
+    progress: Progress,
+    survey: Survey<D>,
+}
+
+impl<const D: usize> Solver<D> {
+    /// Checks the problem and the settings, and samples the initial data.
+    pub fn new(problem: &Problem<D>, settings: &Settings) -> Result<Self, Error> {
+        Self::build(problem, settings, passes(settings.backend), None)
+    }
+
+    /// Continues a run from its field and progress, to the same bits as if it had never stopped.
+    pub fn resume(problem: &Problem<D>, settings: &Settings, field: Field<D>, progress: Progress) -> Result<Self, Error> {
+        if field.grid() != &problem.grid {
+            return Err(Error::Invalid("the field to resume from is on another grid".into()));
+        }
+        Self::build(problem, settings, passes(settings.backend), Some((field, progress)))
+    }
+
+    /// About how many bytes a solver on this grid takes.
+    pub fn memory_needed(grid: &Grid<D>, settings: &Settings) -> u64 {
+        (24 * Layout::new(grid).len + Team::size(grid, settings.thread_count()) * Sweeper::bytes(grid)) as u64
+    }
+
+    pub(crate) fn build(
+        problem: &Problem<D>,
+        settings: &Settings,
+        passes: &'static dyn Passes<D>,
+        start: Option<(Field<D>, Progress)>,
+    ) -> Result<Self, Error> {
+        problem.check()?;
+        settings.check(D)?;
+        let threads = Team::size(&problem.grid, settings.thread_count());
+        let pool = (threads > 1)
+            .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().map(Arc::new))
+            .transpose()
+            .map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?;
+        let (mut field, progress) = match (start, &pool) {
+            (Some(start), _) => start,
+            (None, Some(pool)) => (pool.install(|| problem.initial_field(true))?, Progress::default()),
+            (None, None) => (problem.initial_field(false)?, Progress::default()),
+        };
+        let scheme = Scheme { passes, settings: *settings, gas: problem.gas, spacing: problem.grid.spacing() };
+        let mut ghosts = Ghosts::new(problem)?;
+        ghosts.fill(&mut field, progress.time, progress.steps)?;
+        let mut spare = Field::new(problem.grid, problem.gas)?;
+        spare.data.copy_from_slice(&field.data);
+        let (mut survey, row) = (Survey::EMPTY, problem.grid.cells()[0]);
+        for first in (0..problem.grid.cell_count()).step_by(row).map(|n| signed(problem.grid.cell(n))) {
+            let copy = Output(&mut spare.data[field.layout.index(first)..], field.layout.field_stride);
+            survey.absorb(&passes.survey(problem.gas, Some(scheme.spacing), field.window(first, row), &copy, row));
+        }
+        if !survey.physical {
+            return Err(Error::Initial(first_fault(&field, progress.steps, progress.time)));
+        }
+        let fields = [field, spare, Field::new(problem.grid, problem.gas)?];
+        let team = Team::new(&problem.grid, threads);
+        Ok(Self { scheme, ghosts, team, pool, fields, end_time: problem.end_time, progress, survey })
+    }
+
+    /// The current solution.
+    pub fn field(&self) -> &Field<D> {
+        &self.fields[0]
+    }
+
+    /// The steps, time and counts so far.
+    pub fn progress(&self) -> Progress {
+        self.progress
+    }
+
+    /// The mass, momentum and energy in the domain.
+    pub fn totals(&self) -> State<f64, D> {
+        let volume: f64 = self.scheme.spacing.iter().product();
+        State::from_fn(|k| self.survey.sums[k] * volume)
+    }
+
+    /// Whether the end time is reached.
+    pub fn is_finished(&self) -> bool {
+        self.progress.time >= self.end_time
+    }
+
+    /// The time that the next step aims for.
+    pub fn next_time(&self) -> f64 {
+        self.after(self.next_dt())
+    }
+
+    fn next_dt(&self) -> f64 {
+        let Settings { dt, cfl, .. } = self.scheme.settings;
+        let (dt, left) = (dt.unwrap_or(cfl / self.survey.rate), self.end_time - self.progress.time);
+        // The margin spares a last step of rounding-error length after many equal ones.
+        if left <= dt * (1.0 + 1e-9) { left } else { dt }
+    }
+
+    fn after(&self, dt: f64) -> f64 {
+        if dt == self.end_time - self.progress.time { self.end_time } else { self.progress.time + dt }
+    }
+
+    /// Takes one step. After an error the solution is still that of the step before.
+    pub fn step(&mut self) -> Result<Step<D>, Error> {
+        if self.is_finished() {
+            return Err(Error::Invalid("the run has already reached its end time".into()));
+        }
+        self.on_threads(Self::advance)
+    }
+
+    /// Steps to the end time.
+    pub fn run(&mut self) -> Result<(), Error> {
+        self.on_threads(|solver| {
+            while !solver.is_finished() {
+                solver.advance()?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Runs `work` on the solver's threads. A loop of [`Solver::step`] inside it saves handing
+    /// each step over to them.
+    pub fn on_threads<R: Send>(&mut self, work: impl FnOnce(&mut Self) -> R + Send) -> R {
+        match self.pool.clone() {
+            Some(pool) => pool.install(|| work(self)),
+            None => work(self),
+        }
+    }
+
+    /// The solution at a `time` up to [`Solver::next_time`], by a side step that leaves the run
+    /// as it is. `None` if the time is out of that range, or that step fails.
+    pub fn peek(&mut self, time: f64) -> Option<&Field<D>> {
+        let dt = time - self.progress.time;
+        if dt == 0.0 {
+            return Some(self.field());
+        }
+        let reached = dt > 0.0 && time <= self.next_time() && self.on_threads(|solver| solver.attempt(dt).is_ok());
+        reached.then_some(&self.fields[1])
+    }
+
+    fn advance(&mut self) -> Result<Step<D>, Error> {
+        let (mut dt, mut halvings) = (self.next_dt(), 0);
+        let tally = loop {
+            if self.after(dt) <= self.progress.time {
+                return Err(Error::Stalled { step: self.progress.steps + 1, time: self.progress.time, dt });
+            }
+            match self.attempt(dt) {
+                Err(Error::Breakdown(_)) if halvings < MAX_HALVINGS => (dt, halvings) = (0.5 * dt, halvings + 1),
+                outcome => break outcome?,
+            }
+        };
+        self.fields.swap(0, 1);
+        self.survey = tally.survey;
+        let time = self.after(dt);
+        let progress = &mut self.progress;
+        progress.time = time;
+        progress.steps += 1;
+        progress.retried_steps += u64::from(halvings);
+        progress.limited_cells += tally.limited;
+        progress.decomposed_cells += match self.scheme.settings.mode {
+            Mode::Ncd => 0,
+            Mode::Hybrid => tally.rough,
+            _ => 3 * self.fields[0].grid().cell_count() as u64,
+        };
+        Ok(Step { number: progress.steps, time, dt, residual: self.survey.residual, totals: self.totals() })
+    }
+
+    /// Leaves the result of a step of `dt` in the second field.
+    fn attempt(&mut self, dt: f64) -> Result<Tally<D>, Error> {
+        let (step, mut total) = (self.progress.steps + 1, Tally::EMPTY);
+        for (number, (share, weight)) in RUNGE_KUTTA.into_iter().enumerate() {
+            let time = self.progress.time + share * dt;
+            self.ghosts.fill(&mut self.fields[number], time, step)?;
+            let [base, first, second] = &mut self.fields;
+            let (current, out) = match number {
+                0 => (&*base, first),
+                1 => (&*first, second),
+                _ => (&*second, first),
+            };
+            let stage = Stage { scheme: &self.scheme, ghosts: &self.ghosts, base, current, weight, dt, last: number == 2 };
+            let tally = self.team.run(&stage, out);
+            if !tally.survey.physical {
+                return Err(Error::Breakdown(first_fault(out, step, time)));
+            }
+            total = Tally { survey: tally.survey, limited: total.limited + tally.limited, rough: total.rough + tally.rough };
+        }
+        Ok(total)
+    }
+}
+
+/// The first cell that is not physical, in a field whose survey found one.
+fn first_fault<const D: usize>(field: &Field<D>, step: u64, time: f64) -> Fault {
+    let cells = || field.grid().indices();
+    let fault = cells().find_map(|cell| Some((cell, Variable::at_fault(&field.primitive(cell))?)));
+    // The survey may round a pressure at the edge of zero differently: name the lowest.
+    let (cell, (variable, value)) = fault.unwrap_or_else(|| {
+        let pressures = cells().map(|cell| (cell, (Variable::P, field.primitive(cell).p)));
+        pressures.min_by(|a, b| a.1.1.total_cmp(&b.1.1)).expect("a grid has cells")
+    });
+    Fault { cell: signed(cell).into(), position: field.grid().centre(cell).into(), step, time, variable, value }
+}
