@@ -46,22 +46,21 @@ impl Gas {
     /// The primitive variables of a conserved state.
     #[inline(always)]
     pub fn primitive<V: Lanes, const D: usize>(self, q: State<V, D>) -> Primitive<V, D> {
-        self.primitive_given(q, V::splat(1.0) / q.rho)
-    }
-
-    /// The primitive variables and the speed of sound, from one division.
-    #[inline(always)]
-    pub fn with_sound<V: Lanes, const D: usize>(self, q: State<V, D>) -> (Primitive<V, D>, V) {
         let volume = V::splat(1.0) / q.rho;
-        let w = self.primitive_given(q, volume);
-        (w, (V::splat(self.gamma) * volume * w.p).sqrt())
-    }
-
-    #[inline(always)]
-    fn primitive_given<V: Lanes, const D: usize>(self, q: State<V, D>, volume: V) -> Primitive<V, D> {
         let velocity = array!(a < D => q.momentum[a] * volume);
         let internal = V::splat(0.5).mul_neg_add(dot(q.momentum, velocity), q.energy);
         Primitive { rho: q.rho, velocity, p: V::splat(self.gamma - 1.0) * internal }
+    }
+
+    /// The primitive variables and the speed of sound. Working with ρp lets the one division and
+    /// the square root run side by side.
+    #[inline(always)]
+    pub fn with_sound<V: Lanes, const D: usize>(self, q: State<V, D>) -> (Primitive<V, D>, V) {
+        let volume = V::splat(1.0) / q.rho;
+        let rho_internal = V::splat(0.5).mul_neg_add(dot(q.momentum, q.momentum), q.rho * q.energy);
+        let impedance = (V::splat(self.gamma * (self.gamma - 1.0)) * rho_internal).sqrt();
+        let velocity = array!(a < D => q.momentum[a] * volume);
+        (Primitive { rho: q.rho, velocity, p: V::splat(self.gamma - 1.0) * rho_internal * volume }, impedance * volume)
     }
 
     /// The flux along `axis` of the state `q`, whose primitive variables are `w`.

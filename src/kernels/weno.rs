@@ -3,8 +3,7 @@
 //! Each blend takes `N` fields that share their weights, from the sum of their indicators. `N` is
 //! 1 except for the two shear waves in 3D.
 //!
-//! Weights are formed from ratios of indicators, never from products of more than two, so they
-//! stay finite while the indicators lie within a factor of 1e150 of each other and of 1.
+//! The weights neither underflow nor overflow while differences stay under about 1e55 √ε.
 
 use crate::lanes::Lanes;
 
@@ -56,10 +55,13 @@ impl Weno {
             }
             sum
         });
-        let common = centre / (left * right);
-        let (to_left, to_right) = (common * right, common * left);
-        let (w_left, w_right) = (to_left * to_left, to_right * to_right);
-        let w_centre = V::splat(self.central_weight);
+        // Multiplying each weight through by the other two indicators leaves one division. The
+        // constant puts the smallest possible weight near 1e-200, whatever ε is.
+        let unit = 1e-100 / self.epsilon / self.epsilon;
+        let centre = V::splat(unit) * centre;
+        let (r_left, r_right) = (centre * right, centre * left);
+        let r_centre = V::splat(unit * self.central_weight.sqrt()) * left * right;
+        let (w_left, w_centre, w_right) = (r_left * r_left, r_centre * r_centre, r_right * r_right);
         let scale = V::splat(0.5) / (w_left + w_right + w_centre);
         array!(n < N => {
             let [l, c, r] = candidates[n];

@@ -1,7 +1,7 @@
 //! The kernels as loops over a row. This is the only code that is compiled once per backend; the
 //! sweep calls it through a trait object, once per row.
 
-use super::rows::{At, Bases, FaceRow, Marks, StateRow, Traces};
+use super::rows::{At, BLOCK, Bases, FaceRow, Marks, StateRow, Traces};
 use super::settings::Direction;
 use crate::kernels::positivity::{Positive, Screen, restoring_factor, scaled};
 use crate::kernels::reconstruct::{ALL_FACES, reconstruct};
@@ -31,8 +31,8 @@ pub(crate) struct Update<'a, const D: usize> {
     pub current: Window<'a, D>,
     pub weight: f64,
     pub factors: [f64; D],
-    /// Per axis, the lower and the upper fluxes, each with the index of the first cell's.
-    pub fluxes: [[(&'a StateRow<D>, usize); 2]; D],
+    /// Per axis, the fluxes through the lower and the upper faces, as [`Passes::flux`] left them.
+    pub fluxes: [[&'a StateRow<D>; 2]; D],
 }
 
 /// The reductions over some cells.
@@ -112,6 +112,8 @@ macro_rules! for_vectors {
     ($i:ident in $span:expr => $body:block) => {
         V::compiled(#[inline(always)] move || {
             let Range { start: mut $i, end } = $span;
+            // Saying how long a row can be lets the compiler drop the buffers' bounds checks.
+            assert!(end <= BLOCK + 2);
             while $i < end {
                 $body
                 $i += V::WIDTH;
@@ -275,8 +277,8 @@ impl<V: Lanes, const D: usize> Passes<D> for Using<V> {
                 let start: V = base.load(i, k, [0; D]);
                 let mut change = current.load::<V>(i, k, [0; D]) - start;
                 unroll!(a < D => {
-                    let [(lower, l), (upper, u)] = fluxes[a];
-                    change = V::splat(factors[a]).mul_add(lower[k].load::<V>(l + i) - upper[k].load(u + i), change);
+                    let ([lower, upper], l) = (fluxes[a], usize::from(a > 0));
+                    change = V::splat(factors[a]).mul_add(lower[k].load::<V>(l + i) - upper[k].load(1 + i), change);
                 });
                 V::splat(weight).mul_add(change, start).store(&mut out[k * stride + i..]);
             });

@@ -109,7 +109,7 @@ impl Settings {
         Error::require_above("cfl", self.cfl, 0.0)?;
         Error::require_above("dt", self.dt.unwrap_or(1.0), 0.0)?;
         Error::require_within("central weight", central_weight, 1e-12, 1e12)?;
-        Error::require_within("epsilon", epsilon, 1e-120, 1e100)?;
+        Error::require_within("epsilon", epsilon, 1e-120, 1e80)?;
         Error::require_within("smooth-below", self.smooth_below, 0.0, 1e100)?;
         Error::require_within("threads", self.threads.unwrap_or(1) as f64, 1.0, Self::MAX_THREADS as f64)?;
         if Mode::available(dimensions).all(|mode| mode != self.mode) {

@@ -170,9 +170,9 @@ impl<const D: usize> Sweeper<D> {
             fluxes: std::array::from_fn(|axis| {
                 let flux = &self.fluxes[axis];
                 match axis {
-                    0 => [(&flux[own][slot], 0), (&flux[own][slot], 1)],
-                    _ if axis == D - 1 => [(&flux[own][slot], 1), (&flux[1 - own][slot], 1)],
-                    _ => [(&flux[own][slot], 1), (&flux[own][slot + 1], 1)],
+                    0 => [&flux[own][slot], &flux[own][slot]],
+                    _ if axis == D - 1 => [&flux[own][slot], &flux[1 - own][slot]],
+                    _ => [&flux[own][slot], &flux[own][slot + 1]],
                 }
             }),
         };
