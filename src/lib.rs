@@ -1,4 +1,24 @@
-//! x
+//! A third-order finite-volume WENO solver for the Euler equations, with the rotated
+//! characteristic decomposition (RCD) of Shen and Parsani and its rivals, on SIMD kernels.
+//!
+//! Set up a [`Problem`] from closures, step a [`Solver`], and read its [`Field`]:
+//!
+//! ```
+//! use rcd_weno::{Boundary, Grid, Mode, Primitive, Problem, Settings, Solver};
+//!
+//! let grid = Grid::new([[0.0, 1.0], [0.0, 1.0]], [200, 1])?;
+//! let sod = Problem::new(grid, 0.2, Boundary::Outflow, |[x, _]| {
+//!     let (rho, p) = if x < 0.5 { (1.0, 1.0) } else { (0.125, 0.1) };
+//!     Primitive { rho, velocity: [0.0; 2], p }
+//! });
+//! let mut solver = Solver::new(&sod, &Settings::new(Mode::Scd))?;
+//! solver.run()?;
+//! assert!((solver.field().primitive([150, 0]).p - 0.30313).abs() < 1e-3);
+//! # Ok::<(), rcd_weno::solver::Error>(())
+//! ```
+//!
+//! [`kernels::batch`] runs the projection and WENO kernels on a program's own arrays. Case files
+//! and the command line need the default feature `cli`.
 
 #[macro_use]
 mod macros;
@@ -6,7 +26,34 @@ mod macros;
 pub mod kernels;
 pub mod lanes;
 pub mod solver;
+#[doc(hidden)]
+pub mod textbook;
+#[doc(hidden)]
+pub mod workloads;
 
+#[cfg(feature = "cli")]
+pub mod case;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+mod error;
+#[cfg(feature = "cli")]
+mod exact;
+#[cfg(feature = "cli")]
+mod machine;
+#[cfg(feature = "cli")]
+mod output;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod perf;
+#[cfg(feature = "cli")]
+mod run;
+#[cfg(feature = "cli")]
+mod verify;
+
+#[cfg(feature = "cli")]
+pub use error::Error;
 pub use kernels::{Gas, Primitive, State};
 pub use lanes::Backend;
 pub use solver::{Boundary, Direction, Field, Grid, Mode, Norms, Problem, Sampling, Settings, Solver};
@@ -18,4 +65,11 @@ pub struct UnknownName {
     what: &'static str,
     given: String,
     known: &'static [&'static str],
+}
+
+/// Property tests draw the same cases every time.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { cases, rng_seed: RngSeed::Fixed(2021), failure_persistence: None, ..Config::default() }
 }

@@ -1,1 +1,5 @@
-fn main(){}
+//! The `rcd` command.
+
+fn main() -> std::process::ExitCode {
+    rcd_weno::cli::main()
+}

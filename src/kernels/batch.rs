@@ -2,8 +2,8 @@
 //!
 //! Every function panics unless all of its slices have the same length.
 
-use super::{Basis, Characteristic, Frame, Gas, Linearisation, Parabola, Rotated, State, Weno};
 use super::{AlongAxis, dot};
+use super::{Basis, Characteristic, Frame, Gas, Linearisation, Parabola, Rotated, State, Weno};
 use crate::lanes::{Backend, Job, Lanes, MAX_WIDTH};
 
 /// The direction of the eigenvectors in each cell.
@@ -39,7 +39,8 @@ impl<'a, const D: usize> Eigenvectors<'a, D> {
                 }
             }
         }
-        let about: Vec<_> = (0..len).map(|i| Linearisation::new(gas, State::<_, D>::from_fn(|k| states[k][i]))).collect();
+        let about: Vec<_> =
+            (0..len).map(|i| Linearisation::new(gas, State::<_, D>::from_fn(|k| states[k][i]))).collect();
         Self {
             backend,
             velocity: std::array::from_fn(|a| about.iter().map(|l| l.velocity[a]).collect()),
@@ -127,16 +128,19 @@ struct Over<K>(usize, K);
 impl<K: ChunkKernel> Job for Over<K> {
     type Output = ();
     fn run<V: Lanes>(self) {
-        V::compiled(#[inline(always)] move || {
-            let Self(total, mut kernel) = self;
-            for vector in 0..total / V::WIDTH {
-                kernel.apply::<V>(Chunk { start: vector * V::WIDTH, len: V::WIDTH, total });
-            }
-            let len = total % V::WIDTH;
-            if len > 0 {
-                kernel.apply::<V>(Chunk { start: total - len, len, total });
-            }
-        });
+        V::compiled(
+            #[inline(always)]
+            move || {
+                let Self(total, mut kernel) = self;
+                for vector in 0..total / V::WIDTH {
+                    kernel.apply::<V>(Chunk { start: vector * V::WIDTH, len: V::WIDTH, total });
+                }
+                let len = total % V::WIDTH;
+                if len > 0 {
+                    kernel.apply::<V>(Chunk { start: total - len, len, total });
+                }
+            },
+        );
     }
 }
 
@@ -175,7 +179,9 @@ impl<const D: usize, const LEFT: bool> Projection<'_, D, LEFT> {
     }
 }
 
-impl<const D: usize, const LEFT: bool, const AXIS: usize> ChunkKernel for (Projection<'_, D, LEFT>, AlongAxis<AXIS>) {
+impl<const D: usize, const LEFT: bool, const AXIS: usize> ChunkKernel
+    for (Projection<'_, D, LEFT>, AlongAxis<AXIS>)
+{
     #[inline(always)]
     fn apply<V: Lanes>(&mut self, chunk: Chunk) {
         self.0.apply::<V>(chunk, self.1);

@@ -60,7 +60,10 @@ impl Gas {
         let rho_internal = V::splat(0.5).mul_neg_add(dot(q.momentum, q.momentum), q.rho * q.energy);
         let impedance = (V::splat(self.gamma * (self.gamma - 1.0)) * rho_internal).sqrt();
         let velocity = array!(a < D => q.momentum[a] * volume);
-        (Primitive { rho: q.rho, velocity, p: V::splat(self.gamma - 1.0) * rho_internal * volume }, impedance * volume)
+        (
+            Primitive { rho: q.rho, velocity, p: V::splat(self.gamma - 1.0) * rho_internal * volume },
+            impedance * volume,
+        )
     }
 
     /// The flux along `axis` of the state `q`, whose primitive variables are `w`.

@@ -25,7 +25,10 @@ pub(crate) fn is_smooth<V: Lanes, const D: usize>(cells: &impl Stencil<V, D>, th
 /// Sets every face from the unlimited reconstruction. Opposite faces share the parts of their
 /// values that are even and odd in the normal coordinate.
 #[inline(always)]
-pub(crate) fn reconstruct<V: Lanes, const D: usize>(cells: &impl Stencil<V, D>, faces: &mut impl Faces<V, D>) {
+pub(crate) fn reconstruct<V: Lanes, const D: usize>(
+    cells: &impl Stencil<V, D>,
+    faces: &mut impl Faces<V, D>,
+) {
     let (c, zero) = (V::splat, V::splat(0.0));
     unroll!(k < D + 2 => {
         let centre = cells.value(k, [0; D]);
@@ -59,6 +62,11 @@ pub(crate) fn reconstruct<V: Lanes, const D: usize>(cells: &impl Stencil<V, D>, 
 
 /// The central difference along `axis`, taken at the neighbour `at`.
 #[inline(always)]
-fn rise<V: Lanes, const D: usize>(cells: &impl Stencil<V, D>, k: usize, at: (usize, isize), axis: usize) -> V {
+fn rise<V: Lanes, const D: usize>(
+    cells: &impl Stencil<V, D>,
+    k: usize,
+    at: (usize, isize),
+    axis: usize,
+) -> V {
     cells.at(k, at, (axis, 1)) - cells.at(k, at, (axis, -1))
 }

@@ -2,10 +2,7 @@
 //!
 //! All of the crate's `unsafe` code is in this module.
 
-#[cfg(all(
-    target_arch = "x86_64",
-    any(test, not(all(target_feature = "avx2", target_feature = "fma")))
-))]
+#[cfg(all(target_arch = "x86_64", any(test, not(all(target_feature = "avx2", target_feature = "fma")))))]
 mod avx2;
 pub(crate) mod counting;
 mod portable;
@@ -103,10 +100,7 @@ fn upgraded_at_run_time() -> bool {
 
 impl Backend {
     pub(crate) fn dispatch<J: Job>(self, job: J) -> J::Output {
-        #[cfg(all(
-            target_arch = "x86_64",
-            not(all(target_feature = "avx2", target_feature = "fma"))
-        ))]
+        #[cfg(all(target_arch = "x86_64", not(all(target_feature = "avx2", target_feature = "fma"))))]
         if avx2::available() {
             return avx2::dispatch(self, job);
         }

@@ -14,7 +14,7 @@ macro_rules! wide_lanes {
             }
             #[inline(always)]
             fn load(from: &[f64]) -> Self {
-                <$type>::new(*from.first_chunk().expect("a whole vector"))
+                <$type>::from_array(*from.first_chunk().expect("a whole vector"))
             }
             #[inline(always)]
             fn store(self, to: &mut [f64]) {

@@ -48,7 +48,8 @@ impl<const D: usize> Boundary<D> {
     }
 
     fn has_periodic_segment(&self) -> bool {
-        let periodic = |s: &Segment<D>| matches!(s.boundary, Self::Periodic) || s.boundary.has_periodic_segment();
+        let periodic =
+            |s: &Segment<D>| matches!(s.boundary, Self::Periodic) || s.boundary.has_periodic_segment();
         matches!(self, Self::Segments(segments) if segments.iter().any(periodic))
     }
 }
@@ -105,7 +106,14 @@ impl<const D: usize> Ghosts<D> {
     }
 
     /// Fills the ghosts at both ends of the line along `axis` through `cell`.
-    fn fill_line(&mut self, field: &mut Field<D>, axis: usize, mut cell: [isize; D], time: f64, step: u64) -> Result<(), Error> {
+    fn fill_line(
+        &mut self,
+        field: &mut Field<D>,
+        axis: usize,
+        mut cell: [isize; D],
+        time: f64,
+        step: u64,
+    ) -> Result<(), Error> {
         let cells = self.grid.cells().map(|n| n as isize);
         // A corner takes the segment of the nearest face.
         let nearest: [isize; D] = std::array::from_fn(|a| cell[a].clamp(0, cells[a] - 1));
@@ -123,7 +131,8 @@ impl<const D: usize> Ghosts<D> {
         }
         let n = cells[axis];
         cell[axis] = 0;
-        let (origin, stride, field_stride) = (field.layout.index(cell), field.layout.strides[axis], field.layout.field_stride);
+        let (origin, stride, field_stride) =
+            (field.layout.index(cell), field.layout.strides[axis], field.layout.field_stride);
         let index = |i: isize| origin.wrapping_add_signed(i * stride as isize);
         // Layer by layer, so that a grid thinner than the ghosts reads those already filled.
         for layer in 0..GHOSTS as isize {
@@ -138,7 +147,8 @@ impl<const D: usize> Ghosts<D> {
                         let x = self.grid.position(cell);
                         let w = state(x, time);
                         if let Some((variable, value)) = Variable::at_fault(&w) {
-                            let fault = Fault { cell: cell.into(), position: x.into(), step, time, variable, value };
+                            let fault =
+                                Fault { cell: cell.into(), position: x.into(), step, time, variable, value };
                             return Err(Error::Boundary { axis, side, fault });
                         }
                         field.set(cell, self.gas.conserved(w));

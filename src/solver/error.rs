@@ -99,7 +99,9 @@ impl Variable {
     /// The first variable that is not physical, and its value.
     pub(crate) fn at_fault<const D: usize>(w: &Primitive<f64, D>) -> Option<(Self, f64)> {
         let values = Self::available(D).enumerate().map(|(k, variable)| (variable, w.variable(k)));
-        values.into_iter().find(|&(v, value)| !value.is_finite() || (matches!(v, Self::Rho | Self::P) && value <= 0.0))
+        values
+            .into_iter()
+            .find(|&(v, value)| !value.is_finite() || (matches!(v, Self::Rho | Self::P) && value <= 0.0))
     }
 }
 
@@ -130,7 +132,11 @@ impl fmt::Display for Fault {
         };
         let cell = self.cell.iter().map(isize::to_string).collect::<Vec<_>>().join(", ");
         let (value, position, time) = (Short(self.value), Point(&self.position), Short(self.time));
-        write!(f, "{name} {} = {value} in cell ({cell}) at {position}, step {}, t = {time}", self.variable, self.step)
+        write!(
+            f,
+            "{name} {} = {value} in cell ({cell}) at {position}, step {}, t = {time}",
+            self.variable, self.step
+        )
     }
 }
 
@@ -138,7 +144,8 @@ struct Point<'a>(&'a [f64]);
 
 impl fmt::Display for Point<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parts: Vec<_> = AXES.iter().zip(self.0).map(|(axis, &x)| format!("{axis} = {}", Short(x))).collect();
+        let parts: Vec<_> =
+            AXES.iter().zip(self.0).map(|(axis, &x)| format!("{axis} = {}", Short(x))).collect();
         f.write_str(&parts.join(", "))
     }
 }

@@ -52,7 +52,10 @@ impl<const D: usize> Field<D> {
         let layout = Layout::new(&grid);
         let mut data = Vec::new();
         data.try_reserve_exact(layout.len).map_err(|_| {
-            Error::Invalid(format!("the grid needs {:.1} GB of memory, which is not to be had", layout.len as f64 * 24e-9))
+            Error::Invalid(format!(
+                "the grid needs {:.1} GB of memory, which is not to be had",
+                layout.len as f64 * 24e-9
+            ))
         })?;
         data.resize(layout.len, 1.0);
         Ok(Self { grid, gas, layout, data })

@@ -14,19 +14,28 @@ impl<const D: usize> Grid<D> {
     pub fn new(bounds: [[f64; 2]; D], cells: [usize; D]) -> Result<Self, Error> {
         for ((axis, [lower, upper]), n) in AXES.iter().zip(bounds).zip(cells) {
             if !(lower < upper && (upper - lower).is_finite()) {
-                let problem = format!("{axis} must run from a lower to a higher finite bound, not from {lower} to {upper}");
+                let problem = format!(
+                    "{axis} must run from a lower to a higher finite bound, not from {lower} to {upper}"
+                );
                 return Err(Error::Invalid(problem));
             }
             if n == 0 {
                 return Err(Error::Invalid(format!("the grid needs at least one cell along {axis}")));
             }
-            Error::require_within(&format!("the cell size along {axis}"), (upper - lower) / n as f64, 1e-100, 1e100)?;
+            Error::require_within(
+                &format!("the cell size along {axis}"),
+                (upper - lower) / n as f64,
+                1e-100,
+                1e100,
+            )?;
         }
         // Far above any memory, and low enough that no index can overflow.
         let padded = cells.iter().map(|&n| n as f64 + 32.0).product::<f64>();
         if padded > isize::MAX as f64 / 1024.0 {
             let gigabytes = padded * (24 * (D + 2)) as f64 / 1e9;
-            return Err(Error::Invalid(format!("the grid needs {gigabytes:.1e} GB of memory, more than can be addressed")));
+            return Err(Error::Invalid(format!(
+                "the grid needs {gigabytes:.1e} GB of memory, more than can be addressed"
+            )));
         }
         Ok(Self { bounds, cells })
     }

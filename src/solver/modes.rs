@@ -47,7 +47,8 @@ impl<const D: usize> Reconstruction<D> {
     pub fn run(&mut self, scheme: &Scheme<D>, cells: Window<D>, len: usize) {
         let Scheme { passes, settings, gas, .. } = *scheme;
         let Self { traces, rough, limited, rough_traces, rotation } = self;
-        let mut along = |how, bases: &Bases<D>| passes.reconstruct(how, settings.weno, cells, 0..len, bases, traces);
+        let mut along =
+            |how, bases: &Bases<D>| passes.reconstruct(how, settings.weno, cells, 0..len, bases, traces);
         match settings.mode {
             Mode::Ncd => along(Decomposition::None, &rotation.bases),
             Mode::Scd | Mode::Xcd | Mode::Ycd | Mode::Zcd => {
@@ -79,7 +80,14 @@ impl<const D: usize> Reconstruction<D> {
 
 impl<const D: usize> Rotation<D> {
     fn orient(&mut self, scheme: &Scheme<D>, cells: Window<D>, span: Range<usize>) {
-        scheme.passes.orient(scheme.settings.direction, scheme.spacing, cells, span, &mut self.bases, &mut self.tied);
+        scheme.passes.orient(
+            scheme.settings.direction,
+            scheme.spacing,
+            cells,
+            span,
+            &mut self.bases,
+            &mut self.tied,
+        );
     }
 
     fn run(&mut self, scheme: &Scheme<D>, cells: Window<D>, span: Range<usize>, traces: &mut Traces<D>) {
@@ -90,7 +98,14 @@ impl<const D: usize> Rotation<D> {
         if D == 3 && settings.direction == Direction::Tensor {
             // Where eigenvalues tie, only the conserved variables favour no direction.
             for span in marked_spans(&self.tied, span, passes.width()) {
-                passes.reconstruct(Decomposition::None, settings.weno, cells, span.clone(), &self.bases, &mut self.tied_traces);
+                passes.reconstruct(
+                    Decomposition::None,
+                    settings.weno,
+                    cells,
+                    span.clone(),
+                    &self.bases,
+                    &mut self.tied_traces,
+                );
                 passes.merge(&self.tied, span, &self.tied_traces, traces);
             }
         }
@@ -109,5 +124,9 @@ fn marked_spans(marks: &Marks, span: Range<usize>, width: usize) -> impl Iterato
 /// How many of the cells `1..=len`, those inside the halo, are marked.
 pub(crate) fn count_marked(marks: &Marks, len: usize, width: usize) -> u64 {
     let marked = (0..=len).step_by(width).filter(|&i| marks[i] != 0);
-    marked.map(|i| (i.max(1)..(i + width).min(len + 1)).filter(|cell| marks[i] >> (cell - i) & 1 == 1).count() as u64).sum()
+    marked
+        .map(|i| {
+            (i.max(1)..(i + width).min(len + 1)).filter(|cell| marks[i] >> (cell - i) & 1 == 1).count() as u64
+        })
+        .sum()
 }

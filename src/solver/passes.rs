@@ -46,8 +46,12 @@ pub(crate) struct Survey<const D: usize> {
 }
 
 impl<const D: usize> Survey<D> {
-    pub const EMPTY: Self =
-        Self { physical: true, rate: 0.0, residual: 0.0, sums: State { rho: 0.0, momentum: [0.0; D], energy: 0.0 } };
+    pub const EMPTY: Self = Self {
+        physical: true,
+        rate: 0.0,
+        residual: 0.0,
+        sums: State { rho: 0.0, momentum: [0.0; D], energy: 0.0 },
+    };
 
     pub fn absorb(&mut self, other: &Self) {
         self.physical &= other.physical;
@@ -66,21 +70,59 @@ pub(crate) trait Passes<const D: usize>: Sync {
     fn width(&self) -> usize;
     fn linearise(&self, gas: Gas, cells: Window<D>, span: Range<usize>, bases: &mut Bases<D>);
     /// Sets the frames, and marks the cells whose direction is undecided.
-    fn orient(&self, rule: Direction, spacing: [f64; D], cells: Window<D>, span: Range<usize>, bases: &mut Bases<D>, tied: &mut Marks);
-    fn reconstruct(&self, how: Decomposition, weno: Weno, cells: Window<D>, span: Range<usize>, bases: &Bases<D>, traces: &mut Traces<D>);
+    fn orient(
+        &self,
+        rule: Direction,
+        spacing: [f64; D],
+        cells: Window<D>,
+        span: Range<usize>,
+        bases: &mut Bases<D>,
+        tied: &mut Marks,
+    );
+    fn reconstruct(
+        &self,
+        how: Decomposition,
+        weno: Weno,
+        cells: Window<D>,
+        span: Range<usize>,
+        bases: &Bases<D>,
+        traces: &mut Traces<D>,
+    );
     /// Marks the rough cells, and reconstructs the smooth ones.
-    fn reconstruct_smooth(&self, threshold: f64, cells: Window<D>, len: usize, rough: &mut Marks, traces: &mut Traces<D>);
+    fn reconstruct_smooth(
+        &self,
+        threshold: f64,
+        cells: Window<D>,
+        len: usize,
+        rough: &mut Marks,
+        traces: &mut Traces<D>,
+    );
     /// Copies the traces of the marked cells.
     fn merge(&self, marks: &Marks, span: Range<usize>, from: &Traces<D>, to: &mut Traces<D>);
     /// Restores positivity, and marks the cells that needed it.
     fn limit(&self, gas: Gas, cells: Window<D>, len: usize, traces: &mut Traces<D>, limited: &mut Marks);
     /// Sums the doubled fluxes over the Gauss points of `len` faces. Along x, face `i` lies between
     /// cells `i` and `i + 1`; otherwise between cell `i` of two rows.
-    fn flux(&self, gas: Gas, axis: usize, len: usize, below: &FaceRow<D>, above: &FaceRow<D>, flux: &mut StateRow<D>);
+    fn flux(
+        &self,
+        gas: Gas,
+        axis: usize,
+        len: usize,
+        below: &FaceRow<D>,
+        above: &FaceRow<D>,
+        flux: &mut StateRow<D>,
+    );
     /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past `len`.
     fn update(&self, update: &Update<D>, len: usize, out: &mut Output);
     /// Checks the new cells and, given the spacing, also reduces them.
-    fn survey(&self, gas: Gas, spacing: Option<[f64; D]>, old: Window<D>, new: &Output, len: usize) -> Survey<D>;
+    fn survey(
+        &self,
+        gas: Gas,
+        spacing: Option<[f64; D]>,
+        old: Window<D>,
+        new: &Output,
+        len: usize,
+    ) -> Survey<D>;
 }
 
 /// The passes of a backend. They are compiled in this crate, not again in each that uses it.
@@ -126,9 +168,18 @@ macro_rules! for_vectors {
 macro_rules! with_axis {
     ($name:ident = $axis:expr => $body:expr) => {
         match $axis {
-            0 => { const $name: usize = 0; $body }
-            1 => { const $name: usize = 1; $body }
-            _ if const { D == 3 } => { const $name: usize = 2; $body }
+            0 => {
+                const $name: usize = 0;
+                $body
+            }
+            1 => {
+                const $name: usize = 1;
+                $body
+            }
+            _ if const { D == 3 } => {
+                const $name: usize = 2;
+                $body
+            }
             _ => unreachable!("settings are checked against the dimension"),
         }
     };
@@ -186,7 +237,15 @@ impl<V: Lanes, const D: usize> Passes<D> for Using<V> {
         });
     }
 
-    fn orient(&self, rule: Direction, spacing: [f64; D], cells: Window<D>, span: Range<usize>, bases: &mut Bases<D>, tied: &mut Marks) {
+    fn orient(
+        &self,
+        rule: Direction,
+        spacing: [f64; D],
+        cells: Window<D>,
+        span: Range<usize>,
+        bases: &mut Bases<D>,
+        tied: &mut Marks,
+    ) {
         let len = span.end;
         match rule {
             Direction::Density | Direction::Energy => {
@@ -203,7 +262,15 @@ impl<V: Lanes, const D: usize> Passes<D> for Using<V> {
         }
     }
 
-    fn reconstruct(&self, how: Decomposition, weno: Weno, cells: Window<D>, span: Range<usize>, bases: &Bases<D>, traces: &mut Traces<D>) {
+    fn reconstruct(
+        &self,
+        how: Decomposition,
+        weno: Weno,
+        cells: Window<D>,
+        span: Range<usize>,
+        bases: &Bases<D>,
+        traces: &mut Traces<D>,
+    ) {
         macro_rules! pass {
             ($faces:expr, $i:ident => $basis:expr) => {
                 for_vectors!($i in span => {
@@ -216,12 +283,23 @@ impl<V: Lanes, const D: usize> Passes<D> for Using<V> {
             Decomposition::Rotated => pass!({ ALL_FACES }, i => {
                 bases.at(i, Rotated { vectors: array!(a < D => array!(b < D => bases.frames[a][b].load(i))) })
             }),
-            Decomposition::Axis(axis) => with_axis!(A = axis => pass!({ ALL_FACES }, i => bases.at(i, AlongAxis::<A>))),
-            Decomposition::OwnFaces(axis) => with_axis!(A = axis => pass!({ A }, i => bases.at(i, AlongAxis::<A>))),
+            Decomposition::Axis(axis) => {
+                with_axis!(A = axis => pass!({ ALL_FACES }, i => bases.at(i, AlongAxis::<A>)))
+            }
+            Decomposition::OwnFaces(axis) => {
+                with_axis!(A = axis => pass!({ A }, i => bases.at(i, AlongAxis::<A>)))
+            }
         }
     }
 
-    fn reconstruct_smooth(&self, threshold: f64, cells: Window<D>, len: usize, rough: &mut Marks, traces: &mut Traces<D>) {
+    fn reconstruct_smooth(
+        &self,
+        threshold: f64,
+        cells: Window<D>,
+        len: usize,
+        rough: &mut Marks,
+        traces: &mut Traces<D>,
+    ) {
         for_vectors!(i in 0..len => {
             let smooth = V::bits(linear::is_smooth::<V, D>(&At(cells, i), threshold));
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
@@ -257,7 +335,15 @@ impl<V: Lanes, const D: usize> Passes<D> for Using<V> {
         });
     }
 
-    fn flux(&self, gas: Gas, axis: usize, len: usize, below: &FaceRow<D>, above: &FaceRow<D>, flux: &mut StateRow<D>) {
+    fn flux(
+        &self,
+        gas: Gas,
+        axis: usize,
+        len: usize,
+        below: &FaceRow<D>,
+        above: &FaceRow<D>,
+        flux: &mut StateRow<D>,
+    ) {
         with_axis!(A = axis => for_vectors!(i in 0..len => {
             let j = if A == 0 { i + 1 } else { i };
             let mut sum = lax_friedrichs::<V, D>(gas, A, below[0].load(i), above[0].load(j));
@@ -285,41 +371,57 @@ impl<V: Lanes, const D: usize> Passes<D> for Using<V> {
         });
     }
 
-    fn survey(&self, gas: Gas, spacing: Option<[f64; D]>, old: Window<D>, new: &Output, len: usize) -> Survey<D> {
-        V::compiled(#[inline(always)] move || {
-            let zero = V::splat(0.0);
-            let (mut rate, mut residual, mut sums): (_, _, State<V, D>) = (zero, zero, state!(_k => zero));
-            let mut faults = 0;
-            let (mut i, mut mask) = (0, zero.less(V::splat(1.0)));
-            while i < len {
-                let q = new.load::<V, D>(i);
-                // Every comparison is false for NaN, and a momentum that is not finite spoils p.
-                let p = gas.primitive(q).p;
-                let good = zero.less(q.rho) & zero.less(p) & (q.rho + p).less(V::splat(f64::INFINITY));
-                faults |= !V::bits(good) & live::<V>(i, len);
-                if let Some(spacing) = spacing {
-                    if len - i < V::WIDTH {
-                        mask = mask_of::<V>(live::<V>(i, len));
+    fn survey(
+        &self,
+        gas: Gas,
+        spacing: Option<[f64; D]>,
+        old: Window<D>,
+        new: &Output,
+        len: usize,
+    ) -> Survey<D> {
+        V::compiled(
+            #[inline(always)]
+            move || {
+                let zero = V::splat(0.0);
+                let (mut rate, mut residual, mut sums): (_, _, State<V, D>) =
+                    (zero, zero, state!(_k => zero));
+                let mut faults = 0;
+                let (mut i, mut mask) = (0, zero.less(V::splat(1.0)));
+                while i < len {
+                    let q = new.load::<V, D>(i);
+                    // Every comparison is false for NaN, and a momentum that is not finite spoils p.
+                    let p = gas.primitive(q).p;
+                    let good = zero.less(q.rho) & zero.less(p) & (q.rho + p).less(V::splat(f64::INFINITY));
+                    faults |= !V::bits(good) & live::<V>(i, len);
+                    if let Some(spacing) = spacing {
+                        if len - i < V::WIDTH {
+                            mask = mask_of::<V>(live::<V>(i, len));
+                        }
+                        let (w, sound) = gas.with_sound(q);
+                        let (mut speed, mut change) = (zero, zero);
+                        unroll!(a < D => { speed = (w.velocity[a].abs() + sound).mul_add(V::splat(1.0 / spacing[a]), speed) });
+                        unroll!(k < D + 2 => { change = change.max((q[k] - old.load(i, k, [0; D])).abs()) });
+                        rate = rate.max(V::select(mask, speed, zero));
+                        residual = residual.max(V::select(mask, change, zero));
+                        sums = state!(k => sums[k] + V::select(mask, q[k], zero));
                     }
-                    let (w, sound) = gas.with_sound(q);
-                    let (mut speed, mut change) = (zero, zero);
-                    unroll!(a < D => { speed = (w.velocity[a].abs() + sound).mul_add(V::splat(1.0 / spacing[a]), speed) });
-                    unroll!(k < D + 2 => { change = change.max((q[k] - old.load(i, k, [0; D])).abs()) });
-                    rate = rate.max(V::select(mask, speed, zero));
-                    residual = residual.max(V::select(mask, change, zero));
-                    sums = state!(k => sums[k] + V::select(mask, q[k], zero));
+                    i += V::WIDTH;
                 }
-                i += V::WIDTH;
-            }
-            let mut total = Survey { physical: faults == 0, ..Survey::EMPTY };
-            if spacing.is_some() {
-                for l in 0..V::WIDTH {
-                    let sums = state!(k => lane(sums[k], l));
-                    total.absorb(&Survey { physical: true, rate: lane(rate, l), residual: lane(residual, l), sums });
+                let mut total = Survey { physical: faults == 0, ..Survey::EMPTY };
+                if spacing.is_some() {
+                    for l in 0..V::WIDTH {
+                        let sums = state!(k => lane(sums[k], l));
+                        total.absorb(&Survey {
+                            physical: true,
+                            rate: lane(rate, l),
+                            residual: lane(residual, l),
+                            sums,
+                        });
+                    }
                 }
-            }
-            total
-        })
+                total
+            },
+        )
     }
 }
 
@@ -332,26 +434,34 @@ fn lane<V: Lanes>(value: V, lane: usize) -> f64 {
 
 /// The limiter proper, for the rare vector that fails the screen. Returns the lanes it changed.
 #[inline(always)]
-fn restore_positivity<V: Lanes, const D: usize>(gas: Gas, cells: Window<D>, i: usize, traces: &mut Traces<D>) -> u8 {
-    V::compiled(#[inline(always)] move || {
-        let average: State<V, D> = At(cells, i).centre();
-        let mut changed = 0;
-        for quantity in [Positive::Density, Positive::Pressure] {
-            let mean = quantity.of(gas, average);
-            let mut least = mean;
-            for face in traces.as_flattened() {
-                for point in &face[..points_per_face(D)] {
-                    least = least.min(quantity.of(gas, point.load(i)));
+fn restore_positivity<V: Lanes, const D: usize>(
+    gas: Gas,
+    cells: Window<D>,
+    i: usize,
+    traces: &mut Traces<D>,
+) -> u8 {
+    V::compiled(
+        #[inline(always)]
+        move || {
+            let average: State<V, D> = At(cells, i).centre();
+            let mut changed = 0;
+            for quantity in [Positive::Density, Positive::Pressure] {
+                let mean = quantity.of(gas, average);
+                let mut least = mean;
+                for face in traces.as_flattened() {
+                    for point in &face[..points_per_face(D)] {
+                        least = least.min(quantity.of(gas, point.load(i)));
+                    }
+                }
+                let restoring = restoring_factor(mean, least);
+                changed |= V::bits(restoring.0);
+                for face in traces.as_flattened_mut() {
+                    for point in &mut face[..points_per_face(D)] {
+                        point.store(i, scaled(restoring, average, point.load(i)));
+                    }
                 }
             }
-            let restoring = restoring_factor(mean, least);
-            changed |= V::bits(restoring.0);
-            for face in traces.as_flattened_mut() {
-                for point in &mut face[..points_per_face(D)] {
-                    point.store(i, scaled(restoring, average, point.load(i)));
-                }
-            }
-        }
-        changed as u8
-    })
+            changed as u8
+        },
+    )
 }

@@ -21,7 +21,11 @@ named_enum! {
 
 impl Sampling {
     /// The quadrature points of a cell and their weights.
-    pub(crate) fn points<const D: usize>(self, grid: &Grid<D>, cell: [usize; D]) -> impl Iterator<Item = ([f64; D], f64)> {
+    pub(crate) fn points<const D: usize>(
+        self,
+        grid: &Grid<D>,
+        cell: [usize; D],
+    ) -> impl Iterator<Item = ([f64; D], f64)> {
         const OUTER: f64 = 0.387_298_334_620_741_7; // √(3/5) / 2
         let rule: &[(f64, f64)] = match self {
             Self::Point => &[(0.0, 1.0)],
@@ -107,7 +111,8 @@ impl<const D: usize> Problem<D> {
 
     /// One value of `function` per cell, along x first, by the problem's sampling rule.
     pub fn sample(&self, function: impl Fn([f64; D]) -> f64 + Sync) -> Vec<f64> {
-        let value = |n| self.sampling.points(&self.grid, self.grid.cell(n)).map(|(x, w)| w * function(x)).sum();
+        let value =
+            |n| self.sampling.points(&self.grid, self.grid.cell(n)).map(|(x, w)| w * function(x)).sum();
         (0..self.grid.cell_count()).into_par_iter().map(value).collect()
     }
 
@@ -116,7 +121,9 @@ impl<const D: usize> Problem<D> {
         Error::require_within("the end time", self.end_time, 0.0, 1e300)?;
         for (axis, [lower, upper]) in AXES.iter().zip(&self.boundaries) {
             if matches!(lower, Boundary::Periodic) != matches!(upper, Boundary::Periodic) {
-                return Err(Error::Invalid(format!("{axis}_min and {axis}_max must both be periodic, or neither")));
+                return Err(Error::Invalid(format!(
+                    "{axis}_min and {axis}_max must both be periodic, or neither"
+                )));
             }
         }
         Ok(())
@@ -128,12 +135,14 @@ impl<const D: usize> Problem<D> {
         let (layout, cells) = (field.layout, self.grid.cells());
         let (per_layer, stride) = (self.grid.cell_count() / cells[D - 1], layout.strides[D - 1]);
         let fill = |(layer, values): (usize, &mut [f64])| {
-            (layer * per_layer..(layer + 1) * per_layer).try_for_each(|n| {
-                let cell = self.grid.cell(n);
-                let (state, index) = (self.initial_state(cell)?, layout.index(signed(cell)) % stride);
-                (0..D + 2).for_each(|k| values[index + k * layout.field_stride] = state[k]);
-                Ok(())
-            }).err()
+            (layer * per_layer..(layer + 1) * per_layer)
+                .try_for_each(|n| {
+                    let cell = self.grid.cell(n);
+                    let (state, index) = (self.initial_state(cell)?, layout.index(signed(cell)) % stride);
+                    (0..D + 2).for_each(|k| values[index + k * layout.field_stride] = state[k]);
+                    Ok(())
+                })
+                .err()
         };
         let layers = &mut field.data[super::field::GHOSTS * stride..][..cells[D - 1] * stride];
         let error = if parallel {
@@ -147,9 +156,14 @@ impl<const D: usize> Problem<D> {
     fn initial_state(&self, cell: [usize; D]) -> Result<State<f64, D>, Error> {
         let checked = |w: Primitive<f64, D>, x: [f64; D]| match Variable::at_fault(&w) {
             None => Ok(self.gas.conserved(w)),
-            Some((variable, value)) => {
-                Err(Error::Initial(Fault { cell: signed(cell).into(), position: x.into(), step: 0, time: 0.0, variable, value }))
-            }
+            Some((variable, value)) => Err(Error::Initial(Fault {
+                cell: signed(cell).into(),
+                position: x.into(),
+                step: 0,
+                time: 0.0,
+                variable,
+                value,
+            })),
         };
         match &self.initial {
             Initial::Cells(state) => checked(state(cell), self.grid.centre(cell)),

@@ -33,7 +33,7 @@ impl Row {
 pub(crate) type StateRow<const D: usize> = State<Row, D>;
 
 impl<const D: usize> StateRow<D> {
-    pub const BLANK: Self = Self { rho: Row::BLANK, momentum: [Row::BLANK; D], energy: Row::BLANK };
+    pub(crate) const BLANK: Self = Self { rho: Row::BLANK, momentum: [Row::BLANK; D], energy: Row::BLANK };
 
     #[inline(always)]
     pub(crate) fn load<V: Lanes>(&self, i: usize) -> State<V, D> {

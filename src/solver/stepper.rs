@@ -66,7 +66,12 @@ impl<const D: usize> Solver<D> {
     }
 
     /// Continues a run from its field and progress, to the same bits as if it had never stopped.
-    pub fn resume(problem: &Problem<D>, settings: &Settings, field: Field<D>, progress: Progress) -> Result<Self, Error> {
+    pub fn resume(
+        problem: &Problem<D>,
+        settings: &Settings,
+        field: Field<D>,
+        progress: Progress,
+    ) -> Result<Self, Error> {
         if field.grid() != &problem.grid {
             return Err(Error::Invalid("the field to resume from is on another grid".into()));
         }
@@ -96,7 +101,8 @@ impl<const D: usize> Solver<D> {
             (None, Some(pool)) => (pool.install(|| problem.initial_field(true))?, Progress::default()),
             (None, None) => (problem.initial_field(false)?, Progress::default()),
         };
-        let scheme = Scheme { passes, settings: *settings, gas: problem.gas, spacing: problem.grid.spacing() };
+        let scheme =
+            Scheme { passes, settings: *settings, gas: problem.gas, spacing: problem.grid.spacing() };
         let mut ghosts = Ghosts::new(problem)?;
         ghosts.fill(&mut field, progress.time, progress.steps)?;
         let mut spare = Field::new(problem.grid, problem.gas)?;
@@ -104,7 +110,13 @@ impl<const D: usize> Solver<D> {
         let (mut survey, row) = (Survey::EMPTY, problem.grid.cells()[0]);
         for first in (0..problem.grid.cell_count()).step_by(row).map(|n| signed(problem.grid.cell(n))) {
             let copy = Output(&mut spare.data[field.layout.index(first)..], field.layout.field_stride);
-            survey.absorb(&passes.survey(problem.gas, Some(scheme.spacing), field.window(first, row), &copy, row));
+            survey.absorb(&passes.survey(
+                problem.gas,
+                Some(scheme.spacing),
+                field.window(first, row),
+                &copy,
+                row,
+            ));
         }
         if !survey.physical {
             return Err(Error::Initial(first_fault(&field, progress.steps, progress.time)));
@@ -185,7 +197,8 @@ impl<const D: usize> Solver<D> {
         if dt == 0.0 {
             return Some(self.field());
         }
-        let reached = dt > 0.0 && time <= self.next_time() && self.on_threads(|solver| solver.attempt(dt).is_ok());
+        let reached =
+            dt > 0.0 && time <= self.next_time() && self.on_threads(|solver| solver.attempt(dt).is_ok());
         reached.then_some(&self.fields[1])
     }
 
@@ -196,7 +209,9 @@ impl<const D: usize> Solver<D> {
                 return Err(Error::Stalled { step: self.progress.steps + 1, time: self.progress.time, dt });
             }
             match self.attempt(dt) {
-                Err(Error::Breakdown(_)) if halvings < MAX_HALVINGS => (dt, halvings) = (0.5 * dt, halvings + 1),
+                Err(Error::Breakdown(_)) if halvings < MAX_HALVINGS => {
+                    (dt, halvings) = (0.5 * dt, halvings + 1)
+                }
                 outcome => break outcome?,
             }
         };
@@ -228,12 +243,24 @@ impl<const D: usize> Solver<D> {
                 1 => (&*first, second),
                 _ => (&*second, first),
             };
-            let stage = Stage { scheme: &self.scheme, ghosts: &self.ghosts, base, current, weight, dt, last: number == 2 };
+            let stage = Stage {
+                scheme: &self.scheme,
+                ghosts: &self.ghosts,
+                base,
+                current,
+                weight,
+                dt,
+                last: number == 2,
+            };
             let tally = self.team.run(&stage, out);
             if !tally.survey.physical {
                 return Err(Error::Breakdown(first_fault(out, step, time)));
             }
-            total = Tally { survey: tally.survey, limited: total.limited + tally.limited, rough: total.rough + tally.rough };
+            total = Tally {
+                survey: tally.survey,
+                limited: total.limited + tally.limited,
+                rough: total.rough + tally.rough,
+            };
         }
         Ok(total)
     }
@@ -248,5 +275,12 @@ fn first_fault<const D: usize>(field: &Field<D>, step: u64, time: f64) -> Fault 
         let pressures = cells().map(|cell| (cell, (Variable::P, field.primitive(cell).p)));
         pressures.min_by(|a, b| a.1.1.total_cmp(&b.1.1)).expect("a grid has cells")
     });
-    Fault { cell: signed(cell).into(), position: field.grid().centre(cell).into(), step, time, variable, value }
+    Fault {
+        cell: signed(cell).into(),
+        position: field.grid().centre(cell).into(),
+        step,
+        time,
+        variable,
+        value,
+    }
 }

@@ -69,7 +69,9 @@ impl<const D: usize> Sweeper<D> {
         let rows = Self::rows_per_layer(grid);
         Self {
             row: Reconstruction::new(),
-            below: std::array::from_fn(|axis| (0..if axis == D - 1 { rows } else { axis }).map(|_| blank_face()).collect()),
+            below: std::array::from_fn(|axis| {
+                (0..if axis == D - 1 { rows } else { axis }).map(|_| blank_face()).collect()
+            }),
             fluxes: std::array::from_fn(|_| [vec![StateRow::BLANK; rows], vec![StateRow::BLANK; rows]]),
         }
     }
@@ -135,7 +137,8 @@ impl<const D: usize> Sweeper<D> {
         if first[0] == 0 && stage.ghosts.walls(0, 0, first, 1)[0] {
             mirror(0, (lower, 1), (upper, 0));
         }
-        if first[0] as usize + len == stage.current.grid().cells()[0] && stage.ghosts.walls(0, 1, first, 1)[0] {
+        if first[0] as usize + len == stage.current.grid().cells()[0] && stage.ghosts.walls(0, 1, first, 1)[0]
+        {
             mirror(0, (upper, len), (lower, len + 1));
         }
         let flux = &mut self.fluxes[0][parity(first)][slot];
@@ -143,11 +146,20 @@ impl<const D: usize> Sweeper<D> {
     }
 
     /// Computes the flux through the row's lower face if `needed`, and keeps its upper traces.
-    fn flux_between_rows(&mut self, stage: &Stage<D>, axis: usize, first: [isize; D], len: usize, slot: usize, needed: bool) {
+    fn flux_between_rows(
+        &mut self,
+        stage: &Stage<D>,
+        axis: usize,
+        first: [isize; D],
+        len: usize,
+        slot: usize,
+        needed: bool,
+    ) {
         let [lower, upper] = &mut self.row.traces[axis];
         let below = &mut self.below[axis][if axis == D - 1 { slot } else { 0 }];
         if needed {
-            let walls = |side| stage.ghosts.walls(axis, side, first, len).iter().zip(1..).filter(|(wall, _)| **wall);
+            let walls =
+                |side| stage.ghosts.walls(axis, side, first, len).iter().zip(1..).filter(|(wall, _)| **wall);
             if first[axis] == 0 {
                 walls(0).for_each(|(_, i)| mirror(axis, (lower, i), (below, i)));
             } else if first[axis] as usize == stage.current.grid().cells()[axis] {
@@ -179,7 +191,8 @@ impl<const D: usize> Sweeper<D> {
         let (layout, layer) = (stage.current.layout, first[D - 1] as usize - band.first_layer);
         let stride = layout.strides[D - 1];
         // The overhang lands on the next block or on ghosts, and both are written later.
-        let mut out = Output(&mut band.values[layer * stride + layout.index(first) % stride..], layout.field_stride);
+        let mut out =
+            Output(&mut band.values[layer * stride + layout.index(first) % stride..], layout.field_stride);
         passes.update(&update, len, &mut out);
         let survey = passes.survey(gas, stage.last.then_some(spacing), update.base, &out, len);
         band.tallies[layer].survey.absorb(&survey);
@@ -192,7 +205,11 @@ fn parity<const D: usize>(cell: [isize; D]) -> usize {
 
 /// Makes the trace outside a wall the mirror image of the one inside. Mirrored ghost cells alone
 /// would leak where density is flat, because the paper's direction is not mirrored there.
-fn mirror<const D: usize>(axis: usize, (inside, i): (&FaceRow<D>, usize), (outside, o): (&mut FaceRow<D>, usize)) {
+fn mirror<const D: usize>(
+    axis: usize,
+    (inside, i): (&FaceRow<D>, usize),
+    (outside, o): (&mut FaceRow<D>, usize),
+) {
     for point in 0..points_per_face(D) {
         let mut state = inside[point].load::<f64>(i);
         state.momentum[axis] = -state.momentum[axis];

@@ -32,7 +32,8 @@ impl<const D: usize> Team<D> {
     /// Writes the stage's result to `out`. With several bands, call it inside the thread pool.
     pub fn run(&mut self, stage: &Stage<D>, out: &mut Field<D>) -> Tally<D> {
         let stride = out.layout.strides[D - 1];
-        let band = Band { first_layer: 0, values: &mut out.data[GHOSTS * stride..], tallies: &mut self.tallies };
+        let band =
+            Band { first_layer: 0, values: &mut out.data[GHOSTS * stride..], tallies: &mut self.tallies };
         share(stage, &mut self.sweepers, band);
         self.tallies.iter().fold(Tally::EMPTY, |mut total, layer| {
             total.survey.absorb(&layer.survey);
@@ -55,8 +56,20 @@ fn share<const D: usize>(stage: &Stage<D>, sweepers: &mut [Sweeper<D>], mut band
     let values = band.values.split_at_mut(cut * stage.current.layout.strides[D - 1]);
     let tallies = band.tallies.split_at_mut(cut);
     rayon::join(
-        || share(stage, first_team, Band { first_layer: band.first_layer, values: values.0, tallies: tallies.0 }),
-        || share(stage, second_team, Band { first_layer: band.first_layer + cut, values: values.1, tallies: tallies.1 }),
+        || {
+            share(
+                stage,
+                first_team,
+                Band { first_layer: band.first_layer, values: values.0, tallies: tallies.0 },
+            )
+        },
+        || {
+            share(
+                stage,
+                second_team,
+                Band { first_layer: band.first_layer + cut, values: values.1, tallies: tallies.1 },
+            )
+        },
     );
 }
 

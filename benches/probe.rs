@@ -1,0 +1,54 @@
+//! Runs each workload once, for `rcd perf check` to count its instructions under callgrind.
+//!
+//! It prints the instruction set, the compiler, and then for each call of [`measured`] a line
+//! `name cells [divisions per cell]`. Newer versions of `rcd` build and read older probes, so keep
+//! that format. The flows are closures, because case files would triple the time to build.
+
+use rcd_weno::solver::Error;
+use rcd_weno::workloads::{Sample, Workload, kernels, operations};
+use rcd_weno::{Backend, Boundary, Grid, Mode, Primitive, Problem};
+
+#[inline(never)]
+fn measured(workload: &mut Workload) {
+    (workload.run)();
+    // Not a tail call, so that callgrind sees this function return.
+    std::hint::black_box(workload);
+}
+
+fn count(mut workload: Workload, divisions: Option<f64>) {
+    measured(&mut workload);
+    println!("{} {} {}", workload.name, workload.cells, divisions.map_or(String::new(), |n| n.to_string()));
+}
+
+/// A young blast wave in a smooth stream, so that every branch of the solver is taken.
+fn blast<const D: usize>(name: &str, cells: [usize; D]) -> Result<Sample<D>, Error> {
+    let grid = Grid::new(cells.map(|n| [-0.01 * n as f64, 0.01 * n as f64]), cells)?;
+    let problem = Problem::new(grid, 0.001, Boundary::Outflow, |x: [f64; D]| {
+        let inside = x.iter().map(|x| x * x).sum::<f64>() < 0.004;
+        Primitive {
+            rho: 1.0 + 0.1 * x.iter().sum::<f64>(),
+            velocity: [0.5; D],
+            p: if inside { 1000.0 } else { 1.0 },
+        }
+    });
+    Sample::new(name, problem)
+}
+
+fn main() -> Result<(), Error> {
+    println!("{}\n{}", rcd_weno::lanes::isa(), env!("RCD_COMPILER"));
+    let (plane, space) = (blast("blast-2d", [126, 20])?, blast("blast-3d", [30, 8, 8])?);
+    kernels(&plane)
+        .into_iter()
+        .filter(|workload| !workload.name.ends_with("textbook"))
+        .for_each(|workload| count(workload, None));
+    for &backend in Backend::ALL {
+        for mode in Mode::available(2) {
+            let slow = operations(&plane, mode)?;
+            count(plane.step(mode, backend, 1)?, Some(slow.divides + slow.roots));
+        }
+        for mode in Mode::available(3) {
+            count(space.step(mode, backend, 1)?, None);
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,172 @@
+//! Formulas of position and time, read as on paper or in Python.
+
+mod lexer;
+mod parser;
+
+pub(crate) use lexer::{DECIMAL_COMMA, has_decimal_comma, is_name};
+pub(crate) use parser::parse;
+use std::sync::Arc;
+
+/// The deepest nesting of brackets, signs and `[define]` entries.
+pub(crate) const MAX_NESTING: usize = 200;
+/// The longest chain of operations, such as the terms of one sum.
+const MAX_HEIGHT: usize = 2000;
+/// The most operations once every name is replaced by its definition.
+const MAX_SIZE: usize = 100_000;
+
+/// The values of x, y, z and t.
+pub(crate) type Point = [f64; 4];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Operator {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Less,
+    AtMost,
+    Greater,
+    AtLeast,
+    Equal,
+    Unequal,
+    Atan2,
+    Min,
+    Max,
+    Mod,
+}
+
+impl Operator {
+    /// A NaN passes through every operator, so that no comparison can hide one.
+    #[inline]
+    fn apply(self, a: f64, b: f64) -> f64 {
+        match self {
+            Self::Add => a + b,
+            Self::Subtract => a - b,
+            Self::Multiply => a * b,
+            Self::Divide => a / b,
+            _ if a.is_nan() || b.is_nan() => f64::NAN,
+            Self::Power if b == 2.0 => a * a,
+            Self::Power => a.powf(b),
+            Self::Less => (a < b).into(),
+            Self::AtMost => (a <= b).into(),
+            Self::Greater => (a > b).into(),
+            Self::AtLeast => (a >= b).into(),
+            Self::Equal => (a == b).into(),
+            Self::Unequal => (a != b).into(),
+            Self::Atan2 => a.atan2(b),
+            Self::Min => a.min(b),
+            Self::Max => a.max(b),
+            Self::Mod => match a % b {
+                rest if rest != 0.0 && (rest < 0.0) != (b < 0.0) => rest + b,
+                rest => rest,
+            },
+        }
+    }
+}
+
+#[derive(Debug)]
+enum Operation {
+    Function(fn(f64) -> f64, Node),
+    Binary(Operator, Node, Node),
+    If(Node, Node, Node),
+}
+
+#[derive(Clone, Debug)]
+enum Node {
+    Number(f64),
+    Coordinate(usize),
+    Operation(Arc<Operation>),
+}
+
+impl Node {
+    #[inline]
+    fn eval(&self, at: &Point) -> f64 {
+        match self {
+            Self::Number(value) => *value,
+            Self::Coordinate(index) => at[*index],
+            Self::Operation(operation) => operation.eval(at),
+        }
+    }
+}
+
+impl Operation {
+    fn eval(&self, at: &Point) -> f64 {
+        match self {
+            Self::Function(function, argument) => function(argument.eval(at)),
+            Self::Binary(operator, a, b) => operator.apply(a.eval(at), b.eval(at)),
+            Self::If(condition, yes, no) => match condition.eval(at) {
+                0.0 => no.eval(at),
+                value if value.is_nan() => value,
+                _ => yes.eval(at),
+            },
+        }
+    }
+}
+
+/// A parsed formula, with its constant parts already computed.
+#[derive(Clone, Debug)]
+pub(crate) struct Formula {
+    node: Node,
+    size: usize,
+    height: usize,
+}
+
+impl Formula {
+    pub fn number(value: f64) -> Self {
+        Self { node: Node::Number(value), size: 1, height: 1 }
+    }
+
+    /// x, y, z or t, by its index in a [`Point`].
+    pub fn coordinate(index: usize) -> Self {
+        Self { node: Node::Coordinate(index), size: 1, height: 1 }
+    }
+
+    pub fn constant(&self) -> Option<f64> {
+        match self.node {
+            Node::Number(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    pub fn at<const D: usize>(&self, position: [f64; D], time: f64) -> f64 {
+        let mut point = [0.0, 0.0, 0.0, time];
+        point[..D].copy_from_slice(&position);
+        self.node.eval(&point)
+    }
+
+    fn of<const N: usize>(
+        parts: [Self; N],
+        make: impl FnOnce([Node; N]) -> Operation,
+    ) -> Result<Self, String> {
+        let constant = parts.iter().all(|part| part.constant().is_some());
+        let size = 1 + parts.iter().map(|part| part.size).sum::<usize>();
+        let height = 1 + parts.iter().map(|part| part.height).max().unwrap_or(0);
+        let operation = make(parts.map(|part| part.node));
+        if constant {
+            Ok(Self::number(operation.eval(&[0.0; 4])))
+        } else if size > MAX_SIZE {
+            Err(format!("the formula expands to more than the limit of {MAX_SIZE} operations"))
+        } else if height > MAX_HEIGHT {
+            Err(format!("the formula is too deep: it chains more than the limit of {MAX_HEIGHT} operations"))
+        } else {
+            Ok(Self { node: Node::Operation(Arc::new(operation)), size, height })
+        }
+    }
+
+    fn function(function: fn(f64) -> f64, argument: Self) -> Result<Self, String> {
+        Self::of([argument], |[argument]| Operation::Function(function, argument))
+    }
+
+    fn binary(operator: Operator, a: Self, b: Self) -> Result<Self, String> {
+        Self::of([a, b], |[a, b]| Operation::Binary(operator, a, b))
+    }
+
+    fn choice(condition: Self, yes: Self, no: Self) -> Result<Self, String> {
+        Self::of([condition, yes, no], |[condition, yes, no]| Operation::If(condition, yes, no))
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,94 @@
+use super::{Formula, parse};
+use proptest::prelude::*;
+
+/// The value at x = 3.
+fn value(text: &str) -> Result<f64, String> {
+    let mut names =
+        |name: &str, _| if name == "x" { Ok(Formula::coordinate(0)) } else { Err(name.to_owned()) };
+    parse(text, 0, &mut names).map(|formula| formula.at([3.0], 0.0))
+}
+
+#[test]
+fn formulas_read_as_in_python() {
+    for (text, expected) in [
+        ("1/6", 1.0 / 6.0),
+        ("-x^2", -9.0),
+        ("2^3^2", 512.0),
+        ("2**-1", 0.5),
+        ("2**x**2", 512.0),
+        ("1e-3 + .5", 0.501),
+        ("1E+2", 100.0),
+        ("8/4/2", 1.0),
+        ("8 - 4 - 2", 2.0),
+        ("2 * -x", -6.0),
+        ("mod(-1, x)", 2.0),
+        ("mod(1, -x)", -2.0),
+        ("mod(6, -x)", 0.0),
+        ("log(exp(2))", 2.0),
+        ("0 < x < 2", 0.0),
+        ("2 < x <= 3", 1.0),
+        ("not x > 4 and x == 3", 1.0),
+        ("1 or 0 and 0", 1.0),
+        ("IF(X != 3, 1, 2)", 2.0),
+        ("if(x > 0, 1, sqrt(-x))", 1.0),
+        ("min(4, x, 5)", 3.0),
+        ("max(1,2)", 2.0),
+        ("atan2(x, 0)", std::f64::consts::FRAC_PI_2),
+        ("floor(-.5)", -1.0),
+        ("−x", -3.0),
+    ] {
+        assert_eq!(value(text), Ok(expected), "{text}");
+    }
+}
+
+#[test]
+fn nothing_hides_a_nan() {
+    for text in [
+        "sqrt(-x) < 1",
+        "if(sqrt(-x), 1, 2)",
+        "min(sqrt(-x), 1)",
+        "sqrt(-x)^0",
+        "not sqrt(-x)",
+        "sqrt(-x) or 1",
+    ] {
+        assert!(value(text).unwrap().is_nan(), "{text}");
+    }
+}
+
+#[test]
+fn mistakes_are_named() {
+    for (text, cause) in [
+        ("0,5", "decimal comma"),
+        ("sin(0,5)", "decimal comma"),
+        ("min(0,5, x)", "decimal comma"),
+        ("(0,5)", "decimal comma"),
+        ("2x", "operator"),
+        ("sqr(x)", "did you mean `sqrt`"),
+        ("(x", "`)`"),
+        ("x = 1", "`==`"),
+        ("", "expected a number"),
+        ("1.2.3", "not a number"),
+        ("if(x, 1)", "takes 3"),
+        (&"(".repeat(100_000), "limit"),
+        (&"-".repeat(100_000), "limit"),
+        (&("x+".repeat(100_000) + "x"), "limit"),
+    ] {
+        assert!(value(text).unwrap_err().contains(cause), "{cause}");
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(2000))]
+
+    #[test]
+    fn no_text_panics(text in r"\PC{0,30}|([0-9.e()x,+*/^<=!-]|if|min|not| or |é){0,30}") {
+        if let Err(message) = value(&text) {
+            prop_assert!(!message.is_empty());
+        }
+    }
+
+    #[test]
+    fn printed_numbers_read_back(number in proptest::num::f64::NORMAL) {
+        prop_assert_eq!(value(&format!("{number:e}")), Ok(number));
+    }
+}

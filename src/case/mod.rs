@@ -1,0 +1,222 @@
+//! Case files: a problem and its settings, written in TOML.
+
+mod conditions;
+mod document;
+pub(crate) mod formula;
+mod options;
+mod read;
+mod scope;
+pub(crate) mod source;
+
+pub use options::{Cells, Options};
+pub(crate) use source::Source;
+
+use crate::error::{Error, Result};
+use crate::exact::riemann::{Riemann, Side};
+use crate::solver::{self, Initial, SpaceTime, error::Short};
+use crate::{Boundary, Gas, Grid, Primitive, Problem, Sampling, Settings};
+use conditions::{Condition, StateFormulas};
+use document::Place;
+use formula::Formula;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+#[derive(Clone, Debug)]
+enum Start {
+    Formulas(Place, StateFormulas),
+    File(Place, PathBuf),
+}
+
+#[derive(Clone, Debug)]
+enum Exact {
+    Formula(Formula),
+    /// The Riemann problem of the initial states on either side of this x.
+    Riemann(f64, StateFormulas),
+}
+
+/// A case file, read and checked, with its options applied.
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub(crate) source: Source,
+    pub(crate) name: String,
+    pub(crate) settings: Settings,
+    pub(crate) gas: Gas,
+    pub(crate) end_time: f64,
+    pub(crate) snapshot_interval: Option<f64>,
+    pub(crate) bounds: Vec<[f64; 2]>,
+    pub(crate) cells: Cells,
+    sampling: Sampling,
+    set: Vec<(String, String)>,
+    cells_place: Place,
+    start: Start,
+    boundaries: Vec<[(Place, Condition); 2]>,
+    exact: Option<(Place, Exact)>,
+}
+
+impl Case {
+    /// Loads the built-in case of that name, or else the file at that path.
+    pub fn load(name_or_path: impl AsRef<Path>, options: &Options) -> Result<Self> {
+        Self::parse(Source::find("cases", "case", name_or_path.as_ref())?, options)
+    }
+
+    pub(crate) fn parse(source: Source, options: &Options) -> Result<Self> {
+        read::case(source, options)
+    }
+
+    /// 2 or 3.
+    pub fn dimensions(&self) -> usize {
+        self.bounds.len()
+    }
+
+    /// The numerical settings.
+    pub fn settings(&self) -> Settings {
+        self.settings
+    }
+
+    /// The problem, which must have `D` dimensions. Reads the initial data's file, if any.
+    pub fn problem<const D: usize>(&self) -> Result<Problem<D>> {
+        let mut problem = self.frame()?;
+        problem.initial = match self.start.clone() {
+            Start::Formulas(_, state) => Initial::Function(Arc::new(move |x| state.at(x, 0.0))),
+            Start::File(place, path) => {
+                let array = crate::output::npy::read(&path, &self.cells.0).map_err(|e| place.error(e))?;
+                Initial::Cells(Arc::new(move |cell| {
+                    let value = |k| array.get(k, &cell);
+                    Primitive {
+                        rho: value(0),
+                        velocity: std::array::from_fn(|a| value(a + 1)),
+                        p: value(D + 1),
+                    }
+                }))
+            }
+        };
+        Ok(problem)
+    }
+
+    /// The problem without its initial data, which a resumed run does not need.
+    pub(crate) fn frame<const D: usize>(&self) -> Result<Problem<D>> {
+        let (Ok(bounds), Ok(cells)) = (self.bounds[..].try_into(), self.cells.0[..].try_into()) else {
+            return Err(Error::in_file(
+                &self.source.path,
+                format!("the case has {} dimensions, not {D}", self.dimensions()),
+            ));
+        };
+        let grid = Grid::<D>::new(bounds, cells).map_err(|e| self.grid_error(e))?;
+        let unset = |_| Primitive { rho: f64::NAN, velocity: [0.0; D], p: f64::NAN };
+        let mut problem = Problem::new(grid, self.end_time, Boundary::Outflow, unset);
+        problem.boundaries =
+            std::array::from_fn(|axis| self.boundaries[axis].each_ref().map(|side| side.1.boundary()));
+        (problem.gas, problem.sampling) = (self.gas, self.sampling);
+        Ok(problem)
+    }
+
+    /// Options that give this case again, whatever the defaults are by then.
+    pub(crate) fn options(&self) -> Options {
+        let Settings { mode, direction, backend, threads, cfl, dt, weno, smooth_below } = self.settings;
+        Options {
+            mode: Some(mode),
+            direction: Some(direction),
+            backend: Some(backend),
+            threads,
+            cells: Some(self.cells.clone()),
+            end_time: Some(self.end_time),
+            cfl: Some(cfl),
+            dt,
+            central_weight: Some(weno.central_weight),
+            epsilon: Some(weno.epsilon),
+            smooth_below: Some(smooth_below),
+            sampling: Some(self.sampling),
+            snapshot_interval: self.snapshot_interval,
+            set: self.set.clone(),
+        }
+    }
+
+    /// The same case with some options changed.
+    pub(crate) fn with(&self, change: impl FnOnce(&mut Options)) -> Result<Self> {
+        let mut options = self.options();
+        change(&mut options);
+        Self::parse(self.source.clone(), &options)
+    }
+
+    /// The same case with `along_x` cells along x, and the other axes in proportion.
+    pub(crate) fn refined(&self, along_x: usize) -> Result<Self> {
+        let scale = along_x as f64 / self.cells.0[0] as f64;
+        let scaled = |(axis, &n): (usize, &usize)| {
+            if n == 1 && axis > 0 { 1 } else { ((n as f64 * scale).round() as usize).max(1) }
+        };
+        self.with(|options| {
+            options.cells = Some(Cells(self.cells.0.iter().enumerate().map(scaled).collect()))
+        })
+    }
+
+    pub(crate) fn has_exact(&self) -> bool {
+        self.exact.is_some()
+    }
+
+    /// The exact density, if the case gives one.
+    pub(crate) fn exact<const D: usize>(&self) -> Result<Option<SpaceTime<f64, D>>> {
+        Ok(match self.exact.clone() {
+            None => None,
+            Some((_, Exact::Formula(rho))) => Some(Arc::new(move |x, time| rho.at(x, time))),
+            Some((place, Exact::Riemann(jump, state))) => {
+                let side = |offset: f64| {
+                    let mut x: [f64; D] =
+                        std::array::from_fn(|a| 0.5 * (self.bounds[a][0] + self.bounds[a][1]));
+                    x[0] = jump + offset * (self.bounds[0][1] - self.bounds[0][0]);
+                    let w = state.at(x, 0.0);
+                    Side { rho: w.rho, u: w.velocity[0], p: w.p }
+                };
+                if side(-1e-9) == side(1e-9) {
+                    return Err(place.error(format!("the initial state has no jump at x = {jump}")));
+                }
+                let solution = Riemann::new(self.gas.gamma, side(-1e-9), side(1e-9));
+                let far = move |x: f64| if x < jump { f64::NEG_INFINITY } else { f64::INFINITY };
+                Some(Arc::new(move |x, time| {
+                    solution.density(if time > 0.0 { (x[0] - jump) / time } else { far(x[0]) })
+                }))
+            }
+        })
+    }
+
+    /// The exact density of each cell at `time`, if the case gives one.
+    pub(crate) fn exact_density<const D: usize>(&self, time: f64) -> Result<Option<Vec<f64>>> {
+        let (Some(rho), Some((place, _))) = (self.exact::<D>()?, &self.exact) else { return Ok(None) };
+        let problem = self.frame::<D>()?;
+        let values = problem.sample(|x| rho(x, time));
+        match values.iter().position(|value| !value.is_finite()) {
+            None => Ok(Some(values)),
+            Some(n) => {
+                let at = problem.grid.centre(problem.grid.cell(n)).map(|x| Short(x).to_string()).join(", ");
+                Err(place.error(format!(
+                    "the exact solution is {} at ({at}), t = {}",
+                    values[n],
+                    Short(time)
+                )))
+            }
+        }
+    }
+
+    pub(crate) fn grid_error(&self, problem: impl std::fmt::Display) -> Error {
+        self.cells_place.error(problem)
+    }
+
+    /// Traces the solver's refusal of this case to a line of its file.
+    pub(crate) fn blame(&self, error: solver::Error) -> Error {
+        match (&error, &self.start) {
+            (solver::Error::Initial(fault), Start::Formulas(table, state)) => {
+                state.place(fault.variable).unwrap_or(table).error(&error)
+            }
+            (solver::Error::Initial(_), Start::File(place, path)) => {
+                place.error(format!("{}: {error}", path.display()))
+            }
+            (solver::Error::Boundary { axis, side, fault }, _) => {
+                let (place, condition) = &self.boundaries[*axis][*side];
+                condition.place(fault.variable).unwrap_or(place).error(&error)
+            }
+            (solver::Error::Gap { axis, side, .. }, _) => self.boundaries[*axis][*side]
+                .0
+                .error(format!("{error}: no `where` holds there, or one is NaN")),
+            _ => Error::in_file(&self.source.path, error),
+        }
+    }
+}

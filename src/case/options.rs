@@ -1,0 +1,63 @@
+//! Choices that override a case file.
+
+use crate::{Backend, Direction, Mode, Sampling};
+use serde::{Deserialize, Serialize};
+use std::fmt;
+
+/// Cells along each axis, written `200x50` or `64x64x64`.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Cells(pub Vec<usize>);
+
+impl std::str::FromStr for Cells {
+    type Err = String;
+    fn from_str(text: &str) -> Result<Self, String> {
+        let counts: Result<Vec<usize>, _> = text.split(['x', 'X', '×']).map(|n| n.trim().parse()).collect();
+        match counts {
+            Ok(counts) if (2..=3).contains(&counts.len()) && !counts.contains(&0) => Ok(Self(counts)),
+            _ => {
+                Err(format!("`{text}` is not a grid; give two or three whole numbers above 0, as in 200x50"))
+            }
+        }
+    }
+}
+
+impl fmt::Display for Cells {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&self.0.iter().map(usize::to_string).collect::<Vec<_>>().join("x"))
+    }
+}
+
+/// What to change in a case. `None` keeps the file's value, or the default.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The decomposition.
+    pub mode: Option<Mode>,
+    /// Its direction.
+    pub direction: Option<Direction>,
+    /// Vector or scalar kernels.
+    pub backend: Option<Backend>,
+    /// The number of threads.
+    pub threads: Option<usize>,
+    /// The grid.
+    pub cells: Option<Cells>,
+    /// The end time.
+    pub end_time: Option<f64>,
+    /// The Courant number. It also cancels a fixed step in the file.
+    pub cfl: Option<f64>,
+    /// A fixed time step.
+    pub dt: Option<f64>,
+    /// The linear weight of the central stencil.
+    pub central_weight: Option<f64>,
+    /// The ε of the WENO weights.
+    pub epsilon: Option<f64>,
+    /// The hybrid mode's threshold.
+    pub smooth_below: Option<f64>,
+    /// Point values or cell averages.
+    pub sampling: Option<Sampling>,
+    /// The time between snapshots.
+    pub snapshot_interval: Option<f64>,
+    /// Names in `[define]`, each with the formula that replaces it.
+    pub set: Vec<(String, String)>,
+}

@@ -1,0 +1,325 @@
+//! The commands and their options.
+
+use crate::case::formula::{DECIMAL_COMMA, has_decimal_comma};
+use crate::case::{Cells, Options};
+use crate::perf::counts::DEFAULT_TARGET_CPU;
+use crate::run::outcome::Variant;
+use crate::{Backend, Direction, Mode, Sampling, UnknownName};
+use clap::{Args, Parser, Subcommand};
+use std::path::PathBuf;
+
+/// Benchmark and verification harness for WENO finite volumes with rotated characteristic decomposition.
+#[derive(Parser)]
+#[command(
+    name = "rcd",
+    version,
+    after_help = "\
+Examples:
+  rcd verify                        regenerate the paper's tables and plots in results/
+  rcd cases sod > mine.toml         start a case file from a built-in one
+  rcd compare mine.toml --out cmp   see which mode suits it
+  rcd run double-mach --cells 480x120 --mode hybrid --out dmr
+
+Exit status: 0 fine; 1 a failed check, a regression or a breakdown; 2 bad input."
+)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Run the studies, judge the paper's claims, and write tables, plots and a report
+    #[command(
+        after_help = "Examples:\n  rcd verify vortex\n  rcd verify --full --out results\n  rcd verify my-study.toml --out scratch"
+    )]
+    Verify(VerifyArgs),
+    /// Run one simulation
+    #[command(
+        after_help = "Examples:\n  rcd run vortex --cells 100x100 --mode scd --json\n  rcd run mine.toml --set mach=3 --snapshot-interval 0.05 --out run1"
+    )]
+    Run(RunArgs),
+    /// Continue a run from its checkpoint
+    #[command(after_help = "Examples:\n  rcd resume run1\n  rcd resume run1 --end-time 5 --threads 8")]
+    Resume(ResumeArgs),
+    /// Run the modes side by side: time, error, oscillation and contours
+    #[command(
+        after_help = "Examples:\n  rcd compare mine.toml --out cmp\n  rcd compare sedov --modes scd,rcd,rcd/tensor --cells 100x100"
+    )]
+    Compare(CompareArgs),
+    /// Measure the order of accuracy on a case with an exact solution
+    #[command(after_help = "Example:\n  rcd converge wave --cells 32,64,128 --modes ncd,rcd --out orders")]
+    Converge(ConvergeArgs),
+    /// List the built-in cases, or print one's file
+    #[command(after_help = "Example:\n  rcd cases sod > mine.toml")]
+    Cases {
+        /// The case to print
+        name: Option<String>,
+    },
+    /// Time a whole step of every mode and backend, on one thread
+    #[command(after_help = "Example:\n  rcd bench --out timings")]
+    Bench {
+        /// Also write CSV and SVG to this folder
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// Track performance, and catch regressions
+    #[command(
+        subcommand,
+        after_help = "Examples:\n  cargo bench && rcd perf record\n  rcd perf check --rev origin/main\n  rcd perf trend --out trend"
+    )]
+    Perf(Perf),
+}
+
+#[derive(Args)]
+pub(super) struct VerifyArgs {
+    /// Built-in studies or study files [default: all built-in ones]
+    #[arg(value_name = "STUDY")]
+    pub studies: Vec<PathBuf>,
+    /// Also run the long parts, such as the double Mach reflection at 1920x480
+    #[arg(long)]
+    pub full: bool,
+    /// The folder for the results
+    #[arg(long, value_name = "DIR", default_value = "results")]
+    pub out: PathBuf,
+    #[command(flatten)]
+    pub machine: MachineArgs,
+}
+
+#[derive(Args, Clone, Copy)]
+pub(super) struct MachineArgs {
+    /// simd or scalar [default: simd]
+    #[arg(long, value_parser = named::<Backend>)]
+    pub backend: Option<Backend>,
+    /// The number of threads [default: one per core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(super) struct CaseArgs {
+    /// A built-in case, or the path of a case file
+    pub case: PathBuf,
+    /// density, energy or tensor: where rcd and hybrid decompose [default: density]
+    #[arg(long, value_parser = named::<Direction>)]
+    direction: Option<Direction>,
+    /// When the run ends
+    #[arg(long, value_name = "T", value_parser = real)]
+    end_time: Option<f64>,
+    /// The Courant number [default: 0.8]
+    #[arg(long, value_name = "C", value_parser = real)]
+    cfl: Option<f64>,
+    /// A fixed time step
+    #[arg(long, value_parser = real)]
+    dt: Option<f64>,
+    /// The linear weight of the central stencil [default: 100]
+    #[arg(long, value_name = "W", value_parser = real)]
+    central_weight: Option<f64>,
+    /// The epsilon of the WENO weights [default: 1e-40]
+    #[arg(long, value_name = "E", value_parser = real, allow_hyphen_values = true)]
+    epsilon: Option<f64>,
+    /// The hybrid mode's threshold for a smooth cell [default: 0.01]
+    #[arg(long, value_name = "S", value_parser = real)]
+    smooth_below: Option<f64>,
+    /// point or average: how formulas are sampled [default: average]
+    #[arg(long, value_parser = named::<Sampling>)]
+    sampling: Option<Sampling>,
+    /// Replace an entry of the case's define table; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+    #[command(flatten)]
+    machine: MachineArgs,
+    /// Print JSON, and nothing else
+    #[arg(long)]
+    pub json: bool,
+    /// Write files to this folder
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+}
+
+impl CaseArgs {
+    pub fn options(&self) -> Options {
+        let Self { direction, end_time, cfl, dt, central_weight, epsilon, smooth_below, sampling, .. } =
+            *self;
+        let (MachineArgs { backend, threads }, set) = (self.machine, self.set.clone());
+        Options {
+            direction,
+            end_time,
+            cfl,
+            dt,
+            central_weight,
+            epsilon,
+            smooth_below,
+            sampling,
+            backend,
+            threads,
+            set,
+            ..Options::default()
+        }
+    }
+}
+
+#[derive(Args)]
+pub(super) struct RunArgs {
+    /// ncd, scd, rcd, xcd, ycd, zcd or hybrid [default: rcd]
+    #[arg(long, value_parser = named::<Mode>)]
+    pub mode: Option<Mode>,
+    /// The grid, as in 200x50 or 64x64x64
+    #[arg(long)]
+    pub cells: Option<Cells>,
+    /// Stop when the step count reaches N
+    #[arg(long, value_name = "N")]
+    pub steps: Option<u64>,
+    #[command(flatten)]
+    pub case: CaseArgs,
+    /// Write a snapshot at each multiple of this simulated time
+    #[arg(long, value_name = "T", value_parser = real, requires = "out")]
+    pub snapshot_interval: Option<f64>,
+    /// The seconds between checkpoints
+    #[arg(long, value_name = "SECONDS", value_parser = not_negative, default_value = "60")]
+    pub checkpoint_interval: f64,
+    /// Replace the run that the folder holds
+    #[arg(long, visible_alias = "force", requires = "out")]
+    pub overwrite: bool,
+}
+
+#[derive(Args)]
+pub(super) struct ResumeArgs {
+    /// The run's folder
+    pub dir: PathBuf,
+    /// Stop when the step count, from the start of the run, reaches N
+    #[arg(long, value_name = "N")]
+    pub steps: Option<u64>,
+    /// A new end time
+    #[arg(long, value_name = "T", value_parser = real)]
+    pub end_time: Option<f64>,
+    /// The number of threads [default: one per core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<usize>,
+    /// Print the summary as JSON, and nothing else
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub(super) struct CompareArgs {
+    /// The modes; rcd/tensor gives one a direction [default: ncd,scd,rcd,hybrid]
+    #[arg(long, visible_alias = "mode", value_delimiter = ',')]
+    pub modes: Vec<Variant>,
+    /// The grid, as in 200x50 or 64x64x64
+    #[arg(long)]
+    pub cells: Option<Cells>,
+    /// Stop each run when its step count reaches N
+    #[arg(long, value_name = "N")]
+    pub steps: Option<u64>,
+    #[command(flatten)]
+    pub case: CaseArgs,
+}
+
+#[derive(Args)]
+pub(super) struct ConvergeArgs {
+    /// The cells along x, as in 32,64,128; the other axes follow in proportion
+    #[arg(long, value_delimiter = ',', required = true, value_parser = |text: &str| text.trim().parse::<usize>())]
+    pub cells: Vec<usize>,
+    /// The modes; rcd/tensor gives one a direction [default: the case's]
+    #[arg(long, visible_alias = "mode", value_delimiter = ',')]
+    pub modes: Vec<Variant>,
+    #[command(flatten)]
+    pub case: CaseArgs,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Perf {
+    /// Store the latest benchmark results, with instruction counts, in the history
+    Record {
+        /// The folder that `cargo bench` or `rcd bench --out` wrote
+        #[arg(long, value_name = "DIR", default_value = "results/bench")]
+        from: PathBuf,
+        /// Store only the timings, which needs neither a checkout nor valgrind
+        #[arg(long, conflicts_with_all = ["counts_only", "baseline"])]
+        timings_only: bool,
+        /// Store only instruction counts
+        #[arg(long)]
+        counts_only: bool,
+        /// Also make the record the baseline
+        #[arg(long, value_name = "FILE", num_args = 0..=1, default_missing_value = BASELINE)]
+        baseline: Option<PathBuf>,
+        /// The folder of records
+        #[arg(long, value_name = "DIR", default_value = HISTORY)]
+        history: PathBuf,
+        #[command(flatten)]
+        build: BuildArgs,
+    },
+    /// Compare the working tree's instruction counts with a baseline or a git revision
+    Check {
+        /// The record to compare with
+        #[arg(long, value_name = "FILE", default_value = BASELINE)]
+        baseline: PathBuf,
+        /// Build this git revision, and compare with it
+        #[arg(long, visible_alias = "against", conflicts_with = "baseline")]
+        rev: Option<String>,
+        /// The growth that counts as a regression
+        #[arg(long, value_name = "PERCENT", value_parser = not_negative, default_value = "1")]
+        threshold: f64,
+        /// Compare even with a baseline from another instruction set or compiler
+        #[arg(long)]
+        allow_mismatch: bool,
+        #[command(flatten)]
+        build: BuildArgs,
+    },
+    /// Plot the history
+    Trend {
+        /// Show the benchmarks whose names hold all of these
+        #[arg(value_name = "WORD", default_values = ["step/", "/simd"])]
+        words: Vec<String>,
+        /// The folder of records
+        #[arg(long, value_name = "DIR", default_value = HISTORY)]
+        history: PathBuf,
+        /// The folder for trend.svg and trend.csv [default: the history's]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// Print a record as the JSON that github-action-benchmark reads
+    Export {
+        /// The record [default: the newest in the history]
+        record: Option<PathBuf>,
+        /// The folder of records
+        #[arg(long, value_name = "DIR", default_value = HISTORY)]
+        history: PathBuf,
+    },
+}
+
+const BASELINE: &str = "benches/baseline.json";
+const HISTORY: &str = "perf-history";
+
+#[derive(Args)]
+pub(super) struct BuildArgs {
+    /// The CPU that the counted code is built for
+    #[arg(long, value_name = "CPU", default_value = DEFAULT_TARGET_CPU)]
+    pub target_cpu: String,
+    /// Keep the builds here, to be quick next time [default: a temporary folder]
+    #[arg(long, value_name = "DIR")]
+    pub build_dir: Option<PathBuf>,
+}
+
+fn named<T: std::str::FromStr<Err = UnknownName>>(text: &str) -> Result<T, String> {
+    text.parse().map_err(|e: UnknownName| e.with_suggestion())
+}
+
+fn real(text: &str) -> Result<f64, String> {
+    let number = text.trim().replace('−', "-").parse().ok().filter(|value: &f64| value.is_finite());
+    number.ok_or_else(|| {
+        if has_decimal_comma(text) { DECIMAL_COMMA } else { "expected a finite number" }.into()
+    })
+}
+
+fn not_negative(text: &str) -> Result<f64, String> {
+    Some(real(text)?).filter(|&value| value >= 0.0).ok_or_else(|| "it cannot be negative".into())
+}
+
+fn assignment(text: &str) -> Result<(String, String), String> {
+    text.split_once('=')
+        .map(|(name, value)| (name.trim().into(), value.into()))
+        .ok_or_else(|| "expected NAME=VALUE".into())
+}

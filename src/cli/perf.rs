@@ -1,0 +1,118 @@
+//! `bench` and `perf`.
+
+use super::args::{BuildArgs, Perf};
+use super::{Exit, FINE, Terminal};
+use crate::error::{Error, Result};
+use crate::output::files;
+use crate::perf::counts::{Counter, Counts};
+use crate::perf::report::{LATEST, Report};
+use crate::perf::{check, record::Record, timing, trend};
+use crate::run::Monitor;
+use std::path::Path;
+
+pub(super) fn bench(out: Option<&Path>, terminal: &Terminal) -> Exit {
+    let _claim = out.map(files::claim_folder).transpose()?;
+    let mut report = Report::default();
+    report.add_timings("steps", &timing::standard(terminal)?)?;
+    terminal.print(&report.text());
+    out.map_or(Ok(()), |out| report.write(out)).and(FINE)
+}
+
+pub(super) fn perf(command: Perf, terminal: &Terminal) -> Exit {
+    let counter = |build: &BuildArgs| Counter::new(&build.target_cpu, build.build_dir.as_deref(), terminal);
+    match command {
+        Perf::Record { from, timings_only, counts_only, baseline, history, build } => {
+            let now = Record::now(Default::default());
+            let hint =
+                |error| Error::Input(format!("{error}; run `cargo bench` first, or pass --counts-only"));
+            let mut record =
+                if counts_only { now.clone() } else { Record::read(&from.join(LATEST)).map_err(hint)? };
+            if !timings_only && record.commit != now.commit {
+                let (then, now) = (&record.commit, &now.commit);
+                let advice = "run `cargo bench` again, or pass --timings-only or --counts-only";
+                return Err(Error::Input(format!(
+                    "the timings are of commit {then}, and the counts would be of {now}; {advice}"
+                )));
+            }
+            let _claim = files::claim_folder(&history)?;
+            if !timings_only {
+                record.counts = Some(counter(&build)?.working_tree()?);
+            }
+            terminal.print(&format!(
+                "recorded {} ({}) as {}\n",
+                record.commit,
+                record.isa,
+                record.store(&history)?.display()
+            ));
+            baseline.map_or(Ok(()), |path| record.write(&path))?;
+        }
+        Perf::Check { baseline, rev, threshold, allow_mismatch, build } => {
+            let stored = rev.is_none().then(|| stored_counts(&baseline, terminal)).transpose()?;
+            let counter = counter(&build)?;
+            let before = stored.map_or_else(|| counter.revision(&rev.unwrap_or_default()), Ok)?;
+            judge(&before, &counter.working_tree()?, threshold, allow_mismatch, terminal)?;
+        }
+        Perf::Trend { words, history, out } => {
+            let (table, figure) = trend::trend(&Record::history(&history)?, &words)?;
+            let out = out.unwrap_or(history);
+            let _claim = files::claim_folder(&out)?;
+            terminal.print(&table.only(|column| column != "compiler").terminal());
+            table.write_csv(&out)?;
+            figure.write(&out, &[table])?;
+            terminal.note(&format!("the plot is {}", out.join("trend.svg").display()));
+        }
+        Perf::Export { record, history } => {
+            let newest =
+                || Record::history(&history).map(|mut records| records.swap_remove(records.len() - 1));
+            terminal.print(&record.map_or_else(newest, |path| Record::read(&path))?.export());
+        }
+    }
+    FINE
+}
+
+fn stored_counts(baseline: &Path, terminal: &Terminal) -> Result<Counts> {
+    let (record, cpu) = (Record::read(baseline)?, crate::machine::cpu());
+    if record.cpu != cpu {
+        let why = "only instruction counts are compared, which depend on the build and not on the CPU";
+        terminal.note(&format!("note: the baseline is from {}, and this is {cpu}; {why}", record.cpu));
+    }
+    record
+        .counts
+        .filter(|counts| !counts.benchmarks.is_empty())
+        .ok_or_else(|| Error::in_file(baseline, "the record has no instruction counts"))
+}
+
+fn judge(
+    before: &Counts,
+    after: &Counts,
+    threshold: f64,
+    allow_mismatch: bool,
+    terminal: &Terminal,
+) -> Result<()> {
+    match check::mismatch(before, after) {
+        Some(mismatch) if allow_mismatch => terminal.note(&format!("warning: {mismatch}")),
+        Some(mismatch) => {
+            return Err(Error::Input(format!(
+                "{mismatch}; compare with --rev, record a new baseline, or pass --allow-mismatch"
+            )));
+        }
+        None => {}
+    }
+    let check::Verdict { moved, compared, regressions } = check::compare(before, after, threshold / 100.0)?;
+    if !moved.rows.is_empty() {
+        terminal.print(&moved.terminal());
+    }
+    terminal.print(&format!(
+        "{compared} figures on {} ({}): {} moved by more than {threshold}%\n",
+        after.target_cpu,
+        after.isa,
+        moved.rows.len()
+    ));
+    match (regressions, &check::unguarded(before, after)[..]) {
+        (0, []) => Ok(()),
+        (0, missing) => {
+            Err(Error::Input(format!("the baseline lacks {}; record a new one", missing.join(", "))))
+        }
+        _ => Err(Error::Failed(format!("{regressions} regression(s)"))),
+    }
+}

@@ -1,0 +1,62 @@
+//! Results on standard output; messages and a progress bar on standard error.
+
+use crate::error::{Error, Result};
+use crate::run::Monitor;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::io::{self, Write};
+use std::sync::OnceLock;
+
+const BAR_STEPS: f64 = 1000.0;
+
+pub(super) struct Terminal {
+    /// Hidden unless standard error is a terminal.
+    bar: ProgressBar,
+    failure: OnceLock<io::Error>,
+}
+
+/// There is nowhere left to report a failure of standard error.
+pub(super) fn complain(message: &str) {
+    writeln!(io::stderr(), "{message}").ok();
+}
+
+impl Terminal {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left")
+            .expect("a valid template");
+        Self { bar: ProgressBar::new(BAR_STEPS as u64).with_style(style), failure: OnceLock::new() }
+    }
+
+    /// A reader that has gone, as `head` does, is no failure: the files are still written.
+    pub fn print(&self, text: &str) {
+        self.bar.finish_and_clear();
+        let mut out = io::stdout();
+        match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => drop(self.failure.set(error)),
+            _ => {}
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.bar.finish_and_clear();
+        self.failure
+            .into_inner()
+            .map_or(Ok(()), |source| Err(Error::Write { path: "standard output".into(), source }))
+    }
+}
+
+impl Monitor for Terminal {
+    fn begin(&self, label: &str) {
+        self.bar.set_message(label.to_owned());
+        self.bar.reset();
+    }
+
+    fn advance(&self, share: f64) {
+        if !self.bar.is_hidden() {
+            self.bar.set_position((share * BAR_STEPS) as u64);
+        }
+    }
+
+    fn note(&self, message: &str) {
+        self.bar.suspend(|| complain(message));
+    }
+}

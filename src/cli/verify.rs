@@ -1,0 +1,69 @@
+//! `verify`.
+
+use super::args::VerifyArgs;
+use super::{Exit, FINE, Terminal};
+use crate::error::{Error, Result};
+use crate::run::Monitor;
+use crate::verify::{self, Record, Request, Study};
+
+/// Left to the files, to keep the terminal's tables narrow.
+const UNPRINTED: [&str; 6] =
+    ["isa", "kernel", "paper_l1_order", "paper_linf_order", "over_scd_low", "over_scd_high"];
+
+pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
+    let studies = match &args.studies[..] {
+        [] => Study::built_in()?,
+        named => named.iter().map(|name| Study::load(name)).collect::<Result<_>>()?,
+    };
+    // Without the folder, so that the same run gives the same report anywhere.
+    let mut command = vec!["rcd verify".to_owned()];
+    command.extend(studies.iter().take(args.studies.len()).map(|study| study.name.clone()));
+    command.extend(args.full.then(|| "--full".into()));
+    command.extend(args.machine.backend.map(|backend| format!("--backend {backend}")));
+    command.extend(args.machine.threads.map(|threads| format!("--threads {threads}")));
+    let (threads, backend) = (args.machine.threads, args.machine.backend.unwrap_or_default());
+    let request =
+        Request { studies, full: args.full, out: &args.out, threads, backend, command: command.join(" ") };
+
+    let (mut checks, mut failed) = (0, Vec::new());
+    let report = verify::verify(&request, terminal, &mut |record| {
+        terminal.print(&describe(record));
+        checks += record.checks.len();
+        failed.extend(
+            record
+                .checks
+                .iter()
+                .filter(|check| !check.passed)
+                .map(|check| format!("{}: {}", record.folder, check.name)),
+        );
+    })?;
+    for row in report.claims()?.rows {
+        let [claim, paper, measured, verdict] = [0, 1, 2, 3].map(|column| row[column].shown());
+        terminal
+            .print(&format!("{verdict:<16}{claim}\n{:16}paper: {paper}\n{:16}ours:  {measured}\n", "", ""));
+    }
+    terminal.print(&format!("\nchecks: {} passed, {} failed\n", checks - failed.len(), failed.len()));
+    terminal.note(&format!("the report is {}", args.out.join("report.html").display()));
+    if failed.is_empty() {
+        FINE
+    } else {
+        Err(Error::Failed(format!("these checks failed:\n  {}", failed.join("\n  "))))
+    }
+}
+
+fn describe(record: &Record) -> String {
+    let mut text = format!(
+        "== {}: {} ({}, {} threads)\n",
+        record.folder, record.title, record.provenance.isa, record.provenance.threads
+    );
+    for table in record.tables.iter().filter(|table| table.name != "reference") {
+        text += &(table.only(|column| !UNPRINTED.contains(&column)).terminal() + "\n");
+    }
+    for check in &record.checks {
+        text += &match check.passed {
+            true => format!("pass  {}\n", check.name),
+            false => format!("FAIL  {}: {}\n", check.name, check.rule),
+        };
+    }
+    text + "\n"
+}

@@ -1,0 +1,120 @@
+//! The exact solution of the one-dimensional Riemann problem for an ideal gas.
+
+/// A one-dimensional state.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Side {
+    pub rho: f64,
+    pub u: f64,
+    pub p: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Riemann {
+    gamma: f64,
+    left: Side,
+    /// Mirrored, so that one set of formulas serves both waves.
+    right: Side,
+    /// The pressure between the waves; 0 if they leave a vacuum.
+    p_star: f64,
+}
+
+impl Side {
+    fn sound(self, gamma: f64) -> f64 {
+        (gamma * self.p / self.rho).sqrt()
+    }
+
+    /// The velocity behind the left-facing wave that takes this state to pressure `p`.
+    fn behind(self, gamma: f64, p: f64) -> f64 {
+        if p > self.p {
+            self.u - (p - self.p) / self.mass_flux(gamma, p)
+        } else {
+            self.u
+                + 2.0 * self.sound(gamma) / (gamma - 1.0)
+                    * (1.0 - (p / self.p).powf((gamma - 1.0) / (2.0 * gamma)))
+        }
+    }
+
+    /// The mass that crosses a shock to pressure `p`, per area and time.
+    fn mass_flux(self, gamma: f64, p: f64) -> f64 {
+        (0.5 * self.rho * ((gamma + 1.0) * p + (gamma - 1.0) * self.p)).sqrt()
+    }
+
+    /// The density at x / t = `speed`, left of the contact.
+    fn density(self, gamma: f64, p_star: f64, speed: f64) -> f64 {
+        if p_star > self.p {
+            let flux = self.mass_flux(gamma, p_star);
+            let ahead = speed < self.u - flux / self.rho;
+            return if ahead { self.rho } else { 1.0 / (1.0 / self.rho - (p_star - self.p) / (flux * flux)) };
+        }
+        // The sound speed in the fan, over this state's, held to its values at head and tail.
+        let in_fan = (2.0 + (gamma - 1.0) * (self.u - speed) / self.sound(gamma)) / (gamma + 1.0);
+        let at_tail = (p_star / self.p).powf((gamma - 1.0) / (2.0 * gamma));
+        self.rho * in_fan.max(at_tail).min(1.0).powf(2.0 / (gamma - 1.0))
+    }
+}
+
+impl Riemann {
+    pub fn new(gamma: f64, left: Side, right: Side) -> Self {
+        let right = Side { u: -right.u, ..right };
+        // The gap between the two sides' velocities falls as the pressure rises. Bisecting the
+        // bit patterns of the positive floats finds its zero to the last bit, with no first guess.
+        let closing = |p: f64| left.behind(gamma, p) + right.behind(gamma, p) > 0.0;
+        let (mut low, mut high) = (0, 1e200_f64.to_bits());
+        while high - low > 1 {
+            let middle = low + (high - low) / 2;
+            *(if closing(f64::from_bits(middle)) { &mut low } else { &mut high }) = middle;
+        }
+        Self { gamma, left, right, p_star: f64::from_bits(low) }
+    }
+
+    fn u_star(&self) -> f64 {
+        0.5 * (self.left.behind(self.gamma, self.p_star) - self.right.behind(self.gamma, self.p_star))
+    }
+
+    /// The density at x / t = `speed`.
+    pub fn density(&self, speed: f64) -> f64 {
+        if speed < self.u_star() {
+            self.left.density(self.gamma, self.p_star, speed)
+        } else {
+            self.right.density(self.gamma, self.p_star, -speed)
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Riemann, Side};
+
+    fn solve(left: [f64; 3], right: [f64; 3]) -> Riemann {
+        let side = |[rho, u, p]: [f64; 3]| Side { rho, u, p };
+        Riemann::new(1.4, side(left), side(right))
+    }
+
+    /// Toro, Riemann Solvers and Numerical Methods for Fluid Dynamics, tests 1 to 3.
+    #[test]
+    fn star_states_are_toros() {
+        let sod = solve([1.0, 0.0, 1.0], [0.125, 0.0, 0.1]);
+        assert!((sod.p_star - 0.30313).abs() < 5e-6 && (sod.u_star() - 0.92745).abs() < 5e-6);
+        assert!((sod.density(0.9) - 0.42632).abs() < 5e-6 && (sod.density(1.0) - 0.26557).abs() < 5e-6);
+        let apart = solve([1.0, -2.0, 0.4], [1.0, 2.0, 0.4]);
+        assert!((apart.p_star - 0.001894).abs() < 5e-7 && (apart.density(0.0) - 0.02185).abs() < 5e-6);
+        let blast = solve([1.0, 0.0, 1000.0], [1.0, 0.0, 0.01]);
+        assert!((blast.p_star - 460.894).abs() < 5e-4 && (blast.u_star() - 19.5975).abs() < 5e-5);
+    }
+
+    #[test]
+    fn mass_is_conserved_with_shocks_fans_and_vacuum() {
+        for (left, right) in [
+            ([0.445, 0.698, 3.528], [0.5, 0.0, 0.571]),
+            ([1.0, 3.0, 1.0], [2.0, -1.0, 0.5]),
+            ([1.0, -5.0, 0.4], [0.5, 6.0, 0.2]),
+        ] {
+            let (solution, n) = (solve(left, right), 100_000);
+            let mass: f64 = (0..n)
+                .map(|i| solution.density(20.0 * (i as f64 + 0.5) / n as f64 - 10.0) * 20.0 / n as f64)
+                .sum();
+            let expected = left[0] * (10.0 + left[1]) + right[0] * (10.0 - right[1]);
+            assert!((mass - expected).abs() < 1e-3, "{mass} against {expected}");
+        }
+    }
+}

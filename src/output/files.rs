@@ -1,0 +1,65 @@
+//! Writing that never leaves half a file.
+
+use crate::error::{Error, Result};
+use serde::{Serialize, de::DeserializeOwned};
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+/// Writes beside `path`, syncs, and renames. The temporary name is fixed, so what a killed
+/// process left is reused.
+pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let partial =
+        path.with_file_name(format!(".{}.partial", path.file_name().unwrap_or_default().to_string_lossy()));
+    let attempt = || {
+        fs::create_dir_all(path.parent().unwrap_or(Path::new("")))?;
+        let mut file = BufWriter::with_capacity(1 << 16, File::create(&partial)?);
+        fill(&mut file)?;
+        file.into_inner()?.sync_all()?;
+        fs::rename(&partial, path)
+    };
+    attempt().map_err(|source| {
+        fs::remove_file(&partial).ok();
+        Error::Write { path: path.into(), source }
+    })
+}
+
+pub(crate) fn write(path: &Path, text: &str) -> Result<()> {
+    write_with(path, |file| file.write_all(text.as_bytes()))
+}
+
+pub(crate) fn to_json(value: &impl Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("our types have string keys") + "\n"
+}
+
+/// Reads a JSON file whose `format_version` is at most `newest`.
+pub(crate) fn read_versioned<T: DeserializeOwned>(path: &Path, newest: u32) -> Result<T> {
+    let text = fs::read_to_string(path).map_err(|e| Error::in_file(path, e))?;
+    let damaged = |e| Error::in_file(path, format!("the file is damaged: {e}"));
+    let value: serde_json::Value =
+        serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(damaged)?;
+    match value["format_version"].as_u64() {
+        Some(version) if version > newest.into() => Err(Error::in_file(
+            path,
+            format!("format version {version} needs a newer rcd; this one reads up to {newest}"),
+        )),
+        _ => serde_json::from_value(value).map_err(damaged),
+    }
+}
+
+/// Keeps other `rcd` processes out of a folder, where the file system has locks.
+pub(crate) struct Claim(#[allow(dead_code, reason = "held for its lock")] Option<File>);
+
+/// Creates the folder, and refuses it if it cannot be written or is in use.
+pub(crate) fn claim_folder(folder: &Path) -> Result<Claim> {
+    let refuse = |e: io::Error| Error::in_file(folder, format!("cannot write to this folder: {e}"));
+    fs::create_dir_all(folder).map_err(refuse)?;
+    let lock = File::open(folder).ok();
+    if let Some(Err(fs::TryLockError::WouldBlock)) = lock.as_ref().map(File::try_lock) {
+        return Err(Error::in_file(folder, "another rcd process is writing to this folder"));
+    }
+    let probe = folder.join(".probe.partial");
+    let written = fs::write(&probe, "probe");
+    written.and(fs::remove_file(&probe)).map_err(refuse)?;
+    Ok(Claim(lock))
+}

@@ -1,0 +1,99 @@
+//! NumPy arrays of the primitive variables, shaped (variables, (nz,) ny, nx).
+
+use super::flow::Flow;
+use npyz::{DType, NpyFile, Order, TypeChar, WriterBuilder};
+use std::io::{self, BufReader, Read, Seek, Write};
+use std::path::Path;
+
+/// NumPy's own limit for a header that it will read.
+const MAX_HEADER: u64 = 10_000;
+
+fn shape(cells: &[usize]) -> Vec<u64> {
+    std::iter::once(cells.len() + 2).chain(cells.iter().rev().copied()).map(|n| n as u64).collect()
+}
+
+pub(crate) fn write(file: &mut dyn Write, flow: &dyn Flow) -> io::Result<()> {
+    let cells = flow.cells();
+    let mut writer =
+        npyz::WriteOptions::new().default_dtype().shape(&shape(&cells)).writer(file).begin_nd()?;
+    writer.extend((0..cells.len() + 2).flat_map(|k| flow.primitive(k)))?;
+    writer.finish()
+}
+
+pub(crate) struct Array {
+    values: Vec<f64>,
+    strides: Vec<usize>,
+}
+
+impl Array {
+    pub fn get(&self, variable: usize, cell: &[usize]) -> f64 {
+        let indices = std::iter::once(&variable).chain(cell.iter().rev());
+        self.values[indices.zip(&self.strides).map(|(i, stride)| i * stride).sum::<usize>()]
+    }
+}
+
+/// Reads float32 or float64 data of either byte order, in C or Fortran order.
+pub(crate) fn read(path: &Path, cells: &[usize]) -> Result<Array, String> {
+    read_checked(path, cells).map_err(|problem| format!("{}: {problem}", path.display()))
+}
+
+fn read_checked(path: &Path, cells: &[usize]) -> Result<Array, Box<dyn std::error::Error>> {
+    let mut file = BufReader::new(std::fs::File::open(path)?);
+    let (data_start, header) = header(&mut file)?;
+    // The parser multiplies the shape out, and backtracks over nested brackets.
+    let sizes = header.split(|c: char| !c.is_ascii_digit()).filter_map(|n| n.parse::<f64>().ok());
+    if header.matches(['(', '[', '{']).count() > 2 || sizes.map(|n| n.max(1.0)).product::<f64>() > 1e18 {
+        return Err("the header does not describe a plain array of float32 or float64".into());
+    }
+    let available = file.get_ref().metadata()?.len().saturating_sub(data_start);
+    file.rewind()?;
+    let array = NpyFile::new(file).map_err(|e| format!("the header is damaged: {e}"))?;
+    let size = match array.dtype() {
+        DType::Plain(kind) if kind.type_char() == TypeChar::Float && matches!(kind.size_field(), 4 | 8) => {
+            kind.size_field()
+        }
+        other => {
+            return Err(format!("the data type is {}, but must be float32 or float64", other.descr()).into());
+        }
+    };
+    let wanted = shape(cells);
+    if array.shape() != wanted {
+        let tuple = |shape: &[u64]| shape.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
+        return Err(format!(
+            "the shape is ({}), but the grid needs ({})",
+            tuple(array.shape()),
+            tuple(&wanted)
+        )
+        .into());
+    }
+    if available < size * array.len() {
+        return Err(format!(
+            "the file is cut short: it has {available} of {} bytes of data",
+            size * array.len()
+        )
+        .into());
+    }
+    let faster = |axis: usize| if array.order() == Order::C { &wanted[axis + 1..] } else { &wanted[..axis] };
+    let strides = (0..wanted.len()).map(|axis| faster(axis).iter().product::<u64>() as usize).collect();
+    let values = if size == 4 {
+        array.into_vec::<f32>()?.into_iter().map(f64::from).collect()
+    } else {
+        array.into_vec()?
+    };
+    Ok(Array { values, strides })
+}
+
+/// The offset of the data, and the header's text.
+fn header(file: &mut impl Read) -> Result<(u64, String), Box<dyn std::error::Error>> {
+    let mut start = Vec::new();
+    file.take(MAX_HEADER + 12).read_to_end(&mut start)?;
+    let (offset, len) = match *start.strip_prefix(b"\x93NUMPY").ok_or("this is not a .npy file")? {
+        [1, _, a, b, ..] => (10, u16::from_le_bytes([a, b]).into()),
+        [_, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
+        _ => (12, 0),
+    };
+    let text = start
+        .get(offset..offset + len)
+        .ok_or("the file is cut short in its header, or the header is too long")?;
+    Ok(((offset + len) as u64, String::from_utf8_lossy(text).into_owned()))
+}

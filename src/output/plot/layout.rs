@@ -1,0 +1,238 @@
+//! Places a figure's title, legend and panels, and paints them.
+
+use super::canvas::{Align, Canvas};
+use super::geometry::{clip, isolines, thin};
+use super::scale::Scale;
+use super::{Bar, Content, Figure, Mark, Panel, Series, Style};
+
+const WIDTH: f64 = 900.0;
+const FONT: f64 = 13.0;
+const LINE_HEIGHT: f64 = 20.0;
+/// The room around a panel's frame.
+const ABOVE: f64 = 26.0;
+const BELOW: f64 = 46.0;
+const RIGHT: f64 = 20.0;
+const BAR_PITCH: f64 = 19.0;
+const GRID: Style = Style { colour: 0xE4E4E4, dash: &[] };
+
+/// A generous guess: the viewer chooses the font.
+fn text_width(text: &str, size: f64) -> f64 {
+    0.55 * size * text.chars().count() as f64
+}
+
+/// Breaks a title into lines that fit.
+fn wrap(title: &str) -> Vec<String> {
+    let mut lines = vec![String::new()];
+    for word in title.split(' ') {
+        match lines.last_mut() {
+            Some(line) if text_width(line, 14.0) + text_width(word, 14.0) < WIDTH => {
+                *line += &format!(" {word}")
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
+}
+
+impl Panel {
+    /// Width over height, where the panel is drawn to scale.
+    fn aspect(&self) -> Option<f64> {
+        let (Content::Contours { .. }, Some(x), Some(y)) = (&self.content, self.x.range, self.y.range) else {
+            return None;
+        };
+        Some((x[1] - x[0]) / (y[1] - y[0]))
+    }
+
+    fn left_margin(&self) -> f64 {
+        match &self.content {
+            Content::Bars(bars) => {
+                bars.iter().map(|bar| text_width(&bar.label, FONT)).fold(0.0, f64::max) + 16.0
+            }
+            Content::Contours { .. } => 62.0,
+            Content::Series(_) => 78.0,
+        }
+    }
+
+    /// The size of the frame, given the width of its column.
+    fn frame(&self, column: f64) -> [f64; 2] {
+        let width = column - self.left_margin() - RIGHT;
+        match (&self.content, self.aspect()) {
+            (Content::Bars(bars), _) => [width, BAR_PITCH * bars.len() as f64 + 6.0],
+            (_, Some(aspect)) => [width.min(640.0 * aspect), (width / aspect).min(640.0)],
+            _ => [width, 290.0],
+        }
+    }
+}
+
+/// `tolerance` is how far thinning may move a line, in pixels.
+pub(super) fn draw(figure: &Figure, tolerance: f64) -> String {
+    let title = wrap(&figure.title);
+    let mut top = 10.0 + LINE_HEIGHT * title.len() as f64;
+    let (mut legend, mut x): (Vec<(&Series, [f64; 2])>, _) = (Vec::new(), f64::INFINITY);
+    for panel in &figure.panels {
+        let Content::Series(all) = &panel.content else { continue };
+        for series in all {
+            if !series.label.is_empty() && legend.iter().all(|(known, _)| known.label != series.label) {
+                let width = 56.0 + text_width(&series.label, FONT);
+                if x + width > WIDTH {
+                    (x, top) = (78.0, top + LINE_HEIGHT);
+                }
+                legend.push((series, [x, top - 8.0]));
+                x += width;
+            }
+        }
+    }
+    let wide = figure.panels.iter().any(|panel| panel.aspect().is_some_and(|aspect| aspect > 2.0));
+    let columns = if wide { 1 } else { figure.panels.len().clamp(1, 2) };
+    let (column, mut frames) = (WIDTH / columns as f64, Vec::new());
+    for row in figure.panels.chunks(columns) {
+        let mut height = 0.0_f64;
+        let above = if row.iter().all(|panel| panel.title.is_empty()) { 10.0 } else { ABOVE };
+        for (n, panel) in row.iter().enumerate() {
+            let size = panel.frame(column);
+            let slack = column - panel.left_margin() - RIGHT - size[0];
+            frames.push(Frame {
+                corner: [n as f64 * column + panel.left_margin() + 0.5 * slack, top + above],
+                size,
+            });
+            height = height.max(size[1]);
+        }
+        top += above + height + BELOW;
+    }
+    Canvas::svg([WIDTH, top.ceil()], &figure.title, |canvas| {
+        for (n, line) in title.iter().enumerate() {
+            canvas.text(line.trim_start(), [WIDTH / 2.0, 18.0 + LINE_HEIGHT * n as f64], 15.0, Align::Centre);
+        }
+        for (series, [x, y]) in legend {
+            paint_series(canvas, series, &[vec![[x, y], [x + 34.0, y]]], &[[x + 17.0, y]]);
+            canvas.text(&series.label, [x + 40.0, y], FONT, Align::Left);
+        }
+        figure.panels.iter().zip(frames).for_each(|(panel, frame)| frame.paint(canvas, panel, tolerance));
+    })
+}
+
+fn paint_series(canvas: &Canvas, series: &Series, lines: &[Vec<[f64; 2]>], dots: &[[f64; 2]]) {
+    let Series { style, mark, .. } = *series;
+    for line in lines {
+        match mark {
+            Mark::Rings => {}
+            Mark::Trace => canvas.line(line, Style { dash: &[], ..style }, 0.8),
+            _ => canvas.line(line, style, if style == Style::EXACT { 1.0 } else { 1.6 }),
+        }
+    }
+    for &dot in dots {
+        match mark {
+            Mark::Rings => canvas.dot(dot, 5.0, style.colour, false),
+            Mark::LineAndDots => canvas.dot(dot, 2.6, style.colour, true),
+            _ => {}
+        }
+    }
+}
+
+struct Frame {
+    /// The top left.
+    corner: [f64; 2],
+    size: [f64; 2],
+}
+
+impl Frame {
+    /// The pixel at these shares of the frame, from its bottom left.
+    fn at(&self, [x, y]: [f64; 2]) -> [f64; 2] {
+        [self.corner[0] + x * self.size[0], self.corner[1] + (1.0 - y) * self.size[1]]
+    }
+
+    fn paint(&self, canvas: &Canvas, panel: &Panel, tolerance: f64) {
+        let data: Vec<[f64; 2]> = match &panel.content {
+            Content::Series(all) => all.iter().flat_map(|series| series.points.iter().copied()).collect(),
+            _ => Vec::new(),
+        };
+        let x = Scale::new(&panel.x, data.iter().map(|p| p[0]));
+        let y =
+            Scale::new(&panel.y, data.iter().filter(|p| (0.0..=1.0).contains(&x.map(p[0]))).map(|p| p[1]));
+        self.paint_axes(canvas, panel, [&x, &y]);
+        let shares = |line: &[[f64; 2]]| line.iter().map(|p| [x.map(p[0]), y.map(p[1])]).collect::<Vec<_>>();
+        let pieces = |line: &[[f64; 2]]| -> Vec<_> {
+            let inside = clip(&shares(line), [[0.0, 1.0]; 2]);
+            inside
+                .iter()
+                .map(|piece| thin(&piece.iter().map(|&p| self.at(p)).collect::<Vec<_>>(), tolerance))
+                .collect()
+        };
+        match &panel.content {
+            Content::Series(all) => {
+                for series in all {
+                    let inside = shares(&series.points)
+                        .into_iter()
+                        .filter(|p| p.iter().all(|s| (0.0..=1.0).contains(s)));
+                    paint_series(
+                        canvas,
+                        series,
+                        &pieces(&series.points),
+                        &inside.map(|p| self.at(p)).collect::<Vec<_>>(),
+                    );
+                }
+            }
+            Content::Contours { plane, levels, style } => {
+                for piece in isolines(plane, levels).iter().flat_map(|line| pieces(line)) {
+                    canvas.line(&piece, Style { dash: &[], ..*style }, 0.6);
+                }
+            }
+            Content::Bars(bars) => self.paint_bars(canvas, bars, &x),
+        }
+        canvas.line(
+            &[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.0, 0.0]].map(|p| self.at(p)),
+            Style::EXACT,
+            0.9,
+        );
+    }
+
+    fn paint_axes(&self, canvas: &Canvas, panel: &Panel, scales: [&Scale; 2]) {
+        let ([left, bottom], [centre, middle]) = (self.at([0.0, 0.0]), self.at([0.5, 0.5]));
+        canvas.text(&panel.title, [centre, self.corner[1] - 11.0], FONT + 1.0, Align::Centre);
+        canvas.text(&panel.x.label, [centre, bottom + 33.0], FONT, Align::Centre);
+        canvas.text(&panel.y.label, [left - panel.left_margin() + 13.0, middle], FONT, Align::Upright);
+        let axes = if matches!(panel.content, Content::Bars(_)) { 1 } else { 2 };
+        for axis in 0..axes {
+            for tick in scales[axis].ticks(self.size[axis] / [62.0, 36.0][axis]) {
+                let [start, end] = [0.0, 1.0]
+                    .map(|across| self.at(if axis == 0 { [tick.at, across] } else { [across, tick.at] }));
+                let outward = |length: f64| {
+                    if axis == 0 { [start[0], start[1] + length] } else { [start[0] - length, start[1]] }
+                };
+                canvas.line(
+                    &[start, outward(if tick.label.is_some() { 5.0 } else { 2.5 })],
+                    Style::EXACT,
+                    0.8,
+                );
+                if let Some(label) = tick.label {
+                    canvas.text(
+                        &label,
+                        outward([15.0, 8.0][axis]),
+                        FONT - 1.0,
+                        [Align::Centre, Align::Right][axis],
+                    );
+                    if panel.aspect().is_none() {
+                        canvas.line(&[start, end], GRID, 0.7);
+                    }
+                }
+            }
+        }
+    }
+
+    fn paint_bars(&self, canvas: &Canvas, bars: &[Bar], scale: &Scale) {
+        let x = |value: f64| self.at([scale.map(value).clamp(0.0, 1.0), 0.0])[0];
+        for (n, bar) in bars.iter().enumerate() {
+            let y = self.corner[1] + 3.0 + BAR_PITCH * (n as f64 + 0.5);
+            canvas.rectangle([[self.corner[0], y - 6.5], [x(bar.value), y + 6.5]], bar.style.colour);
+            canvas.line(&bar.spread.map(|end| [x(end), y]), Style::EXACT, 1.4);
+            canvas.text(&bar.label, [self.corner[0] - 6.0, y], FONT - 1.0, Align::Right);
+            let digits = usize::from(bar.value < 100.0);
+            canvas.text(
+                &format!("{:.digits$}", bar.value),
+                [x(bar.spread[1].max(bar.value)) + 5.0, y],
+                FONT - 2.0,
+                Align::Left,
+            );
+        }
+    }
+}

@@ -1,0 +1,226 @@
+//! Figures: what they show. The submodules lay them out and draw them with plotters.
+
+mod canvas;
+mod geometry;
+mod layout;
+mod scale;
+mod style;
+
+pub(crate) use style::Style;
+
+use super::files;
+use super::flow::{Scalar, range};
+use super::table::{Cell, Table};
+use crate::error::Result;
+use crate::solver::error::{AXES, Short};
+use std::path::Path;
+
+/// Contours are thinned until the file is no larger.
+const MAX_BYTES: usize = 1_400_000;
+
+/// The lower and upper bound along x, then along y.
+pub(crate) type Window = [[f64; 2]; 2];
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Axis {
+    pub label: String,
+    pub log: bool,
+    /// Fitted to the data if not given.
+    pub range: Option<[f64; 2]>,
+    /// Chosen from the range if empty.
+    pub ticks: Vec<f64>,
+}
+
+impl Axis {
+    pub fn linear(label: &str) -> Self {
+        Self { label: label.into(), ..Self::default() }
+    }
+
+    pub fn log(label: &str) -> Self {
+        Self { log: true, ..Self::linear(label) }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Mark {
+    Line,
+    /// For a signal so dense that dashes would blur it.
+    Trace,
+    LineAndDots,
+    /// Hollow, for published values.
+    Rings,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Series {
+    pub label: String,
+    pub style: Style,
+    pub mark: Mark,
+    pub points: Vec<[f64; 2]>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Bar {
+    pub label: String,
+    pub style: Style,
+    pub value: f64,
+    pub spread: [f64; 2],
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Content {
+    Series(Vec<Series>),
+    /// Isolines of a plane, drawn to scale.
+    Contours {
+        plane: Scalar,
+        levels: Vec<f64>,
+        style: Style,
+    },
+    Bars(Vec<Bar>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Panel {
+    pub title: String,
+    pub x: Axis,
+    pub y: Axis,
+    pub content: Content,
+}
+
+impl Panel {
+    pub fn series(title: &str, x: Axis, y: Axis, series: Vec<Series>) -> Self {
+        Self { title: title.into(), x, y, content: Content::Series(series) }
+    }
+
+    /// Contours in the plane of a field's first two long axes, through the middle of the third.
+    pub fn contours(
+        title: &str,
+        field: &Scalar,
+        levels: &[f64],
+        style: Style,
+        window: Option<Window>,
+    ) -> Self {
+        let axes = &field.long_axes()[..2];
+        let plane = field.section(axes);
+        let axis = |a: usize| Axis {
+            range: Some(window.map_or(plane.bounds[a], |w| w[a])),
+            ..Axis::linear(AXES[axes[a]])
+        };
+        let cut = (0..field.cells.len()).find(|axis| !axes.contains(axis));
+        let cut = cut.map_or(String::new(), |a| {
+            format!(" ({} = {})", AXES[a], Short(0.5 * (field.bounds[a][0] + field.bounds[a][1])))
+        });
+        Self {
+            title: format!("{title}{cut}"),
+            x: axis(0),
+            y: axis(1),
+            content: Content::Contours { plane, levels: levels.into(), style },
+        }
+    }
+}
+
+/// `count` equal levels from the first to the last of `ends`.
+pub(crate) fn levels(count: usize, ends: [f64; 2]) -> Vec<f64> {
+    (0..count).map(|n| ends[0] + (ends[1] - ends[0]) * n as f64 / (count - 1).max(1) as f64).collect()
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Figure {
+    /// The stem of its files.
+    pub name: String,
+    pub title: String,
+    pub panels: Vec<Panel>,
+}
+
+impl Figure {
+    /// The density of some runs: a profile if the grid is a line, else contours at common levels.
+    pub fn density(
+        name: &str,
+        title: &str,
+        runs: &[(String, Style, &Scalar)],
+        exact: Option<&Scalar>,
+    ) -> Self {
+        let axes = runs[0].2.long_axes();
+        if axes.len() < 2 {
+            return Self {
+                name: name.into(),
+                title: format!("{title}: density"),
+                panels: vec![profile("", runs, exact)],
+            };
+        }
+        let [low, high] = range(runs.iter().flat_map(|run| run.2.section(&axes[..2]).range()));
+        // Rounding noise on a uniform field is not worth a contour.
+        let flat = high - low <= 1e-12 * high;
+        let levels = if flat {
+            Vec::new()
+        } else {
+            levels(30, [low + (high - low) / 60.0, high - (high - low) / 60.0])
+        };
+        let what = match levels[..] {
+            [first, .., last] => format!("30 density contours from {} to {}", Short(first), Short(last)),
+            _ => format!("the density is uniform, {}", Short(low)),
+        };
+        let panels = runs
+            .iter()
+            .map(|(label, style, field)| Panel::contours(label, field, &levels, *style, None))
+            .collect();
+        Self { name: name.into(), title: format!("{title}: {what}"), panels }
+    }
+
+    pub fn svg(&self) -> String {
+        let mut tolerance = 0.12;
+        loop {
+            let svg = layout::draw(self, tolerance);
+            if svg.len() <= MAX_BYTES || tolerance > 1000.0 {
+                return svg;
+            }
+            tolerance *= 1.5;
+        }
+    }
+
+    /// The plotted points; contours have none.
+    fn data(&self) -> Table {
+        let (mut table, number) = (Table::new(&self.name), |value: f64| Cell::count(Short(value)));
+        for panel in &self.panels {
+            let Content::Series(all) = &panel.content else { continue };
+            for (series, [x, y]) in
+                all.iter().flat_map(|series| series.points.iter().map(move |point| (series, *point)))
+            {
+                table.push([
+                    ("panel", Cell::text(&panel.title)),
+                    ("series", Cell::text(&series.label)),
+                    ("x", number(x)),
+                    ("y", number(y)),
+                ]);
+            }
+        }
+        table
+    }
+
+    /// Writes the SVG, and its data as CSV unless one of the `tables` has the same name.
+    pub fn write(&self, folder: &Path, tables: &[Table]) -> Result<()> {
+        files::write(&folder.join(format!("{}.svg", self.name)), &self.svg())?;
+        let data = self.data();
+        if data.rows.is_empty() || tables.iter().any(|table| table.name == self.name) {
+            Ok(())
+        } else {
+            data.write_csv(folder)
+        }
+    }
+}
+
+/// The density of some runs along the middle line, over the exact one.
+pub(crate) fn profile(title: &str, runs: &[(String, Style, &Scalar)], exact: Option<&Scalar>) -> Panel {
+    let line = |label: &str, style, field: &Scalar| Series {
+        label: label.into(),
+        style,
+        mark: Mark::Line,
+        points: field.profile().1,
+    };
+    let exact = exact.map(|field| line("exact", Style::EXACT, field));
+    let series = exact
+        .into_iter()
+        .chain(runs.iter().map(|(label, style, field)| line(label, *style, field)))
+        .collect();
+    Panel::series(title, Axis::linear(AXES[runs[0].2.profile().0]), Axis::linear("density"), series)
+}

@@ -1,0 +1,47 @@
+//! VTK image data and time series, for ParaView and VisIt.
+
+use super::flow::Flow;
+use crate::solver::Variable;
+use std::io::{self, Write};
+
+/// Writes the primitive variables as cell data, in binary so that every bit survives.
+pub(crate) fn write_image(file: &mut dyn Write, flow: &dyn Flow, time: f64) -> io::Result<()> {
+    let (cells, bounds) = (flow.cells(), flow.bounds());
+    let per_axis = |flat: &str, text: &dyn Fn(usize) -> String| {
+        (0..3).map(|a| if a < cells.len() { text(a) } else { flat.into() }).collect::<Vec<_>>().join(" ")
+    };
+    let extent = per_axis("0 0", &|a| format!("0 {}", cells[a]));
+    let origin = per_axis("0", &|a| format!("{:?}", bounds[a][0]));
+    let spacing = per_axis("1", &|a| format!("{:?}", (bounds[a][1] - bounds[a][0]) / cells[a] as f64));
+    let bytes = 8 * cells.iter().product::<usize>() as u64;
+    write!(
+        file,
+        r#"<?xml version="1.0"?>
+<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+<ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">
+<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray></FieldData>
+<Piece Extent="{extent}">
+<CellData Scalars="rho">
+"#
+    )?;
+    for (k, name) in Variable::available(cells.len()).enumerate() {
+        // Base64 keeps the file well-formed XML. The length and the data form one stream.
+        writeln!(file, r#"<DataArray type="Float64" Name="{name}" format="binary">"#)?;
+        let mut encoder =
+            base64::write::EncoderWriter::new(&mut *file, &base64::engine::general_purpose::STANDARD);
+        encoder.write_all(&bytes.to_le_bytes())?;
+        flow.primitive(k).try_for_each(|value| encoder.write_all(&value.to_le_bytes()))?;
+        writeln!(encoder.finish()?, "\n</DataArray>")?;
+    }
+    writeln!(file, "</CellData>\n</Piece>\n</ImageData>\n</VTKFile>")
+}
+
+/// The `.pvd` index of files at these times.
+pub(crate) fn collection(files: impl Iterator<Item = (f64, String)>) -> String {
+    let entries: String = files
+        .map(|(time, file)| format!("<DataSet timestep=\"{time:?}\" part=\"0\" file=\"{file}\"/>\n"))
+        .collect();
+    format!(
+        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n{entries}</Collection>\n</VTKFile>\n"
+    )
+}

@@ -1,0 +1,201 @@
+//! Benchmark timings as tables and figures.
+
+use super::record::Record;
+use super::timing::{Spread, Timing};
+use crate::error::Result;
+use crate::output::files;
+use crate::output::plot::{Axis, Bar, Content, Figure, Panel, Style};
+use crate::output::table::{Cell, Digits, Table};
+use crate::verify::published::Published;
+use crate::workloads::Operations;
+use crate::{Direction, Mode, lanes};
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// The file that `rcd perf record` reads.
+pub(crate) const LATEST: &str = "timings.json";
+
+/// The results of one benchmark run.
+#[derive(Default)]
+pub struct Report {
+    pub(crate) tables: Vec<Table>,
+    pub(crate) figures: Vec<Figure>,
+    timings: BTreeMap<String, Spread>,
+}
+
+fn nanoseconds(value: impl Into<Option<f64>>) -> Cell {
+    Cell::number(value, Digits::Fixed(1))
+}
+
+fn ratio(value: Option<f64>) -> Cell {
+    Cell::number(value, Digits::Fixed(2))
+}
+
+/// The timing whose name is that of `timing` with one part replaced.
+pub(crate) fn sibling<'a>(
+    all: &'a [Timing],
+    timing: &Timing,
+    part: usize,
+    replacement: &str,
+) -> Option<&'a Timing> {
+    let mut wanted = timing.parts();
+    wanted[part] = replacement;
+    all.iter().find(|other| other.parts() == wanted)
+}
+
+impl Report {
+    /// Adds a table of timings, and a figure with a panel for each kernel and data.
+    pub fn add_timings(&mut self, name: &str, timings: &[Timing]) -> Result<()> {
+        let paper = Published::read("paper-cpu-seconds.csv")?;
+        let [low, high] = crate::output::flow::range(
+            paper.rows().filter_map(|row| Some(row.number("rcd")? / row.number("scd")?)),
+        );
+        let mut table = Table::new(name);
+        for timing in timings {
+            let ([kernel, data, variant, implementation], spread) = (timing.parts(), timing.spread());
+            let over_scd = sibling(timings, timing, 2, "scd").map(|scd| timing.over(scd));
+            let slower = |name| {
+                sibling(timings, timing, 3, name)
+                    .filter(|_| implementation == "simd")
+                    .map(|other| other.over(timing).median)
+            };
+            table.push([
+                ("kernel", Cell::text(kernel)),
+                ("data", Cell::text(data)),
+                ("mode", Cell::text(variant)),
+                ("backend", Cell::text(implementation)),
+                ("ns_per_cell", nanoseconds(spread.median)),
+                ("ns_low", nanoseconds(spread.low)),
+                ("ns_high", nanoseconds(spread.high)),
+                ("simd_speedup", ratio(slower("scalar"))),
+                ("over_textbook", ratio(slower("textbook"))),
+                ("over_scd", ratio(over_scd.map(|s| s.median))),
+                ("over_scd_low", ratio(over_scd.map(|s| s.low))),
+                ("over_scd_high", ratio(over_scd.map(|s| s.high))),
+                (
+                    "paper_over_scd",
+                    Cell::text(if (kernel, variant) == ("step", "rcd") {
+                        format!("{low:.2} to {high:.2}")
+                    } else {
+                        String::new()
+                    }),
+                ),
+                ("isa", Cell::text(lanes::isa())),
+            ]);
+            self.timings.insert(timing.name.clone(), spread);
+        }
+        let blank = |column: usize| table.rows.iter().all(|row| row[column].shown().is_empty());
+        let filled: Vec<_> = table
+            .columns
+            .iter()
+            .enumerate()
+            .filter(|(n, _)| !blank(*n))
+            .map(|(_, name)| name.as_str())
+            .collect();
+        self.tables.push(table.only(|column| filled.contains(&column)));
+        let panels = timings.chunk_by(|a, b| a.parts()[..2] == b.parts()[..2]).map(bars).collect();
+        let title =
+            format!("Cost per cell: median and quartiles ({}, {})", crate::machine::cpu(), lanes::isa());
+        self.figures.push(Figure { name: name.into(), title, panels });
+        Ok(())
+    }
+
+    /// Adds a table of ratios, each a description and the names of two of the `timings`.
+    pub fn add_ratios(&mut self, name: &str, timings: &[Timing], ratios: &[(&str, String, String)]) {
+        let find = |name: &str| {
+            timings.iter().find(|timing| timing.name == name).expect("a ratio names its timings")
+        };
+        let mut table = Table::new(name);
+        for (what, above, below) in ratios {
+            let (above, below) = (find(above), find(below));
+            let spread = above.over(below);
+            table.push([
+                ("ratio_of", Cell::text(what)),
+                ("ratio", ratio(Some(spread.median))),
+                ("low", ratio(Some(spread.low))),
+                ("high", ratio(Some(spread.high))),
+                ("first_ns", nanoseconds(above.spread().median)),
+                ("second_ns", nanoseconds(below.spread().median)),
+                ("isa", Cell::text(lanes::isa())),
+            ]);
+        }
+        self.tables.push(table);
+    }
+
+    /// Adds the arithmetic bound of steps that have been timed, given by name with their counts.
+    pub fn add_limit(&mut self, steps: &[(String, Operations)], seconds_each: Operations) {
+        let columns = |o: &Operations, scale: f64, digits| {
+            [("adds", o.adds), ("multiplies", o.multiplies), ("divides", o.divides), ("roots", o.roots)]
+                .map(|(name, value)| (name, Cell::number(value * scale, Digits::Fixed(digits))))
+        };
+        let (mut limit, mut rates) = (Table::new("limit"), Table::new("rates"));
+        for (name, counts) in steps {
+            let (bound, measured) = (1e9 * counts.bound(&seconds_each), self.timings[name].median);
+            let times = [
+                ("bound_ns", nanoseconds(bound)),
+                ("ns_per_cell", nanoseconds(measured)),
+                ("fraction", ratio(Some(bound / measured))),
+            ];
+            limit.push(
+                [("benchmark", Cell::text(name))]
+                    .into_iter()
+                    .chain(columns(counts, 1.0, 1))
+                    .chain(times)
+                    .chain([("isa", Cell::text(lanes::isa()))]),
+            );
+        }
+        rates.push(
+            [("unit", Cell::text("ns per lane"))]
+                .into_iter()
+                .chain(columns(&seconds_each, 1e9, 3))
+                .chain([("isa", Cell::text(lanes::isa()))]),
+        );
+        self.tables.extend([limit, rates]);
+    }
+
+    /// The tables, for a terminal.
+    pub fn text(&self) -> String {
+        let narrow =
+            |table: &Table| table.only(|column| !["isa", "over_scd_low", "over_scd_high"].contains(&column));
+        let tables: String = self
+            .tables
+            .iter()
+            .map(|table| format!("\n{}\n{}", table.name, narrow(table).terminal()))
+            .collect();
+        format!("{}, {}; a step's cost is per cell and stage\n{tables}", crate::machine::cpu(), lanes::isa())
+    }
+
+    /// Writes the tables, the figures, and the timings for `rcd perf record`.
+    pub fn write(&self, folder: &Path) -> Result<()> {
+        let record = Record::now(self.timings.clone());
+        self.tables.iter().try_for_each(|table| table.write_csv(folder))?;
+        self.figures.iter().try_for_each(|figure| figure.write(folder, &self.tables))?;
+        files::write(&folder.join(LATEST), &files::to_json(&record))
+    }
+}
+
+/// A variant is a mode, a direction of the rotated mode, or neither.
+pub(super) fn style_of(variant: &str) -> Style {
+    match (variant.parse(), variant.parse()) {
+        (Ok(mode), _) => Style::of(mode, Direction::default()),
+        (_, Ok(direction)) => Style::of(Mode::Rcd, direction),
+        _ => Style::GUIDE,
+    }
+}
+
+fn bars(timings: &[Timing]) -> Panel {
+    let bar = |timing: &Timing| {
+        let ([_, _, variant, implementation], Spread { median, low, high }) =
+            (timing.parts(), timing.spread());
+        let label =
+            if variant == "any" { implementation.into() } else { format!("{variant}, {implementation}") };
+        Bar { label, style: style_of(variant), value: median, spread: [low, high] }
+    };
+    let ([kernel, data, ..], bars) = (timings[0].parts(), timings.iter().map(bar).collect::<Vec<_>>());
+    let longest = bars.iter().map(|bar| bar.spread[1]).fold(0.0, f64::max);
+    let x = Axis {
+        range: Some([0.0, 1.16 * longest]),
+        ..Axis::linear(if kernel == "step" { "ns per cell per stage" } else { "ns per cell" })
+    };
+    Panel { title: format!("{kernel}: {data}"), x, y: Axis::default(), content: Content::Bars(bars) }
+}

@@ -1,0 +1,137 @@
+//! Interleaved timing. Workloads take turns, so a change in the machine's speed meets them all.
+
+use crate::case::{Case, Options};
+use crate::error::{Error, Result};
+use crate::run::Monitor;
+use crate::workloads::{Sample, Workload};
+use crate::{Backend, Mode};
+use serde::{Deserialize, Serialize};
+use std::time::Instant;
+
+/// A median and its quartiles.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct Spread {
+    pub median: f64,
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Spread {
+    pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
+        let mut sorted: Vec<_> = values.into_iter().collect();
+        sorted.sort_by(f64::total_cmp);
+        let [low, median, high] = [0.25, 0.5, 0.75].map(|share| {
+            let at = share * (sorted.len() - 1) as f64;
+            sorted[at as usize] + at.fract() * (sorted[at.ceil() as usize] - sorted[at as usize])
+        });
+        Self { median, low, high }
+    }
+}
+
+/// The samples of one workload.
+#[derive(Clone, Debug)]
+pub struct Timing {
+    /// The workload's.
+    pub name: String,
+    /// Nanoseconds per cell (and stage).
+    pub samples: Vec<f64>,
+}
+
+impl Timing {
+    pub(crate) fn spread(&self) -> Spread {
+        Spread::of(self.samples.iter().copied())
+    }
+
+    /// This time over another's, sample by sample.
+    pub(crate) fn over(&self, other: &Self) -> Spread {
+        Spread::of(self.samples.iter().zip(&other.samples).map(|(a, b)| a / b))
+    }
+
+    /// The kernel, data, variant and implementation.
+    pub(crate) fn parts(&self) -> [&str; 4] {
+        let mut parts = self.name.split('/');
+        std::array::from_fn(|_| parts.next().unwrap_or(""))
+    }
+}
+
+/// Times each workload once per round, after a round that warms up.
+pub fn interleaved(workloads: Vec<Workload>, rounds: usize) -> Vec<Timing> {
+    interleaved_with(workloads, rounds, &())
+}
+
+pub(crate) fn interleaved_with(
+    mut workloads: Vec<Workload>,
+    rounds: usize,
+    monitor: &dyn Monitor,
+) -> Vec<Timing> {
+    let mut timings: Vec<_> =
+        workloads.iter().map(|w| Timing { name: w.name.clone(), samples: Vec::new() }).collect();
+    for round in 0..=rounds {
+        for (workload, timing) in workloads.iter_mut().zip(&mut timings) {
+            let clock = Instant::now();
+            (workload.run)();
+            timing
+                .samples
+                .extend((round > 0).then(|| clock.elapsed().as_secs_f64() * 1e9 / workload.cells as f64));
+        }
+        monitor.advance((round + 1) as f64 / (rounds + 1) as f64);
+    }
+    timings
+}
+
+fn case_at(case: &str, cells: &str, time: f64) -> Result<Case> {
+    Case::load(
+        case,
+        &Options {
+            cells: Some(cells.parse().map_err(Error::Input)?),
+            end_time: Some(time),
+            ..Options::default()
+        },
+    )
+}
+
+/// A built-in case on a grid, at a time.
+pub fn sample<const D: usize>(case: &str, cells: &str, time: f64) -> Result<Sample<D>> {
+    sample_of(&case_at(case, cells, time)?)
+}
+
+fn sample_of<const D: usize>(case: &Case) -> Result<Sample<D>> {
+    Ok(Sample::new(&format!("{}-{}", case.name.replace('/', "-"), case.cells), case.problem()?)?)
+}
+
+/// Whole steps on one thread from a case's end time, in these modes and backends.
+pub(crate) fn steps(case: &Case, modes: &[Mode], backends: &[Backend]) -> Result<Vec<Workload>> {
+    fn of<const D: usize>(case: &Case, modes: &[Mode], backends: &[Backend]) -> Result<Vec<Workload>> {
+        let sample = sample_of::<D>(case)?;
+        backends
+            .iter()
+            .flat_map(|&backend| modes.iter().map(move |&mode| (mode, backend)))
+            .map(|(m, b)| Ok(sample.step(m, b, 1)?))
+            .collect()
+    }
+    if case.dimensions() == 2 { of::<2>(case, modes, backends) } else { of::<3>(case, modes, backends) }
+}
+
+/// The whole step of every mode and backend, on the paper's vortex and on a 3D wave.
+pub(crate) fn standard(monitor: &dyn Monitor) -> Result<Vec<Timing>> {
+    let mut timings = Vec::new();
+    for (case, rounds) in
+        [(case_at("vortex", "200x200", 0.05)?, 31), (case_at("wave-3d", "64x32x32", 0.005)?, 7)]
+    {
+        monitor.begin(&format!("timing {} {}", case.name, case.cells));
+        let modes: Vec<_> = Mode::available(case.dimensions()).collect();
+        timings.extend(interleaved_with(steps(&case, &modes, Backend::ALL)?, rounds, monitor));
+    }
+    Ok(timings)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Spread;
+
+    #[test]
+    fn quartiles_are_numpys() {
+        let Spread { low, median, high } = Spread::of([4.0, 1.0, 100.0, 2.0]);
+        assert_eq!([low, median, high], [1.75, 3.0, 28.0]);
+    }
+}

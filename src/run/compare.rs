@@ -1,0 +1,64 @@
+//! The modes side by side on one case.
+
+use super::Monitor;
+use super::measures::Measure;
+use super::outcome::{Outcome, Variant};
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::output::plot::Figure;
+use crate::output::table::{Cell, Digits, Table};
+use crate::solver::error::Short;
+
+pub(crate) struct Comparison {
+    pub table: Table,
+    pub figure: Figure,
+    /// Why some variants have no result. That is part of the answer, so the others still run.
+    pub breakdowns: Vec<String>,
+}
+
+pub(crate) fn compare(
+    case: &Case,
+    variants: &[Variant],
+    steps: Option<u64>,
+    monitor: &dyn Monitor,
+) -> Result<Comparison> {
+    variants.iter().try_for_each(|variant| variant.apply(case).map(drop))?;
+    let (mut runs, mut breakdowns) = (Vec::new(), Vec::new());
+    for &variant in variants {
+        match Outcome::compute(case, variant, steps, monitor) {
+            Ok(run) => runs.push(run),
+            Err(Error::Failed(why)) => breakdowns.push(why),
+            Err(error) => return Err(error),
+        }
+    }
+    let first = runs.first().ok_or_else(|| Error::Failed(breakdowns.join("\n")))?;
+    let fastest = runs.iter().map(|run| run.seconds).fold(f64::INFINITY, f64::min);
+    let errors: &[Measure] = if case.has_exact() { &[Measure::L1, Measure::Linf] } else { &[] };
+    let others = [Measure::Wiggle, Measure::ExcessVariation, Measure::DecomposedShare, Measure::LimitedCells];
+    let mut table = Table::new("compare");
+    for run in &runs {
+        let mut row = vec![
+            ("case", Cell::text(&case.name)),
+            ("mode", Cell::text(run.variant)),
+            ("steps", Cell::count(run.progress.steps)),
+            ("seconds", Cell::number(run.seconds, Digits::Fixed(3))),
+            ("relative_time", Cell::number(run.seconds / fastest, Digits::Fixed(2))),
+        ];
+        row.extend(
+            errors
+                .iter()
+                .chain(&others)
+                .map(|m| (m.column().0, Cell::number(m.of(run, &runs, None), m.column().1))),
+        );
+        row.push(("isa", Cell::text(crate::lanes::isa())));
+        table.push(row);
+    }
+    let title = format!("{}, {} cells, t = {}", case.name, case.cells, Short(first.progress.time));
+    let figure = Figure::density(
+        "compare",
+        &title,
+        &runs.iter().map(Outcome::plotted).collect::<Vec<_>>(),
+        first.exact.as_ref(),
+    );
+    Ok(Comparison { table, figure, breakdowns })
+}

@@ -1,0 +1,129 @@
+//! Errors on a sequence of grids.
+
+use super::outcome::{Outcome, Variant};
+use super::simulation::check_memory;
+use crate::case::Case;
+use crate::error::{Error, Result};
+use crate::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
+use crate::output::table::{Cell, Digits};
+
+/// One variant on one grid.
+pub(crate) struct Level {
+    pub variant: Variant,
+    /// Along x.
+    pub cells: usize,
+    pub steps: u64,
+    /// L1, then L∞.
+    pub errors: [f64; 2],
+    /// Against the grid before.
+    pub orders: [Option<f64>; 2],
+    pub seconds: f64,
+}
+
+impl Level {
+    pub fn row(&self) -> Vec<(&'static str, Cell)> {
+        let (error, order) = (
+            |n: usize| Cell::number(self.errors[n], Digits::Scientific(3)),
+            |n: usize| Cell::number(self.orders[n], Digits::Fixed(2)),
+        );
+        vec![
+            ("mode", Cell::text(self.variant)),
+            ("cells", Cell::count(self.cells)),
+            ("l1", error(0)),
+            ("l1_order", order(0)),
+            ("linf", error(1)),
+            ("linf_order", order(1)),
+            ("seconds", Cell::number(self.seconds, Digits::Fixed(3))),
+            ("steps", Cell::count(self.steps)),
+        ]
+    }
+}
+
+/// Runs each variant on each grid, coarsest first. `run` must give an exact solution too.
+pub(crate) fn levels(
+    case: &Case,
+    cells: &[usize],
+    variants: &[Variant],
+    run: &mut dyn FnMut(&Case, Variant) -> Result<Outcome>,
+) -> Result<Vec<Level>> {
+    let mut cells = cells.to_vec();
+    cells.sort_unstable();
+    cells.dedup();
+    if cells.first().is_none_or(|&n| n == 0) {
+        return Err(Error::Input("--cells: give numbers above 0, as in 32,64,128".into()));
+    }
+    let grids = cells.iter().map(|&n| case.refined(n)).collect::<Result<Vec<_>>>()?;
+    grids.iter().try_for_each(check_memory)?;
+    variants.iter().try_for_each(|variant| variant.apply(case).map(drop))?;
+    let mut levels: Vec<Level> = Vec::new();
+    for &variant in variants {
+        for (number, grid) in grids.iter().enumerate() {
+            let outcome = run(grid, variant)?;
+            let norms = outcome
+                .norms()
+                .ok_or_else(|| Error::in_file(&case.source.path, "the case has no [exact] solution"))?;
+            let (cells, errors) = (grid.cells.0[0], [norms.l1, norms.linf]);
+            let coarser = levels.last().filter(|_| number > 0);
+            let orders = [0, 1].map(|n| {
+                coarser.map(|c| (c.errors[n] / errors[n]).ln() / (cells as f64 / c.cells as f64).ln())
+            });
+            levels.push(Level {
+                variant: outcome.variant,
+                cells,
+                steps: outcome.progress.steps,
+                errors,
+                orders,
+                seconds: outcome.seconds,
+            });
+        }
+    }
+    Ok(levels)
+}
+
+/// One line per variant.
+pub(crate) fn series(levels: &[Level], point: impl Fn(&Level) -> [f64; 2]) -> Vec<Series> {
+    let line = |levels: &[Level]| {
+        let variant = levels[0].variant;
+        Series {
+            label: variant.to_string(),
+            style: variant.style(),
+            mark: Mark::LineAndDots,
+            points: levels.iter().map(&point).collect(),
+        }
+    };
+    levels.chunk_by(|a, b| a.variant == b.variant).map(line).collect()
+}
+
+/// Both errors against the grid, with a guide of this slope. `extra` adds series for each norm.
+pub(crate) fn figure(
+    title: &str,
+    levels: &[Level],
+    slope: f64,
+    extra: impl Fn(usize) -> Vec<Series>,
+) -> Figure {
+    let ticks: Vec<_> = levels
+        .iter()
+        .take_while(|level| level.variant == levels[0].variant)
+        .map(|level| level.cells as f64)
+        .collect();
+    let panel = |(n, label): (usize, &str)| {
+        let mut all = series(levels, |level| [level.cells as f64, level.errors[n]]);
+        all.extend(extra(n));
+        let start = 1.6
+            * levels
+                .iter()
+                .filter(|level| level.cells == levels[0].cells)
+                .map(|level| level.errors[n])
+                .fold(0.0, f64::max);
+        let points = [ticks[0], ticks[ticks.len() - 1]]
+            .map(|cells| [cells, start * (ticks[0] / cells).powf(slope)])
+            .into();
+        all.push(Series { label: format!("slope {slope}"), style: Style::GUIDE, mark: Mark::Line, points });
+        Panel::series("", Axis { ticks: ticks.clone(), ..Axis::log("cells along x") }, Axis::log(label), all)
+    };
+    Figure {
+        name: "convergence".into(),
+        title: title.into(),
+        panels: ["L1 error in density", "L∞ error in density"].into_iter().enumerate().map(panel).collect(),
+    }
+}

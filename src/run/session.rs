@@ -1,0 +1,226 @@
+//! One run, from its start or its checkpoint to its end or an interruption.
+
+use super::Monitor;
+use super::checkpoint::{Checkpoint, Header};
+use super::folder::Folder;
+use super::outcome::Variant;
+use super::simulation::{self, History, Simulation};
+use crate::case::{Case, Options};
+use crate::error::{Error, Result};
+use crate::output::flow::Scalar;
+use crate::output::plot::Figure;
+use crate::solver::error::Short;
+use crate::{Backend, Direction, Mode, Norms, lanes};
+use serde::Serialize;
+use std::path::Path;
+use std::time::Instant;
+
+/// The content of `summary.json`.
+#[derive(Debug, Serialize)]
+pub(crate) struct Summary {
+    pub case: String,
+    pub mode: Mode,
+    pub direction: Direction,
+    pub backend: Backend,
+    pub isa: &'static str,
+    pub threads: usize,
+    pub cells: Vec<usize>,
+    pub steps: u64,
+    pub time: f64,
+    pub finished: bool,
+    pub seconds: f64,
+    pub ns_per_cell_stage: f64,
+    pub limited_cells: u64,
+    pub retried_steps: u64,
+    pub decomposed_share: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub l1: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub linf: Option<f64>,
+}
+
+/// When a run stops short of its end time.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits<'a> {
+    pub steps: Option<u64>,
+    pub interrupted: &'a (dyn Fn() -> bool + Sync),
+}
+
+pub(crate) struct Session {
+    simulation: Box<dyn Simulation>,
+    log: Log,
+}
+
+/// All of a session but the solver.
+struct Log {
+    case: Case,
+    header: Header,
+    history: History,
+    folder: Option<Folder>,
+}
+
+impl Session {
+    /// The folder is touched only once the case has proved sound.
+    pub fn start(case: Case, out: Option<&Path>, overwrite: bool, checkpoint_interval: f64) -> Result<Self> {
+        let simulation = simulation::start(&case, None)?;
+        let header = Header {
+            case: case.source.clone(),
+            options: Options { threads: None, ..case.options() },
+            progress: simulation.progress(),
+            seconds: 0.0,
+            checkpoint_interval,
+            snapshots: Vec::new(),
+            isa: lanes::isa().into(),
+        };
+        let folder = out.map(|path| Folder::create(path, overwrite)).transpose()?;
+        let mut log = Log { history: History::for_run(&case, &*simulation), case, header, folder };
+        log.save(&*simulation)?;
+        Ok(Self { simulation, log })
+    }
+
+    pub fn resume(
+        path: &Path,
+        threads: Option<usize>,
+        end_time: Option<f64>,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let (folder, file, Checkpoint { mut header, history, field }) = Folder::open(path)?;
+        if let Some(end_time) = end_time.filter(|&end| end < header.progress.time) {
+            return Err(Error::Input(format!(
+                "--end-time: the run is already at t = {}, past {end_time}",
+                header.progress.time
+            )));
+        }
+        let blame = |error| Error::in_file(&file, error);
+        let case = Case::parse(header.case.clone(), &header.options).map_err(blame)?;
+        header.options.end_time = end_time.or(header.options.end_time);
+        let case =
+            case.with(|options| (options.threads, options.end_time) = (threads, header.options.end_time))?;
+        if header.isa != lanes::isa() {
+            monitor.note(&format!(
+                "warning: the run began on {} and continues on {}, so rounding may differ",
+                header.isa,
+                lanes::isa()
+            ));
+        }
+        let simulation = simulation::start(&case, Some((field, header.progress))).map_err(blame)?;
+        Ok(Self { simulation, log: Log { case, header, history, folder: Some(folder) } })
+    }
+
+    /// Returns no summary if the run was interrupted. The checkpoint is saved however it ends.
+    pub fn run(mut self, limits: Limits, monitor: &dyn Monitor) -> Result<Option<Summary>> {
+        let log = &mut self.log;
+        if let Some(warning) = simulation::units_warning(&log.case, self.simulation.flow()) {
+            monitor.note(&warning);
+        }
+        monitor.begin(&format!("{} {} {}", log.case.name, log.case.cells, Variant::of(&log.case)));
+        let stepped = self.simulation.on_threads(&mut |simulation| log.advance(simulation, limits, monitor));
+        let saved = log.save(&*self.simulation);
+        stepped.and(saved)?;
+        if let (Some(folder), true) = (&log.folder, (limits.interrupted)()) {
+            let (steps, path) = (log.header.progress.steps, folder.path.display());
+            monitor.note(&format!("interrupted after step {steps}; continue with `rcd resume {path}`"));
+            return Ok(None);
+        }
+        log.finish(&*self.simulation).map(Some)
+    }
+}
+
+impl Log {
+    fn advance(
+        &mut self,
+        simulation: &mut dyn Simulation,
+        limits: Limits,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let (mut last_save, start) = (Instant::now(), simulation.progress().time);
+        loop {
+            let progress = simulation.progress();
+            let stop = simulation.is_finished()
+                || limits.steps.is_some_and(|n| progress.steps >= n)
+                || (limits.interrupted)();
+            let until = if stop { progress.time } else { simulation.next_time() };
+            self.snapshots(simulation, until)?;
+            if stop {
+                return Ok(());
+            }
+            if self.folder.is_some() && last_save.elapsed().as_secs_f64() >= self.header.checkpoint_interval {
+                self.save(simulation)?;
+                last_save = Instant::now();
+            }
+            let by_steps = limits.steps.map_or(0.0, |n| progress.steps as f64 / n as f64);
+            monitor.advance(by_steps.max((progress.time - start) / (self.case.end_time - start)));
+            let clock = Instant::now();
+            simulation.step(self.folder.is_some().then_some(&mut self.history))?;
+            self.header.seconds += clock.elapsed().as_secs_f64();
+        }
+    }
+
+    /// Writes the snapshots that are due by `until`: at each multiple of the interval, and at the end.
+    fn snapshots(&mut self, simulation: &mut dyn Simulation, until: f64) -> Result<()> {
+        let (Some(folder), Some(interval)) = (&self.folder, self.case.snapshot_interval) else {
+            return Ok(());
+        };
+        let (times, end) = (&mut self.header.snapshots, self.case.end_time);
+        while times.last().is_none_or(|&last| last < end) {
+            let multiple =
+                times.last().map_or(0.0, |last| ((last / interval + 1e-9).floor() + 1.0) * interval);
+            let due = if multiple > end - 1e-9 * interval { end } else { multiple };
+            // A side step that fails is made up for after the next real one, at that step's time.
+            let time = due.max(simulation.progress().time);
+            let Some(flow) = (time <= until).then(|| simulation.peek(time)).flatten() else { break };
+            times.push(time);
+            folder.snapshot(times, flow).inspect_err(|_| times.truncate(times.len() - 1))?;
+        }
+        Ok(())
+    }
+
+    fn save(&mut self, simulation: &dyn Simulation) -> Result<()> {
+        self.header.progress = simulation.progress();
+        self.folder
+            .as_ref()
+            .map_or(Ok(()), |folder| folder.save(&self.header, &self.history, simulation.flow()))
+    }
+
+    fn finish(&self, simulation: &dyn Simulation) -> Result<Summary> {
+        let Self { case, header: Header { progress, seconds, .. }, .. } = self;
+        let density = simulation.flow().scalar(0);
+        let exact = simulation.exact(case)?.map(|values| Scalar {
+            values,
+            cells: density.cells.clone(),
+            bounds: density.bounds.clone(),
+        });
+        let norms = exact.as_ref().map(|exact| Norms::between(&density.values, &exact.values));
+        let cell_stages = (3.0 * progress.steps as f64 * density.values.len() as f64).max(1.0);
+        let summary = Summary {
+            case: case.name.clone(),
+            mode: case.settings.mode,
+            direction: case.settings.direction,
+            backend: case.settings.backend,
+            isa: lanes::isa(),
+            threads: case.settings.thread_count(),
+            cells: case.cells.0.clone(),
+            steps: progress.steps,
+            time: progress.time,
+            finished: simulation.is_finished(),
+            seconds: *seconds,
+            ns_per_cell_stage: seconds * 1e9 / cell_stages,
+            limited_cells: progress.limited_cells,
+            retried_steps: progress.retried_steps,
+            decomposed_share: progress.decomposed_cells as f64 / cell_stages,
+            l1: norms.map(|norms| norms.l1),
+            linf: norms.map(|norms| norms.linf),
+        };
+        if let Some(folder) = &self.folder {
+            let (variant, title) = (
+                Variant::of(case),
+                format!("{}, {} cells, t = {}", case.name, case.cells, Short(progress.time)),
+            );
+            let runs = [(variant.to_string(), variant.style(), &density)];
+            folder.finish(&summary, simulation.flow(), |name| {
+                Figure::density(name, &title, &runs, exact.as_ref())
+            })?;
+        }
+        Ok(summary)
+    }
+}

@@ -1,0 +1,179 @@
+//! One cell's reconstruction, and the flux between two states.
+
+use super::matrices::{Matrix, Vector, apply, eigenvectors, pressure, sound};
+use crate::kernels::Weno;
+use crate::{Direction, Mode, Settings};
+use std::array::from_fn;
+
+/// The averages at offsets -2..=2 along x, then along y.
+pub type Block = [[Vector; 5]; 5];
+/// The states by axis, side and Gauss point.
+pub type Traces = [[[Vector; 2]; 2]; 2];
+
+const SIDES: [f64; 2] = [-1.0, 1.0];
+
+fn gauss() -> f64 {
+    0.5 / 3.0_f64.sqrt()
+}
+
+fn at(block: &Block, i: isize, j: isize) -> Vector {
+    block[(2 + i) as usize][(2 + j) as usize]
+}
+
+fn scales(q: Vector) -> Vector {
+    [q[0] * q[0], q[0] * q[3], q[0] * q[3], q[3] * q[3]]
+}
+
+/// The unit direction of the decomposition.
+pub fn direction(rule: Direction, block: &Block, [dx, dy]: [f64; 2]) -> [f64; 2] {
+    let gradient = |k: usize| {
+        [(block[3][2][k] - block[1][2][k]) / (2.0 * dx), (block[2][3][k] - block[2][1][k]) / (2.0 * dy)]
+    };
+    if rule == Direction::Tensor {
+        let entry = |a: usize, b: usize| {
+            (0..4).map(|k| gradient(k)[a] * gradient(k)[b] / scales(block[2][2])[k]).sum::<f64>()
+        };
+        let angle = 0.5 * (2.0 * entry(0, 1)).atan2(entry(0, 0) - entry(1, 1));
+        return [angle.cos(), angle.sin()];
+    }
+    let [gx, gy] = gradient(if rule == Direction::Density { 0 } else { 3 }).map(|g| g + 1e-40);
+    let length = (gx * gx + gy * gy).sqrt();
+    [gx / length, gy / length]
+}
+
+fn weights<const N: usize>(linear: [f64; N], indicators: [f64; N], epsilon: f64) -> [f64; N] {
+    let raw: [f64; N] = from_fn(|n| linear[n] / (indicators[n] + epsilon).powi(2));
+    let sum: f64 = raw.iter().sum();
+    raw.map(|w| w / sum)
+}
+
+/// The slope and curvature from the differences at -2, -1, 1 and 2.
+#[inline]
+pub fn weno(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
+    let candidates = [
+        [d[0] / 2.0 - 2.0 * d[1], d[0] / 2.0 - d[1]],
+        [(d[2] - d[1]) / 2.0, (d[2] + d[1]) / 2.0],
+        [2.0 * d[2] - d[3] / 2.0, d[3] / 2.0 - d[2]],
+    ];
+    let indicators = candidates.map(|[slope, curvature]| slope * slope + 13.0 / 3.0 * curvature * curvature);
+    let w = weights([1.0, parameters.central_weight, 1.0], indicators, parameters.epsilon);
+    [0, 1].map(|term| (0..3).map(|n| w[n] * candidates[n][term]).sum())
+}
+
+/// The coefficients ux, uy, uxx, uyy and uxy, reconstructed in the given basis.
+fn polynomial(parameters: Weno, block: &Block, basis: Option<(Matrix, Matrix)>) -> [Vector; 5] {
+    let d = |(i, j): (isize, isize)| {
+        let difference = from_fn(|k| at(block, i, j)[k] - block[2][2][k]);
+        basis.as_ref().map_or(difference, |(left, _)| apply(left, difference))
+    };
+    let corners = [(-1, -1), (-1, 1), (1, -1), (1, 1)];
+    let (along_x, along_y, diagonal) =
+        ([-2, -1, 1, 2].map(|i| d((i, 0))), [-2, -1, 1, 2].map(|j| d((0, j))), corners.map(d));
+    let fields: [[f64; 5]; 4] = from_fn(|k| {
+        let ([ux, uxx], [uy, uyy]) =
+            (weno(parameters, along_x.map(|d| d[k])), weno(parameters, along_y.map(|d| d[k])));
+        let candidates: [f64; 4] = from_fn(|n| {
+            let (s, t) = (corners[n].0 as f64, corners[n].1 as f64);
+            s * t * (diagonal[n][k] - s * ux - t * uy - uxx - uyy)
+        });
+        let w = weights(
+            [1.0; 4],
+            candidates.map(|uxy| 4.0 * uxx * uxx + 4.0 * uyy * uyy + uxy * uxy),
+            parameters.epsilon,
+        );
+        [ux, uy, uxx, uyy, (0..4).map(|n| w[n] * candidates[n]).sum()]
+    });
+    from_fn(|term| {
+        let coefficient = fields.map(|field| field[term]);
+        basis.as_ref().map_or(coefficient, |(_, right)| apply(right, coefficient))
+    })
+}
+
+fn faces(u0: Vector, [ux, uy, uxx, uyy, uxy]: [Vector; 5], axis: usize) -> [[Vector; 2]; 2] {
+    SIDES.map(|side| {
+        SIDES.map(|point| {
+            let (x, y) =
+                if axis == 0 { (0.5 * side, gauss() * point) } else { (gauss() * point, 0.5 * side) };
+            from_fn(|k| {
+                u0[k]
+                    + ux[k] * x
+                    + uy[k] * y
+                    + uxx[k] * (x * x - 1.0 / 12.0)
+                    + uyy[k] * (y * y - 1.0 / 12.0)
+                    + uxy[k] * x * y
+            })
+        })
+    })
+}
+
+fn is_smooth(block: &Block, threshold: f64) -> bool {
+    let lines = [from_fn::<_, 5, _>(|i| block[i][2]), block[2]];
+    let bounds = scales(block[2][2]).map(|s| threshold * s.sqrt());
+    let small =
+        |u: &[Vector]| (0..4).all(|k| (u[3][k] - 3.0 * u[2][k] + 3.0 * u[1][k] - u[0][k]).abs() < bounds[k]);
+    lines.iter().all(|line| line.windows(4).all(small))
+}
+
+fn linear_face(block: &Block, axis: usize, toward: isize) -> [Vector; 2] {
+    SIDES.map(|point| {
+        from_fn(|k| {
+            let d = |a: isize, b: isize| {
+                (if axis == 0 { at(block, toward * a, b) } else { at(block, b, toward * a) })[k]
+                    - block[2][2][k]
+            };
+            let c = |a| d(a, 1) - d(a, -1);
+            let mean = (2.0 * d(-2, 0) - 13.0 * d(-1, 0) + 27.0 * d(1, 0) - 3.0 * d(2, 0)) / 60.0;
+            let tilt =
+                (2.0 * c(1) + 5.0 * c(0) - c(-1)) / 12.0 - 7.0 / 72.0 * (d(0, 2) - d(0, -2) - 2.0 * c(0));
+            block[2][2][k] + mean + point * gauss() * tilt
+        })
+    })
+}
+
+/// The limited states at a cell's Gauss points.
+pub fn reconstruct(gamma: f64, settings: &Settings, spacing: [f64; 2], block: &Block) -> Traces {
+    let u0 = block[2][2];
+    let along = |normal: Option<[f64; 2]>| {
+        polynomial(settings.weno, block, normal.map(|n| eigenvectors(gamma, u0, n)))
+    };
+    let all_faces = |polynomial| [0, 1].map(|axis| faces(u0, polynomial, axis));
+    let mut traces = match settings.mode {
+        Mode::Ncd => all_faces(along(None)),
+        Mode::Scd => [faces(u0, along(Some([1.0, 0.0])), 0), faces(u0, along(Some([0.0, 1.0])), 1)],
+        Mode::Xcd => all_faces(along(Some([1.0, 0.0]))),
+        Mode::Ycd => all_faces(along(Some([0.0, 1.0]))),
+        Mode::Zcd => panic!("the textbook version has two dimensions"),
+        Mode::Hybrid if is_smooth(block, settings.smooth_below) => {
+            [0, 1].map(|axis| [-1, 1].map(|side| linear_face(block, axis, side)))
+        }
+        Mode::Rcd | Mode::Hybrid => all_faces(along(Some(direction(settings.direction, block, spacing)))),
+    };
+    let points = traces.as_flattened_mut().as_flattened_mut();
+    keep_positive(u0, points, |q| q[0]);
+    keep_positive(u0, points, |q| pressure(gamma, q));
+    traces
+}
+
+fn keep_positive(u0: Vector, points: &mut [Vector], quantity: impl Fn(Vector) -> f64) {
+    let mean = quantity(u0);
+    let too_low = points.iter().map(|&q| quantity(q)).filter(|&value| value < 0.01 * mean);
+    if let Some(factor) = too_low.map(|value| 0.99 * mean / (mean - value)).reduce(f64::min) {
+        points.iter_mut().for_each(|q| *q = from_fn(|k| u0[k] + factor * (q[k] - u0[k])));
+    }
+}
+
+/// The local Lax-Friedrichs flux through a face, by Gauss quadrature.
+pub fn flux(gamma: f64, axis: usize, below: [Vector; 2], above: [Vector; 2]) -> Vector {
+    let physical = |q: Vector| {
+        let (u, p) = (q[1 + axis] / q[0], pressure(gamma, q));
+        let mut f = q.map(|value| value * u);
+        f[1 + axis] += p;
+        f[3] += p * u;
+        (f, u.abs() + sound(gamma, q))
+    };
+    let [first, second]: [Vector; 2] = from_fn(|n| {
+        let ((f_below, s_below), (f_above, s_above)) = (physical(below[n]), physical(above[n]));
+        from_fn(|k| 0.5 * (f_above[k] + f_below[k] - s_below.max(s_above) * (above[n][k] - below[n][k])))
+    });
+    from_fn(|k| 0.5 * (first[k] + second[k]))
+}

@@ -1,0 +1,68 @@
+//! The paper's flux Jacobian, eigenvectors and rotation.
+
+/// ρ, ρu, ρv, ρe.
+pub type Vector = [f64; 4];
+/// Row by row.
+pub type Matrix = [Vector; 4];
+
+/// `m v`.
+#[inline]
+pub fn apply(m: &Matrix, v: Vector) -> Vector {
+    m.map(|row| row[0] * v[0] + row[1] * v[1] + row[2] * v[2] + row[3] * v[3])
+}
+
+/// `a b`.
+#[inline]
+pub fn multiply(a: &Matrix, b: &Matrix) -> Matrix {
+    a.map(|row| [0, 1, 2, 3].map(|j| (0..4).map(|k| row[k] * b[k][j]).sum()))
+}
+
+pub(super) fn pressure(gamma: f64, [rho, mx, my, energy]: Vector) -> f64 {
+    (gamma - 1.0) * (energy - 0.5 * (mx * mx + my * my) / rho)
+}
+
+pub(super) fn sound(gamma: f64, q: Vector) -> f64 {
+    (gamma * pressure(gamma, q) / q[0]).sqrt()
+}
+
+/// `T` and its inverse.
+fn rotation([cos, sin]: [f64; 2]) -> (Matrix, Matrix) {
+    let turn =
+        |sin: f64| [[1.0, 0.0, 0.0, 0.0], [0.0, cos, sin, 0.0], [0.0, -sin, cos, 0.0], [0.0, 0.0, 0.0, 1.0]];
+    (turn(sin), turn(-sin))
+}
+
+/// u, v, K and H.
+fn symbols(gamma: f64, q: Vector) -> [f64; 4] {
+    let (u, v) = (q[1] / q[0], q[2] / q[0]);
+    [u, v, u * u + v * v, (q[3] + pressure(gamma, q)) / q[0]]
+}
+
+/// `R⁻¹` and `R` along a unit normal.
+pub fn eigenvectors(gamma: f64, q: Vector, normal: [f64; 2]) -> (Matrix, Matrix) {
+    let (t, t_inverse) = rotation(normal);
+    let ([u, v, k, h], a, g) = (symbols(gamma, apply(&t, q)), sound(gamma, q), gamma - 1.0);
+    let right =
+        [[1.0, 1.0, 0.0, 1.0], [u - a, u, 0.0, u + a], [v, v, 1.0, v], [h - a * u, k / 2.0, v, h + a * u]];
+    let left = [
+        [a * u / g + k / 2.0, -a / g - u, -v, 1.0],
+        [2.0 * a * a / g - k, 2.0 * u, 2.0 * v, -2.0],
+        [-2.0 * a * a * v / g, 0.0, 2.0 * a * a / g, 0.0],
+        [-a * u / g + k / 2.0, a / g - u, -v, 1.0],
+    ];
+    let factor = g / (2.0 * a * a);
+    (multiply(&left.map(|row| row.map(|entry| factor * entry)), &t), multiply(&t_inverse, &right))
+}
+
+/// The flux Jacobian along a unit normal.
+pub fn jacobian(gamma: f64, q: Vector, normal: [f64; 2]) -> Matrix {
+    let (t, t_inverse) = rotation(normal);
+    let ([u, v, k, h], g) = (symbols(gamma, apply(&t, q)), gamma - 1.0);
+    let along_x = [
+        [0.0, 1.0, 0.0, 0.0],
+        [g / 2.0 * k - u * u, (3.0 - gamma) * u, -g * v, g],
+        [-u * v, v, u, 0.0],
+        [(g / 2.0 * k - h) * u, h - g * u * u, -g * u * v, gamma * u],
+    ];
+    multiply(&t_inverse, &multiply(&along_x, &t))
+}

@@ -1,0 +1,11 @@
+//! The 2D scheme as the paper writes it: dense 4×4 matrices, one cell at a time.
+//!
+//! It shares no arithmetic with the kernels, and serves as their oracle and as a baseline.
+
+mod cell;
+mod matrices;
+mod step;
+
+pub use cell::{Block, Traces, direction, flux, reconstruct, weno};
+pub use matrices::{Matrix, Vector, apply, eigenvectors, jacobian, multiply};
+pub use step::{Stepper, block};

@@ -1,0 +1,97 @@
+//! A whole time step. Only the storage and the ghost cells are the solver's.
+
+use super::matrices::sound;
+use super::{Block, Traces, Vector, flux, reconstruct};
+use crate::solver::{Error, Ghosts, signed};
+use crate::{Field, Problem, Settings, State};
+use std::array::from_fn;
+
+fn vector(field: &Field<2>, cell: [isize; 2]) -> Vector {
+    let q = field.get(cell);
+    from_fn(|k| q[k])
+}
+
+/// The averages around a cell, whose ghosts must be filled.
+pub fn block(field: &Field<2>, [i, j]: [isize; 2]) -> Block {
+    let mut block = [[[0.0; 4]; 5]; 5];
+    for a in -2..=2_isize {
+        for b in a.abs() - 2..=2 - a.abs() {
+            block[(2 + a) as usize][(2 + b) as usize] = vector(field, [i + a, j + b]);
+        }
+    }
+    block
+}
+
+/// Takes steps of a problem.
+pub struct Stepper {
+    gamma: f64,
+    settings: Settings,
+    ghosts: Ghosts<2>,
+    traces: Vec<Traces>,
+    fluxes: Vec<[Vector; 2]>,
+}
+
+impl Stepper {
+    /// A stepper with the problem's gas and boundaries.
+    pub fn new(problem: &Problem<2>, settings: &Settings) -> Result<Self, Error> {
+        Ok(Self {
+            gamma: problem.gas.gamma,
+            settings: *settings,
+            ghosts: Ghosts::new(problem)?,
+            traces: Vec::new(),
+            fluxes: Vec::new(),
+        })
+    }
+
+    /// The field one step after `time`, and the step's length.
+    pub fn step(&mut self, old: &Field<2>, time: f64) -> Result<(Field<2>, f64), Error> {
+        let [dx, dy] = old.grid().spacing();
+        let rate = |q: Vector| {
+            ((q[1] / q[0]).abs() + sound(self.gamma, q)) / dx
+                + ((q[2] / q[0]).abs() + sound(self.gamma, q)) / dy
+        };
+        let dt = self.settings.cfl
+            / old.grid().indices().map(|cell| rate(vector(old, signed(cell)))).fold(0.0, f64::max);
+        let mut new = old.clone();
+        self.stage(old, &mut new, time, dt, [0.0, 1.0])?;
+        self.stage(old, &mut new, time + dt, dt, [0.75, 0.25])?;
+        self.stage(old, &mut new, time + 0.5 * dt, dt, [1.0 / 3.0, 2.0 / 3.0])?;
+        Ok((new, dt))
+    }
+
+    /// `new = a old + b (new + dt L(new))`.
+    fn stage(
+        &mut self,
+        old: &Field<2>,
+        new: &mut Field<2>,
+        time: f64,
+        dt: f64,
+        [a, b]: [f64; 2],
+    ) -> Result<(), Error> {
+        self.ghosts.fill(new, time, 0)?;
+        let ([nx, ny], spacing) = (signed(old.grid().cells()), old.grid().spacing());
+        let cells = |from: isize, extra: isize| {
+            (from..ny + extra).flat_map(move |j| (from..nx + extra).map(move |i| (i, j)))
+        };
+        self.traces.clear();
+        self.traces.extend(
+            cells(-1, 1).map(|(i, j)| reconstruct(self.gamma, &self.settings, spacing, &block(new, [i, j]))),
+        );
+        let traces = |i: isize, j: isize| &self.traces[((j + 1) * (nx + 2) + i + 1) as usize];
+        self.fluxes.clear();
+        self.fluxes.extend(cells(0, 1).map(|(i, j)| {
+            [
+                flux(self.gamma, 0, traces(i - 1, j)[0][1], traces(i, j)[0][0]),
+                flux(self.gamma, 1, traces(i, j - 1)[1][1], traces(i, j)[1][0]),
+            ]
+        }));
+        let lower = |i: isize, j: isize| self.fluxes[(j * (nx + 1) + i) as usize];
+        for (i, j) in cells(0, 0) {
+            let (u0, u) = (vector(old, [i, j]), vector(new, [i, j]));
+            let ([west, south], [east, _], [_, north]) = (lower(i, j), lower(i + 1, j), lower(i, j + 1));
+            let rate = |k: usize| (west[k] - east[k]) / spacing[0] + (south[k] - north[k]) / spacing[1];
+            new.set([i, j], State::from_fn(|k| a * u0[k] + b * (u[k] + dt * rate(k))));
+        }
+        Ok(())
+    }
+}

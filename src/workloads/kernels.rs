@@ -1,0 +1,202 @@
+//! The kernels one by one.
+
+use super::{Implementation, Sample, Workload};
+use crate::kernels::batch::{self, Eigenvectors, Normals};
+use crate::kernels::{Parabola, Weno};
+use crate::solver::modes::{Reconstruction, Scheme};
+use crate::solver::passes::passes;
+use crate::solver::rows::{BLOCK, StateRow};
+use crate::solver::signed;
+use crate::textbook::{self, Block};
+use crate::{Backend, Direction, Mode, Settings, State};
+use std::array::from_fn;
+use std::hint::black_box;
+
+type Call = Box<dyn FnMut()>;
+
+/// Every kernel in every variant and implementation, on a sample of at most 254 cells along x.
+/// Direction and reconstruction cover the whole field, the others its busiest row.
+pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
+    let ([nx, ny], mut all) = (sample.problem.grid.cells(), Vec::new());
+    assert!(nx <= BLOCK);
+    let row = Row::busiest(sample);
+    let mut add = |kernel: &str, variant: &str, cells, make: &dyn Fn(Implementation) -> Call| {
+        let name = |how: Implementation| format!("{kernel}/{}/{variant}/{}", sample.name, how.name());
+        all.extend(Implementation::ALL.map(|how| Workload { name: name(how), cells, run: make(how) }));
+    };
+    for &direction in Direction::ALL {
+        add("direction", direction.name(), nx * ny, &|how| {
+            over_field::<true>(sample, Settings { direction, ..Settings::default() }, how)
+        });
+    }
+    for mode in [Mode::Scd, Mode::Rcd, Mode::Xcd, Mode::Ycd] {
+        add("left", mode.name(), nx, &|how| row.projection::<true>(mode, how));
+        add("right", mode.name(), nx, &|how| row.projection::<false>(mode, how));
+    }
+    add("weno", "any", nx, &|how| row.weno(how));
+    for mode in Mode::available(2) {
+        add("reconstruction", mode.name(), nx * ny, &|how| {
+            over_field::<false>(sample, Settings::new(mode), how)
+        });
+    }
+    add("flux", "any", nx, &|how| row.flux(how));
+    all
+}
+
+fn scheme(sample: &Sample<2>, settings: Settings, backend: Backend) -> Scheme<2> {
+    Scheme {
+        passes: passes(backend),
+        settings,
+        gas: sample.problem.gas,
+        spacing: sample.problem.grid.spacing(),
+    }
+}
+
+fn over_field<const DIRECTION_ONLY: bool>(
+    sample: &Sample<2>,
+    settings: Settings,
+    how: Implementation,
+) -> Call {
+    let (field, gamma, grid) = (sample.field.clone(), sample.problem.gas.gamma, sample.problem.grid);
+    let ([nx, ny], spacing) = (signed(grid.cells()), grid.spacing());
+    let Implementation::Kernels(backend) = how else {
+        return Box::new(move || {
+            for block in
+                (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])).map(|cell| textbook::block(&field, cell))
+            {
+                if DIRECTION_ONLY {
+                    black_box(textbook::direction(settings.direction, &block, spacing));
+                } else {
+                    black_box(textbook::reconstruct(gamma, &settings, spacing, &block));
+                }
+            }
+        });
+    };
+    let (scheme, mut buffers) = (scheme(sample, settings, backend), Reconstruction::new());
+    let pass = if DIRECTION_ONLY { Reconstruction::orient } else { Reconstruction::run };
+    Box::new(move || {
+        (0..ny).for_each(|j| {
+            pass(black_box(&mut buffers), &scheme, field.window([0, j], nx as usize), nx as usize)
+        })
+    })
+}
+
+struct Row<'a> {
+    sample: &'a Sample<2>,
+    j: isize,
+    blocks: Vec<Block>,
+}
+
+impl<'a> Row<'a> {
+    fn busiest(sample: &'a Sample<2>) -> Self {
+        let [nx, ny] = signed(sample.problem.grid.cells());
+        let variation = |j: &isize| {
+            (1..nx)
+                .map(|i| (sample.field.get([i, *j]).rho - sample.field.get([i - 1, *j]).rho).abs())
+                .sum::<f64>()
+        };
+        let j = (0..ny).max_by(|a, b| variation(a).total_cmp(&variation(b))).expect("a grid has cells");
+        Self { sample, j, blocks: (0..nx).map(|i| textbook::block(&sample.field, [i, j])).collect() }
+    }
+
+    /// Leaked, so that a workload can hold both the arrays and a borrow of them.
+    fn array(&self, value: impl Fn(&Block) -> f64) -> &'static [f64] {
+        self.blocks.iter().map(value).collect::<Vec<_>>().leak()
+    }
+
+    /// Projects one state per cell in each of the mode's bases.
+    fn projection<const LEFT: bool>(&self, mode: Mode, how: Implementation) -> Call {
+        let (gas, spacing, len) =
+            (self.sample.problem.gas, self.sample.problem.grid.spacing(), self.blocks.len());
+        let normals = match mode {
+            Mode::Scd => vec![Normals::Axis(0), Normals::Axis(1)],
+            Mode::Xcd => vec![Normals::Axis(0)],
+            Mode::Ycd => vec![Normals::Axis(1)],
+            _ => vec![Normals::Unit(from_fn(|a| {
+                self.array(|block| textbook::direction(Direction::Density, block, spacing)[a])
+            }))],
+        };
+        let input = State::from_fn(|k| self.array(|block| block[3][2][k] - block[2][2][k]));
+        let Implementation::Kernels(backend) = how else {
+            let job = |(normals, i): (&Normals<2>, usize)| {
+                let normal = from_fn(|a| match normals {
+                    Normals::Axis(axis) => f64::from(a == *axis),
+                    Normals::Unit(components) => components[a][i],
+                });
+                let (left, right) = textbook::eigenvectors(gas.gamma, self.blocks[i][2][2], normal);
+                (if LEFT { left } else { right }, from_fn(|k| input[k][i]))
+            };
+            let jobs: Vec<_> =
+                normals.iter().flat_map(|normals| (0..len).map(move |i| (normals, i))).map(job).collect();
+            return repeat(jobs, |(matrix, vector)| textbook::apply(matrix, *vector));
+        };
+        let states = State::from_fn(|k| self.array(|block| block[2][2][k]));
+        let bases: Vec<_> =
+            normals.into_iter().map(|normals| Eigenvectors::new(backend, gas, states, normals)).collect();
+        let mut output: [Vec<f64>; 4] = from_fn(|_| vec![0.0; len]);
+        let project = if LEFT { Eigenvectors::left } else { Eigenvectors::right };
+        Box::new(move || {
+            for basis in &bases {
+                let [rho, x, y, energy] = black_box(&mut output).each_mut().map(Vec::as_mut_slice);
+                project(basis, input, State { rho, momentum: [x, y], energy });
+            }
+        })
+    }
+
+    /// Blends one field along one axis.
+    fn weno(&self, how: Implementation) -> Call {
+        let (d, len) =
+            ([0, 1, 3, 4].map(|i| self.array(|block| block[i][2][0] - block[2][2][0])), self.blocks.len());
+        let weno = black_box(Weno::default());
+        let Implementation::Kernels(backend) = how else {
+            return repeat((0..len).map(|i| d.map(|d| d[i])).collect(), move |d| textbook::weno(weno, *d));
+        };
+        let (mut slope, mut curvature) = (vec![0.0; len], vec![0.0; len]);
+        Box::new(move || {
+            batch::weno(
+                backend,
+                weno,
+                d,
+                black_box(Parabola { slope: &mut slope, curvature: &mut curvature }),
+            )
+        })
+    }
+
+    /// The flux through one face per cell.
+    fn flux(&self, how: Implementation) -> Call {
+        let (gas, len, settings) = (self.sample.problem.gas, self.blocks.len(), Settings::default());
+        let Implementation::Kernels(backend) = how else {
+            let traces = |i| {
+                textbook::reconstruct(
+                    gas.gamma,
+                    &settings,
+                    self.sample.problem.grid.spacing(),
+                    &textbook::block(&self.sample.field, [i, self.j]),
+                )
+            };
+            let faces = (0..len as isize).map(|i| (traces(i - 1)[0][1], traces(i)[0][0])).collect();
+            return repeat(faces, move |(below, above)| textbook::flux(gas.gamma, 0, *below, *above));
+        };
+        let (scheme, mut buffers, mut flux) =
+            (scheme(self.sample, settings, backend), Reconstruction::new(), StateRow::BLANK);
+        buffers.run(&scheme, self.sample.field.window([-1, self.j], len + 1), len + 1);
+        Box::new(move || {
+            scheme.passes.flux(
+                gas,
+                0,
+                len,
+                &buffers.traces[0][1],
+                &buffers.traces[0][0],
+                black_box(&mut flux),
+            )
+        })
+    }
+}
+
+/// Maps the inputs to an array of outputs, at each call.
+fn repeat<T: 'static, R: 'static>(inputs: Vec<T>, kernel: impl Fn(&T) -> R + 'static) -> Call {
+    let mut outputs: Vec<R> = inputs.iter().map(&kernel).collect();
+    Box::new(move || {
+        black_box(&mut outputs).iter_mut().zip(&inputs).for_each(|(output, input)| *output = kernel(input))
+    })
+}
