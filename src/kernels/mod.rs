@@ -43,3 +43,6 @@ fn dot<V: Lanes, const D: usize>(a: [V; D], b: [V; D]) -> V {
     }
     sum
 }
+
+#[cfg(test)]
+mod tests;

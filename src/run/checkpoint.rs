@@ -71,7 +71,9 @@ fn decode(bytes: &[u8]) -> Result<Checkpoint, String> {
         (VERSION, true) => {}
         (VERSION, false) => return Err(damaged("its checksum is wrong; it may be cut short")),
         (_, true) => {
-            return Err(format!("format version {version} needs a newer rcd; this one reads up to {VERSION}"));
+            return Err(format!(
+                "format version {version} needs a newer rcd; this one reads up to {VERSION}"
+            ));
         }
         (_, false) => {
             return Err(damaged(&format!("its checksum is wrong, and its format version reads {version}")));

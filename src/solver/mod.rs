@@ -25,3 +25,6 @@ pub use stepper::{Progress, Solver, Step};
 
 /// How often a failed step is redone with half the time step.
 const MAX_HALVINGS: u32 = 10;
+
+#[cfg(test)]
+mod tests;

@@ -73,7 +73,12 @@ pub(super) fn findings(
         let theirs =
             theirs.into_iter().filter(|series| series.points.iter().any(|point| point[1].is_finite()));
         theirs
-            .map(|series| Series { label: format!("{}, paper", series.label), mark: Mark::Rings, ..series })
+            .enumerate()
+            .map(|(number, series)| Series {
+                label: format!("{}, paper", series.label),
+                mark: Mark::Rings(number),
+                ..series
+            })
             .collect()
     };
     findings.figures.push(converge::figure(

@@ -112,7 +112,7 @@ impl<'a> Runner<'a> {
             Panel::series(
                 "",
                 Axis { ticks: ticks.clone(), ..Axis::linear(&plan.label) },
-                Axis::log(&label),
+                Axis::linear(&label),
                 series.collect(),
             )
         };

@@ -83,7 +83,11 @@ pub(super) fn draw(figure: &Figure, tolerance: f64) -> String {
         }
     }
     let wide = figure.panels.iter().any(|panel| panel.aspect().is_some_and(|aspect| aspect > 2.0));
-    let columns = if wide { 1 } else { figure.panels.len().clamp(1, 2) };
+    let columns = match figure.panels.len() {
+        _ if wide => 1,
+        3 if figure.panels[0].aspect().is_some() => 3,
+        count => count.clamp(1, 2),
+    };
     let (column, mut frames) = (WIDTH / columns as f64, Vec::new());
     for row in figure.panels.chunks(columns) {
         let mut height = 0.0_f64;
@@ -115,14 +119,14 @@ fn paint_series(canvas: &Canvas, series: &Series, lines: &[Vec<[f64; 2]>], dots:
     let Series { style, mark, .. } = *series;
     for line in lines {
         match mark {
-            Mark::Rings => {}
-            Mark::Trace => canvas.line(line, Style { dash: &[], ..style }, 0.8),
+            Mark::Rings(_) => {}
+            Mark::Trace => canvas.line(line, style, 0.9),
             _ => canvas.line(line, style, if style == Style::EXACT { 1.0 } else { 1.6 }),
         }
     }
     for &dot in dots {
         match mark {
-            Mark::Rings => canvas.dot(dot, 5.0, style.colour, false),
+            Mark::Rings(number) => canvas.dot(dot, 4.5 + 2.0 * number as f64, style.colour, false),
             Mark::LineAndDots => canvas.dot(dot, 2.6, style.colour, true),
             _ => {}
         }

@@ -44,11 +44,11 @@ impl Axis {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Mark {
     Line,
-    /// For a signal so dense that dashes would blur it.
+    /// A thin line, for a dense signal.
     Trace,
     LineAndDots,
-    /// Hollow, for published values.
-    Rings,
+    /// Hollow, for published values. Each number has its own size, so that equal values nest.
+    Rings(usize),
 }
 
 #[derive(Clone, Debug)]

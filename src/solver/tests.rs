@@ -1,0 +1,104 @@
+//! Every backend, the 8-lane and run-time ones included, against the textbook version.
+
+use super::modes::{Reconstruction, Scheme};
+use super::passes::Select;
+use super::*;
+use crate::lanes::{Job, on_every_backend};
+use crate::{Gas, Primitive, textbook};
+use proptest::prelude::*;
+use std::sync::Arc;
+
+const CELLS: [usize; 2] = [11, 3];
+
+/// Random cells. `roughness` runs from resolved to violent enough for the limiter.
+fn problem(noise: Vec<[f64; 4]>, roughness: f64, gamma: f64, boundary: Boundary<2>) -> Problem<2> {
+    let grid = Grid::new([[0.0, 1.0], [0.0, 0.7]], CELLS).unwrap();
+    let mut problem = Problem::new(grid, 1e9, boundary, |_| unreachable!());
+    problem.gas = Gas { gamma };
+    problem.initial = Initial::Cells(Arc::new(move |[i, j]| {
+        let [rho, u, v, p] = noise[j * CELLS[0] + i].map(|n| n * roughness);
+        Primitive { rho: rho.exp(), velocity: [0.3 + u, v - 0.6], p: p.exp() }
+    }));
+    problem
+}
+
+prop_compose! {
+    fn setups()(
+        noise in prop::collection::vec(prop::array::uniform4(-1.0..1.0), CELLS[0] * CELLS[1]),
+        roughness in prop::sample::select(&[1e-4, 2e-3, 0.1, 2.0][..]),
+        gamma in 1.1..2.0,
+        wall in any::<bool>(),
+        mode in prop::sample::select(Mode::available(2).collect::<Vec<_>>()),
+        direction in prop::sample::select(Direction::ALL),
+        epsilon in prop::sample::select(&[1e-6, 1e-40, 1e-100][..]),
+        central_weight in 1.0..200.0,
+    ) -> (Vec<[f64; 4]>, f64, f64, bool, Settings) {
+        let weno = crate::kernels::Weno { epsilon, central_weight };
+        (noise, roughness, gamma, wall, Settings { direction, weno, cfl: 0.3, threads: Some(1), ..Settings::new(mode) })
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(600))]
+
+    #[test]
+    fn every_backend_equals_the_textbook((noise, roughness, gamma, wall, settings) in setups()) {
+        let problem = problem(noise, roughness, gamma, if wall { Boundary::Wall } else { Boundary::Periodic });
+        let start = Solver::new(&problem, &settings).unwrap().field().clone();
+        let (expected, dt) = textbook::Stepper::new(&problem, &settings).unwrap().step(&start, 0.0).unwrap();
+        let close = |ours: f64, theirs: f64| (ours - theirs).abs() < 1e-10 * (1.0 + theirs.abs());
+        for passes in on_every_backend(Select::<2>) {
+            let scheme = Scheme { passes, settings, gas: problem.gas, spacing: problem.grid.spacing() };
+            let mut row = Reconstruction::new();
+            row.run(&scheme, start.window([0, 1], CELLS[0]), CELLS[0]);
+            for i in 0..CELLS[0] {
+                let traces = textbook::reconstruct(gamma, &settings, scheme.spacing, &textbook::block(&start, [i as isize, 1]));
+                for (n, theirs) in traces.as_flattened().as_flattened().iter().enumerate() {
+                    let ours = row.traces[n / 4][n / 2 % 2][n % 2].load::<f64>(i);
+                    prop_assert!((0..4).all(|k| close(ours[k], theirs[k])), "{ours:?} {theirs:?}");
+                }
+            }
+            let mut solver = Solver::build(&problem, &settings, passes, None).unwrap();
+            prop_assert!(close(solver.step().unwrap().dt, dt));
+            for cell in problem.grid.indices() {
+                let (ours, theirs) = (solver.field().conserved(cell), expected.conserved(cell));
+                prop_assert!((0..4).all(|k| close(ours[k], theirs[k])), "{} lanes: {ours:?} {theirs:?}", passes.width());
+            }
+        }
+    }
+}
+
+#[test]
+fn every_backend_finds_a_nan_in_any_lane() {
+    let (problem, settings) = (problem(vec![[0.0; 4]; 33], 0.0, 1.4, Boundary::Outflow), Settings::default());
+    let sound = Solver::new(&problem, &settings).unwrap().field().clone();
+    for passes in on_every_backend(Select::<2>) {
+        for (i, k, bad) in
+            (0..11).flat_map(|i| (0..4).flat_map(move |k| [f64::NAN, f64::INFINITY].map(|bad| (i, k, bad))))
+        {
+            let (mut field, mut state) = (sound.clone(), sound.get([i, 2]));
+            state[k] = bad;
+            field.set([i, 2], state);
+            let outcome = Solver::build(&problem, &settings, passes, Some((field, Progress::default())));
+            assert!(matches!(outcome.err(), Some(Error::Initial(fault)) if fault.cell == [i, 2]));
+        }
+    }
+}
+
+#[test]
+fn eight_lanes_agree_with_one_in_3d() {
+    let grid = Grid::new([[0.0, 1.0]; 3], [13, 5, 4]).unwrap();
+    let problem = Problem::new(grid, 0.05, Boundary::Wall, |[x, y, z]| {
+        let p = if x + 0.3 * y - 0.2 * z < 0.3 { 50.0 } else { 0.01 };
+        Primitive { rho: 1.0 + 0.01 * x + 0.02 * y + 0.005 * z, velocity: [0.01 * y, 0.0, 0.01 * x], p }
+    });
+    for mode in Mode::available(3) {
+        let settings = Settings { direction: Direction::Tensor, ..Settings::new(mode) };
+        let [one, eight] = [Select.run::<f64>(), Select.run::<wide::f64x8>()].map(|passes| {
+            let mut solver = Solver::build(&problem, &settings, passes, None).unwrap();
+            (0..3).for_each(|_| drop(solver.step().unwrap()));
+            solver.field().density()
+        });
+        assert!(Norms::between(&one, &eight).linf < 1e-11, "{mode}");
+    }
+}

@@ -1,0 +1,54 @@
+//! The paper's problems, against an independent implementation. The finer grids and the long
+//! runs are checked by `rcd verify`.
+
+use crate::support::*;
+use rcd_weno::{Direction, Mode};
+
+#[test]
+fn the_vortex_matches_the_independent_implementation() {
+    let sandbox = Sandbox::new();
+    let mut checked = 0;
+    for line in include_str!("../../verification/reference/independent-vortex.csv").lines().skip(1) {
+        let [mode, sampling, cells, steps, l1, linf] = line.split(',').collect::<Vec<_>>()[..] else {
+            panic!("{line}")
+        };
+        if cells.parse::<usize>().unwrap() <= 100 {
+            let summary = sandbox.json(&format!(
+                "run vortex --mode {mode} --sampling {sampling} --cells {cells}x{cells} --threads 1"
+            ));
+            assert_eq!(summary["steps"].to_string(), steps, "{line}");
+            for (key, expected) in [("l1", l1), ("linf", linf)] {
+                assert!(
+                    (summary[key].as_f64().unwrap() / expected.parse::<f64>().unwrap() - 1.0).abs() < 1e-3,
+                    "{line}: {summary}"
+                );
+            }
+            checked += 1;
+        }
+    }
+    assert_eq!(checked, 18);
+}
+
+#[test]
+fn the_double_mach_reflection_runs_in_every_mode() {
+    let problem = built_in::<2>("double-mach", "120x30");
+    for mode in Mode::available(2) {
+        let solver = solve(&problem, &settings(mode, Direction::Density), TO_THE_END);
+        let foot = (0..120).rfind(|&i| solver.field().conserved([i, 0]).rho > 4.7).unwrap();
+        assert!((problem.grid.centre([foot, 0])[0] - 3.82).abs() < 2.0 / 30.0, "{mode}: cell {foot}");
+    }
+}
+
+#[test]
+fn the_shock_reflection_reaches_the_exact_state() {
+    let sandbox = Sandbox::new();
+    for mode in Mode::available(2) {
+        let summary = sandbox.json(&format!(
+            "run shock-reflection --cells 80x20 --end-time 3 --mode {mode} --out {mode} --threads 1"
+        ));
+        assert!(summary["l1"].as_f64().unwrap() < 0.06, "{summary}");
+    }
+    // The exact line ends at the published density behind the reflected shock.
+    let table = sandbox.json("compare shock-reflection --cells 4x100 --end-time 0 --modes ncd");
+    assert!((table[0]["linf"].as_f64().unwrap() - (2.6872 - 1.0)).abs() < 1e-4, "{table}");
+}

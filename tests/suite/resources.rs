@@ -1,0 +1,62 @@
+//! Memory use, seen by a counting allocator.
+#![allow(unsafe_code)]
+
+use crate::support::*;
+use rcd_weno::{Problem, Settings, Solver};
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::cell::Cell;
+
+// Per thread, so that other tests do not count.
+thread_local!(static ALLOCATED: Cell<usize> = const { Cell::new(0) });
+
+struct Counting;
+
+// SAFETY: every call is passed to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Counting {
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        ALLOCATED.set(ALLOCATED.get() + layout.size());
+        // SAFETY: the caller's guarantees are those that `System` needs.
+        unsafe { System.alloc(layout) }
+    }
+    unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        // SAFETY: `alloc` got this pointer from `System`, with this layout.
+        unsafe { System.dealloc(pointer, layout) }
+    }
+}
+
+#[global_allocator]
+static ALLOCATOR: Counting = Counting;
+
+#[test]
+fn the_time_loop_allocates_nothing() {
+    let problem = built_in::<2>("double-mach", "64x32");
+    for (mut settings, threads) in variants(2).into_iter().flat_map(|settings| [(settings, 1), (settings, 2)])
+    {
+        settings.threads = Some(threads);
+        solve(&problem, &settings, 1).on_threads(|solver| {
+            // This thread takes a band of every stage, and all the work between stages.
+            let before = ALLOCATED.get();
+            for _ in 0..70 {
+                solver.step().unwrap();
+            }
+            assert_eq!(ALLOCATED.get(), before, "{settings:?}");
+        });
+    }
+}
+
+fn bytes_per_cell<const D: usize>(problem: &Problem<D>) -> f64 {
+    let (mut settings, before) = (Settings::default(), ALLOCATED.get());
+    settings.threads = Some(1);
+    let _solver = Solver::new(problem, &settings).unwrap();
+    let bytes = (ALLOCATED.get() - before) as f64;
+    assert!((Solver::memory_needed(&problem.grid, &settings) as f64 / bytes - 1.0).abs() < 0.05);
+    bytes / problem.grid.cell_count() as f64
+}
+
+#[test]
+fn memory_per_cell_is_bounded() {
+    assert!(bytes_per_cell(&built_in::<2>("vortex", "200x200")) <= 160.0);
+    let mut cube = built_in::<3>("explosion", "96x96x96");
+    cube.sampling = rcd_weno::Sampling::Point;
+    assert!(bytes_per_cell(&cube) <= 200.0);
+}

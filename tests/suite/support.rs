@@ -1,0 +1,162 @@
+//! Helpers for running the library and the binary.
+
+use rcd_weno::case::{Case, Options};
+use rcd_weno::{Direction, Field, Mode, Problem, Settings, Solver};
+use std::path::PathBuf;
+use std::process::Command;
+
+pub fn settings(mode: Mode, direction: Direction) -> Settings {
+    let mut settings = Settings::new(mode);
+    (settings.direction, settings.threads) = (direction, Some(1));
+    settings
+}
+
+/// Every mode, and the rotated ones along `tensor` too.
+pub fn variants(dimensions: usize) -> Vec<Settings> {
+    let tensor = [Mode::Rcd, Mode::Hybrid].map(|mode| settings(mode, Direction::Tensor));
+    Mode::available(dimensions).map(|mode| settings(mode, Direction::Density)).chain(tensor).collect()
+}
+
+/// Whether rounding can pick the direction where density is flat.
+pub fn follows_density(settings: &Settings) -> bool {
+    settings.mode.is_rotated() && settings.direction == Direction::Density
+}
+
+pub fn built_in<const D: usize>(name: &str, cells: &str) -> Problem<D> {
+    let mut options = Options::default();
+    options.cells = Some(cells.parse().unwrap());
+    Case::load(name, &options).unwrap().problem().unwrap()
+}
+
+/// The solver after at most this many steps.
+pub fn solve<const D: usize>(problem: &Problem<D>, settings: &Settings, steps: u64) -> Solver<D> {
+    let mut solver = Solver::new(problem, settings).unwrap();
+    while !solver.is_finished() && solver.progress().steps < steps {
+        solver.step().unwrap_or_else(|error| panic!("{error} with {settings:?}"));
+    }
+    solver
+}
+
+pub const TO_THE_END: u64 = u64::MAX;
+
+/// The largest of `difference` over the cells and conserved variables.
+pub fn largest<const D: usize>(field: &Field<D>, difference: impl Fn([usize; D], usize, f64) -> f64) -> f64 {
+    let all = field.grid().indices().flat_map(|cell| (0..D + 2).map(move |k| (cell, k)));
+    all.map(|(cell, k)| difference(cell, k, field.conserved(cell)[k]).abs()).max_by(f64::total_cmp).unwrap()
+}
+
+pub fn distance<const D: usize>(a: &Field<D>, b: &Field<D>) -> f64 {
+    largest(a, |cell, k, value| value - b.conserved(cell)[k])
+}
+
+/// A scratch folder in which to run `rcd`.
+pub struct Sandbox(tempfile::TempDir);
+
+pub struct Reply {
+    pub code: i32,
+    pub out: String,
+    pub err: String,
+}
+
+impl Sandbox {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), content).unwrap();
+    }
+
+    pub fn bytes(&self, name: &str) -> Vec<u8> {
+        std::fs::read(self.path(name)).unwrap_or_else(|e| panic!("{name}: {e}"))
+    }
+
+    pub fn text(&self, name: &str) -> String {
+        String::from_utf8(self.bytes(name)).unwrap()
+    }
+
+    /// The arguments are split at blanks.
+    pub fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_rcd"));
+        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        command
+    }
+
+    pub fn rcd(&self, arguments: &str) -> Reply {
+        let output = self.command(arguments).output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Reply { code: output.status.code().unwrap(), out, err }
+    }
+
+    /// The standard output of a command that must succeed.
+    #[track_caller]
+    pub fn ok(&self, arguments: &str) -> String {
+        let reply = self.rcd(arguments);
+        assert_eq!(reply.code, 0, "rcd {arguments}\n{}{}", reply.out, reply.err);
+        reply.out
+    }
+
+    #[track_caller]
+    pub fn json(&self, arguments: &str) -> serde_json::Value {
+        serde_json::from_str(&self.ok(&format!("{arguments} --json"))).unwrap()
+    }
+
+    /// Expects this exit status, and these words on standard error.
+    #[track_caller]
+    pub fn fails(&self, arguments: &str, code: i32, words: &[&str]) {
+        let reply = self.rcd(arguments);
+        let named = words.iter().all(|word| reply.err.contains(word));
+        assert!(
+            reply.code == code && named,
+            "rcd {arguments}: exit {}, wanted {words:?} in\n{}",
+            reply.code,
+            reply.err
+        );
+    }
+}
+
+/// A small case that uses most of the format.
+pub const CASE: &str = r#"end_time = 0.02
+gamma = 1.4
+mode = "scd"
+
+[grid]
+x = [-1.0, 1.0]
+y = [0.0, 1.0]
+cells = [12, 6]
+
+[define]
+radius = "sqrt(x^2 + (y - 0.5)^2)"
+drift = -0.5
+
+[initial]
+rho = "if(radius < 0.3, 0.14, 1)"
+u = "drift"
+p = 1.0
+
+[boundary]
+x_min = { rho = 1.4, u = "0.4 * min(t / 0.01, 1)", p = 1.0 }
+x_max = "outflow"
+y_min = [{ where = "x <= 1/6", type = "outflow" }, { type = "wall" }]
+y_max = "wall"
+"#;
+
+/// A version 1.0 `.npy` file.
+pub fn npy(descr: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {
+    let header = format!(
+        "{{'descr': '{descr}', 'fortran_order': {}, 'shape': {shape}, }}",
+        if fortran { "True" } else { "False" }
+    );
+    [&b"\x93NUMPY\x01\x00\x76\x00"[..], format!("{header:<117}\n").as_bytes(), data].concat()
+}
+
+/// [`CASE`], with its initial data from `state.npy`.
+pub fn case_from_file() -> String {
+    let (start, end) = (CASE.find("rho = \"if").unwrap(), CASE.find("[boundary]").unwrap());
+    format!("{}file = \"state.npy\"\n{}", &CASE[..start], &CASE[end..])
+}
