@@ -39,9 +39,10 @@ impl Error {
 pub(crate) fn suggest<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let (given, known): (String, Vec<_>) =
         (given.to_lowercase().chars().take(64).collect(), known.into_iter().collect());
+    let length = given.chars().count();
     let ranked = known.iter().map(|name| (strsim::damerau_levenshtein(&given, name), name));
     match ranked.min_by_key(|&(distance, _)| distance) {
-        Some((distance, name)) if distance <= (given.len() / 3).max(1) && distance < given.len() => {
+        Some((distance, name)) if distance <= (length / 3).max(1) && distance < length => {
             format!("; did you mean `{name}`?")
         }
         _ if (1..=24).contains(&known.len()) => format!("; choose from {}", known.join(", ")),

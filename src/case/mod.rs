@@ -182,7 +182,9 @@ impl Case {
     pub(crate) fn exact_density<const D: usize>(&self, time: f64) -> Result<Option<Vec<f64>>> {
         let (Some(rho), Some((place, _))) = (self.exact::<D>()?, &self.exact) else { return Ok(None) };
         let problem = self.frame::<D>()?;
-        let values = problem.sample(|x| rho(x, time));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.thread_count()).build();
+        let pool = pool.map_err(|e| Error::Input(format!("cannot start the threads: {e}")))?;
+        let values = pool.install(|| problem.sample(|x| rho(x, time)));
         match values.iter().position(|value| !value.is_finite()) {
             None => Ok(Some(values)),
             Some(n) => {

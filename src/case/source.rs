@@ -91,7 +91,7 @@ fn decode(bytes: &[u8]) -> String {
     let text = encoding.decode(bytes).0.replace("\r\n", "\n");
     let plain = |c| match c {
         '\r' => Some('\n'),
-        '−' => Some('-'),
+        '−' | '–' => Some('-'),
         '\u{a0}' | '\u{202f}' | '\u{2009}' => Some(' '),
         '\u{feff}' | '\u{200b}' => None,
         _ => Some(c),

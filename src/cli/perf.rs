@@ -71,10 +71,12 @@ pub(super) fn perf(command: Perf, terminal: &Terminal) -> Exit {
 }
 
 fn stored_counts(baseline: &Path, terminal: &Terminal) -> Result<Counts> {
-    let (record, cpu) = (Record::read(baseline)?, crate::machine::cpu());
-    if record.cpu != cpu {
+    let record = Record::read(baseline)?;
+    let there = format!("{} with {}", record.cpu, record.isa);
+    let here = format!("{} with {}", crate::machine::cpu(), crate::lanes::isa());
+    if there != here {
         let why = "only instruction counts are compared, which depend on the build and not on the CPU";
-        terminal.note(&format!("note: the baseline is from {}, and this is {cpu}; {why}", record.cpu));
+        terminal.note(&format!("note: the baseline is from {there}, and this is {here}; {why}"));
     }
     record
         .counts

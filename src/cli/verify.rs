@@ -37,7 +37,7 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
                 .map(|check| format!("{}: {}", record.folder, check.name)),
         );
     })?;
-    for row in report.claims()?.rows {
+    for row in report.claims(|name| request.studies.iter().any(|study| study.name == name))?.rows {
         let [claim, paper, measured, verdict] = [0, 1, 2, 3].map(|column| row[column].shown());
         terminal
             .print(&format!("{verdict:<16}{claim}\n{:16}paper: {paper}\n{:16}ours:  {measured}\n", "", ""));

@@ -19,7 +19,7 @@ const fn plane(a: usize, b: usize) -> usize {
 macro_rules! for_each_group {
     ($k:ident, $n:ident => $body:block) => {
         unroll!($k < D + 2 => {
-            if const { !(B::HAS_SHEAR && D == 3) } || $k < 2 || $k > 3 {
+            if const { !(B::HAS_SHEAR && D == 3) } || !matches!($k, 2 | 3) {
                 const $n: usize = 1;
                 $body
             } else if $k == 2 {

@@ -7,11 +7,14 @@ use crate::output::plot::{Axis, Figure, Mark, Panel, Series};
 use crate::output::table::{Cell, Digits, Table};
 use std::collections::BTreeMap;
 
+/// A panel's points, by variant.
+type Lines<'a> = BTreeMap<&'a str, Vec<[f64; 2]>>;
+
 /// The table and figure of the benchmarks whose names hold every one of `words`. Each machine or
 /// build gets panels of its own: their figures cannot be compared.
 pub(crate) fn trend(records: &[Record], words: &[String]) -> Result<(Table, Figure)> {
     let mut table = Table::new("trend");
-    let mut panels: BTreeMap<(&str, String, String), BTreeMap<&str, Vec<[f64; 2]>>> = BTreeMap::new();
+    let mut panels: BTreeMap<(&str, String, String), Lines> = BTreeMap::new();
     for (record, number) in records.iter().zip(1..) {
         let machine = format!("{}, {}", record.cpu, record.isa);
         let timings =

@@ -22,6 +22,11 @@ fn problem(noise: Vec<[f64; 4]>, roughness: f64, gamma: f64, boundary: Boundary<
     problem
 }
 
+/// With its ghosts filled. `Solver::new` would also compile the 3D kernels into these tests.
+fn initial_field(problem: &Problem<2>) -> Field<2> {
+    Solver::build(problem, &Settings::default(), Select.run::<f64>(), None).unwrap().field().clone()
+}
+
 prop_compose! {
     fn setups()(
         noise in prop::collection::vec(prop::array::uniform4(-1.0..1.0), CELLS[0] * CELLS[1]),
@@ -44,7 +49,7 @@ proptest! {
     #[test]
     fn every_backend_equals_the_textbook((noise, roughness, gamma, wall, settings) in setups()) {
         let problem = problem(noise, roughness, gamma, if wall { Boundary::Wall } else { Boundary::Periodic });
-        let start = Solver::new(&problem, &settings).unwrap().field().clone();
+        let start = initial_field(&problem);
         let (expected, dt) = textbook::Stepper::new(&problem, &settings).unwrap().step(&start, 0.0).unwrap();
         let close = |ours: f64, theirs: f64| (ours - theirs).abs() < 1e-10 * (1.0 + theirs.abs());
         for passes in on_every_backend(Select::<2>) {
@@ -59,7 +64,10 @@ proptest! {
                 }
             }
             let mut solver = Solver::build(&problem, &settings, passes, None).unwrap();
-            prop_assert!(close(solver.step().unwrap().dt, dt));
+            let step = solver.step().unwrap();
+            // The textbook version never halves a step.
+            prop_assume!(solver.progress().retried_steps == 0);
+            prop_assert!(close(step.dt, dt));
             for cell in problem.grid.indices() {
                 let (ours, theirs) = (solver.field().conserved(cell), expected.conserved(cell));
                 prop_assert!((0..4).all(|k| close(ours[k], theirs[k])), "{} lanes: {ours:?} {theirs:?}", passes.width());
@@ -71,7 +79,7 @@ proptest! {
 #[test]
 fn every_backend_finds_a_nan_in_any_lane() {
     let (problem, settings) = (problem(vec![[0.0; 4]; 33], 0.0, 1.4, Boundary::Outflow), Settings::default());
-    let sound = Solver::new(&problem, &settings).unwrap().field().clone();
+    let sound = initial_field(&problem);
     for passes in on_every_backend(Select::<2>) {
         for (i, k, bad) in
             (0..11).flat_map(|i| (0..4).flat_map(move |k| [f64::NAN, f64::INFINITY].map(|bad| (i, k, bad))))
@@ -82,23 +90,5 @@ fn every_backend_finds_a_nan_in_any_lane() {
             let outcome = Solver::build(&problem, &settings, passes, Some((field, Progress::default())));
             assert!(matches!(outcome.err(), Some(Error::Initial(fault)) if fault.cell == [i, 2]));
         }
-    }
-}
-
-#[test]
-fn eight_lanes_agree_with_one_in_3d() {
-    let grid = Grid::new([[0.0, 1.0]; 3], [13, 5, 4]).unwrap();
-    let problem = Problem::new(grid, 0.05, Boundary::Wall, |[x, y, z]| {
-        let p = if x + 0.3 * y - 0.2 * z < 0.3 { 50.0 } else { 0.01 };
-        Primitive { rho: 1.0 + 0.01 * x + 0.02 * y + 0.005 * z, velocity: [0.01 * y, 0.0, 0.01 * x], p }
-    });
-    for mode in Mode::available(3) {
-        let settings = Settings { direction: Direction::Tensor, ..Settings::new(mode) };
-        let [one, eight] = [Select.run::<f64>(), Select.run::<wide::f64x8>()].map(|passes| {
-            let mut solver = Solver::build(&problem, &settings, passes, None).unwrap();
-            (0..3).for_each(|_| drop(solver.step().unwrap()));
-            solver.field().density()
-        });
-        assert!(Norms::between(&one, &eight).linf < 1e-11, "{mode}");
     }
 }

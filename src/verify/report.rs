@@ -85,12 +85,14 @@ impl Report {
         self.records.sort_by(|a, b| a.place.cmp(&b.place));
     }
 
-    pub fn claims(&self) -> Result<Table> {
-        claims::judge(&self.records.iter().flat_map(|record| record.measures.clone()).collect())
+    /// The claims that can be judged from the studies whose names pass `keep`.
+    pub fn claims(&self, keep: impl Fn(&str) -> bool) -> Result<Table> {
+        let kept = self.records.iter().filter(|record| keep(&record.place.1));
+        claims::judge(&kept.flat_map(|record| record.measures.clone()).collect())
     }
 
     pub(super) fn write(&self, out: &Path) -> Result<()> {
-        let claims = self.claims()?;
+        let claims = self.claims(|_| true)?;
         claims.only(|column| column != "rule").write_csv(out)?;
         let blocks = self.blocks(&claims);
         let body = blocks.iter().map(|block| html(block, out)).collect::<Result<String>>()?;

@@ -115,7 +115,7 @@ fn units_do_not_matter() {
         }
     }
     let sandbox = Sandbox::new();
-    sandbox.write("thin.toml", CASE.replace("p = 1.0\n", "p = 1e-18\n"));
+    sandbox.write("thin.toml", CASE.replace("p = 1.0\n", "p = 1e-18\n").replace("-0.5", "0"));
     sandbox.fails("run thin.toml --steps 0", 0, &["warning", "units", "--epsilon"]);
 }
 
