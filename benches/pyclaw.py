@@ -70,16 +70,18 @@ def run(rcd, solver, cells, end_time=END_TIME):
 
 
 def grid_for_target(rcd, solver):
-    """A grid that reaches the target error, from the order seen on coarser ones."""
-    (coarse, cells), error = (50, 70), run(rcd, solver, 50)["l1"]
+    """A grid that just reaches the target error, by the secant rule in logarithms."""
+    errors = {cells: run(rcd, solver, cells)["l1"] for cells in (50, 80)}
     while True:
-        finer = run(rcd, solver, cells)["l1"]
-        if finer <= TARGET and cells > 70:
-            return cells
-        order = np.log(error / finer) / np.log(cells / coarse)
-        wanted = int(np.ceil(cells * (finer / TARGET) ** (1 / order)))
-        # Far from the target the order is not settled, so go part of the way.
-        coarse, error, cells = cells, finer, min(max(wanted, cells + 1), int(1.5 * cells))
+        enough = min((cells for cells in errors if errors[cells] <= TARGET), default=None)
+        if enough and (errors[enough] > 0.95 * TARGET or enough - 1 in errors):
+            return enough
+        short = sorted(cells for cells in errors if errors[cells] > TARGET)
+        coarse, fine = (short[-1], enough) if enough else short[-2:]
+        order = np.log(errors[coarse] / errors[fine]) / np.log(fine / coarse)
+        cells = int(np.ceil(fine * (errors[fine] / TARGET) ** (1 / order)))
+        cells = max(short[-1] + 1, min(cells, enough - 1 if enough else cells))
+        errors[cells] = run(rcd, solver, cells)["l1"]
 
 
 def main():
