@@ -41,9 +41,11 @@ fn main() -> Result<(), Error> {
         .into_iter()
         .filter(|workload| !workload.name.ends_with("textbook"))
         .for_each(|workload| count(workload, None));
+    // Counting operations under callgrind is slow, so it gets a small grid.
+    let small = blast("small", [30, 4])?;
     for &backend in Backend::ALL {
         for mode in Mode::available(2) {
-            let slow = operations(&plane, mode)?;
+            let slow = operations(&small, mode)?;
             count(plane.step(mode, backend, 1)?, Some(slow.divides + slow.roots));
         }
         for mode in Mode::available(3) {
