@@ -54,7 +54,8 @@ pub struct Sample<const D: usize> {
 impl<const D: usize> Sample<D> {
     /// The problem at its end time, reached in the hybrid mode because that is quickest.
     pub fn new(name: &str, mut problem: Problem<D>) -> Result<Self, Error> {
-        let settings = Settings::new(Mode::Hybrid);
+        // On one thread: the exit of others would land in the first instruction count.
+        let settings = Settings { threads: Some(1), ..Settings::new(Mode::Hybrid) };
         let mut solver = Solver::new(&problem, &settings)?;
         solver.run()?;
         problem.end_time = 1e300;
