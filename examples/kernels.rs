@@ -41,5 +41,9 @@ fn main() {
         batch::weno(Backend::Simd, Weno::default(), waves.each_ref().map(|wave| wave[k].as_slice()), blended);
     }
     basis.right(view(&slopes), view_mut(&mut conserved));
-    println!("density slopes on {}; none follows the jump of 1: {:.3?}", rcd_weno::lanes::isa(), conserved[0]);
+    println!(
+        "density slopes on {}; none follows the jump of 1: {:.3?}",
+        rcd_weno::lanes::isa(),
+        conserved[0]
+    );
 }
