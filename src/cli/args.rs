@@ -161,16 +161,22 @@ impl CaseArgs {
 }
 
 #[derive(Args)]
+pub(super) struct ExtentArgs {
+    /// The grid, as in 200x50 or 64x64x64
+    #[arg(long)]
+    pub cells: Option<Cells>,
+    /// Stop a run when its step count reaches N
+    #[arg(long, value_name = "N")]
+    pub steps: Option<u64>,
+}
+
+#[derive(Args)]
 pub(super) struct RunArgs {
     /// ncd, scd, rcd, xcd, ycd, zcd or hybrid [default: rcd]
     #[arg(long, value_parser = named::<Mode>)]
     pub mode: Option<Mode>,
-    /// The grid, as in 200x50 or 64x64x64
-    #[arg(long)]
-    pub cells: Option<Cells>,
-    /// Stop when the step count reaches N
-    #[arg(long, value_name = "N")]
-    pub steps: Option<u64>,
+    #[command(flatten)]
+    pub extent: ExtentArgs,
     #[command(flatten)]
     pub case: CaseArgs,
     /// Write a snapshot at each multiple of this simulated time
@@ -207,12 +213,8 @@ pub(super) struct CompareArgs {
     /// The modes; rcd/tensor gives one a direction [default: ncd,scd,rcd,hybrid]
     #[arg(long, visible_alias = "mode", value_delimiter = ',')]
     pub modes: Vec<Variant>,
-    /// The grid, as in 200x50 or 64x64x64
-    #[arg(long)]
-    pub cells: Option<Cells>,
-    /// Stop each run when its step count reaches N
-    #[arg(long, value_name = "N")]
-    pub steps: Option<u64>,
+    #[command(flatten)]
+    pub extent: ExtentArgs,
     #[command(flatten)]
     pub case: CaseArgs,
 }

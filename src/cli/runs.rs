@@ -19,7 +19,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 pub(super) fn run(args: RunArgs, terminal: &Terminal) -> Exit {
     let options = Options {
         mode: args.mode,
-        cells: args.cells,
+        cells: args.extent.cells,
         snapshot_interval: args.snapshot_interval,
         ..args.case.options()
     };
@@ -27,7 +27,7 @@ pub(super) fn run(args: RunArgs, terminal: &Terminal) -> Exit {
     let signal = if out.is_some() { catch_signals()? } else { Arc::default() };
     drive(
         Session::start(case, out, args.overwrite, args.checkpoint_interval)?,
-        args.steps,
+        args.extent.steps,
         &signal,
         args.case.json,
         terminal,
@@ -116,12 +116,13 @@ fn variants(given: &[Variant], default: &[Mode]) -> Vec<Variant> {
 }
 
 pub(super) fn compare(args: &CompareArgs, terminal: &Terminal) -> Exit {
-    let case = Case::load(&args.case.case, &Options { cells: args.cells.clone(), ..args.case.options() })?;
+    let case =
+        Case::load(&args.case.case, &Options { cells: args.extent.cells.clone(), ..args.case.options() })?;
     let _claim = args.case.out.as_deref().map(files::claim_folder).transpose()?;
     let result = compare::compare(
         &case,
         &variants(&args.modes, &[Mode::Ncd, Mode::Scd, Mode::Rcd, Mode::Hybrid]),
-        args.steps,
+        args.extent.steps,
         terminal,
     )?;
     present(&args.case, &case, &result.table, &result.figure, terminal)?;
