@@ -15,7 +15,6 @@ use std::time::{Duration, Instant};
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
 
 const SAMPLES: usize = 10;
-const MAIN_MODES: [Mode; 4] = [Mode::Ncd, Mode::Scd, Mode::Rcd, Mode::Hybrid];
 const SIMD: Implementation = Implementation::Kernels(Backend::Simd);
 
 struct Suite {
@@ -66,8 +65,8 @@ impl Suite {
         }
     }
 
-    fn textbook_steps(&mut self, sample: &Sample<2>) {
-        for mode in Mode::available(2) {
+    fn textbook_steps(&mut self, sample: &Sample<2>, modes: impl IntoIterator<Item = Mode>) {
+        for mode in modes {
             let name = sample.step_name(mode, Implementation::Textbook);
             self.bench(&name, sample.cell_stages(), || {
                 sample.textbook_step(mode).expect("a sample can be stepped")
@@ -117,10 +116,11 @@ fn main() -> Result<()> {
     }
     for sample in [&flows.small, &flows.vortex, &flows.shocked] {
         suite.steps(sample, Mode::available(2), Backend::ALL);
-        suite.textbook_steps(sample);
+        suite.textbook_steps(sample, Mode::available(2));
     }
-    suite.steps(&flows.large, MAIN_MODES, &[Backend::Simd]);
-    suite.steps(&flows.large, [Mode::Rcd], &[Backend::Scalar]);
+    suite.steps(&flows.large, Mode::available(2), Backend::ALL);
+    // The textbook takes seconds for each step on this grid.
+    suite.textbook_steps(&flows.large, [Mode::Rcd]);
     suite.steps(&flows.wave, Mode::available(3), Backend::ALL);
     suite.criterion.final_summary();
 

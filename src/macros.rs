@@ -51,11 +51,14 @@ macro_rules! named_enum {
 /// because nested loops multiply the copies that must be type-checked.
 macro_rules! unroll {
     ($i:ident < 2 => $body:block) => { unroll!(@each $i, 2, $body, 0 1) };
+    ($i:ident < 4 => $body:block) => { unroll!(@each $i, 4, $body, 0 1 2 3) };
     ($i:ident < D - 1 => $body:block) => { unroll!(@each $i, D - 1, $body, 0 1) };
     ($i:ident < D => $body:block) => { unroll!(@each $i, D, $body, 0 1 2) };
+    ($i:ident < D + 2 => $body:block) => { unroll!(@each $i, D + 2, $body, 0 1 2 3 4) };
+    ($i:ident < 2 * D - 3 => $body:block) => { unroll!(@each $i, 2 * D - 3, $body, 0 1 2) };
     ($i:ident < $n:expr => $body:block) => {{
-        const { assert!($n <= 5) };
-        unroll!(@each $i, $n, $body, 0 1 2 3 4)
+        const { assert!($n <= 6) };
+        unroll!(@each $i, $n, $body, 0 1 2 3 4 5)
     }};
     (@each $i:ident, $n:expr, $body:block, $($k:literal)*) => {{
         $(if const { $k < $n } {

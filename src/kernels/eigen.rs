@@ -67,13 +67,13 @@ impl<V: Lanes, F: Frame<V, D>, const D: usize> Basis<V, D> for Characteristic<V,
     #[inline(always)]
     fn left(&self, d: State<V, D>) -> State<V, D> {
         let Linearisation { velocity, scalars: [_, half_slowness, compliance, kinetic, _] } = self.about;
-        let mut internal = kinetic.mul_add(d.rho, d.energy);
+        let slip = array!(a < D => velocity[a].mul_neg_add(d.rho, d.momentum[a]));
+        let mut internal = kinetic.mul_neg_add(d.rho, d.energy);
         for a in 0..D {
-            internal = velocity[a].mul_neg_add(d.momentum[a], internal);
+            internal = velocity[a].mul_neg_add(slip[a], internal);
         }
         // δp / 2a², and ρ δu in the frame with its normal part over 2a.
         let pressure = compliance * internal;
-        let slip = array!(a < D => velocity[a].mul_neg_add(d.rho, d.momentum[a]));
         let mut middle = self.frame.to_local(slip, half_slowness);
         let normal = middle[0];
         middle[0] = V::splat(2.0).mul_neg_add(pressure, d.rho);

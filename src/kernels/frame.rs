@@ -60,7 +60,13 @@ impl<V: Lanes, const D: usize> Rotated<V, D> {
 impl<V: Lanes, const D: usize> Frame<V, D> for Rotated<V, D> {
     #[inline(always)]
     fn to_local(self, v: [V; D], scale: V) -> [V; D] {
-        array!(a < D => if a == 0 { dot(self.vectors[0], v) * scale } else { dot(self.vectors[a], v) })
+        let n = self.vectors[0];
+        array!(a < D => match a {
+            0 => dot(n, v) * scale,
+            // In 2D the normal serves for the tangent too, which saves two registers.
+            _ if D == 2 => n[1].mul_neg_add(v[0], n[0] * v[1]),
+            _ => dot(self.vectors[a], v),
+        })
     }
     #[inline(always)]
     fn to_global(self, v: [V; D]) -> [V; D] {

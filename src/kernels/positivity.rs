@@ -6,6 +6,26 @@ use crate::lanes::Lanes;
 /// That share.
 const FLOOR: f64 = 0.01;
 
+/// The lanes whose polynomials are too gentle to reach the floor. `squares` is each field's sum of
+/// squared coefficients; by Cauchy-Schwarz, half of it bounds a Gauss point's squared deviation.
+///
+/// Deviations under η times ρ, √(2ρE) and E cost at most 4ηE of the internal energy e. The test is
+/// for η = e / 5E, which leaves a fifth of e and most of ρ.
+#[inline(always)]
+pub(crate) fn is_gentle<V: Lanes, const D: usize>(average: State<V, D>, squares: State<V, D>) -> V::Mask {
+    let State { rho, momentum, energy } = average;
+    let scale = (rho + rho) * energy;
+    let internal_share = V::splat(1.0) - dot(momentum, momentum) / scale;
+    let bound = V::splat(2.0 / 25.0) * internal_share * internal_share;
+    let mut of_momentum = squares.momentum[0];
+    for a in 1..D {
+        of_momentum = of_momentum + squares.momentum[a];
+    }
+    squares.rho.less(bound * (rho * rho))
+        & of_momentum.less(bound * scale)
+        & squares.energy.less(bound * (energy * energy))
+}
+
 /// A test without divisions for "no Gauss point of this cell needs limiting".
 pub(crate) struct Screen<V> {
     rho_floor: V,

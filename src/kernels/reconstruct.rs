@@ -1,7 +1,10 @@
-//! One cell's reconstruction: project, blend, project back, evaluate at the Gauss points.
+//! One cell's reconstruction, in the order: project, blend, project back, evaluate.
+//!
+//! The steps are apart because each fits the registers, which all of them together do not.
 
+use super::positivity::is_gentle;
 use super::stencil::{Faces, GAUSS, Stencil, tangent};
-use super::{Basis, Parabola, State, Weno};
+use super::{Basis, Parabola, State, Weno, dot};
 use crate::lanes::Lanes;
 
 /// The value of `FACES` that asks for the faces of every axis.
@@ -15,11 +18,100 @@ const fn plane(a: usize, b: usize) -> usize {
     a + b - 1
 }
 
+/// The offset of neighbour number `n`. They come in groups of four: one group along each axis,
+/// then a diagonal one in each plane.
+#[inline(always)]
+const fn neighbour<const D: usize>(n: usize) -> [isize; D] {
+    let (mut offset, group, s) = ([0; D], n / 4, n % 4);
+    if group < D {
+        offset[group] = [-2, -1, 1, 2][s];
+    } else {
+        let (a, b) = PLANES[group - D];
+        (offset[a], offset[b]) = ([-1, 1][s % 2], [-1, 1][s / 2]);
+    }
+    offset
+}
+
+/// What a vector of cells carries from step to step: a slot per neighbour and field. A blend
+/// leaves its coefficients in the first slots of the four that it read.
+pub(crate) struct Slots<'a, const D: usize>(pub &'a mut [f64]);
+
+impl<const D: usize> Slots<'_, D> {
+    /// The values needed for each lane.
+    pub const PER_LANE: usize = 4 * (3 * D - 3) * (D + 2);
+
+    #[inline(always)]
+    fn get<V: Lanes>(&self, n: usize, field: usize) -> V {
+        V::load(&self.0[(n * (D + 2) + field) * V::WIDTH..])
+    }
+
+    #[inline(always)]
+    fn set<V: Lanes>(&mut self, n: usize, field: usize, value: V) {
+        value.store(&mut self.0[(n * (D + 2) + field) * V::WIDTH..]);
+    }
+
+    #[inline(always)]
+    fn set_state<V: Lanes>(&mut self, n: usize, state: State<V, D>) {
+        unroll!(k < D + 2 => { self.set(n, k, state[k]) });
+    }
+
+    #[inline(always)]
+    fn parabola<V: Lanes>(&self, axis: usize, field: usize) -> Parabola<V> {
+        Parabola { slope: self.get(4 * axis, field), curvature: self.get(4 * axis + 1, field) }
+    }
+
+    #[inline(always)]
+    fn project_back<V: Lanes>(&mut self, basis: &impl Basis<V, D>, n: usize) {
+        self.set_state(n, basis.right(state!(k => self.get(n, k))));
+    }
+}
+
+/// Where a blend finds the drops from a cell to its neighbours. Differences keep a uniform flow
+/// exactly uniform, and with this sign the subtraction takes the neighbour straight from memory.
+pub(crate) trait Drops<V: Lanes, const D: usize> {
+    const HAS_SHEAR: bool;
+    fn drop_to(&self, slots: &Slots<D>, n: usize, field: usize) -> V;
+}
+
+/// The drops are in the slots, where [`project`] left them.
+pub(crate) struct Projected<const HAS_SHEAR: bool>;
+
+impl<V: Lanes, const D: usize, const HAS_SHEAR: bool> Drops<V, D> for Projected<HAS_SHEAR> {
+    const HAS_SHEAR: bool = HAS_SHEAR;
+    #[inline(always)]
+    fn drop_to(&self, slots: &Slots<D>, n: usize, field: usize) -> V {
+        slots.get(n, field)
+    }
+}
+
+/// Without a decomposition they can come straight from the cells.
+impl<V: Lanes, S: Stencil<V, D>, const D: usize> Drops<V, D> for &S {
+    const HAS_SHEAR: bool = false;
+    #[inline(always)]
+    fn drop_to(&self, _: &Slots<D>, n: usize, field: usize) -> V {
+        self.value(field, [0; D]) - self.value(field, neighbour(n))
+    }
+}
+
+/// Projects the drops to the neighbours.
+#[inline(always)]
+pub(crate) fn project<V: Lanes, const D: usize>(
+    basis: &impl Basis<V, D>,
+    cells: &impl Stencil<V, D>,
+    slots: &mut Slots<D>,
+) {
+    let centre = cells.centre();
+    unroll!(group < 3 * D - 3 => { unroll!(s < 4 => {
+        let n = 4 * group + s;
+        slots.set_state(n, basis.left(state!(k => centre[k] - cells.value(k, neighbour(n)))));
+    }) });
+}
+
 /// Runs `$body` for each group of fields `$k..$k + $n` that share their weights.
 macro_rules! for_each_group {
     ($k:ident, $n:ident => $body:block) => {
         unroll!($k < D + 2 => {
-            if const { !(B::HAS_SHEAR && D == 3) } || !matches!($k, 2 | 3) {
+            if const { !(S::HAS_SHEAR && D == 3) } || !matches!($k, 2 | 3) {
                 const $n: usize = 1;
                 $body
             } else if $k == 2 {
@@ -30,73 +122,86 @@ macro_rules! for_each_group {
     };
 }
 
-/// Reconstructs in `basis`, and sets the faces of axis `FACES`, or all of them.
+/// Blends every field's parabola along each axis, then its cross term in each plane.
 #[inline(always)]
-pub(crate) fn reconstruct<V: Lanes, B: Basis<V, D>, const D: usize, const FACES: usize>(
-    weno: Weno,
-    basis: &B,
-    cells: &impl Stencil<V, D>,
-    faces: &mut impl Faces<V, D>,
-) {
-    let zero = V::splat(0.0);
-    let blank: State<V, D> = state!(_k => zero);
-    let (mut slope, mut curvature, mut cross) = ([blank; D], [blank; D], [blank; 3]);
+pub(crate) fn blend<V: Lanes, S: Drops<V, D>, const D: usize>(weno: Weno, from: S, slots: &mut Slots<D>) {
     unroll!(a < D => {
-        let d = array!(s < 4 => amplitudes(basis, cells, (a, [-2, -1, 1, 2][s]), (a, 0)));
         for_each_group!(k, N => {
-            let blended = weno.along_axis(array!(n < N => array!(s < 4 => d[s][k + n])));
+            let blended = weno.along_axis(array!(n < N => array!(s < 4 => from.drop_to(slots, 4 * a + s, k + n))));
             for n in 0..N {
-                (slope[a][k + n], curvature[a][k + n]) = (blended[n].slope, blended[n].curvature);
+                slots.set(4 * a, k + n, blended[n].slope);
+                slots.set(4 * a + 1, k + n, blended[n].curvature);
             }
         });
     });
     unroll!(p < 2 * D - 3 => {
-        let (a, b) = PLANES[p];
-        let d = array!(s < 4 => amplitudes(basis, cells, (a, [-1, 1][s % 2]), (b, [-1, 1][s / 2])));
+        let ((a, b), first) = (PLANES[p], 4 * (D + p));
         for_each_group!(k, N => {
-            let x = array!(n < N => Parabola { slope: slope[a][k + n], curvature: curvature[a][k + n] });
-            let y = array!(n < N => Parabola { slope: slope[b][k + n], curvature: curvature[b][k + n] });
-            let blended = weno.cross_term(x, y, array!(n < N => array!(s < 4 => d[s][k + n])));
+            let (x, y) = (array!(n < N => slots.parabola(a, k + n)), array!(n < N => slots.parabola(b, k + n)));
+            let blended = weno.cross_term(x, y, array!(n < N => array!(s < 4 => from.drop_to(slots, first + s, k + n))));
             for n in 0..N {
-                cross[p][k + n] = blended[n];
+                slots.set(first, k + n, blended[n]);
             }
         });
-        cross[p] = basis.right(cross[p]);
     });
-    unroll!(a < D => { slope[a] = basis.right(slope[a]) });
+}
 
+/// Projects back the coefficients that the faces of axis `FACES` need, or those of all faces.
+#[inline(always)]
+pub(crate) fn project_back<V: Lanes, const D: usize, const FACES: usize>(
+    basis: &impl Basis<V, D>,
+    slots: &mut Slots<D>,
+) {
     unroll!(a < D => {
+        slots.project_back(basis, 4 * a);
         if FACES == ALL_FACES || FACES == a {
-            // Tangential curvatures drop out: y² - 1/12 is zero at the Gauss points.
-            let curvature = basis.right(curvature[a]);
-            unroll!(k < D + 2 => {
-                let even = V::splat(1.0 / 6.0).mul_add(curvature[k], cells.value(k, [0; D]));
+            slots.project_back(basis, 4 * a + 1);
+        }
+    });
+    unroll!(p < 2 * D - 3 => { slots.project_back(basis, 4 * (D + p)) });
+}
+
+/// Sets the faces of axis `FACES`, or all of them, from the conserved variables' coefficients.
+/// Returns the lanes in which those faces are sure to need no limiting.
+#[inline(always)]
+pub(crate) fn evaluate<V: Lanes, const D: usize, const FACES: usize>(
+    slots: &Slots<D>,
+    cells: &impl Stencil<V, D>,
+    faces: &mut impl Faces<V, D>,
+) -> V::Mask {
+    // The blends are of drops, so every coefficient has the wrong sign.
+    let (c, zero) = (V::splat, V::splat(0.0));
+    let mut squares: State<V, D> = state!(_k => zero);
+    unroll!(k < D + 2 => {
+        let (centre, along) = (cells.value(k, [0; D]), array!(a < D => slots.parabola::<V>(a, k)));
+        let mut cross = [zero; 3];
+        let slopes = array!(a < D => along[a].slope);
+        squares[k] = dot(slopes, slopes);
+        unroll!(p < 2 * D - 3 => {
+            cross[p] = slots.get(4 * (D + p), k);
+            squares[k] = cross[p].mul_add(cross[p], squares[k]);
+        });
+        unroll!(a < D => {
+            if FACES == ALL_FACES || FACES == a {
+                squares[k] = along[a].curvature.mul_add(along[a].curvature, squares[k]);
+                // Tangential curvatures drop out: y² - 1/12 is zero at the Gauss points.
+                let even = c(-1.0 / 6.0).mul_add(along[a].curvature, centre);
                 let mut level = [zero; 2];
-                unroll!(t < D - 1 => { level[t] = V::splat(GAUSS) * slope[tangent(a, t)][k] });
+                unroll!(t < D - 1 => { level[t] = c(-GAUSS) * slopes[tangent(a, t)] });
                 let twist = match D {
-                    3 => V::splat(GAUSS * GAUSS) * cross[plane(tangent(a, 0), tangent(a, 1))][k],
+                    3 => c(-GAUSS * GAUSS) * cross[plane(tangent(a, 0), tangent(a, 1))],
                     _ => zero,
                 };
                 unroll!(side < 2 => {
                     let x = side as f64 - 0.5;
                     let mut tilt = level;
                     unroll!(t < D - 1 => {
-                        tilt[t] = V::splat(GAUSS * x).mul_add(cross[plane(a, tangent(a, t))][k], level[t]);
+                        tilt[t] = c(-GAUSS * x).mul_add(cross[plane(a, tangent(a, t))], level[t]);
                     });
-                    faces.set_face(a, side, k, V::splat(x).mul_add(slope[a][k], even), tilt, twist);
+                    faces.set_face(a, side, k, c(-x).mul_add(slopes[a], even), tilt, twist);
                 });
-            });
-        }
+            }
+        });
     });
-}
-
-/// Projects a neighbour's difference from the centre, which keeps a uniform flow exactly uniform.
-#[inline(always)]
-fn amplitudes<V: Lanes, const D: usize>(
-    basis: &impl Basis<V, D>,
-    cells: &impl Stencil<V, D>,
-    first: (usize, isize),
-    second: (usize, isize),
-) -> State<V, D> {
-    basis.left(state!(k => cells.at(k, first, second) - cells.value(k, [0; D])))
+    is_gentle(cells.centre(), squares)
 }

@@ -23,6 +23,7 @@ pub(super) fn dispatch<J: Job>(backend: Backend, job: J) -> J::Output {
 #[target_feature(enable = "avx2,fma")]
 #[inline(never)]
 fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
+    super::align_stack();
     body()
 }
 

@@ -6,6 +6,7 @@
 mod avx2;
 pub(crate) mod counting;
 mod portable;
+pub(crate) mod prefetch;
 mod scalar;
 pub(crate) mod window;
 
@@ -60,8 +61,18 @@ pub trait Lanes:
     /// Mark the closure `#[inline(always)]`, or it is compiled outside that function.
     #[inline(never)]
     fn compiled<R>(body: impl FnOnce() -> R) -> R {
+        align_stack();
         body()
     }
+}
+
+/// Aligns the caller's stack frame to a cache line. The compiler would leave it at 16 bytes, and
+/// many of the vectors that it spills would then straddle two lines.
+#[inline(always)]
+fn align_stack() {
+    #[repr(align(64))]
+    struct Line(#[expect(dead_code, reason = "only its address counts")] u8);
+    std::hint::black_box(&mut Line(0));
 }
 
 named_enum! {

@@ -17,6 +17,7 @@ pub(crate) use boundary::Ghosts;
 pub use boundary::{Boundary, Segment, SpaceTime};
 pub use error::{Error, Fault, Variable};
 pub use field::Field;
+pub(crate) use field::GHOSTS;
 pub use grid::Grid;
 pub(crate) use grid::signed;
 pub use problem::{Initial, Norms, Problem, Sampling};

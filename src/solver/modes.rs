@@ -1,7 +1,7 @@
 //! Which passes reconstruct a row in each mode.
 
-use super::passes::{Decomposition, Passes};
-use super::rows::{Bases, Marks, NO_MARKS, Traces, blank_traces};
+use super::passes::{Decomposition, Passes, Work};
+use super::rows::{Bases, Marks, NO_MARKS, Tile, Traces, blank_traces};
 use super::{Direction, Mode, Settings};
 use crate::kernels::Gas;
 use crate::lanes::window::Window;
@@ -21,6 +21,7 @@ pub(crate) struct Reconstruction<const D: usize> {
     pub traces: Traces<D>,
     /// The cells that the hybrid mode decomposed.
     pub rough: Marks,
+    /// The cells that the limiter changed; until it has run, those that it must look at.
     pub limited: Marks,
     rough_traces: Traces<D>,
     rotation: Rotation<D>,
@@ -28,6 +29,7 @@ pub(crate) struct Reconstruction<const D: usize> {
 
 struct Rotation<const D: usize> {
     bases: Box<Bases<D>>,
+    tile: Box<Tile>,
     tied: Marks,
     tied_traces: Traces<D>,
 }
@@ -39,7 +41,12 @@ impl<const D: usize> Reconstruction<D> {
             rough: NO_MARKS,
             limited: NO_MARKS,
             rough_traces: blank_traces(),
-            rotation: Rotation { bases: Bases::blank(), tied: NO_MARKS, tied_traces: blank_traces() },
+            rotation: Rotation {
+                bases: Bases::blank(),
+                tile: Tile::blank(),
+                tied: NO_MARKS,
+                tied_traces: blank_traces(),
+            },
         }
     }
 
@@ -47,8 +54,11 @@ impl<const D: usize> Reconstruction<D> {
     pub fn run(&mut self, scheme: &Scheme<D>, cells: Window<D>, len: usize) {
         let Scheme { passes, settings, gas, .. } = *scheme;
         let Self { traces, rough, limited, rough_traces, rotation } = self;
-        let mut along =
-            |how, bases: &Bases<D>| passes.reconstruct(how, settings.weno, cells, 0..len, bases, traces);
+        *limited = NO_MARKS;
+        let mut along = |how, bases: &Bases<D>| {
+            let (weno, tile) = (settings.weno, &mut *rotation.tile);
+            passes.reconstruct(how, Work { weno, cells, bases, tile, traces, suspect: limited }, 0..len)
+        };
         match settings.mode {
             Mode::Ncd => along(Decomposition::None, &rotation.bases),
             Mode::Scd | Mode::Xcd | Mode::Ycd | Mode::Zcd => {
@@ -60,11 +70,11 @@ impl<const D: usize> Reconstruction<D> {
                     _ => (0..D).for_each(|axis| along(Decomposition::OwnFaces(axis), &rotation.bases)),
                 }
             }
-            Mode::Rcd => rotation.run(scheme, cells, 0..len, traces),
+            Mode::Rcd => rotation.run(scheme, cells, 0..len, traces, limited),
             Mode::Hybrid => {
-                passes.reconstruct_smooth(settings.smooth_below, cells, len, rough, traces);
+                passes.reconstruct_smooth(settings.smooth_below, cells, len, [rough, limited], traces);
                 for span in marked_spans(rough, 0..len, passes.width()) {
-                    rotation.run(scheme, cells, span.clone(), rough_traces);
+                    rotation.run(scheme, cells, span.clone(), rough_traces, limited);
                     passes.merge(rough, span, rough_traces, traces);
                 }
             }
@@ -90,23 +100,27 @@ impl<const D: usize> Rotation<D> {
         );
     }
 
-    fn run(&mut self, scheme: &Scheme<D>, cells: Window<D>, span: Range<usize>, traces: &mut Traces<D>) {
+    fn run(
+        &mut self,
+        scheme: &Scheme<D>,
+        cells: Window<D>,
+        span: Range<usize>,
+        traces: &mut Traces<D>,
+        suspect: &mut Marks,
+    ) {
         let Scheme { passes, settings, gas, .. } = *scheme;
         passes.linearise(gas, cells, span.clone(), &mut self.bases);
         self.orient(scheme, cells, span.clone());
-        passes.reconstruct(Decomposition::Rotated, settings.weno, cells, span.clone(), &self.bases, traces);
+        let Self { bases, tile, tied, tied_traces } = self;
+        let mut along = |how, span, traces: &mut Traces<D>| {
+            passes.reconstruct(how, Work { weno: settings.weno, cells, bases, tile, traces, suspect }, span)
+        };
+        along(Decomposition::Rotated, span.clone(), traces);
         if D == 3 && settings.direction == Direction::Tensor {
             // Where eigenvalues tie, only the conserved variables favour no direction.
-            for span in marked_spans(&self.tied, span, passes.width()) {
-                passes.reconstruct(
-                    Decomposition::None,
-                    settings.weno,
-                    cells,
-                    span.clone(),
-                    &self.bases,
-                    &mut self.tied_traces,
-                );
-                passes.merge(&self.tied, span, &self.tied_traces, traces);
+            for span in marked_spans(tied, span, passes.width()) {
+                along(Decomposition::None, span.clone(), tied_traces);
+                passes.merge(tied, span, tied_traces, traces);
             }
         }
     }
@@ -123,6 +137,10 @@ fn marked_spans(marks: &Marks, span: Range<usize>, width: usize) -> impl Iterato
 
 /// How many of the cells `1..=len`, those inside the halo, are marked.
 pub(crate) fn count_marked(marks: &Marks, len: usize, width: usize) -> u64 {
+    // Most rows have no marks, and this test is vectorised.
+    if marks[..=len].iter().fold(0, |any, bits| any | bits) == 0 {
+        return 0;
+    }
     let marked = (0..=len).step_by(width).filter(|&i| marks[i] != 0);
     marked
         .map(|i| {

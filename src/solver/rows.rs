@@ -1,8 +1,10 @@
 //! The cache-sized buffers that carry one row of cells from pass to pass.
 
+use crate::kernels::reconstruct::Slots;
 use crate::kernels::stencil::{Faces, MAX_POINTS, Stencil};
 use crate::kernels::{Linearisation, State};
 use crate::lanes::{Lanes, MAX_WIDTH, window::Window};
+use std::ops::Range;
 
 /// The most cells along x that a sweep takes at once.
 pub(crate) const BLOCK: usize = 254;
@@ -60,6 +62,42 @@ pub(crate) fn blank_traces<const D: usize>() -> Traces<D> {
     std::array::from_fn(|_| [blank_face(), blank_face()])
 }
 
+/// The same with the boxes' addresses read once, rather than again after each store.
+pub(crate) type Unboxed<'a, const D: usize> = [[&'a mut FaceRow<D>; 2]; D];
+
+#[inline(always)]
+pub(crate) fn unboxed<const D: usize>(traces: &mut Traces<D>) -> Unboxed<'_, D> {
+    traces.each_mut().map(|[lower, upper]| [&mut **lower, &mut **upper])
+}
+
+/// The slots of as many cells as fit in half of a first-level cache.
+#[repr(align(64))]
+pub(crate) struct Tile([f64; 2048]);
+
+impl Tile {
+    pub fn blank() -> Box<Self> {
+        Box::new(Self([1.0; _]))
+    }
+
+    /// A power of two, and so whole vectors.
+    const fn cells<const D: usize>() -> usize {
+        1 << (size_of::<Self>() / size_of::<f64>() / Slots::<D>::PER_LANE).ilog2()
+    }
+
+    /// Cuts a span into parts that fit.
+    pub fn parts<const D: usize>(span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let (end, cells) = (span.end, const { Self::cells::<D>() });
+        span.step_by(cells).map(move |start| start..end.min(start + cells))
+    }
+
+    /// The slots of the vector that starts at cell `i` of the row.
+    #[inline(always)]
+    pub fn slots<V: Lanes, const D: usize>(&mut self, i: usize) -> Slots<'_, D> {
+        let first = i % const { Self::cells::<D>() } / V::WIDTH * V::WIDTH;
+        Slots(&mut self.0[first * Slots::<D>::PER_LANE..][..V::WIDTH * Slots::<D>::PER_LANE])
+    }
+}
+
 /// What a row's decompositions are taken about.
 pub(crate) struct Bases<const D: usize> {
     pub about: Linearisation<Row, D>,
@@ -87,7 +125,7 @@ impl<V: Lanes, const D: usize> Stencil<V, D> for At<Window<'_, D>> {
     }
 }
 
-impl<V: Lanes, const D: usize> Faces<V, D> for At<&mut Traces<D>> {
+impl<V: Lanes, const D: usize> Faces<V, D> for At<&mut Unboxed<'_, D>> {
     #[inline(always)]
     fn set(&mut self, axis: usize, side: usize, point: usize, field: usize, value: V) {
         self.0[axis][side][point][field].store(self.1, value);

@@ -4,11 +4,13 @@
 //! cache and marches each along the last axis, keeping only the traces and fluxes of two layers.
 
 use super::boundary::Ghosts;
+use super::field::{GHOSTS, Layout};
 use super::modes::{Reconstruction, Scheme, count_marked};
-use super::passes::{Output, Survey, Update};
-use super::rows::{BLOCK, FaceRow, StateRow, blank_face};
+use super::passes::{Output, Survey, Upcoming, Update};
+use super::rows::{BLOCK, FaceRow, StateRow, Tile, blank_face};
 use super::{Field, Grid, Mode};
 use crate::kernels::stencil::points_per_face;
+use crate::lanes::window::RADIUS;
 use std::ops::Range;
 
 /// The most rows along y in a column of a 3D grid.
@@ -45,6 +47,13 @@ pub(crate) struct Band<'a, const D: usize> {
     pub tallies: &'a mut [Tally<D>],
 }
 
+impl<const D: usize> Band<'_, D> {
+    /// Where a cell lies in `values`.
+    fn index(&self, layout: Layout<D>, cell: [isize; D]) -> usize {
+        layout.index(cell) - (GHOSTS + self.first_layer) * layout.strides[D - 1]
+    }
+}
+
 /// One thread's buffers.
 pub(crate) struct Sweeper<const D: usize> {
     row: Reconstruction<D>,
@@ -79,7 +88,9 @@ impl<const D: usize> Sweeper<D> {
     /// About how many bytes [`Sweeper::new`] takes.
     pub fn bytes(grid: &Grid<D>) -> usize {
         let rows = Self::rows_per_layer(grid);
-        (6 * D + 2 + rows) * size_of::<FaceRow<D>>() + 2 * D * rows * size_of::<StateRow<D>>()
+        size_of::<Tile>()
+            + (6 * D + 2 + rows) * size_of::<FaceRow<D>>()
+            + 2 * D * rows * size_of::<StateRow<D>>()
     }
 
     pub fn sweep(&mut self, stage: &Stage<D>, band: &mut Band<D>) {
@@ -116,7 +127,7 @@ impl<const D: usize> Sweeper<D> {
                     if stage.scheme.settings.mode == Mode::Hybrid {
                         tally.rough += count_marked(&self.row.rough, len, width);
                     }
-                    self.flux_along_row(stage, first, len, slot);
+                    self.flux_along_row(stage, band, first, len, slot);
                 }
                 if D == 3 && in_layers {
                     self.flux_between_rows(stage, 1, first, len, slot, row >= rows.start);
@@ -132,7 +143,14 @@ impl<const D: usize> Sweeper<D> {
         }
     }
 
-    fn flux_along_row(&mut self, stage: &Stage<D>, first: [isize; D], len: usize, slot: usize) {
+    fn flux_along_row(
+        &mut self,
+        stage: &Stage<D>,
+        band: &Band<D>,
+        first: [isize; D],
+        len: usize,
+        slot: usize,
+    ) {
         let [lower, upper] = &mut self.row.traces[0];
         if first[0] == 0 && stage.ghosts.walls(0, 0, first, 1)[0] {
             mirror(0, (lower, 1), (upper, 0));
@@ -142,7 +160,17 @@ impl<const D: usize> Sweeper<D> {
             mirror(0, (upper, len), (lower, len + 1));
         }
         let flux = &mut self.fluxes[0][parity(first)][slot];
-        stage.scheme.passes.flux(stage.scheme.gas, 0, len + 1, upper, lower, flux);
+        // The next row's stencils reach `RADIUS` layers on, and the update follows a layer behind.
+        let layout = stage.current.layout;
+        let (next, layer) = (layout.index(first) + layout.strides[1], layout.strides[D - 1]);
+        let written = (band.index(layout, first) + layout.strides[1]).saturating_sub(layer);
+        let rows = [
+            (&*stage.current.data, next + RADIUS * layer),
+            (&stage.base.data, next - layer),
+            (band.values, written),
+        ];
+        let upcoming = Upcoming { rows, field_stride: layout.field_stride };
+        stage.scheme.passes.flux(stage.scheme.gas, 0, len + 1, [upper, lower], upcoming, flux);
     }
 
     /// Computes the flux through the row's lower face if `needed`, and keeps its upper traces.
@@ -166,7 +194,8 @@ impl<const D: usize> Sweeper<D> {
                 walls(1).for_each(|(_, i)| mirror(axis, (below, i), (lower, i)));
             }
             let flux = &mut self.fluxes[axis][parity(first)][slot];
-            stage.scheme.passes.flux(stage.scheme.gas, axis, len + 1, below, lower, flux);
+            let Scheme { passes, gas, .. } = *stage.scheme;
+            passes.flux(gas, axis, len + 1, [below, lower], Upcoming::default(), flux);
         }
         std::mem::swap(below, upper);
     }
@@ -189,10 +218,9 @@ impl<const D: usize> Sweeper<D> {
             }),
         };
         let (layout, layer) = (stage.current.layout, first[D - 1] as usize - band.first_layer);
-        let stride = layout.strides[D - 1];
+        let start = band.index(layout, first);
         // The overhang lands on the next block or on ghosts, and both are written later.
-        let mut out =
-            Output(&mut band.values[layer * stride + layout.index(first) % stride..], layout.field_stride);
+        let mut out = Output(&mut band.values[start..], layout.field_stride);
         passes.update(&update, len, &mut out);
         let survey = passes.survey(gas, stage.last.then_some(spacing), update.base, &out, len);
         band.tallies[layer].survey.absorb(&survey);

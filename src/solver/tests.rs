@@ -51,13 +51,14 @@ proptest! {
         let problem = problem(noise, roughness, gamma, if wall { Boundary::Wall } else { Boundary::Periodic });
         let start = initial_field(&problem);
         let (expected, dt) = textbook::Stepper::new(&problem, &settings).unwrap().step(&start, 0.0).unwrap();
+        let averages = textbook::Cells::new(&start);
         let close = |ours: f64, theirs: f64| (ours - theirs).abs() < 1e-10 * (1.0 + theirs.abs());
         for passes in on_every_backend(Select::<2>) {
             let scheme = Scheme { passes, settings, gas: problem.gas, spacing: problem.grid.spacing() };
             let mut row = Reconstruction::new();
             row.run(&scheme, start.window([0, 1], CELLS[0]), CELLS[0]);
             for i in 0..CELLS[0] {
-                let traces = textbook::reconstruct(gamma, &settings, scheme.spacing, &textbook::block(&start, [i as isize, 1]));
+                let traces = textbook::reconstruct(gamma, &settings, scheme.spacing, averages.around([i as isize, 1]));
                 for (n, theirs) in traces.as_flattened().as_flattened().iter().enumerate() {
                     let ours = row.traces[n / 4][n / 2 % 2][n % 2].load::<f64>(i);
                     prop_assert!((0..4).all(|k| close(ours[k], theirs[k])), "{ours:?} {theirs:?}");

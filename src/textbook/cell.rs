@@ -1,12 +1,11 @@
 //! One cell's reconstruction, and the flux between two states.
 
+use super::Block;
 use super::matrices::{Matrix, Vector, apply, eigenvectors, pressure, sound};
 use crate::kernels::Weno;
 use crate::{Direction, Mode, Settings};
 use std::array::from_fn;
 
-/// The averages at offsets -2..=2 along x, then along y.
-pub type Block = [[Vector; 5]; 5];
 /// The states by axis, side and Gauss point.
 pub type Traces = [[[Vector; 2]; 2]; 2];
 
@@ -16,22 +15,21 @@ fn gauss() -> f64 {
     0.5 / 3.0_f64.sqrt()
 }
 
-fn at(block: &Block, i: isize, j: isize) -> Vector {
-    block[(2 + i) as usize][(2 + j) as usize]
-}
-
 fn scales(q: Vector) -> Vector {
     [q[0] * q[0], q[0] * q[3], q[0] * q[3], q[3] * q[3]]
 }
 
 /// The unit direction of the decomposition.
-pub fn direction(rule: Direction, block: &Block, [dx, dy]: [f64; 2]) -> [f64; 2] {
+pub fn direction(rule: Direction, block: Block, [dx, dy]: [f64; 2]) -> [f64; 2] {
     let gradient = |k: usize| {
-        [(block[3][2][k] - block[1][2][k]) / (2.0 * dx), (block[2][3][k] - block[2][1][k]) / (2.0 * dy)]
+        [
+            (block.at(1, 0)[k] - block.at(-1, 0)[k]) / (2.0 * dx),
+            (block.at(0, 1)[k] - block.at(0, -1)[k]) / (2.0 * dy),
+        ]
     };
     if rule == Direction::Tensor {
         let entry = |a: usize, b: usize| {
-            (0..4).map(|k| gradient(k)[a] * gradient(k)[b] / scales(block[2][2])[k]).sum::<f64>()
+            (0..4).map(|k| gradient(k)[a] * gradient(k)[b] / scales(block.at(0, 0))[k]).sum::<f64>()
         };
         let angle = 0.5 * (2.0 * entry(0, 1)).atan2(entry(0, 0) - entry(1, 1));
         return [angle.cos(), angle.sin()];
@@ -61,9 +59,9 @@ pub fn weno(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
 }
 
 /// The coefficients ux, uy, uxx, uyy and uxy, reconstructed in the given basis.
-fn polynomial(parameters: Weno, block: &Block, basis: Option<(Matrix, Matrix)>) -> [Vector; 5] {
+fn polynomial(parameters: Weno, block: Block, basis: Option<(Matrix, Matrix)>) -> [Vector; 5] {
     let d = |(i, j): (isize, isize)| {
-        let difference = from_fn(|k| at(block, i, j)[k] - block[2][2][k]);
+        let difference = from_fn(|k| block.at(i, j)[k] - block.at(0, 0)[k]);
         basis.as_ref().map_or(difference, |(left, _)| apply(left, difference))
     };
     let corners = [(-1, -1), (-1, 1), (1, -1), (1, 1)];
@@ -106,33 +104,32 @@ fn faces(u0: Vector, [ux, uy, uxx, uyy, uxy]: [Vector; 5], axis: usize) -> [[Vec
     })
 }
 
-fn is_smooth(block: &Block, threshold: f64) -> bool {
-    let lines = [from_fn::<_, 5, _>(|i| block[i][2]), block[2]];
-    let bounds = scales(block[2][2]).map(|s| threshold * s.sqrt());
+fn is_smooth(block: Block, threshold: f64) -> bool {
+    let lines = [[-2, -1, 0, 1, 2].map(|i| block.at(i, 0)), [-2, -1, 0, 1, 2].map(|j| block.at(0, j))];
+    let bounds = scales(block.at(0, 0)).map(|s| threshold * s.sqrt());
     let small =
         |u: &[Vector]| (0..4).all(|k| (u[3][k] - 3.0 * u[2][k] + 3.0 * u[1][k] - u[0][k]).abs() < bounds[k]);
     lines.iter().all(|line| line.windows(4).all(small))
 }
 
-fn linear_face(block: &Block, axis: usize, toward: isize) -> [Vector; 2] {
-    SIDES.map(|point| {
-        from_fn(|k| {
-            let d = |a: isize, b: isize| {
-                (if axis == 0 { at(block, toward * a, b) } else { at(block, b, toward * a) })[k]
-                    - block[2][2][k]
-            };
-            let c = |a| d(a, 1) - d(a, -1);
-            let mean = (2.0 * d(-2, 0) - 13.0 * d(-1, 0) + 27.0 * d(1, 0) - 3.0 * d(2, 0)) / 60.0;
-            let tilt =
-                (2.0 * c(1) + 5.0 * c(0) - c(-1)) / 12.0 - 7.0 / 72.0 * (d(0, 2) - d(0, -2) - 2.0 * c(0));
-            block[2][2][k] + mean + point * gauss() * tilt
-        })
-    })
+fn linear_face(block: Block, axis: usize, toward: isize) -> [Vector; 2] {
+    let (u0, mut points) = (block.at(0, 0), [[0.0; 4]; 2]);
+    let (normal, tangent) = if axis == 0 { ([toward, 0], [0, 1]) } else { ([0, toward], [1, 0]) };
+    let at = |a: isize, b: isize| block.at(a * normal[0] + b * tangent[0], a * normal[1] + b * tangent[1]);
+    for k in 0..4 {
+        let d = |a, b| at(a, b)[k] - u0[k];
+        let c = |a| d(a, 1) - d(a, -1);
+        let mean = (2.0 * d(-2, 0) - 13.0 * d(-1, 0) + 27.0 * d(1, 0) - 3.0 * d(2, 0)) / 60.0;
+        let tilt = (2.0 * c(1) + 5.0 * c(0) - c(-1)) / 12.0 - 7.0 / 72.0 * (d(0, 2) - d(0, -2) - 2.0 * c(0));
+        points[0][k] = u0[k] + mean - gauss() * tilt;
+        points[1][k] = u0[k] + mean + gauss() * tilt;
+    }
+    points
 }
 
 /// The limited states at a cell's Gauss points.
-pub fn reconstruct(gamma: f64, settings: &Settings, spacing: [f64; 2], block: &Block) -> Traces {
-    let u0 = block[2][2];
+pub fn reconstruct(gamma: f64, settings: &Settings, spacing: [f64; 2], block: Block) -> Traces {
+    let u0 = block.at(0, 0);
     let along = |normal: Option<[f64; 2]>| {
         polynomial(settings.weno, block, normal.map(|n| eigenvectors(gamma, u0, n)))
     };

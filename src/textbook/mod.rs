@@ -3,9 +3,11 @@
 //! It shares no arithmetic with the kernels, and serves as their oracle and as a baseline.
 
 mod cell;
+mod cells;
 mod matrices;
 mod step;
 
-pub use cell::{Block, Traces, direction, flux, reconstruct, weno};
+pub use cell::{Traces, direction, flux, reconstruct, weno};
+pub use cells::{Block, Cells};
 pub use matrices::{Matrix, Vector, apply, eigenvectors, jacobian, multiply};
-pub use step::{Stepper, block};
+pub use step::Stepper;

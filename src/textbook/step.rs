@@ -1,26 +1,10 @@
 //! A whole time step. Only the storage and the ghost cells are the solver's.
 
+use super::cells::vector;
 use super::matrices::sound;
-use super::{Block, Traces, Vector, flux, reconstruct};
+use super::{Cells, Traces, Vector, flux, reconstruct};
 use crate::solver::{Error, Ghosts, signed};
 use crate::{Field, Problem, Settings, State};
-use std::array::from_fn;
-
-fn vector(field: &Field<2>, cell: [isize; 2]) -> Vector {
-    let q = field.get(cell);
-    from_fn(|k| q[k])
-}
-
-/// The averages around a cell, whose ghosts must be filled.
-pub fn block(field: &Field<2>, [i, j]: [isize; 2]) -> Block {
-    let mut block = [[[0.0; 4]; 5]; 5];
-    for a in -2..=2_isize {
-        for b in a.abs() - 2..=2 - a.abs() {
-            block[(2 + a) as usize][(2 + b) as usize] = vector(field, [i + a, j + b]);
-        }
-    }
-    block
-}
 
 /// Takes steps of a problem.
 pub struct Stepper {
@@ -73,9 +57,11 @@ impl Stepper {
         let cells = |from: isize, extra: isize| {
             (from..ny + extra).flat_map(move |j| (from..nx + extra).map(move |i| (i, j)))
         };
+        let averages = Cells::new(new);
         self.traces.clear();
         self.traces.extend(
-            cells(-1, 1).map(|(i, j)| reconstruct(self.gamma, &self.settings, spacing, &block(new, [i, j]))),
+            cells(-1, 1)
+                .map(|(i, j)| reconstruct(self.gamma, &self.settings, spacing, averages.around([i, j]))),
         );
         let traces = |i: isize, j: isize| &self.traces[((j + 1) * (nx + 2) + i + 1) as usize];
         self.fluxes.clear();

@@ -4,10 +4,10 @@ use super::{Implementation, Sample, Workload};
 use crate::kernels::batch::{self, Eigenvectors, Normals};
 use crate::kernels::{Parabola, Weno};
 use crate::solver::modes::{Reconstruction, Scheme};
-use crate::solver::passes::passes;
+use crate::solver::passes::{Upcoming, passes};
 use crate::solver::rows::{BLOCK, StateRow};
 use crate::solver::signed;
-use crate::textbook::{self, Block};
+use crate::textbook::{self, Block, Cells};
 use crate::{Backend, Direction, Mode, Settings, State};
 use std::array::from_fn;
 use std::hint::black_box;
@@ -60,14 +60,14 @@ fn over_field<const DIRECTION_ONLY: bool>(
     let (field, gamma, grid) = (sample.field.clone(), sample.problem.gas.gamma, sample.problem.grid);
     let ([nx, ny], spacing) = (signed(grid.cells()), grid.spacing());
     let Implementation::Kernels(backend) = how else {
+        let averages = Cells::new(&field);
         return Box::new(move || {
-            for block in
-                (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])).map(|cell| textbook::block(&field, cell))
+            for block in (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])).map(|cell| averages.around(cell))
             {
                 if DIRECTION_ONLY {
-                    black_box(textbook::direction(settings.direction, &block, spacing));
+                    black_box(textbook::direction(settings.direction, block, spacing));
                 } else {
-                    black_box(textbook::reconstruct(gamma, &settings, spacing, &block));
+                    black_box(textbook::reconstruct(gamma, &settings, spacing, block));
                 }
             }
         });
@@ -84,7 +84,8 @@ fn over_field<const DIRECTION_ONLY: bool>(
 struct Row<'a> {
     sample: &'a Sample<2>,
     j: isize,
-    blocks: Vec<Block>,
+    averages: Cells,
+    len: usize,
 }
 
 impl<'a> Row<'a> {
@@ -96,18 +97,21 @@ impl<'a> Row<'a> {
                 .sum::<f64>()
         };
         let j = (0..ny).max_by(|a, b| variation(a).total_cmp(&variation(b))).expect("a grid has cells");
-        Self { sample, j, blocks: (0..nx).map(|i| textbook::block(&sample.field, [i, j])).collect() }
+        Self { sample, j, averages: Cells::new(&sample.field), len: nx as usize }
+    }
+
+    fn block(&self, i: isize) -> Block<'_> {
+        self.averages.around([i, self.j])
     }
 
     /// Leaked, so that a workload can hold both the arrays and a borrow of them.
-    fn array(&self, value: impl Fn(&Block) -> f64) -> &'static [f64] {
-        self.blocks.iter().map(value).collect::<Vec<_>>().leak()
+    fn array(&self, value: impl Fn(Block) -> f64) -> &'static [f64] {
+        (0..self.len as isize).map(|i| value(self.block(i))).collect::<Vec<_>>().leak()
     }
 
     /// Projects one state per cell in each of the mode's bases.
     fn projection<const LEFT: bool>(&self, mode: Mode, how: Implementation) -> Call {
-        let (gas, spacing, len) =
-            (self.sample.problem.gas, self.sample.problem.grid.spacing(), self.blocks.len());
+        let (gas, spacing, len) = (self.sample.problem.gas, self.sample.problem.grid.spacing(), self.len);
         let normals = match mode {
             Mode::Scd => vec![Normals::Axis(0), Normals::Axis(1)],
             Mode::Xcd => vec![Normals::Axis(0)],
@@ -116,21 +120,22 @@ impl<'a> Row<'a> {
                 self.array(|block| textbook::direction(Direction::Density, block, spacing)[a])
             }))],
         };
-        let input = State::from_fn(|k| self.array(|block| block[3][2][k] - block[2][2][k]));
+        let input = State::from_fn(|k| self.array(|block| block.at(1, 0)[k] - block.at(0, 0)[k]));
         let Implementation::Kernels(backend) = how else {
             let job = |(normals, i): (&Normals<2>, usize)| {
                 let normal = from_fn(|a| match normals {
                     Normals::Axis(axis) => f64::from(a == *axis),
                     Normals::Unit(components) => components[a][i],
                 });
-                let (left, right) = textbook::eigenvectors(gas.gamma, self.blocks[i][2][2], normal);
+                let (left, right) =
+                    textbook::eigenvectors(gas.gamma, self.block(i as isize).at(0, 0), normal);
                 (if LEFT { left } else { right }, from_fn(|k| input[k][i]))
             };
             let jobs: Vec<_> =
                 normals.iter().flat_map(|normals| (0..len).map(move |i| (normals, i))).map(job).collect();
             return repeat(jobs, |(matrix, vector)| textbook::apply(matrix, *vector));
         };
-        let states = State::from_fn(|k| self.array(|block| block[2][2][k]));
+        let states = State::from_fn(|k| self.array(|block| block.at(0, 0)[k]));
         let bases: Vec<_> =
             normals.into_iter().map(|normals| Eigenvectors::new(backend, gas, states, normals)).collect();
         let mut output: [Vec<f64>; 4] = from_fn(|_| vec![0.0; len]);
@@ -146,7 +151,7 @@ impl<'a> Row<'a> {
     /// Blends one field along one axis.
     fn weno(&self, how: Implementation) -> Call {
         let (d, len) =
-            ([0, 1, 3, 4].map(|i| self.array(|block| block[i][2][0] - block[2][2][0])), self.blocks.len());
+            ([-2, -1, 1, 2].map(|i| self.array(|block| block.at(i, 0)[0] - block.at(0, 0)[0])), self.len);
         let weno = black_box(Weno::default());
         let Implementation::Kernels(backend) = how else {
             return repeat((0..len).map(|i| d.map(|d| d[i])).collect(), move |d| textbook::weno(weno, *d));
@@ -164,15 +169,10 @@ impl<'a> Row<'a> {
 
     /// The flux through one face per cell.
     fn flux(&self, how: Implementation) -> Call {
-        let (gas, len, settings) = (self.sample.problem.gas, self.blocks.len(), Settings::default());
+        let (gas, len, settings) = (self.sample.problem.gas, self.len, Settings::default());
         let Implementation::Kernels(backend) = how else {
             let traces = |i| {
-                textbook::reconstruct(
-                    gas.gamma,
-                    &settings,
-                    self.sample.problem.grid.spacing(),
-                    &textbook::block(&self.sample.field, [i, self.j]),
-                )
+                textbook::reconstruct(gas.gamma, &settings, self.sample.problem.grid.spacing(), self.block(i))
             };
             let faces = (0..len as isize).map(|i| (traces(i - 1)[0][1], traces(i)[0][0])).collect();
             return repeat(faces, move |(below, above)| textbook::flux(gas.gamma, 0, *below, *above));
@@ -185,8 +185,8 @@ impl<'a> Row<'a> {
                 gas,
                 0,
                 len,
-                &buffers.traces[0][1],
-                &buffers.traces[0][0],
+                [&buffers.traces[0][1], &buffers.traces[0][0]],
+                Upcoming::default(),
                 black_box(&mut flux),
             )
         })

@@ -1,0 +1,101 @@
+//! The kernels as loops over a row. This is the only code that is compiled once per backend; the
+//! sweep calls it through a trait object, once per row.
+
+/// A loop over the vectors of a span, in a function of its own.
+macro_rules! for_vectors {
+    ($i:ident in $span:expr => $body:block) => {
+        V::compiled(#[inline(always)] move || {
+            let Range { start: mut $i, end } = $span;
+            // Saying how long a row can be lets the compiler drop the buffers' bounds checks.
+            assert!(end <= $crate::solver::rows::BLOCK + 2);
+            while $i < end {
+                $body
+                $i += V::WIDTH;
+            }
+        })
+    };
+}
+
+/// Makes the run-time `$axis` the constant `$name`.
+macro_rules! with_axis {
+    ($name:ident = $axis:expr => $body:expr) => {
+        match $axis {
+            0 => {
+                const $name: usize = 0;
+                $body
+            }
+            1 => {
+                const $name: usize = 1;
+                $body
+            }
+            _ if const { D == 3 } => {
+                const $name: usize = 2;
+                $body
+            }
+            _ => unreachable!("settings are checked against the dimension"),
+        }
+    };
+}
+
+mod advance;
+mod trace;
+mod weno;
+
+pub(crate) use advance::{Advance, Output, Survey, Upcoming, Update};
+pub(crate) use trace::{Decomposition, Trace};
+pub(crate) use weno::Work;
+
+use crate::lanes::{Backend, Job, Lanes, MAX_WIDTH};
+use std::any::Any;
+use std::marker::PhantomData;
+
+/// Passes over the cells `span` of a row. A span starts on a whole vector; the lanes past its
+/// end compute values that nothing uses.
+pub(crate) trait Passes<const D: usize>: Trace<D> + Advance<D> + Sync {
+    fn width(&self) -> usize;
+}
+
+/// The passes of a backend. They are compiled in this crate, not again in each that uses it.
+pub(crate) fn passes<const D: usize>(backend: Backend) -> &'static dyn Passes<D> {
+    #[inline(never)]
+    fn compiled(backend: Backend) -> (&'static dyn Passes<2>, &'static dyn Passes<3>) {
+        (backend.dispatch(Select), backend.dispatch(Select))
+    }
+    const { assert!(D == 2 || D == 3, "the solver has two or three dimensions") };
+    let (plane, space) = compiled(backend);
+    let chosen: &dyn Any = if D == 2 { &plane } else { &space };
+    *chosen.downcast_ref().expect("D is 2 or 3")
+}
+
+#[derive(Clone)]
+pub(crate) struct Select<const D: usize>;
+
+impl<const D: usize> Job for Select<D> {
+    type Output = &'static dyn Passes<D>;
+    fn run<V: Lanes>(self) -> Self::Output {
+        &Using::<V>(PhantomData)
+    }
+}
+
+struct Using<V>(PhantomData<V>);
+
+impl<V: Lanes, const D: usize> Passes<D> for Using<V> {
+    fn width(&self) -> usize {
+        V::WIDTH
+    }
+}
+
+/// The bits of the lanes of the vector at `i` that lie before `len`.
+#[inline(always)]
+fn live<V: Lanes>(i: usize, len: usize) -> u32 {
+    (1 << (len - i).min(V::WIDTH)) - 1
+}
+
+#[inline(always)]
+fn mask_of<V: Lanes>(bits: u32) -> V::Mask {
+    let mut lanes = [0.0; MAX_WIDTH];
+    for lane in 0..V::WIDTH {
+        lanes[lane] = f64::from(bits >> lane & 1);
+    }
+    V::splat(0.0).less(V::load(&lanes))
+}
