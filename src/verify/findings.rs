@@ -128,7 +128,7 @@ impl Findings {
     fn compare(&mut self, reference: &Reference, published: &Published) {
         let mut table = Table::new("reference");
         for (column, &tolerance) in &reference.tolerance {
-            let mut deviations = Vec::new();
+            let (mut deviations, mut left_out) = (Vec::new(), String::new());
             for row in published
                 .rows()
                 .filter(|row| reference.only.iter().all(|(column, value)| row.text(column) == value))
@@ -141,9 +141,14 @@ impl Findings {
                 let name = |id: &String| {
                     [id, cells, column].into_iter().filter(|s| !s.is_empty()).collect::<Vec<_>>().join(".")
                 };
-                let ours = ids.iter().flatten().find_map(|id| self.measures.get(&name(id)));
-                let (Some(&ours), Some(theirs)) = (ours, row.number(column)) else { continue };
-                deviations.push((ours / theirs - 1.0).abs());
+                let ours = ids.iter().flatten().find_map(|id| self.measures.get_key_value(&name(id)));
+                let (Some((measure, &ours)), Some(theirs)) = (ours, row.number(column)) else { continue };
+                let deviation = (ours / theirs - 1.0).abs();
+                if reference.unchecked.contains(measure) {
+                    left_out += &format!("; {measure} is off by {:.1}%, and not checked", 100.0 * deviation);
+                } else {
+                    deviations.push(deviation);
+                }
                 let digits = if theirs.fract() == 0.0 { Digits::Fixed(0) } else { Digits::Scientific(4) };
                 table.push([
                     ("measure", Cell::text(column)),
@@ -157,7 +162,7 @@ impl Findings {
             self.checks.push(Check {
                 name: format!("{column} matches the independent implementation"),
                 rule: format!(
-                    "within {}% in {rows} rows; the worst is off by {worst:.3}%",
+                    "within {}% in {rows} rows; the worst is off by {worst:.3}%{left_out}",
                     Short(100.0 * tolerance)
                 ),
                 passed: rows > 0 && deviations.iter().all(|&deviation| deviation <= tolerance),

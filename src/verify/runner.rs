@@ -108,11 +108,12 @@ impl<'a> Runner<'a> {
                     points: ticks.iter().filter_map(point).collect(),
                 }
             });
-            let label = format!("density {}", column.replace("l1", "error (L1)").replace('_', " "));
+            let of = if column.contains("residual") { "" } else { "density " };
+            let label = format!("{of}{}", column.replace("l1", "error (L1)").replace('_', " "));
             Panel::series(
                 "",
                 Axis { ticks: ticks.clone(), ..Axis::linear(&plan.label) },
-                Axis::linear(&label),
+                if plan.log { Axis::log(&label) } else { Axis::linear(&label) },
                 series.collect(),
             )
         };

@@ -119,6 +119,9 @@ pub(crate) struct Sweep {
     pub label: String,
     pub values: Vec<u32>,
     pub measures: Vec<Measure>,
+    /// Plot the measures on logarithmic axes.
+    #[serde(default)]
+    pub log: bool,
     pub window: Option<Window>,
 }
 
@@ -139,6 +142,9 @@ pub(crate) struct Reference {
     pub only: BTreeMap<String, String>,
     /// By column, the share by which we may differ.
     pub tolerance: BTreeMap<String, f64>,
+    /// Measures that are shown beside the reference, but that one run cannot be held to.
+    #[serde(default)]
+    pub unchecked: Vec<String>,
 }
 
 impl Study {
