@@ -167,7 +167,7 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
         }
         steps.extend(interleaved(all, 21));
     }
-    steps.extend(interleaved(all_steps(&flows.wave)?, 7));
+    steps.extend(interleaved(all_steps(&flows.wave)?, 11));
     report.add_timings("steps", &steps)?;
 
     let mut counts = Vec::new();
@@ -177,16 +177,19 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
     report.add_limit(&counts, workloads::seconds_per_operation());
 
     let cube = sample::<3>("wave-3d", "128x128x128", 0.0)?;
+    // As many cells as the vortex, so that the ratio is of the flows and not of the grids.
+    let shocked = sample::<2>("double-mach", "400x100", 0.2)?;
     let rcd = |sample: &Sample<2>, threads| sample.step(Mode::Rcd, Backend::Simd, threads);
     let all = vec![
         rcd(&flows.small, 1).map(lengthened)?,
         rcd(&flows.uniform, 1)?,
         rcd(&flows.vortex, 1)?,
-        rcd(&flows.shocked, 1)?,
+        rcd(&shocked, 1)?,
         rcd(&flows.large, 1)?,
         rcd(&flows.large, 2)?,
         cube.step(Mode::Rcd, Backend::Simd, 1)?,
         cube.step(Mode::Rcd, Backend::Simd, 2)?,
+        rcd(&flows.shocked, 1)?,
     ];
     let name = |n: usize| all[n].name.clone();
     let ratios = [
@@ -194,10 +197,11 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
         ("rcd: 1920x480 over the 200x200 vortex", name(4), name(2)),
         ("rcd: uniform flow over the vortex", name(1), name(2)),
         ("rcd: shocked flow over the vortex", name(3), name(2)),
+        ("rcd: shocked flow at 240x60 over the vortex", name(8), name(2)),
         ("rcd: 128x128x128 over the 200x200 vortex", name(6), name(2)),
         ("rcd: one thread over two, 1920x480", name(4), name(5)),
         ("rcd: one thread over two, 128x128x128", name(6), name(7)),
     ];
-    report.add_ratios("scaling", &interleaved(all, 7), &ratios);
+    report.add_ratios("scaling", &interleaved(all, 21), &ratios);
     Ok(())
 }

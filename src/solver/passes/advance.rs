@@ -93,7 +93,8 @@ impl<V: Lanes, const D: usize> Advance<D> for Using<V> {
     ) {
         let [below, above] = sides;
         with_axis!(A = axis => for_vectors!(i in 0..len => {
-            if A == 0 && i % LINE == 0 {
+            // Prefetches would stop the compiler from vectorising the scalar loop.
+            if A == 0 && V::WIDTH > 1 && i % LINE == 0 {
                 for (data, first) in upcoming.rows {
                     unroll!(k < D + 2 => { prefetch(data, first + k * upcoming.field_stride + i) });
                 }
