@@ -140,8 +140,13 @@ fn main() -> Result<()> {
 }
 
 /// Repeats a short workload, so that the clock's resolution and cold caches do not count.
-fn lengthened(mut workload: Workload) -> Workload {
-    let calls = (50_000 / workload.cells).max(1);
+fn lengthened(workload: Workload) -> Workload {
+    repeated(workload, 50_000)
+}
+
+/// Repeats a workload until it has handled about this many cells.
+fn repeated(mut workload: Workload, cells: usize) -> Workload {
+    let calls = (cells / workload.cells).max(1);
     Workload {
         name: workload.name,
         cells: workload.cells * calls,
@@ -180,28 +185,41 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
     // As many cells as the vortex, so that the ratio is of the flows and not of the grids.
     let shocked = sample::<2>("double-mach", "400x100", 0.2)?;
     let rcd = |sample: &Sample<2>, threads| sample.step(Mode::Rcd, Backend::Simd, threads);
-    let all = vec![
-        rcd(&flows.small, 1).map(lengthened)?,
-        rcd(&flows.uniform, 1)?,
+    let sizes = vec![
         rcd(&flows.vortex, 1)?,
+        rcd(&flows.small, 1).map(lengthened)?,
+        rcd(&flows.large, 1)?,
+        rcd(&flows.uniform, 1)?,
         rcd(&shocked, 1)?,
+        rcd(&flows.shocked, 1)?,
+        cube.step(Mode::Rcd, Backend::Simd, 1)?,
+    ];
+    let name = |n: usize| sizes[n].name.clone();
+    let ratios = [
+        ("rcd: 32x32 over the 200x200 vortex", name(1), name(0)),
+        ("rcd: 1920x480 over the 200x200 vortex", name(2), name(0)),
+        ("rcd: uniform flow over the vortex", name(3), name(0)),
+        ("rcd: shocked flow over the vortex", name(4), name(0)),
+        ("rcd: shocked flow at 240x60 over the vortex", name(5), name(0)),
+        ("rcd: 128x128x128 over the 200x200 vortex", name(6), name(0)),
+    ];
+    // Samples of like length meet a shared machine's bursts of slowness alike.
+    let sizes = sizes.into_iter().map(|workload| repeated(workload, 3_000_000)).collect();
+    report.add_ratios("scaling", &interleaved(sizes, 11), &ratios);
+
+    // Several steps in a row, as in a run: a core that has lain idle is slow at first.
+    let threads = [
         rcd(&flows.large, 1)?,
         rcd(&flows.large, 2)?,
         cube.step(Mode::Rcd, Backend::Simd, 1)?,
         cube.step(Mode::Rcd, Backend::Simd, 2)?,
-        rcd(&flows.shocked, 1)?,
-    ];
-    let name = |n: usize| all[n].name.clone();
+    ]
+    .map(|workload| repeated(workload, 20_000_000));
+    let name = |n: usize| threads[n].name.clone();
     let ratios = [
-        ("rcd: 32x32 over the 200x200 vortex", name(0), name(2)),
-        ("rcd: 1920x480 over the 200x200 vortex", name(4), name(2)),
-        ("rcd: uniform flow over the vortex", name(1), name(2)),
-        ("rcd: shocked flow over the vortex", name(3), name(2)),
-        ("rcd: shocked flow at 240x60 over the vortex", name(8), name(2)),
-        ("rcd: 128x128x128 over the 200x200 vortex", name(6), name(2)),
-        ("rcd: one thread over two, 1920x480", name(4), name(5)),
-        ("rcd: one thread over two, 128x128x128", name(6), name(7)),
+        ("rcd: one thread over two, 1920x480", name(0), name(1)),
+        ("rcd: one thread over two, 128x128x128", name(2), name(3)),
     ];
-    report.add_ratios("scaling", &interleaved(all, 21), &ratios);
+    report.add_ratios("scaling", &interleaved(threads.into(), 7), &ratios);
     Ok(())
 }

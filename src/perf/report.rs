@@ -100,12 +100,12 @@ impl Report {
         Ok(())
     }
 
-    /// Adds a table of ratios, each a description and the names of two of the `timings`.
+    /// Adds to a table of ratios, each a description and the names of two of the `timings`.
     pub fn add_ratios(&mut self, name: &str, timings: &[Timing], ratios: &[(&str, String, String)]) {
         let find = |name: &str| {
             timings.iter().find(|timing| timing.name == name).expect("a ratio names its timings")
         };
-        let mut table = Table::new(name);
+        let mut table = self.tables.pop_if(|table| table.name == name).unwrap_or_else(|| Table::new(name));
         for (what, above, below) in ratios {
             let (above, below) = (find(above), find(below));
             let spread = above.over(below);
