@@ -187,7 +187,7 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
     let rcd = |sample: &Sample<2>, threads| sample.step(Mode::Rcd, Backend::Simd, threads);
     let sizes = vec![
         rcd(&flows.vortex, 1)?,
-        rcd(&flows.small, 1).map(lengthened)?,
+        rcd(&flows.small, 1)?,
         rcd(&flows.large, 1)?,
         rcd(&flows.uniform, 1)?,
         rcd(&shocked, 1)?,
@@ -195,7 +195,7 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
         cube.step(Mode::Rcd, Backend::Simd, 1)?,
     ];
     let name = |n: usize| sizes[n].name.clone();
-    let ratios = [
+    let mut ratios = vec![
         ("rcd: 32x32 over the 200x200 vortex", name(1), name(0)),
         ("rcd: 1920x480 over the 200x200 vortex", name(2), name(0)),
         ("rcd: uniform flow over the vortex", name(3), name(0)),
@@ -205,7 +205,7 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
     ];
     // Samples of like length meet a shared machine's bursts of slowness alike.
     let sizes = sizes.into_iter().map(|workload| repeated(workload, 3_000_000)).collect();
-    report.add_ratios("scaling", &interleaved(sizes, 11), &ratios);
+    let timings = interleaved(sizes, 11);
 
     // Several steps in a row, as in a run: a core that has lain idle is slow at first.
     let threads = [
@@ -216,10 +216,10 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
     ]
     .map(|workload| repeated(workload, 20_000_000));
     let name = |n: usize| threads[n].name.clone();
-    let ratios = [
+    ratios.extend([
         ("rcd: one thread over two, 1920x480", name(0), name(1)),
         ("rcd: one thread over two, 128x128x128", name(2), name(3)),
-    ];
-    report.add_ratios("scaling", &interleaved(threads.into(), 7), &ratios);
+    ]);
+    report.add_ratios("scaling", &[timings, interleaved(threads.into(), 7)], &ratios);
     Ok(())
 }

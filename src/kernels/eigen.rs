@@ -67,13 +67,15 @@ impl<V: Lanes, F: Frame<V, D>, const D: usize> Basis<V, D> for Characteristic<V,
     #[inline(always)]
     fn left(&self, d: State<V, D>) -> State<V, D> {
         let Linearisation { velocity, scalars: [_, half_slowness, compliance, kinetic, _] } = self.about;
+        // ρ δu.
         let slip = array!(a < D => velocity[a].mul_neg_add(d.rho, d.momentum[a]));
         let mut internal = kinetic.mul_neg_add(d.rho, d.energy);
         for a in 0..D {
             internal = velocity[a].mul_neg_add(slip[a], internal);
         }
-        // δp / 2a², and ρ δu in the frame with its normal part over 2a.
+        // δp / 2a².
         let pressure = compliance * internal;
+        // The slip in the frame, with its normal part over 2a.
         let mut middle = self.frame.to_local(slip, half_slowness);
         let normal = middle[0];
         middle[0] = V::splat(2.0).mul_neg_add(pressure, d.rho);

@@ -6,6 +6,7 @@ use super::positivity::is_gentle;
 use super::stencil::{Faces, GAUSS, Stencil, tangent};
 use super::{Basis, Parabola, State, Weno, dot};
 use crate::lanes::Lanes;
+use std::marker::PhantomData;
 
 /// The value of `FACES` that asks for the faces of every axis.
 pub(crate) const ALL_FACES: usize = usize::MAX;
@@ -73,11 +74,11 @@ pub(crate) trait Drops<V: Lanes, const D: usize> {
     fn drop_to(&self, slots: &Slots<D>, n: usize, field: usize) -> V;
 }
 
-/// The drops are in the slots, where [`project`] left them.
-pub(crate) struct Projected<const HAS_SHEAR: bool>;
+/// The drops are in the slots, where [`project`] left them in the basis `B`.
+pub(crate) struct Projected<B>(pub PhantomData<B>);
 
-impl<V: Lanes, const D: usize, const HAS_SHEAR: bool> Drops<V, D> for Projected<HAS_SHEAR> {
-    const HAS_SHEAR: bool = HAS_SHEAR;
+impl<V: Lanes, B: Basis<V, D>, const D: usize> Drops<V, D> for Projected<B> {
+    const HAS_SHEAR: bool = B::HAS_SHEAR;
     #[inline(always)]
     fn drop_to(&self, slots: &Slots<D>, n: usize, field: usize) -> V {
         slots.get(n, field)
@@ -89,8 +90,13 @@ impl<V: Lanes, S: Stencil<V, D>, const D: usize> Drops<V, D> for &S {
     const HAS_SHEAR: bool = false;
     #[inline(always)]
     fn drop_to(&self, _: &Slots<D>, n: usize, field: usize) -> V {
-        self.value(field, [0; D]) - self.value(field, neighbour(n))
+        drop_from(self.value(field, [0; D]), *self, n, field)
     }
+}
+
+#[inline(always)]
+fn drop_from<V: Lanes, const D: usize>(centre: V, cells: &impl Stencil<V, D>, n: usize, field: usize) -> V {
+    centre - cells.value(field, neighbour(n))
 }
 
 /// Projects the drops to the neighbours.
@@ -100,10 +106,11 @@ pub(crate) fn project<V: Lanes, const D: usize>(
     cells: &impl Stencil<V, D>,
     slots: &mut Slots<D>,
 ) {
+    // Read once: the compiler cannot tell that the slots and the cells do not overlap.
     let centre = cells.centre();
     unroll!(group < 3 * D - 3 => { unroll!(s < 4 => {
         let n = 4 * group + s;
-        slots.set_state(n, basis.left(state!(k => centre[k] - cells.value(k, neighbour(n)))));
+        slots.set_state(n, basis.left(state!(k => drop_from(centre[k], cells, n, k))));
     }) });
 }
 

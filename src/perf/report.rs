@@ -100,14 +100,16 @@ impl Report {
         Ok(())
     }
 
-    /// Adds to a table of ratios, each a description and the names of two of the `timings`.
-    pub fn add_ratios(&mut self, name: &str, timings: &[Timing], ratios: &[(&str, String, String)]) {
-        let find = |name: &str| {
-            timings.iter().find(|timing| timing.name == name).expect("a ratio names its timings")
-        };
-        let mut table = self.tables.pop_if(|table| table.name == name).unwrap_or_else(|| Table::new(name));
+    /// Adds a table of ratios, each a description and the names of two timings. Each group of
+    /// timings took turns, so a ratio is taken within one.
+    pub fn add_ratios(&mut self, name: &str, groups: &[Vec<Timing>], ratios: &[(&str, String, String)]) {
+        let mut table = Table::new(name);
         for (what, above, below) in ratios {
-            let (above, below) = (find(above), find(below));
+            let pair = groups.iter().find_map(|group| {
+                let find = |name: &str| group.iter().find(|timing| timing.name == name);
+                find(above).zip(find(below))
+            });
+            let (above, below) = pair.expect("a ratio names two timings of one group");
             let spread = above.over(below);
             table.push([
                 ("ratio_of", Cell::text(what)),

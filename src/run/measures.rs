@@ -58,6 +58,22 @@ impl Measure {
         }
     }
 
+    /// Its name on the axis of a plot.
+    pub fn label(self) -> String {
+        let words = self.column().0.replace('_', " ");
+        match self {
+            Self::L1 => "density error (L1)".into(),
+            Self::Linf => "density error (L∞)".into(),
+            Self::Overshoot
+            | Self::ExcessVariation
+            | Self::Wiggle
+            | Self::Noise
+            | Self::Asymmetry
+            | Self::Difference(_) => format!("density {words}"),
+            _ => words,
+        }
+    }
+
     /// The value for `run`, one of `runs`. The window restricts the measures that go cell by cell.
     pub fn of(self, run: &Outcome, runs: &[Outcome], window: Option<Window>) -> Option<f64> {
         let (field, rho) = (&run.density, &run.density.values);

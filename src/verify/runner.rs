@@ -10,8 +10,8 @@ use crate::output::plot::{Axis, Figure, Mark, Panel, Series};
 use crate::output::table::{Cell, Table};
 use crate::perf::report::{Report, sibling};
 use crate::perf::timing;
-use crate::run::Monitor;
 use crate::run::outcome::{Outcome, Variant};
+use crate::run::{Monitor, measures::Measure};
 use crate::{Backend, Mode};
 use std::collections::HashMap;
 
@@ -96,7 +96,8 @@ impl<'a> Runner<'a> {
             }
         }
         let ticks: Vec<_> = plan.values.iter().map(|&value| f64::from(value)).collect();
-        let panel = |(column, _): (&str, _)| {
+        let panel = |measure: &Measure| {
+            let (column, label) = (measure.column().0, measure.label());
             let series = variants.iter().map(|variant| {
                 let point = |&value: &f64| {
                     Some([value, *findings.measures.get(&format!("{}.{value}.{column}", variant.id()))?])
@@ -108,8 +109,6 @@ impl<'a> Runner<'a> {
                     points: ticks.iter().filter_map(point).collect(),
                 }
             });
-            let of = if column.contains("residual") { "" } else { "density " };
-            let label = format!("{of}{}", column.replace("l1", "error (L1)").replace('_', " "));
             Panel::series(
                 "",
                 Axis { ticks: ticks.clone(), ..Axis::linear(&plan.label) },
@@ -117,7 +116,7 @@ impl<'a> Runner<'a> {
                 series.collect(),
             )
         };
-        let panels = plan.measures.iter().map(|measure| panel(measure.column())).collect();
+        let panels = plan.measures.iter().map(panel).collect();
         findings.figures.push(Figure {
             name: "sweep".into(),
             title: format!("{}, {} cells", case.name, case.cells),

@@ -2,9 +2,10 @@
 
 use super::{Decomposition, live};
 use crate::kernels::reconstruct::{self, ALL_FACES, Projected};
-use crate::kernels::{AlongAxis, Characteristic, Conserved, Frame, Linearisation, Rotated, Weno};
+use crate::kernels::{AlongAxis, Basis, Characteristic, Conserved, Frame, Linearisation, Rotated, Weno};
 use crate::lanes::{Lanes, window::Window};
 use crate::solver::rows::{At, Bases, Marks, Tile, Traces, unboxed};
+use std::marker::PhantomData;
 use std::ops::Range;
 
 /// The cells that a reconstruction reads, and the buffers that it writes.
@@ -39,6 +40,9 @@ impl<const D: usize, const AXIS: usize> Frames<D> for AlongAxis<AXIS> {
     }
 }
 
+/// The blend is the same along every frame, so one stands for all and it is compiled once.
+type Waves<V, const D: usize> = Characteristic<V, AlongAxis<0>, D>;
+
 /// Each cell's own frame.
 #[derive(Clone, Copy)]
 struct Own;
@@ -72,7 +76,7 @@ impl<const D: usize> Work<'_, D> {
     fn decompose<V: Lanes, const FACES: usize>(&mut self, frames: impl Frames<D>, span: Range<usize>) {
         for part in Tile::parts::<D>(span) {
             self.project::<V>(frames, part.clone());
-            self.blend::<V, true>(part.clone());
+            self.blend::<V, Waves<V, D>>(part.clone());
             self.project_back::<V, FACES>(frames, part.clone());
             self.evaluate::<V, FACES>(part);
         }
@@ -85,10 +89,10 @@ impl<const D: usize> Work<'_, D> {
         });
     }
 
-    fn blend<V: Lanes, const HAS_SHEAR: bool>(&mut self, part: Range<usize>) {
+    fn blend<V: Lanes, B: Basis<V, D>>(&mut self, part: Range<usize>) {
         let (weno, tile) = (self.weno, &mut *self.tile);
         for_vectors!(i in part => {
-            reconstruct::blend::<V, _, D>(weno, Projected::<HAS_SHEAR>, &mut tile.slots::<V, D>(i));
+            reconstruct::blend::<V, _, D>(weno, Projected::<B>(PhantomData), &mut tile.slots::<V, D>(i));
         });
     }
 
@@ -104,7 +108,7 @@ impl<const D: usize> Work<'_, D> {
             for_vectors!(i in span => {
                 reconstruct::project::<V, D>(&Conserved, &At(cells, i), &mut tile.slots::<V, D>(i));
             });
-            self.blend::<V, false>(part);
+            self.blend::<V, Conserved>(part);
         }
     }
 
