@@ -1,16 +1,23 @@
-//! Keeps density and pressure at the Gauss points above a share of the cell's.
+//! Keeps density and pressure at the Gauss points above a share of the cell's, and their mean
+//! density near the cell's.
 
+use super::stencil::points_per_cell;
 use super::{Gas, State, dot};
 use crate::lanes::Lanes;
 
 /// That share.
 const FLOOR: f64 = 0.01;
 
+/// The most that the mean density of the Gauss points may be, over the cell's. At a deep minimum the
+/// parabolas put dense gas on the faces of a thin cell, which then empties and heats without bound.
+const CEILING: f64 = 1.05;
+
 /// The lanes whose polynomials are too gentle to reach the floor. `squares` is each field's sum of
 /// squared coefficients; by Cauchy-Schwarz, half of it bounds a Gauss point's squared deviation.
 ///
 /// Deviations under η times ρ, √(2ρE) and E cost at most 4ηE of the internal energy e. The test is
-/// for η = e / 5E, which leaves a fifth of e and most of ρ.
+/// for η = e / 5E, which leaves a fifth of e and most of ρ. A curvature of density is then under
+/// √2 ρ / 5, and lifts its faces by a sixth of that, which is within the ceiling.
 #[inline(always)]
 pub(crate) fn is_gentle<V: Lanes, const D: usize>(average: State<V, D>, squares: State<V, D>) -> V::Mask {
     let State { rho, momentum, energy } = average;
@@ -30,6 +37,8 @@ pub(crate) fn is_gentle<V: Lanes, const D: usize>(average: State<V, D>, squares:
 pub(crate) struct Screen<V> {
     rho_floor: V,
     internal_floor: V,
+    /// What the points' densities may add up to, less those included so far.
+    room: V,
     least_rho: V,
     least_margin: V,
 }
@@ -41,6 +50,7 @@ impl<V: Lanes> Screen<V> {
         Self {
             rho_floor: V::splat(FLOOR) * average.rho,
             internal_floor: V::splat(FLOOR) * (average.energy - kinetic),
+            room: V::splat(CEILING * points_per_cell(D) as f64) * average.rho,
             least_rho: average.rho,
             least_margin: V::splat(f64::INFINITY),
         }
@@ -53,30 +63,34 @@ impl<V: Lanes> Screen<V> {
         for a in 0..D {
             margin = point.momentum[a].mul_neg_add(point.momentum[a], margin);
         }
+        self.room = self.room - point.rho;
         self.least_rho = self.least_rho.min(point.rho);
         self.least_margin = self.least_margin.min(margin);
     }
 
     #[inline(always)]
     pub fn passed(&self) -> V::Mask {
-        self.rho_floor.less(self.least_rho) & V::splat(0.0).less(self.least_margin)
+        self.rho_floor.less(self.least_rho)
+            & V::splat(0.0).less(self.least_margin)
+            & V::splat(0.0).less(self.room)
     }
 }
 
-/// The two quantities that are kept positive, in the order in which they are restored.
-#[derive(Clone, Copy)]
-pub(crate) enum Positive {
-    Density,
-    Pressure,
+/// What the limiter enforces.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Bound {
+    LeastDensity,
+    MeanDensity,
+    LeastPressure,
 }
 
-impl Positive {
+impl Bound {
+    /// Scaling toward the average keeps the bounds that come before.
+    pub const IN_ORDER: [Self; 3] = [Self::LeastDensity, Self::MeanDensity, Self::LeastPressure];
+
     #[inline(always)]
-    pub fn of<V: Lanes, const D: usize>(self, gas: Gas, q: State<V, D>) -> V {
-        match self {
-            Self::Density => q.rho,
-            Self::Pressure => gas.primitive(q).p,
-        }
+    pub fn quantity<V: Lanes, const D: usize>(self, gas: Gas, q: State<V, D>) -> V {
+        if self == Self::LeastPressure { gas.primitive(q).p } else { q.rho }
     }
 }
 
@@ -84,6 +98,12 @@ impl Positive {
 #[inline(always)]
 pub(crate) fn restoring_factor<V: Lanes>(average: V, least: V) -> (V::Mask, V) {
     (least.less(V::splat(FLOOR) * average), V::splat(1.0 - FLOOR) * average / (average - least))
+}
+
+/// The same for a `mean` density of the Gauss points that is over the ceiling.
+#[inline(always)]
+pub(crate) fn capping_factor<V: Lanes>(average: V, mean: V) -> (V::Mask, V) {
+    ((V::splat(CEILING) * average).less(mean), V::splat(CEILING - 1.0) * average / (mean - average))
 }
 
 /// Scales `point` toward `average` in the lanes of `mask`, and leaves the others to the bit.

@@ -13,6 +13,10 @@ pub(crate) const fn points_per_face(dimensions: usize) -> usize {
     1 << (dimensions - 1)
 }
 
+pub(crate) const fn points_per_cell(dimensions: usize) -> usize {
+    2 * dimensions * points_per_face(dimensions)
+}
+
 /// The averages around a vector of cells.
 pub(crate) trait Stencil<V: Lanes, const D: usize> {
     fn value(&self, field: usize, offset: [isize; D]) -> V;

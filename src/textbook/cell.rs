@@ -147,6 +147,10 @@ pub fn reconstruct(gamma: f64, settings: &Settings, spacing: [f64; 2], block: Bl
     };
     let points = traces.as_flattened_mut().as_flattened_mut();
     keep_positive(u0, points, |q| q[0]);
+    let mean = points.iter().map(|q| q[0]).sum::<f64>() / points.len() as f64;
+    if mean > 1.05 * u0[0] {
+        scale_toward(u0, points, 0.05 * u0[0] / (mean - u0[0]));
+    }
     keep_positive(u0, points, |q| pressure(gamma, q));
     traces
 }
@@ -155,8 +159,12 @@ fn keep_positive(u0: Vector, points: &mut [Vector], quantity: impl Fn(Vector) ->
     let mean = quantity(u0);
     let too_low = points.iter().map(|&q| quantity(q)).filter(|&value| value < 0.01 * mean);
     if let Some(factor) = too_low.map(|value| 0.99 * mean / (mean - value)).reduce(f64::min) {
-        points.iter_mut().for_each(|q| *q = from_fn(|k| u0[k] + factor * (q[k] - u0[k])));
+        scale_toward(u0, points, factor);
     }
+}
+
+fn scale_toward(u0: Vector, points: &mut [Vector], factor: f64) {
+    points.iter_mut().for_each(|q| *q = from_fn(|k| u0[k] + factor * (q[k] - u0[k])));
 }
 
 /// The local Lax-Friedrichs flux through a face, by Gauss quadrature.

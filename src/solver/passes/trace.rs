@@ -1,8 +1,8 @@
 //! The passes from cell averages to the limited states at the Gauss points.
 
 use super::{Using, Work, live, mask_of};
-use crate::kernels::positivity::{Positive, Screen, restoring_factor, scaled};
-use crate::kernels::stencil::{Stencil, points_per_face};
+use crate::kernels::positivity::{Bound, Screen, capping_factor, restoring_factor, scaled};
+use crate::kernels::stencil::{Stencil, points_per_cell, points_per_face};
 use crate::kernels::{Gas, Linearisation, Rotated, State, direction, linear};
 use crate::lanes::{Lanes, window::Window};
 use crate::solver::Direction;
@@ -155,15 +155,24 @@ fn restore_positivity<V: Lanes, const D: usize>(
         move || {
             let average: State<V, D> = At(cells, i).centre();
             let mut changed = 0;
-            for quantity in [Positive::Density, Positive::Pressure] {
-                let mean = quantity.of(gas, average);
-                let mut least = mean;
+            for bound in Bound::IN_ORDER {
+                let own = bound.quantity(gas, average);
+                let (mut least, mut sum) = (own, V::splat(0.0));
                 for face in traces.as_flattened() {
                     for point in &face[..points_per_face(D)] {
-                        least = least.min(quantity.of(gas, point.load(i)));
+                        let value = bound.quantity(gas, point.load(i));
+                        (least, sum) = (least.min(value), sum + value);
                     }
                 }
-                let restoring = restoring_factor(mean, least);
+                let restoring = match bound {
+                    Bound::MeanDensity => {
+                        capping_factor(own, sum * V::splat(1.0 / points_per_cell(D) as f64))
+                    }
+                    _ => restoring_factor(own, least),
+                };
+                if V::bits(restoring.0) == 0 {
+                    continue;
+                }
                 changed |= V::bits(restoring.0);
                 for face in traces.as_flattened_mut() {
                     for point in &mut face[..points_per_face(D)] {
