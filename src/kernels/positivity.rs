@@ -8,16 +8,19 @@ use crate::lanes::Lanes;
 /// That share.
 const FLOOR: f64 = 0.01;
 
-/// The most that the mean density of the Gauss points may be, over the cell's. At a deep minimum the
-/// parabolas put dense gas on the faces of a thin cell, which then empties and heats without bound.
-const CEILING: f64 = 1.05;
+/// How far the mean density of the Gauss points may exceed the cell's, as a share of it. At a deep
+/// minimum the parabolas put dense gas on the faces of a thin cell, which then empties and heats
+/// without bound. In any dimension, this holds the sum of the curvatures to 0.6 of the density.
+const fn headroom(dimensions: usize) -> f64 {
+    0.1 / dimensions as f64
+}
 
 /// The lanes whose polynomials are too gentle to reach the floor. `squares` is each field's sum of
 /// squared coefficients; by Cauchy-Schwarz, half of it bounds a Gauss point's squared deviation.
 ///
 /// Deviations under η times ρ, √(2ρE) and E cost at most 4ηE of the internal energy e. The test is
 /// for η = e / 5E, which leaves a fifth of e and most of ρ. A curvature of density is then under
-/// √2 ρ / 5, and lifts its faces by a sixth of that, which is within the ceiling.
+/// √2 ρ / 5 (ρ / 5 in 3D), and lifts its faces by a sixth of that, which is within the headroom.
 #[inline(always)]
 pub(crate) fn is_gentle<V: Lanes, const D: usize>(average: State<V, D>, squares: State<V, D>) -> V::Mask {
     let State { rho, momentum, energy } = average;
@@ -28,7 +31,7 @@ pub(crate) fn is_gentle<V: Lanes, const D: usize>(average: State<V, D>, squares:
     for a in 1..D {
         of_momentum = of_momentum + squares.momentum[a];
     }
-    squares.rho.less(bound * (rho * rho))
+    squares.rho.less(if D == 2 { bound } else { V::splat(0.5) * bound } * (rho * rho))
         & of_momentum.less(bound * scale)
         & squares.energy.less(bound * (energy * energy))
 }
@@ -50,7 +53,7 @@ impl<V: Lanes> Screen<V> {
         Self {
             rho_floor: V::splat(FLOOR) * average.rho,
             internal_floor: V::splat(FLOOR) * (average.energy - kinetic),
-            room: V::splat(CEILING * points_per_cell(D) as f64) * average.rho,
+            room: V::splat((1.0 + headroom(D)) * points_per_cell(D) as f64) * average.rho,
             least_rho: average.rho,
             least_margin: V::splat(f64::INFINITY),
         }
@@ -100,10 +103,10 @@ pub(crate) fn restoring_factor<V: Lanes>(average: V, least: V) -> (V::Mask, V) {
     (least.less(V::splat(FLOOR) * average), V::splat(1.0 - FLOOR) * average / (average - least))
 }
 
-/// The same for a `mean` density of the Gauss points that is over the ceiling.
+/// The same for a `mean` density of the Gauss points that is too high.
 #[inline(always)]
-pub(crate) fn capping_factor<V: Lanes>(average: V, mean: V) -> (V::Mask, V) {
-    ((V::splat(CEILING) * average).less(mean), V::splat(CEILING - 1.0) * average / (mean - average))
+pub(crate) fn capping_factor<V: Lanes, const D: usize>(average: V, mean: V) -> (V::Mask, V) {
+    ((V::splat(1.0 + headroom(D)) * average).less(mean), V::splat(headroom(D)) * average / (mean - average))
 }
 
 /// Scales `point` toward `average` in the lanes of `mask`, and leaves the others to the bit.

@@ -166,7 +166,7 @@ fn restore_positivity<V: Lanes, const D: usize>(
                 }
                 let restoring = match bound {
                     Bound::MeanDensity => {
-                        capping_factor(own, sum * V::splat(1.0 / points_per_cell(D) as f64))
+                        capping_factor::<V, D>(own, sum * V::splat(1.0 / points_per_cell(D) as f64))
                     }
                     _ => restoring_factor(own, least),
                 };
