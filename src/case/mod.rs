@@ -112,7 +112,7 @@ impl Case {
 
     /// Options that give this case again, whatever the defaults are by then.
     pub(crate) fn options(&self) -> Options {
-        let Settings { mode, direction, backend, threads, cfl, dt, weno, smooth_below } = self.settings;
+        let Settings { mode, direction, backend, threads, cfl, dt, weno, smooth_below, .. } = self.settings;
         Options {
             mode: Some(mode),
             direction: Some(direction),
@@ -123,7 +123,7 @@ impl Case {
             cfl: Some(cfl),
             dt,
             central_weight: Some(weno.central_weight),
-            epsilon: Some(weno.epsilon),
+            epsilon: self.settings.has_absolute_epsilon().then_some(weno.epsilon),
             smooth_below: Some(smooth_below),
             sampling: Some(self.sampling),
             snapshot_interval: self.snapshot_interval,

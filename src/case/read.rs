@@ -117,7 +117,7 @@ fn settings(root: &Table, options: &Options, dimensions: usize, scope: &mut Scop
         ("cfl", options.cfl, |s, value| s.cfl = value),
         ("dt", options.dt, |s, value| s.dt = Some(value)),
         ("central_weight", options.central_weight, |s, value| s.weno.central_weight = value),
-        ("epsilon", options.epsilon, |s, value| s.weno.epsilon = value),
+        ("epsilon", options.epsilon, |s, value| (s.weno.epsilon, s.absolute_epsilon) = (value, true)),
         ("smooth_below", options.smooth_below, |s, value| s.smooth_below = value),
     ];
     for (key, option, assign) in keys {

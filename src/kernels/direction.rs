@@ -25,7 +25,8 @@ fn normalised<V: Lanes, const D: usize>(v: [V; D]) -> [V; D] {
     array!(a < D => v[a] * scale)
 }
 
-/// The paper's rule: the unit gradient of one field.
+/// The paper's rule: the unit gradient of one field. The guard suits gradients of order 1, so the
+/// `spacing` must be in units in which the field and the domain are of that order.
 #[inline(always)]
 pub(crate) fn along_gradient<V: Lanes, const D: usize>(
     cells: &impl Stencil<V, D>,

@@ -21,6 +21,7 @@ pub use eigen::{Basis, Characteristic, Linearisation};
 pub use frame::{AlongAxis, Frame, Rotated};
 pub use gas::{Gas, Primitive};
 pub use state::State;
+pub(crate) use weno::Weights;
 pub use weno::{Parabola, Weno};
 
 use crate::lanes::Lanes;

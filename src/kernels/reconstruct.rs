@@ -4,7 +4,7 @@
 
 use super::positivity::is_gentle;
 use super::stencil::{Faces, GAUSS, Stencil, tangent};
-use super::{Basis, Parabola, State, Weno, dot};
+use super::{Basis, Parabola, State, Weights, dot};
 use crate::lanes::Lanes;
 use std::marker::PhantomData;
 
@@ -131,10 +131,14 @@ macro_rules! for_each_group {
 
 /// Blends every field's parabola along each axis, then its cross term in each plane.
 #[inline(always)]
-pub(crate) fn blend<V: Lanes, S: Drops<V, D>, const D: usize>(weno: Weno, from: S, slots: &mut Slots<D>) {
+pub(crate) fn blend<V: Lanes, S: Drops<V, D>, const D: usize>(
+    weights: &State<Weights, D>,
+    from: S,
+    slots: &mut Slots<D>,
+) {
     unroll!(a < D => {
         for_each_group!(k, N => {
-            let blended = weno.along_axis(array!(n < N => array!(s < 4 => from.drop_to(slots, 4 * a + s, k + n))));
+            let blended = weights[k].along_axis(array!(n < N => array!(s < 4 => from.drop_to(slots, 4 * a + s, k + n))));
             for n in 0..N {
                 slots.set(4 * a, k + n, blended[n].slope);
                 slots.set(4 * a + 1, k + n, blended[n].curvature);
@@ -145,7 +149,7 @@ pub(crate) fn blend<V: Lanes, S: Drops<V, D>, const D: usize>(weno: Weno, from: 
         let ((a, b), first) = (PLANES[p], 4 * (D + p));
         for_each_group!(k, N => {
             let (x, y) = (array!(n < N => slots.parabola(a, k + n)), array!(n < N => slots.parabola(b, k + n)));
-            let blended = weno.cross_term(x, y, array!(n < N => array!(s < 4 => from.drop_to(slots, first + s, k + n))));
+            let blended = weights[k].cross_term(x, y, array!(n < N => array!(s < 4 => from.drop_to(slots, first + s, k + n))));
             for n in 0..N {
                 slots.set(first, k + n, blended[n]);
             }

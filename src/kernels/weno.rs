@@ -36,6 +36,41 @@ impl Weno {
     /// -2, -1, 1 and 2, minus that of the cell itself.
     #[inline(always)]
     pub fn along_axis<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
+        Weights::new(self).along_axis(fields)
+    }
+
+    /// Blends the four candidates for the `xy` coefficient of a plane, given the blended
+    /// parabolas along its axes and the differences to the diagonal neighbours, in the order
+    /// (-,-), (+,-), (-,+), (+,+).
+    #[inline(always)]
+    pub fn cross_term<V: Lanes, const N: usize>(
+        self,
+        x: [Parabola<V>; N],
+        y: [Parabola<V>; N],
+        diagonals: [[V; 4]; N],
+    ) -> [V; N] {
+        Weights::new(self).cross_term(x, y, diagonals)
+    }
+}
+
+/// [`Weno`] with its constants worked out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Weights {
+    epsilon: f64,
+    /// Puts the smallest possible weight near 1e-200, whatever ε is.
+    unit: f64,
+    central_unit: f64,
+}
+
+impl Weights {
+    #[inline(always)]
+    pub fn new(Weno { central_weight, epsilon }: Weno) -> Self {
+        let unit = 1e-100 / epsilon / epsilon;
+        Self { epsilon, unit, central_unit: unit * central_weight.sqrt() }
+    }
+
+    #[inline(always)]
+    pub fn along_axis<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
         // Left, centre and right candidates, doubled; so the indicators and ε are quadrupled.
         let candidates = array!(n < N => {
             let [far_left, left, right, far_right] = fields[n];
@@ -55,12 +90,10 @@ impl Weno {
             }
             sum
         });
-        // Multiplying each weight through by the other two indicators leaves one division. The
-        // constant puts the smallest possible weight near 1e-200, whatever ε is.
-        let unit = 1e-100 / self.epsilon / self.epsilon;
-        let centre = V::splat(unit) * centre;
+        // Multiplying each weight through by the other two indicators leaves one division.
+        let centre = V::splat(self.unit) * centre;
         let (r_left, r_right) = (centre * right, centre * left);
-        let r_centre = V::splat(unit * self.central_weight.sqrt()) * left * right;
+        let r_centre = V::splat(self.central_unit) * left * right;
         let (w_left, w_centre, w_right) = (r_left * r_left, r_centre * r_centre, r_right * r_right);
         let scale = V::splat(0.5) / (w_left + w_right + w_centre);
         array!(n < N => {
@@ -73,9 +106,6 @@ impl Weno {
         })
     }
 
-    /// Blends the four candidates for the `xy` coefficient of a plane, given the blended
-    /// parabolas along its axes and the differences to the diagonal neighbours, in the order
-    /// (-,-), (+,-), (-,+), (+,+).
     #[inline(always)]
     pub fn cross_term<V: Lanes, const N: usize>(
         self,

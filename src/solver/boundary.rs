@@ -1,9 +1,6 @@
-//! Boundary conditions, applied through ghost cells.
+//! Boundary conditions, and what can be told of how they change.
 
-use super::error::{Fault, Variable};
-use super::field::GHOSTS;
-use super::{Error, Field, Grid, Problem};
-use crate::kernels::{Gas, Primitive};
+use crate::kernels::Primitive;
 use std::sync::Arc;
 
 /// A function of position and time.
@@ -20,9 +17,14 @@ pub enum Boundary<const D: usize> {
     /// A slip wall.
     Wall,
     /// A state, evaluated at the centres of the ghost cells.
+    ///
+    /// The time step resolves its changes. They are found by sampling, so a pulse can be missed
+    /// only if it is shorter than both a quarter of a step and a thousandth of the end time.
     Given(SpaceTime<Primitive<f64, D>, D>),
     /// The first of these that applies at the centre of the boundary face. None may be periodic.
     Segments(Vec<Segment<D>>),
+    /// Another boundary whose course in time is known; see [`Boundary::steady`].
+    Foreseen(Foreseen<D>),
 }
 
 /// Part of a boundary.
@@ -34,136 +36,112 @@ pub struct Segment<const D: usize> {
     pub boundary: Boundary<D>,
 }
 
+/// A boundary, and how it changes in time.
+#[derive(Clone)]
+pub struct Foreseen<const D: usize> {
+    boundary: Box<Boundary<D>>,
+    course: Course<D>,
+}
+
+/// Bounds a boundary, given the centres of a face and of its ghost cell, and a span of time.
+pub(crate) type Forecast<const D: usize> =
+    Arc<dyn Fn([f64; D], [f64; D], [f64; 2]) -> Outlook<D> + Send + Sync>;
+
+#[derive(Clone)]
+pub(crate) enum Course<const D: usize> {
+    Steady,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only formulas can be bounded"))]
+    Bounded(Forecast<D>),
+    Unknown,
+}
+
+/// The values that something takes during a span of time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Span {
+    pub low: f64,
+    pub high: f64,
+    /// How much of the change is too abrupt to be told from the span's ends and middle.
+    pub rough: f64,
+}
+
+impl Span {
+    pub fn point(value: f64) -> Self {
+        Self { low: value, high: value, rough: 0.0 }
+    }
+
+    pub fn width(self) -> f64 {
+        self.high - self.low
+    }
+
+    pub fn is_point(self) -> bool {
+        self.low == self.high
+    }
+
+    pub fn magnitude(self) -> f64 {
+        self.low.abs().max(self.high.abs())
+    }
+}
+
+/// What happens at a boundary face during a span of time.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Outlook<const D: usize> {
+    /// It gives no state, and stays as it is.
+    Passive,
+    Given(Primitive<Span, D>),
+    /// Another segment may take over.
+    Switches,
+}
+
+impl<const D: usize> Outlook<D> {
+    pub fn is_constant(&self) -> bool {
+        match self {
+            Self::Passive => true,
+            Self::Given(w) => (0..D + 2).all(|k| w.variable(k).is_point()),
+            Self::Switches => false,
+        }
+    }
+}
+
 impl<const D: usize> Boundary<D> {
     /// A state given as a function of position and time.
     pub fn given(state: impl Fn([f64; D], f64) -> Primitive<f64, D> + Send + Sync + 'static) -> Self {
         Self::Given(Arc::new(state))
     }
 
-    /// The condition at a point, with segments resolved.
-    fn at(&self, point: &impl Fn() -> [f64; D], time: f64) -> Option<&Self> {
-        let Self::Segments(segments) = self else { return Some(self) };
-        let x = point();
-        segments.iter().find(|s| (s.applies)(x, time))?.boundary.at(point, time)
+    /// A state that depends on position alone, and is evaluated once.
+    pub fn steady(state: impl Fn([f64; D]) -> Primitive<f64, D> + Send + Sync + 'static) -> Self {
+        Self::given(move |x, _| state(x)).with_course(Course::Steady)
     }
 
-    fn has_periodic_segment(&self) -> bool {
-        let periodic =
-            |s: &Segment<D>| matches!(s.boundary, Self::Periodic) || s.boundary.has_periodic_segment();
-        matches!(self, Self::Segments(segments) if segments.iter().any(periodic))
+    pub(crate) fn with_course(self, course: Course<D>) -> Self {
+        Self::Foreseen(Foreseen { boundary: Box::new(self), course })
     }
-}
 
-/// Fills ghost cells, and remembers which boundary faces were walls.
-pub(crate) struct Ghosts<const D: usize> {
-    grid: Grid<D>,
-    gas: Gas,
-    boundaries: [[Boundary<D>; 2]; D],
-    /// Per axis and side, one entry per boundary face.
-    walls: [[Vec<bool>; 2]; D],
-}
-
-impl<const D: usize> Ghosts<D> {
-    pub fn new(problem: &Problem<D>) -> Result<Self, Error> {
-        if problem.boundaries.as_flattened().iter().any(Boundary::has_periodic_segment) {
-            return Err(Error::Invalid("a segment cannot be periodic, only a whole side".into()));
+    pub(super) fn course(&self) -> Course<D> {
+        match self {
+            Self::Periodic | Self::Outflow | Self::Wall => Course::Steady,
+            Self::Given(_) | Self::Segments(_) => Course::Unknown,
+            Self::Foreseen(foreseen) => foreseen.course.clone(),
         }
-        let faces = |axis: usize| vec![false; problem.grid.cell_count() / problem.grid.cells()[axis]];
-        let walls = std::array::from_fn(|axis| [faces(axis), faces(axis)]);
-        Ok(Self { grid: problem.grid, gas: problem.gas, boundaries: problem.boundaries.clone(), walls })
     }
 
-    /// The number of the face, among those of one side, that is in line with `cell`.
-    fn face(&self, axis: usize, cell: [isize; D]) -> usize {
-        let cells = self.grid.cells();
-        (0..D).rev().filter(|&a| a != axis).fold(0, |n, a| n * cells[a] + cell[a] as usize)
-    }
-
-    /// Whether each of `len` boundary faces, from the one in line with `first` on, is a wall.
-    pub fn walls(&self, axis: usize, side: usize, first: [isize; D], len: usize) -> &[bool] {
-        &self.walls[axis][side][self.face(axis, first)..][..len]
-    }
-
-    /// Fills the axes in turn, each over the ghosts of those before it, which sets the corners.
-    pub fn fill(&mut self, field: &mut Field<D>, time: f64, step: u64) -> Result<(), Error> {
-        let cells = self.grid.cells().map(|n| n as isize);
-        for axis in 0..D {
-            let margin = |a: usize| if a < axis { GHOSTS as isize } else { 0 };
-            let mut cell: [isize; D] = std::array::from_fn(|a| -margin(a));
-            'lines: loop {
-                self.fill_line(field, axis, cell, time, step)?;
-                for a in (0..D).filter(|&a| a != axis) {
-                    cell[a] += 1;
-                    if cell[a] < cells[a] + margin(a) {
-                        continue 'lines;
-                    }
-                    cell[a] = -margin(a);
-                }
-                break;
+    /// The condition at the centre of a face, with segments resolved.
+    pub(super) fn at(&self, face: [f64; D], time: f64) -> Option<&Self> {
+        match self {
+            Self::Segments(segments) => {
+                segments.iter().find(|s| (s.applies)(face, time))?.boundary.at(face, time)
             }
+            Self::Foreseen(foreseen) => foreseen.boundary.at(face, time),
+            _ => Some(self),
         }
-        Ok(())
     }
 
-    /// Fills the ghosts at both ends of the line along `axis` through `cell`.
-    fn fill_line(
-        &mut self,
-        field: &mut Field<D>,
-        axis: usize,
-        mut cell: [isize; D],
-        time: f64,
-        step: u64,
-    ) -> Result<(), Error> {
-        let cells = self.grid.cells().map(|n| n as isize);
-        // A corner takes the segment of the nearest face.
-        let nearest: [isize; D] = std::array::from_fn(|a| cell[a].clamp(0, cells[a] - 1));
-        let face = self.face(axis, nearest);
-        let mut conditions = self.boundaries[axis].each_ref();
-        for side in 0..2 {
-            let point = || {
-                let mut x = self.grid.position(nearest);
-                x[axis] = self.grid.bounds()[axis][side];
-                x
-            };
-            let gap = || Error::Gap { axis, side, position: point().into(), time };
-            conditions[side] = conditions[side].at(&point, time).ok_or_else(gap)?;
-            self.walls[axis][side][face] = matches!(conditions[side], Boundary::Wall);
+    /// Whether this or any part of it passes the test.
+    pub(super) fn any(&self, test: fn(&Self) -> bool) -> bool {
+        match self {
+            Self::Segments(segments) => segments.iter().any(|segment| segment.boundary.any(test)),
+            Self::Foreseen(foreseen) => foreseen.boundary.any(test),
+            _ => test(self),
         }
-        let n = cells[axis];
-        cell[axis] = 0;
-        let (origin, stride, field_stride) =
-            (field.layout.index(cell), field.layout.strides[axis], field.layout.field_stride);
-        let index = |i: isize| origin.wrapping_add_signed(i * stride as isize);
-        // Layer by layer, so that a grid thinner than the ghosts reads those already filled.
-        for layer in 0..GHOSTS as isize {
-            for side in 0..2 {
-                let inward = |depth: isize| if side == 0 { depth } else { n - 1 - depth };
-                cell[axis] = inward(-1 - layer);
-                let source = match conditions[side] {
-                    Boundary::Periodic => inward(n - 1 - layer),
-                    Boundary::Outflow => inward(0),
-                    Boundary::Wall => inward(layer),
-                    Boundary::Given(state) => {
-                        let x = self.grid.position(cell);
-                        let w = state(x, time);
-                        if let Some((variable, value)) = Variable::at_fault(&w) {
-                            let fault =
-                                Fault { cell: cell.into(), position: x.into(), step, time, variable, value };
-                            return Err(Error::Boundary { axis, side, fault });
-                        }
-                        field.set(cell, self.gas.conserved(w));
-                        continue;
-                    }
-                    Boundary::Segments(_) => unreachable!("resolved above"),
-                };
-                let (from, to) = (index(source), index(cell[axis]));
-                for k in 0..D + 2 {
-                    let value = field.data[from + k * field_stride];
-                    let flip = k == axis + 1 && matches!(conditions[side], Boundary::Wall);
-                    field.data[to + k * field_stride] = if flip { -value } else { value };
-                }
-            }
-        }
-        Ok(())
     }
 }

@@ -7,6 +7,15 @@ use super::error::{AXES, Error};
 pub struct Grid<const D: usize> {
     bounds: [[f64; 2]; D],
     cells: [usize; D],
+    line: bool,
+}
+
+impl Grid<2> {
+    /// A grid for a flow that depends on x alone. It is one cell high, with y from 0 to 1 so that
+    /// totals are per unit area, and that height has no part in the time step.
+    pub fn line(bounds: [f64; 2], cells: usize) -> Result<Self, Error> {
+        Self::new([bounds, [0.0, 1.0]], [cells, 1]).map(Self::into_line)
+    }
 }
 
 impl<const D: usize> Grid<D> {
@@ -28,6 +37,14 @@ impl<const D: usize> Grid<D> {
                 1e-100,
                 1e100,
             )?;
+            if n > 1
+                && n < 1 << 40
+                && (upper - lower) / (n as f64) < 4.0 * f64::EPSILON * lower.abs().max(upper.abs())
+            {
+                return Err(Error::Invalid(format!(
+                    "rounding cannot tell the cells apart at {axis} = {lower}; move the domain toward the origin"
+                )));
+            }
         }
         // Far above any memory, and low enough that no index can overflow.
         let padded = cells.iter().map(|&n| n as f64 + 32.0).product::<f64>();
@@ -37,7 +54,22 @@ impl<const D: usize> Grid<D> {
                 "the grid needs {gigabytes:.1e} GB of memory, more than can be addressed"
             )));
         }
-        Ok(Self { bounds, cells })
+        Ok(Self { bounds, cells, line: false })
+    }
+
+    pub(crate) fn into_line(self) -> Self {
+        Self { line: true, ..self }
+    }
+
+    /// Whether [`Grid::line`] made this grid.
+    pub fn is_line(&self) -> bool {
+        self.line
+    }
+
+    /// What turns a speed along each axis into its part of the Courant number per time.
+    pub(crate) fn per_length(&self) -> [f64; D] {
+        let spacing = self.spacing();
+        std::array::from_fn(|a| if self.line && a > 0 { 0.0 } else { 1.0 / spacing[a] })
     }
 
     /// The lower and upper bound of each axis.

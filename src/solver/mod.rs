@@ -1,23 +1,27 @@
 //! The finite-volume solver for the Euler equations in two or three dimensions.
 
-mod boundary;
+pub(crate) mod boundary;
 pub(crate) mod error;
 mod field;
+mod ghosts;
 mod grid;
 pub(crate) mod modes;
+pub(crate) mod pace;
 pub(crate) mod passes;
 mod problem;
 pub(crate) mod rows;
 mod settings;
+mod side;
 mod stepper;
 pub(crate) mod sweep;
 mod team;
+pub(crate) mod units;
 
-pub(crate) use boundary::Ghosts;
-pub use boundary::{Boundary, Segment, SpaceTime};
+pub use boundary::{Boundary, Foreseen, Segment, SpaceTime};
 pub use error::{Error, Fault, Variable};
 pub use field::Field;
 pub(crate) use field::GHOSTS;
+pub(crate) use ghosts::Ghosts;
 pub use grid::Grid;
 pub(crate) use grid::signed;
 pub use problem::{Initial, Norms, Problem, Sampling};

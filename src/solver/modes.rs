@@ -2,7 +2,8 @@
 
 use super::passes::{Decomposition, Passes, Work};
 use super::rows::{Bases, Marks, NO_MARKS, Tile, Traces, blank_traces};
-use super::{Direction, Mode, Settings};
+use super::units::{FieldWeights, Scales};
+use super::{Direction, Mode, Problem, Settings};
 use crate::kernels::Gas;
 use crate::lanes::window::Window;
 use std::ops::Range;
@@ -14,6 +15,32 @@ pub(crate) struct Scheme<const D: usize> {
     pub settings: Settings,
     pub gas: Gas,
     pub spacing: [f64; D],
+    pub per_length: [f64; D],
+    pub line: bool,
+    weights: FieldWeights<D>,
+    /// What the direction's differences are divided by.
+    direction_spacing: [f64; D],
+}
+
+impl<const D: usize> Scheme<D> {
+    pub fn new(
+        passes: &'static dyn Passes<D>,
+        problem: &Problem<D>,
+        settings: &Settings,
+        scales: Scales,
+    ) -> Self {
+        let settings = *settings;
+        Self {
+            passes,
+            settings,
+            gas: problem.gas,
+            spacing: problem.grid.spacing(),
+            weights: scales.weights(&settings),
+            direction_spacing: scales.spacing(&problem.grid, settings.direction),
+            per_length: problem.grid.per_length(),
+            line: problem.grid.is_line(),
+        }
+    }
 }
 
 /// The buffers of one row's reconstruction.
@@ -56,8 +83,8 @@ impl<const D: usize> Reconstruction<D> {
         let Self { traces, rough, limited, rough_traces, rotation } = self;
         *limited = NO_MARKS;
         let mut along = |how, bases: &Bases<D>| {
-            let (weno, tile) = (settings.weno, &mut *rotation.tile);
-            passes.reconstruct(how, Work { weno, cells, bases, tile, traces, suspect: limited }, 0..len)
+            let (weights, tile) = (&scheme.weights, &mut *rotation.tile);
+            passes.reconstruct(how, Work { weights, cells, bases, tile, traces, suspect: limited }, 0..len)
         };
         match settings.mode {
             Mode::Ncd => along(Decomposition::None, &rotation.bases),
@@ -92,7 +119,7 @@ impl<const D: usize> Rotation<D> {
     fn orient(&mut self, scheme: &Scheme<D>, cells: Window<D>, span: Range<usize>) {
         scheme.passes.orient(
             scheme.settings.direction,
-            scheme.spacing,
+            scheme.direction_spacing,
             cells,
             span,
             &mut self.bases,
@@ -110,12 +137,23 @@ impl<const D: usize> Rotation<D> {
     ) {
         let Scheme { passes, settings, gas, .. } = *scheme;
         passes.linearise(gas, cells, span.clone(), &mut self.bases);
-        self.orient(scheme, cells, span.clone());
+        if !scheme.line {
+            self.orient(scheme, cells, span.clone());
+        }
         let Self { bases, tile, tied, tied_traces } = self;
         let mut along = |how, span, traces: &mut Traces<D>| {
-            passes.reconstruct(how, Work { weno: settings.weno, cells, bases, tile, traces, suspect }, span)
+            passes.reconstruct(
+                how,
+                Work { weights: &scheme.weights, cells, bases, tile, traces, suspect },
+                span,
+            )
         };
-        along(Decomposition::Rotated, span.clone(), traces);
+        // A line has one direction, also where its density is flat.
+        along(
+            if scheme.line { Decomposition::Axis(0) } else { Decomposition::Rotated },
+            span.clone(),
+            traces,
+        );
         if D == 3 && settings.direction == Direction::Tensor {
             // Where eigenvalues tie, only the conserved variables favour no direction.
             for span in marked_spans(tied, span, passes.width()) {

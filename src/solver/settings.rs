@@ -1,6 +1,6 @@
 //! The numerical method's choices.
 
-use super::Error;
+use super::{Error, units::EPSILON_RANGE};
 use crate::kernels::Weno;
 use crate::lanes::Backend;
 
@@ -70,6 +70,9 @@ pub struct Settings {
     pub dt: Option<f64>,
     /// The parameters of the nonlinear weights.
     pub weno: Weno,
+    /// The default ε is relative to the flow, so that units do not matter. This makes it absolute,
+    /// in the problem's units, as any other ε is.
+    pub absolute_epsilon: bool,
     /// In the hybrid mode, a cell is smooth when its relative third differences are under this.
     pub smooth_below: f64,
 }
@@ -94,6 +97,7 @@ impl Settings {
             cfl: 0.8,
             dt: None,
             weno: Weno::default(),
+            absolute_epsilon: false,
             smooth_below: 1e-2,
         }
     }
@@ -103,13 +107,17 @@ impl Settings {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
     }
 
+    pub(crate) fn has_absolute_epsilon(&self) -> bool {
+        self.absolute_epsilon || self.weno.epsilon != Weno::default().epsilon
+    }
+
     /// Refuses values that are out of range, or a mode that these dimensions lack.
     pub fn check(&self, dimensions: usize) -> Result<(), Error> {
         let Weno { central_weight, epsilon } = self.weno;
         Error::require_above("cfl", self.cfl, 0.0)?;
         Error::require_above("dt", self.dt.unwrap_or(1.0), 0.0)?;
         Error::require_within("central weight", central_weight, 1e-12, 1e12)?;
-        Error::require_within("epsilon", epsilon, 1e-120, 1e80)?;
+        Error::require_within("epsilon", epsilon, EPSILON_RANGE[0], EPSILON_RANGE[1])?;
         Error::require_within("smooth-below", self.smooth_below, 0.0, 1e100)?;
         Error::require_within("threads", self.threads.unwrap_or(1) as f64, 1.0, Self::MAX_THREADS as f64)?;
         if Mode::available(dimensions).all(|mode| mode != self.mode) {

@@ -2,9 +2,11 @@
 
 use super::field::Layout;
 use super::modes::Scheme;
+use super::pace::{Limit, Pace, Terms};
 use super::passes::{Output, Passes, Survey, passes};
 use super::sweep::{Stage, Sweeper, Tally};
 use super::team::Team;
+use super::units::Scales;
 use super::{Error, Fault, Field, Ghosts, Grid, MAX_HALVINGS, Mode, Problem, Settings, Variable, signed};
 use crate::kernels::State;
 use std::sync::Arc;
@@ -28,6 +30,9 @@ pub struct Progress {
     pub decomposed_cells: u64,
     /// How often a step was redone with half its length.
     pub retried_steps: u64,
+    /// Measured once, so that a resumed run keeps them.
+    #[cfg_attr(feature = "cli", serde(default))]
+    pub(crate) scales: Option<Scales>,
 }
 
 /// What one step did.
@@ -57,6 +62,10 @@ pub struct Solver<const D: usize> {
     end_time: f64,
     progress: Progress,
     survey: Survey<D>,
+    /// Of the next step.
+    pace: Pace,
+    /// Why the last step was halved, if it was.
+    setback: Option<Fault>,
 }
 
 impl<const D: usize> Solver<D> {
@@ -96,15 +105,15 @@ impl<const D: usize> Solver<D> {
             .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().map(Arc::new))
             .transpose()
             .map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?;
-        let (mut field, progress) = match (start, &pool) {
+        let (mut field, mut progress) = match (start, &pool) {
             (Some(start), _) => start,
             (None, Some(pool)) => (pool.install(|| problem.initial_field(true))?, Progress::default()),
             (None, None) => (problem.initial_field(false)?, Progress::default()),
         };
-        let scheme =
-            Scheme { passes, settings: *settings, gas: problem.gas, spacing: problem.grid.spacing() };
         let mut ghosts = Ghosts::new(problem)?;
         ghosts.fill(&mut field, progress.time, progress.steps)?;
+        let scales = *progress.scales.get_or_insert_with(|| Scales::of(&field));
+        let scheme = Scheme::new(passes, problem, settings, scales);
         let mut spare = Field::new(problem.grid, problem.gas)?;
         spare.data.copy_from_slice(&field.data);
         let (mut survey, row) = (Survey::EMPTY, problem.grid.cells()[0]);
@@ -112,7 +121,7 @@ impl<const D: usize> Solver<D> {
             let copy = Output(&mut spare.data[field.layout.index(first)..], field.layout.field_stride);
             survey.absorb(&passes.survey(
                 problem.gas,
-                Some(scheme.spacing),
+                Some(scheme.per_length),
                 field.window(first, row),
                 &copy,
                 row,
@@ -123,7 +132,24 @@ impl<const D: usize> Solver<D> {
         }
         let fields = [field, spare, Field::new(problem.grid, problem.gas)?];
         let team = Team::new(&problem.grid, threads);
-        Ok(Self { scheme, ghosts, team, pool, fields, end_time: problem.end_time, progress, survey })
+        let (end_time, pace) =
+            (problem.end_time, Pace { dt: 0.0, limit: Limit::Interior, rate: 0.0, opening: 0.0 });
+        let mut solver =
+            Self { scheme, ghosts, team, pool, fields, end_time, progress, survey, pace, setback: None };
+        solver.plan();
+        Ok(solver)
+    }
+
+    fn plan(&mut self) {
+        let (Settings { dt, cfl, .. }, rate) = (self.scheme.settings, self.survey.rate);
+        let terms = Terms {
+            time: self.progress.time,
+            end_time: self.end_time,
+            cfl: dt.map_or(cfl, |_| f64::INFINITY),
+        };
+        self.pace = Pace::new(&mut self.ghosts.sides, terms, dt.unwrap_or(cfl / rate), rate);
+        // A fixed step stays as it is, and the limit tells what it passes over.
+        self.pace.dt = dt.unwrap_or(self.pace.dt);
     }
 
     /// The current solution.
@@ -153,8 +179,7 @@ impl<const D: usize> Solver<D> {
     }
 
     fn next_dt(&self) -> f64 {
-        let Settings { dt, cfl, .. } = self.scheme.settings;
-        let (dt, left) = (dt.unwrap_or(cfl / self.survey.rate), self.end_time - self.progress.time);
+        let (dt, left) = (self.pace.dt, self.end_time - self.progress.time);
         // The margin spares a last step of rounding-error length after many equal ones.
         if left <= dt * (1.0 + 1e-9) { left } else { dt }
     }
@@ -204,13 +229,14 @@ impl<const D: usize> Solver<D> {
 
     fn advance(&mut self) -> Result<Step<D>, Error> {
         let (mut dt, mut halvings) = (self.next_dt(), 0);
+        self.setback = None;
         let tally = loop {
             if self.after(dt) <= self.progress.time {
                 return Err(Error::Stalled { step: self.progress.steps + 1, time: self.progress.time, dt });
             }
             match self.attempt(dt) {
-                Err(Error::Breakdown(_)) if halvings < MAX_HALVINGS => {
-                    (dt, halvings) = (0.5 * dt, halvings + 1)
+                Err(Error::Breakdown(fault)) if halvings < MAX_HALVINGS => {
+                    (dt, halvings, self.setback) = (0.5 * dt, halvings + 1, Some(fault))
                 }
                 outcome => break outcome?,
             }
@@ -228,14 +254,21 @@ impl<const D: usize> Solver<D> {
             Mode::Hybrid => tally.rough,
             _ => 3 * self.fields[0].grid().cell_count() as u64,
         };
-        Ok(Step { number: progress.steps, time, dt, residual: self.survey.residual, totals: self.totals() })
+        self.plan();
+        Ok(Step {
+            number: self.progress.steps,
+            time,
+            dt,
+            residual: self.survey.residual,
+            totals: self.totals(),
+        })
     }
 
     /// Leaves the result of a step of `dt` in the second field.
     fn attempt(&mut self, dt: f64) -> Result<Tally<D>, Error> {
         let (step, mut total) = (self.progress.steps + 1, Tally::EMPTY);
         for (number, (share, weight)) in RUNGE_KUTTA.into_iter().enumerate() {
-            let time = self.progress.time + share * dt;
+            let time = (self.progress.time + share * dt).min(self.end_time).max(self.pace.opening);
             self.ghosts.fill(&mut self.fields[number], time, step)?;
             let [base, first, second] = &mut self.fields;
             let (current, out) = match number {
@@ -263,6 +296,28 @@ impl<const D: usize> Solver<D> {
             };
         }
         Ok(total)
+    }
+}
+
+/// What the warnings of a run are made from.
+#[cfg(feature = "cli")]
+impl<const D: usize> Solver<D> {
+    pub(crate) fn pace(&self) -> Pace {
+        self.pace
+    }
+
+    pub(crate) fn setback(&self) -> Option<&Fault> {
+        self.setback.as_ref()
+    }
+
+    /// The cell that sets the interior's step.
+    pub(crate) fn fastest_cell(&self) -> [usize; D] {
+        let (field, gas) = (self.field(), self.scheme.gas);
+        let rates = field
+            .grid()
+            .indices()
+            .map(|cell| (cell, super::pace::rate(field.grid(), gas, field.primitive(cell))));
+        rates.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells").0
     }
 }
 

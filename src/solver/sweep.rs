@@ -3,11 +3,12 @@
 //! A layer is a row in 2D and a plane in 3D. The sweep cuts its band into columns that fit the
 //! cache and marches each along the last axis, keeping only the traces and fluxes of two layers.
 
-use super::boundary::Ghosts;
 use super::field::{GHOSTS, Layout};
+use super::ghosts::Ghosts;
 use super::modes::{Reconstruction, Scheme, count_marked};
 use super::passes::{Output, Survey, Upcoming, Update};
 use super::rows::{BLOCK, FaceRow, StateRow, Tile, blank_face};
+use super::side::Kind;
 use super::{Field, Grid, Mode};
 use crate::kernels::stencil::points_per_face;
 use crate::lanes::window::RADIUS;
@@ -152,10 +153,11 @@ impl<const D: usize> Sweeper<D> {
         slot: usize,
     ) {
         let [lower, upper] = &mut self.row.traces[0];
-        if first[0] == 0 && stage.ghosts.walls(0, 0, first, 1)[0] {
+        if first[0] == 0 && stage.ghosts.kinds(0, 0, first, 1) == [Kind::Wall] {
             mirror(0, (lower, 1), (upper, 0));
         }
-        if first[0] as usize + len == stage.current.grid().cells()[0] && stage.ghosts.walls(0, 1, first, 1)[0]
+        if first[0] as usize + len == stage.current.grid().cells()[0]
+            && stage.ghosts.kinds(0, 1, first, 1) == [Kind::Wall]
         {
             mirror(0, (upper, len), (lower, len + 1));
         }
@@ -186,8 +188,14 @@ impl<const D: usize> Sweeper<D> {
         let [lower, upper] = &mut self.row.traces[axis];
         let below = &mut self.below[axis][if axis == D - 1 { slot } else { 0 }];
         if needed {
-            let walls =
-                |side| stage.ghosts.walls(axis, side, first, len).iter().zip(1..).filter(|(wall, _)| **wall);
+            let walls = |side| {
+                stage
+                    .ghosts
+                    .kinds(axis, side, first, len)
+                    .iter()
+                    .zip(1..)
+                    .filter(|(kind, _)| **kind == Kind::Wall)
+            };
             if first[axis] == 0 {
                 walls(0).for_each(|(_, i)| mirror(axis, (lower, i), (below, i)));
             } else if first[axis] as usize == stage.current.grid().cells()[axis] {
@@ -201,7 +209,7 @@ impl<const D: usize> Sweeper<D> {
     }
 
     fn update(&self, stage: &Stage<D>, band: &mut Band<D>, first: [isize; D], len: usize, slot: usize) {
-        let Scheme { passes, gas, spacing, .. } = *stage.scheme;
+        let Scheme { passes, gas, spacing, per_length, .. } = *stage.scheme;
         let own = parity(first);
         let update = Update {
             base: stage.base.window(first, len),
@@ -222,7 +230,7 @@ impl<const D: usize> Sweeper<D> {
         // The overhang lands on the next block or on ghosts, and both are written later.
         let mut out = Output(&mut band.values[start..], layout.field_stride);
         passes.update(&update, len, &mut out);
-        let survey = passes.survey(gas, stage.last.then_some(spacing), update.base, &out, len);
+        let survey = passes.survey(gas, stage.last.then_some(per_length), update.base, &out, len);
         band.tallies[layer].survey.absorb(&survey);
     }
 }

@@ -54,7 +54,7 @@ proptest! {
         let averages = textbook::Cells::new(&start);
         let close = |ours: f64, theirs: f64| (ours - theirs).abs() < 1e-10 * (1.0 + theirs.abs());
         for passes in on_every_backend(Select::<2>) {
-            let scheme = Scheme { passes, settings, gas: problem.gas, spacing: problem.grid.spacing() };
+            let scheme = Scheme::new(passes, &problem, &settings, units::Scales::of(&start));
             let mut row = Reconstruction::new();
             row.run(&scheme, start.window([0, 1], CELLS[0]), CELLS[0]);
             for i in 0..CELLS[0] {

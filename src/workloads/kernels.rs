@@ -6,7 +6,7 @@ use crate::kernels::{Parabola, Weno};
 use crate::solver::modes::{Reconstruction, Scheme};
 use crate::solver::passes::{Upcoming, passes};
 use crate::solver::rows::{BLOCK, StateRow};
-use crate::solver::signed;
+use crate::solver::{signed, units::Scales};
 use crate::textbook::{self, Block, Cells};
 use crate::{Backend, Direction, Mode, Settings, State};
 use std::array::from_fn;
@@ -44,12 +44,7 @@ pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
 }
 
 fn scheme(sample: &Sample<2>, settings: Settings, backend: Backend) -> Scheme<2> {
-    Scheme {
-        passes: passes(backend),
-        settings,
-        gas: sample.problem.gas,
-        spacing: sample.problem.grid.spacing(),
-    }
+    Scheme::new(passes(backend), &sample.problem, &settings, Scales::of(&sample.field))
 }
 
 fn over_field<const DIRECTION_ONLY: bool>(

@@ -70,11 +70,11 @@ pub(crate) trait Advance<const D: usize> {
     );
     /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past `len`.
     fn update(&self, update: &Update<D>, len: usize, out: &mut Output);
-    /// Checks the new cells and, given the spacing, also reduces them.
+    /// Checks the new cells and, given the reciprocal spacing, also reduces them.
     fn survey(
         &self,
         gas: Gas,
-        spacing: Option<[f64; D]>,
+        per_length: Option<[f64; D]>,
         old: Window<D>,
         new: &Output,
         len: usize,
@@ -136,7 +136,7 @@ impl<V: Lanes, const D: usize> Advance<D> for Using<V> {
     fn survey(
         &self,
         gas: Gas,
-        spacing: Option<[f64; D]>,
+        per_length: Option<[f64; D]>,
         old: Window<D>,
         new: &Output,
         len: usize,
@@ -156,13 +156,13 @@ impl<V: Lanes, const D: usize> Advance<D> for Using<V> {
                     let p = gas.primitive(q).p;
                     let good = zero.less(q.rho) & zero.less(p) & (q.rho + p).less(V::splat(f64::INFINITY));
                     faults |= !V::bits(good) & live::<V>(i, len);
-                    if let Some(spacing) = spacing {
+                    if let Some(per_length) = per_length {
                         if len - i < V::WIDTH {
                             mask = mask_of::<V>(live::<V>(i, len));
                         }
                         let (w, sound) = gas.with_sound(q);
                         let (mut speed, mut change) = (zero, zero);
-                        unroll!(a < D => { speed = (w.velocity[a].abs() + sound).mul_add(V::splat(1.0 / spacing[a]), speed) });
+                        unroll!(a < D => { speed = (w.velocity[a].abs() + sound).mul_add(V::splat(per_length[a]), speed) });
                         unroll!(k < D + 2 => { change = change.max((q[k] - old.load(i, k, [0; D])).abs()) });
                         rate = rate.max(V::select(mask, speed, zero));
                         residual = residual.max(V::select(mask, change, zero));
@@ -170,7 +170,7 @@ impl<V: Lanes, const D: usize> Advance<D> for Using<V> {
                     }
                 }
                 let mut total = Survey { physical: faults == 0, ..Survey::EMPTY };
-                if spacing.is_some() {
+                if per_length.is_some() {
                     for l in 0..V::WIDTH {
                         let sums = state!(k => lane(sums[k], l));
                         total.absorb(&Survey {

@@ -2,15 +2,16 @@
 
 use super::{Decomposition, live};
 use crate::kernels::reconstruct::{self, ALL_FACES, Projected};
-use crate::kernels::{AlongAxis, Basis, Characteristic, Conserved, Frame, Linearisation, Rotated, Weno};
+use crate::kernels::{AlongAxis, Basis, Characteristic, Conserved, Frame, Linearisation, Rotated};
 use crate::lanes::{Lanes, window::Window};
 use crate::solver::rows::{At, Bases, Marks, Tile, Traces, unboxed};
+use crate::solver::units::FieldWeights;
 use std::marker::PhantomData;
 use std::ops::Range;
 
 /// The cells that a reconstruction reads, and the buffers that it writes.
 pub(crate) struct Work<'a, const D: usize> {
-    pub weno: Weno,
+    pub weights: &'a FieldWeights<D>,
     pub cells: Window<'a, D>,
     pub bases: &'a Bases<D>,
     pub tile: &'a mut Tile,
@@ -90,17 +91,19 @@ impl<const D: usize> Work<'_, D> {
     }
 
     fn blend<V: Lanes, B: Basis<V, D>>(&mut self, part: Range<usize>) {
-        let (weno, tile) = (self.weno, &mut *self.tile);
+        let weights = if B::HAS_SHEAR { &self.weights.waves } else { &self.weights.conserved };
+        let tile = &mut *self.tile;
         for_vectors!(i in part => {
-            reconstruct::blend::<V, _, D>(weno, Projected::<B>(PhantomData), &mut tile.slots::<V, D>(i));
+            reconstruct::blend::<V, _, D>(weights, Projected::<B>(PhantomData), &mut tile.slots::<V, D>(i));
         });
     }
 
     fn blend_conserved<V: Lanes>(&mut self, part: Range<usize>) {
-        let (weno, cells, tile, span) = (self.weno, self.cells, &mut *self.tile, part.clone());
+        let (weights, cells, tile, span) =
+            (&self.weights.conserved, self.cells, &mut *self.tile, part.clone());
         if const { V::WIDTH > 1 } {
             for_vectors!(i in span => {
-                reconstruct::blend::<V, _, D>(weno, &At(cells, i), &mut tile.slots::<V, D>(i));
+                reconstruct::blend::<V, _, D>(weights, &At(cells, i), &mut tile.slots::<V, D>(i));
             });
         } else {
             // Scalar code is faster by way of the slots: a cell's fields lie side by side there,

@@ -1,0 +1,131 @@
+//! Fills the ghost cells.
+
+use super::field::{GHOSTS, Layout};
+use super::side::{Kind, Side};
+use super::{Error, Field, Problem};
+
+/// The sides of a grid, each as of its last update.
+pub(crate) struct Ghosts<const D: usize> {
+    /// The lower and upper side of x, then of y, and so on.
+    pub(super) sides: Vec<Side<D>>,
+    cells: [isize; D],
+    layout: Layout<D>,
+}
+
+impl<const D: usize> Ghosts<D> {
+    pub fn new(problem: &Problem<D>) -> Result<Self, Error> {
+        Ok(Self {
+            sides: (0..2 * D).map(|n| Side::new(problem, n / 2, n % 2)).collect::<Result<_, _>>()?,
+            cells: super::signed(problem.grid.cells()),
+            layout: Layout::new(&problem.grid),
+        })
+    }
+
+    /// The kinds of `len` boundary faces, from the one in line with `first` on.
+    #[inline]
+    pub fn kinds(&self, axis: usize, end: usize, first: [isize; D], len: usize) -> &[Kind] {
+        let side = &self.sides[2 * axis + end];
+        &side.kinds[side.line(first)..][..len]
+    }
+
+    /// Fills the axes in turn, each over the ghosts of those before it, which sets the corners.
+    pub fn fill(&mut self, field: &mut Field<D>, time: f64, step: u64) -> Result<(), Error> {
+        self.sides.iter_mut().try_for_each(|side| side.update(time, step))?;
+        let stride = self.layout.strides[D - 1];
+        let layers = field.data[GHOSTS * stride..].chunks_exact_mut(stride).zip(0..self.cells[D - 1]);
+        layers.for_each(|(values, layer)| self.fill_layer(values, layer));
+        for row in self.rows(GHOSTS as isize) {
+            self.fill_rows(&mut field.data, 0, D - 1, [row; D]);
+        }
+        Ok(())
+    }
+
+    /// The rows of a layer, with this many of its ghosts; a 2D layer is one row.
+    fn rows(&self, margin: isize) -> std::ops::Range<isize> {
+        if D == 3 { -margin..self.cells[1] + margin } else { 0..1 }
+    }
+
+    /// Fills the ghosts that lie within one layer, whose `values` these are.
+    fn fill_layer(&self, values: &mut [f64], layer: isize) {
+        let offset = (layer + GHOSTS as isize) as usize * self.layout.strides[D - 1];
+        for row in self.rows(0) {
+            let mut cell = [row; D];
+            (cell[0], cell[D - 1]) = (-(GHOSTS as isize), layer);
+            self.fill_ends(&mut values[self.layout.index(cell) - offset..], self.sides[0].line(cell));
+        }
+        if D == 3 {
+            self.fill_rows(values, offset, 1, [layer; D]);
+        }
+    }
+
+    /// The index along `axis` of a ghost, and of the cell that it copies. Layers are filled from
+    /// the face outward, so a grid thinner than the ghosts reads those already filled.
+    #[inline]
+    fn route(&self, axis: usize, end: usize, layer: usize, kind: Kind) -> (isize, isize) {
+        let (n, layer) = (self.cells[axis], layer as isize);
+        let inward = |depth: isize| if end == 0 { depth } else { n - 1 - depth };
+        let source = match kind {
+            Kind::Periodic => n - 1 - layer,
+            Kind::Wall => layer,
+            Kind::Outflow | Kind::Given => 0,
+        };
+        (inward(-1 - layer), inward(source))
+    }
+
+    /// Fills both ends of a row.
+    fn fill_ends(&self, row: &mut [f64], line: usize) {
+        for layer in 0..GHOSTS {
+            for (end, side) in self.sides[..2].iter().enumerate() {
+                let kind = side.kinds[line];
+                let (to, from) = self.route(0, end, layer, kind);
+                let [to, from] = [to, from].map(|i| (i + GHOSTS as isize) as usize);
+                for k in 0..D + 2 {
+                    let first = k * self.layout.field_stride;
+                    row[first + to] = match kind {
+                        Kind::Given => side.states[line][layer][k],
+                        Kind::Wall if k == 1 => -row[first + from],
+                        _ => row[first + from],
+                    };
+                }
+            }
+        }
+    }
+
+    /// Fills the ghost rows along `axis` from the row through `cell`, a run of like faces at a
+    /// time. `values` starts at `offset` in the field.
+    fn fill_rows(&self, values: &mut [f64], offset: usize, axis: usize, mut cell: [isize; D]) {
+        cell[0] = -(GHOSTS as isize);
+        let len = self.cells[0] as usize + 2 * GHOSTS;
+        let start = |i: isize| {
+            self.layout.index(std::array::from_fn(|a| if a == axis { i } else { cell[a] })) - offset
+        };
+        for (layer, end) in (0..GHOSTS).flat_map(|layer| [(layer, 0), (layer, 1)]) {
+            let (side, mut done) = (&self.sides[2 * axis + end], 0);
+            let (line, kinds) = (side.line(cell), self.kinds(axis, end, cell, len));
+            while let Some(&kind) = kinds.get(done) {
+                let run = if side.is_plain() {
+                    len
+                } else {
+                    kinds[done..].iter().take_while(|&&other| other == kind).count()
+                };
+                let (to, from) = self.route(axis, end, layer, kind);
+                for k in 0..D + 2 {
+                    let [to, from] = [to, from].map(|i| start(i) + k * self.layout.field_stride + done);
+                    if kind == Kind::Given {
+                        let states = &side.states[line + done..][..run];
+                        values[to..]
+                            .iter_mut()
+                            .zip(states)
+                            .for_each(|(value, states)| *value = states[layer][k]);
+                        continue;
+                    }
+                    values.copy_within(from..from + run, to);
+                    if kind == Kind::Wall && k == axis + 1 {
+                        values[to..to + run].iter_mut().for_each(|value| *value = -*value);
+                    }
+                }
+                done += run;
+            }
+        }
+    }
+}

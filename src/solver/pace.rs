@@ -1,0 +1,207 @@
+//! The length of the next step, from the interior and from what the boundaries will do.
+
+use super::boundary::{Course, Outlook, Span};
+use super::side::{Side, Site};
+use super::{Boundary, Grid};
+use crate::kernels::{Gas, Primitive};
+
+/// A given state sets the step once its Courant number would be this many times the interior's. One
+/// that is little faster than the gas beside it soon shows in the interior, and is stable till then.
+const SLACK: f64 = 1.25;
+
+/// An abrupt change of under this share of a state does not count.
+const NEGLIGIBLE: f64 = 1e-9;
+
+/// A switch within this share of the time so far is taken to have just happened.
+const INSTANT: f64 = 1e-12;
+
+/// The Courant number per time of a state: Σ (|u| + a) / Δx.
+pub(super) fn rate<const D: usize>(grid: &Grid<D>, gas: Gas, w: Primitive<f64, D>) -> f64 {
+    let sound = (gas.gamma * w.p / w.rho).sqrt();
+    w.velocity.iter().zip(grid.per_length()).map(|(u, per_length)| (u.abs() + sound) * per_length).sum()
+}
+
+/// What sets a step. Sides are numbered x_min, x_max, y_min, and so on.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Limit {
+    Interior,
+    /// The speed of a state that this side gives.
+    Speed(usize),
+    /// A change in this side.
+    Change(usize),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Pace {
+    pub dt: f64,
+    pub limit: Limit,
+    /// The greatest Courant number per time at the start, given states included.
+    pub rate: f64,
+    /// When the first stage takes the boundaries: the start, or just after a switch there.
+    pub opening: f64,
+}
+
+/// The terms that a step must meet.
+#[derive(Clone, Copy)]
+pub(super) struct Terms {
+    pub time: f64,
+    /// No boundary is asked about a later time.
+    pub end_time: f64,
+    /// The Courant number; infinite for a fixed step.
+    pub cfl: f64,
+}
+
+impl Pace {
+    /// Shortens the step `dt`, which suits the interior's `rate`, as far as the sides need.
+    pub(super) fn new<const D: usize>(sides: &mut [Side<D>], terms: Terms, dt: f64, rate: f64) -> Self {
+        sides.iter_mut().for_each(|side| side.look_ahead(terms.time, dt));
+        let instant = (INSTANT * terms.time).max(1e-280);
+        let interior = Self { dt, limit: Limit::Interior, rate, opening: terms.time };
+        match interior.shortened(sides, terms) {
+            pace if pace.dt >= instant || !matches!(pace.limit, Limit::Change(_)) => pace,
+            _ => {
+                let pace = Self { opening: terms.time + instant.min(dt), ..interior }.shortened(sides, terms);
+                Self { dt: pace.dt.max(instant.min(dt)), ..pace }
+            }
+        }
+    }
+
+    fn shortened<const D: usize>(mut self, sides: &[Side<D>], terms: Terms) -> Self {
+        let mut fastest = (0.0, 0);
+        for (number, side) in sides.iter().enumerate() {
+            let rates = side.changing.iter().map(|&line| side.rate(side.site(line), self.opening));
+            let rate = rates.fold(side.settled_rate, f64::max);
+            fastest = if rate > fastest.0 { (rate, number) } else { fastest };
+        }
+        self.rate = self.rate.max(fastest.0);
+        if self.dt * fastest.0 > SLACK * terms.cfl {
+            (self.dt, self.limit) = (terms.cfl / fastest.0, Limit::Speed(fastest.1));
+        }
+        for (number, side) in sides.iter().enumerate() {
+            for site in side.changing.iter().map(|&line| side.site(line)).filter(|site| !site.is_corner) {
+                let (line, opening) = (Line { side, site, terms }, self.opening);
+                if !line.allows(opening, self.dt) {
+                    // The bit patterns of positive numbers are in order, so this lands on a switch.
+                    let (mut low, mut high) = (0, self.dt.to_bits());
+                    while high - low > 1 {
+                        let middle = low + (high - low) / 2;
+                        *(if line.allows(opening, f64::from_bits(middle)) { &mut low } else { &mut high }) =
+                            middle;
+                    }
+                    (self.dt, self.limit) = (f64::from_bits(low), Limit::Change(number));
+                }
+            }
+        }
+        self
+    }
+}
+
+/// One face of a side.
+struct Line<'a, const D: usize> {
+    side: &'a Side<D>,
+    site: Site<D>,
+    terms: Terms,
+}
+
+impl<const D: usize> Line<'_, D> {
+    /// Whether the stages of a step of `dt` see all that happens here, and stay stable.
+    fn allows(&self, opening: f64, dt: f64) -> bool {
+        let (Self { side, site, terms }, most) = (self, SLACK * self.terms.cfl);
+        let times = [opening, (terms.time + dt).min(terms.end_time).max(opening)];
+        let outlook = match &side.course {
+            Course::Bounded(forecast) => forecast(site.face, side.grid.position(site.cell), times),
+            _ => self.sampled(times),
+        };
+        let is_slow = || {
+            [0.5 * (times[0] + times[1]), times[1]].iter().all(|&time| dt * side.rate(*site, time) <= most)
+        };
+        match outlook {
+            Outlook::Passive => true,
+            Outlook::Switches => self.is_passed_by_an_edge(times) && is_slow(),
+            Outlook::Given(w) => {
+                let fastest =
+                    Primitive { rho: w.rho.low, velocity: w.velocity.map(Span::magnitude), p: w.p.high };
+                self.is_resolved(w, opening)
+                    && (dt * rate(&side.grid, side.gas, fastest) <= most || is_slow())
+            }
+        }
+    }
+
+    /// The sites a cell away along each axis of more than one cell.
+    fn neighbours(&self) -> impl Iterator<Item = Site<D>> {
+        let (grid, own) = (&self.side.grid, self.site);
+        let axes = (0..D).filter(|&axis| grid.cells()[axis] > 1);
+        axes.flat_map(|axis| [(axis, -1), (axis, 1)]).map(move |(axis, step)| {
+            let mut site = own;
+            site.cell[axis] += step;
+            if axis != self.side.axis {
+                site.face[axis] = grid.position(site.cell)[axis];
+            }
+            site
+        })
+    }
+
+    /// An abrupt change needs no shorter step if it only brings what a neighbour holds already:
+    /// a front that moves by less than a cell is resolved as well as the grid can.
+    fn is_resolved(&self, w: Primitive<Span, D>, time: f64) -> bool {
+        let Some(now) = self.side.state(self.site, time) else { return true };
+        let speed = now.velocity.iter().map(|u| u.abs()).sum::<f64>() + (now.p / now.rho).sqrt();
+        let size = Primitive { velocity: [speed; D], ..now };
+        (0..D + 2).all(|k| {
+            let span = w.variable(k);
+            span.rough <= NEGLIGIBLE * size.variable(k) || {
+                let around =
+                    self.neighbours().filter_map(|site| self.side.state(site, time)).map(|w| w.variable(k));
+                let (low, high) = around
+                    .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| (v.min(low), v.max(high)));
+                let margin = 0.1 * (high - low);
+                low - margin <= span.low && span.high <= high + margin
+            }
+        })
+    }
+
+    /// The same for segments: the one that takes over must hold a neighbour already.
+    fn is_passed_by_an_edge(&self, [start, end]: [f64; 2]) -> bool {
+        let after = self.segment(self.site, end);
+        after != self.segment(self.site, start)
+            && self.neighbours().any(|site| self.segment(site, start) == after)
+    }
+
+    fn segment(&self, site: Site<D>, time: f64) -> Option<*const Boundary<D>> {
+        self.side.boundary.at(site.face, time).map(std::ptr::from_ref)
+    }
+
+    /// The outlook of closures, which can only be sampled: smooth if near the parabola through
+    /// the stages' three times.
+    fn sampled(&self, [start, end]: [f64; 2]) -> Outlook<D> {
+        let count = (1024.0 * (end - start) / self.terms.end_time).ceil().max(4.0);
+        let time = |share: f64| if share == 1.0 { end } else { start + share * (end - start) };
+        let (shares, first) =
+            ((1..=count as u32).map(|n| f64::from(n) / count), self.segment(self.site, start));
+        if shares.clone().chain([0.5]).any(|share| self.segment(self.site, time(share)) != first) {
+            return Outlook::Switches;
+        }
+        let state = |share: f64| self.side.state(self.site, time(share));
+        let (Some(a), Some(b), Some(c)) = (state(0.0), state(0.5), state(1.0)) else {
+            return Outlook::Passive;
+        };
+        let mut spans = crate::State::<_, D>::from_fn(|k| Span::point(a.variable(k)));
+        for (s, w) in shares.filter_map(|share| Some((share, state(share)?))) {
+            for k in 0..D + 2 {
+                let ([a, b, c, value], span) = ([a, b, c, w].map(|w| w.variable(k)), &mut spans[k]);
+                let parabola = a + s * (c - a) + 2.0 * s * (1.0 - s) * (2.0 * b - a - c);
+                let rough = span.rough.max((value - parabola).abs());
+                *span = Span { low: span.low.min(value), high: span.high.max(value), rough };
+            }
+        }
+        let judged = |span: Span| Span {
+            rough: if span.rough > 0.02 * span.width() { span.width() } else { 0.0 },
+            ..span
+        };
+        Outlook::Given(Primitive {
+            rho: judged(spans.rho),
+            velocity: spans.momentum.map(judged),
+            p: judged(spans.energy),
+        })
+    }
+}
