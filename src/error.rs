@@ -35,12 +35,15 @@ impl Error {
     }
 }
 
-/// "; did you mean …?" if one of the `known` names is near, else a list of them.
+/// "; did you mean …?" if one of the `known` names is near, else a list of them. Short names, and
+/// those that differ in their digits, are near one another without being slips: `x0` is not `x`.
 pub(crate) fn suggest<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let (given, known): (String, Vec<_>) =
         (given.to_lowercase().chars().take(64).collect(), known.into_iter().collect());
     let length = given.chars().count();
-    let ranked = known.iter().map(|name| (strsim::damerau_levenshtein(&given, name), name));
+    let digits = |name: &str| name.matches(char::is_numeric).collect::<String>();
+    let alike = known.iter().filter(|name| name.chars().count() > 2 && digits(name) == digits(&given));
+    let ranked = alike.map(|name| (strsim::damerau_levenshtein(&given, name), name));
     match ranked.min_by_key(|&(distance, _)| distance) {
         Some((distance, name)) if distance <= (length / 3).max(1) && distance < length => {
             format!("; did you mean `{name}`?")

@@ -1,9 +1,11 @@
 //! The initial and boundary conditions of a case file.
 
 use super::document::{Entry, Place, Table, Value};
-use super::formula::Formula;
+use super::formula::{Formula, decided};
 use super::scope::Scope;
 use crate::error::{Result, suggest};
+use crate::exact::riemann::Side;
+use crate::solver::boundary::{Course, Outlook};
 use crate::solver::{Segment, Variable};
 use crate::{Boundary, Primitive};
 use std::sync::Arc;
@@ -34,7 +36,17 @@ impl StateFormulas {
     }
 
     pub fn at<const D: usize>(&self, x: [f64; D], time: f64) -> Primitive<f64, D> {
-        let value = |k: usize| self.formulas[k].at(x, time);
+        self.each(|formula| formula.at(x, time))
+    }
+
+    /// The initial state, as a flow along x.
+    pub fn along_x(&self, x: [f64; 3]) -> Side {
+        let [rho, u, p] = [0, 1, self.formulas.len() - 1].map(|k| self.formulas[k].at(x, 0.0));
+        Side { rho, u, p }
+    }
+
+    fn each<T, const D: usize>(&self, value: impl Fn(&Formula) -> T) -> Primitive<T, D> {
+        let value = |k: usize| value(&self.formulas[k]);
         Primitive { rho: value(0), velocity: std::array::from_fn(|a| value(a + 1)), p: value(D + 1) }
     }
 
@@ -49,15 +61,12 @@ pub(super) enum Condition {
     Outflow,
     Wall,
     Given(StateFormulas),
-    Segments(Vec<(Formula, Condition)>),
+    Segments(Vec<(Place, Formula, Condition)>),
 }
 
 impl Condition {
     pub fn read(entry: &Entry, dimensions: usize, scope: &mut Scope) -> Result<Self> {
-        let segments = match &entry.value {
-            Value::List(segments) => segments.as_slice(),
-            _ => std::slice::from_ref(entry),
-        };
+        let segments = entry.items();
         let mut read = Vec::new();
         for segment in segments {
             let (applies, condition) = Self::segment(segment, dimensions, scope)?;
@@ -66,7 +75,9 @@ impl Condition {
                 (_, Self::Periodic) => {
                     return Err(segment.place.error("a segment cannot be periodic, only a whole side"));
                 }
-                (applies, condition) => read.push((applies.unwrap_or(Formula::number(1.0)), condition)),
+                (applies, condition) => {
+                    read.push((segment.place.clone(), applies.unwrap_or(Formula::number(1.0)), condition))
+                }
             }
         }
         Ok(Self::Segments(read))
@@ -89,10 +100,18 @@ impl Condition {
     }
 
     fn named(entry: &Entry) -> Result<Self> {
-        match entry.text()?.trim().to_lowercase().as_str() {
+        match entry.word()?.replace(['_', ' '], "-").as_str() {
             "periodic" => Ok(Self::Periodic),
-            "outflow" => Ok(Self::Outflow),
-            "wall" => Ok(Self::Wall),
+            "outflow" | "transmissive" | "nonreflective" | "zero-gradient" | "extrapolate" | "open" => {
+                Ok(Self::Outflow)
+            }
+            "wall" | "reflective" | "reflecting" | "slip" | "slip-wall" | "symmetry" => Ok(Self::Wall),
+            "no-slip" | "noslip" => {
+                Err(entry.place.error("the gas has no viscosity, so every `wall` lets it slip"))
+            }
+            "inflow" | "inlet" => {
+                Err(entry.place.error("give the state that enters, as in { rho = 1, u = 2, p = 1 }"))
+            }
             other => Err(entry.place.error(format!(
                 "unknown boundary `{other}`{}",
                 suggest(other, ["outflow", "wall", "periodic"])
@@ -101,6 +120,61 @@ impl Condition {
     }
 
     pub fn boundary<const D: usize>(&self) -> Boundary<D> {
+        let condition = self.clone();
+        match self {
+            Self::Periodic | Self::Outflow | Self::Wall => self.closures(),
+            _ if !self.is_timed() => self.closures().with_course(Course::Steady),
+            _ => self.closures().with_course(Course::Bounded(Arc::new(move |face, ghost, times| {
+                condition.outlook(face, ghost, times)
+            }))),
+        }
+    }
+
+    fn is_timed(&self) -> bool {
+        match self {
+            Self::Given(state) => state.formulas.iter().any(|formula| formula.is_timed),
+            Self::Segments(segments) => {
+                segments.iter().any(|(_, applies, condition)| applies.is_timed || condition.is_timed())
+            }
+            _ => false,
+        }
+    }
+
+    fn outlook<const D: usize>(&self, face: [f64; D], ghost: [f64; D], times: [f64; 2]) -> Outlook<D> {
+        match self {
+            Self::Given(state) => Outlook::Given(state.each(|formula| formula.over(ghost, times))),
+            Self::Segments(segments) => {
+                let mut verdicts = segments
+                    .iter()
+                    .map(|(_, applies, condition)| (decided(applies.over(face, times)), condition));
+                match verdicts.find(|(holds, _)| *holds != Some(false)) {
+                    Some((Some(true), condition)) => condition.outlook(face, ghost, times),
+                    Some(_) => Outlook::Switches,
+                    // A gap, which the first stage reports.
+                    None => Outlook::Passive,
+                }
+            }
+            _ => Outlook::Passive,
+        }
+    }
+
+    /// The segments that apply at none of these faces, at any time up to `end_time`.
+    pub fn idle_segments(&self, faces: impl Iterator<Item = [f64; 3]>, end_time: f64) -> Vec<&Place> {
+        let Self::Segments(segments) = self else { return Vec::new() };
+        let mut used = vec![false; segments.len()];
+        for face in faces {
+            for (used, (_, applies, _)) in used.iter_mut().zip(segments) {
+                let holds = decided(applies.over(face, [0.0, end_time]));
+                *used |= holds != Some(false);
+                if holds == Some(true) {
+                    break;
+                }
+            }
+        }
+        segments.iter().zip(used).filter(|(_, used)| !used).map(|(segment, _)| &segment.0).collect()
+    }
+
+    fn closures<const D: usize>(&self) -> Boundary<D> {
         match self.clone() {
             Self::Periodic => Boundary::Periodic,
             Self::Outflow => Boundary::Outflow,
@@ -109,7 +183,7 @@ impl Condition {
             Self::Segments(segments) => Boundary::Segments(
                 segments
                     .into_iter()
-                    .flat_map(|(applies, condition)| {
+                    .flat_map(|(_, applies, condition)| {
                         // A `where` that is NaN must not pass for false: it leads to a gap.
                         let undefined = applies.clone();
                         [
@@ -119,7 +193,7 @@ impl Condition {
                             },
                             Segment {
                                 applies: Arc::new(move |x, t| applies.at(x, t) != 0.0),
-                                boundary: condition.boundary(),
+                                boundary: condition.closures(),
                             },
                         ]
                     })

@@ -1,11 +1,12 @@
 //! Case files: a problem and its settings, written in TOML.
 
 mod conditions;
-mod document;
+pub(crate) mod document;
 pub(crate) mod formula;
 mod options;
-mod read;
-mod scope;
+pub(crate) mod read;
+mod remarks;
+pub(crate) mod scope;
 pub(crate) mod source;
 
 pub use options::{Cells, Options};
@@ -45,7 +46,11 @@ pub struct Case {
     pub(crate) snapshot_interval: Option<f64>,
     pub(crate) bounds: Vec<[f64; 2]>,
     pub(crate) cells: Cells,
-    sampling: Sampling,
+    pub(crate) sampling: Sampling,
+    pub(crate) is_line: bool,
+    /// A key under the wrong table. A new run is refused for it; one from a checkpoint goes on.
+    misplaced: Option<String>,
+    remarks: remarks::Remarks,
     set: Vec<(String, String)>,
     cells_place: Place,
     start: Start,
@@ -56,14 +61,15 @@ pub struct Case {
 impl Case {
     /// Loads the built-in case of that name, or else the file at that path.
     pub fn load(name_or_path: impl AsRef<Path>, options: &Options) -> Result<Self> {
-        Self::parse(Source::find("cases", "case", name_or_path.as_ref())?, options)
+        let case = Self::parse(Source::find("cases", "case", name_or_path.as_ref())?, options)?;
+        case.misplaced.clone().map_or(Ok(case), |complaint| Err(Error::Input(complaint)))
     }
 
     pub(crate) fn parse(source: Source, options: &Options) -> Result<Self> {
         read::case(source, options)
     }
 
-    /// 2 or 3.
+    /// 2 or 3. A one-dimensional case has 2, on a [`Grid::line`].
     pub fn dimensions(&self) -> usize {
         self.bounds.len()
     }
@@ -102,6 +108,7 @@ impl Case {
             ));
         };
         let grid = Grid::<D>::new(bounds, cells).map_err(|e| self.grid_error(e))?;
+        let grid = if self.is_line { grid.into_line() } else { grid };
         let unset = |_| Primitive { rho: f64::NAN, velocity: [0.0; D], p: f64::NAN };
         let mut problem = Problem::new(grid, self.end_time, Boundary::Outflow, unset);
         problem.boundaries =
@@ -140,13 +147,7 @@ impl Case {
 
     /// The same case with `along_x` cells along x, and the other axes in proportion.
     pub(crate) fn refined(&self, along_x: usize) -> Result<Self> {
-        let scale = along_x as f64 / self.cells.0[0] as f64;
-        let scaled = |(axis, &n): (usize, &usize)| {
-            if n == 1 && axis > 0 { 1 } else { ((n as f64 * scale).round() as usize).max(1) }
-        };
-        self.with(|options| {
-            options.cells = Some(Cells(self.cells.0.iter().enumerate().map(scaled).collect()))
-        })
+        self.with(|options| options.cells = Some(self.cells.scaled(along_x)))
     }
 
     pub(crate) fn has_exact(&self) -> bool {
@@ -159,23 +160,29 @@ impl Case {
             None => None,
             Some((_, Exact::Formula(rho))) => Some(Arc::new(move |x, time| rho.at(x, time))),
             Some((place, Exact::Riemann(jump, state))) => {
-                let side = |offset: f64| {
-                    let mut x: [f64; D] =
-                        std::array::from_fn(|a| 0.5 * (self.bounds[a][0] + self.bounds[a][1]));
-                    x[0] = jump + offset * (self.bounds[0][1] - self.bounds[0][0]);
-                    let w = state.at(x, 0.0);
-                    Side { rho: w.rho, u: w.velocity[0], p: w.p }
-                };
-                if side(-1e-9) == side(1e-9) {
+                let [left, right] = self.beside(jump, &state);
+                if left == right {
                     return Err(place.error(format!("the initial state has no jump at x = {jump}")));
                 }
-                let solution = Riemann::new(self.gas.gamma, side(-1e-9), side(1e-9));
+                let solution = Riemann::new(self.gas.gamma, left, right);
                 let far = move |x: f64| if x < jump { f64::NEG_INFINITY } else { f64::INFINITY };
                 Some(Arc::new(move |x, time| {
                     solution.density(if time > 0.0 { (x[0] - jump) / time } else { far(x[0]) })
                 }))
             }
         })
+    }
+
+    /// The initial state at this x, on the middle line.
+    fn along_middle(&self, x: f64, state: &StateFormulas) -> Side {
+        let middle = |a: usize| self.bounds.get(a).map_or(0.0, |[low, high]| 0.5 * (low + high));
+        state.along_x([x, middle(1), middle(2)])
+    }
+
+    /// The initial states on either side of a jump, far enough from it for rounding to tell.
+    fn beside(&self, jump: f64, state: &StateFormulas) -> [Side; 2] {
+        let distance = (1e-9 * (self.bounds[0][1] - self.bounds[0][0])).max(2.0 * f64::EPSILON * jump.abs());
+        [jump - distance, jump + distance].map(|x| self.along_middle(x, state))
     }
 
     /// The exact density of each cell at `time`, if the case gives one.

@@ -4,19 +4,29 @@ use crate::{Backend, Direction, Mode, Sampling};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
-/// Cells along each axis, written `200x50` or `64x64x64`.
+/// Cells along each axis, written `200x50` or `64x64x64`. As an option, one number sets x, and the
+/// other axes in proportion.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Cells(pub Vec<usize>);
+
+impl Cells {
+    /// The grid of the same proportions with this many cells along x. An axis of one cell keeps it.
+    pub(crate) fn scaled(&self, along_x: usize) -> Self {
+        let scale = along_x as f64 / self.0[0] as f64;
+        let scaled = |&n: &usize| if n == 1 { 1 } else { ((n as f64 * scale).round() as usize).max(1) };
+        Self(std::iter::once(along_x).chain(self.0[1..].iter().map(scaled)).collect())
+    }
+}
 
 impl std::str::FromStr for Cells {
     type Err = String;
     fn from_str(text: &str) -> Result<Self, String> {
         let counts: Result<Vec<usize>, _> = text.split(['x', 'X', '×']).map(|n| n.trim().parse()).collect();
         match counts {
-            Ok(counts) if (2..=3).contains(&counts.len()) && !counts.contains(&0) => Ok(Self(counts)),
-            _ => {
-                Err(format!("`{text}` is not a grid; give two or three whole numbers above 0, as in 200x50"))
-            }
+            Ok(counts) if (1..=3).contains(&counts.len()) && !counts.contains(&0) => Ok(Self(counts)),
+            _ => Err(format!(
+                "`{text}` is not a grid; give up to three whole numbers above 0, as in 200 or 200x50"
+            )),
         }
     }
 }
@@ -50,7 +60,7 @@ pub struct Options {
     pub dt: Option<f64>,
     /// The linear weight of the central stencil.
     pub central_weight: Option<f64>,
-    /// The ε of the WENO weights.
+    /// The ε of the WENO weights, in the units of the case.
     pub epsilon: Option<f64>,
     /// The hybrid mode's threshold.
     pub smooth_below: Option<f64>,

@@ -1,15 +1,16 @@
 //! From a TOML document to a checked [`Case`].
 
 use super::conditions::{Condition, StateFormulas, state_keys};
-use super::document::{Entry, Place, Table, Value};
+use super::document::{Entry, Place, Table, Value, printable, usual};
 use super::formula::DECIMAL_COMMA;
+use super::remarks::Remarks;
 use super::scope::Scope;
 use super::{Case, Cells, Exact, Options, Source, Start};
 use crate::error::{Error, Result};
 use crate::solver::{self, error::AXES, error::side_name};
 use crate::{Gas, Grid, Settings};
 
-const KEYS: [&str; 17] = [
+const KEYS: &[&str] = &[
     "name",
     "end_time",
     "gamma",
@@ -29,15 +30,36 @@ const KEYS: [&str; 17] = [
     "exact",
 ];
 
+/// The last of [`KEYS`] are tables.
+const TABLES: usize = 5;
+
 /// More would fill a folder that no viewer can open.
 const MAX_SNAPSHOTS: f64 = 100_000.0;
 
 pub(super) fn case(source: Source, options: &Options) -> Result<Case> {
-    let document = Entry::parse(&source)?;
-    let root = document.table(&KEYS)?;
+    let document = Entry::parse(&source, KEYS)?;
+    let root = document.table(KEYS)?;
     let grid = root.require("grid")?.table(&["x", "y", "z", "cells"])?;
-    let dimensions = if grid.get("z").is_some() { 3 } else { 2 };
-    let scope = &mut Scope::new(dimensions, root.get("define"), root.get("gamma"), &options.set)?;
+    let axes = if grid.get("z").is_some() { 3 } else { 1 + usize::from(grid.get("y").is_some()) };
+    // A line is kept as a plane of one row.
+    let dimensions = axes.max(2);
+    let mixed_case = source.text.contains(char::is_lowercase);
+    let scope =
+        &mut Scope::new(axes, mixed_case, ["define", "gamma"].map(|key| root.get(key)), &options.set)?;
+    let mut bounds = AXES[..axes]
+        .iter()
+        .map(|axis| interval(axis, grid.require(axis)?, scope))
+        .collect::<Result<Vec<_>>>()?;
+    bounds.resize(dimensions, [0.0, 1.0]);
+    let (file_place, given) = (&grid.require("cells")?.place, cells(grid.require("cells")?, scope)?);
+    let file_cells = fitted(given, axes).map_err(|e| file_place.error(e))?;
+    let cells_place = if options.cells.is_some() { Place::option("--cells", "") } else { file_place.clone() };
+    let cells = match options.cells.as_ref().map(|cells| &cells.0[..]) {
+        None => file_cells.clone(),
+        Some(&[along_x]) => file_cells.scaled(along_x),
+        Some(counts) => fitted(Cells(counts.into()), axes).map_err(|e| cells_place.error(e))?,
+    };
+    scope.set_grid(&bounds, &cells.0);
 
     let mut gas = Gas::default();
     if let Some(entry) = root.get("gamma") {
@@ -59,37 +81,25 @@ pub(super) fn case(source: Source, options: &Options) -> Result<Case> {
         snapshot_interval = Some(value);
     }
 
-    let bounds = AXES[..dimensions]
-        .iter()
-        .map(|axis| interval(axis, grid.require(axis)?, scope))
-        .collect::<Result<Vec<_>>>()?;
-    let file_cells = cells(grid.require("cells")?, dimensions, scope)?;
-    let (cells, cells_place) = match &options.cells {
-        Some(cells) => (cells.clone(), Place::option("--cells", "")),
-        None => (file_cells.clone(), grid.require("cells")?.place.clone()),
-    };
-    if cells.0.len() != dimensions {
-        return Err(cells_place.error(format!("{cells} does not fit a case with {dimensions} axes")));
-    }
     let start = start(root.require("initial")?, &source, dimensions, scope)?;
-    let name = root.get("name").map(|entry| match entry.value {
-        Value::Number(number) => Ok(number.to_string()),
-        _ => entry.text().map(str::to_owned),
-    });
+    let settings = settings(&root, options, dimensions, scope)?;
+    let boundaries = boundaries(root.require("boundary")?, axes, [&file_cells, &cells], scope)?;
+    let exact = root.read("exact", |entry| exact(entry, &start, scope))?;
+    let unused = scope.unused()?;
+    let stated = KEYS.iter().filter_map(|&key| Some((key, root.get(key)?.place.clone()))).collect();
     Ok(Case {
-        // No output format can hold control characters as text.
-        name: name
-            .unwrap_or_else(|| Ok(source.stem()))?
-            .replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " "),
-        settings: settings(&root, options, dimensions, scope)?,
-        sampling: options
-            .sampling
-            .or(root.get("sampling").map(Entry::choice).transpose()?)
-            .unwrap_or_default(),
-        boundaries: boundaries(root.require("boundary")?, &file_cells, scope)?,
-        exact: root.get("exact").map(|entry| exact(entry, &start, scope)).transpose()?,
+        name: root.read("name", Entry::label)?.unwrap_or_else(|| printable(&source.stem())),
+        sampling: options.sampling.or(root.read("sampling", Entry::choice)?).unwrap_or_default(),
+        is_line: axes == 1,
         set: options.set.clone(),
+        misplaced: unused.iter().find_map(|(name, entry)| misplaced(name, entry, &start)),
+        remarks: Remarks {
+            warnings: std::mem::take(&mut scope.warnings),
+            stated,
+            unused: unused.into_iter().map(|(name, _)| name).collect(),
+        },
         source,
+        settings,
         gas,
         end_time,
         snapshot_interval,
@@ -97,7 +107,26 @@ pub(super) fn case(source: Source, options: &Options) -> Result<Case> {
         cells,
         cells_place,
         start,
+        boundaries,
+        exact,
     })
+}
+
+/// The complaint about a definition that nothing uses, if it is a key under the wrong table.
+fn misplaced(name: &str, entry: &Entry, start: &Start) -> Option<String> {
+    let key = usual(name);
+    let is_unset = |state: &StateFormulas| key.parse().is_ok_and(|variable| state.place(variable).is_none());
+    let home = match start {
+        _ if KEYS[..KEYS.len() - TABLES].contains(&&*key) => "at the top of the file, before any [table]",
+        _ if key == "cells" => "in [grid]",
+        Start::Formulas(_, state) if is_unset(state) => "in [initial]",
+        _ => return None,
+    };
+    Some(
+        entry
+            .place
+            .message(format!("no formula uses this definition, so it sets nothing; the key belongs {home}")),
+    )
 }
 
 /// The file's value for a key, then the option's: each must be valid, and the last one counts.
@@ -134,8 +163,7 @@ fn settings(root: &Table, options: &Options, dimensions: usize, scope: &mut Scop
         settings.check(dimensions).map_err(|e| entry.place.error(e))?;
     }
     settings.mode = options.mode.unwrap_or(settings.mode);
-    settings.direction =
-        options.direction.or(root.get("direction").map(Entry::choice).transpose()?).unwrap_or_default();
+    settings.direction = options.direction.or(root.read("direction", Entry::choice)?).unwrap_or_default();
     settings.backend = options.backend.unwrap_or_default();
     settings.threads = options.threads;
     settings.check(dimensions).map_err(|e| Error::Input(e.to_string()))?;
@@ -162,40 +190,55 @@ fn interval(axis: &str, entry: &Entry, scope: &mut Scope) -> Result<[f64; 2]> {
     }
 }
 
-fn cells(entry: &Entry, dimensions: usize, scope: &mut Scope) -> Result<Cells> {
-    let mut count = |entry: &Entry| match scope.number(entry)? {
-        n if n >= 1.0 && n.fract() == 0.0 => Ok(n as usize),
-        n => Err(entry.place.error(format!("a number of cells must be whole and above 0, not {n}"))),
-    };
-    let cells = match &entry.value {
-        Value::List(counts) => Cells(counts.iter().map(&mut count).collect::<Result<_>>()?),
-        Value::Text(text) => text.parse().map_err(|e| entry.place.error(e))?,
-        _ => Cells(Vec::new()),
-    };
-    if cells.0.len() != dimensions {
-        return Err(entry
-            .place
-            .error(format!("expected a list of {dimensions} counts, one per axis of the grid")));
+pub(crate) fn cells(entry: &Entry, scope: &mut Scope) -> Result<Cells> {
+    if let Ok(text) = entry.text() {
+        let parsed = text.parse().map_err(|e| entry.place.error(e));
+        // Not `200x50`, so perhaps a formula.
+        return parsed
+            .or_else(|error| scope.count(entry, [1, usize::MAX]).map(|n| Cells(vec![n])).or(Err(error)));
     }
-    Ok(cells)
+    entry.items().iter().map(|count| scope.count(count, [1, usize::MAX])).collect::<Result<_>>().map(Cells)
+}
+
+/// One count for each axis, and a single row for a line.
+fn fitted(cells: Cells, axes: usize) -> Result<Cells, String> {
+    match (axes, &cells.0[..]) {
+        (1, [n] | [n, 1]) => Ok(Cells(vec![*n, 1])),
+        (1, _) => {
+            Err(format!("{cells} does not fit a case with one axis; give one count, or add `y` to [grid]"))
+        }
+        (_, counts) if counts.len() == axes => Ok(cells),
+        _ => Err(format!("{cells} does not fit a case with {axes} axes; give one count for each")),
+    }
 }
 
 fn start(entry: &Entry, source: &Source, dimensions: usize, scope: &mut Scope) -> Result<Start> {
     let table = entry.table(&state_keys(dimensions, &["file"]))?;
     match table.get("file") {
         Some(file) if table.len() > 1 => Err(file.place.error("give either a file or formulas, not both")),
-        Some(file) => Ok(Start::File(file.place.clone(), source.beside(file.text()?))),
+        Some(file) => Ok(Start::File(file.place.clone(), source.beside(file.path()?))),
         None => Ok(Start::Formulas(entry.place.clone(), StateFormulas::read(&table, dimensions, scope)?)),
     }
 }
 
-fn boundaries(entry: &Entry, cells: &Cells, scope: &mut Scope) -> Result<Vec<[(Place, Condition); 2]>> {
+fn boundaries(
+    entry: &Entry,
+    axes: usize,
+    [file_cells, cells]: [&Cells; 2],
+    scope: &mut Scope,
+) -> Result<Vec<[(Place, Condition); 2]>> {
     let dimensions = cells.0.len();
     let names: Vec<_> = (0..2 * dimensions).map(|n| side_name(n / 2, n % 2)).collect();
-    let table = entry.table(&names.iter().map(String::as_str).collect::<Vec<_>>())?;
+    let table = entry.table(&names[..2 * axes].iter().map(String::as_str).collect::<Vec<_>>())?;
     let mut axes = Vec::new();
-    for (names, &count) in names.chunks(2).zip(&cells.0) {
-        let left_out = count == 1 && names.iter().all(|name| table.get(name).is_none());
+    for (axis, names) in names.chunks(2).enumerate() {
+        let left_out = file_cells.0[axis] == 1 && names.iter().all(|name| table.get(name).is_none());
+        if left_out && cells.0[axis] > 1 {
+            scope.warnings.push(entry.place.message(format!(
+                "`{}` and `{}` are not given, and are taken as periodic",
+                names[0], names[1]
+            )));
+        }
         let mut side = |name: &str| {
             if left_out {
                 return Ok((entry.place.clone(), Condition::Periodic));

@@ -72,14 +72,13 @@ impl Source {
     }
 
     /// A path that the file gives relative to itself.
-    pub fn beside(&self, relative: &str) -> PathBuf {
+    pub fn beside(&self, relative: impl AsRef<Path>) -> PathBuf {
         self.path.with_file_name("").join(relative)
     }
 }
 
-/// Decodes UTF-8, UTF-16 or a legacy code page, and undoes what word processors do to blanks,
-/// minus signs and line ends. Outside comments and `name`, a case is ASCII, so taking a wrong code
-/// page for Windows-1252 cannot change a result.
+/// Decodes UTF-8, UTF-16 or a legacy code page, with any line ends. Numbers are ASCII, so taking a
+/// wrong code page for Windows-1252 cannot change a result.
 fn decode(bytes: &[u8]) -> String {
     let encoding = match (Encoding::for_bom(bytes), bytes) {
         (Some((encoding, _)), _) => encoding,
@@ -88,13 +87,17 @@ fn decode(bytes: &[u8]) -> String {
         _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
         _ => WINDOWS_1252,
     };
-    let text = encoding.decode(bytes).0.replace("\r\n", "\n");
+    let text = encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n");
+    text.trim_end_matches(['\0', '\u{1a}']).into()
+}
+
+/// Undoes what word processors do to blanks and minus signs.
+pub(crate) fn plain(text: &str) -> String {
     let plain = |c| match c {
-        '\r' => Some('\n'),
         '−' | '–' => Some('-'),
         '\u{a0}' | '\u{202f}' | '\u{2009}' => Some(' '),
         '\u{feff}' | '\u{200b}' => None,
         _ => Some(c),
     };
-    text.trim_end_matches(['\0', '\u{1a}']).chars().filter_map(plain).collect()
+    text.chars().filter_map(plain).collect()
 }

@@ -38,7 +38,8 @@ pub(crate) fn read(path: &Path, cells: &[usize]) -> Result<Array, String> {
 }
 
 fn read_checked(path: &Path, cells: &[usize]) -> Result<Array, Box<dyn std::error::Error>> {
-    let mut file = BufReader::new(std::fs::File::open(path)?);
+    let hint = if path.to_string_lossy().contains('\\') { "; write paths with `/`" } else { "" };
+    let mut file = BufReader::new(std::fs::File::open(path).map_err(|e| format!("{e}{hint}"))?);
     let (data_start, header) = header(&mut file)?;
     // The parser multiplies the shape out, and backtracks over nested brackets.
     let sizes = header.split(|c: char| !c.is_ascii_digit()).filter_map(|n| n.parse::<f64>().ok());
@@ -57,7 +58,8 @@ fn read_checked(path: &Path, cells: &[usize]) -> Result<Array, Box<dyn std::erro
         }
     };
     let wanted = shape(cells);
-    if array.shape() != wanted {
+    // A single row may come without its axis.
+    if array.shape() != wanted && !(matches!(cells, [_, 1]) && array.shape() == [wanted[0], wanted[2]]) {
         let tuple = |shape: &[u64]| shape.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
         return Err(format!(
             "the shape is ({}), but the grid needs ({})",

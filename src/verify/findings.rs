@@ -22,6 +22,7 @@ pub(super) type Measures = BTreeMap<String, f64>;
 pub(super) fn evaluate(text: &str, measures: &Measures) -> Result<Option<f64>, String> {
     let mut complete = true;
     let formula = formula::parse(text, 0, &mut |name, _| {
+        let name = &name.to_lowercase();
         complete &= measures.contains_key(name);
         Ok(Formula::number(measures.get(name).copied().unwrap_or(f64::NAN)))
     })?;

@@ -11,11 +11,29 @@ pub(super) enum Token<'a> {
     Number(f64),
     /// A name, a keyword or a symbol.
     Text(&'a str),
+    /// A raised whole number.
+    Exponent(f64),
     End,
 }
 
+/// Whether a comma joins two whole numbers, as in `0,5` but not in `0.5,1`.
 pub(crate) fn has_decimal_comma(text: &str) -> bool {
-    text.as_bytes().windows(3).any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit())
+    let whole = |digits: &str| !digits.is_empty() && !digits.contains('.');
+    let outside = |c: char| !c.is_ascii_digit() && c != '.';
+    text.match_indices(',').any(|(at, _)| {
+        text[..at].rsplit(outside).next().is_some_and(whole)
+            && text[at + 1..].split(outside).next().is_some_and(whole)
+    })
+}
+
+const SUPERSCRIPTS: [char; 11] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹', '⁻'];
+
+/// Cuts a raised whole number off the end of a text.
+pub(super) fn split_exponent(text: &str) -> Option<(&str, f64)> {
+    let base = text.trim_end_matches(SUPERSCRIPTS);
+    let plain =
+        |c| SUPERSCRIPTS.iter().position(|&raised| raised == c).map(|n| char::from(b"0123456789-"[n]));
+    Some((base, text[base.len()..].chars().filter_map(plain).collect::<String>().parse().ok()?))
 }
 
 fn starts_name(c: char) -> bool {
@@ -31,14 +49,19 @@ pub(crate) fn is_name(text: &str) -> bool {
     text.starts_with(starts_name) && text.chars().all(continues_name)
 }
 
-/// Expects lower-case text.
 pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, String> {
     let (mut tokens, mut rest) = (Vec::new(), text.trim_start());
     while let Some(first) = rest.chars().next() {
         let len = if first.is_ascii_digit() || first == '.' {
             let number = &rest[..number_length(rest.as_bytes())];
-            tokens.push(Token::Number(number.parse().map_err(|_| format!("`{number}` is not a number"))?));
+            // Fortran writes 1d-3.
+            let value = number.replace(['d', 'D'], "e").parse();
+            tokens.push(Token::Number(value.map_err(|_| format!("`{number}` is not a number"))?));
             number.len()
+        } else if SUPERSCRIPTS.contains(&first) {
+            let len = rest.len() - rest.trim_start_matches(SUPERSCRIPTS).len();
+            tokens.push(Token::Exponent(split_exponent(&rest[..len]).ok_or_else(|| unexpected(first))?.1));
+            len
         } else {
             let len = if starts_name(first) {
                 rest.find(|c| !continues_name(c)).unwrap_or(rest.len())
@@ -57,7 +80,7 @@ fn number_length(text: &[u8]) -> usize {
     let mantissa = text.iter().take_while(|c| c.is_ascii_digit() || **c == b'.').count();
     let sign = usize::from(matches!(text.get(mantissa + 1), Some(b'+' | b'-')));
     match text.iter().skip(mantissa + 1 + sign).take_while(|c| c.is_ascii_digit()).count() {
-        digits if digits > 0 && text[mantissa] == b'e' => mantissa + 1 + sign + digits,
+        digits if digits > 0 && b"eEdD".contains(&text[mantissa]) => mantissa + 1 + sign + digits,
         _ => mantissa,
     }
 }
@@ -69,6 +92,8 @@ fn unexpected(character: char) -> String {
         '|' => "; write `or`, or `abs(...)`",
         '!' => "; write `not`",
         '%' => "; write `mod(a, b)`",
+        '√' => "; write `sqrt(...)`",
+        '≤' | '≥' | '≠' => "; write `<=`, `>=` or `!=`",
         '×' | '·' => "; multiply with `*`",
         _ => "",
     };

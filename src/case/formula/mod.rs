@@ -1,8 +1,13 @@
 //! Formulas of position and time, read as on paper or in Python.
 
+mod bounds;
+mod functions;
 mod lexer;
 mod parser;
 
+use crate::solver::boundary::Span;
+pub(crate) use bounds::decided;
+use functions::Function;
 pub(crate) use lexer::{DECIMAL_COMMA, has_decimal_comma, is_name};
 pub(crate) use parser::parse;
 use std::sync::Arc;
@@ -16,6 +21,13 @@ const MAX_SIZE: usize = 100_000;
 
 /// The values of x, y, z and t.
 pub(crate) type Point = [f64; 4];
+
+#[inline]
+fn point<const D: usize>(position: [f64; D], time: f64) -> Point {
+    let mut point = [0.0, 0.0, 0.0, time];
+    point[..D].copy_from_slice(&position);
+    point
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum Operator {
@@ -31,6 +43,7 @@ enum Operator {
     Equal,
     Unequal,
     Atan2,
+    Hypot,
     Min,
     Max,
     Mod,
@@ -55,6 +68,7 @@ impl Operator {
             Self::Equal => (a == b).into(),
             Self::Unequal => (a != b).into(),
             Self::Atan2 => a.atan2(b),
+            Self::Hypot => a.hypot(b),
             Self::Min => a.min(b),
             Self::Max => a.max(b),
             Self::Mod => match a % b {
@@ -67,7 +81,7 @@ impl Operator {
 
 #[derive(Debug)]
 enum Operation {
-    Function(fn(f64) -> f64, Node),
+    Function(Function, Node),
     Binary(Operator, Node, Node),
     If(Node, Node, Node),
 }
@@ -93,7 +107,7 @@ impl Node {
 impl Operation {
     fn eval(&self, at: &Point) -> f64 {
         match self {
-            Self::Function(function, argument) => function(argument.eval(at)),
+            Self::Function(function, argument) => (function.value)(argument.eval(at)),
             Self::Binary(operator, a, b) => operator.apply(a.eval(at), b.eval(at)),
             Self::If(condition, yes, no) => match condition.eval(at) {
                 0.0 => no.eval(at),
@@ -110,16 +124,26 @@ pub(crate) struct Formula {
     node: Node,
     size: usize,
     height: usize,
+    /// Whether it depends on t.
+    pub is_timed: bool,
+    /// Whether it is built to be true or false.
+    pub is_condition: bool,
 }
 
 impl Formula {
     pub fn number(value: f64) -> Self {
-        Self { node: Node::Number(value), size: 1, height: 1 }
+        Self {
+            node: Node::Number(value),
+            size: 1,
+            height: 1,
+            is_timed: false,
+            is_condition: value == 0.0 || value == 1.0,
+        }
     }
 
     /// x, y, z or t, by its index in a [`Point`].
     pub fn coordinate(index: usize) -> Self {
-        Self { node: Node::Coordinate(index), size: 1, height: 1 }
+        Self { node: Node::Coordinate(index), size: 1, height: 1, is_timed: index == 3, is_condition: false }
     }
 
     pub fn constant(&self) -> Option<f64> {
@@ -131,18 +155,23 @@ impl Formula {
 
     #[inline]
     pub fn at<const D: usize>(&self, position: [f64; D], time: f64) -> f64 {
-        let mut point = [0.0, 0.0, 0.0, time];
-        point[..D].copy_from_slice(&position);
-        self.node.eval(&point)
+        self.node.eval(&point(position, time))
+    }
+
+    /// Bounds on the values at a position, between two times.
+    pub fn over<const D: usize>(&self, position: [f64; D], [from, until]: [f64; 2]) -> Span {
+        self.node.over(&point(position, from), until)
     }
 
     fn of<const N: usize>(
         parts: [Self; N],
+        is_condition: bool,
         make: impl FnOnce([Node; N]) -> Operation,
     ) -> Result<Self, String> {
         let constant = parts.iter().all(|part| part.constant().is_some());
         let size = 1 + parts.iter().map(|part| part.size).sum::<usize>();
         let height = 1 + parts.iter().map(|part| part.height).max().unwrap_or(0);
+        let is_timed = parts.iter().any(|part| part.is_timed);
         let operation = make(parts.map(|part| part.node));
         if constant {
             Ok(Self::number(operation.eval(&[0.0; 4])))
@@ -151,20 +180,24 @@ impl Formula {
         } else if height > MAX_HEIGHT {
             Err(format!("the formula is too deep: it chains more than the limit of {MAX_HEIGHT} operations"))
         } else {
-            Ok(Self { node: Node::Operation(Arc::new(operation)), size, height })
+            Ok(Self { node: Node::Operation(Arc::new(operation)), size, height, is_timed, is_condition })
         }
     }
 
-    fn function(function: fn(f64) -> f64, argument: Self) -> Result<Self, String> {
-        Self::of([argument], |[argument]| Operation::Function(function, argument))
+    fn function(function: Function, argument: Self) -> Result<Self, String> {
+        Self::of([argument], false, |[argument]| Operation::Function(function, argument))
     }
 
     fn binary(operator: Operator, a: Self, b: Self) -> Result<Self, String> {
-        Self::of([a, b], |[a, b]| Operation::Binary(operator, a, b))
+        use Operator::*;
+        let is_condition = matches!(operator, Less | AtMost | Greater | AtLeast | Equal | Unequal)
+            || (matches!(operator, Min | Max | Multiply) && a.is_condition && b.is_condition);
+        Self::of([a, b], is_condition, |[a, b]| Operation::Binary(operator, a, b))
     }
 
     fn choice(condition: Self, yes: Self, no: Self) -> Result<Self, String> {
-        Self::of([condition, yes, no], |[condition, yes, no]| Operation::If(condition, yes, no))
+        let is_condition = yes.is_condition && no.is_condition;
+        Self::of([condition, yes, no], is_condition, |[condition, yes, no]| Operation::If(condition, yes, no))
     }
 }
 

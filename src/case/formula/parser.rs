@@ -1,34 +1,24 @@
 //! Recursive descent over a formula's tokens, with Python's precedence.
 
-use super::lexer::{DECIMAL_COMMA, Token, has_decimal_comma, tokens};
+use super::functions::{FUNCTIONS, NEGATION};
+use super::lexer::{DECIMAL_COMMA, Token, has_decimal_comma, split_exponent, tokens};
 use super::{Formula, MAX_NESTING, Operator};
-use crate::error::suggest;
+use crate::case::source::plain;
 
 type Parsed = Result<Formula, String>;
 
-/// Gives a name's meaning. It takes the nesting so far, to pass on if it parses a definition.
+/// Gives the meaning of a name, as it was spelt. It takes the nesting so far, to pass on if it parses a definition.
 pub(crate) type Names<'a> = &'a mut dyn FnMut(&str, usize) -> Parsed;
 
-type Function = fn(f64) -> f64;
-
-const FUNCTIONS: [(&str, Function); 14] = [
-    ("sin", f64::sin),
-    ("cos", f64::cos),
-    ("tan", f64::tan),
-    ("asin", f64::asin),
-    ("acos", f64::acos),
-    ("atan", f64::atan),
-    ("sinh", f64::sinh),
-    ("cosh", f64::cosh),
-    ("tanh", f64::tanh),
-    ("exp", f64::exp),
-    ("log", f64::ln),
-    ("sqrt", f64::sqrt),
-    ("abs", f64::abs),
-    ("floor", f64::floor),
+const PAIR_FUNCTIONS: [(&[&str], Operator); 6] = [
+    (&["atan2", "arctan2"], Operator::Atan2),
+    (&["hypot"], Operator::Hypot),
+    (&["pow", "power"], Operator::Power),
+    (&["min", "minimum"], Operator::Min),
+    (&["max", "maximum"], Operator::Max),
+    (&["mod"], Operator::Mod),
 ];
-const PAIR_FUNCTIONS: [(&str, Operator); 4] =
-    [("atan2", Operator::Atan2), ("min", Operator::Min), ("max", Operator::Max), ("mod", Operator::Mod)];
+const CHOICES: [&str; 2] = ["if", "where"];
 const COMPARISONS: [(&str, Operator); 6] = [
     ("<", Operator::Less),
     ("<=", Operator::AtMost),
@@ -40,7 +30,7 @@ const COMPARISONS: [(&str, Operator); 6] = [
 
 /// Parses `text`, in any letter case, at the given nesting (0 outside any other formula).
 pub(crate) fn parse(text: &str, nesting: usize, names: Names) -> Parsed {
-    let text = text.to_lowercase().replace('−', "-");
+    let text = plain(text);
     let mut parser =
         Parser { tokens: tokens(&text)?, next: 0, nesting, names, comma: has_decimal_comma(&text) };
     let formula = parser.nested(Parser::disjunction)?;
@@ -65,7 +55,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn take(&mut self, text: &str) -> bool {
-        let found = self.peek() == Token::Text(text);
+        let found = matches!(self.peek(), Token::Text(next) if next.eq_ignore_ascii_case(text));
         self.next += usize::from(found);
         found
     }
@@ -79,6 +69,7 @@ impl<'a> Parser<'a, '_> {
             Token::Text(",") if self.comma => DECIMAL_COMMA.into(),
             Token::Text(text) => format!("expected {what} before `{text}`"),
             Token::Number(number) => format!("expected {what} before `{number}`"),
+            Token::Exponent(_) => format!("expected {what} before the exponent"),
             Token::End => format!("expected {what} at the end of the formula"),
         }
     }
@@ -149,12 +140,16 @@ impl<'a> Parser<'a, '_> {
 
     fn signed(&mut self) -> Parsed {
         if self.take("-") {
-            return Formula::function(|value| -value, self.nested(Self::signed)?);
+            return Formula::function(NEGATION, self.nested(Self::signed)?);
         }
         if self.take("+") {
             return self.nested(Self::signed);
         }
         let base = self.atom()?;
+        if let Token::Exponent(exponent) = self.peek() {
+            self.next += 1;
+            return Formula::binary(Operator::Power, base, Formula::number(exponent));
+        }
         if self.take("^") || self.take("**") {
             return Formula::binary(Operator::Power, base, self.nested(Self::signed)?);
         }
@@ -174,10 +169,18 @@ impl<'a> Parser<'a, '_> {
             }
             Token::Text(name) if super::is_name(name) => {
                 self.next += 1;
-                if self.take("(") { self.call(name) } else { (self.names)(name, self.nesting) }
+                if self.take("(") { self.call(&name.to_lowercase()) } else { self.name(name) }
             }
             _ => Err(self.expected("a number, a name or `(`")),
         }
+    }
+
+    /// `x²` is a power, unless it is a name.
+    fn name(&mut self, name: &str) -> Parsed {
+        (self.names)(name, self.nesting).or_else(|problem| {
+            let (base, exponent) = split_exponent(name).ok_or(problem)?;
+            Formula::binary(Operator::Power, (self.names)(base, self.nesting)?, Formula::number(exponent))
+        })
     }
 
     fn close(&mut self) -> Result<(), String> {
@@ -185,11 +188,10 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn call(&mut self, name: &str) -> Parsed {
-        let single = FUNCTIONS.iter().find(|f| f.0 == name).map(|f| f.1);
-        let pair = PAIR_FUNCTIONS.iter().find(|f| f.0 == name).map(|f| f.1);
-        if single.is_none() && pair.is_none() && name != "if" {
-            let known = FUNCTIONS.iter().map(|f| f.0).chain(PAIR_FUNCTIONS.map(|f| f.0)).chain(["if"]);
-            return Err(format!("unknown function `{name}`{}", suggest(name, known)));
+        let single = FUNCTIONS.iter().find(|f| f.0.contains(&name)).map(|f| f.1);
+        let pair = PAIR_FUNCTIONS.iter().find(|f| f.0.contains(&name)).map(|f| f.1);
+        if single.is_none() && pair.is_none() && !CHOICES.contains(&name) {
+            return Err(format!("unknown function `{name}`; {}", advice(name)));
         }
         let mut arguments = vec![self.nested(Self::disjunction)?];
         while self.take(",") {
@@ -198,6 +200,17 @@ impl<'a> Parser<'a, '_> {
         self.close()?;
         match (single, pair, &arguments[..]) {
             (Some(function), _, [argument]) => Formula::function(function, argument.clone()),
+            // NumPy's form also gives the value at 0.
+            (Some(function), _, [argument, at_zero])
+                if name == "heaviside"
+                    && at_zero.constant().is_some_and(|v| [0.0, 0.5, 1.0].contains(&v)) =>
+            {
+                Formula::choice(
+                    argument.clone(),
+                    Formula::function(function, argument.clone())?,
+                    at_zero.clone(),
+                )
+            }
             (None, None, [condition, yes, no]) => Formula::choice(condition.clone(), yes.clone(), no.clone()),
             (_, Some(operator), [a, b]) => Formula::binary(operator, a.clone(), b.clone()),
             // `min(0,5, x)` could have two arguments or three.
@@ -222,6 +235,26 @@ impl<'a> Parser<'a, '_> {
                 Err(format!("`{name}` takes {wanted} argument(s), not {}{hint}", arguments.len()))
             }
         }
+    }
+}
+
+/// Functions whose names differ by a letter are different functions, so only a slip that keeps
+/// every letter gets a guess.
+fn advice(name: &str) -> String {
+    let known = FUNCTIONS.iter().map(|f| f.0[0]).chain(PAIR_FUNCTIONS.map(|f| f.0[0])).chain(["if"]);
+    let letters = |name: &str| {
+        let mut letters: Vec<_> = name.chars().collect();
+        letters.sort_unstable();
+        letters
+    };
+    let bare = name.rsplit('.').next().unwrap_or(name);
+    match (known.clone().find(|known| letters(known) == letters(bare)), split_exponent(name)) {
+        _ if name == "sqr" => "did you mean `sqrt`, or a square, `^2`?".into(),
+        (Some(known), _) => format!("did you mean `{known}`?"),
+        (_, Some((base, exponent))) if exponent > 0.0 => {
+            format!("write the power last, as in `{base}(x)^{exponent}`")
+        }
+        _ => format!("a product needs `*`, and the functions are {}", known.collect::<Vec<_>>().join(", ")),
     }
 }
 

@@ -3,8 +3,9 @@ use proptest::prelude::*;
 
 /// The value at x = 3.
 fn value(text: &str) -> Result<f64, String> {
-    let mut names =
-        |name: &str, _| if name == "x" { Ok(Formula::coordinate(0)) } else { Err(name.to_owned()) };
+    let mut names = |name: &str, _| {
+        if name.eq_ignore_ascii_case("x") { Ok(Formula::coordinate(0)) } else { Err(name.to_owned()) }
+    };
     parse(text, 0, &mut names).map(|formula| formula.at([3.0], 0.0))
 }
 
@@ -36,6 +37,14 @@ fn formulas_read_as_in_python() {
         ("atan2(x, 0)", std::f64::consts::FRAC_PI_2),
         ("floor(-.5)", -1.0),
         ("−x", -3.0),
+        ("-x² + (x - 1)³ + 10⁻¹", -0.9),
+        ("1d-3 + 2D0", 2.001),
+        ("ln(1) + log2(8) + log10(100)", 5.0),
+        ("pow(x, 2) + hypot(x, 4)", 14.0),
+        ("sign(-x) + sign(0) + where(x > 1, 5, 7)", 4.0),
+        ("heaviside(x) + heaviside(-x) + heaviside(0) + heaviside(x - 3, 1)", 2.5),
+        ("erf(1)", 0.842_700_792_949_714_9),
+        ("max(0.5,1,x)", 3.0),
     ] {
         assert_eq!(value(text), Ok(expected), "{text}");
     }
@@ -64,6 +73,9 @@ fn mistakes_are_named() {
         ("(0,5)", "decimal comma"),
         ("2x", "operator"),
         ("sqr(x)", "did you mean `sqrt`"),
+        ("sinc(x)", "the functions are"),
+        ("sin²(x)", "`sin(x)^2`"),
+        ("tnah(x)", "did you mean `tanh`"),
         ("(x", "`)`"),
         ("x = 1", "`==`"),
         ("", "expected a number"),
@@ -74,6 +86,40 @@ fn mistakes_are_named() {
         (&("x+".repeat(100_000) + "x"), "limit"),
     ] {
         assert!(value(text).unwrap_err().contains(cause), "{cause}");
+    }
+}
+
+/// Formulas of t, from every operator and function.
+fn formulas() -> impl Strategy<Value = String> {
+    let leaf = prop::sample::select(&["t", "t", "(t - 1)", "0", "2", "3", "(-1)", "0.5", "(7 * t)"][..])
+        .prop_map(String::from);
+    leaf.prop_recursive(3, 12, 3, |part| {
+        let functions: Vec<_> = super::functions::FUNCTIONS.iter().map(|f| f.0[0]).chain(["-"]).collect();
+        let operators = &["+", "-", "*", "/", "^", "<", "<=", ">", ">=", "==", "!=", "and", "or"][..];
+        let pairs = &["atan2", "hypot", "min", "max", "mod"][..];
+        prop_oneof![
+            (prop::sample::select(functions), part.clone()).prop_map(|(f, a)| format!("({f}({a}))")),
+            (prop::sample::select(operators), part.clone(), part.clone())
+                .prop_map(|(o, a, b)| format!("({a} {o} {b})")),
+            (prop::sample::select(pairs), part.clone(), part.clone())
+                .prop_map(|(f, a, b)| format!("{f}({a}, {b})")),
+            (part.clone(), part.clone(), part).prop_map(|(c, a, b)| format!("if({c}, {a}, {b})")),
+        ]
+    })
+}
+
+proptest! {
+    #![proptest_config(crate::seeded(20_000))]
+
+    #[test]
+    fn bounds_hold_every_value(text in formulas(), from in 0.01..3.0, length in prop::sample::select(&[1e-3, 0.1, 2.0][..])) {
+        let formula = parse(&text, 0, &mut |_, _| Ok(Formula::coordinate(3))).unwrap();
+        let span = formula.over([], [from, from + length]);
+        for value in (0..=32).map(|n| formula.at([], from + length * f64::from(n) / 32.0)) {
+            let slack = 1e-12 * value.abs().min(1e300);
+            let within = span.low - slack <= value && value <= span.high + slack;
+            prop_assert!(within || !span.width().is_finite(), "{value} is outside {span:?}");
+        }
     }
 }
 

@@ -1,0 +1,153 @@
+//! Warnings about what a case says but will not get.
+
+use super::conditions::Condition;
+use super::document::Place;
+use super::{Case, Exact, Options, Start};
+use crate::exact::riemann::{Riemann, Side};
+use crate::{Grid, Mode, Settings};
+
+/// Larger sides are not searched for idle segments.
+const MOST_FACES: usize = 1 << 22;
+
+/// What reading a case noticed.
+#[derive(Clone, Debug)]
+pub(super) struct Remarks {
+    pub warnings: Vec<String>,
+    /// The keys at the top of the file.
+    pub stated: Vec<(&'static str, Place)>,
+    /// The definitions that no formula uses.
+    pub unused: Vec<String>,
+}
+
+impl Case {
+    /// Whether any formula uses this entry of `[define]`.
+    pub(crate) fn uses(&self, name: &str) -> bool {
+        !self.remarks.unused.contains(&name.to_lowercase())
+    }
+
+    /// The warnings for running this case, which was loaded with `options`, with these settings.
+    pub(crate) fn warnings(&self, options: &Options, runs: &[Settings]) -> Vec<String> {
+        let mut warnings = self.remarks.warnings.clone();
+        warnings.extend(self.idle_settings(options, runs));
+        for (number, (name, _)) in options.set.iter().enumerate() {
+            let place = Place::option("--set", name);
+            if !self.uses(name) {
+                warnings.push(place.message("no formula uses this definition"));
+            } else if options.set[number + 1..].iter().any(|(later, _)| later.eq_ignore_ascii_case(name)) {
+                warnings.push(place.message("it is set again, and the last value counts"));
+            }
+        }
+        warnings.extend(self.idle_segments());
+        warnings.extend(self.inexact_riemann());
+        warnings
+    }
+
+    fn idle_settings(&self, options: &Options, runs: &[Settings]) -> Vec<String> {
+        let none = |test: fn(&Settings) -> bool| !runs.iter().any(test);
+        let is_sampled = matches!(self.start, Start::Formulas(..)) || self.has_exact();
+        // A file's choice for its own mode is not at fault when an option picks another mode.
+        let own_mode = options.mode.is_none();
+        let rules = [
+            (
+                "direction",
+                options.direction.is_some(),
+                own_mode,
+                none(|s| s.mode.is_rotated()),
+                "only rcd and hybrid have a direction",
+            ),
+            (
+                "direction",
+                options.direction.is_some(),
+                true,
+                self.is_line,
+                "a one-dimensional case has only one",
+            ),
+            (
+                "smooth_below",
+                options.smooth_below.is_some(),
+                own_mode,
+                none(|s| s.mode == Mode::Hybrid),
+                "only hybrid has smooth cells",
+            ),
+            (
+                "cfl",
+                options.cfl.is_some(),
+                options.dt.is_none(),
+                self.settings.dt.is_some(),
+                "`dt` fixes the step",
+            ),
+            ("sampling", options.sampling.is_some(), true, !is_sampled, "the case has no formula to sample"),
+        ];
+        let idle = rules.into_iter().filter_map(|(key, as_option, blames_file, is_idle, why)| {
+            let in_file = self
+                .remarks
+                .stated
+                .iter()
+                .find(|stated| stated.0 == key && blames_file)
+                .map(|stated| stated.1.clone());
+            let place =
+                as_option.then(|| Place::option(&format!("--{}", key.replace('_', "-")), "")).or(in_file)?;
+            is_idle.then(|| place.message(format!("this has no effect: {why}")))
+        });
+        idle.collect()
+    }
+
+    fn idle_segments(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        for (axis, end) in (0..self.dimensions()).flat_map(|axis| [(axis, 0), (axis, 1)]) {
+            let bounds = std::array::from_fn(|a| self.bounds.get(a).copied().unwrap_or([0.0, 1.0]));
+            let cells =
+                std::array::from_fn(|a| self.cells.0.get(a).copied().filter(|_| a != axis).unwrap_or(1));
+            let Some(side) =
+                Grid::<3>::new(bounds, cells).ok().filter(|side| side.cell_count() <= MOST_FACES)
+            else {
+                continue;
+            };
+            let faces = side.indices().map(|cell| {
+                let mut face = side.centre(cell);
+                face[axis] = bounds[axis][end];
+                face
+            });
+            let idle = self.boundaries[axis][end].1.idle_segments(faces, self.end_time);
+            warnings.extend(idle.iter().map(|place| {
+                place.message("this segment applies at no face: its `where` never holds, or an earlier segment comes first")
+            }));
+        }
+        warnings
+    }
+
+    /// `riemann` is the solution for two uniform states without ends.
+    fn inexact_riemann(&self) -> Option<String> {
+        let Some((place, Exact::Riemann(jump, state))) = &self.exact else { return None };
+        let (sides, ends) = (self.beside(*jump, state), self.bounds[0]);
+        let differ = |a: Side, b: Side| {
+            let near = |x: f64, y: f64, size: f64| (x - y).abs() <= 1e-9 * size;
+            !(near(a.rho, b.rho, b.rho)
+                && near(a.u, b.u, b.u.abs() + (b.p / b.rho).sqrt())
+                && near(a.p, b.p, b.p))
+        };
+        // Points of an irrational lattice, which no pattern in the data lines up with.
+        let uneven = (1..=500).any(|n| {
+            let share = |a: usize| (f64::from(n) * [0.819_172_513, 0.671_043_607, 0.549_700_478][a]).fract();
+            let x = [0, 1, 2]
+                .map(|a| self.bounds.get(a).map_or(0.0, |[low, high]| low + share(a) * (high - low)));
+            x[0] != *jump && differ(state.along_x(x), sides[usize::from(x[0] > *jump)])
+        });
+        let solution = Riemann::new(self.gas.gamma, sides[0], sides[1]);
+        let feels = |end: usize| match self.boundaries[0][end].1 {
+            Condition::Periodic => true,
+            Condition::Wall => {
+                sides[end].u != 0.0 || solution.density((ends[end] - jump) / self.end_time) != sides[end].rho
+            }
+            _ => false,
+        };
+        let why = if uneven {
+            "the initial state is not uniform on each side of the jump"
+        } else if feels(0) || feels(1) {
+            "the ends of the tube send in waves of their own"
+        } else {
+            return None;
+        };
+        Some(place.message(format!("this is not the exact solution, so the errors mean little: {why}")))
+    }
+}
