@@ -5,7 +5,7 @@
 //! that format. The flows are closures, because case files would triple the time to build.
 
 use rcd_weno::solver::Error;
-use rcd_weno::workloads::{Sample, Workload, kernels, operations};
+use rcd_weno::workloads::{Implementation, Sample, Workload, kernels, operations};
 use rcd_weno::{Backend, Boundary, Grid, Mode, Primitive, Problem};
 
 #[inline(never)]
@@ -17,7 +17,7 @@ fn measured(workload: &mut Workload) {
 
 fn count(mut workload: Workload, divisions: Option<f64>) {
     measured(&mut workload);
-    println!("{} {} {}", workload.name, workload.cells, divisions.map_or(String::new(), |n| n.to_string()));
+    println!("{} {} {}", workload.label, workload.cells, divisions.map_or(String::new(), |n| n.to_string()));
 }
 
 /// A young blast wave in a smooth stream, so that every branch of the solver is taken.
@@ -39,7 +39,7 @@ fn main() -> Result<(), Error> {
     let (plane, space) = (blast("blast-2d", [126, 20])?, blast("blast-3d", [30, 8, 8])?);
     kernels(&plane)
         .into_iter()
-        .filter(|workload| !workload.name.ends_with("textbook"))
+        .filter(|workload| workload.label.implementation != Implementation::Textbook)
         .for_each(|workload| count(workload, None));
     // Counting operations under callgrind is slow, so it gets a small grid.
     let small = blast("small", [30, 4])?;

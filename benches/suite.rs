@@ -7,7 +7,7 @@
 use criterion::{Criterion, SamplingMode, Throughput};
 use rcd_weno::perf::report::Report;
 use rcd_weno::perf::timing::{Timing, interleaved, sample};
-use rcd_weno::workloads::{self, Implementation, Sample, Workload};
+use rcd_weno::workloads::{self, Implementation, Kernel, Label, Sample, Workload};
 use rcd_weno::{Backend, Mode};
 use std::cell::LazyCell;
 use std::time::{Duration, Instant};
@@ -26,7 +26,8 @@ struct Suite {
 
 impl Suite {
     /// The workload is made only if the filter lets it run.
-    fn bench(&mut self, name: &str, cells: usize, make: impl FnOnce() -> Workload) {
+    fn bench(&mut self, label: Label, cells: usize, make: impl FnOnce() -> Workload) {
+        let name = label.to_string();
         let (group, id) = name.split_once('/').expect("a name has four parts");
         let (workload, mut samples) = (LazyCell::new(|| std::cell::RefCell::new(make())), Vec::new());
         let mut group = self.criterion.benchmark_group(group);
@@ -44,7 +45,7 @@ impl Suite {
         group.finish();
         // The earlier ones were the warm-up.
         match samples.len().checked_sub(SAMPLES) {
-            Some(first) => self.timings.push(Timing { name: name.into(), samples: samples.split_off(first) }),
+            Some(first) => self.timings.push(Timing { label, samples: samples.split_off(first) }),
             None => self.skipped = true,
         }
     }
@@ -58,19 +59,21 @@ impl Suite {
         for (mode, &backend) in
             modes.into_iter().flat_map(|mode| backends.iter().map(move |backend| (mode, backend)))
         {
-            let name = sample.step_name(mode, Implementation::Kernels(backend));
-            self.bench(&name, sample.cell_stages(), || {
-                sample.step(mode, backend, 1).expect("a sample can be stepped")
-            });
+            self.bench(
+                sample.label(Kernel::Step, mode, Implementation::Kernels(backend)),
+                sample.cell_stages(),
+                || sample.step(mode, backend, 1).expect("a sample can be stepped"),
+            );
         }
     }
 
     fn textbook_steps(&mut self, sample: &Sample<2>, modes: impl IntoIterator<Item = Mode>) {
         for mode in modes {
-            let name = sample.step_name(mode, Implementation::Textbook);
-            self.bench(&name, sample.cell_stages(), || {
-                sample.textbook_step(mode).expect("a sample can be stepped")
-            });
+            self.bench(
+                sample.label(Kernel::Step, mode, Implementation::Textbook),
+                sample.cell_stages(),
+                || sample.textbook_step(mode).expect("a sample can be stepped"),
+            );
         }
     }
 }
@@ -88,14 +91,9 @@ impl Flows {
     fn kernels(&self) -> Vec<Workload> {
         let mut all: Vec<_> =
             [&self.vortex, &self.shocked].into_iter().flat_map(workloads::kernels).collect();
-        let order: Vec<_> = all.iter().map(|workload| kernel(&workload.name).to_owned()).collect();
-        all.sort_by_key(|workload| order.iter().position(|name| name == kernel(&workload.name)));
+        all.sort_by_key(|workload| workload.label.kernel);
         all
     }
-}
-
-fn kernel(name: &str) -> &str {
-    name.split('/').next().unwrap_or(name)
 }
 
 fn main() -> Result<()> {
@@ -112,7 +110,7 @@ fn main() -> Result<()> {
         wave: sample("wave-3d", "64x32x32", 0.005)?,
     };
     for workload in flows.kernels() {
-        suite.bench(&workload.name.clone(), workload.cells, || workload);
+        suite.bench(workload.label.clone(), workload.cells, || workload);
     }
     for sample in [&flows.small, &flows.vortex, &flows.shocked] {
         suite.steps(sample, Mode::available(2), Backend::ALL);
@@ -148,7 +146,7 @@ fn lengthened(workload: Workload) -> Workload {
 fn repeated(mut workload: Workload, cells: usize) -> Workload {
     let calls = (cells / workload.cells).max(1);
     Workload {
-        name: workload.name,
+        label: workload.label,
         cells: workload.cells * calls,
         run: Box::new(move || (0..calls).for_each(|_| (workload.run)())),
     }
@@ -177,7 +175,10 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
 
     let mut counts = Vec::new();
     for mode in Mode::available(2) {
-        counts.push((flows.vortex.step_name(mode, SIMD), workloads::operations(&flows.vortex, mode)?));
+        counts.push((
+            flows.vortex.label(Kernel::Step, mode, SIMD),
+            workloads::operations(&flows.vortex, mode)?,
+        ));
     }
     report.add_limit(&counts, workloads::seconds_per_operation());
 
@@ -194,7 +195,7 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
         rcd(&flows.shocked, 1)?,
         cube.step(Mode::Rcd, Backend::Simd, 1)?,
     ];
-    let name = |n: usize| sizes[n].name.clone();
+    let name = |n: usize| sizes[n].label.clone();
     let mut ratios = vec![
         ("rcd: 32x32 over the 200x200 vortex", name(1), name(0)),
         ("rcd: 1920x480 over the 200x200 vortex", name(2), name(0)),
@@ -215,7 +216,7 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
         cube.step(Mode::Rcd, Backend::Simd, 2)?,
     ]
     .map(|workload| repeated(workload, 20_000_000));
-    let name = |n: usize| threads[n].name.clone();
+    let name = |n: usize| threads[n].label.clone();
     ratios.extend([
         ("rcd: one thread over two, 1920x480", name(0), name(1)),
         ("rcd: one thread over two, 128x128x128", name(2), name(3)),

@@ -58,3 +58,13 @@ impl crate::UnknownName {
         format!("unknown {} `{}`{}", self.what, self.given, suggest(&self.given, self.known.iter().copied()))
     }
 }
+
+/// A variant, or why the text is none.
+pub(crate) fn variant(text: &str) -> Result<crate::Variant, String> {
+    text.parse().map_err(|error| match error {
+        solver::VariantError::Unknown(word) => {
+            format!("unknown choice `{word}`{}", suggest(&word, solver::VariantError::known()))
+        }
+        other => other.to_string(),
+    })
+}

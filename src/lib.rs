@@ -48,6 +48,8 @@ mod output;
 #[doc(hidden)]
 pub mod perf;
 #[cfg(feature = "cli")]
+mod published;
+#[cfg(feature = "cli")]
 mod run;
 #[cfg(feature = "cli")]
 mod verify;
@@ -56,7 +58,9 @@ mod verify;
 pub use error::Error;
 pub use kernels::{Gas, Primitive, State};
 pub use lanes::Backend;
-pub use solver::{Boundary, Direction, Field, Grid, Mode, Norms, Problem, Sampling, Settings, Solver};
+pub use solver::{
+    Boundary, Direction, Field, Grid, Mode, Norms, Problem, Sampling, Settings, Solver, Variant,
+};
 
 /// A name that is none of an enum's variants.
 #[derive(Clone, Debug, thiserror::Error)]

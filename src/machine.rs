@@ -1,5 +1,6 @@
 //! The machine that this process runs on.
 
+use std::path::Path;
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
 
 pub(crate) fn cpu() -> String {
@@ -17,11 +18,62 @@ pub(crate) fn cpu() -> String {
     }
 }
 
-/// The bytes of memory that this process may use, if known.
-pub(crate) fn memory() -> Option<u64> {
+/// The bytes of memory that this process may still take, if known, and what sets that limit.
+pub(crate) fn memory(threads: usize) -> Option<(u64, &'static str)> {
     let system = System::new_with_specifics(
         RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
     );
-    let total = Some(system.total_memory()).filter(|&total| total > 0)?;
-    Some(system.cgroup_limits().map_or(total, |limits| limits.total_memory.min(total)))
+    let read = |path: &Path| std::fs::read_to_string(path).ok();
+    let [limits, status, groups] = ["limits", "status", "cgroup"]
+        .map(|name| read(&Path::new("/proc/self").join(name)).unwrap_or_default());
+    let left = |limit: &str, used: &str, per_thread: u64| {
+        let taken = 1024 * number_after(&status, used)? + threads as u64 * per_thread;
+        Some(number_after(&limits, limit)?.saturating_sub(taken))
+    };
+    let all = [
+        (Some(system.total_memory()).filter(|&total| total > 0), "this machine has"),
+        (cgroup_limit(&groups, read), "this job's cgroup allows"),
+        // Each thread maps a stack, and an arena of 64 MiB.
+        (left("Max address space", "VmSize:", 68 << 20), "`ulimit -v` leaves"),
+        (left("Max data size", "VmData:", 4 << 20), "`ulimit -d` leaves"),
+    ];
+    all.into_iter().filter_map(|(bytes, source)| Some((bytes?, source))).min()
+}
+
+fn number_after(text: &str, label: &str) -> Option<u64> {
+    text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
+}
+
+/// The least limit of the `groups` that this process is in, and of those above them.
+fn cgroup_limit(groups: &str, read: impl Fn(&Path) -> Option<String>) -> Option<u64> {
+    let files = groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
+        [_, "", group] => Some(("/sys/fs/cgroup", group, "memory.max")),
+        [_, controllers, group] if controllers.split(',').any(|c| c == "memory") => {
+            Some(("/sys/fs/cgroup/memory", group, "memory.limit_in_bytes"))
+        }
+        _ => None,
+    });
+    let paths = files.flat_map(|(root, group, file)| {
+        Path::new(group.trim_start_matches('/'))
+            .ancestors()
+            .map(move |group| Path::new(root).join(group).join(file))
+    });
+    paths.filter_map(|path| read(&path)?.trim().parse().ok()).min()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_jobs_limit_is_found_above_its_own_cgroup() {
+        let read = |path: &std::path::Path| match path.to_str()? {
+            "/sys/fs/cgroup/slurm/job_7/step_0/memory.max" => Some("max\n".into()),
+            "/sys/fs/cgroup/slurm/job_7/memory.max" => Some("4000\n".into()),
+            "/sys/fs/cgroup/slurm/memory.max" => Some("9000\n".into()),
+            "/sys/fs/cgroup/memory/slurm/memory.limit_in_bytes" => Some("2000\n".into()),
+            _ => None,
+        };
+        assert_eq!(super::cgroup_limit("0::/slurm/job_7/step_0\n", read), Some(4000));
+        assert_eq!(super::cgroup_limit("5:cpu:/a\n4:memory:/slurm/job_7\n", read), Some(2000));
+        assert_eq!(super::cgroup_limit("0::/\n", read), None);
+    }
 }

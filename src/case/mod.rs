@@ -15,7 +15,7 @@ pub(crate) use source::Source;
 use crate::error::{Error, Result};
 use crate::exact::riemann::{Riemann, Side};
 use crate::solver::{self, Initial, SpaceTime, error::Short};
-use crate::{Boundary, Gas, Grid, Primitive, Problem, Sampling, Settings};
+use crate::{Boundary, Gas, Grid, Primitive, Problem, Sampling, Settings, Variant};
 use conditions::{Condition, StateFormulas};
 use document::Place;
 use formula::Formula;
@@ -145,6 +145,13 @@ impl Case {
         Self::parse(self.source.clone(), &options)
     }
 
+    /// The same case with a variant's choices.
+    pub(crate) fn varied(&self, variant: Variant) -> Result<Self> {
+        let settings = variant.applied_to(self.settings);
+        settings.check(self.dimensions()).map_err(|e| Error::Input(e.to_string()))?;
+        Ok(Self { settings, ..self.clone() })
+    }
+
     /// The same case with `along_x` cells along x, and the other axes in proportion.
     pub(crate) fn refined(&self, along_x: usize) -> Result<Self> {
         self.with(|options| options.cells = Some(self.cells.scaled(along_x)))
@@ -171,6 +178,12 @@ impl Case {
                 }))
             }
         })
+    }
+
+    /// The initial state as a flow along x, if formulas give it.
+    pub(crate) fn initial_along_x(&self, x: [f64; 3]) -> Option<Side> {
+        let Start::Formulas(_, state) = &self.start else { return None };
+        Some(state.along_x(x))
     }
 
     /// The initial state at this x, on the middle line.

@@ -4,7 +4,7 @@ use super::conditions::Condition;
 use super::document::Place;
 use super::{Case, Exact, Options, Start};
 use crate::exact::riemann::{Riemann, Side};
-use crate::{Grid, Mode, Settings};
+use crate::{Grid, Mode, Settings, Variant};
 
 /// Larger sides are not searched for idle segments.
 const MOST_FACES: usize = 1 << 22;
@@ -25,10 +25,16 @@ impl Case {
         !self.remarks.unused.contains(&name.to_lowercase())
     }
 
-    /// The warnings for running this case, which was loaded with `options`, with these settings.
-    pub(crate) fn warnings(&self, options: &Options, runs: &[Settings]) -> Vec<String> {
+    /// The warnings for running this case, which was loaded with `options`, in these variants.
+    pub(crate) fn warnings(&self, options: &Options, variants: &[Variant]) -> Vec<String> {
         let mut warnings = self.remarks.warnings.clone();
-        warnings.extend(self.idle_settings(options, runs));
+        warnings.extend(self.idle_settings(options, variants));
+        for variant in variants
+            .iter()
+            .filter(|v| v.direction.is_some() && !v.applied_to(self.settings).mode.is_rotated())
+        {
+            warnings.push(format!("`{variant}`: the direction has no effect: only rcd and hybrid have one"));
+        }
         for (number, (name, _)) in options.set.iter().enumerate() {
             let place = Place::option("--set", name);
             if !self.uses(name) {
@@ -42,11 +48,14 @@ impl Case {
         warnings
     }
 
-    fn idle_settings(&self, options: &Options, runs: &[Settings]) -> Vec<String> {
-        let none = |test: fn(&Settings) -> bool| !runs.iter().any(test);
+    fn idle_settings(&self, options: &Options, variants: &[Variant]) -> Vec<String> {
+        let none = |test: fn(&Settings) -> bool| {
+            !variants.iter().any(|variant| test(&variant.applied_to(self.settings)))
+        };
         let is_sampled = matches!(self.start, Start::Formulas(..)) || self.has_exact();
         // A file's choice for its own mode is not at fault when an option picks another mode.
-        let own_mode = options.mode.is_none();
+        let own_mode = options.mode.is_none()
+            && variants.iter().all(|v| v.mode.is_none_or(|mode| mode == self.settings.mode));
         let rules = [
             (
                 "direction",
@@ -54,13 +63,6 @@ impl Case {
                 own_mode,
                 none(|s| s.mode.is_rotated()),
                 "only rcd and hybrid have a direction",
-            ),
-            (
-                "direction",
-                options.direction.is_some(),
-                true,
-                self.is_line,
-                "a one-dimensional case has only one",
             ),
             (
                 "smooth_below",

@@ -1,10 +1,10 @@
 //! The commands and their options.
 
 use crate::case::formula::{DECIMAL_COMMA, has_decimal_comma};
-use crate::case::{Cells, Options};
+use crate::case::{Cells, Options, source::plain};
+use crate::error::variant;
 use crate::perf::counts::DEFAULT_TARGET_CPU;
-use crate::run::outcome::Variant;
-use crate::{Backend, Direction, Mode, Sampling, UnknownName};
+use crate::{Backend, Direction, Sampling, UnknownName, Variant};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -116,7 +116,7 @@ pub(super) struct CaseArgs {
     /// The linear weight of the central stencil [default: 100]
     #[arg(long, value_name = "W", value_parser = real)]
     central_weight: Option<f64>,
-    /// The epsilon of the WENO weights [default: 1e-40]
+    /// The epsilon of the WENO weights [default: 1e-40, relative to the flow]
     #[arg(long, value_name = "E", value_parser = real, allow_hyphen_values = true)]
     epsilon: Option<f64>,
     /// The hybrid mode's threshold for a smooth cell [default: 0.01]
@@ -162,7 +162,7 @@ impl CaseArgs {
 
 #[derive(Args)]
 pub(super) struct ExtentArgs {
-    /// The grid, as in 200x50 or 64x64x64
+    /// The grid, as in 200x50 or 64x64x64; one number sets x, and the other axes in proportion
     #[arg(long)]
     pub cells: Option<Cells>,
     /// Stop a run when its step count reaches N
@@ -172,22 +172,28 @@ pub(super) struct ExtentArgs {
 
 #[derive(Args)]
 pub(super) struct RunArgs {
-    /// ncd, scd, rcd, xcd, ycd, zcd or hybrid [default: rcd]
-    #[arg(long, value_parser = named::<Mode>)]
-    pub mode: Option<Mode>,
+    /// ncd, scd, rcd, xcd, ycd, zcd or hybrid, with any other choices, as in rcd/tensor [default: rcd]
+    #[arg(long, value_parser = variant)]
+    pub mode: Option<Variant>,
     #[command(flatten)]
     pub extent: ExtentArgs,
     #[command(flatten)]
     pub case: CaseArgs,
-    /// Write a snapshot at each multiple of this simulated time
-    #[arg(long, value_name = "T", value_parser = real, requires = "out")]
-    pub snapshot_interval: Option<f64>,
-    /// The seconds between checkpoints
-    #[arg(long, value_name = "SECONDS", value_parser = not_negative, default_value = "60")]
-    pub checkpoint_interval: f64,
+    #[command(flatten)]
+    pub saving: SavingArgs,
     /// Replace the run that the folder holds
     #[arg(long, visible_alias = "force", requires = "out")]
     pub overwrite: bool,
+}
+
+#[derive(Args)]
+pub(super) struct SavingArgs {
+    /// Write a snapshot at each multiple of this simulated time
+    #[arg(long, value_name = "T", value_parser = real)]
+    pub snapshot_interval: Option<f64>,
+    /// The seconds between checkpoints [default: 60]
+    #[arg(long, value_name = "SECONDS", value_parser = not_negative)]
+    pub checkpoint_interval: Option<f64>,
 }
 
 #[derive(Args)]
@@ -203,6 +209,8 @@ pub(super) struct ResumeArgs {
     /// The number of threads [default: one per core]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
+    #[command(flatten)]
+    pub saving: SavingArgs,
     /// Print the summary as JSON, and nothing else
     #[arg(long)]
     pub json: bool,
@@ -211,7 +219,7 @@ pub(super) struct ResumeArgs {
 #[derive(Args)]
 pub(super) struct CompareArgs {
     /// The modes; rcd/tensor gives one a direction [default: ncd,scd,rcd,hybrid]
-    #[arg(long, visible_alias = "mode", value_delimiter = ',')]
+    #[arg(long, visible_alias = "mode", value_delimiter = ',', value_parser = variant)]
     pub modes: Vec<Variant>,
     #[command(flatten)]
     pub extent: ExtentArgs,
@@ -225,7 +233,7 @@ pub(super) struct ConvergeArgs {
     #[arg(long, value_delimiter = ',', required = true, value_parser = |text: &str| text.trim().parse::<usize>())]
     pub cells: Vec<usize>,
     /// The modes; rcd/tensor gives one a direction [default: the case's]
-    #[arg(long, visible_alias = "mode", value_delimiter = ',')]
+    #[arg(long, visible_alias = "mode", value_delimiter = ',', value_parser = variant)]
     pub modes: Vec<Variant>,
     #[command(flatten)]
     pub case: CaseArgs,
@@ -310,7 +318,8 @@ fn named<T: std::str::FromStr<Err = UnknownName>>(text: &str) -> Result<T, Strin
 }
 
 fn real(text: &str) -> Result<f64, String> {
-    let number = text.trim().replace('−', "-").parse().ok().filter(|value: &f64| value.is_finite());
+    let number =
+        plain(text).trim().replace(['d', 'D'], "e").parse().ok().filter(|value: &f64| value.is_finite());
     number.ok_or_else(|| {
         if has_decimal_comma(text) { DECIMAL_COMMA } else { "expected a finite number" }.into()
     })

@@ -3,6 +3,7 @@
 mod args;
 mod perf;
 mod runs;
+mod signals;
 mod terminal;
 mod verify;
 

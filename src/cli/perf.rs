@@ -3,7 +3,7 @@
 use super::args::{BuildArgs, Perf};
 use super::{Exit, FINE, Terminal};
 use crate::error::{Error, Result};
-use crate::output::files;
+use crate::output::{files, ours};
 use crate::perf::counts::{Counter, Counts};
 use crate::perf::report::{LATEST, Report};
 use crate::perf::{check, record::Record, timing, trend};
@@ -11,6 +11,9 @@ use crate::run::Monitor;
 use std::path::Path;
 
 pub(super) fn bench(out: Option<&Path>, terminal: &Terminal) -> Exit {
+    out.map_or(Ok(()), |out| {
+        ours::check_all(out, "steps", ours::FIGURE).and(ours::check(&out.join(LATEST)))
+    })?;
     let _claim = out.map(files::claim_folder).transpose()?;
     let mut report = Report::default();
     report.add_timings("steps", &timing::standard(terminal)?)?;
@@ -22,6 +25,7 @@ pub(super) fn perf(command: Perf, terminal: &Terminal) -> Exit {
     let counter = |build: &BuildArgs| Counter::new(&build.target_cpu, build.build_dir.as_deref(), terminal);
     match command {
         Perf::Record { from, timings_only, counts_only, baseline, history, build } => {
+            baseline.as_deref().map_or(Ok(()), ours::check)?;
             let now = Record::now(Default::default());
             let hint =
                 |error| Error::Input(format!("{error}; run `cargo bench` first, or pass --counts-only"));
@@ -92,7 +96,7 @@ fn judge(
     terminal: &Terminal,
 ) -> Result<()> {
     match check::mismatch(before, after) {
-        Some(mismatch) if allow_mismatch => terminal.note(&format!("warning: {mismatch}")),
+        Some(mismatch) if allow_mismatch => terminal.warn(&mismatch),
         Some(mismatch) => {
             return Err(Error::Input(format!(
                 "{mismatch}; compare with --rev, record a new baseline, or pass --allow-mismatch"

@@ -1,59 +1,76 @@
 //! `run`, `resume`, `compare`, `converge` and `cases`.
 
 use super::args::{CaseArgs, CompareArgs, ConvergeArgs, ResumeArgs, RunArgs};
-use super::{Exit, FINE, Terminal};
+use super::{Exit, FINE, Terminal, signals};
 use crate::case::{Case, Options, source::embedded_folder};
 use crate::error::{Error, Result, suggest};
+use crate::output::files::{self, Claim};
 use crate::output::table::{Cell, Table};
-use crate::output::{files, plot::Figure};
-use crate::run::outcome::{Outcome, Variant};
-use crate::run::session::{Limits, Session, Summary};
-use crate::run::{compare, converge};
+use crate::output::{ours, plot::Figure};
+use crate::run::session::{Changes, Limits, Session};
+use crate::run::{Monitor, compare, converge, outcome::Outcome, summary::Summary};
 use crate::solver::error::Short;
-use crate::{Mode, lanes};
-use signal_hook::{consts::SIGINT, consts::SIGTERM, flag};
+use crate::{Mode, Variant, lanes};
+use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+/// The seconds between checkpoints.
+const CHECKPOINT_INTERVAL: f64 = 60.0;
+
 pub(super) fn run(args: RunArgs, terminal: &Terminal) -> Exit {
+    let variant = args.mode.unwrap_or_default();
     let options = Options {
-        mode: args.mode,
+        mode: variant.mode,
         cells: args.extent.cells,
-        snapshot_interval: args.snapshot_interval,
+        snapshot_interval: args.saving.snapshot_interval,
         ..args.case.options()
     };
-    let (case, out) = (Case::load(&args.case.case, &options)?, args.case.out.as_deref());
-    let signal = if out.is_some() { catch_signals()? } else { Arc::default() };
-    drive(
-        Session::start(case, out, args.overwrite, args.checkpoint_interval)?,
-        args.extent.steps,
-        &signal,
-        args.case.json,
-        terminal,
-    )
+    let (case, out) =
+        (load(&args.case, &options, &[variant], terminal)?.varied(variant)?, args.case.out.as_deref());
+    let periodic = case.snapshot_interval.is_some() || args.saving.checkpoint_interval.is_some();
+    match out {
+        None if options.snapshot_interval.is_some() => {
+            return Err(Error::Input("--snapshot-interval needs --out DIR".into()));
+        }
+        None if periodic => terminal.warn("no snapshot or checkpoint is saved without --out DIR"),
+        None if terminal.is_watched() => terminal.note("note: nothing is saved without --out DIR"),
+        _ => {}
+    }
+    let signal = if out.is_some() { signals::catch()? } else { Arc::default() };
+    let session = Session::start(
+        case,
+        out,
+        args.overwrite,
+        args.saving.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL),
+    )?;
+    drive(session, args.extent.steps, &signal, args.case.json, terminal)
 }
 
 pub(super) fn resume(args: &ResumeArgs, terminal: &Terminal) -> Exit {
-    let signal = catch_signals()?;
-    drive(
-        Session::resume(&args.dir, args.threads, args.end_time, terminal)?,
-        args.steps,
-        &signal,
-        args.json,
-        terminal,
-    )
+    let signal = signals::catch()?;
+    let changes = Changes {
+        threads: args.threads,
+        end_time: args.end_time,
+        snapshot_interval: args.saving.snapshot_interval,
+        checkpoint_interval: args.saving.checkpoint_interval,
+    };
+    drive(Session::resume(&args.dir, changes, terminal)?, args.steps, &signal, args.json, terminal)
 }
 
-/// Notes the number of an interrupting signal, so that the run can stop at a checkpoint. Signals
-/// often come in pairs (`timeout` sends two), so a second one changes nothing.
-fn catch_signals() -> Result<Arc<AtomicUsize>> {
-    let caught = Arc::<AtomicUsize>::default();
-    for signal in [SIGINT, SIGTERM] {
-        flag::register_usize(signal, caught.clone(), signal as usize)
-            .map_err(|e| Error::Failed(format!("cannot catch signals: {e}")))?;
-    }
-    Ok(caught)
+/// Loads a case that is to run in these variants, and tells what it will not get.
+fn load(args: &CaseArgs, options: &Options, variants: &[Variant], terminal: &Terminal) -> Result<Case> {
+    let case = Case::load(&args.case, options)?;
+    variants.iter().try_for_each(|&variant| case.varied(variant).map(drop))?;
+    case.warnings(options, variants).iter().for_each(|warning| terminal.warn(warning));
+    Ok(case)
+}
+
+/// Takes the folder for the table and the figure of this name.
+fn claim(out: &Path, name: &str) -> Result<Claim> {
+    ours::check_all(out, name, &[ours::TABLE, ours::FIGURE].concat())?;
+    files::claim_folder(out)
 }
 
 fn drive(
@@ -64,10 +81,17 @@ fn drive(
     terminal: &Terminal,
 ) -> Exit {
     let signal = || signal.load(Ordering::Relaxed);
+    let saved = session
+        .folder()
+        .map_or("nothing; pass --out DIR to keep the result".into(), |path| path.display().to_string());
     let Some(summary) = session.run(Limits { steps, interrupted: &|| signal() != 0 }, terminal)? else {
         return Ok(ExitCode::from(128 + signal() as u8));
     };
-    terminal.print(&if json { files::to_json(&summary) } else { describe(&summary) });
+    terminal.print(&if json {
+        files::to_json(&summary)
+    } else {
+        describe(&summary) + &format!("saved       {saved}\n")
+    });
     FINE
 }
 
@@ -106,39 +130,39 @@ fn describe(summary: &Summary) -> String {
 }
 
 /// The given variants, each once, or else the default ones.
-fn variants(given: &[Variant], default: &[Mode]) -> Vec<Variant> {
+fn variants(given: &[Variant], default: &[Variant]) -> Vec<Variant> {
     let distinct = given
         .iter()
         .enumerate()
         .filter(|(n, variant)| !given[..*n].contains(variant))
         .map(|(_, variant)| *variant);
-    if given.is_empty() { default.iter().map(|&mode| mode.into()).collect() } else { distinct.collect() }
+    if given.is_empty() { default.into() } else { distinct.collect() }
 }
 
 pub(super) fn compare(args: &CompareArgs, terminal: &Terminal) -> Exit {
-    let case =
-        Case::load(&args.case.case, &Options { cells: args.extent.cells.clone(), ..args.case.options() })?;
-    let _claim = args.case.out.as_deref().map(files::claim_folder).transpose()?;
-    let result = compare::compare(
-        &case,
-        &variants(&args.modes, &[Mode::Ncd, Mode::Scd, Mode::Rcd, Mode::Hybrid]),
-        args.extent.steps,
+    let variants = variants(&args.modes, &[Mode::Ncd, Mode::Scd, Mode::Rcd, Mode::Hybrid].map(Variant::from));
+    let case = load(
+        &args.case,
+        &Options { cells: args.extent.cells.clone(), ..args.case.options() },
+        &variants,
         terminal,
     )?;
+    let _claim = args.case.out.as_deref().map(|out| claim(out, "compare")).transpose()?;
+    let result = compare::compare(&case, &variants, args.extent.steps, terminal)?;
     present(&args.case, &case, &result.table, &result.figure, terminal)?;
     if result.breakdowns.is_empty() { FINE } else { Err(Error::Failed(result.breakdowns.join("\n"))) }
 }
 
 pub(super) fn converge(args: &ConvergeArgs, terminal: &Terminal) -> Exit {
-    let case = Case::load(&args.case.case, &args.case.options())?;
+    let variants = variants(&args.modes, &[Variant::default()]);
+    let case = load(&args.case, &args.case.options(), &variants, terminal)?;
     if !case.has_exact() {
         return Err(Error::in_file(
             &case.source.path,
             "errors need an exact solution, and the case has no [exact] table",
         ));
     }
-    let _claim = args.case.out.as_deref().map(files::claim_folder).transpose()?;
-    let variants = variants(&args.modes, &[case.settings.mode]);
+    let _claim = args.case.out.as_deref().map(|out| claim(out, "convergence")).transpose()?;
     let levels = converge::levels(&case, &args.cells, &variants, &mut |case, variant| {
         Outcome::compute(case, variant, None, terminal)
     })?;

@@ -3,8 +3,9 @@
 use crate::error::{Error, Result};
 use crate::run::Monitor;
 use indicatif::{ProgressBar, ProgressStyle};
+use std::collections::HashSet;
 use std::io::{self, Write};
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 const BAR_STEPS: f64 = 1000.0;
 
@@ -12,6 +13,7 @@ pub(super) struct Terminal {
     /// Hidden unless standard error is a terminal.
     bar: ProgressBar,
     failure: OnceLock<io::Error>,
+    warned: Mutex<HashSet<String>>,
 }
 
 /// There is nowhere left to report a failure of standard error.
@@ -23,7 +25,16 @@ impl Terminal {
     pub fn new() -> Self {
         let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left")
             .expect("a valid template");
-        Self { bar: ProgressBar::new(BAR_STEPS as u64).with_style(style), failure: OnceLock::new() }
+        Self {
+            bar: ProgressBar::new(BAR_STEPS as u64).with_style(style),
+            failure: OnceLock::new(),
+            warned: Mutex::default(),
+        }
+    }
+
+    /// Whether a person is likely to see messages as they come.
+    pub fn is_watched(&self) -> bool {
+        !self.bar.is_hidden()
     }
 
     /// A reader that has gone, as `head` does, is no failure: the files are still written.
@@ -58,5 +69,12 @@ impl Monitor for Terminal {
 
     fn note(&self, message: &str) {
         self.bar.suspend(|| complain(message));
+    }
+
+    /// Several runs of one case would each say the same.
+    fn warn(&self, message: &str) {
+        if self.warned.lock().is_ok_and(|mut warned| warned.insert(message.into())) {
+            self.note(&format!("warning: {message}"));
+        }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::args::VerifyArgs;
 use super::{Exit, FINE, Terminal};
+use crate::case::Options;
 use crate::error::{Error, Result};
 use crate::run::Monitor;
 use crate::verify::{self, Record, Request, Study};
@@ -11,9 +12,11 @@ const UNPRINTED: [&str; 6] =
     ["isa", "kernel", "paper_l1_order", "paper_linf_order", "over_scd_low", "over_scd_high"];
 
 pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
+    let machine =
+        Options { threads: args.machine.threads, backend: args.machine.backend, ..Options::default() };
     let studies = match &args.studies[..] {
-        [] => Study::built_in()?,
-        named => named.iter().map(|name| Study::load(name)).collect::<Result<_>>()?,
+        [] => Study::built_in(&machine)?,
+        named => named.iter().map(|name| Study::load(name, &machine)).collect::<Result<_>>()?,
     };
     // Without the folder, so that the same run gives the same report anywhere.
     let mut command = vec!["rcd verify".to_owned()];
@@ -21,9 +24,7 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
     command.extend(args.full.then(|| "--full".into()));
     command.extend(args.machine.backend.map(|backend| format!("--backend {backend}")));
     command.extend(args.machine.threads.map(|threads| format!("--threads {threads}")));
-    let (threads, backend) = (args.machine.threads, args.machine.backend.unwrap_or_default());
-    let request =
-        Request { studies, full: args.full, out: &args.out, threads, backend, command: command.join(" ") };
+    let request = Request { studies, full: args.full, out: &args.out, command: command.join(" ") };
 
     let (mut checks, mut failed) = (0, Vec::new());
     let report = verify::verify(&request, terminal, &mut |record| {
@@ -43,6 +44,9 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
             .print(&format!("{verdict:<16}{claim}\n{:16}paper: {paper}\n{:16}ours:  {measured}\n", "", ""));
     }
     terminal.print(&format!("\nchecks: {} passed, {} failed\n", checks - failed.len(), failed.len()));
+    if checks == 0 {
+        terminal.note("note: nothing was checked; a part checks what its `checks` and `reference` say");
+    }
     terminal.note(&format!("the report is {}", args.out.join("report.html").display()));
     if failed.is_empty() {
         FINE

@@ -1,6 +1,6 @@
 //! "A few `f64` at once": the trait that every kernel is written against, and its backends.
 //!
-//! All of the crate's `unsafe` code is in this module.
+//! All of the solver's `unsafe` code is in this module.
 
 #[cfg(all(target_arch = "x86_64", any(test, not(all(target_feature = "avx2", target_feature = "fma")))))]
 mod avx2;

@@ -4,11 +4,12 @@ use crate::error::{Error, Result};
 use serde::{Serialize, de::DeserializeOwned};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Writes beside `path`, syncs, and renames. The temporary name is fixed, so what a killed
-/// process left is reused.
+/// process left is reused. Only a file of ours is replaced.
 pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    super::ours::check(path)?;
     let partial =
         path.with_file_name(format!(".{}.partial", path.file_name().unwrap_or_default().to_string_lossy()));
     let attempt = || {
@@ -26,6 +27,22 @@ pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> io::R
 
 pub(crate) fn write(path: &Path, text: &str) -> Result<()> {
     write_with(path, |file| file.write_all(text.as_bytes()))
+}
+
+/// Removes a file, if it is ours.
+pub(crate) fn remove(path: &Path) -> Result<()> {
+    if super::ours::is_ours(path) {
+        fs::remove_file(path).map_err(|source| Error::Write { path: path.into(), source })?;
+    }
+    Ok(())
+}
+
+/// What lies in a folder, in order; nothing if it cannot be read.
+pub(crate) fn list(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<_> =
+        fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path()).collect();
+    paths.sort();
+    paths
 }
 
 pub(crate) fn to_json(value: &impl Serialize) -> String {

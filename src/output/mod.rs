@@ -3,6 +3,7 @@
 pub(crate) mod files;
 pub(crate) mod flow;
 pub(crate) mod npy;
+pub(crate) mod ours;
 pub(crate) mod plot;
 pub(crate) mod table;
 pub(crate) mod vtk;

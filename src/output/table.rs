@@ -46,7 +46,7 @@ impl Cell {
     }
 
     /// A spreadsheet would run text that starts like a formula; an apostrophe keeps it text.
-    fn csv(&self) -> String {
+    pub fn csv(&self) -> String {
         match self {
             Self::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => format!("'{text}"),
             Self::Text(text) | Self::Number(_, text) => text.clone(),
@@ -180,7 +180,13 @@ impl Table {
     }
 
     pub fn write_csv(&self, folder: &Path) -> Result<()> {
-        files::write(&folder.join(format!("{}.csv", self.name)), &self.csv())
+        let text = self.csv();
+        assert!(
+            super::ours::is_our_csv(&self.name, &text),
+            "the next run would not know `{}` for ours",
+            self.name
+        );
+        files::write(&folder.join(format!("{}.csv", self.name)), &text)
     }
 
     /// Writes CSV, Markdown and LaTeX.

@@ -36,12 +36,11 @@ pub(crate) fn write_image(file: &mut dyn Write, flow: &dyn Flow, time: f64) -> i
     writeln!(file, "</CellData>\n</Piece>\n</ImageData>\n</VTKFile>")
 }
 
-/// The `.pvd` index of files at these times.
-pub(crate) fn collection(files: impl Iterator<Item = (f64, String)>) -> String {
-    let entries: String = files
-        .map(|(time, file)| format!("<DataSet timestep=\"{time:?}\" part=\"0\" file=\"{file}\"/>\n"))
-        .collect();
-    format!(
-        "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n{entries}</Collection>\n</VTKFile>\n"
-    )
+/// A `.pvd` index is this head, an entry per file, and the foot.
+pub(crate) const COLLECTION_HEAD: &str =
+    "<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n";
+pub(crate) const COLLECTION_FOOT: &str = "</Collection>\n</VTKFile>\n";
+
+pub(crate) fn collection_entry(time: f64, file: &str) -> String {
+    format!("<DataSet timestep=\"{time:?}\" part=\"0\" file=\"{file}\"/>\n")
 }

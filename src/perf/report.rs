@@ -6,9 +6,9 @@ use crate::error::Result;
 use crate::output::files;
 use crate::output::plot::{Axis, Bar, Content, Figure, Panel, Style};
 use crate::output::table::{Cell, Digits, Table};
-use crate::verify::published::Published;
-use crate::workloads::Operations;
-use crate::{Direction, Mode, lanes};
+use crate::published::Published;
+use crate::workloads::{Implementation, Kernel, Label, Operations};
+use crate::{Backend, Mode, Variant, lanes};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -31,50 +31,43 @@ fn ratio(value: Option<f64>) -> Cell {
     Cell::number(value, Digits::Fixed(2))
 }
 
-/// The timing whose name is that of `timing` with one part replaced.
-pub(crate) fn sibling<'a>(
-    all: &'a [Timing],
-    timing: &Timing,
-    part: usize,
-    replacement: &str,
-) -> Option<&'a Timing> {
-    let mut wanted = timing.parts();
-    wanted[part] = replacement;
-    all.iter().find(|other| other.parts() == wanted)
-}
-
 impl Report {
     /// Adds a table of timings, and a figure with a panel for each kernel and data.
     pub fn add_timings(&mut self, name: &str, timings: &[Timing]) -> Result<()> {
-        let paper = Published::read("paper-cpu-seconds.csv")?;
+        let paper = Published::paper_times()?;
         let [low, high] = crate::output::flow::range(
-            paper.rows().filter_map(|row| Some(row.number("rcd")? / row.number("scd")?)),
+            paper.rows().filter_map(|row| Some(row.number("rcd").ok()?? / row.number("scd").ok()??)),
         );
         let mut table = Table::new(name);
         for timing in timings {
-            let ([kernel, data, variant, implementation], spread) = (timing.parts(), timing.spread());
-            let over_scd = sibling(timings, timing, 2, "scd").map(|scd| timing.over(scd));
-            let slower = |name| {
-                sibling(timings, timing, 3, name)
-                    .filter(|_| implementation == "simd")
+            let (Label { kernel, data, variant, implementation, .. }, spread) =
+                (&timing.label, timing.spread());
+            let scd = timing.sibling(timings, |label| {
+                (label.variant.mode, label.variant.direction) = (Some(Mode::Scd), None)
+            });
+            let over_scd = scd.map(|scd| timing.over(scd));
+            let slower = |how| {
+                let other = timing.sibling(timings, |label| label.implementation = how);
+                other
+                    .filter(|_| *implementation == Implementation::Kernels(Backend::Simd))
                     .map(|other| other.over(timing).median)
             };
             table.push([
                 ("kernel", Cell::text(kernel)),
                 ("data", Cell::text(data)),
                 ("mode", Cell::text(variant)),
-                ("backend", Cell::text(implementation)),
+                ("backend", Cell::text(implementation.name())),
                 ("ns_per_cell", nanoseconds(spread.median)),
                 ("ns_low", nanoseconds(spread.low)),
                 ("ns_high", nanoseconds(spread.high)),
-                ("simd_speedup", ratio(slower("scalar"))),
-                ("over_textbook", ratio(slower("textbook"))),
+                ("simd_speedup", ratio(slower(Implementation::Kernels(Backend::Scalar)))),
+                ("over_textbook", ratio(slower(Implementation::Textbook))),
                 ("over_scd", ratio(over_scd.map(|s| s.median))),
                 ("over_scd_low", ratio(over_scd.map(|s| s.low))),
                 ("over_scd_high", ratio(over_scd.map(|s| s.high))),
                 (
                     "paper_over_scd",
-                    Cell::text(if (kernel, variant) == ("step", "rcd") {
+                    Cell::text(if (*kernel, *variant) == (Kernel::Step, Mode::Rcd.into()) {
                         format!("{low:.2} to {high:.2}")
                     } else {
                         String::new()
@@ -82,7 +75,7 @@ impl Report {
                 ),
                 ("isa", Cell::text(lanes::isa())),
             ]);
-            self.timings.insert(timing.name.clone(), spread);
+            self.timings.insert(timing.label.to_string(), spread);
         }
         let blank = |column: usize| table.rows.iter().all(|row| row[column].shown().is_empty());
         let filled: Vec<_> = table
@@ -93,20 +86,23 @@ impl Report {
             .map(|(_, name)| name.as_str())
             .collect();
         self.tables.push(table.only(|column| filled.contains(&column)));
-        let panels = timings.chunk_by(|a, b| a.parts()[..2] == b.parts()[..2]).map(bars).collect();
+        let panels = timings
+            .chunk_by(|a, b| (a.label.kernel, &a.label.data) == (b.label.kernel, &b.label.data))
+            .map(bars)
+            .collect();
         let title =
             format!("Cost per cell: median and quartiles ({}, {})", crate::machine::cpu(), lanes::isa());
         self.figures.push(Figure { name: name.into(), title, panels });
         Ok(())
     }
 
-    /// Adds a table of ratios, each a description and the names of two timings. Each group of
+    /// Adds a table of ratios, each a description and the labels of two timings. Each group of
     /// timings took turns, so a ratio is taken within one.
-    pub fn add_ratios(&mut self, name: &str, groups: &[Vec<Timing>], ratios: &[(&str, String, String)]) {
+    pub fn add_ratios(&mut self, name: &str, groups: &[Vec<Timing>], ratios: &[(&str, Label, Label)]) {
         let mut table = Table::new(name);
         for (what, above, below) in ratios {
             let pair = groups.iter().find_map(|group| {
-                let find = |name: &str| group.iter().find(|timing| timing.name == name);
+                let find = |label: &Label| group.iter().find(|timing| timing.label == *label);
                 find(above).zip(find(below))
             });
             let (above, below) = pair.expect("a ratio names two timings of one group");
@@ -124,15 +120,16 @@ impl Report {
         self.tables.push(table);
     }
 
-    /// Adds the arithmetic bound of steps that have been timed, given by name with their counts.
-    pub fn add_limit(&mut self, steps: &[(String, Operations)], seconds_each: Operations) {
+    /// Adds the arithmetic bound of steps that have been timed, each with their counts.
+    pub fn add_limit(&mut self, steps: &[(Label, Operations)], seconds_each: Operations) {
         let columns = |o: &Operations, scale: f64, digits| {
             [("adds", o.adds), ("multiplies", o.multiplies), ("divides", o.divides), ("roots", o.roots)]
                 .map(|(name, value)| (name, Cell::number(value * scale, Digits::Fixed(digits))))
         };
         let (mut limit, mut rates) = (Table::new("limit"), Table::new("rates"));
         for (name, counts) in steps {
-            let (bound, measured) = (1e9 * counts.bound(&seconds_each), self.timings[name].median);
+            let (bound, measured) =
+                (1e9 * counts.bound(&seconds_each), self.timings[&name.to_string()].median);
             let times = [
                 ("bound_ns", nanoseconds(bound)),
                 ("ns_per_cell", nanoseconds(measured)),
@@ -176,28 +173,22 @@ impl Report {
     }
 }
 
-/// A variant is a mode, a direction of the rotated mode, or neither.
-pub(super) fn style_of(variant: &str) -> Style {
-    match (variant.parse(), variant.parse()) {
-        (Ok(mode), _) => Style::of(mode, Direction::default()),
-        (_, Ok(direction)) => Style::of(Mode::Rcd, direction),
-        _ => Style::GUIDE,
-    }
-}
-
 fn bars(timings: &[Timing]) -> Panel {
     let bar = |timing: &Timing| {
-        let ([_, _, variant, implementation], Spread { median, low, high }) =
-            (timing.parts(), timing.spread());
-        let label =
-            if variant == "any" { implementation.into() } else { format!("{variant}, {implementation}") };
-        Bar { label, style: style_of(variant), value: median, spread: [low, high] }
+        let (variant, implementation) = (timing.label.variant, timing.label.implementation.name());
+        let Spread { median, low, high } = timing.spread();
+        let label = if variant == Variant::default() {
+            implementation.into()
+        } else {
+            format!("{variant}, {implementation}")
+        };
+        Bar { label, style: Style::of(variant), value: median, spread: [low, high] }
     };
-    let ([kernel, data, ..], bars) = (timings[0].parts(), timings.iter().map(bar).collect::<Vec<_>>());
+    let (Label { kernel, data, .. }, bars) = (&timings[0].label, timings.iter().map(bar).collect::<Vec<_>>());
     let longest = bars.iter().map(|bar| bar.spread[1]).fold(0.0, f64::max);
     let x = Axis {
         range: Some([0.0, 1.16 * longest]),
-        ..Axis::linear(if kernel == "step" { "ns per cell per stage" } else { "ns per cell" })
+        ..Axis::linear(if *kernel == Kernel::Step { "ns per cell per stage" } else { "ns per cell" })
     };
     Panel { title: format!("{kernel}: {data}"), x, y: Axis::default(), content: Content::Bars(bars) }
 }

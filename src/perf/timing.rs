@@ -3,8 +3,8 @@
 use crate::case::{Case, Options};
 use crate::error::{Error, Result};
 use crate::run::Monitor;
-use crate::workloads::{Sample, Workload};
-use crate::{Backend, Mode};
+use crate::workloads::{Label, Sample, Workload};
+use crate::{Backend, Mode, Variant};
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
 
@@ -32,7 +32,7 @@ impl Spread {
 #[derive(Clone, Debug)]
 pub struct Timing {
     /// The workload's.
-    pub name: String,
+    pub label: Label,
     /// Nanoseconds per cell (and stage).
     pub samples: Vec<f64>,
 }
@@ -47,10 +47,11 @@ impl Timing {
         Spread::of(self.samples.iter().zip(&other.samples).map(|(a, b)| a / b))
     }
 
-    /// The kernel, data, variant and implementation.
-    pub(crate) fn parts(&self) -> [&str; 4] {
-        let mut parts = self.name.split('/');
-        std::array::from_fn(|_| parts.next().unwrap_or(""))
+    /// The timing among `all` whose label is this one's, with a change.
+    pub(crate) fn sibling<'a>(&self, all: &'a [Self], change: impl FnOnce(&mut Label)) -> Option<&'a Self> {
+        let mut wanted = self.label.clone();
+        change(&mut wanted);
+        all.iter().find(|other| other.label == wanted)
     }
 }
 
@@ -65,7 +66,7 @@ pub(crate) fn interleaved_with(
     monitor: &dyn Monitor,
 ) -> Vec<Timing> {
     let mut timings: Vec<_> =
-        workloads.iter().map(|w| Timing { name: w.name.clone(), samples: Vec::new() }).collect();
+        workloads.iter().map(|w| Timing { label: w.label.clone(), samples: Vec::new() }).collect();
     for round in 0..=rounds {
         for (workload, timing) in workloads.iter_mut().zip(&mut timings) {
             let clock = Instant::now();
@@ -96,20 +97,21 @@ pub fn sample<const D: usize>(case: &str, cells: &str, time: f64) -> Result<Samp
 }
 
 fn sample_of<const D: usize>(case: &Case) -> Result<Sample<D>> {
-    Ok(Sample::new(&format!("{}-{}", case.name.replace('/', "-"), case.cells), case.problem()?)?)
+    Ok(Sample::new(&format!("{}-{}", case.name.replace('/', "-"), case.cells), case.problem()?)?
+        .with_settings(case.settings))
 }
 
-/// Whole steps on one thread from a case's end time, in these modes and backends.
-pub(crate) fn steps(case: &Case, modes: &[Mode], backends: &[Backend]) -> Result<Vec<Workload>> {
-    fn of<const D: usize>(case: &Case, modes: &[Mode], backends: &[Backend]) -> Result<Vec<Workload>> {
+/// Whole steps on one thread from a case's end time, in these variants and backends.
+pub(crate) fn steps(case: &Case, variants: &[Variant], backends: &[Backend]) -> Result<Vec<Workload>> {
+    fn of<const D: usize>(case: &Case, variants: &[Variant], backends: &[Backend]) -> Result<Vec<Workload>> {
         let sample = sample_of::<D>(case)?;
         backends
             .iter()
-            .flat_map(|&backend| modes.iter().map(move |&mode| (mode, backend)))
+            .flat_map(|&backend| variants.iter().map(move |&variant| (variant, backend)))
             .map(|(m, b)| Ok(sample.step(m, b, 1)?))
             .collect()
     }
-    if case.dimensions() == 2 { of::<2>(case, modes, backends) } else { of::<3>(case, modes, backends) }
+    if case.dimensions() == 2 { of::<2>(case, variants, backends) } else { of::<3>(case, variants, backends) }
 }
 
 /// The whole step of every mode and backend, on the paper's vortex and on a 3D wave.
@@ -119,7 +121,7 @@ pub(crate) fn standard(monitor: &dyn Monitor) -> Result<Vec<Timing>> {
         [(case_at("vortex", "200x200", 0.05)?, 31), (case_at("wave-3d", "64x32x32", 0.005)?, 7)]
     {
         monitor.begin(&format!("timing {} {}", case.name, case.cells));
-        let modes: Vec<_> = Mode::available(case.dimensions()).collect();
+        let modes: Vec<_> = Mode::available(case.dimensions()).map(Variant::from).collect();
         timings.extend(interleaved_with(steps(&case, &modes, Backend::ALL)?, rounds, monitor));
     }
     Ok(timings)

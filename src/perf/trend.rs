@@ -1,9 +1,8 @@
 //! A history of records, as a figure.
 
 use super::record::Record;
-use super::report::style_of;
 use crate::error::{Error, Result};
-use crate::output::plot::{Axis, Figure, Mark, Panel, Series};
+use crate::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::output::table::{Cell, Digits, Table};
 use std::collections::BTreeMap;
 
@@ -60,7 +59,7 @@ pub(crate) fn trend(records: &[Record], words: &[String]) -> Result<(Table, Figu
         let top = lines.values().flatten().map(|point| point[1]).fold(0.0, f64::max);
         let series = lines.into_iter().map(|(variant, points)| Series {
             label: variant.into(),
-            style: style_of(variant),
+            style: Style::of(variant.parse().unwrap_or_default()),
             mark: Mark::LineAndDots,
             points,
         });

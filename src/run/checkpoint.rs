@@ -1,6 +1,6 @@
 //! Everything that a run needs to continue, in one file. docs/runs.md gives the format.
 
-use super::simulation::History;
+use super::{history::History, simulation::fits};
 use crate::case::{Options, Source};
 use crate::error::{Error, Result};
 use crate::output::{files, flow::Flow};
@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 const MAGIC: &[u8; 8] = b"RCD-CKPT";
-const VERSION: u32 = 1;
+/// Version 1 has the same layout, and a header without the later keys.
+const VERSION: u32 = 2;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
@@ -54,6 +55,8 @@ pub(crate) fn write(path: &Path, header: &Header, history: &History, flow: &dyn 
 }
 
 pub(crate) fn read(path: &Path) -> Result<Checkpoint> {
+    let size = path.metadata().map_or(0, |file| file.len());
+    fits(2 * size, 1).map_err(|problem| Error::in_file(path, format!("reading it needs {problem}")))?;
     let bytes =
         std::fs::read(path).map_err(|e| Error::in_file(path, format!("cannot read the checkpoint: {e}")))?;
     decode(&bytes).map_err(|problem| Error::in_file(path, problem))
@@ -68,8 +71,8 @@ fn decode(bytes: &[u8]) -> Result<Checkpoint, String> {
     let (version, intact) =
         (u32::from_le_bytes(*version), crc32fast::hash(body) == u32::from_le_bytes(*checksum));
     match (version, intact) {
-        (VERSION, true) => {}
-        (VERSION, false) => return Err(damaged("its checksum is wrong; it may be cut short")),
+        (1..=VERSION, true) => {}
+        (1..=VERSION, false) => return Err(damaged("its checksum is wrong; it may be cut short")),
         (_, true) => {
             return Err(format!(
                 "format version {version} needs a newer rcd; this one reads up to {VERSION}"

@@ -2,7 +2,8 @@
 
 use super::Monitor;
 use super::measures::Measure;
-use super::outcome::{Outcome, Variant};
+use super::{outcome::Outcome, simulation::check_memory};
+use crate::Variant;
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::plot::Figure;
@@ -22,7 +23,7 @@ pub(crate) fn compare(
     steps: Option<u64>,
     monitor: &dyn Monitor,
 ) -> Result<Comparison> {
-    variants.iter().try_for_each(|variant| variant.apply(case).map(drop))?;
+    check_memory(case, variants.len())?;
     let (mut runs, mut breakdowns) = (Vec::new(), Vec::new());
     for &variant in variants {
         match Outcome::compute(case, variant, steps, monitor) {

@@ -1,7 +1,8 @@
 //! Errors on a sequence of grids.
 
-use super::outcome::{Outcome, Variant};
+use super::outcome::Outcome;
 use super::simulation::check_memory;
+use crate::Variant;
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
@@ -53,8 +54,7 @@ pub(crate) fn levels(
         return Err(Error::Input("--cells: give numbers above 0, as in 32,64,128".into()));
     }
     let grids = cells.iter().map(|&n| case.refined(n)).collect::<Result<Vec<_>>>()?;
-    grids.iter().try_for_each(check_memory)?;
-    variants.iter().try_for_each(|variant| variant.apply(case).map(drop))?;
+    grids.iter().try_for_each(|grid| check_memory(grid, 1))?;
     let mut levels: Vec<Level> = Vec::new();
     for &variant in variants {
         for (number, grid) in grids.iter().enumerate() {
@@ -86,7 +86,7 @@ pub(crate) fn series(levels: &[Level], point: impl Fn(&Level) -> [f64; 2]) -> Ve
         let variant = levels[0].variant;
         Series {
             label: variant.to_string(),
-            style: variant.style(),
+            style: Style::of(variant),
             mark: Mark::LineAndDots,
             points: levels.iter().map(&point).collect(),
         }

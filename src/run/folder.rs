@@ -1,12 +1,13 @@
 //! The files of a run.
 
 use super::checkpoint::{self, Checkpoint, Header};
-use super::session::Summary;
-use super::simulation::History;
+use super::{history::History, summary::Summary};
 use crate::error::{Error, Result};
 use crate::output::files::{self, Claim};
-use crate::output::{flow::Flow, npy, plot::Figure, vtk};
+use crate::output::vtk::{self, COLLECTION_FOOT, COLLECTION_HEAD};
+use crate::output::{flow::Flow, npy, ours, plot::Figure};
 use crate::solver::error::AXES;
+use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 const CHECKPOINT: &str = "checkpoint.rcd";
@@ -16,6 +17,9 @@ const SUMMARY: &str = "summary.json";
 const NPY: &str = "final.npy";
 const VTI: &str = "final.vti";
 const PLOT: &str = "density";
+
+/// What a run writes at its end. The summary vouches for the rest, so it is the first to go.
+const FINAL: [&str; 5] = [SUMMARY, NPY, VTI, "density.svg", "density.csv"];
 
 pub(super) struct Folder {
     pub path: PathBuf,
@@ -30,10 +34,7 @@ impl Folder {
     /// Takes a folder for a new run. An earlier run's files go only with `overwrite`.
     pub fn create(path: &Path, overwrite: bool) -> Result<Self> {
         let folder = Self { _claim: files::claim_folder(path)?, path: path.into() };
-        let fixed = [SUMMARY, NPY, VTI, HISTORY, INDEX, "density.svg", "density.csv", CHECKPOINT]
-            .map(|name| path.join(name));
-        let snapshots = (0..).map(|n| path.join(snapshot_name(n))).take_while(|file| file.exists());
-        let earlier: Vec<_> = snapshots.chain(fixed.into_iter().filter(|file| file.exists())).collect();
+        let earlier = folder.files()?;
         if let (Some(file), false) = (earlier.last(), overwrite) {
             let (name, path_text) = (file.file_name().unwrap_or_default().display(), path.display());
             let advice = format!(
@@ -41,10 +42,42 @@ impl Folder {
             );
             return Err(Error::in_file(path, format!("the folder already holds a run ({name}); {advice}")));
         }
-        for path in earlier {
-            std::fs::remove_file(&path).map_err(|source| Error::Write { path, source })?;
-        }
-        Ok(folder)
+        earlier.iter().try_for_each(|file| files::remove(file)).map(|()| folder)
+    }
+
+    /// The run's files, each before those that it speaks of. Refuses any that is not ours.
+    fn files(&self) -> Result<Vec<PathBuf>> {
+        let named = |name: &str| self.path.join(name);
+        let snapshots = self.snapshots().into_iter().map(|number| named(&snapshot_name(number)));
+        let all = FINAL
+            .into_iter()
+            .chain([INDEX])
+            .map(named)
+            .chain(snapshots)
+            .chain([HISTORY, CHECKPOINT].map(named));
+        all.filter(|file| file.exists()).map(|file| ours::check(&file).map(|()| file)).collect()
+    }
+
+    /// The numbers of the snapshots that are there.
+    fn snapshots(&self) -> Vec<usize> {
+        let number = |path: &PathBuf| {
+            let name = path.file_name()?.to_str()?;
+            name.strip_prefix("snapshot-")?
+                .strip_suffix(".vti")?
+                .parse()
+                .ok()
+                .filter(|&n| snapshot_name(n) == name)
+        };
+        files::list(&self.path).iter().filter_map(number).collect()
+    }
+
+    /// Removes what would no longer be true once the run goes on from the snapshots at these times.
+    pub fn reopen(&self, times: &[f64]) -> Result<()> {
+        self.files()?;
+        FINAL.iter().try_for_each(|name| files::remove(&self.path.join(name)))?;
+        self.write_index(times)?;
+        let mut later = self.snapshots().into_iter().filter(|&number| number >= times.len());
+        later.try_for_each(|number| files::remove(&self.path.join(snapshot_name(number))))
     }
 
     /// Takes the folder of an earlier run, given it or its checkpoint.
@@ -69,23 +102,48 @@ impl Folder {
                 AXES[..history.dimensions].iter().map(|axis| format!("momentum_{axis},")).collect();
             writeln!(file, "step,time,dt,residual,mass,{momenta}energy")?;
             history.rows().try_for_each(|row| {
-                write!(file, "{}", row[0])?;
-                row[1..].iter().try_for_each(|value| write!(file, ",{value:?}"))?;
+                write!(file, "{}", row.step)?;
+                [row.time, row.dt, row.residual]
+                    .iter()
+                    .chain(row.totals)
+                    .try_for_each(|value| write!(file, ",{value:?}"))?;
                 writeln!(file)
             })
         })
     }
 
-    /// Writes the snapshot at the last of these times, and the index of all.
+    /// Writes the snapshot at the last of these times, and adds it to the index.
     pub fn snapshot(&self, times: &[f64], flow: &dyn Flow) -> Result<()> {
         let last = times.len() - 1;
         files::write_with(&self.path.join(snapshot_name(last)), |file| {
             vtk::write_image(file, flow, times[last])
         })?;
-        files::write(
-            &self.path.join(INDEX),
-            &vtk::collection(times.iter().enumerate().map(|(n, &time)| (time, snapshot_name(n)))),
-        )
+        self.extend_index(&vtk::collection_entry(times[last], &snapshot_name(last)))
+            .or_else(|_| self.write_index(times))
+    }
+
+    /// Adds an entry in place, with one write: a new index for each would cost their number squared.
+    fn extend_index(&self, entry: &str) -> io::Result<()> {
+        let mut file = std::fs::OpenOptions::new().write(true).open(self.path.join(INDEX))?;
+        let foot = file.seek(SeekFrom::End(-(COLLECTION_FOOT.len() as i64)))?;
+        file.write_all((entry.to_owned() + COLLECTION_FOOT).as_bytes()).or_else(|error| {
+            // A full disk must not leave half an entry.
+            file.set_len(foot + COLLECTION_FOOT.len() as u64)?;
+            file.seek(SeekFrom::Start(foot))?;
+            file.write_all(COLLECTION_FOOT.as_bytes()).and(Err(error))
+        })
+    }
+
+    /// Lists those of the snapshots at these times that nobody has deleted.
+    fn write_index(&self, times: &[f64]) -> Result<()> {
+        let named = times.iter().enumerate().map(|(number, &time)| (time, snapshot_name(number)));
+        let kept = named.filter(|(_, name)| self.path.join(name).exists());
+        match kept.map(|(time, name)| vtk::collection_entry(time, &name)).collect::<String>() {
+            entries if entries.is_empty() => files::remove(&self.path.join(INDEX)),
+            entries => {
+                files::write(&self.path.join(INDEX), &[COLLECTION_HEAD, &entries, COLLECTION_FOOT].concat())
+            }
+        }
     }
 
     /// The summary comes last, so that it vouches for the rest.

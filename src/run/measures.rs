@@ -1,13 +1,11 @@
 //! Numbers that describe a finished run. docs/verification.md defines each.
 
 use super::outcome::Outcome;
-use super::simulation::{RESIDUAL, TIME};
 use crate::output::flow::{Scalar, range};
 use crate::output::plot::Window;
 use crate::output::table::Digits;
 
-#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Measure {
     Steps,
     CpuSeconds,
@@ -33,6 +31,37 @@ pub(crate) enum Measure {
 }
 
 impl Measure {
+    /// Every measure, with any parameter at 0.
+    pub const ALL: [Self; 18] = [
+        Self::Steps,
+        Self::CpuSeconds,
+        Self::DecomposedShare,
+        Self::LimitedCells,
+        Self::L1,
+        Self::Linf,
+        Self::Overshoot,
+        Self::ExcessVariation,
+        Self::Wiggle,
+        Self::Noise,
+        Self::PeakDensity,
+        Self::Front(0.0),
+        Self::ResidualLevel(0.0),
+        Self::ResidualSpread(0.0),
+        Self::LeastResidual,
+        Self::CrossFlow,
+        Self::Asymmetry,
+        Self::Difference(0),
+    ];
+
+    pub fn needs_exact(self) -> bool {
+        matches!(self, Self::L1 | Self::Linf | Self::Overshoot)
+    }
+
+    /// Whether it goes cell by cell, and so keeps to a window.
+    pub fn is_local(self) -> bool {
+        self.needs_exact() || matches!(self, Self::Wiggle | Self::Noise | Self::Difference(_))
+    }
+
     /// Its column, and how it is shown.
     pub fn column(self) -> (&'static str, Digits) {
         let (whole, rough) = (Digits::Fixed(0), Digits::Scientific(2));
@@ -84,9 +113,8 @@ impl Measure {
         };
         let cells = || (0..rho.len()).filter(inside);
         let error = |other: &Scalar| cells().map(|n| (rho[n] - other.values[n]).abs()).collect::<Vec<_>>();
-        // The last step is cut short, and so is its residual.
-        let steps = || run.history.rows().take((run.progress.steps as usize).saturating_sub(1));
-        let residuals = |from: f64| steps().filter(move |row| row[TIME] >= from).map(|row| row[RESIDUAL]);
+        let residuals =
+            |from: f64| run.history.whole_steps().filter(move |row| row.time >= from).map(|row| row.residual);
         let value = match self {
             Self::Steps => run.progress.steps as f64,
             Self::CpuSeconds => run.cpu_seconds,

@@ -4,10 +4,13 @@ pub(crate) mod checkpoint;
 pub(crate) mod compare;
 pub(crate) mod converge;
 mod folder;
+pub(crate) mod history;
 pub(crate) mod measures;
 pub(crate) mod outcome;
 pub(crate) mod session;
 pub(crate) mod simulation;
+pub(crate) mod summary;
+mod watch;
 
 /// Hears how a long job is going.
 pub(crate) trait Monitor: Sync {
@@ -16,6 +19,9 @@ pub(crate) trait Monitor: Sync {
     /// This share of it is done.
     fn advance(&self, share: f64);
     fn note(&self, message: &str);
+    fn warn(&self, message: &str) {
+        self.note(&format!("warning: {message}"));
+    }
 }
 
 /// A monitor that hears nothing.

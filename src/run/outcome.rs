@@ -1,83 +1,14 @@
 //! A run kept in memory, to be measured and plotted beside others.
 
 use super::Monitor;
-use super::simulation::{self, History};
+use super::{history::History, simulation, watch::Watch};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::flow::Scalar;
 use crate::output::plot::Style;
 use crate::solver::Progress;
-use crate::{Direction, Mode, Norms};
-use std::fmt;
+use crate::{Norms, Variant};
 use std::time::Instant;
-
-/// A mode and, where it matters, a direction. Written `scd`, `rcd` or `rcd/tensor`.
-#[derive(Clone, Copy, Debug, PartialEq, serde::Deserialize)]
-#[serde(try_from = "String")]
-pub(crate) struct Variant {
-    pub mode: Mode,
-    /// The case's own if not given.
-    pub direction: Option<Direction>,
-}
-
-impl Variant {
-    /// The case's variant, with the default direction left unsaid.
-    pub fn of(case: &Case) -> Self {
-        let (mode, direction) = (case.settings.mode, case.settings.direction);
-        Self {
-            mode,
-            direction: (mode.is_rotated() && direction != Direction::default()).then_some(direction),
-        }
-    }
-
-    pub fn apply(self, case: &Case) -> Result<Case> {
-        case.with(|options| {
-            (options.mode, options.direction) = (Some(self.mode), self.direction.or(options.direction))
-        })
-    }
-
-    pub fn style(self) -> Style {
-        Style::of(self.mode, self.direction.unwrap_or_default())
-    }
-
-    /// Its name in file names and formulas.
-    pub fn id(self) -> String {
-        self.to_string().replace('/', "_")
-    }
-}
-
-impl From<Mode> for Variant {
-    fn from(mode: Mode) -> Self {
-        Self { mode, direction: None }
-    }
-}
-
-impl fmt::Display for Variant {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}", self.mode)?;
-        self.direction.map_or(Ok(()), |direction| write!(f, "/{direction}"))
-    }
-}
-
-impl std::str::FromStr for Variant {
-    type Err = String;
-    fn from_str(text: &str) -> Result<Self, String> {
-        let (mode, direction) =
-            text.split_once('/').map_or((text, None), |(mode, direction)| (mode, Some(direction)));
-        let explain = |e: crate::UnknownName| e.with_suggestion();
-        Ok(Self {
-            mode: mode.parse().map_err(explain)?,
-            direction: direction.map(str::parse).transpose().map_err(explain)?,
-        })
-    }
-}
-
-impl TryFrom<String> for Variant {
-    type Error = String;
-    fn try_from(text: String) -> Result<Self, String> {
-        text.parse()
-    }
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {
@@ -98,19 +29,17 @@ pub(crate) struct Outcome {
 impl Outcome {
     /// Runs a variant of a case to its end, or for at most `steps`.
     pub fn compute(case: &Case, variant: Variant, steps: Option<u64>, monitor: &dyn Monitor) -> Result<Self> {
-        let case = variant.apply(case)?;
-        let variant = if variant.direction.is_some() { variant } else { Variant::of(&case) };
+        let case = case.varied(variant)?;
+        let variant = variant.or(Variant::of(&case.settings));
         let mut simulation = simulation::start(&case, None)?;
-        if let Some(warning) = simulation::units_warning(&case, simulation.flow()) {
-            monitor.note(&warning);
-        }
         let label = format!("{} {} {variant}", case.name, case.cells);
         monitor.begin(&label);
-        let mut history = History::for_run(&case, &*simulation);
+        let mut history = History::new(case.dimensions(), case.end_time / simulation.next_time());
+        let mut watch = Watch::new(&case, &*simulation, &history, monitor);
         let (clock, cpu_clock) = (Instant::now(), cpu_time::ProcessTime::now());
         let stepped = simulation.on_threads(&mut |simulation| {
             while !simulation.is_finished() && steps.is_none_or(|n| simulation.progress().steps < n) {
-                simulation.step(Some(&mut history))?;
+                watch.step(simulation, Some(&mut history))?;
                 monitor.advance(simulation.progress().time / case.end_time);
             }
             Ok(())
@@ -139,6 +68,6 @@ impl Outcome {
 
     /// The label, style and density, as figures take them.
     pub fn plotted(&self) -> (String, Style, &Scalar) {
-        (self.variant.to_string(), self.variant.style(), &self.density)
+        (self.variant.to_string(), Style::of(self.variant), &self.density)
     }
 }

@@ -3,47 +3,31 @@
 use super::Monitor;
 use super::checkpoint::{Checkpoint, Header};
 use super::folder::Folder;
-use super::outcome::Variant;
-use super::simulation::{self, History, Simulation};
+use super::simulation::{self, Simulation};
+use super::{history::History, summary::Summary, watch::Watch};
 use crate::case::{Case, Options};
 use crate::error::{Error, Result};
 use crate::output::flow::Scalar;
-use crate::output::plot::Figure;
+use crate::output::plot::{Figure, Style};
 use crate::solver::error::Short;
-use crate::{Backend, Direction, Mode, Norms, lanes};
-use serde::Serialize;
+use crate::{Norms, Variant, lanes};
 use std::path::Path;
 use std::time::Instant;
-
-/// The content of `summary.json`.
-#[derive(Debug, Serialize)]
-pub(crate) struct Summary {
-    pub case: String,
-    pub mode: Mode,
-    pub direction: Direction,
-    pub backend: Backend,
-    pub isa: &'static str,
-    pub threads: usize,
-    pub cells: Vec<usize>,
-    pub steps: u64,
-    pub time: f64,
-    pub finished: bool,
-    pub seconds: f64,
-    pub ns_per_cell_stage: f64,
-    pub limited_cells: u64,
-    pub retried_steps: u64,
-    pub decomposed_share: f64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub l1: Option<f64>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub linf: Option<f64>,
-}
 
 /// When a run stops short of its end time.
 #[derive(Clone, Copy)]
 pub(crate) struct Limits<'a> {
     pub steps: Option<u64>,
     pub interrupted: &'a (dyn Fn() -> bool + Sync),
+}
+
+/// What may change when a run is resumed.
+#[derive(Clone, Copy)]
+pub(crate) struct Changes {
+    pub threads: Option<usize>,
+    pub end_time: Option<f64>,
+    pub snapshot_interval: Option<f64>,
+    pub checkpoint_interval: Option<f64>,
 }
 
 pub(crate) struct Session {
@@ -73,17 +57,14 @@ impl Session {
             isa: lanes::isa().into(),
         };
         let folder = out.map(|path| Folder::create(path, overwrite)).transpose()?;
-        let mut log = Log { history: History::for_run(&case, &*simulation), case, header, folder };
+        let history = History::new(case.dimensions(), case.end_time / simulation.next_time());
+        let mut log = Log { history, case, header, folder };
         log.save(&*simulation)?;
         Ok(Self { simulation, log })
     }
 
-    pub fn resume(
-        path: &Path,
-        threads: Option<usize>,
-        end_time: Option<f64>,
-        monitor: &dyn Monitor,
-    ) -> Result<Self> {
+    pub fn resume(path: &Path, changes: Changes, monitor: &dyn Monitor) -> Result<Self> {
+        let Changes { threads, end_time, snapshot_interval, checkpoint_interval } = changes;
         let (folder, file, Checkpoint { mut header, history, field }) = Folder::open(path)?;
         if let Some(end_time) = end_time.filter(|&end| end < header.progress.time) {
             return Err(Error::Input(format!(
@@ -94,26 +75,33 @@ impl Session {
         let blame = |error| Error::in_file(&file, error);
         let case = Case::parse(header.case.clone(), &header.options).map_err(blame)?;
         header.options.end_time = end_time.or(header.options.end_time);
-        let case =
-            case.with(|options| (options.threads, options.end_time) = (threads, header.options.end_time))?;
+        header.options.snapshot_interval = snapshot_interval.or(header.options.snapshot_interval);
+        header.checkpoint_interval = checkpoint_interval.unwrap_or(header.checkpoint_interval);
+        let case = case.with(|options| *options = Options { threads, ..header.options.clone() })?;
         if header.isa != lanes::isa() {
-            monitor.note(&format!(
-                "warning: the run began on {} and continues on {}, so rounding may differ",
+            monitor.warn(&format!(
+                "the run began on {} and continues on {}, so rounding may differ",
                 header.isa,
                 lanes::isa()
             ));
         }
         let simulation = simulation::start(&case, Some((field, header.progress))).map_err(blame)?;
-        Ok(Self { simulation, log: Log { case, header, history, folder: Some(folder) } })
+        // Those past the checkpoint are written again, if the run still reaches them.
+        header.snapshots.retain(|&time| time <= header.progress.time);
+        folder.reopen(&header.snapshots)?;
+        let mut log = Log { case, header, history, folder: Some(folder) };
+        log.save(&*simulation)?;
+        Ok(Self { simulation, log })
+    }
+
+    pub fn folder(&self) -> Option<&Path> {
+        self.log.folder.as_ref().map(|folder| &*folder.path)
     }
 
     /// Returns no summary if the run was interrupted. The checkpoint is saved however it ends.
     pub fn run(mut self, limits: Limits, monitor: &dyn Monitor) -> Result<Option<Summary>> {
         let log = &mut self.log;
-        if let Some(warning) = simulation::units_warning(&log.case, self.simulation.flow()) {
-            monitor.note(&warning);
-        }
-        monitor.begin(&format!("{} {} {}", log.case.name, log.case.cells, Variant::of(&log.case)));
+        monitor.begin(&format!("{} {} {}", log.case.name, log.case.cells, Variant::of(&log.case.settings)));
         let stepped = self.simulation.on_threads(&mut |simulation| log.advance(simulation, limits, monitor));
         let saved = log.save(&*self.simulation);
         stepped.and(saved)?;
@@ -134,14 +122,14 @@ impl Log {
         monitor: &dyn Monitor,
     ) -> Result<()> {
         let (mut last_save, start) = (Instant::now(), simulation.progress().time);
+        let case = self.case.clone();
+        let mut watch = Watch::new(&case, simulation, &self.history, monitor);
         loop {
             let progress = simulation.progress();
-            let stop = simulation.is_finished()
-                || limits.steps.is_some_and(|n| progress.steps >= n)
-                || (limits.interrupted)();
+            let stop = simulation.is_finished() || limits.steps.is_some_and(|n| progress.steps >= n);
             let until = if stop { progress.time } else { simulation.next_time() };
-            self.snapshots(simulation, until)?;
-            if stop {
+            self.snapshots(simulation, until, limits)?;
+            if stop || (limits.interrupted)() {
                 return Ok(());
             }
             if self.folder.is_some() && last_save.elapsed().as_secs_f64() >= self.header.checkpoint_interval {
@@ -151,18 +139,18 @@ impl Log {
             let by_steps = limits.steps.map_or(0.0, |n| progress.steps as f64 / n as f64);
             monitor.advance(by_steps.max((progress.time - start) / (self.case.end_time - start)));
             let clock = Instant::now();
-            simulation.step(self.folder.is_some().then_some(&mut self.history))?;
+            watch.step(simulation, self.folder.is_some().then_some(&mut self.history))?;
             self.header.seconds += clock.elapsed().as_secs_f64();
         }
     }
 
     /// Writes the snapshots that are due by `until`: at each multiple of the interval, and at the end.
-    fn snapshots(&mut self, simulation: &mut dyn Simulation, until: f64) -> Result<()> {
+    fn snapshots(&mut self, simulation: &mut dyn Simulation, until: f64, limits: Limits) -> Result<()> {
         let (Some(folder), Some(interval)) = (&self.folder, self.case.snapshot_interval) else {
             return Ok(());
         };
         let (times, end) = (&mut self.header.snapshots, self.case.end_time);
-        while times.last().is_none_or(|&last| last < end) {
+        while times.last().is_none_or(|&last| last < end) && !(limits.interrupted)() {
             let multiple =
                 times.last().map_or(0.0, |last| ((last / interval + 1e-9).floor() + 1.0) * interval);
             let due = if multiple > end - 1e-9 * interval { end } else { multiple };
@@ -213,10 +201,10 @@ impl Log {
         };
         if let Some(folder) = &self.folder {
             let (variant, title) = (
-                Variant::of(case),
+                Variant::of(&case.settings),
                 format!("{}, {} cells, t = {}", case.name, case.cells, Short(progress.time)),
             );
-            let runs = [(variant.to_string(), variant.style(), &density)];
+            let runs = [(variant.to_string(), Style::of(variant), &density)];
             folder.finish(&summary, simulation.flow(), |name| {
                 Figure::density(name, &title, &runs, exact.as_ref())
             })?;

@@ -1,40 +1,11 @@
 //! A solver of either dimension, set up from a case.
 
+use super::history::History;
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::flow::Flow;
-use crate::solver::{self, Progress, error::Short, signed};
+use crate::solver::{self, Fault, Progress, error::Point, error::Short, pace::Pace, signed};
 use crate::{Field, Solver, State};
-
-/// The columns of a history before the totals.
-pub(crate) const TIME: usize = 1;
-pub(crate) const RESIDUAL: usize = 3;
-
-/// One row per step: its number, time, length and residual, then the totals.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct History {
-    pub dimensions: usize,
-    pub values: Vec<f64>,
-}
-
-impl History {
-    pub fn width(dimensions: usize) -> usize {
-        4 + dimensions + 2
-    }
-
-    /// An empty history with room for this run, so that stepping need not allocate.
-    pub fn for_run(case: &Case, simulation: &dyn Simulation) -> Self {
-        let steps = (4.0 * case.end_time / simulation.next_time()).min(1e6) as usize;
-        Self {
-            dimensions: case.dimensions(),
-            values: Vec::with_capacity(steps * Self::width(case.dimensions())),
-        }
-    }
-
-    pub fn rows(&self) -> impl Iterator<Item = &[f64]> {
-        self.values.chunks_exact(Self::width(self.dimensions))
-    }
-}
 
 pub(crate) type Work<'a> = &'a mut (dyn FnMut(&mut dyn Simulation) -> Result<()> + Send);
 
@@ -46,6 +17,11 @@ pub(crate) trait Simulation: Send {
     fn flow(&self) -> &dyn Flow;
     fn peek(&mut self, time: f64) -> Option<&dyn Flow>;
     fn on_threads(&mut self, work: Work) -> Result<()>;
+    fn pace(&self) -> Pace;
+    /// Why the last step was halved, if it was.
+    fn setback(&self) -> Option<&Fault>;
+    /// The place and state of the cell that sets the interior's step, in words.
+    fn fastest_cell(&self) -> String;
     /// The exact density of each cell, now.
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>>;
 }
@@ -54,9 +30,7 @@ impl<const D: usize> Simulation for Solver<D> {
     fn step(&mut self, history: Option<&mut History>) -> Result<(), solver::Error> {
         let step = self.step()?;
         if let Some(history) = history {
-            history.values.extend(
-                [step.number as f64, step.time, step.dt, step.residual].iter().chain(step.totals.iter()),
-            );
+            history.push(&step);
         }
         Ok(())
     }
@@ -78,6 +52,22 @@ impl<const D: usize> Simulation for Solver<D> {
     fn on_threads(&mut self, work: Work) -> Result<()> {
         self.on_threads(|solver| work(solver))
     }
+    fn pace(&self) -> Pace {
+        self.pace()
+    }
+    fn setback(&self) -> Option<&Fault> {
+        self.setback()
+    }
+    fn fastest_cell(&self) -> String {
+        let (cell, field) = (self.fastest_cell(), self.field());
+        let (w, position) = (field.primitive(cell), field.grid().centre(cell));
+        let [rho, p, speed] = [w.rho, w.p, w.velocity.iter().map(|u| u * u).sum::<f64>().sqrt()].map(Short);
+        let indices = cell.map(|index| index.to_string()).join(", ");
+        format!(
+            "cell ({indices}) at {}, where density is {rho}, pressure {p} and speed {speed}",
+            Point(&position)
+        )
+    }
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>> {
         case.exact_density::<D>(self.progress().time)
     }
@@ -91,28 +81,33 @@ pub(crate) fn start(case: &Case, saved: Option<Saved>) -> Result<Box<dyn Simulat
     if case.dimensions() == 2 { start_in::<2>(case, saved) } else { start_in::<3>(case, saved) }
 }
 
-/// Refuses a grid that cannot fit in memory.
-pub(crate) fn check_memory(case: &Case) -> Result<()> {
-    fn bytes<const D: usize>(case: &Case) -> Result<u64> {
-        let grid = case.frame::<D>()?.grid;
-        // The output also holds a few arrays of one value per cell.
-        Ok(Solver::memory_needed(&grid, &case.settings) + 24 * grid.cell_count() as u64)
+/// Refuses a grid that cannot fit in memory, with the results of this many runs kept and plotted.
+pub(crate) fn check_memory(case: &Case, runs: usize) -> Result<()> {
+    fn solver<const D: usize>(case: &Case) -> Result<u64> {
+        Ok(Solver::memory_needed(&case.frame::<D>()?.grid, &case.settings))
     }
-    let needed = if case.dimensions() == 2 { bytes::<2>(case) } else { bytes::<3>(case) }?;
-    match (needed > 1 << 27).then(crate::machine::memory).flatten() {
-        Some(total) if needed > total => {
-            let (needed, total) = (needed as f64 / 1e9, total as f64 / 1e9);
-            Err(case.grid_error(format!(
-                "{} cells need {needed:.1} GB of memory, and this machine has {total:.1} GB",
-                case.cells
-            )))
+    let solver = if case.dimensions() == 2 { solver::<2>(case) } else { solver::<3>(case) }?;
+    // Density, its exact values, and a plot's copies of them; a profile has a point for every cell.
+    let is_profile = case.cells.0.iter().filter(|&&n| n > 1).count() < 2;
+    let per_cell = if is_profile { 160 + 64 * runs } else { 16 + 24 * runs } as u64;
+    let needed =
+        solver.saturating_add(per_cell.saturating_mul(case.cells.0.iter().product::<usize>() as u64));
+    fits(needed, case.settings.thread_count())
+        .map_err(|problem| case.grid_error(format!("{} cells need {problem}", case.cells)))
+}
+
+/// If so many bytes are not to be had, says how many are.
+pub(crate) fn fits(needed: u64, threads: usize) -> Result<(), String> {
+    match (needed > 1 << 24).then(|| crate::machine::memory(threads)).flatten() {
+        Some((limit, source)) if needed > limit => {
+            Err(format!("{:.2} GB of memory, and {source} {:.2} GB", needed as f64 / 1e9, limit as f64 / 1e9))
         }
         _ => Ok(()),
     }
 }
 
 fn start_in<const D: usize>(case: &Case, saved: Option<Saved>) -> Result<Box<dyn Simulation>> {
-    check_memory(case)?;
+    check_memory(case, 1)?;
     let solver = match saved {
         None => Solver::new(&case.problem::<D>()?, &case.settings),
         Some((values, progress)) => {
@@ -132,22 +127,4 @@ fn start_in<const D: usize>(case: &Case, saved: Option<Saved>) -> Result<Box<dyn
     // A fault in the exact solution must not wait for the end of the run.
     case.exact_density::<D>(case.end_time)?;
     Ok(Box::new(solver))
-}
-
-/// A warning if ε, which is absolute, does not suit the units of this flow.
-pub(crate) fn units_warning(case: &Case, flow: &dyn Flow) -> Option<String> {
-    let [rho, p] = [0, case.dimensions() + 1].map(|k| flow.primitive(k).fold(0.0, f64::max));
-    let (epsilon, root) = (case.settings.weno.epsilon, case.settings.weno.epsilon.sqrt());
-    let effect = if rho.min(p) < 1e10 * root {
-        "so small that the result depends on the units; rescale them or lower --epsilon"
-    } else if rho.max(p) > 1e50 * root {
-        "so large that the weights may overflow; rescale them or raise --epsilon"
-    } else {
-        return None;
-    };
-    Some(format!(
-        "warning: beside epsilon = {epsilon:e}, density (up to {}) or pressure (up to {}) is {effect}",
-        Short(rho),
-        Short(p)
-    ))
 }

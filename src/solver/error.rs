@@ -140,7 +140,7 @@ impl fmt::Display for Fault {
     }
 }
 
-struct Point<'a>(&'a [f64]);
+pub(crate) struct Point<'a>(pub &'a [f64]);
 
 impl fmt::Display for Point<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -16,6 +16,7 @@ mod stepper;
 pub(crate) mod sweep;
 mod team;
 pub(crate) mod units;
+mod variant;
 
 pub use boundary::{Boundary, Foreseen, Segment, SpaceTime};
 pub use error::{Error, Fault, Variable};
@@ -27,6 +28,7 @@ pub(crate) use grid::signed;
 pub use problem::{Initial, Norms, Problem, Sampling};
 pub use settings::{Direction, Mode, Settings};
 pub use stepper::{Progress, Solver, Step};
+pub use variant::{Variant, VariantError};
 
 /// How often a failed step is redone with half the time step.
 const MAX_HALVINGS: u32 = 10;

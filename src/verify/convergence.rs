@@ -1,17 +1,16 @@
 //! The study of errors on a sequence of grids.
 
 use super::findings::Findings;
-use super::published::{Published, Row};
 use super::study::Convergence;
+use crate::Variant;
 use crate::case::Case;
-use crate::error::{Error, Result};
-use crate::exact::{radial::Radial, riemann::Side};
+use crate::error::Result;
+use crate::exact::radial::Radial;
 use crate::output::flow::Scalar;
-use crate::output::plot::{self, Axis, Figure, Mark, Panel, Series};
+use crate::output::plot::{self, Axis, Figure, Mark, Panel, Series, Style};
 use crate::output::table::{Cell, Digits, Table};
 use crate::run::converge::{self, Level};
-use crate::run::outcome::{Outcome, Variant};
-use crate::solver::Initial;
+use crate::run::outcome::Outcome;
 
 const NORMS: [&str; 2] = ["l1", "linf"];
 
@@ -21,7 +20,7 @@ pub(super) fn findings(
     plan: &Convergence,
     run: &mut dyn FnMut(&Case, Variant) -> Result<Outcome>,
 ) -> Result<Findings> {
-    let radial = plan.radial.map(|shells| radial(case, shells)).transpose()?;
+    let radial = plan.radial.map(|shells| radial(case, shells));
     let mut finest = Vec::new();
     let levels = converge::levels(case, &plan.cells, variants, &mut |case, variant| {
         let mut outcome = run(case, variant)?;
@@ -33,11 +32,8 @@ pub(super) fn findings(
         }
         Ok(outcome)
     })?;
-    let paper = plan.paper.as_ref().map(Published::read).transpose()?;
-    let published = |level: &Level| -> Option<&Row> {
-        paper.as_ref()?.rows().find(|row| {
-            row.text("mode") == level.variant.to_string() && row.number("cells") == Some(level.cells as f64)
-        })
+    let published = |level: &Level, column: &str| {
+        plan.paper.as_ref()?.get(&format!("{}.{}.{column}", level.variant.id(), level.cells))
     };
 
     let (mut findings, mut table) = (Findings::default(), Table::new("convergence"));
@@ -46,11 +42,12 @@ pub(super) fn findings(
         findings.measure(format!("{id}.{}.steps", level.cells), level.steps as f64);
         for (n, norm) in NORMS.iter().enumerate() {
             findings.measure(format!("{id}.{}.{norm}", level.cells), level.errors[n]);
+            findings.measure(format!("{id}.{}.{norm}_order", level.cells), level.orders[n]);
             // The finest grid's order is written last.
             findings.measure(format!("{id}.{norm}_order"), level.orders[n]);
         }
-        if paper.is_some() {
-            let figure = |column| published(level).and_then(|row| row.number(column));
+        if plan.paper.is_some() {
+            let figure = |column| published(level, column);
             let deviation = |n: usize| figure(NORMS[n]).map(|theirs| level.errors[n] / theirs - 1.0);
             row.extend([
                 ("paper_l1", Cell::number(figure("l1"), Digits::Scientific(2))),
@@ -68,7 +65,7 @@ pub(super) fn findings(
 
     let rings = |n: usize| {
         let theirs = converge::series(&levels, |level| {
-            [level.cells as f64, published(level).and_then(|row| row.number(NORMS[n])).unwrap_or(f64::NAN)]
+            [level.cells as f64, published(level, NORMS[n]).unwrap_or(f64::NAN)]
         });
         let theirs =
             theirs.into_iter().filter(|series| series.points.iter().any(|point| point[1].is_finite()));
@@ -122,19 +119,32 @@ fn time_to_reach(cost: &[[f64; 2]], target: f64) -> Option<f64> {
     Some(t0 * (t1 / t0).powf((target / e0).ln() / (e1 / e0).ln()))
 }
 
-/// The radial solution of a case whose initial data is symmetric about the origin.
-fn radial(case: &Case, shells: usize) -> Result<Radial> {
-    let (Initial::Function(initial), 2..=100_000) = (case.problem::<3>()?.initial, shells) else {
-        return Err(Error::Input(
-            "`radial` needs 2 to 100000 shells, and initial data given by formulas".into(),
-        ));
+/// Refuses a case that the radial solution does not describe.
+pub(super) fn check_radial(case: &Case) -> Result<(), &'static str> {
+    let (Some(_), 3) = (case.initial_along_x([0.0; 3]), case.dimensions()) else {
+        return Err("a radial solution needs three axes, and initial data given by formulas");
     };
-    let state = |r| initial([r, 0.0, 0.0]);
-    Ok(Radial::solve(case.gas.gamma, case.bounds[0][1], shells, case.end_time, |r| Side {
-        rho: state(r).rho,
-        u: state(r).velocity[0],
-        p: state(r).p,
-    }))
+    let reach = case.bounds[0][1];
+    let is_round = |r: f64| {
+        let states =
+            [[r, 0.0, 0.0], [0.0, r, 0.0], [0.48 * r, 0.6 * r, 0.64 * r]].map(|x| case.initial_along_x(x));
+        let alike = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-9;
+        states
+            .iter()
+            .flatten()
+            .all(|w| states[0].is_some_and(|first| alike(w.rho, first.rho) && alike(w.p, first.p)))
+    };
+    // The radii are irrational, so that none lies on a jump.
+    if reach > 0.0 && (1..100).all(|n| is_round(reach * f64::from(n) / (32.0 * std::f64::consts::PI))) {
+        Ok(())
+    } else {
+        Err("a radial solution needs initial data that is physical, and symmetric about the origin")
+    }
+}
+
+fn radial(case: &Case, shells: usize) -> Radial {
+    let state = |r| case.initial_along_x([r, 0.0, 0.0]).expect("reading the study found formulas");
+    Radial::solve(case.gas.gamma, case.bounds[0][1], shells, case.end_time, state)
 }
 
 /// The first row of cells, which in an octant runs along the x axis.
@@ -148,7 +158,7 @@ fn along_axis(runs: &[Outcome]) -> Option<Figure> {
     let plotted: Vec<_> = runs
         .iter()
         .zip(&rows)
-        .map(|(run, row)| (run.variant.to_string(), run.variant.style(), row))
+        .map(|(run, row)| (run.variant.to_string(), Style::of(run.variant), row))
         .collect();
     let title = format!(
         "{}, {} cells: density beside the x axis; \"exact\" is the radial solution, averaged over the same cells",

@@ -1,22 +1,20 @@
 //! What one part of a study found, how it is checked, and how it is stored.
 
-use super::published::Published;
-use super::study::{Part, Reference, Study};
+use super::study::{Part, Study};
 use crate::case::formula::{self, Formula};
-use crate::error::{Error, Result};
-use crate::output::files;
+use crate::error::Result;
 use crate::output::plot::Figure;
-use crate::output::table::{Cell, Digits, Table};
-use crate::solver::error::Short;
+use crate::output::table::Table;
+use crate::output::{files, ours};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(super) const RECORD: &str = "study.json";
 pub(super) const VERSION: u32 = 1;
 
 /// Numbers by name, such as `rcd.l1`.
-pub(super) type Measures = BTreeMap<String, f64>;
+pub(crate) type Measures = BTreeMap<String, f64>;
 
 /// The value of a formula of measures, or `None` if it needs one that is missing.
 pub(super) fn evaluate(text: &str, measures: &Measures) -> Result<Option<f64>, String> {
@@ -38,7 +36,7 @@ pub(crate) struct Check {
 }
 
 #[derive(Default)]
-pub(super) struct Findings {
+pub(crate) struct Findings {
     pub tables: Vec<Table>,
     pub figures: Vec<Figure>,
     pub measures: Measures,
@@ -87,6 +85,20 @@ pub(crate) struct Record {
     pub tables: Vec<Table>,
 }
 
+/// The files in its folder that a part may write, with each CSV file before its other forms.
+pub(super) fn part_files(folder: &Path, part: &Part) -> Vec<PathBuf> {
+    let mut paths = files::list(folder);
+    paths.retain(|path| {
+        let [stem, extension] =
+            [path.file_stem(), path.extension()].map(|text| text.unwrap_or_default().to_string_lossy());
+        let mut kinds = part.kind.files().iter().chain(&[("reference", ours::TABLE)]);
+        kinds.any(|(start, extensions)| {
+            stem.split('-').next() == Some(start) && extensions.contains(&&*extension)
+        })
+    });
+    paths
+}
+
 impl Findings {
     pub fn breakdown(why: String) -> Self {
         Self {
@@ -100,81 +112,27 @@ impl Findings {
     }
 
     /// Applies the part's checks. One that lacks a measure fails.
-    pub fn check(&mut self, study: &Study, part: &Part) -> Result<()> {
+    pub fn check(&mut self, part: &Part) {
         if let Some(reference) = &part.reference {
-            self.compare(
-                reference,
-                &Published::read(
-                    study.file(&reference.file).unwrap_or_else(|| reference.file.clone().into()),
-                )?,
-            );
+            reference.compare(self);
         }
         for (name, rule) in &part.checks {
-            let value =
-                evaluate(rule, &self.measures).map_err(|e| study.error(format!("check `{name}`: {e}")))?;
-            let rule = if value.is_some() {
-                rule.clone()
-            } else {
-                format!("{rule} (names something that was not measured)")
-            };
-            self.checks.push(Check {
-                name: name.clone(),
-                rule,
-                passed: value.is_some_and(|value| value.abs() > 0.0),
-            });
+            let value = evaluate(rule, &self.measures).ok().flatten();
+            let rule =
+                if value.is_some() { rule.clone() } else { format!("{rule} (a measure in it has no value)") };
+            self.checks.push(Check { name: name.clone(), rule, passed: value == Some(1.0) });
         }
-        Ok(())
-    }
-
-    fn compare(&mut self, reference: &Reference, published: &Published) {
-        let mut table = Table::new("reference");
-        for (column, &tolerance) in &reference.tolerance {
-            let (mut deviations, mut left_out) = (Vec::new(), String::new());
-            for row in published
-                .rows()
-                .filter(|row| reference.only.iter().all(|(column, value)| row.text(column) == value))
-            {
-                let (mode, direction, cells) = (row.text("mode"), row.text("direction"), row.text("cells"));
-                let ids = [
-                    Some(format!("{mode}_{direction}")),
-                    ["", "density"].contains(&direction).then(|| mode.into()),
-                ];
-                let name = |id: &String| {
-                    [id, cells, column].into_iter().filter(|s| !s.is_empty()).collect::<Vec<_>>().join(".")
-                };
-                let ours = ids.iter().flatten().find_map(|id| self.measures.get_key_value(&name(id)));
-                let (Some((measure, &ours)), Some(theirs)) = (ours, row.number(column)) else { continue };
-                let deviation = (ours / theirs - 1.0).abs();
-                if reference.unchecked.contains(measure) {
-                    left_out += &format!("; {measure} is off by {:.1}%, and not checked", 100.0 * deviation);
-                } else {
-                    deviations.push(deviation);
-                }
-                let digits = if theirs.fract() == 0.0 { Digits::Fixed(0) } else { Digits::Scientific(4) };
-                table.push([
-                    ("measure", Cell::text(column)),
-                    ("run", Cell::text(format!("{mode} {direction}{cells}").trim())),
-                    ("ours", Cell::number(ours, digits)),
-                    ("independent", Cell::Number(row.text(column).into(), row.text(column).into())),
-                    ("deviation", Cell::number(ours / theirs - 1.0, Digits::Percent)),
-                ]);
-            }
-            let (rows, worst) = (deviations.len(), 100.0 * deviations.iter().copied().fold(0.0, f64::max));
-            self.checks.push(Check {
-                name: format!("{column} matches the independent implementation"),
-                rule: format!(
-                    "within {}% in {rows} rows; the worst is off by {worst:.3}%{left_out}",
-                    Short(100.0 * tolerance)
-                ),
-                passed: rows > 0 && deviations.iter().all(|&deviation| deviation <= tolerance),
-            });
-        }
-        self.tables.extend((!table.rows.is_empty()).then_some(table));
     }
 
     /// Writes the files of part `number`. The record goes first and comes back last, so a record
     /// never stands beside another run's files.
-    pub fn store(self, out: &Path, study: &Study, number: usize, provenance: Provenance) -> Result<Record> {
+    pub(super) fn store(
+        self,
+        out: &Path,
+        study: &Study,
+        number: usize,
+        provenance: Provenance,
+    ) -> Result<Record> {
         let part = &study.parts[number];
         let prefix = part
             .measures_as
@@ -185,9 +143,9 @@ impl Findings {
             folder: study.folder(part),
             place: (study.order, study.name.clone(), number),
             title: study.title.clone(),
-            summary: study.summary.trim().replace('\n', " "),
+            summary: study.summary.clone(),
             part: part.name.clone(),
-            note: part.note.trim().replace('\n', " "),
+            note: part.note.clone(),
             provenance,
             checks: self.checks,
             measures: self
@@ -200,9 +158,8 @@ impl Findings {
         };
         let folder = out.join(&record.folder);
         let path = folder.join(RECORD);
-        if path.exists() {
-            std::fs::remove_file(&path).map_err(|source| Error::Write { path: path.clone(), source })?;
-        }
+        files::remove(&path)?;
+        part_files(&folder, part).iter().rev().try_for_each(|stale| files::remove(stale))?;
         record.tables.iter().try_for_each(|table| table.write(&folder))?;
         self.figures.iter().try_for_each(|figure| figure.write(&folder, &record.tables))?;
         files::write(&path, &files::to_json(&record)).map(|()| record)

@@ -1,14 +1,13 @@
 //! The study of one flow on one grid.
 
 use super::findings::Findings;
-use super::published::Published;
-use super::study::{Contours, Flow, Profile};
-use crate::Mode;
-use crate::error::{Error, Result};
-use crate::output::plot::{self, Axis, Figure, Mark, Panel, Series, Window};
+use super::study::{Contours, Flow};
+use crate::error::Result;
+use crate::output::plot::{self, Axis, Figure, Mark, Panel, Series, Style, Window};
 use crate::output::table::{Cell, Digits, Table};
-use crate::run::outcome::{Outcome, Variant};
-use crate::run::simulation::{RESIDUAL, TIME};
+use crate::published::Published;
+use crate::run::outcome::Outcome;
+use crate::{Mode, Variant};
 
 pub(super) fn findings(runs: &[Outcome], plan: &Flow) -> Result<Findings> {
     let (mut findings, mut table) = (Findings::default(), Table::new("measures"));
@@ -29,9 +28,6 @@ pub(super) fn findings(runs: &[Outcome], plan: &Flow) -> Result<Findings> {
     }
     let title = format!("{}, {} cells, t = {}", case.name, case.cells, case.end_time);
     if let Some(plan) = &plan.contours {
-        if runs[0].density.long_axes().len() < 2 {
-            return Err(Error::in_file(&case.source.path, "contours need more than one cell along two axes"));
-        }
         findings.figures.extend(contours(&title, runs, plan));
     }
     findings.figures.extend(plan.profile.iter().flat_map(|plan| profiles(&title, runs, plan)));
@@ -41,14 +37,12 @@ pub(super) fn findings(runs: &[Outcome], plan: &Flow) -> Result<Findings> {
 
 /// Processor time, like the paper's, so that the thread count hardly matters.
 fn times(findings: &mut Findings, runs: &[Outcome], name: &str) -> Result<()> {
-    let published = Published::read("paper-cpu-seconds.csv")?;
-    let paper = published
-        .rows()
-        .find(|row| row.text("case") == name)
-        .ok_or_else(|| Error::Input(format!("the paper has no times for `{name}`")))?;
-    let (scd, mut table) = (runs.iter().find(|run| run.variant.mode == Mode::Scd), Table::new("times"));
+    let published = Published::paper_times()?;
+    let paper =
+        published.rows().find(|row| row.text("case") == name).expect("reading the study found the row");
+    let (scd, mut table) = (runs.iter().find(|run| run.case.settings.mode == Mode::Scd), Table::new("times"));
     for run in runs {
-        let theirs = paper.number(&run.variant.to_string());
+        let theirs = paper.number(&run.variant.to_string())?;
         findings.measure(format!("{}.cpu_seconds", run.variant.id()), run.cpu_seconds);
         table.push([
             ("mode", Cell::text(run.variant)),
@@ -59,7 +53,7 @@ fn times(findings: &mut Findings, runs: &[Outcome], name: &str) -> Result<()> {
             ("paper_seconds", Cell::number(theirs, Digits::Fixed(0))),
             (
                 "paper_over_scd",
-                Cell::number(theirs.zip(paper.number("scd")).map(|(own, scd)| own / scd), Digits::Fixed(2)),
+                Cell::number(theirs.zip(paper.number("scd")?).map(|(own, scd)| own / scd), Digits::Fixed(2)),
             ),
         ]);
     }
@@ -77,7 +71,13 @@ fn contours(title: &str, runs: &[Outcome], plan: &Contours) -> Vec<Figure> {
         panels: runs
             .iter()
             .map(|run| {
-                Panel::contours(&run.variant.to_string(), &run.density, &levels, run.variant.style(), window)
+                Panel::contours(
+                    &run.variant.to_string(),
+                    &run.density,
+                    &levels,
+                    Style::of(run.variant),
+                    window,
+                )
             })
             .collect(),
     };
@@ -91,7 +91,7 @@ fn contours(title: &str, runs: &[Outcome], plan: &Contours) -> Vec<Figure> {
     figures
 }
 
-fn profiles(title: &str, runs: &[Outcome], plan: &Profile) -> Vec<Figure> {
+fn profiles(title: &str, runs: &[Outcome], windows: &[Window]) -> Vec<Figure> {
     let whole =
         plot::profile("", &runs.iter().map(Outcome::plotted).collect::<Vec<_>>(), runs[0].exact.as_ref());
     let zoom = |&[x, y]: &Window| {
@@ -112,7 +112,7 @@ fn profiles(title: &str, runs: &[Outcome], plan: &Profile) -> Vec<Figure> {
     let zooms = Figure {
         name: "profile-enlarged".into(),
         title: format!("{title}: density{line}, enlarged"),
-        panels: plan.zooms.iter().map(zoom).collect(),
+        panels: windows.iter().map(zoom).collect(),
     };
     let whole =
         Figure { name: "profile".into(), title: format!("{title}: density{line}"), panels: vec![whole] };
@@ -121,11 +121,13 @@ fn profiles(title: &str, runs: &[Outcome], plan: &Profile) -> Vec<Figure> {
 
 fn residuals(title: &str, runs: &[Outcome], variants: &[Variant]) -> Figure {
     let series = runs.iter().filter(|run| variants.contains(&run.variant)).map(|run| {
-        let mut points: Vec<_> = run.history.rows().map(|row| [row[TIME], row[RESIDUAL]]).collect();
-        points.pop(); // The last step is cut short, and so is its residual.
-        Series { label: run.variant.to_string(), style: run.variant.style(), mark: Mark::Trace, points }
+        let points = run.history.whole_steps().map(|row| [row.time, row.residual]).collect();
+        Series { label: run.variant.to_string(), style: Style::of(run.variant), mark: Mark::Trace, points }
     });
-    let x = Axis { range: Some([0.0, runs[0].case.end_time]), ..Axis::linear("t") };
+    let x = Axis {
+        range: Some([0.0, runs[0].case.end_time]).filter(|range| range[1] > 1e-290),
+        ..Axis::linear("t")
+    };
     let name =
         format!("residuals-{}", variants.iter().map(|variant| variant.id()).collect::<Vec<_>>().join("-"));
     Figure {

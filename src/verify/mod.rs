@@ -4,7 +4,8 @@ mod claims;
 mod convergence;
 mod findings;
 mod flow;
-pub(crate) mod published;
+mod read;
+mod reference;
 mod report;
 mod runner;
 mod study;
@@ -14,9 +15,9 @@ pub(crate) use report::Report;
 pub(crate) use study::Study;
 
 use crate::error::{Error, Result};
-use crate::output::files;
+use crate::output::{files, ours};
 use crate::run::Monitor;
-use findings::{Findings, Provenance};
+use findings::{Findings, Provenance, RECORD, part_files};
 use runner::Runner;
 use std::path::Path;
 
@@ -24,10 +25,39 @@ pub(crate) struct Request<'a> {
     pub studies: Vec<Study>,
     pub full: bool,
     pub out: &'a Path,
-    pub threads: Option<usize>,
-    pub backend: crate::Backend,
     /// As the report should give it.
     pub command: String,
+}
+
+impl Request<'_> {
+    /// The parts to run, each by its study and number. All that can be refused is refused here.
+    fn parts(&self, monitor: &dyn Monitor) -> Result<Vec<(&Study, usize)>> {
+        let mut wanted = Vec::new();
+        for (place, study) in self.studies.iter().enumerate() {
+            if self.studies[..place].iter().any(|other| other.name.eq_ignore_ascii_case(&study.name)) {
+                return Err(Error::Input(format!(
+                    "two studies are named `{}`, and would share a folder",
+                    study.name
+                )));
+            } else if !self.full && study.parts.iter().all(|part| part.full) {
+                return Err(Error::Input(format!(
+                    "`{}` would do nothing: every part has `full = true`; pass --full",
+                    study.name
+                )));
+            }
+            for (number, part) in study.parts.iter().enumerate().filter(|(_, part)| self.full || !part.full) {
+                let folder = self.out.join(study.folder(part));
+                part_files(&folder, part)
+                    .iter()
+                    .chain([&folder.join(RECORD)])
+                    .try_for_each(|file| ours::check(file))?;
+                runner::rehearse(part)?;
+                part.warnings.iter().for_each(|warning| monitor.warn(warning));
+                wanted.push((study, number));
+            }
+        }
+        Ok(wanted)
+    }
 }
 
 /// Runs the studies. Each part is stored, and the report rewritten, as soon as it is done; then
@@ -37,26 +67,30 @@ pub(crate) fn verify(
     monitor: &dyn Monitor,
     done: &mut dyn FnMut(&Record),
 ) -> Result<Report> {
-    let mut runner = Runner::new(request.threads, request.backend, monitor);
-    let wanted = || {
-        request.studies.iter().flat_map(|study| study.parts.iter().enumerate().map(move |part| (study, part)))
-    };
-    let wanted = || wanted().filter(|(_, (_, part))| request.full || !part.full);
-    let cases = wanted().map(|(study, (_, part))| runner.case(study, part)).collect::<Result<Vec<_>>>()?;
+    let (wanted, mut runner) = (request.parts(monitor)?, Runner::new(monitor));
     let _claim = files::claim_folder(request.out)?;
-    let replaced: Vec<_> = wanted().map(|(study, (_, part))| study.folder(part)).collect();
+    let replaced: Vec<_> = wanted.iter().map(|&(study, number)| study.folder(&study.parts[number])).collect();
     let mut report = Report::load(request.out, &replaced)?;
-    for ((study, (number, part)), case) in wanted().zip(&cases) {
-        let mut findings = match runner.run(case, part) {
+    for (study, number) in wanted {
+        let part = &study.parts[number];
+        let mut findings = match runner.run(part) {
             Err(Error::Failed(why)) => Findings::breakdown(why),
+            Err(error @ Error::Simulation(_)) => Findings::breakdown(error.to_string()),
             other => other?,
         };
-        findings.check(study, part)?;
-        let record =
-            findings.store(request.out, study, number, Provenance::new(&request.command, &case.settings))?;
+        findings.check(part);
+        let record = findings.store(
+            request.out,
+            study,
+            number,
+            Provenance::new(&request.command, &part.case.settings),
+        )?;
         done(&record);
         report.insert(record);
         report.write(request.out)?;
     }
     Ok(report)
 }
+
+#[cfg(test)]
+mod tests;

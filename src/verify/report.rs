@@ -4,15 +4,13 @@ use super::claims;
 use super::findings::{RECORD, Record, VERSION};
 use crate::error::{Error, Result};
 use crate::output::table::{Cell, Table, escape_markdown};
-use crate::output::{escape_xml, files};
+use crate::output::{escape_xml, files, ours};
 use std::path::{Path, PathBuf};
 
 const TITLE: &str = "Rotated characteristic decomposition: verification report";
 const INTRODUCTION: &str = "The claims of Shen and Parsani, \"A rotated characteristic decomposition technique for high-order \
     reconstructions in multi-dimensions\", against what rcd-weno measures. NCD reconstructs the conserved variables, SCD decomposes \
     once per axis, and RCD once per cell, along the density gradient. A claim is listed once its studies have been run.";
-/// Starts the Markdown report, and tells it from somebody's own README.
-const STAMP: &str = "<!-- Written by `rcd verify`. -->\n";
 /// Longer tables start folded.
 const LONG: usize = 16;
 
@@ -32,25 +30,15 @@ enum Block {
 }
 
 fn subfolders(folder: &Path) -> Vec<PathBuf> {
-    std::fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .map(|entry| entry.path())
-        .filter(|path| path.is_dir())
-        .collect()
+    files::list(folder).into_iter().filter(|path| path.is_dir()).collect()
 }
 
 impl Report {
     /// Reads the records in a folder. A damaged one is an error, unless it is about to be `replaced`.
     pub(super) fn load(out: &Path, replaced: &[String]) -> Result<Self> {
-        let readme = out.join("README.md");
-        if std::fs::read(&readme).is_ok_and(|text| !text.starts_with(STAMP.trim_end().as_bytes())) {
-            return Err(Error::in_file(
-                &readme,
-                "the report would replace this file, which rcd did not write; choose another --out",
-            ));
-        }
+        ["README.md", "report.html", "claims.csv"]
+            .iter()
+            .try_for_each(|name| ours::check(&out.join(name)))?;
         let mut report = Self { records: Vec::new() };
         for folder in
             subfolders(out).into_iter().flat_map(|study| subfolders(&study).into_iter().chain([study]))
@@ -100,7 +88,7 @@ impl Report {
         files::write(&out.join("report.html"), &page)?;
         files::write(
             &out.join("README.md"),
-            &(STAMP.to_owned() + &blocks.iter().map(markdown).collect::<Vec<_>>().join("\n")),
+            &(format!("{}\n", ours::STAMP) + &blocks.iter().map(markdown).collect::<Vec<_>>().join("\n")),
         )
     }
 
@@ -121,6 +109,7 @@ impl Report {
                 claims.only(|column| ["claim", "rule"].contains(&column)),
             ),
             Block::Paragraph(match failed.len() {
+                0 if checks().next().is_none() => "No correctness check was made.".into(),
                 0 => format!("All {} correctness checks pass.", checks().count()),
                 n => format!("{n} of {} correctness checks FAIL: {}.", checks().count(), failed.join("; ")),
             }),

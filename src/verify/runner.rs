@@ -1,52 +1,48 @@
 //! Runs the parts of studies.
 
 use super::findings::Findings;
-use super::study::{Kind, Part, Study, Sweep, Timing};
+use super::study::{Kind, Part, Sweep, Timing};
 use super::{convergence, flow};
-use crate::case::{Case, Options};
+use crate::Variant;
+use crate::case::Case;
 use crate::error::Result;
 use crate::output::files::to_json;
-use crate::output::plot::{Axis, Figure, Mark, Panel, Series};
+use crate::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::output::table::{Cell, Table};
-use crate::perf::report::{Report, sibling};
-use crate::perf::timing;
-use crate::run::outcome::{Outcome, Variant};
-use crate::run::{Monitor, measures::Measure};
-use crate::{Backend, Mode};
+use crate::perf::{report::Report, timing};
+use crate::run::{Monitor, measures::Measure, outcome::Outcome, simulation};
 use std::collections::HashMap;
 
 /// Larger runs are not kept for other studies.
 const KEPT_CELLS: usize = 100_000;
 
+/// Sets up each of a part's problems, to find a missing file, a state that is not physical or a
+/// lack of memory before any run.
+pub(super) fn rehearse(part: &Part) -> Result<()> {
+    let cases = match &part.kind {
+        Kind::Convergence(plan) => plan.cells.iter().map(|&n| part.case.refined(n)).collect::<Result<_>>()?,
+        Kind::Sweep(plan) => plan.cases.iter().map(|(_, case)| case.clone()).collect(),
+        Kind::Flow(_) | Kind::Timing(_) => vec![part.case.clone()],
+    };
+    cases.iter().try_for_each(|case| {
+        simulation::check_memory(case, part.variants.len())
+            .and_then(|()| simulation::start(case, None).map(drop))
+    })
+}
+
 pub(super) struct Runner<'a> {
-    threads: Option<usize>,
-    backend: Backend,
     monitor: &'a dyn Monitor,
     /// Studies share some runs.
     kept: HashMap<String, Outcome>,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(threads: Option<usize>, backend: Backend, monitor: &'a dyn Monitor) -> Self {
-        Self { threads, backend, monitor, kept: HashMap::new() }
-    }
-
-    pub fn case(&self, study: &Study, part: &Part) -> Result<Case> {
-        let options = Options {
-            threads: self.threads,
-            backend: Some(self.backend),
-            cells: part.cells.as_deref().map(str::parse).transpose().map_err(|e| study.error(e))?,
-            end_time: part.end_time,
-            sampling: part.sampling,
-            set: part.set.iter().map(|(name, value)| (name.clone(), format!("{value:?}"))).collect(),
-            ..Options::default()
-        };
-        let case = Case::load(study.file(&part.case).unwrap_or_else(|| part.case.clone().into()), &options)?;
-        part.modes.iter().try_for_each(|variant| variant.apply(&case).map(drop)).map(|()| case)
+    pub fn new(monitor: &'a dyn Monitor) -> Self {
+        Self { monitor, kept: HashMap::new() }
     }
 
     fn outcome(&mut self, case: &Case, variant: Variant) -> Result<Outcome> {
-        let key = to_json(&(&case.source, variant.apply(case)?.options()));
+        let key = to_json(&(&case.source, case.varied(variant)?.options()));
         if let Some(kept) = self.kept.get(&key) {
             return Ok(Outcome { variant, ..kept.clone() });
         }
@@ -61,28 +57,22 @@ impl<'a> Runner<'a> {
         variants.iter().map(|&variant| self.outcome(case, variant)).collect()
     }
 
-    pub fn run(&mut self, case: &Case, part: &Part) -> Result<Findings> {
+    pub fn run(&mut self, part: &Part) -> Result<Findings> {
+        let Part { case, variants, .. } = part;
         match &part.kind {
             Kind::Convergence(plan) => {
-                convergence::findings(case, &part.modes, plan, &mut |case, variant| {
-                    self.outcome(case, variant)
-                })
+                convergence::findings(case, variants, plan, &mut |case, variant| self.outcome(case, variant))
             }
-            Kind::Flow(plan) => flow::findings(&self.outcomes(case, &part.modes)?, plan),
-            Kind::Sweep(plan) => self.sweep(case, &part.modes, plan),
-            Kind::Timing(plan) => {
-                self.timing(case, &part.modes.iter().map(|variant| variant.mode).collect::<Vec<_>>(), plan)
-            }
+            Kind::Flow(plan) => flow::findings(&self.outcomes(case, variants)?, plan),
+            Kind::Sweep(plan) => self.sweep(case, variants, plan),
+            Kind::Timing(plan) => self.timing(case, variants, plan),
         }
     }
 
     fn sweep(&mut self, case: &Case, variants: &[Variant], plan: &Sweep) -> Result<Findings> {
         let (mut findings, mut table) = (Findings::default(), Table::new("sweep"));
-        for value in &plan.values {
-            let runs = self.outcomes(
-                &case.with(|options| options.set.push((plan.vary.clone(), value.to_string())))?,
-                variants,
-            )?;
+        for (value, case) in &plan.cases {
+            let runs = self.outcomes(case, variants)?;
             for run in &runs {
                 let mut row =
                     vec![(plan.vary.as_str(), Cell::count(value)), ("mode", Cell::text(run.variant))];
@@ -95,7 +85,7 @@ impl<'a> Runner<'a> {
                 table.push(row);
             }
         }
-        let ticks: Vec<_> = plan.values.iter().map(|&value| f64::from(value)).collect();
+        let ticks: Vec<_> = plan.cases.iter().map(|(value, _)| *value as f64).collect();
         let panel = |measure: &Measure| {
             let (column, label) = (measure.column().0, measure.label());
             let series = variants.iter().map(|variant| {
@@ -104,7 +94,7 @@ impl<'a> Runner<'a> {
                 };
                 Series {
                     label: variant.to_string(),
-                    style: variant.style(),
+                    style: Style::of(*variant),
                     mark: Mark::LineAndDots,
                     points: ticks.iter().filter_map(point).collect(),
                 }
@@ -126,25 +116,23 @@ impl<'a> Runner<'a> {
         Ok(findings)
     }
 
-    fn timing(&self, case: &Case, modes: &[Mode], plan: &Timing) -> Result<Findings> {
+    fn timing(&self, case: &Case, variants: &[Variant], plan: &Timing) -> Result<Findings> {
         self.monitor.begin(&format!("timing {} {}", case.name, case.cells));
         let timings = timing::interleaved_with(
-            timing::steps(case, modes, &plan.backends)?,
-            plan.rounds.get(),
+            timing::steps(case, variants, &plan.backends)?,
+            plan.rounds,
             self.monitor,
         );
         let mut report = Report::default();
         report.add_timings("timing", &timings)?;
         let mut findings = Findings { tables: report.tables, figures: report.figures, ..Findings::default() };
         for timing in &timings {
-            let [_, _, mode, backend] = timing.parts();
-            for other in modes {
-                let Some(ratio) = sibling(&timings, timing, 2, other.name()).map(|other| timing.over(other))
-                else {
-                    continue;
-                };
+            let (id, backend) = (timing.label.variant.id(), timing.label.implementation.name());
+            for &other in variants {
+                let Some(sibling) = timing.sibling(&timings, |label| label.variant = other) else { continue };
+                let (ratio, other) = (timing.over(sibling), other.id());
                 for (suffix, value) in [("", ratio.median), ("_low", ratio.low), ("_high", ratio.high)] {
-                    findings.measure(format!("{backend}.{mode}.over_{other}{suffix}"), value);
+                    findings.measure(format!("{backend}.{id}.over_{other}{suffix}"), value);
                 }
             }
         }

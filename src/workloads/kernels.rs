@@ -1,6 +1,6 @@
 //! The kernels one by one.
 
-use super::{Implementation, Sample, Workload};
+use super::{Implementation, Kernel, Sample, Workload};
 use crate::kernels::batch::{self, Eigenvectors, Normals};
 use crate::kernels::{Parabola, Weno};
 use crate::solver::modes::{Reconstruction, Scheme};
@@ -8,7 +8,7 @@ use crate::solver::passes::{Upcoming, passes};
 use crate::solver::rows::{BLOCK, StateRow};
 use crate::solver::{signed, units::Scales};
 use crate::textbook::{self, Block, Cells};
-use crate::{Backend, Direction, Mode, Settings, State};
+use crate::{Backend, Direction, Mode, Settings, State, Variant};
 use std::array::from_fn;
 use std::hint::black_box;
 
@@ -20,26 +20,28 @@ pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
     let ([nx, ny], mut all) = (sample.problem.grid.cells(), Vec::new());
     assert!(nx <= BLOCK);
     let row = Row::busiest(sample);
-    let mut add = |kernel: &str, variant: &str, cells, make: &dyn Fn(Implementation) -> Call| {
-        let name = |how: Implementation| format!("{kernel}/{}/{variant}/{}", sample.name, how.name());
-        all.extend(Implementation::ALL.map(|how| Workload { name: name(how), cells, run: make(how) }));
+    let mut add = |kernel, variant: Variant, cells, make: &dyn Fn(Implementation) -> Call| {
+        all.extend(Implementation::ALL.map(|how| Workload {
+            label: sample.label(kernel, variant, how),
+            cells,
+            run: make(how),
+        }));
     };
-    for &direction in Direction::ALL {
-        add("direction", direction.name(), nx * ny, &|how| {
-            over_field::<true>(sample, Settings { direction, ..Settings::default() }, how)
-        });
+    let settings = |variant: Variant| variant.applied_to(Settings::default());
+    for variant in Direction::ALL.iter().map(|&direction| direction.into()) {
+        add(Kernel::Direction, variant, nx * ny, &|how| over_field::<true>(sample, settings(variant), how));
     }
     for mode in [Mode::Scd, Mode::Rcd, Mode::Xcd, Mode::Ycd] {
-        add("left", mode.name(), nx, &|how| row.projection::<true>(mode, how));
-        add("right", mode.name(), nx, &|how| row.projection::<false>(mode, how));
+        add(Kernel::Left, mode.into(), nx, &|how| row.projection::<true>(mode, how));
+        add(Kernel::Right, mode.into(), nx, &|how| row.projection::<false>(mode, how));
     }
-    add("weno", "any", nx, &|how| row.weno(how));
-    for mode in Mode::available(2) {
-        add("reconstruction", mode.name(), nx * ny, &|how| {
-            over_field::<false>(sample, Settings::new(mode), how)
+    add(Kernel::Weno, Variant::default(), nx, &|how| row.weno(how));
+    for variant in Mode::available(2).map(Variant::from) {
+        add(Kernel::Reconstruction, variant, nx * ny, &|how| {
+            over_field::<false>(sample, settings(variant), how)
         });
     }
-    add("flux", "any", nx, &|how| row.flux(how));
+    add(Kernel::Flux, Variant::default(), nx, &|how| row.flux(how));
     all
 }
 

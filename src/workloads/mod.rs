@@ -1,46 +1,26 @@
 //! What the benchmarks time and the regression check counts: the solver's own code, on real data.
 
 mod kernels;
+mod label;
 mod limit;
 
 pub use crate::lanes::counting::Operations;
 pub use kernels::kernels;
+pub use label::{Implementation, Kernel, Label};
 pub use limit::{operations, seconds_per_operation};
 
 use crate::solver::{Error, Progress};
-use crate::{Backend, Field, Mode, Problem, Settings, Solver, textbook};
+use crate::{Backend, Field, Mode, Problem, Settings, Solver, Variant, textbook};
 use std::hint::black_box;
 
 /// One call that can be repeated with the same data.
 pub struct Workload {
-    /// `kernel/data/variant/implementation`.
-    pub name: String,
+    /// What it is.
+    pub label: Label,
     /// The cells that one call handles, times the stages.
     pub cells: usize,
     /// The call.
     pub run: Box<dyn FnMut()>,
-}
-
-/// Which code does the work.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Implementation {
-    /// The kernels.
-    Kernels(Backend),
-    /// Dense matrices, one cell at a time.
-    Textbook,
-}
-
-impl Implementation {
-    /// Fastest first.
-    pub const ALL: [Self; 3] = [Self::Kernels(Backend::Simd), Self::Kernels(Backend::Scalar), Self::Textbook];
-
-    /// The last part of a workload's name.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Kernels(backend) => backend.name(),
-            Self::Textbook => "textbook",
-        }
-    }
 }
 
 /// A flow at one moment.
@@ -49,6 +29,7 @@ pub struct Sample<const D: usize> {
     problem: Problem<D>,
     field: Field<D>,
     progress: Progress,
+    settings: Settings,
 }
 
 impl<const D: usize> Sample<D> {
@@ -61,26 +42,51 @@ impl<const D: usize> Sample<D> {
         problem.end_time = 1e300;
         // Resuming fills the ghost cells.
         let solver = Solver::resume(&problem, &settings, solver.field().clone(), solver.progress())?;
-        Ok(Self { name: name.into(), problem, field: solver.field().clone(), progress: solver.progress() })
+        Ok(Self {
+            name: name.into(),
+            problem,
+            field: solver.field().clone(),
+            progress: solver.progress(),
+            settings: Settings::default(),
+        })
     }
 
-    /// The name of a whole step's workload.
-    pub fn step_name(&self, mode: Mode, implementation: Implementation) -> String {
-        format!("step/{}/{mode}/{}", self.name, implementation.name())
+    /// Takes the settings that a variant leaves open from these, and not from the paper's.
+    pub fn with_settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    /// The label of a workload on this sample, for one thread.
+    pub fn label(
+        &self,
+        kernel: Kernel,
+        variant: impl Into<Variant>,
+        implementation: Implementation,
+    ) -> Label {
+        Label { kernel, data: self.name.clone(), variant: variant.into(), implementation, threads: 1 }
     }
 
     /// A whole time step, always from this same state.
-    pub fn step(&self, mode: Mode, backend: Backend, threads: usize) -> Result<Workload, Error> {
-        let settings = Settings { backend, threads: Some(threads), ..Settings::new(mode) };
+    pub fn step(
+        &self,
+        variant: impl Into<Variant>,
+        backend: Backend,
+        threads: usize,
+    ) -> Result<Workload, Error> {
+        let label = Label { threads, ..self.label(Kernel::Step, variant, Implementation::Kernels(backend)) };
+        let settings =
+            Settings { backend, threads: Some(threads), ..label.variant.applied_to(self.settings) };
         let mut solver = Solver::resume(&self.problem, &settings, self.field.clone(), self.progress)?;
-        let suffix = if threads > 1 { format!("-{threads}-threads") } else { String::new() };
-        let run = Box::new(move || {
-            assert!(black_box(solver.peek(solver.next_time())).is_some(), "the step failed")
-        });
+        let mut step = move || black_box(solver.peek(solver.next_time())).is_some();
+        if !step() {
+            return Err(Error::Invalid(format!(
+                "{label} cannot be timed, because the step fails; lower `cfl`"
+            )));
+        }
         Ok(Workload {
-            name: self.step_name(mode, Implementation::Kernels(backend)) + &suffix,
+            label,
             cells: self.cell_stages(),
-            run,
+            run: Box::new(move || assert!(step(), "the step failed")),
         })
     }
 
@@ -92,13 +98,14 @@ impl<const D: usize> Sample<D> {
 
 impl Sample<2> {
     /// A whole time step of the textbook version.
-    pub fn textbook_step(&self, mode: Mode) -> Result<Workload, Error> {
+    pub fn textbook_step(&self, variant: impl Into<Variant>) -> Result<Workload, Error> {
+        let label = self.label(Kernel::Step, variant, Implementation::Textbook);
         let (mut stepper, field, time) = (
-            textbook::Stepper::new(&self.problem, &Settings::new(mode))?,
+            textbook::Stepper::new(&self.problem, &label.variant.applied_to(self.settings))?,
             self.field.clone(),
             self.progress.time,
         );
         let run = Box::new(move || drop(black_box(stepper.step(&field, time).expect("the step failed"))));
-        Ok(Workload { name: self.step_name(mode, Implementation::Textbook), cells: self.cell_stages(), run })
+        Ok(Workload { label, cells: self.cell_stages(), run })
     }
 }

@@ -178,34 +178,28 @@ impl Figure {
         }
     }
 
-    /// The plotted points; contours have none.
-    fn data(&self) -> Table {
-        let (mut table, number) = (Table::new(&self.name), |value: f64| Cell::count(Short(value)));
-        for panel in &self.panels {
-            let Content::Series(all) = &panel.content else { continue };
-            for (series, [x, y]) in
-                all.iter().flat_map(|series| series.points.iter().map(move |point| (series, *point)))
-            {
-                table.push([
-                    ("panel", Cell::text(&panel.title)),
-                    ("series", Cell::text(&series.label)),
-                    ("x", number(x)),
-                    ("y", number(y)),
-                ]);
-            }
-        }
-        table
-    }
-
-    /// Writes the SVG, and its data as CSV unless one of the `tables` has the same name.
+    /// Writes the SVG, and the plotted points as CSV unless one of the `tables` has the same name.
     pub fn write(&self, folder: &Path, tables: &[Table]) -> Result<()> {
         files::write(&folder.join(format!("{}.svg", self.name)), &self.svg())?;
-        let data = self.data();
-        if data.rows.is_empty() || tables.iter().any(|table| table.name == self.name) {
-            Ok(())
-        } else {
-            data.write_csv(folder)
+        let lines = self.panels.iter().flat_map(|panel| {
+            let all = if let Content::Series(all) = &panel.content { &all[..] } else { &[] };
+            all.iter().map(move |series| {
+                ([&panel.title, &series.label].map(|text| Cell::text(text).csv()), &series.points)
+            })
+        });
+        if lines.clone().next().is_none() || tables.iter().any(|table| table.name == self.name) {
+            return Ok(());
         }
+        files::write_with(&folder.join(format!("{}.csv", self.name)), |file| {
+            let mut writer = csv::Writer::from_writer(file);
+            writer.write_record(["panel", "series", "x", "y"])?;
+            for ([panel, label], points) in lines {
+                points.iter().try_for_each(|[x, y]| {
+                    writer.write_record([&panel, &label, &format!("{x:?}"), &format!("{y:?}")])
+                })?;
+            }
+            writer.flush()
+        })
     }
 }
 

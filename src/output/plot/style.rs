@@ -1,6 +1,6 @@
 //! One colour and dash per mode, in every figure.
 
-use crate::{Direction, Mode};
+use crate::{Direction, Mode, Variant};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Style {
@@ -14,7 +14,11 @@ impl Style {
     pub const GUIDE: Self = Self { colour: 0x666666, dash: &[3, 3] };
 
     /// Colours from the colour-blind-safe sets of Okabe and Ito, and of Paul Tol.
-    pub fn of(mode: Mode, direction: Direction) -> Self {
+    pub fn of(variant: Variant) -> Self {
+        if variant.mode.is_none() && variant.direction.is_none() {
+            return Self::GUIDE;
+        }
+        let (mode, direction) = (variant.mode.unwrap_or_default(), variant.direction.unwrap_or_default());
         let (colour, dash): (u32, &[u32]) = match (mode, direction) {
             (Mode::Ncd, _) => (0xD55E00, &[2, 2]),
             (Mode::Scd, _) => (0x0072B2, &[7, 3]),

@@ -1,0 +1,102 @@
+//! Tables of other people's figures, as spreadsheets and Fortran programs write them.
+
+use crate::case::formula::{DECIMAL_COMMA, has_decimal_comma};
+use crate::case::source::{Source, embedded, plain};
+use crate::error::{Error, Result};
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+
+pub(crate) struct Published {
+    pub path: Arc<Path>,
+    /// In lower case.
+    pub columns: Vec<String>,
+    rows: Vec<Row>,
+}
+
+pub(crate) struct Row {
+    path: Arc<Path>,
+    pub line: u64,
+    cells: BTreeMap<String, String>,
+}
+
+impl Row {
+    /// Empty if there is no such column.
+    pub fn text(&self, column: &str) -> &str {
+        self.cells.get(column).map_or("", String::as_str)
+    }
+
+    /// `None` for a blank, and an error for anything else that is not a number.
+    pub fn number(&self, column: &str) -> Result<Option<f64>> {
+        let text = self.text(column);
+        match text.replace(['d', 'D'], "e").parse::<f64>() {
+            Ok(number) if number.is_finite() => Ok(Some(number)),
+            _ if ["", "-", "—"].contains(&text) => Ok(None),
+            _ if has_decimal_comma(text) => Err(self.error(column, format!("`{text}`: {DECIMAL_COMMA}"))),
+            _ => Err(self
+                .error(column, format!("`{text}` is not a number; leave the cell blank if there is none"))),
+        }
+    }
+
+    pub fn error(&self, column: &str, problem: impl std::fmt::Display) -> Error {
+        Error::Input(format!("{}:{}: `{column}`: {problem}", self.path.display(), self.line))
+    }
+}
+
+impl Published {
+    /// The table of that name in `verification/reference/`.
+    pub fn built_in(name: &str) -> Option<Result<Self>> {
+        embedded(&format!("reference/{name}"))
+            .map(|text| Self::parse(&Source { path: name.into(), text: text.into() }))
+    }
+
+    pub fn paper_times() -> Result<Self> {
+        Self::built_in("paper-cpu-seconds.csv").expect("the file is compiled in")
+    }
+
+    /// Commas, semicolons or tabs part the cells. Empty rows, and lines that start with `#`, are passed over.
+    pub fn parse(source: &Source) -> Result<Self> {
+        let (text, path) = (plain(&source.text), Arc::<Path>::from(&*source.path));
+        let is_content = |line: &&str| !line.starts_with('#') && line.contains(char::is_alphanumeric);
+        let header = text.lines().find(is_content).unwrap_or("");
+        let delimiter = b",;\t".iter().copied().find(|&d| header.contains(char::from(d))).unwrap_or(b',');
+        let mut builder = csv::ReaderBuilder::new();
+        builder.delimiter(delimiter).trim(csv::Trim::All).has_headers(false).flexible(true);
+        let mut table = Self { path: path.clone(), columns: Vec::new(), rows: Vec::new() };
+        for record in builder.from_reader(text.as_bytes()).records() {
+            let record = record.map_err(|e| Error::in_file(&path, e))?;
+            // The reader counts the empty lines before a record as part of it.
+            let (line, start) = record.position().map_or((0, 0), |at| (at.line(), at.byte() as usize));
+            let line =
+                line + text.as_bytes()[start..].iter().take_while(|&&byte| byte == b'\n').count() as u64;
+            let refuse = |problem: String| Err(Error::Input(format!("{}:{line}: {problem}", path.display())));
+            let columns = &table.columns;
+            if record.iter().all(str::is_empty) || record[0].starts_with('#') {
+                continue;
+            } else if columns.is_empty() {
+                table.columns = record.iter().map(str::to_lowercase).collect();
+                let mut named = table.columns.iter().enumerate().filter(|(_, name)| !name.is_empty());
+                if let Some((_, name)) = named.find(|(n, name)| table.columns[..*n].contains(name)) {
+                    return refuse(format!("two columns are named `{name}`"));
+                }
+            } else if record.len()
+                < columns.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1)
+                || record.iter().skip(columns.len()).any(|cell| !cell.is_empty())
+            {
+                return refuse(format!(
+                    "the row has {} cells and the header {}; is there a decimal comma?",
+                    record.len(),
+                    columns.len()
+                ));
+            } else {
+                let cells = columns.iter().cloned().zip(record.iter().map(str::to_owned)).collect();
+                table.rows.push(Row { path: path.clone(), line, cells });
+            }
+        }
+        Ok(table)
+    }
+
+    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+        self.rows.iter()
+    }
+}

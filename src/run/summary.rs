@@ -1,0 +1,28 @@
+//! What a run did, in brief.
+
+use crate::{Backend, Direction, Mode};
+use serde::Serialize;
+
+/// The content of `summary.json`.
+#[derive(Debug, Serialize)]
+pub(crate) struct Summary {
+    pub case: String,
+    pub mode: Mode,
+    pub direction: Direction,
+    pub backend: Backend,
+    pub isa: &'static str,
+    pub threads: usize,
+    pub cells: Vec<usize>,
+    pub steps: u64,
+    pub time: f64,
+    pub finished: bool,
+    pub seconds: f64,
+    pub ns_per_cell_stage: f64,
+    pub limited_cells: u64,
+    pub retried_steps: u64,
+    pub decomposed_share: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub l1: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub linf: Option<f64>,
+}

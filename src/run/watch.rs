@@ -1,0 +1,149 @@
+//! Warns when a run is going wrong without breaking down.
+
+use super::Monitor;
+use super::history::History;
+use super::simulation::Simulation;
+use crate::case::Case;
+use crate::solver::error::{Short, side_name};
+use crate::solver::pace::Limit;
+
+/// The Courant number up to which the Runge-Kutta method is stable with the fifth-order upwind
+/// stencil. The third-order one reaches 1.6, but only in smooth flow.
+const STABLE: f64 = 1.4;
+
+/// A step has collapsed if it is this many times shorter than it has been, and leaves many to go.
+const COLLAPSE: f64 = 50.0;
+const MANY_STEPS: f64 = 1e4;
+/// This many are worth a word, however the run began.
+const ENDLESS: f64 = 1e7;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Concern {
+    Unstable,
+    PassesOver,
+    Collapse,
+}
+
+pub(super) struct Watch<'a> {
+    case: &'a Case,
+    monitor: &'a dyn Monitor,
+    longest: f64,
+    /// For how many steps in a row the step has been too short.
+    strained: u32,
+    told: Vec<Concern>,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(
+        case: &'a Case,
+        simulation: &dyn Simulation,
+        history: &History,
+        monitor: &'a dyn Monitor,
+    ) -> Self {
+        if let Some(warning) = units(case, simulation) {
+            monitor.warn(&warning);
+        }
+        Self {
+            case,
+            monitor,
+            longest: history.rows().map(|row| row.dt).fold(0.0, f64::max),
+            strained: 0,
+            told: Vec::new(),
+        }
+    }
+
+    /// Takes a step. Each concern is raised once.
+    pub fn step(
+        &mut self,
+        simulation: &mut dyn Simulation,
+        history: Option<&mut History>,
+    ) -> Result<(), crate::solver::Error> {
+        let (pace, start) = (simulation.pace(), simulation.progress().time);
+        match (self.case.settings.dt, self.case.settings.cfl) {
+            (None, cfl) if cfl > STABLE => self.warn(Concern::Unstable, || {
+                format!("cfl = {cfl} is past the stable limit of about {STABLE}, so the result may be wrong")
+            }),
+            (Some(dt), _) if (simulation.next_time() - start) * pace.rate > STABLE => self.warn(Concern::Unstable, || {
+                let [courant, most, time] = [dt * pace.rate, STABLE / pace.rate, start].map(Short);
+                format!("at t = {time}, dt = {} gives a Courant number of {courant}, so the result may be wrong; the stable limit is about {STABLE}, or dt = {most}", Short(dt))
+            }),
+            _ => {}
+        }
+        if let (Some(dt), Limit::Change(side)) = (self.case.settings.dt, pace.limit) {
+            self.warn(Concern::PassesOver, || {
+                let (dt, side, time) = (Short(dt), side_name(side / 2, side % 2), Short(start));
+                format!("the fixed step of {dt} does not resolve a change in boundary {side} just after t = {time}; without `dt` it would")
+            });
+        }
+        simulation.step(history)?;
+        if !simulation.is_finished() {
+            self.mind_length(simulation, simulation.progress().time - start, pace.limit);
+        }
+        Ok(())
+    }
+
+    fn mind_length(&mut self, simulation: &dyn Simulation, dt: f64, limit: Limit) {
+        let (time, longest) = (simulation.progress().time, self.longest.max(dt));
+        let left = (self.case.end_time - time) / dt;
+        let fell = COLLAPSE * dt < longest && left > MANY_STEPS;
+        self.longest = longest;
+        self.strained =
+            if fell || (left > ENDLESS && self.case.settings.dt.is_none()) { self.strained + 1 } else { 0 };
+        // A blast begins with short steps, and a pulse or a halving needs some, but they pass.
+        let patience = match (limit, simulation.setback()) {
+            _ if !fell => 1000,
+            (Limit::Change(_), _) | (_, Some(_)) => 100,
+            _ => 3,
+        };
+        if self.strained >= patience {
+            self.warn(Concern::Collapse, || {
+                let cause = match (simulation.setback(), limit) {
+                    (Some(fault), _) => format!("it is halved to avoid {fault}"),
+                    (_, Limit::Interior) => {
+                        format!("it is set by the speed of the waves in {}", simulation.fastest_cell())
+                    }
+                    (_, Limit::Speed(side) | Limit::Change(side)) => format!(
+                        "boundary {} gives a state that is fast or changes fast; the fastest inside is {}",
+                        side_name(side / 2, side % 2),
+                        simulation.fastest_cell()
+                    ),
+                };
+                let how =
+                    if fell { format!("has collapsed from {} to", Short(longest)) } else { "is only".into() };
+                format!(
+                    "at t = {}, the time step {how} {}, which leaves {left:.0e} steps or more: {cause}",
+                    Short(time),
+                    Short(dt)
+                )
+            });
+        }
+    }
+
+    fn warn(&mut self, concern: Concern, message: impl FnOnce() -> String) {
+        if !self.told.contains(&concern) {
+            self.told.push(concern);
+            self.monitor.warn(&message());
+        }
+    }
+}
+
+/// A warning if ε does not suit the flow: the user's own, or one at the end of its range.
+fn units(case: &Case, simulation: &dyn Simulation) -> Option<String> {
+    let scales = simulation.progress().scales?;
+    let [of_rho, _, of_energy] = scales.epsilons(&case.settings);
+    let sizes = [scales.rho / of_rho.sqrt(), scales.energy / of_energy.sqrt()];
+    let effect = match sizes {
+        _ if sizes.iter().any(|&size| size < 1e10) => "so small that the result depends on the units",
+        _ if sizes.iter().any(|&size| size > 1e50) => "so large that the weights may overflow",
+        _ => return None,
+    };
+    let advice = if case.settings.has_absolute_epsilon() {
+        "without `epsilon` or --epsilon, it suits itself to the flow"
+    } else {
+        "rescale them"
+    };
+    let (rho, energy) = (Short(scales.rho), Short(scales.energy));
+    Some(format!(
+        "beside epsilon = {of_rho:e}, density (up to {rho}) or energy (up to {energy}) is {effect}; {advice}"
+    ))
+}

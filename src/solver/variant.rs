@@ -1,0 +1,107 @@
+//! A set of the method's choices, as one word.
+
+use super::{Direction, Mode, Settings};
+use std::fmt;
+
+/// Some of the choices in [`Settings`], written in any order as in `scd` or `rcd/tensor`. What it
+/// leaves open stays as it is.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Variant {
+    /// The decomposition.
+    pub mode: Option<Mode>,
+    /// Its direction.
+    pub direction: Option<Direction>,
+}
+
+impl Variant {
+    /// The mode of these settings, and the choices in which they differ from the paper's to any effect.
+    pub fn of(settings: &Settings) -> Self {
+        fn unusual<T: Default + PartialEq>(choice: T) -> Option<T> {
+            (choice != T::default()).then_some(choice)
+        }
+        Self {
+            mode: Some(settings.mode),
+            direction: unusual(settings.direction).filter(|_| settings.mode.is_rotated()),
+        }
+    }
+
+    /// The settings with these choices made.
+    pub fn applied_to(self, settings: Settings) -> Settings {
+        Settings {
+            mode: self.mode.unwrap_or(settings.mode),
+            direction: self.direction.unwrap_or(settings.direction),
+            ..settings
+        }
+    }
+
+    /// These choices, and the `other`'s where they are open.
+    pub fn or(self, other: Self) -> Self {
+        Self { mode: self.mode.or(other.mode), direction: self.direction.or(other.direction) }
+    }
+
+    /// Its name in file names and formulas, as in `rcd_tensor`.
+    pub fn id(self) -> String {
+        self.to_string().replace('/', "_")
+    }
+
+    fn words(self) -> impl Iterator<Item = &'static str> {
+        [self.mode.map(Mode::name), self.direction.map(Direction::name)].into_iter().flatten()
+    }
+}
+
+impl From<Mode> for Variant {
+    fn from(mode: Mode) -> Self {
+        Self { mode: Some(mode), ..Self::default() }
+    }
+}
+
+impl From<Direction> for Variant {
+    fn from(direction: Direction) -> Self {
+        Self { direction: Some(direction), ..Self::default() }
+    }
+}
+
+impl fmt::Display for Variant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&if *self == Self::default() {
+            "any".into()
+        } else {
+            self.words().collect::<Vec<_>>().join("/")
+        })
+    }
+}
+
+/// Why a text is no [`Variant`].
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum VariantError {
+    /// This word names no choice.
+    #[error("unknown choice `{0}`; choose from {known}", known = VariantError::known().join(", "))]
+    Unknown(String),
+    /// This word makes a choice that another has made.
+    #[error("`{0}` makes a choice that is already made; list the variants apart, with commas")]
+    Twice(String),
+}
+
+impl VariantError {
+    pub(crate) fn known() -> Vec<&'static str> {
+        let (modes, directions) =
+            (Mode::ALL.iter().map(|c| c.name()), Direction::ALL.iter().map(|c| c.name()));
+        modes.chain(directions).collect()
+    }
+}
+
+impl std::str::FromStr for Variant {
+    type Err = VariantError;
+    fn from_str(text: &str) -> Result<Self, VariantError> {
+        text.split(['/', '_']).try_fold(Self::default(), |variant, word| {
+            let choice = Self { mode: word.parse().ok(), direction: word.parse().ok() };
+            match variant.or(choice) {
+                _ if choice == Self::default() => Err(VariantError::Unknown(word.trim().into())),
+                both if both != choice.or(variant) => Err(VariantError::Twice(word.trim().into())),
+                both => Ok(both),
+            }
+        })
+    }
+}

@@ -1,0 +1,68 @@
+//! What a benchmark is.
+
+use crate::{Backend, Variant};
+use std::fmt;
+
+named_enum! {
+    /// The code that is timed.
+    pub enum Kernel("kernel") {
+        /// A cell's direction.
+        Direction = "direction",
+        /// The projection of one state on the waves.
+        Left = "left",
+        /// The projection back.
+        Right = "right",
+        /// The blend of one field along one axis.
+        Weno = "weno",
+        /// A cell's traces, with its direction and limiter.
+        Reconstruction = "reconstruction",
+        /// The flux through one face.
+        Flux = "flux",
+        /// A whole time step.
+        Step = "step",
+    }
+}
+
+/// Which code does the work.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Implementation {
+    /// The kernels.
+    Kernels(Backend),
+    /// Dense matrices, one cell at a time.
+    Textbook,
+}
+
+impl Implementation {
+    /// Fastest first.
+    pub const ALL: [Self; 3] = [Self::Kernels(Backend::Simd), Self::Kernels(Backend::Scalar), Self::Textbook];
+
+    /// The last part of a workload's name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Kernels(backend) => backend.name(),
+            Self::Textbook => "textbook",
+        }
+    }
+}
+
+/// Written `kernel/data/variant/implementation`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Label {
+    /// The code.
+    pub kernel: Kernel,
+    /// The flow and its grid.
+    pub data: String,
+    /// The choices that matter to that code.
+    pub variant: Variant,
+    /// Its version.
+    pub implementation: Implementation,
+    /// The number of threads.
+    pub threads: usize,
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}/{}/{}/{}", self.kernel, self.data, self.variant.id(), self.implementation.name())?;
+        if self.threads > 1 { write!(f, "-{}-threads", self.threads) } else { Ok(()) }
+    }
+}
