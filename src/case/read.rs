@@ -59,7 +59,7 @@ pub(super) fn case(source: Source, options: &Options) -> Result<Case> {
         Some(&[along_x]) => file_cells.scaled(along_x),
         Some(counts) => fitted(Cells(counts.into()), axes).map_err(|e| cells_place.error(e))?,
     };
-    scope.set_grid(&bounds, &cells.0);
+    scope.set_grid(&bounds, &cells.0)?;
 
     let mut gas = Gas::default();
     if let Some(entry) = root.get("gamma") {
@@ -85,7 +85,7 @@ pub(super) fn case(source: Source, options: &Options) -> Result<Case> {
     let settings = settings(&root, options, dimensions, scope)?;
     let boundaries = boundaries(root.require("boundary")?, axes, [&file_cells, &cells], scope)?;
     let exact = root.read("exact", |entry| exact(entry, &start, scope))?;
-    let unused = scope.unused()?;
+    let unused = scope.unused();
     let stated = KEYS.iter().filter_map(|&key| Some((key, root.get(key)?.place.clone()))).collect();
     Ok(Case {
         name: root.read("name", Entry::label)?.unwrap_or_else(|| printable(&source.stem())),

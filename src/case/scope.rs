@@ -72,18 +72,25 @@ impl Scope {
         Ok(Self { axes, definitions, replaced, mixed_case, ..Self::default() })
     }
 
-    pub(super) fn set_grid(&mut self, bounds: &[[f64; 2]], cells: &[usize]) {
+    /// Makes the grid's names known, and so can check every definition, used or not.
+    pub(super) fn set_grid(&mut self, bounds: &[[f64; 2]], cells: &[usize]) -> Result<()> {
         self.grid = bounds
             .iter()
             .zip(cells)
             .map(|([low, high], &n)| ((high - low) / n as f64, n))
             .take(self.axes)
             .collect();
+        let used = self.parsed.clone();
+        for entry in self.definitions.clone().values() {
+            self.resolve(entry.name.trim(), 0, &entry.place)
+                .map_err(|problem| self.located(problem, &entry.place))?;
+        }
+        self.parsed = used;
+        Ok(())
     }
 
-    /// Checks the definitions that no formula has used so far, and returns them. One that only a
-    /// replaced formula uses is not among them.
-    pub(super) fn unused(&mut self) -> Result<Vec<(String, Entry)>> {
+    /// The definitions that no formula has used so far, not even one that was replaced.
+    pub(super) fn unused(&mut self) -> Vec<(String, Entry)> {
         for (name, original) in std::mem::take(&mut self.replaced) {
             if self.parsed.contains_key(&name) && self.formula(&original).is_err() {
                 self.open.clear();
@@ -91,11 +98,7 @@ impl Scope {
         }
         let mut unused: Vec<_> = self.definitions.clone().into_iter().collect();
         unused.retain(|(name, _)| name != "gamma" && !self.parsed.contains_key(name));
-        for (_, entry) in &unused {
-            self.resolve(entry.name.trim(), 0, &entry.place)
-                .map_err(|problem| self.located(problem, &entry.place))?;
-        }
-        Ok(unused)
+        unused
     }
 
     pub fn formula(&mut self, entry: &Entry) -> Result<Formula> {

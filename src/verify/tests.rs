@@ -100,7 +100,7 @@ proptest! {
     fn a_study_runs_whole_or_is_refused_by_line(edit in (0..STUDY.matches('>').count(), prop::sample::select(&VALUES[..]))) {
         match run(&[edit]) {
             Ok(parts) => prop_assert_eq!(parts, 4),
-            Err(error) => prop_assert!(error.to_string().starts_with("all.toml:"), "{error}"),
+            Err(error) => prop_assert!(error.to_string().contains(".toml:"), "{error}"),
         }
     }
 }

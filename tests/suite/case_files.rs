@@ -103,3 +103,83 @@ fn tiny_numbers_reach_the_files() {
         result(&sandbox, CASE.replace("u = \"drift\"", "u = 1e-300").replace("0.14", "1"), "--steps 0");
     assert!(written.windows(8).any(|bytes| bytes == 1e-300_f64.to_le_bytes()));
 }
+
+#[test]
+fn ordinary_spellings_give_the_same_bits() {
+    let sandbox = Sandbox::new();
+    let expected = result(&sandbox, CASE, "");
+    for (from, to) in [
+        ("\"wall\"", "'reflective'"),
+        ("\"wall\"", "'Slip'"),
+        ("\"outflow\"", "'transmissive'"),
+        ("rho =", "density ="),
+        ("p = 1.0", "pressure = 'ln(e) * sign(π)'"),
+        ("u =", "vx ="),
+        ("x^2 + (y - 0.5)^2", "x² + pow(y - 5d-1, 2)"),
+        ("if(", "where("),
+        ("end_time", "end-time"),
+        // A case's own names come first.
+        ("drift", "e"),
+        ("drift", "sign"),
+        ("drift", "dx"),
+        ("drift", "π"),
+        ("drift", "x²"),
+        ("drift", "dt"),
+    ] {
+        let case = CASE.replace(from, to).replace("\nπ =", "\n'π' =").replace("\nx² =", "\n'x²' =");
+        assert!(result(&sandbox, case, "") == expected, "{to}");
+    }
+    assert!(result(&sandbox, CASE.replace("[12, 6]", "[24, 12]"), "--cells 12") == expected);
+}
+
+#[test]
+fn a_line_owes_nothing_to_a_height() {
+    let sandbox = Sandbox::new();
+    let expected = result(&sandbox, LINE, "--mode scd");
+    assert!(String::from_utf8_lossy(&expected).contains("(4, 1, 100"));
+    let history = sandbox.text("out/history.csv");
+    let first: Vec<f64> = history.lines().nth(1).unwrap().split(',').map(|n| n.parse().unwrap()).collect();
+    assert!(
+        (first[2] - 0.8 * 0.01 / 1.4_f64.sqrt()).abs() < 1e-15 && (first[4] - 0.5625).abs() < 1e-14,
+        "{first:?}"
+    );
+    assert!(result(&sandbox, LINE.replace("100", "30"), "--mode scd --cells 100") == expected);
+    assert!(result(&sandbox, LINE.replace("100", "[100]"), "--mode scd") == expected);
+    assert!(sandbox.json("converge case.toml --cells 50,100")[1]["l1_order"].as_f64() > Some(0.7));
+    sandbox.fails("run case.toml --cells 100x4", 2, &["one axis"]);
+
+    // Where density is flat, the paper's guard would turn the direction off the line.
+    let flat = parsed::<2>(&LINE.replace("0.125", "1"));
+    assert!(solve(&flat, &Default::default(), TO_THE_END).totals().momentum[1] == 0.0);
+
+    let from_file =
+        LINE.replace("rho = 'if(x < 0.5, 1, 0.125)'\np = 'if(x < 0.5, 1, 0.1)'", "file = 'Mach 2 – run.npy'");
+    for shape in ["(4, 100)", "(4, 1, 100)"] {
+        sandbox.write("Mach 2 – run.npy", npy("<f8", false, shape, &1f64.to_le_bytes().repeat(400)));
+        assert!(
+            result(&sandbox, from_file.replace("[exact]\nriemann = 0.5", ""), "").len() == expected.len()
+        );
+    }
+}
+
+#[test]
+fn a_tube_far_from_the_origin_runs_and_its_numbers_read_back() {
+    let sandbox = Sandbox::new();
+    sandbox.write("near.toml", LINE);
+    sandbox.write(
+        "far.toml",
+        LINE.replace("[0, 1]", "[1e8, '1e8 + 1']")
+            .replace("x < 0.5", "x < 1e8 + 0.5")
+            .replace("= 0.5", "= '1e8 + 0.5'"),
+    );
+    let [near, far] = ["near", "far"]
+        .map(|name| sandbox.json(&format!("run {name}.toml --out {name}"))["l1"].as_f64().unwrap());
+    assert!((far / near - 1.0).abs() < 1e-4);
+    let (text, array) = (sandbox.text("far/density.csv"), sandbox.bytes("far/final.npy"));
+    let densities = array[array.len() - 3200..].as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes));
+    let rows: Vec<_> = text.lines().filter_map(|line| line.strip_prefix(",rcd,")?.split_once(',')).collect();
+    assert_eq!(rows.len(), 100);
+    for (i, ((x, rho), density)) in rows.into_iter().zip(densities).enumerate() {
+        assert!(x.parse() == Ok(1e8 + (i as f64 + 0.5) * 0.01) && rho.parse() == Ok(density));
+    }
+}

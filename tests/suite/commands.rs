@@ -30,16 +30,6 @@ fn every_built_in_case_runs_to_its_end() {
 }
 
 #[test]
-fn the_sedov_shock_reaches_radius_1() {
-    let problem = built_in::<2>("sedov", "72x72");
-    let solver = solve(&problem, &settings(rcd_weno::Mode::Hybrid, rcd_weno::Direction::Tensor), TO_THE_END);
-    let peak = (36..72).max_by(|&a, &b| {
-        solver.field().conserved([a, 36]).rho.total_cmp(&solver.field().conserved([b, 36]).rho)
-    });
-    assert!((problem.grid.centre([peak.unwrap(), 36])[0] - 1.0).abs() < 0.07);
-}
-
-#[test]
 fn a_run_writes_the_documented_keys_and_columns() {
     let sandbox = Sandbox::new();
     let summary = sandbox.json("run vortex --cells 16x8 --steps 3 --out run");
@@ -103,50 +93,6 @@ fn a_closed_pipe_ends_quietly() {
         drop(reader);
         let output = sandbox.command(arguments).stdout(writer).stderr(Stdio::piped()).output().unwrap();
         assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
-    }
-}
-
-const STUDY: &str = r#"title = "<b>Mine</b>"
-[[part]]
-name = "coarse"
-case = "sod"
-cells = "20x1"
-modes = ["scd"]
-kind.flow = { measures = ["l1"], profile = {} }
-checks.accurate = "scd.l1 < 0.05"
-
-[[part]]
-name = "fine"
-full = true
-case = "sod"
-cells = "40x1"
-modes = ["scd"]
-kind.flow = { measures = ["l1"], profile = {} }
-"#;
-
-#[test]
-fn a_short_run_keeps_the_full_results_and_repeats_its_bytes() {
-    let sandbox = Sandbox::new();
-    sandbox.write("mine.toml", STUDY);
-    sandbox.ok("verify mine.toml --full");
-    let fine = sandbox.bytes("results/mine/fine/study.json");
-    let [first, second] =
-        [(); 2].map(|()| (sandbox.ok("verify mine.toml"), sandbox.text("results/report.html")));
-    assert!(first == second && fine == sandbox.bytes("results/mine/fine/study.json"));
-    assert!(first.1.contains("40x1 cells") && first.1.contains("&lt;b&gt;Mine") && !first.1.contains("<b>"));
-    assert_eq!(sandbox.text("results/claims.csv"), "claim,paper,measured,verdict\n");
-    sandbox.write("project/README.md", "# Mine");
-    sandbox.fails("verify mine.toml --out project", 2, &["README.md"]);
-}
-
-#[test]
-fn a_failed_or_empty_check_exits_1() {
-    let sandbox = Sandbox::new();
-    let reference = "reference = { file = 'independent-vortex.csv', tolerance = { l1 = 0.5 } }";
-    for check in ["checks.accurate = 'scd.l1 < 1e-9'", "checks.accurate = 'not rcd.l1 > 1'", reference] {
-        sandbox.write("mine.toml", STUDY.replace("checks.accurate = \"scd.l1 < 0.05\"", check));
-        sandbox.fails("verify mine.toml", 1, &["checks failed", "mine/coarse"]);
-        assert!(sandbox.text("results/report.html").contains("FAIL"));
     }
 }
 

@@ -1,11 +1,16 @@
 //! Tests of the library and the `rcd` binary, as users meet them. One binary, to link once.
 
 mod bad_input;
+mod blasts;
+mod boundaries;
 mod case_files;
 mod commands;
+mod folders;
 mod paper;
 mod probes;
 mod resources;
 mod restart;
+mod studies;
 mod support;
 mod three_d;
+mod warnings;

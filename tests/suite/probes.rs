@@ -99,24 +99,66 @@ fn uniform_flow_stays_uniform_for_any_epsilon() {
 
 #[test]
 fn units_do_not_matter() {
-    let sod =
-        |rho: f64, p: f64| tube([100, 1], 0.2 * (rho / p).sqrt(), [rho, 0.0, p], [0.125 * rho, 0.0, 0.1 * p]);
-    for settings in variants(2) {
-        let expected = solve(&sod(1.0, 1.0), &settings, TO_THE_END).field().density();
-        for (rho, p) in [(2f64.powi(-30), 2f64.powi(-30)), (2f64.powi(40), 2f64.powi(40)), (1.2, 101_325.0)] {
-            let scaled: Vec<_> = solve(&sod(rho, p), &settings, TO_THE_END)
-                .field()
-                .density()
-                .iter()
-                .map(|value| value / rho)
-                .collect();
-            let error = Norms::between(&scaled, &expected).linf;
-            assert!(error < 1e-8, "{error:e} at {rho:e} with {settings:?}");
+    // An oblique tube, so that shear and the direction take part.
+    let flow = |[length, rho, p]: [f64; 3]| {
+        let (grid, speed) =
+            (Grid::new([[0.0, length], [0.0, 0.2 * length]], [60, 8]).unwrap(), (p / rho).sqrt());
+        Problem::new(grid, 0.1 * length / speed, Boundary::Outflow, move |[x, y]| {
+            let [r, u, q] =
+                if x + 0.3 * y < 0.513 * length { [0.445, 0.698, 3.528] } else { [0.5, 0.0, 0.571] };
+            Primitive { rho: rho * r * (1.0 + 0.1 * (x + y) / length), velocity: [u * speed, 0.0], p: p * q }
+        })
+    };
+    let (galaxy, star, channel) = ([3e21, 1.7e-24, 1.4e-12], [1e6, 5e14, 1e34], [1e-6, 1.2, 101_325.0]);
+    let error = |problem: &dyn Fn([f64; 3]) -> Problem<2>, units: [f64; 3], settings: &rcd_weno::Settings| {
+        let [expected, actual] = [[1.0; 3], units].map(|units| solve(&problem(units), settings, TO_THE_END));
+        let ([_, rho, p], momentum) = (units, (units[1] * units[2]).sqrt());
+        largest(actual.field(), |cell, k, value| {
+            value / [rho, momentum, momentum, p][k] - expected.field().conserved(cell)[k]
+        })
+    };
+    let lax = |[length, rho, p]: [f64; 3]| {
+        let text = stored_text("galaxy-units").replace("3e21", &format!("{length:e}"));
+        parsed(&text.replace("1.7e-24", &format!("{rho:e}")).replace("1.4e-12", &format!("{p:e}")))
+    };
+    for settings in variants(2).into_iter().chain([settings(Mode::Rcd, Direction::Energy)]) {
+        for units in [galaxy, star, channel, [1.0, 1e-45, 1e-45], [1.0, 1e60, 1e60], [1.0, 2e-6, 2e-6]] {
+            assert!(error(&flow, units, &settings) < 1e-8, "{units:?} with {settings:?}");
         }
+        assert!(error(&lax, galaxy, &settings) < 1e-8, "{settings:?}");
     }
+}
+
+#[test]
+fn a_users_epsilon_stays_absolute() {
     let sandbox = Sandbox::new();
-    sandbox.write("thin.toml", CASE.replace("p = 1.0\n", "p = 1e-18\n").replace("-0.5", "0"));
-    sandbox.fails("run thin.toml --steps 0", 0, &["warning", "units", "--epsilon"]);
+    let thin = LINE.replace("'if(", "'2^-30 * if(");
+    let [plain, scaled] = [(LINE, 1e-6), (&*thin, 1e-6 / 2f64.powi(60))].map(|(text, epsilon)| {
+        sandbox.write("case.toml", text);
+        sandbox.json(&format!("run case.toml --epsilon {epsilon:e}"))["l1"].as_f64().unwrap()
+    });
+    assert!((scaled * 2f64.powi(30) / plain - 1.0).abs() < 1e-9);
+    sandbox.write("case.toml", stored_text("galaxy-units"));
+    sandbox.fails("run case.toml --epsilon 1e-40", 0, &["warning", "units", "--epsilon"]);
+    sandbox.quiet("run case.toml --out whole");
+    sandbox.quiet("run case.toml --out broken --steps 9");
+    sandbox.quiet("resume broken");
+    assert!(sandbox.bytes("whole/final.npy") == sandbox.bytes("broken/final.npy"));
+}
+
+/// Only scd keeps to rounding here: a direction found in cold gas amplifies it.
+#[test]
+fn nohs_implosion_reaches_its_plateau() {
+    let problem = stored("noh");
+    for settings in [settings(Mode::Scd, Direction::Density), settings(Mode::Rcd, Direction::Tensor)] {
+        let solver = solve(&problem, &settings, TO_THE_END);
+        let rho = |cell| solver.field().conserved(cell).rho;
+        assert!((rho([12, 12]) / 16.0 - 1.0).abs() < 0.1, "{settings:?}");
+        assert!(
+            settings.mode != Mode::Scd
+                || largest(solver.field(), |[i, j], _, _| rho([i, j]) - rho([j, i])) < 1e-3
+        );
+    }
 }
 
 #[test]

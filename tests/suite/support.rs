@@ -28,6 +28,26 @@ pub fn built_in<const D: usize>(name: &str, cells: &str) -> Problem<D> {
     Case::load(name, &options).unwrap().problem().unwrap()
 }
 
+/// The text of a case in `tests/data/cases`.
+pub fn stored_text(name: &str) -> String {
+    std::fs::read_to_string(stored_path(name)).unwrap()
+}
+
+fn stored_path(name: &str) -> String {
+    format!("{}/tests/data/cases/{name}.toml", env!("CARGO_MANIFEST_DIR"))
+}
+
+pub fn stored(name: &str) -> Problem<2> {
+    Case::load(stored_path(name), &Options::default()).unwrap().problem().unwrap()
+}
+
+/// The problem of a case file with this text.
+pub fn parsed<const D: usize>(text: &str) -> Problem<D> {
+    let sandbox = Sandbox::new();
+    sandbox.write("case.toml", text);
+    Case::load(sandbox.path("case.toml"), &Options::default()).unwrap().problem().unwrap()
+}
+
 /// The solver after at most this many steps.
 pub fn solve<const D: usize>(problem: &Problem<D>, settings: &Settings, steps: u64) -> Solver<D> {
     let mut solver = Solver::new(problem, settings).unwrap();
@@ -106,6 +126,18 @@ impl Sandbox {
         serde_json::from_str(&self.ok(&format!("{arguments} --json"))).unwrap()
     }
 
+    /// Expects success, and nothing on standard error.
+    #[track_caller]
+    pub fn quiet(&self, arguments: &str) {
+        let reply = self.rcd(arguments);
+        assert!(
+            reply.code == 0 && reply.err.is_empty(),
+            "rcd {arguments}: exit {}\n{}",
+            reply.code,
+            reply.err
+        );
+    }
+
     /// Expects this exit status, and these words on standard error.
     #[track_caller]
     pub fn fails(&self, arguments: &str, code: i32, words: &[&str]) {
@@ -145,6 +177,10 @@ x_max = "outflow"
 y_min = [{ where = "x <= 1/6", type = "outflow" }, { type = "wall" }]
 y_max = "wall"
 "#;
+
+/// Sod's tube, with no y axis.
+pub const LINE: &str = "end_time = 0.2\n[grid]\nx = [0, 1]\ncells = 100\n[initial]\nrho = 'if(x < 0.5, 1, 0.125)'\n\
+    p = 'if(x < 0.5, 1, 0.1)'\n[boundary]\nx_min = 'outflow'\nx_max = 'outflow'\n[exact]\nriemann = 0.5\n";
 
 /// A version 1.0 `.npy` file.
 pub fn npy(descr: &str, fortran: bool, shape: &str, data: &[u8]) -> Vec<u8> {

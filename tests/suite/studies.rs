@@ -1,0 +1,158 @@
+//! Study files: no check passes that was not made.
+
+use crate::support::*;
+
+const STUDY: &str = r#"title = "<b>Mine</b>"
+[[part]]
+name = "coarse"
+case = "sod"
+cells = "20x1"
+modes = ["scd"]
+kind.flow = { measures = ["l1"], profile = {} }
+checks.accurate = "scd.l1 < 0.05"
+
+[[part]]
+name = "fine"
+full = true
+case = "sod"
+cells = "40x1"
+modes = ["scd"]
+kind.flow = { measures = ["l1"], profile = {} }
+"#;
+
+#[test]
+fn a_short_run_keeps_the_full_results_and_repeats_its_bytes() {
+    let sandbox = Sandbox::new();
+    sandbox.write("mine.toml", STUDY);
+    sandbox.ok("verify mine.toml --full");
+    let fine = sandbox.bytes("results/mine/fine/study.json");
+    let [first, second] =
+        [(); 2].map(|()| (sandbox.ok("verify mine.toml"), sandbox.text("results/report.html")));
+    assert!(first == second && fine == sandbox.bytes("results/mine/fine/study.json"));
+    assert!(first.1.contains("40x1 cells") && first.1.contains("&lt;b&gt;Mine") && !first.1.contains("<b>"));
+    assert_eq!(sandbox.text("results/claims.csv"), "claim,paper,measured,verdict\n");
+    sandbox.write("project/README.md", "# Mine");
+    sandbox.fails("verify mine.toml --out project", 2, &["README.md"]);
+}
+
+const CHECK: &str = "checks.accurate = \"scd.l1 < 0.05\"";
+
+#[test]
+fn a_failed_check_or_one_without_a_value_exits_1() {
+    let sandbox = Sandbox::new();
+    for check in ["scd.l1 < 1e-9", "not scd.front > 1"] {
+        sandbox.write(
+            "mine.toml",
+            STUDY.replace("scd.l1 < 0.05", check).replace("[\"l1\"]", "['l1', { front = 9 }]"),
+        );
+        sandbox.fails("verify mine.toml", 1, &["checks failed", "mine/coarse"]);
+        assert!(sandbox.text("results/report.html").contains("FAIL"));
+    }
+}
+
+#[test]
+fn mistakes_are_refused_by_line_before_anything_runs() {
+    let sandbox = Sandbox::new();
+    let flow = "kind.flow = { measures = [\"l1\"], profile = {} }";
+    let reference = |keys: &str| format!("reference = {{ file = 'independent-vortex.csv', {keys} }}");
+    for (from, to, cause) in [
+        ("scd.l1 < 0.05", "rcd.l1 < 1", "does not measure `rcd.l1`"),
+        ("scd.l1 < 0.05", "scd.l1 - 0.05", "compares nothing"),
+        ("scd.l1 < 0.05", "1 < 2", "names no measure"),
+        ("profile = {}", "window = [[0, 0], [1, 1]]", "empty or reversed"),
+        ("profile = {}", "window = [[1, 0], [0, 1]]", "empty or reversed"),
+        ("profile = {}", "window = [[2, 3], [0, 1]]", "no cell"),
+        ("profile = {}", "profile.zooms = [[[0, 0], [0.5, 0.5]]]", "empty or reversed"),
+        ("profile = {}", "contours = { count = 5, range = [0, 1] }", "two axes"),
+        ("profile = {}", "residuals = [['ncd']]", "not among"),
+        ("profile = {}", "paper = 'sod'", "no times"),
+        ("[\"l1\"]", "['l1', { front = 0.2 }, { front = 0.9 }]", "twice"),
+        ("[\"l1\"]", "['l1', { difference = 1 }]", "from 0 to 0"),
+        ("[\"l1\"]", "['l1', { residual_level = 1 }]", "ends at"),
+        ("[\"l1\"]", "['steps'], window = [[0, 1], [0, 1]]", "keeps to a window"),
+        ("[\"scd\"]", "['scd', 'SCD']", "twice"),
+        ("\"sod\"", "'quadrants'", "[exact]"),
+        ("cells = \"40x1\"", "sampling = 'mean'", "unknown sampling"),
+        (flow, "kind.convergence = { cells = [8], slope = 1, paper = 'p.csv' }", "p.csv"),
+        (flow, "kind.convergence = { cells = [8], slope = 1, radial = 100 }", "radial"),
+        (CHECK, &reference("tolerance = { l1 = 0.5 }"), "no row"),
+        (CHECK, &reference("tolerance = { l2 = 0.5 }"), "no column `l2`"),
+        (CHECK, &reference("tolerance = {}"), "nothing is checked"),
+        (
+            CHECK,
+            &reference("only = { smapling = 'point' }, tolerance = { l1 = 1 }"),
+            "did you mean `sampling`",
+        ),
+    ] {
+        assert!(STUDY.contains(from));
+        sandbox.write("mine.toml", STUDY.replacen(from, to, 1));
+        sandbox.fails("verify mine.toml", 2, &["mine.toml:", cause]);
+        assert!(!sandbox.path("results").exists());
+    }
+    sandbox.write("mine.toml", STUDY.replace("name = \"coarse\"", "full = true"));
+    sandbox.fails("verify mine.toml", 2, &["nothing", "--full"]);
+    sandbox.write("mine.toml", STUDY.replace(CHECK, ""));
+    sandbox.fails("verify mine.toml", 0, &["nothing was checked"]);
+}
+
+#[test]
+fn no_reference_row_is_dropped() {
+    let sandbox = Sandbox::new();
+    let reference = "reference = { file = 'theirs.csv', tolerance = { l1 = 0.9 } }";
+    sandbox.write(
+        "sub/mine.toml",
+        STUDY.replace(CHECK, reference).replace("[\"scd\"]", "['scd', 'rcd/tensor']"),
+    );
+    for (row, code, words) in [
+        ("rcd/tensor,0.03", 0, &[][..]),
+        ("rcd/tensor,99", 1, &["l1 matches"]),
+        ("SCD,99", 1, &["l1 matches"]),
+        ("scd,9.9D+01", 1, &["l1 matches"]),
+        ("scd,0", 1, &["l1 matches"]),
+        ("scd,\"99,5\"", 2, &["theirs.csv:4:", "decimal comma"]),
+        ("scd,99,5", 2, &["theirs.csv:4:", "decimal comma"]),
+        ("scd,n/a", 2, &["theirs.csv:4:", "not a number"]),
+        ("sdc,99", 2, &["theirs.csv:4:", "did you mean `scd`"]),
+        ("ncd,99", 0, &["warning", "line(s) 4"]),
+    ] {
+        sandbox.write("sub/theirs.csv", format!("Mode,L1\r\nscd,0.03\r\n\r\n{row}\r\n"));
+        sandbox.fails("verify sub/mine.toml", code, words);
+    }
+}
+
+#[test]
+fn a_study_is_read_as_a_case_is() {
+    let sandbox = Sandbox::new();
+    let study = "Title = 'Mine'\n[[PART]]\nCase = 'SOD'\ncells = [20, 1]\nend_time = '1/5'\nSampling = 'Point'\nmodes = 'Tensor/RCD'\n\
+        checks.Close = 'RCD_tensor.16.L1 < 0.1'\nkind.Convergence = { cells = [8, '16'], slope = 1, paper = 'p – 1.csv' }";
+    sandbox.write("sub/mine.toml", study);
+    sandbox.write("sub/p – 1.csv", "mode;direction;cells;l1\nrcd;tensor;16;0.0625\n");
+    assert!(sandbox.ok("verify sub/mine.toml").contains("pass  Close"));
+    assert!(sandbox.text("results/mine/convergence.csv").contains(",0.0625,"));
+}
+
+#[test]
+fn a_timing_keeps_each_direction() {
+    let sandbox = Sandbox::new();
+    let study = "title = 'T'\n[[part]]\ncase = 'wave'\ncells = 8\nmodes = ['rcd', 'rcd/tensor']\n\
+        kind.timing = { backends = ['simd'], rounds = 2 }\nchecks.both = 'simd.rcd_tensor.over_rcd > 0'";
+    sandbox.write("mine.toml", study);
+    sandbox.ok("verify mine.toml");
+    assert!(
+        [",rcd,simd,", ",rcd/tensor,simd,"]
+            .iter()
+            .all(|row| sandbox.text("results/mine/timing.csv").contains(row))
+    );
+}
+
+#[test]
+fn version_1_studies_and_their_records_open() {
+    let sandbox = Sandbox::new();
+    sandbox.write("results/old/study.json", include_str!("../data/study-v1.json"));
+    sandbox.write("new.toml", include_str!("../data/study-v1.toml"));
+    sandbox.ok("verify new.toml");
+    let report = sandbox.text("results/README.md");
+    assert!(
+        report.matches("the modes agree").count() == 2 && report.contains("All 2 correctness checks pass")
+    );
+}
