@@ -92,7 +92,7 @@ impl<'a> Watch<'a> {
         // A blast begins with short steps, and a pulse or a halving needs some, but they pass.
         let patience = match (limit, simulation.setback()) {
             _ if !fell => 1000,
-            (Limit::Change(_), _) | (_, Some(_)) => 100,
+            (Limit::Change(_), _) | (_, Some(_)) => 300,
             _ => 3,
         };
         if self.strained >= patience {

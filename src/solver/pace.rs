@@ -51,11 +51,17 @@ pub(super) struct Terms {
     pub cfl: f64,
 }
 
+impl Terms {
+    fn instant(self) -> f64 {
+        (INSTANT * self.time).max(1e-280)
+    }
+}
+
 impl Pace {
     /// Shortens the step `dt`, which suits the interior's `rate`, as far as the sides need.
     pub(super) fn new<const D: usize>(sides: &mut [Side<D>], terms: Terms, dt: f64, rate: f64) -> Self {
         sides.iter_mut().for_each(|side| side.look_ahead(terms.time, dt));
-        let instant = (INSTANT * terms.time).max(1e-280);
+        let instant = terms.instant();
         let interior = Self { dt, limit: Limit::Interior, rate, opening: terms.time };
         match interior.shortened(sides, terms) {
             pace if pace.dt >= instant || !matches!(pace.limit, Limit::Change(_)) => pace,
@@ -79,16 +85,14 @@ impl Pace {
         }
         for (number, side) in sides.iter().enumerate() {
             for site in side.changing.iter().map(|&line| side.site(line)).filter(|site| !site.is_corner) {
-                let (line, opening) = (Line { side, site, terms }, self.opening);
-                if !line.allows(opening, self.dt) {
-                    // The bit patterns of positive numbers are in order, so this lands on a switch.
-                    let (mut low, mut high) = (0, self.dt.to_bits());
-                    while high - low > 1 {
-                        let middle = low + (high - low) / 2;
-                        *(if line.allows(opening, f64::from_bits(middle)) { &mut low } else { &mut high }) =
-                            middle;
-                    }
-                    (self.dt, self.limit) = (f64::from_bits(low), Limit::Change(number));
+                let mut line = Line { side, site, terms, opening: self.opening, trusts_bounds: true };
+                let mut dt = line.longest(self.dt);
+                if dt < self.dt && line.is_false_alarm(dt) {
+                    line.trusts_bounds = false;
+                    dt = line.longest(self.dt);
+                }
+                if dt < self.dt {
+                    (self.dt, self.limit) = (dt, Limit::Change(number));
                 }
             }
         }
@@ -101,15 +105,47 @@ struct Line<'a, const D: usize> {
     side: &'a Side<D>,
     site: Site<D>,
     terms: Terms,
+    opening: f64,
+    trusts_bounds: bool,
 }
 
 impl<const D: usize> Line<'_, D> {
+    /// The longest step up to `most` that this face allows.
+    fn longest(&self, most: f64) -> f64 {
+        if self.allows(self.opening, most) {
+            return most;
+        }
+        // The bit patterns of positive numbers are in order, so this lands on a switch.
+        let (mut low, mut high) = (0, most.to_bits());
+        while high - low > 1 {
+            let middle = low + (high - low) / 2;
+            *(if self.allows(self.opening, f64::from_bits(middle)) { &mut low } else { &mut high }) = middle;
+        }
+        f64::from_bits(low)
+    }
+
+    /// Whether the bounds keep objecting past a step of `dt` while nothing happens. They cannot
+    /// decide a comparison of two things that move together, and would stall the run.
+    fn is_false_alarm(&self, dt: f64) -> bool {
+        let unit = dt.max(self.terms.instant());
+        let seen = |n: f64| {
+            let time = self.terms.time + n * unit;
+            (self.segment(self.site, time), self.side.state(self.site, time))
+        };
+        matches!(self.side.course, Course::Bounded(_))
+            && self.terms.time + 8.0 * unit <= self.terms.end_time
+            && [2.0, 4.0, 6.0].iter().all(|n| !self.allows(self.terms.time + n * unit, (n + 2.0) * unit))
+            && [1.000_001, 2.0, 3.0, 5.0, 7.0].into_iter().all(|n| seen(n) == seen(0.5))
+    }
+
     /// Whether the stages of a step of `dt` see all that happens here, and stay stable.
     fn allows(&self, opening: f64, dt: f64) -> bool {
-        let (Self { side, site, terms }, most) = (self, SLACK * self.terms.cfl);
+        let (Self { side, site, terms, .. }, most) = (self, SLACK * self.terms.cfl);
         let times = [opening, (terms.time + dt).min(terms.end_time).max(opening)];
         let outlook = match &side.course {
-            Course::Bounded(forecast) => forecast(site.face, side.grid.position(site.cell), times),
+            Course::Bounded(forecast) if self.trusts_bounds => {
+                forecast(site.face, side.grid.position(site.cell), times)
+            }
             _ => self.sampled(times),
         };
         let is_slow = || {

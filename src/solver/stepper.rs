@@ -268,7 +268,10 @@ impl<const D: usize> Solver<D> {
     fn attempt(&mut self, dt: f64) -> Result<Tally<D>, Error> {
         let (step, mut total) = (self.progress.steps + 1, Tally::EMPTY);
         for (number, (share, weight)) in RUNGE_KUTTA.into_iter().enumerate() {
-            let time = (self.progress.time + share * dt).min(self.end_time).max(self.pace.opening);
+            // A last step may be a little longer than planned, and must not see a switch at the end.
+            let time = (self.progress.time + (share * dt).min(self.pace.dt))
+                .min(self.end_time)
+                .max(self.pace.opening);
             self.ghosts.fill(&mut self.fields[number], time, step)?;
             let [base, first, second] = &mut self.fields;
             let (current, out) = match number {

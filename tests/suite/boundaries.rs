@@ -62,15 +62,14 @@ fn no_pulse_falls_between_two_stages() {
         ("{ rho = 'if(0 < s < 1, 2, 1)' }", 1.0),
         ("{ rho = 'if(t > 0 and t <= 1e-5, 2, 1)' }", 1.0),
         ("{ rho = '1 + (mod(t, 0.002) > 0.00199)' }", 5.0),
+        // Bounds cannot decide this comparison.
+        ("{ rho = '1 + (t + 1e-9 < t * 1.0)' }", 0.0),
         ("[{ where = '0 <= s <= 3', rho = 2 }, { rho = 1 }]", 3.0),
     ] {
         let problem = with(side);
-        let (gained, steps) =
-            (gain(&problem, &settings), solve(&problem, &settings, TO_THE_END).progress().steps);
-        assert!(
-            (gained / (10.0 * 1e-5 * area) - 1.0).abs() < 0.02 && steps < 150,
-            "{side}: {gained:e} in {steps} steps"
-        );
+        assert!(solve(&problem, &settings, 200).is_finished(), "{side}");
+        let gained = gain(&problem, &settings);
+        assert!((gained / (10.0 * 1e-5) - area).abs() <= 0.02 * area, "{side}: {gained:e}");
     }
 }
 

@@ -20,11 +20,12 @@ fn hull<const N: usize>(values: [f64; N], share: f64) -> Span {
     Span { low, high, rough: if low == high || share == 0.0 { 0.0 } else { share.min(1.0) * (high - low) } }
 }
 
-/// The share of a result's width that is rough: its argument's, or all if that moves too far.
-fn share(argument: Span, most: f64) -> f64 {
+/// The share of a result's width that is rough: its argument's, or all if that moves by over half
+/// the `distance` in which the function changes its slope.
+fn share(argument: Span, distance: f64) -> f64 {
     match argument.width() {
         _ if argument.is_point() => 0.0,
-        width if width <= most && width.is_finite() => argument.rough / width,
+        width if width <= 0.5 * distance && width.is_finite() => argument.rough / width,
         _ => 1.0,
     }
 }
@@ -52,7 +53,7 @@ impl Function {
         let ([first, last], distance) = ([a.low, a.high].map(self.value), distance_from_zero(a));
         let wave = |crest: f64| {
             let extreme = |phase, value| if passes(a, phase, TAU) { value } else { first };
-            hull([first, last, extreme(crest, 1.0), extreme(crest + PI, -1.0)], share(a, 1.0))
+            hull([first, last, extreme(crest, 1.0), extreme(crest + PI, -1.0)], share(a, 2.0))
         };
         match self.shape {
             _ if a.is_point() => hull([first], 0.0),
@@ -67,7 +68,7 @@ impl Function {
             Shape::Sin => wave(FRAC_PI_2),
             Shape::Cos => wave(0.0),
             Shape::Tan if passes(a, FRAC_PI_2, PI) => UNKNOWN,
-            Shape::Tan => hull([first, last], share(a, 0.25)),
+            Shape::Tan => hull([first, last], share(a, 0.5)),
         }
     }
 }
@@ -99,7 +100,7 @@ impl Operator {
                 let most =
                     if [1.0, 2.0, 3.0, 4.0].contains(&b.low) { any } else { from_a / b.low.abs().max(1.0) };
                 let at_zero = if from_a == 0.0 { self.apply(0.0, b.low) } else { corners[0] };
-                if at_zero.is_infinite() {
+                if from_a == 0.0 && b.low < 0.0 {
                     UNKNOWN
                 } else {
                     hull([corners[0], corners[3], at_zero], share(a, most))

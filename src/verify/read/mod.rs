@@ -31,10 +31,10 @@ const PART_KEYS: &[&str] = &[
 ];
 
 const FOLDER_NAME: &str =
-    "a study and its parts name folders: use letters, digits, `-` and `_`, and no name twice";
+    "a study and its parts name folders: use up to 200 letters, digits, `-` and `_`, and no name twice";
 
 fn is_folder_name(name: &str) -> bool {
-    name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
+    name.len() <= 200 && name.chars().all(|c| c.is_alphanumeric() || "-_".contains(c))
 }
 
 impl Study {
