@@ -59,7 +59,8 @@ pub use error::Error;
 pub use kernels::{Gas, Primitive, State};
 pub use lanes::Backend;
 pub use solver::{
-    Boundary, Direction, Field, Grid, Mode, Norms, Problem, Sampling, Settings, Solver, Variant,
+    Boundary, Direction, Field, Flux, Grid, Mode, Norms, Problem, Reconstruction, Sampling, Settings, Solver,
+    Variant,
 };
 
 /// A name that is none of an enum's variants.

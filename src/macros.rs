@@ -18,6 +18,8 @@ macro_rules! named_enum {
             /// Every variant.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
+            pub(crate) const NAMES: &[&str] = &[$($text),*];
+
             /// The name that users type.
             pub fn name(self) -> &'static str {
                 match self {
@@ -39,7 +41,7 @@ macro_rules! named_enum {
                 found.copied().ok_or_else(|| $crate::UnknownName {
                     what: $what,
                     given: text.to_owned(),
-                    known: &[$($text),*],
+                    known: Self::NAMES,
                 })
             }
         }
@@ -52,10 +54,11 @@ macro_rules! named_enum {
 macro_rules! unroll {
     ($i:ident < 2 => $body:block) => { unroll!(@each $i, 2, $body, 0 1) };
     ($i:ident < 4 => $body:block) => { unroll!(@each $i, 4, $body, 0 1 2 3) };
-    ($i:ident < D - 1 => $body:block) => { unroll!(@each $i, D - 1, $body, 0 1) };
+    ($i:ident < A - 1 => $body:block) => { unroll!(@each $i, A - 1, $body, 0 1) };
+    ($i:ident < A => $body:block) => { unroll!(@each $i, A, $body, 0 1 2) };
     ($i:ident < D => $body:block) => { unroll!(@each $i, D, $body, 0 1 2) };
     ($i:ident < D + 2 => $body:block) => { unroll!(@each $i, D + 2, $body, 0 1 2 3 4) };
-    ($i:ident < 2 * D - 3 => $body:block) => { unroll!(@each $i, 2 * D - 3, $body, 0 1 2) };
+    ($i:ident < planes(A) => $body:block) => { unroll!(@each $i, planes(A), $body, 0 1 2) };
     ($i:ident < $n:expr => $body:block) => {{
         const { assert!($n <= 6) };
         unroll!(@each $i, $n, $body, 0 1 2 3 4 5)
@@ -69,8 +72,8 @@ macro_rules! unroll {
 }
 
 /// `std::array::from_fn` without a closure, which might be compiled apart from its caller and so
-/// without the instruction set chosen at run time. The length is 2 to 5, the dimension `D`, or
-/// the number `N` of fields that share their weights.
+/// without the instruction set chosen at run time. The length is 2 to 5, the dimension `D`,
+/// the number `A` of axes along which the flow varies, or the number `N` of fields that share their weights.
 macro_rules! array {
     ($i:ident < 2 => $value:expr) => { array!(@list $i, $value, 0 1) };
     ($i:ident < 3 => $value:expr) => { array!(@list $i, $value, 0 1 2) };
@@ -78,6 +81,7 @@ macro_rules! array {
     ($i:ident < 5 => $value:expr) => { array!(@list $i, $value, 0 1 2 3 4) };
     ($i:ident < N => $value:expr) => { array!(@upto $i, N, $value, 1) };
     ($i:ident < D => $value:expr) => { array!(@upto $i, D, $value, 1 2) };
+    ($i:ident < A => $value:expr) => { array!(@upto $i, A, $value, 1 2) };
     (@list $i:ident, $value:expr, $($k:literal)*) => {
         [$({
             let $i: usize = $k;

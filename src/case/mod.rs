@@ -119,10 +119,24 @@ impl Case {
 
     /// Options that give this case again, whatever the defaults are by then.
     pub(crate) fn options(&self) -> Options {
-        let Settings { mode, direction, backend, threads, cfl, dt, weno, smooth_below, .. } = self.settings;
+        let Settings {
+            mode,
+            direction,
+            reconstruction,
+            flux,
+            backend,
+            threads,
+            cfl,
+            dt,
+            weno,
+            smooth_below,
+            ..
+        } = self.settings;
         Options {
             mode: Some(mode),
             direction: Some(direction),
+            reconstruction: Some(reconstruction),
+            flux: Some(flux),
             backend: Some(backend),
             threads,
             cells: Some(self.cells.clone()),
@@ -150,6 +164,10 @@ impl Case {
         let settings = variant.applied_to(self.settings);
         settings.check(self.dimensions()).map_err(|e| Error::Input(e.to_string()))?;
         Ok(Self { settings, ..self.clone() })
+    }
+
+    pub(crate) fn on_threads(&self, threads: usize) -> Self {
+        Self { settings: Settings { threads: Some(threads), ..self.settings }, ..self.clone() }
     }
 
     /// The same case with `along_x` cells along x, and the other axes in proportion.

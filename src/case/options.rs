@@ -1,6 +1,6 @@
 //! Choices that override a case file.
 
-use crate::{Backend, Direction, Mode, Sampling};
+use crate::{Backend, Direction, Flux, Mode, Reconstruction, Sampling};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -46,6 +46,10 @@ pub struct Options {
     pub mode: Option<Mode>,
     /// Its direction.
     pub direction: Option<Direction>,
+    /// The weights along each axis.
+    pub reconstruction: Option<Reconstruction>,
+    /// The numerical flux.
+    pub flux: Option<Flux>,
     /// Vector or scalar kernels.
     pub backend: Option<Backend>,
     /// The number of threads.

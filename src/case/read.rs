@@ -18,6 +18,8 @@ const KEYS: &[&str] = &[
     "dt",
     "mode",
     "direction",
+    "reconstruction",
+    "flux",
     "sampling",
     "central_weight",
     "epsilon",
@@ -117,6 +119,8 @@ fn misplaced(name: &str, entry: &Entry, start: &Start) -> Option<String> {
     let key = usual(name);
     let is_unset = |state: &StateFormulas| key.parse().is_ok_and(|variable| state.place(variable).is_none());
     let home = match start {
+        // A definition that parses is a number, so it cannot have been meant for these.
+        _ if ["flux", "reconstruction"].contains(&&*key) => return None,
         _ if KEYS[..KEYS.len() - TABLES].contains(&&*key) => "at the top of the file, before any [table]",
         _ if key == "cells" => "in [grid]",
         Start::Formulas(_, state) if is_unset(state) => "in [initial]",
@@ -164,6 +168,9 @@ fn settings(root: &Table, options: &Options, dimensions: usize, scope: &mut Scop
     }
     settings.mode = options.mode.unwrap_or(settings.mode);
     settings.direction = options.direction.or(root.read("direction", Entry::choice)?).unwrap_or_default();
+    settings.reconstruction =
+        options.reconstruction.or(root.read("reconstruction", Entry::choice)?).unwrap_or_default();
+    settings.flux = options.flux.or(root.read("flux", Entry::choice)?).unwrap_or_default();
     settings.backend = options.backend.unwrap_or_default();
     settings.threads = options.threads;
     settings.check(dimensions).map_err(|e| Error::Input(e.to_string()))?;

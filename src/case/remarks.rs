@@ -4,7 +4,7 @@ use super::conditions::Condition;
 use super::document::Place;
 use super::{Case, Exact, Options, Start};
 use crate::exact::riemann::{Riemann, Side};
-use crate::{Grid, Mode, Settings, Variant};
+use crate::{Grid, Mode, Reconstruction, Settings, Variant};
 
 /// Larger sides are not searched for idle segments.
 const MOST_FACES: usize = 1 << 22;
@@ -70,6 +70,13 @@ impl Case {
                 own_mode,
                 none(|s| s.mode == Mode::Hybrid),
                 "only hybrid has smooth cells",
+            ),
+            (
+                "central_weight",
+                options.central_weight.is_some(),
+                options.reconstruction.is_none(),
+                none(|s| s.reconstruction == Reconstruction::Weno3),
+                "weno5z has linear weights of its own",
             ),
             (
                 "cfl",

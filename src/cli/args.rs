@@ -4,7 +4,7 @@ use crate::case::formula::{DECIMAL_COMMA, has_decimal_comma};
 use crate::case::{Cells, Options, source::plain};
 use crate::error::variant;
 use crate::perf::counts::DEFAULT_TARGET_CPU;
-use crate::{Backend, Direction, Sampling, UnknownName, Variant};
+use crate::{Backend, Direction, Flux, Reconstruction, Sampling, UnknownName, Variant};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -104,6 +104,12 @@ pub(super) struct CaseArgs {
     /// density, energy or tensor: where rcd and hybrid decompose [default: density]
     #[arg(long, value_parser = named::<Direction>)]
     direction: Option<Direction>,
+    /// weno3 or weno5z: the weights along each axis [default: weno3]
+    #[arg(long, value_parser = named::<Reconstruction>)]
+    reconstruction: Option<Reconstruction>,
+    /// llf, hll or hllc [default: llf]
+    #[arg(long, value_parser = named::<Flux>)]
+    flux: Option<Flux>,
     /// When the run ends
     #[arg(long, value_name = "T", value_parser = real)]
     end_time: Option<f64>,
@@ -144,6 +150,8 @@ impl CaseArgs {
             *self;
         let (MachineArgs { backend, threads }, set) = (self.machine, self.set.clone());
         Options {
+            reconstruction: self.reconstruction,
+            flux: self.flux,
             direction,
             end_time,
             cfl,
@@ -172,7 +180,7 @@ pub(super) struct ExtentArgs {
 
 #[derive(Args)]
 pub(super) struct RunArgs {
-    /// ncd, scd, rcd, xcd, ycd, zcd or hybrid, with any other choices, as in rcd/tensor [default: rcd]
+    /// ncd, scd, rcd, xcd, ycd, zcd or hybrid, with any other choices, as in rcd/tensor/weno5z/hllc [default: rcd]
     #[arg(long, value_parser = variant)]
     pub mode: Option<Variant>,
     #[command(flatten)]
@@ -218,7 +226,7 @@ pub(super) struct ResumeArgs {
 
 #[derive(Args)]
 pub(super) struct CompareArgs {
-    /// The modes; rcd/tensor gives one a direction [default: ncd,scd,rcd,hybrid]
+    /// The modes, each with any other choices, as in rcd/tensor/weno5z/hllc [default: ncd,scd,rcd,hybrid]
     #[arg(long, visible_alias = "mode", value_delimiter = ',', value_parser = variant)]
     pub modes: Vec<Variant>,
     #[command(flatten)]
@@ -232,7 +240,7 @@ pub(super) struct ConvergeArgs {
     /// The cells along x, as in 32,64,128; the other axes follow in proportion
     #[arg(long, value_delimiter = ',', required = true, value_parser = |text: &str| text.trim().parse::<usize>())]
     pub cells: Vec<usize>,
-    /// The modes; rcd/tensor gives one a direction [default: the case's]
+    /// The modes, each with any other choices, as in rcd/tensor/weno5z/hllc [default: the case's]
     #[arg(long, visible_alias = "mode", value_delimiter = ',', value_parser = variant)]
     pub modes: Vec<Variant>,
     #[command(flatten)]

@@ -29,6 +29,13 @@ pub(super) fn run(args: RunArgs, terminal: &Terminal) -> Exit {
     };
     let (case, out) =
         (load(&args.case, &options, &[variant], terminal)?.varied(variant)?, args.case.out.as_deref());
+    let Options { direction, reconstruction, flux, .. } = options;
+    let flags = Variant { mode: None, direction, reconstruction, flux };
+    if variant.or(flags) != flags.or(variant) {
+        return Err(Error::Input(format!(
+            "--mode {variant} contradicts --direction, --reconstruction or --flux ({flags})"
+        )));
+    }
     let periodic = case.snapshot_interval.is_some() || args.saving.checkpoint_interval.is_some();
     match out {
         None if options.snapshot_interval.is_some() => {
@@ -100,6 +107,8 @@ fn describe(summary: &Summary) -> String {
         case,
         mode,
         direction,
+        reconstruction,
+        flux,
         backend,
         isa,
         threads,
@@ -118,7 +127,7 @@ fn describe(summary: &Summary) -> String {
         .map(|(l1, linf)| format!("error       L1 {l1:.4e}, Linf {linf:.4e} in density\n"));
     format!(
         "case        {case}, {cells} cells\n\
-         method      {mode}{along}; {backend} on {isa}, {threads} thread(s)\n\
+         method      {mode}{along}, {reconstruction}, {flux}; {backend} on {isa}, {threads} thread(s)\n\
          reached     t = {time} in {steps} steps{end}\n\
          cost        {seconds:.3} s, {:.1} ns per cell per stage\n\
          decomposed  {:.1}% of cells\n\
@@ -163,8 +172,8 @@ pub(super) fn converge(args: &ConvergeArgs, terminal: &Terminal) -> Exit {
         ));
     }
     let _claim = args.case.out.as_deref().map(|out| claim(out, "convergence")).transpose()?;
-    let levels = converge::levels(&case, &args.cells, &variants, &mut |case, variant| {
-        Outcome::compute(case, variant, None, terminal)
+    let levels = converge::levels(&case, &args.cells, &mut |case| {
+        variants.iter().map(|&variant| Outcome::compute(case, variant, None, terminal)).collect()
     })?;
     let mut table = Table::new("convergence");
     levels

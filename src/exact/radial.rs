@@ -1,7 +1,7 @@
-//! A fine one-dimensional solution of a spherically symmetric flow.
+//! A fine one-dimensional solution of a cylindrically or spherically symmetric flow.
 //!
-//! It shares no code with the solver: minmod slopes of the primitive variables, the HLL flux and
-//! Heun's method, on spherical shells.
+//! It shares no code with the solver: van Leer's monotonised central slopes of the primitive
+//! variables, the HLL flux and Heun's method, on shells.
 
 use super::riemann::Side;
 
@@ -16,6 +16,7 @@ type Triple = [f64; 3];
 impl Radial {
     pub fn solve(
         gamma: f64,
+        dimensions: i32,
         radius: f64,
         cells: usize,
         end_time: f64,
@@ -32,20 +33,27 @@ impl Radial {
             let (fl, fr, ql, qr) = (flux(l), flux(r), conserved(l), conserved(r));
             [0, 1, 2].map(|k| (fast * fl[k] - slow * fr[k] + slow * fast * (qr[k] - ql[k])) / (fast - slow))
         };
+        let shells: Vec<_> = (0..cells)
+            .map(|i| [i as f64 * h, (i + 1) as f64 * h])
+            .map(|r| {
+                (
+                    r.map(|r| r.powi(dimensions - 1)),
+                    (r[1].powi(dimensions) - r[0].powi(dimensions)) / f64::from(dimensions),
+                )
+            })
+            .collect();
         let euler_step = |q: &[Triple], dt: f64| -> Vec<Triple> {
             let w: Vec<_> = q.iter().map(|&q| primitive(q)).collect();
             let at = |i: usize| w[i.min(cells - 1)];
-            let edge = |i: usize, side: f64| {
-                [0, 1, 2].map(|k| {
-                    at(i)[k] + side * minmod(at(i)[k] - at(i.saturating_sub(1))[k], at(i + 1)[k] - at(i)[k])
-                })
-            };
+            let slope =
+                |i: usize, k: usize| limited(at(i)[k] - at(i.saturating_sub(1))[k], at(i + 1)[k] - at(i)[k]);
+            let slopes: Vec<_> = (0..=cells).map(|i| [0, 1, 2].map(|k| slope(i, k))).collect();
+            let edge = |i: usize, side: f64| [0, 1, 2].map(|k| at(i)[k] + side * slopes[i][k]);
             // The innermost face has no area.
             let faces: Vec<_> =
                 (0..=cells).map(|i| hll(edge(i.saturating_sub(1), 0.5), edge(i, -0.5))).collect();
             let shell = |i: usize| {
-                let (inner, outer) = (i as f64 * h, (i + 1) as f64 * h);
-                let (areas, volume) = ([inner * inner, outer * outer], (outer.powi(3) - inner.powi(3)) / 3.0);
+                let (areas, volume): ([f64; 2], f64) = shells[i];
                 let source = [0.0, w[i][2] * (areas[1] - areas[0]), 0.0];
                 [0, 1, 2].map(|k| {
                     q[i][k] + dt / volume * (areas[0] * faces[i][k] - areas[1] * faces[i + 1][k] + source[k])
@@ -72,18 +80,21 @@ impl Radial {
     }
 }
 
-fn minmod(a: f64, b: f64) -> f64 {
-    a.min(b).max(0.0) + a.max(b).min(0.0)
+fn limited(a: f64, b: f64) -> f64 {
+    let minmod = |a: f64, b: f64| a.min(b).max(0.0) + a.max(b).min(0.0);
+    minmod(2.0 * minmod(a, b), 0.5 * (a + b))
 }
 
 #[cfg(test)]
 mod tests {
     use super::{Radial, Side};
 
-    /// Gas with u = r at uniform pressure thins as (1 + t)⁻³.
+    /// Gas with u = r at uniform pressure thins as 1 / (1 + t) in each dimension.
     #[test]
-    fn uniform_expansion_thins_with_the_cube_of_time() {
-        let solution = Radial::solve(1.4, 1.0, 400, 0.2, |r| Side { rho: 1.0, u: r, p: 0.1 });
-        assert!((solution.density(0.5) - 1.2_f64.powi(-3)).abs() < 1e-4);
+    fn uniform_expansion_thins_with_the_dimension() {
+        for dimensions in [2, 3] {
+            let solution = Radial::solve(1.4, dimensions, 1.0, 400, 0.2, |r| Side { rho: 1.0, u: r, p: 0.1 });
+            assert!((solution.density(0.5) - 1.2_f64.powi(-dimensions)).abs() < 1e-4);
+        }
     }
 }

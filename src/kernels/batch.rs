@@ -2,7 +2,7 @@
 //!
 //! Every function panics unless all of its slices have the same length.
 
-use super::{AlongAxis, dot};
+use super::{AlongAxis, Weights, dot};
 use super::{Basis, Characteristic, Frame, Gas, Linearisation, Parabola, Rotated, State, Weno};
 use crate::lanes::{Backend, Job, Lanes, MAX_WIDTH};
 
@@ -80,9 +80,23 @@ impl<'a, const D: usize> Eigenvectors<'a, D> {
 /// Blends one field along an axis. `differences` are the averages of the cells at -2, -1, 1 and
 /// 2, minus that of the cell itself.
 pub fn weno(backend: Backend, weno: Weno, differences: [&[f64]; 4], blended: Parabola<&mut [f64]>) {
+    blend::<false>(backend, weno, differences, blended);
+}
+
+/// The same with fifth-order WENO-Z weights.
+pub fn weno5z(backend: Backend, weno: Weno, differences: [&[f64]; 4], blended: Parabola<&mut [f64]>) {
+    blend::<true>(backend, weno, differences, blended);
+}
+
+fn blend<const FIFTH: bool>(
+    backend: Backend,
+    weno: Weno,
+    differences: [&[f64]; 4],
+    blended: Parabola<&mut [f64]>,
+) {
     let len = blended.slope.len();
     same_length(len, differences.map(<[f64]>::len).into_iter().chain([blended.curvature.len()]));
-    backend.dispatch(Over(len, Blend { weno, differences, blended }));
+    backend.dispatch(Over(len, Blend::<FIFTH> { weights: Weights::new(weno), differences, blended }));
 }
 
 fn same_length(len: usize, lengths: impl IntoIterator<Item = usize>) {
@@ -144,16 +158,17 @@ impl<K: ChunkKernel> Job for Over<K> {
     }
 }
 
-struct Blend<'a> {
-    weno: Weno,
+struct Blend<'a, const FIFTH: bool> {
+    weights: Weights,
     differences: [&'a [f64]; 4],
     blended: Parabola<&'a mut [f64]>,
 }
 
-impl ChunkKernel for Blend<'_> {
+impl<const FIFTH: bool> ChunkKernel for Blend<'_, FIFTH> {
     #[inline(always)]
     fn apply<V: Lanes>(&mut self, chunk: Chunk) {
-        let [blended] = self.weno.along_axis([array!(s < 4 => chunk.load::<V>(self.differences[s]))]);
+        let [blended] =
+            self.weights.of_order::<V, 1, FIFTH>([array!(s < 4 => chunk.load::<V>(self.differences[s]))]);
         chunk.store(blended.slope, self.blended.slope);
         chunk.store(blended.curvature, self.blended.curvature);
     }

@@ -15,8 +15,12 @@ const FLAT: f64 = 1e-28;
 
 /// Central differences of one field, times `scale`.
 #[inline(always)]
-fn gradient<V: Lanes, const D: usize>(cells: &impl Stencil<V, D>, field: usize, scale: [f64; D]) -> [V; D] {
-    array!(a < D => (cells.along(field, a, 1) - cells.along(field, a, -1)) * V::splat(scale[a]))
+fn gradient<V: Lanes, const D: usize, const A: usize>(
+    cells: &impl Stencil<V, D>,
+    field: usize,
+    scale: [f64; D],
+) -> [V; D] {
+    array!(a < D => if a < A { (cells.along(field, a, 1) - cells.along(field, a, -1)) * V::splat(scale[a]) } else { V::splat(0.0) })
 }
 
 #[inline(always)]
@@ -28,19 +32,19 @@ fn normalised<V: Lanes, const D: usize>(v: [V; D]) -> [V; D] {
 /// The paper's rule: the unit gradient of one field. The guard suits gradients of order 1, so the
 /// `spacing` must be in units in which the field and the domain are of that order.
 #[inline(always)]
-pub(crate) fn along_gradient<V: Lanes, const D: usize>(
+pub(crate) fn along_gradient<V: Lanes, const D: usize, const A: usize>(
     cells: &impl Stencil<V, D>,
     field: usize,
     spacing: [f64; D],
 ) -> [V; D] {
-    let g = gradient(cells, field, array!(a < D => 0.5 / spacing[a]));
+    let g = gradient::<V, D, A>(cells, field, array!(a < D => 0.5 / spacing[a]));
     normalised(array!(a < D => g[a] + V::splat(GUARD)))
 }
 
 /// The leading eigenvector of the structure tensor of all conserved variables, and the lanes in
 /// which a tie leaves it undecided (never in 2D, where the x axis then serves).
 #[inline(always)]
-pub(crate) fn along_tensor<V: Lanes, const D: usize>(
+pub(crate) fn along_tensor<V: Lanes, const D: usize, const A: usize>(
     cells: &impl Stencil<V, D>,
     spacing: [f64; D],
 ) -> ([V; D], V::Mask) {
@@ -51,7 +55,7 @@ pub(crate) fn along_tensor<V: Lanes, const D: usize>(
     let scale = array!(a < D => spacing[0] / spacing[a]);
     let mut m = [[zero; D]; D];
     unroll!(k < D + 2 => {
-        let g = gradient(cells, k, scale);
+        let g = gradient::<V, D, A>(cells, k, scale);
         let weight = if k <= D { per_rho } else { per_energy } * if k == 0 { per_rho } else { per_energy };
         unroll!(a < D => {
             let weighted = weight * g[a];

@@ -1,19 +1,155 @@
-//! The numerical flux.
+//! The numerical fluxes, between two states at a Gauss point.
 
-use super::{Gas, State};
+use super::stencil::Stencil;
+use super::{Gas, State, dot};
 use crate::lanes::Lanes;
 
-/// Twice the local Lax-Friedrichs flux along `axis` between two states at a Gauss point. The
-/// half is left to the update, where it joins the quadrature weight.
+/// An approximate Riemann solver.
+pub trait RiemannSolver {
+    /// What [`RiemannSolver::scaled`] multiplies the flux by. A caller that weighs the flux anyway
+    /// can divide by it for nothing.
+    const SCALE: f64 = 1.0;
+
+    /// The flux along `axis`, times [`RiemannSolver::SCALE`].
+    fn scaled<V: Lanes, const D: usize>(
+        gas: Gas,
+        axis: usize,
+        below: State<V, D>,
+        above: State<V, D>,
+    ) -> State<V, D>;
+
+    /// The flux along `axis` between the states on the lower and the upper side of a face.
+    #[inline(always)]
+    fn flux<V: Lanes, const D: usize>(
+        gas: Gas,
+        axis: usize,
+        below: State<V, D>,
+        above: State<V, D>,
+    ) -> State<V, D> {
+        let flux = Self::scaled(gas, axis, below, above);
+        state!(k => V::splat(1.0 / Self::SCALE) * flux[k])
+    }
+}
+
+/// The local Lax-Friedrichs flux.
+#[derive(Clone, Copy, Debug)]
+pub struct LaxFriedrichs;
+
+impl RiemannSolver for LaxFriedrichs {
+    const SCALE: f64 = 2.0;
+
+    #[inline(always)]
+    fn scaled<V: Lanes, const D: usize>(
+        gas: Gas,
+        axis: usize,
+        below: State<V, D>,
+        above: State<V, D>,
+    ) -> State<V, D> {
+        let ((w_below, a_below), (w_above, a_above)) = (gas.with_sound(below), gas.with_sound(above));
+        let speed = (w_below.velocity[axis].abs() + a_below).max(w_above.velocity[axis].abs() + a_above);
+        let (f_below, f_above) = (Gas::flux(below, w_below, axis), Gas::flux(above, w_above, axis));
+        state!(k => speed.mul_add(below[k] - above[k], f_below[k] + f_above[k]))
+    }
+}
+
+/// The normal velocity and pressure on each side, and Davis's bounds on the speeds of the waves.
+struct Fan<V> {
+    u: [V; 2],
+    p: [V; 2],
+    slowest: V,
+    fastest: V,
+}
+
+impl<V: Lanes> Fan<V> {
+    #[inline(always)]
+    fn new<const D: usize>(gas: Gas, axis: usize, below: State<V, D>, above: State<V, D>) -> Self {
+        let ((w_below, a_below), (w_above, a_above)) = (gas.with_sound(below), gas.with_sound(above));
+        let u = [w_below.velocity[axis], w_above.velocity[axis]];
+        let (slowest, fastest) = ((u[0] - a_below).min(u[1] - a_above), (u[0] + a_below).max(u[1] + a_above));
+        Self { u, p: [w_below.p, w_above.p], slowest, fastest }
+    }
+}
+
+/// Adds to what the gas carries the force of a pressure along `axis`, and its work.
 #[inline(always)]
-pub(crate) fn lax_friedrichs<V: Lanes, const D: usize>(
-    gas: Gas,
+fn with_pressure<V: Lanes, const D: usize>(
+    mut carried: State<V, D>,
     axis: usize,
-    below: State<V, D>,
-    above: State<V, D>,
+    force: V,
+    work: V,
 ) -> State<V, D> {
-    let ((w_below, a_below), (w_above, a_above)) = (gas.with_sound(below), gas.with_sound(above));
-    let speed = (w_below.velocity[axis].abs() + a_below).max(w_above.velocity[axis].abs() + a_above);
-    let (f_below, f_above) = (Gas::flux(below, w_below, axis), Gas::flux(above, w_above, axis));
-    state!(k => speed.mul_add(below[k] - above[k], f_below[k] + f_above[k]))
+    carried.momentum[axis] = carried.momentum[axis] + force;
+    carried.energy = carried.energy + work;
+    carried
+}
+
+/// The flux of Harten, Lax and van Leer (1983).
+#[derive(Clone, Copy, Debug)]
+pub struct Hll;
+
+impl RiemannSolver for Hll {
+    #[inline(always)]
+    fn scaled<V: Lanes, const D: usize>(
+        gas: Gas,
+        axis: usize,
+        below: State<V, D>,
+        above: State<V, D>,
+    ) -> State<V, D> {
+        let (Fan { u, p, slowest, fastest }, zero) = (Fan::new(gas, axis, below, above), V::splat(0.0));
+        let (slowest, fastest) = (slowest.min(zero), fastest.max(zero));
+        let per_width = V::splat(1.0) / (fastest - slowest);
+        let share = [fastest * per_width, (zero - slowest) * per_width];
+        let speed = [share[0] * (u[0] - slowest), share[1] * (u[1] - fastest)];
+        let force = [share[0] * p[0], share[1] * p[1]];
+        with_pressure(
+            state!(k => speed[0].mul_add(below[k], speed[1] * above[k])),
+            axis,
+            force[0] + force[1],
+            dot(force, u),
+        )
+    }
+}
+
+/// The HLLC flux, as in eq. 10.41 of Toro's *Riemann Solvers* (3rd edition). Alone it lets rows
+/// decouple at a strong shock, so the solver takes [`Hll`] on the faces across such a front.
+#[derive(Clone, Copy, Debug)]
+pub struct Hllc;
+
+impl RiemannSolver for Hllc {
+    #[inline(always)]
+    fn scaled<V: Lanes, const D: usize>(
+        gas: Gas,
+        axis: usize,
+        below: State<V, D>,
+        above: State<V, D>,
+    ) -> State<V, D> {
+        let (Fan { u, p, slowest, fastest }, zero) = (Fan::new(gas, axis, below, above), V::splat(0.0));
+        // The mass that each outer wave sweeps up. Unfused products make the contact stand exactly
+        // still between mirror images.
+        let mass = [below.rho * (u[0] - slowest), above.rho * (fastest - u[1])];
+        let push = (p[0] - p[1]) + (mass[0] * u[0] + mass[1] * u[1]);
+        let (contact, upwind) = (push / (mass[0] + mass[1]), push.less(zero));
+        let star =
+            V::select(upwind, mass[1].mul_add(contact - u[1], p[1]), mass[0].mul_add(u[0] - contact, p[0]));
+        // With the wave's speed cut at 0, the same formula gives the upwind flux in supersonic flow.
+        let wave = V::select(upwind, fastest.max(zero), slowest.min(zero));
+        let (u, p) = (V::select(upwind, u[1], u[0]), V::select(upwind, p[1], p[0]));
+        let ratio = contact / (wave - contact);
+        let (speed, outer, inner) = (ratio * (wave - u), ratio * p, ratio.mul_add(star, star));
+        let carried = state!(k => speed * V::select(upwind, above[k], below[k]));
+        with_pressure(carried, axis, inner - outer, outer.mul_neg_add(u, inner * contact))
+    }
+}
+
+/// Quirk's (1994) sensor: above 0 where pressure differs by more than a factor of 2 between the
+/// two neighbours along `axis`.
+#[inline(always)]
+pub(crate) fn shock_strength<V: Lanes, const D: usize>(cells: &impl Stencil<V, D>, axis: usize) -> V {
+    let sides: [State<V, D>; 2] = array!(s < 2 => state!(k => cells.along(k, axis, 2 * s as isize - 1)));
+    // Each pressure times both densities, which spares the divisions.
+    let [behind, ahead] = array!(s < 2 => {
+        let q = sides[s];
+        V::splat(0.5).mul_neg_add(dot(q.momentum, q.momentum), q.rho * q.energy) * sides[1 - s].rho
+    });
+    V::splat(2.0).mul_neg_add(behind.min(ahead), behind.max(ahead))
 }

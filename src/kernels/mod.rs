@@ -18,6 +18,7 @@ mod weno;
 
 pub(crate) use eigen::Conserved;
 pub use eigen::{Basis, Characteristic, Linearisation};
+pub use flux::{Hll, Hllc, LaxFriedrichs, RiemannSolver};
 pub use frame::{AlongAxis, Frame, Rotated};
 pub use gas::{Gas, Primitive};
 pub use state::State;

@@ -22,7 +22,10 @@ const fn headroom(dimensions: usize) -> f64 {
 /// for η = e / 5E, which leaves a fifth of e and most of ρ. A curvature of density is then under
 /// √2 ρ / 5 (ρ / 5 in 3D), and lifts its faces by a sixth of that, which is within the headroom.
 #[inline(always)]
-pub(crate) fn is_gentle<V: Lanes, const D: usize>(average: State<V, D>, squares: State<V, D>) -> V::Mask {
+pub(crate) fn is_gentle<V: Lanes, const D: usize, const A: usize>(
+    average: State<V, D>,
+    squares: State<V, D>,
+) -> V::Mask {
     let State { rho, momentum, energy } = average;
     let scale = (rho + rho) * energy;
     let internal_share = V::splat(1.0) - dot(momentum, momentum) / scale;
@@ -31,7 +34,7 @@ pub(crate) fn is_gentle<V: Lanes, const D: usize>(average: State<V, D>, squares:
     for a in 1..D {
         of_momentum = of_momentum + squares.momentum[a];
     }
-    squares.rho.less(if D == 2 { bound } else { V::splat(0.5) * bound } * (rho * rho))
+    squares.rho.less(if A < 3 { bound } else { V::splat(0.5) * bound } * (rho * rho))
         & of_momentum.less(bound * scale)
         & squares.energy.less(bound * (energy * energy))
 }
@@ -48,12 +51,12 @@ pub(crate) struct Screen<V> {
 
 impl<V: Lanes> Screen<V> {
     #[inline(always)]
-    pub fn new<const D: usize>(average: State<V, D>) -> Self {
+    pub fn new<const D: usize, const A: usize>(average: State<V, D>) -> Self {
         let kinetic = dot(average.momentum, average.momentum) / (average.rho + average.rho);
         Self {
             rho_floor: V::splat(FLOOR) * average.rho,
             internal_floor: V::splat(FLOOR) * (average.energy - kinetic),
-            room: V::splat((1.0 + headroom(D)) * points_per_cell(D) as f64) * average.rho,
+            room: V::splat((1.0 + headroom(A)) * points_per_cell(A) as f64) * average.rho,
             least_rho: average.rho,
             least_margin: V::splat(f64::INFINITY),
         }
@@ -105,8 +108,15 @@ pub(crate) fn restoring_factor<V: Lanes>(average: V, least: V) -> (V::Mask, V) {
 
 /// The same for a `mean` density of the Gauss points that is too high.
 #[inline(always)]
-pub(crate) fn capping_factor<V: Lanes, const D: usize>(average: V, mean: V) -> (V::Mask, V) {
-    ((V::splat(1.0 + headroom(D)) * average).less(mean), V::splat(headroom(D)) * average / (mean - average))
+pub(crate) fn capping_factor<V: Lanes, const A: usize>(average: V, mean: V) -> (V::Mask, V) {
+    ((V::splat(1.0 + headroom(A)) * average).less(mean), V::splat(headroom(A)) * average / (mean - average))
+}
+
+/// Zhang and Shu's (2010) inner point: by Simpson's rule the average is two thirds of it, and one
+/// third of the `mean` on the faces. If it is physical too, a short enough step keeps the average so.
+#[inline(always)]
+pub(crate) fn inner_point<V: Lanes, const D: usize>(average: State<V, D>, mean: State<V, D>) -> State<V, D> {
+    state!(k => V::splat(0.5).mul_add(average[k] - mean[k], average[k]))
 }
 
 /// Scales `point` toward `average` in the lanes of `mask`, and leaves the others to the bit.

@@ -14,6 +14,11 @@ pub(crate) const ALL_FACES: usize = usize::MAX;
 /// The axes of the coordinate planes; 2D has only the first.
 const PLANES: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
 
+/// How many planes these axes span.
+const fn planes(axes: usize) -> usize {
+    axes * (axes - 1) / 2
+}
+
 /// The number of the plane that axes `a` and `b` span.
 const fn plane(a: usize, b: usize) -> usize {
     a + b - 1
@@ -33,13 +38,27 @@ const fn neighbour<const D: usize>(n: usize) -> [isize; D] {
     offset
 }
 
+/// The first slot of the neighbours along an axis, which then holds its slope.
+const fn slope(axis: usize) -> usize {
+    4 * axis
+}
+
+const fn curvature(axis: usize) -> usize {
+    slope(axis) + 1
+}
+
+/// The first slot of the diagonal neighbours in a plane, which then holds its cross term.
+const fn cross<const D: usize>(plane: usize) -> usize {
+    4 * (D + plane)
+}
+
 /// What a vector of cells carries from step to step: a slot per neighbour and field. A blend
 /// leaves its coefficients in the first slots of the four that it read.
 pub(crate) struct Slots<'a, const D: usize>(pub &'a mut [f64]);
 
 impl<const D: usize> Slots<'_, D> {
     /// The values needed for each lane.
-    pub const PER_LANE: usize = 4 * (3 * D - 3) * (D + 2);
+    pub const PER_LANE: usize = 4 * (D + planes(D)) * (D + 2);
 
     #[inline(always)]
     fn get<V: Lanes>(&self, n: usize, field: usize) -> V {
@@ -58,7 +77,7 @@ impl<const D: usize> Slots<'_, D> {
 
     #[inline(always)]
     fn parabola<V: Lanes>(&self, axis: usize, field: usize) -> Parabola<V> {
-        Parabola { slope: self.get(4 * axis, field), curvature: self.get(4 * axis + 1, field) }
+        Parabola { slope: self.get(slope(axis), field), curvature: self.get(curvature(axis), field) }
     }
 
     #[inline(always)]
@@ -101,14 +120,14 @@ fn drop_from<V: Lanes, const D: usize>(centre: V, cells: &impl Stencil<V, D>, n:
 
 /// Projects the drops to the neighbours.
 #[inline(always)]
-pub(crate) fn project<V: Lanes, const D: usize>(
+pub(crate) fn project<V: Lanes, const D: usize, const A: usize>(
     basis: &impl Basis<V, D>,
     cells: &impl Stencil<V, D>,
     slots: &mut Slots<D>,
 ) {
     // Read once: the compiler cannot tell that the slots and the cells do not overlap.
     let centre = cells.centre();
-    unroll!(group < 3 * D - 3 => { unroll!(s < 4 => {
+    unroll!(group < A + planes(A) => { unroll!(s < 4 => {
         let n = 4 * group + s;
         slots.set_state(n, basis.left(state!(k => drop_from(centre[k], cells, n, k))));
     }) });
@@ -131,22 +150,22 @@ macro_rules! for_each_group {
 
 /// Blends every field's parabola along each axis, then its cross term in each plane.
 #[inline(always)]
-pub(crate) fn blend<V: Lanes, S: Drops<V, D>, const D: usize>(
+pub(crate) fn blend<V: Lanes, S: Drops<V, D>, const D: usize, const A: usize, const FIFTH: bool>(
     weights: &State<Weights, D>,
     from: S,
     slots: &mut Slots<D>,
 ) {
-    unroll!(a < D => {
+    unroll!(a < A => {
         for_each_group!(k, N => {
-            let blended = weights[k].along_axis(array!(n < N => array!(s < 4 => from.drop_to(slots, 4 * a + s, k + n))));
+            let blended = weights[k].of_order::<V, N, FIFTH>(array!(n < N => array!(s < 4 => from.drop_to(slots, slope(a) + s, k + n))));
             for n in 0..N {
-                slots.set(4 * a, k + n, blended[n].slope);
-                slots.set(4 * a + 1, k + n, blended[n].curvature);
+                slots.set(slope(a), k + n, blended[n].slope);
+                slots.set(curvature(a), k + n, blended[n].curvature);
             }
         });
     });
-    unroll!(p < 2 * D - 3 => {
-        let ((a, b), first) = (PLANES[p], 4 * (D + p));
+    unroll!(p < planes(A) => {
+        let ((a, b), first) = (PLANES[p], cross::<D>(p));
         for_each_group!(k, N => {
             let (x, y) = (array!(n < N => slots.parabola(a, k + n)), array!(n < N => slots.parabola(b, k + n)));
             let blended = weights[k].cross_term(x, y, array!(n < N => array!(s < 4 => from.drop_to(slots, first + s, k + n))));
@@ -159,54 +178,54 @@ pub(crate) fn blend<V: Lanes, S: Drops<V, D>, const D: usize>(
 
 /// Projects back the coefficients that the faces of axis `FACES` need, or those of all faces.
 #[inline(always)]
-pub(crate) fn project_back<V: Lanes, const D: usize, const FACES: usize>(
+pub(crate) fn project_back<V: Lanes, const D: usize, const A: usize, const FACES: usize>(
     basis: &impl Basis<V, D>,
     slots: &mut Slots<D>,
 ) {
-    unroll!(a < D => {
-        slots.project_back(basis, 4 * a);
+    unroll!(a < A => {
+        slots.project_back(basis, slope(a));
         if FACES == ALL_FACES || FACES == a {
-            slots.project_back(basis, 4 * a + 1);
+            slots.project_back(basis, curvature(a));
         }
     });
-    unroll!(p < 2 * D - 3 => { slots.project_back(basis, 4 * (D + p)) });
+    unroll!(p < planes(A) => { slots.project_back(basis, cross::<D>(p)) });
 }
 
 /// Sets the faces of axis `FACES`, or all of them, from the conserved variables' coefficients.
 /// Returns the lanes in which those faces are sure to need no limiting.
 #[inline(always)]
-pub(crate) fn evaluate<V: Lanes, const D: usize, const FACES: usize>(
+pub(crate) fn evaluate<V: Lanes, const D: usize, const A: usize, const FACES: usize>(
     slots: &Slots<D>,
     cells: &impl Stencil<V, D>,
-    faces: &mut impl Faces<V, D>,
+    faces: &mut impl Faces<V, A>,
 ) -> V::Mask {
     // The blends are of drops, so every coefficient has the wrong sign.
     let (c, zero) = (V::splat, V::splat(0.0));
     let mut squares: State<V, D> = state!(_k => zero);
     unroll!(k < D + 2 => {
-        let (centre, along) = (cells.value(k, [0; D]), array!(a < D => slots.parabola::<V>(a, k)));
+        let (centre, along) = (cells.value(k, [0; D]), array!(a < A => slots.parabola::<V>(a, k)));
         let mut cross = [zero; 3];
-        let slopes = array!(a < D => along[a].slope);
+        let slopes = array!(a < A => along[a].slope);
         squares[k] = dot(slopes, slopes);
-        unroll!(p < 2 * D - 3 => {
-            cross[p] = slots.get(4 * (D + p), k);
+        unroll!(p < planes(A) => {
+            cross[p] = slots.get(self::cross::<D>(p), k);
             squares[k] = cross[p].mul_add(cross[p], squares[k]);
         });
-        unroll!(a < D => {
+        unroll!(a < A => {
             if FACES == ALL_FACES || FACES == a {
                 squares[k] = along[a].curvature.mul_add(along[a].curvature, squares[k]);
                 // Tangential curvatures drop out: y² - 1/12 is zero at the Gauss points.
                 let even = c(-1.0 / 6.0).mul_add(along[a].curvature, centre);
                 let mut level = [zero; 2];
-                unroll!(t < D - 1 => { level[t] = c(-GAUSS) * slopes[tangent(a, t)] });
-                let twist = match D {
+                unroll!(t < A - 1 => { level[t] = c(-GAUSS) * slopes[tangent(a, t)] });
+                let twist = match A {
                     3 => c(-GAUSS * GAUSS) * cross[plane(tangent(a, 0), tangent(a, 1))],
                     _ => zero,
                 };
                 unroll!(side < 2 => {
                     let x = side as f64 - 0.5;
                     let mut tilt = level;
-                    unroll!(t < D - 1 => {
+                    unroll!(t < A - 1 => {
                         tilt[t] = c(-GAUSS * x).mul_add(cross[plane(a, tangent(a, t))], level[t]);
                     });
                     faces.set_face(a, side, k, c(-x).mul_add(slopes[a], even), tilt, twist);
@@ -214,5 +233,5 @@ pub(crate) fn evaluate<V: Lanes, const D: usize, const FACES: usize>(
             }
         });
     });
-    is_gentle(cells.centre(), squares)
+    is_gentle::<V, D, A>(cells.centre(), squares)
 }

@@ -1,4 +1,6 @@
 //! The cells that a reconstruction reads, and the Gauss points that it writes.
+//!
+//! The flow varies along the first `A` of the `D` axes: all of them, or only x on a line.
 
 use super::State;
 use crate::lanes::Lanes;
@@ -42,14 +44,16 @@ pub(crate) trait Stencil<V: Lanes, const D: usize> {
 }
 
 /// Takes the reconstructed values. Side 0 is a cell's lower face and side 1 its upper.
-pub(crate) trait Faces<V: Lanes, const D: usize> {
+pub(crate) trait Faces<V: Lanes, const A: usize> {
     fn set(&mut self, axis: usize, side: usize, point: usize, field: usize, value: V);
 
     /// Sets a field at the Gauss points of a face from its bilinear form there: `mean`, plus or
     /// minus the `tilt` of each tangential axis, plus or minus their `twist` in 3D.
     #[inline(always)]
     fn set_face(&mut self, axis: usize, side: usize, field: usize, mean: V, tilt: [V; 2], twist: V) {
-        if D == 2 {
+        if A == 1 {
+            self.set(axis, side, 0, field, mean);
+        } else if A == 2 {
             self.set(axis, side, 0, field, mean - tilt[0]);
             self.set(axis, side, 1, field, mean + tilt[0]);
         } else {

@@ -1,9 +1,9 @@
-//! The third-order WENO blends of Balsara et al. (2009).
+//! The third-order WENO blends of Balsara et al. (2009), and fifth-order weights for the same candidates.
 //!
 //! Each blend takes `N` fields that share their weights, from the sum of their indicators. `N` is
 //! 1 except for the two shear waves in 3D.
 //!
-//! The weights neither underflow nor overflow while differences stay under about 1e55 √ε.
+//! The weights neither underflow nor overflow while differences stay under about 1e50 √ε.
 
 use crate::lanes::Lanes;
 
@@ -39,6 +39,12 @@ impl Weno {
         Weights::new(self).along_axis(fields)
     }
 
+    /// The same with fifth-order WENO-Z weights, which have no `central_weight`.
+    #[inline(always)]
+    pub fn fifth_order<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
+        Weights::new(self).fifth_order(fields)
+    }
+
     /// Blends the four candidates for the `xy` coefficient of a plane, given the blended
     /// parabolas along its axes and the differences to the diagonal neighbours, in the order
     /// (-,-), (+,-), (-,+), (+,+).
@@ -70,8 +76,16 @@ impl Weights {
     }
 
     #[inline(always)]
-    pub fn along_axis<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
-        // Left, centre and right candidates, doubled; so the indicators and ε are quadrupled.
+    pub fn of_order<V: Lanes, const N: usize, const FIFTH: bool>(
+        self,
+        fields: [[V; 4]; N],
+    ) -> [Parabola<V>; N] {
+        if FIFTH { self.fifth_order(fields) } else { self.along_axis(fields) }
+    }
+
+    /// The left, centre and right candidates, doubled; and their indicators plus ε, so quadrupled.
+    #[inline(always)]
+    fn candidates<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> ([[Parabola<V>; 3]; N], [V; 3]) {
         let candidates = array!(n < N => {
             let [far_left, left, right, far_right] = fields[n];
             let (left2, right2) = (left + left, right + right);
@@ -82,7 +96,7 @@ impl Weights {
                 Parabola { slope: right2 - bend_right, curvature: bend_right },
             ]
         });
-        let [left, centre, right] = array!(s < 3 => {
+        let indicators = array!(s < 3 => {
             let mut sum = V::splat(4.0 * self.epsilon);
             for field in &candidates {
                 let Parabola { slope, curvature } = field[s];
@@ -90,6 +104,33 @@ impl Weights {
             }
             sum
         });
+        (candidates, indicators)
+    }
+
+    /// Borges et al. (2008), eq. 28: each face's value from its own weights, then the parabola
+    /// through both.
+    #[inline(always)]
+    pub fn fifth_order<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
+        let (c, (candidates, [left, centre, right])) = (V::splat, self.candidates(fields));
+        // 1 + τ / (IS + ε), multiplied through by all three indicators.
+        let (tau, scaled) = ((left - right).abs(), c(self.unit) * centre);
+        let (w_left, w_right) = ((left + tau) * (scaled * right), (right + tau) * (scaled * left));
+        let w_centre = (centre + tau) * (c(6.0 * self.unit) * left * right);
+        let (w_left3, w_right3) = (c(3.0) * w_left, c(3.0) * w_right);
+        let (upper_sum, lower_sum) = (w_left + w_centre + w_right3, w_right + w_centre + w_left3);
+        array!(n < N => {
+            // Twelve times each candidate's values on the faces.
+            let upper = array!(s < 3 => c(3.0).mul_add(candidates[n][s].slope, candidates[n][s].curvature));
+            let lower = array!(s < 3 => c(3.0).mul_neg_add(candidates[n][s].slope, candidates[n][s].curvature));
+            let upper = w_right3.mul_add(upper[2], w_left.mul_add(upper[0], w_centre * upper[1])) / upper_sum;
+            let lower = w_left3.mul_add(lower[0], w_right.mul_add(lower[2], w_centre * lower[1])) / lower_sum;
+            Parabola { slope: c(1.0 / 12.0) * (upper - lower), curvature: c(0.25) * (upper + lower) }
+        })
+    }
+
+    #[inline(always)]
+    pub fn along_axis<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
+        let (candidates, [left, centre, right]) = self.candidates(fields);
         // Multiplying each weight through by the other two indicators leaves one division.
         let centre = V::splat(self.unit) * centre;
         let (r_left, r_right) = (centre * right, centre * left);

@@ -40,13 +40,11 @@ impl Level {
     }
 }
 
-/// Runs each variant on each grid, coarsest first. `run` must give an exact solution too.
-pub(crate) fn levels(
-    case: &Case,
-    cells: &[usize],
-    variants: &[Variant],
-    run: &mut dyn FnMut(&Case, Variant) -> Result<Outcome>,
-) -> Result<Vec<Level>> {
+/// Runs the same variants of any case, and gives each an exact solution.
+pub(crate) type Batch<'a> = &'a mut dyn FnMut(&Case) -> Result<Vec<Outcome>>;
+
+/// Runs each grid, coarsest first. The levels of each variant come together.
+pub(crate) fn levels(case: &Case, cells: &[usize], run: Batch) -> Result<Vec<Level>> {
     let mut cells = cells.to_vec();
     cells.sort_unstable();
     cells.dedup();
@@ -55,19 +53,19 @@ pub(crate) fn levels(
     }
     let grids = cells.iter().map(|&n| case.refined(n)).collect::<Result<Vec<_>>>()?;
     grids.iter().try_for_each(|grid| check_memory(grid, 1))?;
-    let mut levels: Vec<Level> = Vec::new();
-    for &variant in variants {
-        for (number, grid) in grids.iter().enumerate() {
-            let outcome = run(grid, variant)?;
+    let mut lines: Vec<Vec<Level>> = Vec::new();
+    for grid in &grids {
+        let outcomes = run(grid)?;
+        lines.resize_with(outcomes.len(), Vec::new);
+        for (outcome, line) in outcomes.iter().zip(&mut lines) {
             let norms = outcome
                 .norms()
                 .ok_or_else(|| Error::in_file(&case.source.path, "the case has no [exact] solution"))?;
             let (cells, errors) = (grid.cells.0[0], [norms.l1, norms.linf]);
-            let coarser = levels.last().filter(|_| number > 0);
             let orders = [0, 1].map(|n| {
-                coarser.map(|c| (c.errors[n] / errors[n]).ln() / (cells as f64 / c.cells as f64).ln())
+                line.last().map(|c| (c.errors[n] / errors[n]).ln() / (cells as f64 / c.cells as f64).ln())
             });
-            levels.push(Level {
+            line.push(Level {
                 variant: outcome.variant,
                 cells,
                 steps: outcome.progress.steps,
@@ -77,7 +75,7 @@ pub(crate) fn levels(
             });
         }
     }
-    Ok(levels)
+    Ok(lines.into_iter().flatten().collect())
 }
 
 /// One line per variant.

@@ -1,5 +1,6 @@
 //! Running a case: alone with its files and checkpoints, or in several variants side by side.
 
+pub(crate) mod batch;
 pub(crate) mod checkpoint;
 pub(crate) mod compare;
 pub(crate) mod converge;

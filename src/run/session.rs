@@ -184,6 +184,8 @@ impl Log {
             case: case.name.clone(),
             mode: case.settings.mode,
             direction: case.settings.direction,
+            reconstruction: case.settings.reconstruction,
+            flux: case.settings.flux,
             backend: case.settings.backend,
             isa: lanes::isa(),
             threads: case.settings.thread_count(),

@@ -1,6 +1,6 @@
 //! What a run did, in brief.
 
-use crate::{Backend, Direction, Mode};
+use crate::{Backend, Direction, Flux, Mode, Reconstruction};
 use serde::Serialize;
 
 /// The content of `summary.json`.
@@ -9,6 +9,8 @@ pub(crate) struct Summary {
     pub case: String,
     pub mode: Mode,
     pub direction: Direction,
+    pub reconstruction: Reconstruction,
+    pub flux: Flux,
     pub backend: Backend,
     pub isa: &'static str,
     pub threads: usize,

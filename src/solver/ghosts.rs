@@ -3,6 +3,10 @@
 use super::field::{GHOSTS, Layout};
 use super::side::{Kind, Side};
 use super::{Error, Field, Problem};
+use std::ops::Range;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Revision(u64);
 
 /// The sides of a grid, each as of its last update.
 pub(crate) struct Ghosts<const D: usize> {
@@ -30,18 +34,54 @@ impl<const D: usize> Ghosts<D> {
 
     /// Fills the axes in turn, each over the ghosts of those before it, which sets the corners.
     pub fn fill(&mut self, field: &mut Field<D>, time: f64, step: u64) -> Result<(), Error> {
+        self.complete(field, None, D, time, step)
+    }
+
+    /// Fills the ghosts along the first `axes`, but for those that a stage filled `early`.
+    pub fn complete(
+        &mut self,
+        field: &mut Field<D>,
+        early: Option<Revision>,
+        axes: usize,
+        time: f64,
+        step: u64,
+    ) -> Result<(), Error> {
         self.sides.iter_mut().try_for_each(|side| side.update(time, step))?;
-        let stride = self.layout.strides[D - 1];
-        let layers = field.data[GHOSTS * stride..].chunks_exact_mut(stride).zip(0..self.cells[D - 1]);
-        layers.for_each(|(values, layer)| self.fill_layer(values, layer));
-        for row in self.rows(GHOSTS as isize) {
-            self.fill_rows(&mut field.data, 0, D - 1, [row; D]);
+        if early.is_none() || early != self.revision() {
+            self.fill_layers(&mut field.data[GHOSTS * self.layout.strides[D - 1]..], 0..self.cells[D - 1]);
+        }
+        if axes == D {
+            self.rows(GHOSTS as isize).for_each(|row| self.fill_rows(&mut field.data, 0, D - 1, [row; D]));
         }
         Ok(())
     }
 
+    /// Tells apart the states of the sides that lie within the layers; `None` while one is changing.
+    pub fn revision(&self) -> Option<Revision> {
+        self.sides[..2 * (D - 1)]
+            .iter()
+            .map(|side| side.changing.is_empty().then_some(side.revision))
+            .sum::<Option<_>>()
+            .map(Revision)
+    }
+
+    /// Lets the thread that wrote these layers fill their ghosts, if the next stage will likely
+    /// find them right. They are in its cache, and in no other's.
+    pub fn fill_layers_early(&self, values: &mut [f64], layers: Range<isize>) {
+        if self.revision().is_some() {
+            self.fill_layers(values, layers);
+        }
+    }
+
+    fn fill_layers(&self, values: &mut [f64], layers: Range<isize>) {
+        values
+            .chunks_exact_mut(self.layout.strides[D - 1])
+            .zip(layers)
+            .for_each(|(values, layer)| self.fill_layer(values, layer));
+    }
+
     /// The rows of a layer, with this many of its ghosts; a 2D layer is one row.
-    fn rows(&self, margin: isize) -> std::ops::Range<isize> {
+    fn rows(&self, margin: isize) -> Range<isize> {
         if D == 3 { -margin..self.cells[1] + margin } else { 0..1 }
     }
 

@@ -12,7 +12,7 @@ pub struct Grid<const D: usize> {
 
 impl Grid<2> {
     /// A grid for a flow that depends on x alone. It is one cell high, with y from 0 to 1 so that
-    /// totals are per unit area, and that height has no part in the time step.
+    /// totals are per unit area, and neither that height nor the sides along y play any part.
     pub fn line(bounds: [f64; 2], cells: usize) -> Result<Self, Error> {
         Self::new([bounds, [0.0, 1.0]], [cells, 1]).map(Self::into_line)
     }

@@ -1,6 +1,7 @@
 //! The finite-volume solver for the Euler equations in two or three dimensions.
 
 pub(crate) mod boundary;
+mod crew;
 pub(crate) mod error;
 mod field;
 mod ghosts;
@@ -12,8 +13,9 @@ mod problem;
 pub(crate) mod rows;
 mod settings;
 mod side;
+mod stage;
 mod stepper;
-pub(crate) mod sweep;
+mod sweep;
 mod team;
 pub(crate) mod units;
 mod variant;
@@ -26,7 +28,7 @@ pub(crate) use ghosts::Ghosts;
 pub use grid::Grid;
 pub(crate) use grid::signed;
 pub use problem::{Initial, Norms, Problem, Sampling};
-pub use settings::{Direction, Mode, Settings};
+pub use settings::{Direction, Flux, Mode, Reconstruction, Settings};
 pub use stepper::{Progress, Solver, Step};
 pub use variant::{Variant, VariantError};
 

@@ -3,7 +3,7 @@
 use super::passes::{Decomposition, Passes, Work};
 use super::rows::{Bases, Marks, NO_MARKS, Tile, Traces, blank_traces};
 use super::units::{FieldWeights, Scales};
-use super::{Direction, Mode, Problem, Settings};
+use super::{Direction, Flux, Mode, Problem, Settings};
 use crate::kernels::Gas;
 use crate::lanes::window::Window;
 use std::ops::Range;
@@ -17,6 +17,8 @@ pub(crate) struct Scheme<const D: usize> {
     pub spacing: [f64; D],
     pub per_length: [f64; D],
     pub line: bool,
+    /// Set while a step is redone.
+    pub cautious: bool,
     weights: FieldWeights<D>,
     /// What the direction's differences are divided by.
     direction_spacing: [f64; D],
@@ -38,13 +40,14 @@ impl<const D: usize> Scheme<D> {
             weights: scales.weights(&settings),
             direction_spacing: scales.spacing(&problem.grid, settings.direction),
             per_length: problem.grid.per_length(),
+            cautious: false,
             line: problem.grid.is_line(),
         }
     }
 }
 
 /// The buffers of one row's reconstruction.
-pub(crate) struct Reconstruction<const D: usize> {
+pub(crate) struct Tracer<const D: usize> {
     pub traces: Traces<D>,
     /// The cells that the hybrid mode decomposed.
     pub rough: Marks,
@@ -61,7 +64,7 @@ struct Rotation<const D: usize> {
     tied_traces: Traces<D>,
 }
 
-impl<const D: usize> Reconstruction<D> {
+impl<const D: usize> Tracer<D> {
     pub fn new() -> Self {
         Self {
             traces: blank_traces(),
@@ -84,7 +87,19 @@ impl<const D: usize> Reconstruction<D> {
         *limited = NO_MARKS;
         let mut along = |how, bases: &Bases<D>| {
             let (weights, tile) = (&scheme.weights, &mut *rotation.tile);
-            passes.reconstruct(how, Work { weights, cells, bases, tile, traces, suspect: limited }, 0..len)
+            passes.reconstruct(
+                how,
+                Work {
+                    reconstruction: settings.reconstruction,
+                    weights,
+                    cells,
+                    bases,
+                    tile,
+                    traces,
+                    suspect: limited,
+                },
+                0..len,
+            )
         };
         match settings.mode {
             Mode::Ncd => along(Decomposition::None, &rotation.bases),
@@ -94,7 +109,8 @@ impl<const D: usize> Reconstruction<D> {
                     Mode::Xcd => along(Decomposition::Axis(0), &rotation.bases),
                     Mode::Ycd => along(Decomposition::Axis(1), &rotation.bases),
                     Mode::Zcd => along(Decomposition::Axis(2), &rotation.bases),
-                    _ => (0..D).for_each(|axis| along(Decomposition::OwnFaces(axis), &rotation.bases)),
+                    _ => (0..passes.axes())
+                        .for_each(|axis| along(Decomposition::OwnFaces(axis), &rotation.bases)),
                 }
             }
             Mode::Rcd => rotation.run(scheme, cells, 0..len, traces, limited),
@@ -106,7 +122,10 @@ impl<const D: usize> Reconstruction<D> {
                 }
             }
         }
-        passes.limit(gas, cells, len, traces, limited);
+        passes.limit(gas, scheme.cautious, cells, len, traces, limited);
+        if settings.flux == Flux::Hllc && passes.axes() > 1 {
+            passes.sense_shocks(cells, len, traces);
+        }
     }
 
     /// Finds the directions of a row, and nothing else.
@@ -144,7 +163,15 @@ impl<const D: usize> Rotation<D> {
         let mut along = |how, span, traces: &mut Traces<D>| {
             passes.reconstruct(
                 how,
-                Work { weights: &scheme.weights, cells, bases, tile, traces, suspect },
+                Work {
+                    reconstruction: settings.reconstruction,
+                    weights: &scheme.weights,
+                    cells,
+                    bases,
+                    tile,
+                    traces,
+                    suspect,
+                },
                 span,
             )
         };

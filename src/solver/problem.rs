@@ -116,6 +116,12 @@ impl<const D: usize> Problem<D> {
         (0..self.grid.cell_count()).into_par_iter().map(value).collect()
     }
 
+    /// Whether nothing can vary or flow along y, so that no work is needed there.
+    pub(crate) fn is_flat(&self) -> bool {
+        let is_open = |side: &Boundary<D>| matches!(side, Boundary::Periodic | Boundary::Outflow);
+        self.grid.is_line() || (D == 2 && self.grid.cells()[1] == 1 && self.boundaries[1].iter().all(is_open))
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         Error::require_above("gamma", self.gas.gamma, 1.0)?;
         Error::require_within("the end time", self.end_time, 0.0, 1e300)?;

@@ -48,11 +48,16 @@ impl<const D: usize> StateRow<D> {
     }
 }
 
-/// The states at the Gauss points of one face of each cell.
-pub(crate) type FaceRow<const D: usize> = [StateRow<D>; MAX_POINTS];
+/// One face of each cell.
+pub(crate) struct FaceRow<const D: usize> {
+    /// The states at its Gauss points.
+    pub points: [StateRow<D>; MAX_POINTS],
+    /// Above 0 where a strong shock's front runs across the face. Only HLLC sets and reads it.
+    pub shock: Row,
+}
 
 pub(crate) fn blank_face<const D: usize>() -> Box<FaceRow<D>> {
-    Box::new([StateRow::BLANK; MAX_POINTS])
+    Box::new(FaceRow { points: [StateRow::BLANK; MAX_POINTS], shock: Row::BLANK })
 }
 
 /// The lower and upper face along each axis; boxed, so that the sweep can keep one by a swap.
@@ -125,9 +130,9 @@ impl<V: Lanes, const D: usize> Stencil<V, D> for At<Window<'_, D>> {
     }
 }
 
-impl<V: Lanes, const D: usize> Faces<V, D> for At<&mut Unboxed<'_, D>> {
+impl<V: Lanes, const D: usize, const A: usize> Faces<V, A> for At<&mut Unboxed<'_, D>> {
     #[inline(always)]
     fn set(&mut self, axis: usize, side: usize, point: usize, field: usize, value: V) {
-        self.0[axis][side][point][field].store(self.1, value);
+        self.0[axis][side].points[point][field].store(self.1, value);
     }
 }

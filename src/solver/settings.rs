@@ -52,6 +52,32 @@ named_enum! {
     }
 }
 
+named_enum! {
+    /// How the three parabolas along an axis are blended.
+    #[derive(Default)]
+    pub enum Reconstruction("reconstruction") {
+        /// The paper's third-order weights, from Balsara et al. (2009).
+        #[default]
+        Weno3 = "weno3",
+        /// The fifth-order weights of Borges et al. (2008).
+        Weno5z = "weno5z",
+    }
+}
+
+named_enum! {
+    /// The numerical flux.
+    #[derive(Default)]
+    pub enum Flux("flux") {
+        /// Local Lax-Friedrichs, as in the paper.
+        #[default]
+        Llf = "llf",
+        /// Harten, Lax and van Leer's two waves.
+        Hll = "hll",
+        /// Those and the contact (Toro et al. 1994); [`Flux::Hll`] on faces across a strong shock's front.
+        Hllc = "hllc",
+    }
+}
+
 /// How a problem is solved. Start from [`Settings::new`] or the default, then assign fields.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -60,6 +86,10 @@ pub struct Settings {
     pub mode: Mode,
     /// Its direction, in the rotated modes.
     pub direction: Direction,
+    /// The weights along each axis.
+    pub reconstruction: Reconstruction,
+    /// The numerical flux.
+    pub flux: Flux,
     /// Vector or scalar kernels.
     pub backend: Backend,
     /// The number of threads; `None` is one per core. It changes no bit of the result.
@@ -92,6 +122,8 @@ impl Settings {
         Self {
             mode,
             direction: Direction::default(),
+            reconstruction: Reconstruction::default(),
+            flux: Flux::default(),
             backend: Backend::default(),
             threads: None,
             cfl: 0.8,

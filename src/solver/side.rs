@@ -35,6 +35,8 @@ pub(super) struct Side<const D: usize> {
     pub changing: Vec<usize>,
     /// The greatest Courant number per time of those others.
     pub settled_rate: f64,
+    /// Counts the evaluations.
+    pub revision: u64,
     window: [f64; 2],
     steps_left: u32,
 }
@@ -51,7 +53,8 @@ pub(super) struct Site<const D: usize> {
 
 impl<const D: usize> Side<D> {
     pub fn new(problem: &Problem<D>, axis: usize, end: usize) -> Result<Self, Error> {
-        let boundary = problem.boundaries[axis][end].clone();
+        let is_unused = axis > 0 && problem.grid.is_line();
+        let boundary = if is_unused { Boundary::Outflow } else { problem.boundaries[axis][end].clone() };
         let plain = match boundary {
             Boundary::Periodic => Some(Kind::Periodic),
             Boundary::Outflow => Some(Kind::Outflow),
@@ -74,6 +77,7 @@ impl<const D: usize> Side<D> {
             states: vec![[State::from_fn(|_| f64::NAN); GHOSTS]; given],
             changing: (0..if plain.is_some() { 0 } else { lines }).collect(),
             settled_rate: 0.0,
+            revision: 0,
             window: [f64::NEG_INFINITY, f64::INFINITY],
             steps_left: 0,
         })
@@ -139,6 +143,7 @@ impl<const D: usize> Side<D> {
 
     fn evaluate(&mut self, line: usize, time: f64, step: u64) -> Result<(), Error> {
         let (site, axis, side) = (self.site(line), self.axis, self.end);
+        self.revision += 1;
         let gap = || Error::Gap { axis, side, position: site.face.into(), time };
         self.kinds[line] = match self.boundary.at(site.face, time).ok_or_else(gap)? {
             Boundary::Given(state) => {

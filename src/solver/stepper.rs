@@ -1,15 +1,16 @@
 //! Time stepping.
 
 use super::field::Layout;
+use super::ghosts::Revision;
 use super::modes::Scheme;
 use super::pace::{Limit, Pace, Terms};
 use super::passes::{Output, Passes, Survey, passes};
-use super::sweep::{Stage, Sweeper, Tally};
+use super::stage::{Stage, Tally};
+use super::sweep::Sweeper;
 use super::team::Team;
 use super::units::Scales;
 use super::{Error, Fault, Field, Ghosts, Grid, MAX_HALVINGS, Mode, Problem, Settings, Variable, signed};
 use crate::kernels::State;
-use std::sync::Arc;
 
 /// The three-stage TVD Runge-Kutta method of Shu and Osher: for each stage, the time of its input
 /// as a share of the step, and the weight of its Euler step against the step's initial state.
@@ -56,9 +57,10 @@ pub struct Solver<const D: usize> {
     scheme: Scheme<D>,
     ghosts: Ghosts<D>,
     team: Team<D>,
-    pool: Option<Arc<rayon::ThreadPool>>,
     /// The solution, then two fields for the stages.
     fields: [Field<D>; 3],
+    /// For which state of the sides a stage filled each field's ghosts early.
+    filled: [Option<Revision>; 3],
     end_time: f64,
     progress: Progress,
     survey: Survey<D>,
@@ -71,7 +73,7 @@ pub struct Solver<const D: usize> {
 impl<const D: usize> Solver<D> {
     /// Checks the problem and the settings, and samples the initial data.
     pub fn new(problem: &Problem<D>, settings: &Settings) -> Result<Self, Error> {
-        Self::build(problem, settings, passes(settings.backend), None)
+        Self::build(problem, settings, passes(settings.backend, problem.is_flat()), None)
     }
 
     /// Continues a run from its field and progress, to the same bits as if it had never stopped.
@@ -84,7 +86,7 @@ impl<const D: usize> Solver<D> {
         if field.grid() != &problem.grid {
             return Err(Error::Invalid("the field to resume from is on another grid".into()));
         }
-        Self::build(problem, settings, passes(settings.backend), Some((field, progress)))
+        Self::build(problem, settings, passes(settings.backend, problem.is_flat()), Some((field, progress)))
     }
 
     /// About how many bytes a solver on this grid takes.
@@ -100,14 +102,10 @@ impl<const D: usize> Solver<D> {
     ) -> Result<Self, Error> {
         problem.check()?;
         settings.check(D)?;
-        let threads = Team::size(&problem.grid, settings.thread_count());
-        let pool = (threads > 1)
-            .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().map(Arc::new))
-            .transpose()
-            .map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?;
-        let (mut field, mut progress) = match (start, &pool) {
+        let team = Team::new(&problem.grid, settings.thread_count())?;
+        let (mut field, mut progress) = match (start, &team.crew) {
             (Some(start), _) => start,
-            (None, Some(pool)) => (pool.install(|| problem.initial_field(true))?, Progress::default()),
+            (None, Some(crew)) => (crew.pool.install(|| problem.initial_field(true))?, Progress::default()),
             (None, None) => (problem.initial_field(false)?, Progress::default()),
         };
         let mut ghosts = Ghosts::new(problem)?;
@@ -131,11 +129,20 @@ impl<const D: usize> Solver<D> {
             return Err(Error::Initial(first_fault(&field, progress.steps, progress.time)));
         }
         let fields = [field, spare, Field::new(problem.grid, problem.gas)?];
-        let team = Team::new(&problem.grid, threads);
         let (end_time, pace) =
             (problem.end_time, Pace { dt: 0.0, limit: Limit::Interior, rate: 0.0, opening: 0.0 });
-        let mut solver =
-            Self { scheme, ghosts, team, pool, fields, end_time, progress, survey, pace, setback: None };
+        let mut solver = Self {
+            scheme,
+            ghosts,
+            team,
+            filled: [None; 3],
+            fields,
+            end_time,
+            progress,
+            survey,
+            pace,
+            setback: None,
+        };
         solver.plan();
         Ok(solver)
     }
@@ -209,8 +216,8 @@ impl<const D: usize> Solver<D> {
     /// Runs `work` on the solver's threads. A loop of [`Solver::step`] inside it saves handing
     /// each step over to them.
     pub fn on_threads<R: Send>(&mut self, work: impl FnOnce(&mut Self) -> R + Send) -> R {
-        match self.pool.clone() {
-            Some(pool) => pool.install(|| work(self)),
+        match self.team.crew.clone() {
+            Some(crew) => crew.lead(|| work(self)),
             None => work(self),
         }
     }
@@ -222,8 +229,9 @@ impl<const D: usize> Solver<D> {
         if dt == 0.0 {
             return Some(self.field());
         }
-        let reached =
-            dt > 0.0 && time <= self.next_time() && self.on_threads(|solver| solver.attempt(dt).is_ok());
+        let reached = dt > 0.0
+            && time <= self.next_time()
+            && self.on_threads(|solver| solver.attempt(dt, false).is_ok());
         reached.then_some(&self.fields[1])
     }
 
@@ -234,7 +242,7 @@ impl<const D: usize> Solver<D> {
             if self.after(dt) <= self.progress.time {
                 return Err(Error::Stalled { step: self.progress.steps + 1, time: self.progress.time, dt });
             }
-            match self.attempt(dt) {
+            match self.attempt(dt, halvings > 0) {
                 Err(Error::Breakdown(fault)) if halvings < MAX_HALVINGS => {
                     (dt, halvings, self.setback) = (0.5 * dt, halvings + 1, Some(fault))
                 }
@@ -242,6 +250,7 @@ impl<const D: usize> Solver<D> {
             }
         };
         self.fields.swap(0, 1);
+        self.filled.swap(0, 1);
         self.survey = tally.survey;
         let time = self.after(dt);
         let progress = &mut self.progress;
@@ -265,14 +274,18 @@ impl<const D: usize> Solver<D> {
     }
 
     /// Leaves the result of a step of `dt` in the second field.
-    fn attempt(&mut self, dt: f64) -> Result<Tally<D>, Error> {
+    fn attempt(&mut self, dt: f64, cautious: bool) -> Result<Tally<D>, Error> {
+        self.scheme.cautious = cautious;
         let (step, mut total) = (self.progress.steps + 1, Tally::EMPTY);
         for (number, (share, weight)) in RUNGE_KUTTA.into_iter().enumerate() {
             // A last step may be a little longer than planned, and must not see a switch at the end.
             let time = (self.progress.time + (share * dt).min(self.pace.dt))
                 .min(self.end_time)
                 .max(self.pace.opening);
-            self.ghosts.fill(&mut self.fields[number], time, step)?;
+            let early = self.filled[number].take();
+            self.ghosts.complete(&mut self.fields[number], early, self.scheme.passes.axes(), time, step)?;
+            self.filled[number] = self.ghosts.revision();
+            self.filled[if number == 1 { 2 } else { 1 }] = self.ghosts.revision();
             let [base, first, second] = &mut self.fields;
             let (current, out) = match number {
                 0 => (&*base, first),

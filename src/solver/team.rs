@@ -1,20 +1,42 @@
 //! Shares a stage among threads, and gathers its reductions.
 
+use super::crew::{self, Crew, Governor};
 use super::field::GHOSTS;
-use super::sweep::{Band, Stage, Sweeper, Tally};
-use super::{Field, Grid};
+use super::stage::{Band, Stage, Tally};
+use super::sweep::Sweeper;
+use super::{Error, Field, Grid};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 /// The cost of a decomposed cell in the hybrid mode, on top of a smooth cell's 1. Rough cells
 /// come in thin lines, so each also drags its vector's other lanes through the costly branch.
 const ROUGH_COST: u64 = 3;
 
-/// A band of fewer cells is not worth waking a thread for.
+/// A band of fewer cells is not worth a thread.
 const LEAST_CELLS: usize = 512;
 
-/// One sweeper per band, and the latest tally of each layer.
+/// How far one stage moves a band's speed toward what it showed.
+const LEARNING: f64 = 0.2;
+
+/// What works on one band. Each has cache lines of its own.
+#[repr(align(128))]
+struct Worker<const D: usize> {
+    sweeper: Sweeper<D>,
+    /// Relative to the others. It takes in a slow core, and what the cost leaves out.
+    speed: f64,
+    /// Its first layer, its cost and its time, in the last stage.
+    first_layer: usize,
+    cost: f64,
+    spent: Duration,
+}
+
+/// One worker per band, and the latest tally of each layer.
 pub(crate) struct Team<const D: usize> {
-    sweepers: Vec<Sweeper<D>>,
+    workers: Vec<Worker<D>>,
     tallies: Vec<Tally<D>>,
+    governor: Governor,
+    /// `None` for one thread.
+    pub(super) crew: Option<Arc<Crew>>,
 }
 
 impl<const D: usize> Team<D> {
@@ -22,19 +44,43 @@ impl<const D: usize> Team<D> {
         threads.min(grid.cells()[D - 1]).min(grid.cell_count().div_ceil(LEAST_CELLS))
     }
 
-    pub fn new(grid: &Grid<D>, threads: usize) -> Self {
-        Self {
-            sweepers: (0..Self::size(grid, threads)).map(|_| Sweeper::new(grid)).collect(),
+    pub fn new(grid: &Grid<D>, threads: usize) -> Result<Self, Error> {
+        let threads = Self::size(grid, threads);
+        let crew = (threads > 1).then(|| Crew::new(threads).map(Arc::new)).transpose();
+        let worker = |_| Worker {
+            sweeper: Sweeper::new(grid),
+            speed: 1.0,
+            first_layer: 0,
+            cost: 0.0,
+            spent: Duration::ZERO,
+        };
+        Ok(Self {
+            crew: crew.map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?,
+            workers: (0..threads).map(worker).collect(),
             tallies: vec![Tally::EMPTY; grid.cells()[D - 1]],
-        }
+            governor: Governor::new(threads),
+        })
     }
 
-    /// Writes the stage's result to `out`. With several bands, call it inside the thread pool.
+    /// Writes the stage's result to `out`. With a crew, call it while leading that.
     pub fn run(&mut self, stage: &Stage<D>, out: &mut Field<D>) -> Tally<D> {
-        let stride = out.layout.strides[D - 1];
-        let band =
-            Band { first_layer: 0, values: &mut out.data[GHOSTS * stride..], tallies: &mut self.tallies };
-        share(stage, &mut self.sweepers, band);
+        let (workers, cells) = (
+            &mut self.workers[..self.governor.threads],
+            (out.grid().cell_count() / self.tallies.len()) as u64,
+        );
+        if self.crew.is_some() {
+            cut(workers, self.tallies.iter().map(|tally| (cells + ROUGH_COST * tally.rough) as f64));
+        }
+        let values = &mut out.data[GHOSTS * out.layout.strides[D - 1]..];
+        let mut band = Band { first_layer: 0, values, tallies: &mut self.tallies };
+        if let Some(crew) = &self.crew {
+            let clock = Instant::now();
+            crew.muster(workers.len());
+            share(stage, workers, band);
+            self.governor.record(clock.elapsed(), learn(workers));
+        } else {
+            workers[0].sweeper.sweep(stage, &mut band);
+        }
         self.tallies.iter().fold(Tally::EMPTY, |mut total, layer| {
             total.survey.absorb(&layer.survey);
             total.limited += layer.limited;
@@ -44,54 +90,63 @@ impl<const D: usize> Team<D> {
     }
 }
 
-fn share<const D: usize>(stage: &Stage<D>, sweepers: &mut [Sweeper<D>], mut band: Band<D>) {
-    if let [sweeper] = sweepers {
-        return sweeper.sweep(stage, &mut band);
+fn share<const D: usize>(stage: &Stage<D>, workers: &mut [Worker<D>], mut band: Band<D>) {
+    if let [worker] = workers {
+        let clock = Instant::now();
+        worker.sweeper.sweep(stage, &mut band);
+        worker.spent = clock.elapsed();
+        return;
     }
-    let grid = stage.current.grid();
-    let cells = (grid.cell_count() / grid.cells()[D - 1]) as u64;
-    let fraction = (sweepers.len() / 2) as f64 / sweepers.len() as f64;
-    let cut = balanced_cut(band.tallies.iter().map(|t| cells + ROUGH_COST * t.rough), fraction);
-    let (first_team, second_team) = sweepers.split_at_mut(sweepers.len() / 2);
-    let values = band.values.split_at_mut(cut * stage.current.layout.strides[D - 1]);
-    let tallies = band.tallies.split_at_mut(cut);
-    rayon::join(
-        || {
-            share(
-                stage,
-                first_team,
-                Band { first_layer: band.first_layer, values: values.0, tallies: tallies.0 },
-            )
-        },
-        || {
-            share(
-                stage,
-                second_team,
-                Band { first_layer: band.first_layer + cut, values: values.1, tallies: tallies.1 },
-            )
-        },
-    );
+    let (first_team, second_team) = workers.split_at_mut(workers.len() / 2);
+    let [first, second] = band.split(stage.current.layout, second_team[0].first_layer);
+    crew::join(|| share(stage, first_team, first), || share(stage, second_team, second));
 }
 
-/// How many layers hold the first `fraction` of the cost. One band per thread, cut by the cost of
+/// Gives each worker layers in proportion to its speed. One band per thread, cut by the `costs` of
 /// the stage before, repeats fewer halo layers than many small bands would.
-fn balanced_cut(costs: impl Iterator<Item = u64> + Clone, fraction: f64) -> usize {
-    let mut left = fraction * costs.clone().sum::<u64>() as f64;
-    costs
-        .take_while(|&cost| {
-            left -= cost as f64;
-            left > -0.5 * cost as f64
-        })
-        .count()
+fn cut<const D: usize>(workers: &mut [Worker<D>], costs: impl Iterator<Item = f64> + Clone) {
+    let per_speed = costs.clone().sum::<f64>() / workers.iter().map(|worker| worker.speed).sum::<f64>();
+    let (mut costs, mut layer, mut left) = (costs.peekable(), 0, 0.0);
+    for worker in workers {
+        (worker.first_layer, worker.cost) = (layer, 0.0);
+        left += worker.speed * per_speed;
+        while let Some(cost) = costs.next_if(|&cost| left > 0.5 * cost) {
+            (layer, left, worker.cost) = (layer + 1, left - cost, worker.cost + cost);
+        }
+    }
+}
+
+/// Updates the speeds. Returns how long the stage would have taken with all as fast as the fastest.
+fn learn<const D: usize>(workers: &mut [Worker<D>]) -> Duration {
+    let shown = |worker: &Worker<D>| worker.cost / worker.spent.as_secs_f64().max(1e-9);
+    let fastest = workers.iter().map(shown).fold(0.0, f64::max);
+    for worker in workers.iter_mut() {
+        // One interruption says little about the next stage; a worker without a layer gets another try.
+        let relative = if worker.cost > 0.0 { shown(worker) / fastest } else { 1.0 };
+        worker.speed += LEARNING * (relative.max(0.8 * worker.speed).max(0.2) - worker.speed);
+    }
+    Duration::from_secs_f64(
+        workers.iter().map(|worker| worker.cost).sum::<f64>() / fastest / workers.len() as f64,
+    )
 }
 
 #[cfg(test)]
 mod tests {
-    use super::balanced_cut;
+    use super::*;
 
     #[test]
-    fn costly_layers_at_one_end_move_the_cut() {
-        assert_eq!(balanced_cut([1; 100].into_iter(), 0.5), 50);
-        assert_eq!(balanced_cut((0..100).map(|layer| if layer < 20 { 4 } else { 1 }), 0.5), 20);
+    fn costly_layers_and_a_slow_core_move_the_cut() {
+        let workers = &mut Team::new(&Grid::new([[0.0, 1.0]; 2], [100; 2]).unwrap(), 2).unwrap().workers;
+        cut(workers, (0..100).map(|layer| if layer < 20 { 4.0 } else { 1.0 }));
+        assert_eq!(workers[1].first_layer, 20);
+        for _ in 0..100 {
+            cut(workers, [1.0; 100].into_iter());
+            workers
+                .iter_mut()
+                .zip([3e-6, 1e-6])
+                .for_each(|(worker, pace)| worker.spent = Duration::from_secs_f64(worker.cost * pace));
+            learn(workers);
+        }
+        assert_eq!(workers[1].first_layer, 25);
     }
 }

@@ -1,6 +1,6 @@
 //! Every backend, the 8-lane and run-time ones included, against the textbook version.
 
-use super::modes::{Reconstruction, Scheme};
+use super::modes::{Scheme, Tracer};
 use super::passes::Select;
 use super::*;
 use crate::lanes::{Job, on_every_backend};
@@ -24,7 +24,7 @@ fn problem(noise: Vec<[f64; 4]>, roughness: f64, gamma: f64, boundary: Boundary<
 
 /// With its ghosts filled. `Solver::new` would also compile the 3D kernels into these tests.
 fn initial_field(problem: &Problem<2>) -> Field<2> {
-    Solver::build(problem, &Settings::default(), Select.run::<f64>(), None).unwrap().field().clone()
+    Solver::build(problem, &Settings::default(), Select::<2, 2>.run::<f64>(), None).unwrap().field().clone()
 }
 
 prop_compose! {
@@ -35,16 +35,18 @@ prop_compose! {
         wall in any::<bool>(),
         mode in prop::sample::select(Mode::available(2).collect::<Vec<_>>()),
         direction in prop::sample::select(Direction::ALL),
+        reconstruction in prop::sample::select(Reconstruction::ALL),
+        flux in prop::sample::select(Flux::ALL),
         epsilon in prop::sample::select(&[1e-6, 1e-40, 1e-100][..]),
         central_weight in 1.0..200.0,
     ) -> (Vec<[f64; 4]>, f64, f64, bool, Settings) {
         let weno = crate::kernels::Weno { epsilon, central_weight };
-        (noise, roughness, gamma, wall, Settings { direction, weno, cfl: 0.3, threads: Some(1), ..Settings::new(mode) })
+        (noise, roughness, gamma, wall, Settings { direction, reconstruction, flux, weno, cfl: 0.3, threads: Some(1), ..Settings::new(mode) })
     }
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(600))]
+    #![proptest_config(crate::seeded(1500))]
 
     #[test]
     fn every_backend_equals_the_textbook((noise, roughness, gamma, wall, settings) in setups()) {
@@ -53,14 +55,14 @@ proptest! {
         let (expected, dt) = textbook::Stepper::new(&problem, &settings).unwrap().step(&start, 0.0).unwrap();
         let averages = textbook::Cells::new(&start);
         let close = |ours: f64, theirs: f64| (ours - theirs).abs() < 1e-10 * (1.0 + theirs.abs());
-        for passes in on_every_backend(Select::<2>) {
+        for passes in on_every_backend(Select::<2, 2>) {
             let scheme = Scheme::new(passes, &problem, &settings, units::Scales::of(&start));
-            let mut row = Reconstruction::new();
+            let mut row = Tracer::new();
             row.run(&scheme, start.window([0, 1], CELLS[0]), CELLS[0]);
             for i in 0..CELLS[0] {
                 let traces = textbook::reconstruct(gamma, &settings, scheme.spacing, averages.around([i as isize, 1]));
                 for (n, theirs) in traces.as_flattened().as_flattened().iter().enumerate() {
-                    let ours = row.traces[n / 4][n / 2 % 2][n % 2].load::<f64>(i);
+                    let ours = row.traces[n / 4][n / 2 % 2].points[n % 2].load::<f64>(i);
                     prop_assert!((0..4).all(|k| close(ours[k], theirs[k])), "{ours:?} {theirs:?}");
                 }
             }
@@ -81,7 +83,7 @@ proptest! {
 fn every_backend_finds_a_nan_in_any_lane() {
     let (problem, settings) = (problem(vec![[0.0; 4]; 33], 0.0, 1.4, Boundary::Outflow), Settings::default());
     let sound = initial_field(&problem);
-    for passes in on_every_backend(Select::<2>) {
+    for passes in on_every_backend(Select::<2, 2>) {
         for (i, k, bad) in
             (0..11).flat_map(|i| (0..4).flat_map(move |k| [f64::NAN, f64::INFINITY].map(|bad| (i, k, bad))))
         {

@@ -1,9 +1,9 @@
 //! A set of the method's choices, as one word.
 
-use super::{Direction, Mode, Settings};
+use super::{Direction, Flux, Mode, Reconstruction, Settings};
 use std::fmt;
 
-/// Some of the choices in [`Settings`], written in any order as in `scd` or `rcd/tensor`. What it
+/// Some of the choices in [`Settings`], written in any order as in `scd` or `rcd/tensor/weno5z/hllc`. What it
 /// leaves open stays as it is.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -12,6 +12,10 @@ pub struct Variant {
     pub mode: Option<Mode>,
     /// Its direction.
     pub direction: Option<Direction>,
+    /// The weights along each axis.
+    pub reconstruction: Option<Reconstruction>,
+    /// The numerical flux.
+    pub flux: Option<Flux>,
 }
 
 impl Variant {
@@ -23,6 +27,8 @@ impl Variant {
         Self {
             mode: Some(settings.mode),
             direction: unusual(settings.direction).filter(|_| settings.mode.is_rotated()),
+            reconstruction: unusual(settings.reconstruction),
+            flux: unusual(settings.flux),
         }
     }
 
@@ -31,13 +37,20 @@ impl Variant {
         Settings {
             mode: self.mode.unwrap_or(settings.mode),
             direction: self.direction.unwrap_or(settings.direction),
+            reconstruction: self.reconstruction.unwrap_or(settings.reconstruction),
+            flux: self.flux.unwrap_or(settings.flux),
             ..settings
         }
     }
 
     /// These choices, and the `other`'s where they are open.
     pub fn or(self, other: Self) -> Self {
-        Self { mode: self.mode.or(other.mode), direction: self.direction.or(other.direction) }
+        Self {
+            mode: self.mode.or(other.mode),
+            direction: self.direction.or(other.direction),
+            reconstruction: self.reconstruction.or(other.reconstruction),
+            flux: self.flux.or(other.flux),
+        }
     }
 
     /// Its name in file names and formulas, as in `rcd_tensor`.
@@ -46,21 +59,27 @@ impl Variant {
     }
 
     fn words(self) -> impl Iterator<Item = &'static str> {
-        [self.mode.map(Mode::name), self.direction.map(Direction::name)].into_iter().flatten()
+        [
+            self.mode.map(Mode::name),
+            self.direction.map(Direction::name),
+            self.reconstruction.map(Reconstruction::name),
+            self.flux.map(Flux::name),
+        ]
+        .into_iter()
+        .flatten()
     }
 }
 
-impl From<Mode> for Variant {
-    fn from(mode: Mode) -> Self {
-        Self { mode: Some(mode), ..Self::default() }
-    }
+macro_rules! from_choice {
+    ($($field:ident: $choice:ty),*) => {$(
+        impl From<$choice> for Variant {
+            fn from(choice: $choice) -> Self {
+                Self { $field: Some(choice), ..Self::default() }
+            }
+        }
+    )*};
 }
-
-impl From<Direction> for Variant {
-    fn from(direction: Direction) -> Self {
-        Self { direction: Some(direction), ..Self::default() }
-    }
-}
+from_choice!(mode: Mode, direction: Direction, reconstruction: Reconstruction, flux: Flux);
 
 impl fmt::Display for Variant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -86,9 +105,7 @@ pub enum VariantError {
 
 impl VariantError {
     pub(crate) fn known() -> Vec<&'static str> {
-        let (modes, directions) =
-            (Mode::ALL.iter().map(|c| c.name()), Direction::ALL.iter().map(|c| c.name()));
-        modes.chain(directions).collect()
+        [Mode::NAMES, Direction::NAMES, Reconstruction::NAMES, Flux::NAMES].concat()
     }
 }
 
@@ -96,7 +113,12 @@ impl std::str::FromStr for Variant {
     type Err = VariantError;
     fn from_str(text: &str) -> Result<Self, VariantError> {
         text.split(['/', '_']).try_fold(Self::default(), |variant, word| {
-            let choice = Self { mode: word.parse().ok(), direction: word.parse().ok() };
+            let choice = Self {
+                mode: word.parse().ok(),
+                direction: word.parse().ok(),
+                reconstruction: word.parse().ok(),
+                flux: word.parse().ok(),
+            };
             match variant.or(choice) {
                 _ if choice == Self::default() => Err(VariantError::Unknown(word.trim().into())),
                 both if both != choice.or(variant) => Err(VariantError::Twice(word.trim().into())),

@@ -1,9 +1,9 @@
-//! One cell's reconstruction, and the flux between two states.
+//! One cell's reconstruction.
 
 use super::Block;
-use super::matrices::{Matrix, Vector, apply, eigenvectors, pressure, sound};
+use super::matrices::{Matrix, Vector, apply, eigenvectors, pressure};
 use crate::kernels::Weno;
-use crate::{Direction, Mode, Settings};
+use crate::{Direction, Mode, Reconstruction, Settings};
 use std::array::from_fn;
 
 /// The states by axis, side and Gauss point.
@@ -45,21 +45,45 @@ fn weights<const N: usize>(linear: [f64; N], indicators: [f64; N], epsilon: f64)
     raw.map(|w| w / sum)
 }
 
-/// The slope and curvature from the differences at -2, -1, 1 and 2.
+/// The slope and curvature of the left, centre and right parabolas, and their indicators.
 #[inline]
-pub fn weno(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
+fn candidates(d: [f64; 4]) -> ([[f64; 2]; 3], [f64; 3]) {
     let candidates = [
         [d[0] / 2.0 - 2.0 * d[1], d[0] / 2.0 - d[1]],
         [(d[2] - d[1]) / 2.0, (d[2] + d[1]) / 2.0],
         [2.0 * d[2] - d[3] / 2.0, d[3] / 2.0 - d[2]],
     ];
-    let indicators = candidates.map(|[slope, curvature]| slope * slope + 13.0 / 3.0 * curvature * curvature);
+    (candidates, candidates.map(|[slope, curvature]| slope * slope + 13.0 / 3.0 * curvature * curvature))
+}
+
+/// As [`weno`], with the WENO-Z weights of each face.
+#[inline]
+pub fn weno5z(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
+    let (candidates, indicators) = candidates(d);
+    let tau = (indicators[0] - indicators[2]).abs();
+    let [lower, upper] = [(-1.0, [3.0, 6.0, 1.0]), (1.0, [1.0, 6.0, 3.0])].map(|(side, linear)| {
+        let w: [f64; 3] = from_fn(|n| linear[n] * (1.0 + tau / (indicators[n] + parameters.epsilon)));
+        (0..3).map(|n| w[n] * (side * candidates[n][0] / 2.0 + candidates[n][1] / 6.0)).sum::<f64>()
+            / w.iter().sum::<f64>()
+    });
+    [upper - lower, 3.0 * (upper + lower)]
+}
+
+/// The slope and curvature from the differences at -2, -1, 1 and 2.
+#[inline]
+pub fn weno(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
+    let (candidates, indicators) = candidates(d);
     let w = weights([1.0, parameters.central_weight, 1.0], indicators, parameters.epsilon);
     [0, 1].map(|term| (0..3).map(|n| w[n] * candidates[n][term]).sum())
 }
 
 /// The coefficients ux, uy, uxx, uyy and uxy, reconstructed in the given basis.
-fn polynomial(parameters: Weno, block: Block, basis: Option<(Matrix, Matrix)>) -> [Vector; 5] {
+fn polynomial(settings: &Settings, block: Block, basis: Option<(Matrix, Matrix)>) -> [Vector; 5] {
+    let parameters = settings.weno;
+    let blend = |d| match settings.reconstruction {
+        Reconstruction::Weno3 => weno(parameters, d),
+        Reconstruction::Weno5z => weno5z(parameters, d),
+    };
     let d = |(i, j): (isize, isize)| {
         let difference = from_fn(|k| block.at(i, j)[k] - block.at(0, 0)[k]);
         basis.as_ref().map_or(difference, |(left, _)| apply(left, difference))
@@ -68,8 +92,7 @@ fn polynomial(parameters: Weno, block: Block, basis: Option<(Matrix, Matrix)>) -
     let (along_x, along_y, diagonal) =
         ([-2, -1, 1, 2].map(|i| d((i, 0))), [-2, -1, 1, 2].map(|j| d((0, j))), corners.map(d));
     let fields: [[f64; 5]; 4] = from_fn(|k| {
-        let ([ux, uxx], [uy, uyy]) =
-            (weno(parameters, along_x.map(|d| d[k])), weno(parameters, along_y.map(|d| d[k])));
+        let ([ux, uxx], [uy, uyy]) = (blend(along_x.map(|d| d[k])), blend(along_y.map(|d| d[k])));
         let candidates: [f64; 4] = from_fn(|n| {
             let (s, t) = (corners[n].0 as f64, corners[n].1 as f64);
             s * t * (diagonal[n][k] - s * ux - t * uy - uxx - uyy)
@@ -130,9 +153,8 @@ fn linear_face(block: Block, axis: usize, toward: isize) -> [Vector; 2] {
 /// The limited states at a cell's Gauss points.
 pub fn reconstruct(gamma: f64, settings: &Settings, spacing: [f64; 2], block: Block) -> Traces {
     let u0 = block.at(0, 0);
-    let along = |normal: Option<[f64; 2]>| {
-        polynomial(settings.weno, block, normal.map(|n| eigenvectors(gamma, u0, n)))
-    };
+    let along =
+        |normal: Option<[f64; 2]>| polynomial(settings, block, normal.map(|n| eigenvectors(gamma, u0, n)));
     let all_faces = |polynomial| [0, 1].map(|axis| faces(u0, polynomial, axis));
     let mut traces = match settings.mode {
         Mode::Ncd => all_faces(along(None)),
@@ -165,20 +187,4 @@ fn keep_positive(u0: Vector, points: &mut [Vector], quantity: impl Fn(Vector) ->
 
 fn scale_toward(u0: Vector, points: &mut [Vector], factor: f64) {
     points.iter_mut().for_each(|q| *q = from_fn(|k| u0[k] + factor * (q[k] - u0[k])));
-}
-
-/// The local Lax-Friedrichs flux through a face, by Gauss quadrature.
-pub fn flux(gamma: f64, axis: usize, below: [Vector; 2], above: [Vector; 2]) -> Vector {
-    let physical = |q: Vector| {
-        let (u, p) = (q[1 + axis] / q[0], pressure(gamma, q));
-        let mut f = q.map(|value| value * u);
-        f[1 + axis] += p;
-        f[3] += p * u;
-        (f, u.abs() + sound(gamma, q))
-    };
-    let [first, second]: [Vector; 2] = from_fn(|n| {
-        let ((f_below, s_below), (f_above, s_above)) = (physical(below[n]), physical(above[n]));
-        from_fn(|k| 0.5 * (f_above[k] + f_below[k] - s_below.max(s_above) * (above[n][k] - below[n][k])))
-    });
-    from_fn(|k| 0.5 * (first[k] + second[k]))
 }

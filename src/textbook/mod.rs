@@ -4,10 +4,12 @@
 
 mod cell;
 mod cells;
+mod flux;
 mod matrices;
 mod step;
 
-pub use cell::{Traces, direction, flux, reconstruct, weno};
+pub use cell::{Traces, direction, reconstruct, weno, weno5z};
 pub use cells::{Block, Cells};
+pub use flux::flux;
 pub use matrices::{Matrix, Vector, apply, eigenvectors, jacobian, multiply};
 pub use step::Stepper;

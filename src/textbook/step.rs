@@ -1,6 +1,7 @@
 //! A whole time step. Only the storage and the ghost cells are the solver's.
 
 use super::cells::vector;
+use super::flux::cured;
 use super::matrices::sound;
 use super::{Cells, Traces, Vector, flux, reconstruct};
 use crate::solver::{Error, Ghosts, signed};
@@ -66,10 +67,15 @@ impl Stepper {
         let traces = |i: isize, j: isize| &self.traces[((j + 1) * (nx + 2) + i + 1) as usize];
         self.fluxes.clear();
         self.fluxes.extend(cells(0, 1).map(|(i, j)| {
-            [
-                flux(self.gamma, 0, traces(i - 1, j)[0][1], traces(i, j)[0][0]),
-                flux(self.gamma, 1, traces(i, j - 1)[1][1], traces(i, j)[1][0]),
-            ]
+            [(0, i - 1, j), (1, i, j - 1)].map(|(axis, a, b)| {
+                let kind = cured(
+                    self.settings.flux,
+                    self.gamma,
+                    axis,
+                    [averages.around([a, b]), averages.around([i, j])],
+                );
+                flux(kind, self.gamma, axis, traces(a, b)[axis][1], traces(i, j)[axis][0])
+            })
         }));
         let lower = |i: isize, j: isize| self.fluxes[(j * (nx + 1) + i) as usize];
         for (i, j) in cells(0, 0) {

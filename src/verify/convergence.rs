@@ -18,19 +18,21 @@ pub(super) fn findings(
     case: &Case,
     variants: &[Variant],
     plan: &Convergence,
-    run: &mut dyn FnMut(&Case, Variant) -> Result<Outcome>,
+    run: converge::Batch,
 ) -> Result<Findings> {
     let radial = plan.radial.map(|shells| radial(case, shells));
     let mut finest = Vec::new();
-    let levels = converge::levels(case, &plan.cells, variants, &mut |case, variant| {
-        let mut outcome = run(case, variant)?;
+    let levels = converge::levels(case, &plan.cells, &mut |case| {
+        let mut outcomes = run(case)?;
         if let Some(radial) = &radial {
             let values =
-                case.frame::<3>()?.sample(|x| radial.density(x.iter().map(|x| x * x).sum::<f64>().sqrt()));
-            outcome.exact = Some(Scalar { values, ..outcome.density.clone() });
-            finest.extend((plan.cells.iter().max() == case.cells.0.first()).then(|| outcome.clone()));
+                if case.dimensions() == 2 { sampled::<2>(radial, case) } else { sampled::<3>(radial, case) }?;
+            outcomes
+                .iter_mut()
+                .for_each(|run| run.exact = Some(Scalar { values: values.clone(), ..run.density.clone() }));
+            finest.clone_from(&outcomes);
         }
-        Ok(outcome)
+        Ok(outcomes)
     })?;
     let published = |level: &Level, column: &str| {
         plan.paper.as_ref()?.get(&format!("{}.{}.{column}", level.variant.id(), level.cells))
@@ -92,7 +94,7 @@ pub(super) fn findings(
             findings.measure(format!("{}.seconds_to_target", variant.id()), seconds);
             table.push([
                 ("mode", Cell::text(variant)),
-                ("l1", Cell::number(target, Digits::Scientific(0))),
+                ("l1", Cell::number(target, Digits::Scientific(2))),
                 ("seconds", Cell::number(seconds, Digits::Fixed(3))),
             ]);
         }
@@ -121,13 +123,14 @@ fn time_to_reach(cost: &[[f64; 2]], target: f64) -> Option<f64> {
 
 /// Refuses a case that the radial solution does not describe.
 pub(super) fn check_radial(case: &Case) -> Result<(), &'static str> {
-    let (Some(_), 3) = (case.initial_along_x([0.0; 3]), case.dimensions()) else {
-        return Err("a radial solution needs three axes, and initial data given by formulas");
-    };
+    if case.initial_along_x([0.0; 3]).is_none() || case.cells.0.contains(&1) {
+        return Err("a radial solution needs two or three axes, and initial data given by formulas");
+    }
+    let oblique = if case.dimensions() == 2 { [0.6, 0.8, 0.0] } else { [0.48, 0.6, 0.64] };
     let reach = case.bounds[0][1];
     let is_round = |r: f64| {
         let states =
-            [[r, 0.0, 0.0], [0.0, r, 0.0], [0.48 * r, 0.6 * r, 0.64 * r]].map(|x| case.initial_along_x(x));
+            [[r, 0.0, 0.0], [0.0, r, 0.0], oblique.map(|part| part * r)].map(|x| case.initial_along_x(x));
         let alike = |a: f64, b: f64| (a / b - 1.0).abs() < 1e-9;
         states
             .iter()
@@ -144,10 +147,15 @@ pub(super) fn check_radial(case: &Case) -> Result<(), &'static str> {
 
 fn radial(case: &Case, shells: usize) -> Radial {
     let state = |r| case.initial_along_x([r, 0.0, 0.0]).expect("reading the study found formulas");
-    Radial::solve(case.gas.gamma, case.bounds[0][1], shells, case.end_time, state)
+    let corner = case.bounds.iter().map(|[low, high]| (low * low).max(high * high)).sum::<f64>().sqrt();
+    Radial::solve(case.gas.gamma, case.dimensions() as i32, corner, shells, case.end_time, state)
 }
 
-/// The first row of cells, which in an octant runs along the x axis.
+fn sampled<const D: usize>(radial: &Radial, case: &Case) -> Result<Vec<f64>> {
+    Ok(case.frame::<D>()?.sample(|x| radial.density(x.iter().map(|x| x * x).sum::<f64>().sqrt())))
+}
+
+/// The first row of cells, which in a quadrant or an octant runs along the x axis.
 fn along_axis(runs: &[Outcome]) -> Option<Figure> {
     let row = |field: &Scalar| Scalar {
         cells: field.cells[..1].into(),

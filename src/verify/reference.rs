@@ -11,7 +11,7 @@ use crate::solver::error::Short;
 use crate::{Sampling, Variant};
 
 /// The columns that name a row's variant.
-const CHOICES: [&str; 2] = ["mode", "direction"];
+const CHOICES: [&str; 4] = ["mode", "direction", "reconstruction", "flux"];
 
 /// The columns of a paper's table of errors.
 const PAPER: [&str; 5] = ["l1", "linf", "l1_order", "linf_order", "cpu_seconds"];

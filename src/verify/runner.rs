@@ -10,10 +10,10 @@ use crate::output::files::to_json;
 use crate::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::output::table::{Cell, Table};
 use crate::perf::{report::Report, timing};
-use crate::run::{Monitor, measures::Measure, outcome::Outcome, simulation};
+use crate::run::{Monitor, batch::side_by_side, measures::Measure, outcome::Outcome, simulation};
 use std::collections::HashMap;
 
-/// Larger runs are not kept for other studies.
+/// Larger runs are not kept for other studies, nor run side by side.
 const KEPT_CELLS: usize = 100_000;
 
 /// Sets up each of a part's problems, to find a missing file, a state that is not physical or a
@@ -32,8 +32,8 @@ pub(super) fn rehearse(part: &Part) -> Result<()> {
 
 pub(super) struct Runner<'a> {
     monitor: &'a dyn Monitor,
-    /// Studies share some runs.
-    kept: HashMap<String, Outcome>,
+    /// Studies share some runs. Each is kept with whether it had the machine to itself.
+    kept: HashMap<String, (Outcome, bool)>,
 }
 
 impl<'a> Runner<'a> {
@@ -41,29 +41,50 @@ impl<'a> Runner<'a> {
         Self { monitor, kept: HashMap::new() }
     }
 
-    fn outcome(&mut self, case: &Case, variant: Variant) -> Result<Outcome> {
-        let key = to_json(&(&case.source, case.varied(variant)?.options()));
-        if let Some(kept) = self.kept.get(&key) {
-            return Ok(Outcome { variant, ..kept.clone() });
+    /// Runs each variant of a case. Unless they are `timed`, they run side by side, on a thread each.
+    fn outcomes(&mut self, case: &Case, variants: &[Variant], timed: bool) -> Result<Vec<Outcome>> {
+        let key = |variant| Ok(to_json(&(&case.source, case.varied(variant)?.options())));
+        let keys = variants.iter().map(|&variant| key(variant)).collect::<Result<Vec<_>>>()?;
+        let kept: Vec<_> = keys
+            .iter()
+            .map(|key| {
+                self.kept.get(key).filter(|(_, was_timed)| *was_timed || !timed).map(|kept| kept.0.clone())
+            })
+            .collect();
+        let missing: Vec<_> = variants
+            .iter()
+            .zip(&kept)
+            .filter(|(_, kept)| kept.is_none())
+            .map(|(&variant, _)| variant)
+            .collect();
+        let is_small = case.cells.0.iter().product::<usize>() <= KEPT_CELLS;
+        let computed = if timed || !is_small {
+            missing.iter().map(|&variant| Outcome::compute(case, variant, None, self.monitor)).collect()
+        } else {
+            side_by_side(case, &missing, self.monitor)
+        };
+        let mut computed = computed?.into_iter();
+        let mut outcomes = Vec::new();
+        for ((&variant, key), kept) in variants.iter().zip(keys).zip(kept) {
+            let outcome = kept.or_else(|| computed.next()).expect("each variant is kept or computed");
+            if is_small && (timed || !self.kept.contains_key(&key)) {
+                self.kept.insert(key, (outcome.clone(), timed));
+            }
+            outcomes.push(Outcome { variant, ..outcome });
         }
-        let outcome = Outcome { variant, ..Outcome::compute(case, variant, None, self.monitor)? };
-        if outcome.density.values.len() <= KEPT_CELLS {
-            self.kept.insert(key, outcome.clone());
-        }
-        Ok(outcome)
-    }
-
-    fn outcomes(&mut self, case: &Case, variants: &[Variant]) -> Result<Vec<Outcome>> {
-        variants.iter().map(|&variant| self.outcome(case, variant)).collect()
+        Ok(outcomes)
     }
 
     pub fn run(&mut self, part: &Part) -> Result<Findings> {
         let Part { case, variants, .. } = part;
         match &part.kind {
             Kind::Convergence(plan) => {
-                convergence::findings(case, variants, plan, &mut |case, variant| self.outcome(case, variant))
+                convergence::findings(case, variants, plan, &mut |case| self.outcomes(case, variants, true))
             }
-            Kind::Flow(plan) => flow::findings(&self.outcomes(case, variants)?, plan),
+            Kind::Flow(plan) => {
+                let timed = plan.paper.is_some() || plan.measures.contains(&Measure::CpuSeconds);
+                flow::findings(&self.outcomes(case, variants, timed)?, plan)
+            }
             Kind::Sweep(plan) => self.sweep(case, variants, plan),
             Kind::Timing(plan) => self.timing(case, variants, plan),
         }
@@ -72,7 +93,7 @@ impl<'a> Runner<'a> {
     fn sweep(&mut self, case: &Case, variants: &[Variant], plan: &Sweep) -> Result<Findings> {
         let (mut findings, mut table) = (Findings::default(), Table::new("sweep"));
         for (value, case) in &plan.cases {
-            let runs = self.outcomes(case, variants)?;
+            let runs = self.outcomes(case, variants, plan.measures.contains(&Measure::CpuSeconds))?;
             for run in &runs {
                 let mut row =
                     vec![(plan.vary.as_str(), Cell::count(value)), ("mode", Cell::text(run.variant))];

@@ -3,12 +3,12 @@
 use super::{Implementation, Kernel, Sample, Workload};
 use crate::kernels::batch::{self, Eigenvectors, Normals};
 use crate::kernels::{Parabola, Weno};
-use crate::solver::modes::{Reconstruction, Scheme};
-use crate::solver::passes::{Upcoming, passes};
+use crate::solver::modes::{Scheme, Tracer};
+use crate::solver::passes::{FluxWork, Upcoming, passes};
 use crate::solver::rows::{BLOCK, StateRow};
 use crate::solver::{signed, units::Scales};
 use crate::textbook::{self, Block, Cells};
-use crate::{Backend, Direction, Mode, Settings, State, Variant};
+use crate::{Backend, Direction, Flux, Mode, Reconstruction, Settings, State, Variant};
 use std::array::from_fn;
 use std::hint::black_box;
 
@@ -35,18 +35,25 @@ pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
         add(Kernel::Left, mode.into(), nx, &|how| row.projection::<true>(mode, how));
         add(Kernel::Right, mode.into(), nx, &|how| row.projection::<false>(mode, how));
     }
-    add(Kernel::Weno, Variant::default(), nx, &|how| row.weno(how));
-    for variant in Mode::available(2).map(Variant::from) {
+    // The paper's choices go unsaid.
+    let unusual = |variant: Variant| Variant { mode: None, ..Variant::of(&settings(variant)) };
+    for &reconstruction in Reconstruction::ALL {
+        add(Kernel::Weno, unusual(reconstruction.into()), nx, &|how| row.weno(reconstruction, how));
+    }
+    let fifth = [Mode::Scd, Mode::Rcd].map(|mode| Variant::from(mode).or(Reconstruction::Weno5z.into()));
+    for variant in Mode::available(2).map(Variant::from).chain(fifth) {
         add(Kernel::Reconstruction, variant, nx * ny, &|how| {
             over_field::<false>(sample, settings(variant), how)
         });
     }
-    add(Kernel::Flux, Variant::default(), nx, &|how| row.flux(how));
+    for &flux in Flux::ALL {
+        add(Kernel::Flux, unusual(flux.into()), nx, &|how| row.flux(flux, how));
+    }
     all
 }
 
 fn scheme(sample: &Sample<2>, settings: Settings, backend: Backend) -> Scheme<2> {
-    Scheme::new(passes(backend), &sample.problem, &settings, Scales::of(&sample.field))
+    Scheme::new(passes(backend, false), &sample.problem, &settings, Scales::of(&sample.field))
 }
 
 fn over_field<const DIRECTION_ONLY: bool>(
@@ -69,8 +76,8 @@ fn over_field<const DIRECTION_ONLY: bool>(
             }
         });
     };
-    let (scheme, mut buffers) = (scheme(sample, settings, backend), Reconstruction::new());
-    let pass = if DIRECTION_ONLY { Reconstruction::orient } else { Reconstruction::run };
+    let (scheme, mut buffers) = (scheme(sample, settings, backend), Tracer::new());
+    let pass = if DIRECTION_ONLY { Tracer::orient } else { Tracer::run };
     Box::new(move || {
         (0..ny).for_each(|j| {
             pass(black_box(&mut buffers), &scheme, field.window([0, j], nx as usize), nx as usize)
@@ -146,45 +153,44 @@ impl<'a> Row<'a> {
     }
 
     /// Blends one field along one axis.
-    fn weno(&self, how: Implementation) -> Call {
+    fn weno(&self, reconstruction: Reconstruction, how: Implementation) -> Call {
         let (d, len) =
             ([-2, -1, 1, 2].map(|i| self.array(|block| block.at(i, 0)[0] - block.at(0, 0)[0])), self.len);
         let weno = black_box(Weno::default());
         let Implementation::Kernels(backend) = how else {
-            return repeat((0..len).map(|i| d.map(|d| d[i])).collect(), move |d| textbook::weno(weno, *d));
+            let cells = (0..len).map(|i| d.map(|d| d[i])).collect();
+            return match reconstruction {
+                Reconstruction::Weno3 => repeat(cells, move |d| textbook::weno(weno, *d)),
+                Reconstruction::Weno5z => repeat(cells, move |d| textbook::weno5z(weno, *d)),
+            };
         };
+        let blend = if reconstruction == Reconstruction::Weno3 { batch::weno } else { batch::weno5z };
         let (mut slope, mut curvature) = (vec![0.0; len], vec![0.0; len]);
         Box::new(move || {
-            batch::weno(
-                backend,
-                weno,
-                d,
-                black_box(Parabola { slope: &mut slope, curvature: &mut curvature }),
-            )
+            blend(backend, weno, d, black_box(Parabola { slope: &mut slope, curvature: &mut curvature }))
         })
     }
 
     /// The flux through one face per cell.
-    fn flux(&self, how: Implementation) -> Call {
-        let (gas, len, settings) = (self.sample.problem.gas, self.len, Settings::default());
+    fn flux(&self, flux: Flux, how: Implementation) -> Call {
+        let (gas, len, settings) =
+            (self.sample.problem.gas, self.len, Settings { flux, ..Settings::default() });
         let Implementation::Kernels(backend) = how else {
             let traces = |i| {
                 textbook::reconstruct(gas.gamma, &settings, self.sample.problem.grid.spacing(), self.block(i))
             };
             let faces = (0..len as isize).map(|i| (traces(i - 1)[0][1], traces(i)[0][0])).collect();
-            return repeat(faces, move |(below, above)| textbook::flux(gas.gamma, 0, *below, *above));
+            return repeat(faces, move |(below, above)| textbook::flux(flux, gas.gamma, 0, *below, *above));
         };
-        let (scheme, mut buffers, mut flux) =
-            (scheme(self.sample, settings, backend), Reconstruction::new(), StateRow::BLANK);
+        let (scheme, mut buffers, mut out) =
+            (scheme(self.sample, settings, backend), Tracer::new(), StateRow::BLANK);
         buffers.run(&scheme, self.sample.field.window([-1, self.j], len + 1), len + 1);
         Box::new(move || {
+            let sides = [&*buffers.traces[0][1], &buffers.traces[0][0]];
             scheme.passes.flux(
-                gas,
+                flux,
                 0,
-                len,
-                [&buffers.traces[0][1], &buffers.traces[0][0]],
-                Upcoming::default(),
-                black_box(&mut flux),
+                FluxWork { gas, len, sides, upcoming: Upcoming::default(), out: black_box(&mut out) },
             )
         })
     }

@@ -1,7 +1,7 @@
 //! Blasts from one cell, against Sedov's similarity solution.
 
 use crate::support::*;
-use rcd_weno::{Boundary, Direction, Field, Grid, Mode, Primitive, Problem, Settings};
+use rcd_weno::{Boundary, Direction, Field, Grid, Mode, Primitive, Problem, Settings, Variant};
 
 fn decomposing() -> impl Iterator<Item = Settings> {
     variants(2).into_iter().filter(|settings| matches!(settings.mode, Mode::Scd | Mode::Rcd | Mode::Hybrid))
@@ -60,12 +60,13 @@ fn a_blast_in_space_keeps_to_the_similarity_radius() {
             }
         });
     problem.sampling = rcd_weno::Sampling::Point;
-    for mode in [Mode::Scd, Mode::Rcd, Mode::Hybrid] {
-        let solver = solve(&problem, &settings(mode, Direction::Tensor), 400);
+    for variant in ["scd", "rcd", "hybrid", "scd/weno5z/hll", "hybrid/weno5z/hllc"] {
+        let settings = variant.parse::<Variant>().unwrap().applied_to(settings(Mode::Rcd, Direction::Tensor));
+        let solver = solve(&problem, &settings, 400);
         let (least, radius) = (least_density(solver.field()), radius(solver.field()));
         assert!(
             solver.is_finished() && least > 1e-3 && (radius - end_time.powf(0.4)).abs() < 1.5 / n,
-            "{mode}: {least} {radius}"
+            "{variant}: {least} {radius}"
         );
     }
 }

@@ -10,6 +10,7 @@ mod paper;
 mod probes;
 mod resources;
 mod restart;
+mod schemes;
 mod studies;
 mod support;
 mod three_d;

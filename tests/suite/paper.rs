@@ -2,19 +2,25 @@
 //! runs are checked by `rcd verify`.
 
 use crate::support::*;
-use rcd_weno::{Direction, Mode};
+use rcd_weno::Mode;
 
 #[test]
 fn the_vortex_matches_the_independent_implementation() {
     let sandbox = Sandbox::new();
     let mut checked = 0;
-    for line in include_str!("../../verification/reference/independent-vortex.csv").lines().skip(1) {
-        let [mode, sampling, cells, steps, l1, linf] = line.split(',').collect::<Vec<_>>()[..] else {
+    let tables = [
+        include_str!("../../verification/reference/independent-vortex.csv"),
+        include_str!("../../verification/reference/independent-schemes.csv"),
+    ];
+    for line in tables.iter().flat_map(|table| table.lines().skip(1)) {
+        let [ref choices @ .., sampling, cells, steps, l1, linf] = line.split(',').collect::<Vec<_>>()[..]
+        else {
             panic!("{line}")
         };
         if cells.parse::<usize>().unwrap() <= 100 {
             let summary = sandbox.json(&format!(
-                "run vortex --mode {mode} --sampling {sampling} --cells {cells}x{cells} --threads 1"
+                "run vortex --mode {} --sampling {sampling} --cells {cells} --threads 1",
+                choices.join("/")
             ));
             assert_eq!(summary["steps"].to_string(), steps, "{line}");
             for (key, expected) in [("l1", l1), ("linf", linf)] {
@@ -26,16 +32,16 @@ fn the_vortex_matches_the_independent_implementation() {
             checked += 1;
         }
     }
-    assert_eq!(checked, 18);
+    assert_eq!(checked, 18 + 16);
 }
 
 #[test]
 fn the_double_mach_reflection_runs_in_every_mode() {
     let problem = built_in::<2>("double-mach", "120x30");
-    for mode in Mode::available(2) {
-        let solver = solve(&problem, &settings(mode, Direction::Density), TO_THE_END);
+    for settings in variants(2) {
+        let solver = solve(&problem, &settings, TO_THE_END);
         let foot = (0..120).rfind(|&i| solver.field().conserved([i, 0]).rho > 4.7).unwrap();
-        assert!((problem.grid.centre([foot, 0])[0] - 3.82).abs() < 2.0 / 30.0, "{mode}: cell {foot}");
+        assert!((problem.grid.centre([foot, 0])[0] - 3.82).abs() < 2.0 / 30.0, "{settings:?}: cell {foot}");
     }
 }
 

@@ -30,8 +30,7 @@ static ALLOCATOR: Counting = Counting;
 #[test]
 fn the_time_loop_allocates_nothing() {
     let problem = built_in::<2>("double-mach", "64x32");
-    for (mut settings, threads) in variants(2).into_iter().flat_map(|settings| [(settings, 1), (settings, 2)])
-    {
+    for (mut settings, threads) in modes(2).into_iter().flat_map(|settings| [(settings, 1), (settings, 2)]) {
         settings.threads = Some(threads);
         solve(&problem, &settings, 1).on_threads(|solver| {
             // This thread takes a band of every stage, and all the work between stages.

@@ -1,7 +1,7 @@
 //! Helpers for running the library and the binary.
 
 use rcd_weno::case::{Case, Options};
-use rcd_weno::{Direction, Field, Mode, Problem, Settings, Solver};
+use rcd_weno::{Direction, Field, Flux, Mode, Problem, Reconstruction, Settings, Solver};
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -11,8 +11,23 @@ pub fn settings(mode: Mode, direction: Direction) -> Settings {
     settings
 }
 
-/// Every mode, and the rotated ones along `tensor` too.
+/// These settings with every reconstruction and flux.
+pub fn schemes(settings: Settings) -> impl Iterator<Item = Settings> {
+    let pairs = Reconstruction::ALL.iter().flat_map(|r| Flux::ALL.iter().map(move |f| (*r, *f)));
+    pairs.map(move |pair| {
+        let mut settings = settings;
+        (settings.reconstruction, settings.flux) = pair;
+        settings
+    })
+}
+
+/// Each of the [`modes`] with every reconstruction and flux.
 pub fn variants(dimensions: usize) -> Vec<Settings> {
+    modes(dimensions).into_iter().flat_map(schemes).collect()
+}
+
+/// Every mode, and the rotated ones along `tensor` too.
+pub fn modes(dimensions: usize) -> Vec<Settings> {
     let tensor = [Mode::Rcd, Mode::Hybrid].map(|mode| settings(mode, Direction::Tensor));
     Mode::available(dimensions).map(|mode| settings(mode, Direction::Density)).chain(tensor).collect()
 }

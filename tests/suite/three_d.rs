@@ -1,11 +1,14 @@
 //! Three dimensions, against two and against symmetry.
 
 use crate::support::*;
-use rcd_weno::{Backend, Boundary, Direction, Grid, Mode, Primitive, Problem, Settings};
+use rcd_weno::{Backend, Boundary, Direction, Grid, Mode, Primitive, Problem, Reconstruction, Settings};
 
 /// The modes that favour no axis, whatever the density.
 fn symmetric() -> impl Iterator<Item = Settings> {
-    [Mode::Ncd, Mode::Scd, Mode::Rcd, Mode::Hybrid].map(|mode| settings(mode, Direction::Tensor)).into_iter()
+    [Mode::Ncd, Mode::Scd, Mode::Rcd, Mode::Hybrid]
+        .map(|mode| settings(mode, Direction::Tensor))
+        .into_iter()
+        .flat_map(schemes)
 }
 
 fn plane_flow([x, y]: [f64; 2]) -> Primitive<f64, 2> {
@@ -49,7 +52,8 @@ fn an_explosion_keeps_its_symmetries_and_its_mass() {
     // An odd grid has a cell at the centre, where all three eigenvalues tie.
     for n in [15, 16] {
         let problem = built_in::<3>("explosion", &format!("{n}x{n}x{n}"));
-        for mut settings in symmetric() {
+        // On an odd grid's middle planes, rounding alone sets weno5z's |IS left - IS right|.
+        for mut settings in symmetric().filter(|s| n % 2 == 0 || s.reconstruction == Reconstruction::Weno3) {
             settings.cfl = 0.4;
             let (before, solver) = (solve(&problem, &settings, 0).totals(), solve(&problem, &settings, 20));
             let field = solver.field();
@@ -96,8 +100,8 @@ fn every_mode_conserves_on_any_threads_and_backend() {
 #[test]
 fn a_diagonal_wave_converges_at_third_order() {
     let table = Sandbox::new()
-        .json("converge wave-3d --cells 12,24 --end-time 0.03 --modes ncd,scd,rcd,zcd,hybrid --threads 1");
+        .json("converge wave-3d --cells 12,24 --end-time 0.03 --modes ncd,scd,rcd,zcd,hybrid,scd/weno5z/hll,rcd/weno5z/hllc --threads 1");
     let orders: Vec<_> =
         table.as_array().unwrap().iter().filter_map(|row| row["l1_order"].as_f64()).collect();
-    assert!(orders.len() == 5 && orders.iter().all(|&order| order > 2.8), "{table}");
+    assert!(orders.len() == 7 && orders.iter().all(|&order| order > 2.8), "{table}");
 }

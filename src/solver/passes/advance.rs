@@ -2,9 +2,10 @@
 
 use super::{Using, live, mask_of};
 use crate::kernels::stencil::points_per_face;
-use crate::kernels::{Gas, State, flux::lax_friedrichs};
+use crate::kernels::{Gas, Hll, Hllc, LaxFriedrichs, RiemannSolver, State};
 use crate::lanes::prefetch::{LINE, prefetch};
 use crate::lanes::{Lanes, MAX_WIDTH, window::Window};
+use crate::solver::Flux;
 use crate::solver::rows::{BLOCK, FaceRow, StateRow};
 use std::ops::Range;
 
@@ -56,18 +57,30 @@ pub(crate) struct Upcoming<'a> {
     pub field_stride: usize,
 }
 
+/// A row of faces. Along x, face `i` lies between cells `i` and `i + 1`; otherwise between cell
+/// `i` of two rows.
+pub(crate) struct FluxWork<'a, const D: usize> {
+    pub gas: Gas,
+    pub len: usize,
+    /// The traces below and above.
+    pub sides: [&'a FaceRow<D>; 2],
+    pub upcoming: Upcoming<'a>,
+    pub out: &'a mut StateRow<D>,
+}
+
+impl Flux {
+    pub(crate) fn scale(self) -> f64 {
+        match self {
+            Self::Llf => LaxFriedrichs::SCALE,
+            Self::Hll => Hll::SCALE,
+            Self::Hllc => Hllc::SCALE,
+        }
+    }
+}
+
 pub(crate) trait Advance<const D: usize> {
-    /// Sums the doubled fluxes over the Gauss points of `len` faces. Along x, face `i` lies between
-    /// cells `i` and `i + 1`; otherwise between cell `i` of two rows.
-    fn flux(
-        &self,
-        gas: Gas,
-        axis: usize,
-        len: usize,
-        sides: [&FaceRow<D>; 2],
-        upcoming: Upcoming,
-        flux: &mut StateRow<D>,
-    );
+    /// Sums the fluxes, times [`Flux::scale`], over the Gauss points of the faces along an axis.
+    fn flux(&self, flux: Flux, axis: usize, work: FluxWork<D>);
     /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past `len`.
     fn update(&self, update: &Update<D>, len: usize, out: &mut Output);
     /// Checks the new cells and, given the reciprocal spacing, also reduces them.
@@ -81,32 +94,62 @@ pub(crate) trait Advance<const D: usize> {
     ) -> Survey<D>;
 }
 
-impl<V: Lanes, const D: usize> Advance<D> for Using<V> {
-    fn flux(
-        &self,
+impl<const D: usize> FluxWork<'_, D> {
+    /// The flux through the vector of faces at `i`.
+    #[inline(always)]
+    fn at<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize>(
         gas: Gas,
-        axis: usize,
-        len: usize,
-        sides: [&FaceRow<D>; 2],
-        upcoming: Upcoming,
-        flux: &mut StateRow<D>,
-    ) {
-        let [below, above] = sides;
-        with_axis!(A = axis => for_vectors!(i in 0..len => {
+        [below, above]: [&FaceRow<D>; 2],
+        i: usize,
+    ) -> State<V, D> {
+        let j = i + usize::from(AXIS == 0);
+        let mut sum = R::scaled::<V, D>(gas, AXIS, below.points[0].load(i), above.points[0].load(j));
+        unroll!(p < points_per_face(A) - 1 => {
+            let f = R::scaled(gas, AXIS, below.points[p + 1].load(i), above.points[p + 1].load(j));
+            sum = state!(k => sum[k] + f[k]);
+        });
+        sum
+    }
+
+    fn run<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize>(&mut self) {
+        let (gas, len, sides, upcoming, out) =
+            (self.gas, self.len, self.sides, self.upcoming, &mut *self.out);
+        for_vectors!(i in 0..len => {
             // Prefetches would stop the compiler from vectorising the scalar loop.
-            if A == 0 && V::WIDTH > 1 && i % LINE == 0 {
+            if AXIS == 0 && A > 1 && V::WIDTH > 1 && i % LINE == 0 {
                 for (data, first) in upcoming.rows {
                     unroll!(k < D + 2 => { prefetch(data, first + k * upcoming.field_stride + i) });
                 }
             }
-            let j = if A == 0 { i + 1 } else { i };
-            let mut sum = lax_friedrichs::<V, D>(gas, A, below[0].load(i), above[0].load(j));
-            unroll!(p < points_per_face(D) - 1 => {
-                let f = lax_friedrichs(gas, A, below[p + 1].load(i), above[p + 1].load(j));
-                sum = state!(k => sum[k] + f[k]);
-            });
-            flux.store(i, sum);
-        }));
+            out.store(i, Self::at::<V, R, A, AXIS>(gas, sides, i));
+        });
+    }
+
+    /// Quirk's cure for HLLC: HLL on the faces across a strong shock's front, which are few.
+    fn cure<V: Lanes, const A: usize, const AXIS: usize>(&mut self) {
+        let (gas, len, sides, out) = (self.gas, self.len, self.sides, &mut *self.out);
+        for_vectors!(i in 0..len => {
+            let shocked = V::splat(0.0).less(sides[0].shock.load::<V>(i).max(sides[1].shock.load(i + usize::from(AXIS == 0))));
+            if V::bits(shocked) != 0 {
+                let (hll, hllc) = (Self::at::<V, Hll, A, AXIS>(gas, sides, i), out.load(i));
+                out.store(i, state!(k => V::select(shocked, hll[k], hllc[k])));
+            }
+        });
+    }
+}
+
+impl<V: Lanes, const D: usize, const A: usize> Advance<D> for Using<V, A> {
+    fn flux(&self, flux: Flux, axis: usize, mut work: FluxWork<D>) {
+        with_axis!(AXIS < A = axis => match flux {
+            Flux::Llf => work.run::<V, LaxFriedrichs, A, AXIS>(),
+            Flux::Hll => work.run::<V, Hll, A, AXIS>(),
+            Flux::Hllc => {
+                work.run::<V, Hllc, A, AXIS>();
+                if const { A > 1 } {
+                    work.cure::<V, A, AXIS>();
+                }
+            }
+        });
     }
 
     fn update(&self, update: &Update<D>, len: usize, out: &mut Output) {
@@ -121,7 +164,7 @@ impl<V: Lanes, const D: usize> Advance<D> for Using<V> {
                     for (i, new) in (0..len).step_by(V::WIDTH).zip(row) {
                         let start: V = base.load(i, k, [0; D]);
                         let mut change = current.load::<V>(i, k, [0; D]) - start;
-                        unroll!(a < D => {
+                        unroll!(a < A => {
                             let ([lower, upper], l) = (fluxes[a], usize::from(a > 0));
                             let inflow = lower[k].load::<V>(l + i) - upper[k].load(1 + i);
                             change = V::splat(factors[a]).mul_add(inflow, change);

@@ -16,19 +16,19 @@ macro_rules! for_vectors {
     };
 }
 
-/// Makes the run-time `$axis` the constant `$name`.
+/// Makes the run-time `$axis`, one of the first `$count`, the constant `$name`.
 macro_rules! with_axis {
-    ($name:ident = $axis:expr => $body:expr) => {
+    ($name:ident < $count:ident = $axis:expr => $body:expr) => {
         match $axis {
             0 => {
                 const $name: usize = 0;
                 $body
             }
-            1 => {
+            1 if const { $count > 1 } => {
                 const $name: usize = 1;
                 $body
             }
-            _ if const { D == 3 } => {
+            _ if const { $count > 2 } => {
                 const $name: usize = 2;
                 $body
             }
@@ -41,7 +41,7 @@ mod advance;
 mod trace;
 mod weno;
 
-pub(crate) use advance::{Advance, Output, Survey, Upcoming, Update};
+pub(crate) use advance::{Advance, FluxWork, Output, Survey, Upcoming, Update};
 pub(crate) use trace::{Decomposition, Trace};
 pub(crate) use weno::Work;
 
@@ -53,35 +53,44 @@ use std::marker::PhantomData;
 /// end compute values that nothing uses.
 pub(crate) trait Passes<const D: usize>: Trace<D> + Advance<D> + Sync {
     fn width(&self) -> usize;
+    /// Along how many axes they work.
+    fn axes(&self) -> usize;
 }
 
-/// The passes of a backend. They are compiled in this crate, not again in each that uses it.
-pub(crate) fn passes<const D: usize>(backend: Backend) -> &'static dyn Passes<D> {
+/// The passes of a backend, for a flow that varies along every axis or, if `flat`, along x alone.
+/// They are compiled in this crate, not again in each that uses it.
+pub(crate) fn passes<const D: usize>(backend: Backend, flat: bool) -> &'static dyn Passes<D> {
     #[inline(never)]
-    fn compiled(backend: Backend) -> (&'static dyn Passes<2>, &'static dyn Passes<3>) {
-        (backend.dispatch(Select), backend.dispatch(Select))
+    fn compiled(backend: Backend, flat: bool) -> (&'static dyn Passes<2>, &'static dyn Passes<3>) {
+        let plane = if flat { backend.dispatch(Select::<2, 1>) } else { backend.dispatch(Select::<2, 2>) };
+        (plane, backend.dispatch(Select::<3, 3>))
     }
     const { assert!(D == 2 || D == 3, "the solver has two or three dimensions") };
-    let (plane, space) = compiled(backend);
+    let (plane, space) = compiled(backend, flat);
     let chosen: &dyn Any = if D == 2 { &plane } else { &space };
     *chosen.downcast_ref().expect("D is 2 or 3")
 }
 
+/// Picks the passes for `D` dimensions, of which the flow varies along the first `A`.
 #[derive(Clone)]
-pub(crate) struct Select<const D: usize>;
+pub(crate) struct Select<const D: usize, const A: usize>;
 
-impl<const D: usize> Job for Select<D> {
+impl<const D: usize, const A: usize> Job for Select<D, A> {
     type Output = &'static dyn Passes<D>;
     fn run<V: Lanes>(self) -> Self::Output {
-        &Using::<V>(PhantomData)
+        &Using::<V, A>(PhantomData)
     }
 }
 
-struct Using<V>(PhantomData<V>);
+struct Using<V, const A: usize>(PhantomData<V>);
 
-impl<V: Lanes, const D: usize> Passes<D> for Using<V> {
+impl<V: Lanes, const D: usize, const A: usize> Passes<D> for Using<V, A> {
     fn width(&self) -> usize {
         V::WIDTH
+    }
+
+    fn axes(&self) -> usize {
+        A
     }
 }
 

@@ -1,9 +1,9 @@
 //! The passes from cell averages to the limited states at the Gauss points.
 
 use super::{Using, Work, live, mask_of};
-use crate::kernels::positivity::{Bound, Screen, capping_factor, restoring_factor, scaled};
+use crate::kernels::positivity::{Bound, Screen, capping_factor, inner_point, restoring_factor, scaled};
 use crate::kernels::stencil::{Stencil, points_per_cell, points_per_face};
-use crate::kernels::{Gas, Linearisation, Rotated, State, direction, linear};
+use crate::kernels::{Gas, Linearisation, Rotated, State, direction, flux::shock_strength, linear};
 use crate::lanes::{Lanes, window::Window};
 use crate::solver::Direction;
 use crate::solver::rows::{At, Bases, Marks, Traces, unboxed};
@@ -43,10 +43,21 @@ pub(crate) trait Trace<const D: usize> {
         marks: [&mut Marks; 2],
         traces: &mut Traces<D>,
     );
+    /// Sets each face's `shock`, from the axes that run along it.
+    fn sense_shocks(&self, cells: Window<D>, len: usize, traces: &mut Traces<D>);
     /// Copies the traces of the marked cells.
     fn merge(&self, marks: &Marks, span: Range<usize>, from: &Traces<D>, to: &mut Traces<D>);
     /// Restores positivity in the vectors that hold a mark, and leaves marked the cells that needed it.
-    fn limit(&self, gas: Gas, cells: Window<D>, len: usize, traces: &mut Traces<D>, limited: &mut Marks);
+    /// If `cautious`, it also bounds the state that the faces leave for the cell's inside.
+    fn limit(
+        &self,
+        gas: Gas,
+        cautious: bool,
+        cells: Window<D>,
+        len: usize,
+        traces: &mut Traces<D>,
+        limited: &mut Marks,
+    );
 }
 
 impl<const D: usize> Bases<D> {
@@ -57,7 +68,7 @@ impl<const D: usize> Bases<D> {
     }
 }
 
-impl<V: Lanes, const D: usize> Trace<D> for Using<V> {
+impl<V: Lanes, const D: usize, const A: usize> Trace<D> for Using<V, A> {
     fn linearise(&self, gas: Gas, cells: Window<D>, span: Range<usize>, bases: &mut Bases<D>) {
         for_vectors!(i in span => {
             let about = Linearisation::<V, D>::new(gas, At(cells, i).centre());
@@ -80,11 +91,11 @@ impl<V: Lanes, const D: usize> Trace<D> for Using<V> {
             Direction::Density | Direction::Energy => {
                 let field = if rule == Direction::Density { 0 } else { D + 1 };
                 for_vectors!(i in span => {
-                    bases.set_frame::<V>(i, direction::along_gradient(&At(cells, i), field, spacing));
+                    bases.set_frame::<V>(i, direction::along_gradient::<V, D, A>(&At(cells, i), field, spacing));
                 });
             }
             Direction::Tensor => for_vectors!(i in span => {
-                let (normal, undecided) = direction::along_tensor::<V, D>(&At(cells, i), spacing);
+                let (normal, undecided) = direction::along_tensor::<V, D, A>(&At(cells, i), spacing);
                 bases.set_frame(i, normal);
                 tied[i] = (V::bits(undecided) & live::<V>(i, len)) as u8;
             }),
@@ -92,7 +103,7 @@ impl<V: Lanes, const D: usize> Trace<D> for Using<V> {
     }
 
     fn reconstruct(&self, how: Decomposition, work: Work<D>, span: Range<usize>) {
-        work.run::<V>(how, span);
+        work.run::<V, A>(how, span);
     }
 
     fn reconstruct_smooth(
@@ -105,37 +116,56 @@ impl<V: Lanes, const D: usize> Trace<D> for Using<V> {
     ) {
         let mut faces = unboxed(traces);
         for_vectors!(i in 0..len => {
-            let smooth = V::bits(linear::is_smooth::<V, D>(&At(cells, i), threshold));
+            let smooth = V::bits(linear::is_smooth::<V, D, A>(&At(cells, i), threshold));
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
             suspect[i] = smooth as u8;
             if smooth != 0 {
-                linear::reconstruct::<V, D>(&At(cells, i), &mut At(&mut faces, i));
+                linear::reconstruct::<V, D, A>(&At(cells, i), &mut At(&mut faces, i));
             }
+        });
+    }
+
+    fn sense_shocks(&self, cells: Window<D>, len: usize, traces: &mut Traces<D>) {
+        let faces = unboxed(traces);
+        for_vectors!(i in 0..len => {
+            let along: [V; A] = array!(a < A => shock_strength(&At(cells, i), a));
+            unroll!(a < A => {
+                let shock = along[(a + 1) % A].max(along[(a + A - 1) % A]);
+                unroll!(side < 2 => { faces[a][side].shock.store(i, shock) });
+            });
         });
     }
 
     fn merge(&self, marks: &Marks, span: Range<usize>, from: &Traces<D>, to: &mut Traces<D>) {
         for_vectors!(i in span => {
             let mask = mask_of::<V>(marks[i].into());
-            for (from, to) in from.as_flattened().iter().zip(to.as_flattened_mut()) {
-                for p in 0..points_per_face(D) {
-                    let (new, old) = (from[p].load(i), to[p].load(i));
-                    to[p].store(i, state!(k => V::select(mask, new[k], old[k])));
+            for (from, to) in from[..A].as_flattened().iter().zip(to.as_flattened_mut()) {
+                for p in 0..points_per_face(A) {
+                    let (new, old) = (from.points[p].load(i), to.points[p].load(i));
+                    to.points[p].store(i, state!(k => V::select(mask, new[k], old[k])));
                 }
             }
         });
     }
 
-    fn limit(&self, gas: Gas, cells: Window<D>, len: usize, traces: &mut Traces<D>, limited: &mut Marks) {
+    fn limit(
+        &self,
+        gas: Gas,
+        cautious: bool,
+        cells: Window<D>,
+        len: usize,
+        traces: &mut Traces<D>,
+        limited: &mut Marks,
+    ) {
         for_vectors!(i in 0..len => {
             if limited[i] != 0 {
-                let mut screen = Screen::<V>::new(At(cells, i).centre());
-                for face in traces.as_flattened() {
-                    unroll!(p < points_per_face(D) => { screen.include(face[p].load(i)) });
+                let mut screen = Screen::<V>::new::<D, A>(At(cells, i).centre());
+                for face in traces[..A].as_flattened() {
+                    unroll!(p < points_per_face(A) => { screen.include(face.points[p].load(i)) });
                 }
                 limited[i] = match !V::bits(screen.passed()) & live::<V>(i, len) {
-                    0 => 0,
-                    _ => restore_positivity::<V, D>(gas, cells, i, traces),
+                    0 if !cautious => 0,
+                    _ => restore_positivity::<V, D, A>(gas, cautious, cells, i, traces),
                 };
             }
         });
@@ -144,8 +174,9 @@ impl<V: Lanes, const D: usize> Trace<D> for Using<V> {
 
 /// The limiter proper, for the rare vector that fails the screen. Returns the lanes it changed.
 #[inline(always)]
-fn restore_positivity<V: Lanes, const D: usize>(
+fn restore_positivity<V: Lanes, const D: usize, const A: usize>(
     gas: Gas,
+    cautious: bool,
     cells: Window<D>,
     i: usize,
     traces: &mut Traces<D>,
@@ -157,25 +188,28 @@ fn restore_positivity<V: Lanes, const D: usize>(
             let mut changed = 0;
             for bound in Bound::IN_ORDER {
                 let own = bound.quantity(gas, average);
-                let (mut least, mut sum) = (own, V::splat(0.0));
-                for face in traces.as_flattened() {
-                    for point in &face[..points_per_face(D)] {
-                        let value = bound.quantity(gas, point.load(i));
-                        (least, sum) = (least.min(value), sum + value);
+                let (mut least, mut mean): (V, State<V, D>) = (own, state!(_k => V::splat(0.0)));
+                for face in traces[..A].as_flattened() {
+                    for point in &face.points[..points_per_face(A)] {
+                        let point = point.load(i);
+                        least = least.min(bound.quantity(gas, point));
+                        mean =
+                            state!(k => V::splat(1.0 / points_per_cell(A) as f64).mul_add(point[k], mean[k]));
                     }
                 }
+                if cautious && bound == Bound::LeastPressure {
+                    least = least.min(bound.quantity(gas, inner_point(average, mean)));
+                }
                 let restoring = match bound {
-                    Bound::MeanDensity => {
-                        capping_factor::<V, D>(own, sum * V::splat(1.0 / points_per_cell(D) as f64))
-                    }
+                    Bound::MeanDensity => capping_factor::<V, A>(own, mean.rho),
                     _ => restoring_factor(own, least),
                 };
                 if V::bits(restoring.0) == 0 {
                     continue;
                 }
                 changed |= V::bits(restoring.0);
-                for face in traces.as_flattened_mut() {
-                    for point in &mut face[..points_per_face(D)] {
+                for face in traces[..A].as_flattened_mut() {
+                    for point in &mut face.points[..points_per_face(A)] {
                         point.store(i, scaled(restoring, average, point.load(i)));
                     }
                 }

@@ -4,13 +4,31 @@ use super::{Decomposition, live};
 use crate::kernels::reconstruct::{self, ALL_FACES, Projected};
 use crate::kernels::{AlongAxis, Basis, Characteristic, Conserved, Frame, Linearisation, Rotated};
 use crate::lanes::{Lanes, window::Window};
+use crate::solver::Reconstruction;
 use crate::solver::rows::{At, Bases, Marks, Tile, Traces, unboxed};
 use crate::solver::units::FieldWeights;
 use std::marker::PhantomData;
 use std::ops::Range;
 
+/// Makes the run-time choice of weights the constant `$name`.
+macro_rules! with_order {
+    ($name:ident = $reconstruction:expr => $body:expr) => {
+        match $reconstruction {
+            Reconstruction::Weno3 => {
+                const $name: bool = false;
+                $body
+            }
+            Reconstruction::Weno5z => {
+                const $name: bool = true;
+                $body
+            }
+        }
+    };
+}
+
 /// The cells that a reconstruction reads, and the buffers that it writes.
 pub(crate) struct Work<'a, const D: usize> {
+    pub reconstruction: Reconstruction,
     pub weights: &'a FieldWeights<D>,
     pub cells: Window<'a, D>,
     pub bases: &'a Bases<D>,
@@ -56,78 +74,86 @@ impl<const D: usize> Frames<D> for Own {
 }
 
 impl<const D: usize> Work<'_, D> {
-    pub(super) fn run<V: Lanes>(mut self, how: Decomposition, span: Range<usize>) {
+    pub(super) fn run<V: Lanes, const A: usize>(mut self, how: Decomposition, span: Range<usize>) {
         match how {
             Decomposition::None => {
                 for part in Tile::parts::<D>(span) {
-                    self.blend_conserved::<V>(part.clone());
-                    self.evaluate::<V, ALL_FACES>(part);
+                    self.blend_conserved::<V, A>(part.clone());
+                    self.evaluate::<V, A, ALL_FACES>(part);
                 }
             }
-            Decomposition::Rotated => self.decompose::<V, ALL_FACES>(Own, span),
+            Decomposition::Rotated => self.decompose::<V, A, ALL_FACES>(Own, span),
             Decomposition::Axis(axis) => {
-                with_axis!(A = axis => self.decompose::<V, ALL_FACES>(AlongAxis::<A>, span))
+                with_axis!(AXIS < D = axis => self.decompose::<V, A, ALL_FACES>(AlongAxis::<AXIS>, span))
             }
             Decomposition::OwnFaces(axis) => {
-                with_axis!(A = axis => self.decompose::<V, A>(AlongAxis::<A>, span))
+                with_axis!(AXIS < A = axis => self.decompose::<V, A, AXIS>(AlongAxis::<AXIS>, span))
             }
         }
     }
 
-    fn decompose<V: Lanes, const FACES: usize>(&mut self, frames: impl Frames<D>, span: Range<usize>) {
+    fn decompose<V: Lanes, const A: usize, const FACES: usize>(
+        &mut self,
+        frames: impl Frames<D>,
+        span: Range<usize>,
+    ) {
         for part in Tile::parts::<D>(span) {
-            self.project::<V>(frames, part.clone());
-            self.blend::<V, Waves<V, D>>(part.clone());
-            self.project_back::<V, FACES>(frames, part.clone());
-            self.evaluate::<V, FACES>(part);
+            self.project::<V, A>(frames, part.clone());
+            self.blend::<V, A, Waves<V, D>>(part.clone());
+            self.project_back::<V, A, FACES>(frames, part.clone());
+            self.evaluate::<V, A, FACES>(part);
         }
     }
 
-    fn project<V: Lanes>(&mut self, frames: impl Frames<D>, part: Range<usize>) {
+    fn project<V: Lanes, const A: usize>(&mut self, frames: impl Frames<D>, part: Range<usize>) {
         let (cells, bases, tile) = (self.cells, self.bases, &mut *self.tile);
         for_vectors!(i in part => {
-            reconstruct::project(&frames.basis::<V>(bases, i), &At(cells, i), &mut tile.slots::<V, D>(i));
+            reconstruct::project::<V, D, A>(&frames.basis::<V>(bases, i), &At(cells, i), &mut tile.slots::<V, D>(i));
         });
     }
 
-    fn blend<V: Lanes, B: Basis<V, D>>(&mut self, part: Range<usize>) {
+    fn blend<V: Lanes, const A: usize, B: Basis<V, D>>(&mut self, part: Range<usize>) {
         let weights = if B::HAS_SHEAR { &self.weights.waves } else { &self.weights.conserved };
         let tile = &mut *self.tile;
-        for_vectors!(i in part => {
-            reconstruct::blend::<V, _, D>(weights, Projected::<B>(PhantomData), &mut tile.slots::<V, D>(i));
-        });
+        with_order!(FIFTH = self.reconstruction => for_vectors!(i in part => {
+            reconstruct::blend::<V, _, D, A, FIFTH>(weights, Projected::<B>(PhantomData), &mut tile.slots::<V, D>(i));
+        }));
     }
 
-    fn blend_conserved<V: Lanes>(&mut self, part: Range<usize>) {
+    fn blend_conserved<V: Lanes, const A: usize>(&mut self, part: Range<usize>) {
         let (weights, cells, tile, span) =
             (&self.weights.conserved, self.cells, &mut *self.tile, part.clone());
         if const { V::WIDTH > 1 } {
-            for_vectors!(i in span => {
-                reconstruct::blend::<V, _, D>(weights, &At(cells, i), &mut tile.slots::<V, D>(i));
-            });
+            with_order!(FIFTH = self.reconstruction => for_vectors!(i in span => {
+                reconstruct::blend::<V, _, D, A, FIFTH>(weights, &At(cells, i), &mut tile.slots::<V, D>(i));
+            }));
         } else {
             // Scalar code is faster by way of the slots: a cell's fields lie side by side there,
             // and the compiler vectorises across them.
             for_vectors!(i in span => {
-                reconstruct::project::<V, D>(&Conserved, &At(cells, i), &mut tile.slots::<V, D>(i));
+                reconstruct::project::<V, D, A>(&Conserved, &At(cells, i), &mut tile.slots::<V, D>(i));
             });
-            self.blend::<V, Conserved>(part);
+            self.blend::<V, A, Conserved>(part);
         }
     }
 
-    fn project_back<V: Lanes, const FACES: usize>(&mut self, frames: impl Frames<D>, part: Range<usize>) {
+    fn project_back<V: Lanes, const A: usize, const FACES: usize>(
+        &mut self,
+        frames: impl Frames<D>,
+        part: Range<usize>,
+    ) {
         let (bases, tile) = (self.bases, &mut *self.tile);
         for_vectors!(i in part => {
-            reconstruct::project_back::<V, D, FACES>(&frames.basis::<V>(bases, i), &mut tile.slots::<V, D>(i));
+            reconstruct::project_back::<V, D, A, FACES>(&frames.basis::<V>(bases, i), &mut tile.slots::<V, D>(i));
         });
     }
 
-    fn evaluate<V: Lanes, const FACES: usize>(&mut self, part: Range<usize>) {
+    fn evaluate<V: Lanes, const A: usize, const FACES: usize>(&mut self, part: Range<usize>) {
         let (cells, tile, suspect) = (self.cells, &mut *self.tile, &mut *self.suspect);
         let mut faces = unboxed(self.traces);
         for_vectors!(i in part => {
             let slots = tile.slots::<V, D>(i);
-            let gentle = reconstruct::evaluate::<V, D, FACES>(&slots, &At(cells, i), &mut At(&mut faces, i));
+            let gentle = reconstruct::evaluate::<V, D, A, FACES>(&slots, &At(cells, i), &mut At(&mut faces, i));
             suspect[i] |= (!V::bits(gentle) & live::<V>(0, V::WIDTH)) as u8;
         });
     }

@@ -22,6 +22,7 @@ const PART_KEYS: &[&str] = &[
     "case",
     "cells",
     "end_time",
+    "cfl",
     "sampling",
     "set",
     "modes",
@@ -126,6 +127,7 @@ impl Reader<'_> {
         let mut options = self.machine.clone();
         options.cells = table.read("cells", |entry| cells(entry, &mut self.scope))?;
         options.end_time = table.read("end_time", |entry| self.scope.number(entry))?;
+        options.cfl = table.read("cfl", |entry| self.scope.number(entry))?;
         options.sampling = table.read("sampling", Entry::choice)?;
         for (name, value) in table.read("set", Entry::entries)?.into_iter().flatten() {
             options.set.push((name.clone(), value.label()?));

@@ -1,0 +1,144 @@
+//! What a Runge-Kutta stage reads and writes, and where in memory that lies.
+
+use super::Field;
+use super::field::{GHOSTS, Layout};
+use super::ghosts::Ghosts;
+use super::modes::Scheme;
+use super::passes::{Survey, Upcoming};
+use super::rows::FaceRow;
+use super::side::Kind;
+use crate::kernels::stencil::points_per_face;
+use crate::lanes::window::RADIUS;
+use std::ops::Range;
+
+/// What a stage reads: it computes `base + weight (current + dt L(current) - base)`.
+pub(crate) struct Stage<'a, const D: usize> {
+    pub scheme: &'a Scheme<D>,
+    pub ghosts: &'a Ghosts<D>,
+    pub base: &'a Field<D>,
+    pub current: &'a Field<D>,
+    pub weight: f64,
+    pub dt: f64,
+    /// The last stage also reduces the new field.
+    pub last: bool,
+}
+
+/// What a stage found in one layer. Kept per layer, so no sum depends on the bands.
+#[derive(Clone, Copy)]
+pub(crate) struct Tally<const D: usize> {
+    pub survey: Survey<D>,
+    pub limited: u64,
+    pub rough: u64,
+}
+
+impl<const D: usize> Tally<D> {
+    pub const EMPTY: Self = Self { survey: Survey::EMPTY, limited: 0, rough: 0 };
+}
+
+/// The part of the new field, and of the tallies, that one thread owns.
+pub(crate) struct Band<'a, const D: usize> {
+    pub first_layer: usize,
+    pub values: &'a mut [f64],
+    pub tallies: &'a mut [Tally<D>],
+}
+
+impl<const D: usize> Band<'_, D> {
+    pub fn layers(&self) -> Range<isize> {
+        self.first_layer as isize..(self.first_layer + self.tallies.len()) as isize
+    }
+
+    /// Where a cell lies in `values`.
+    pub fn index(&self, layout: Layout<D>, cell: [isize; D]) -> usize {
+        layout.index(cell) - (GHOSTS + self.first_layer) * layout.strides[D - 1]
+    }
+
+    pub fn tally(&mut self, run: Run<D>) -> &mut Tally<D> {
+        &mut self.tallies[run.first[D - 1] as usize - self.first_layer]
+    }
+
+    /// The bands before and from a layer of the grid.
+    pub fn split(self, layout: Layout<D>, layer: usize) -> [Self; 2] {
+        let count = layer - self.first_layer;
+        let (values, tallies) =
+            (self.values.split_at_mut(count * layout.strides[D - 1]), self.tallies.split_at_mut(count));
+        [
+            Self { first_layer: self.first_layer, values: values.0, tallies: tallies.0 },
+            Self { first_layer: layer, values: values.1, tallies: tallies.1 },
+        ]
+    }
+}
+
+/// The cells along x that the passes take at once.
+#[derive(Clone, Copy)]
+pub(crate) struct Run<const D: usize> {
+    pub first: [isize; D],
+    pub len: usize,
+    /// The number of its row within its column's layer.
+    pub slot: usize,
+}
+
+impl<const D: usize> Run<D> {
+    pub fn new(block: &Range<isize>, row: isize, layer: isize, slot: usize) -> Self {
+        let mut first = [row; D];
+        (first[0], first[D - 1]) = (block.start, layer);
+        Self { first, len: block.len(), slot }
+    }
+
+    /// Whether its layer is even or odd.
+    pub fn parity(self) -> usize {
+        (self.first[D - 1] & 1) as usize
+    }
+}
+
+impl<const D: usize> Stage<'_, D> {
+    /// The next row's stencils reach `RADIUS` layers on, and the update follows a layer behind.
+    pub fn upcoming<'a>(&'a self, band: &'a Band<D>, run: Run<D>) -> Upcoming<'a> {
+        let layout = self.current.layout;
+        let (next, layer) = (layout.index(run.first) + layout.strides[1], layout.strides[D - 1]);
+        let written = (band.index(layout, run.first) + layout.strides[1]).saturating_sub(layer);
+        let rows = [
+            (&*self.current.data, next + RADIUS * layer),
+            (&self.base.data, next - layer),
+            (band.values, written),
+        ];
+        Upcoming { rows, field_stride: layout.field_stride }
+    }
+
+    /// Makes the trace outside a wall the mirror image of the one inside, given the traces below
+    /// and above a run's faces. Mirrored ghost cells alone would leak where density is flat,
+    /// because the paper's direction is not mirrored there.
+    pub fn mirror_walls(&self, axis: usize, Run { first, len, .. }: Run<D>, sides: [&mut FaceRow<D>; 2]) {
+        let (count, points) =
+            (self.current.grid().cells()[axis] as isize, points_per_face(self.scheme.passes.axes()));
+        let [below, above] = sides;
+        let mirror = |from: &FaceRow<D>, to: &mut FaceRow<D>, [i, o]: [usize; 2], len: usize| {
+            for (point, k) in (0..points).flat_map(|point| (0..D + 2).map(move |k| (point, k))) {
+                let (sign, inside) =
+                    (if k == axis + 1 { -1.0 } else { 1.0 }, &from.points[point][k].0[i..i + len]);
+                to.points[point][k].0[o..o + len]
+                    .iter_mut()
+                    .zip(inside)
+                    .for_each(|(outside, inside)| *outside = sign * inside);
+            }
+        };
+        if axis == 0 {
+            let is_wall = |end| self.ghosts.kinds(0, end, first, 1) == [Kind::Wall];
+            if first[0] == 0 && is_wall(0) {
+                mirror(above, below, [1, 0], 1);
+            }
+            if first[0] + len as isize == count && is_wall(1) {
+                mirror(below, above, [len, len + 1], 1);
+            }
+        } else if first[axis] == 0 || first[axis] == count {
+            let (end, inside, outside) =
+                if first[axis] == 0 { (0, &*above, below) } else { (1, &*below, above) };
+            let mut i = 1;
+            for like in self.ghosts.kinds(axis, end, first, len).chunk_by(|a, b| a == b) {
+                if like[0] == Kind::Wall {
+                    mirror(inside, outside, [i, i], like.len());
+                }
+                i += like.len();
+            }
+        }
+    }
+}
