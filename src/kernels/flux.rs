@@ -128,13 +128,14 @@ impl RiemannSolver for Hllc {
         // still between mirror images.
         let mass = [below.rho * (u[0] - slowest), above.rho * (fastest - u[1])];
         let push = (p[0] - p[1]) + (mass[0] * u[0] + mass[1] * u[1]);
-        let (contact, upwind) = (push / (mass[0] + mass[1]), push.less(zero));
-        let star =
-            V::select(upwind, mass[1].mul_add(contact - u[1], p[1]), mass[0].mul_add(u[0] - contact, p[0]));
+        let (inertia, upwind) = (mass[0] + mass[1], push.less(zero));
         // With the wave's speed cut at 0, the same formula gives the upwind flux in supersonic flow.
         let wave = V::select(upwind, fastest.max(zero), slowest.min(zero));
+        // The contact's speed, and its ratio to the wave's lead over it; neither waits for the other.
+        let (contact, ratio) = (push / inertia, push / wave.mul_add(inertia, zero - push));
+        let star =
+            V::select(upwind, mass[1].mul_add(contact - u[1], p[1]), mass[0].mul_add(u[0] - contact, p[0]));
         let (u, p) = (V::select(upwind, u[1], u[0]), V::select(upwind, p[1], p[0]));
-        let ratio = contact / (wave - contact);
         let (speed, outer, inner) = (ratio * (wave - u), ratio * p, ratio.mul_add(star, star));
         let carried = state!(k => speed * V::select(upwind, above[k], below[k]));
         with_pressure(carried, axis, inner - outer, outer.mul_neg_add(u, inner * contact))

@@ -202,14 +202,8 @@ fn marked_spans(marks: &Marks, span: Range<usize>, width: usize) -> impl Iterato
 
 /// How many of the cells `1..=len`, those inside the halo, are marked.
 pub(crate) fn count_marked(marks: &Marks, len: usize, width: usize) -> u64 {
-    // Most rows have no marks, and this test is vectorised.
-    if marks[..=len].iter().fold(0, |any, bits| any | bits) == 0 {
-        return 0;
-    }
-    let marked = (0..=len).step_by(width).filter(|&i| marks[i] != 0);
-    marked
-        .map(|i| {
-            (i.max(1)..(i + width).min(len + 1)).filter(|cell| marks[i] >> (cell - i) & 1 == 1).count() as u64
-        })
-        .sum()
+    // Only the entry at the start of a vector is ever set, and this sum is vectorised.
+    let (last, lane) = (len / width * width, len % width);
+    let before: u32 = marks[..last].iter().map(|bits| bits.count_ones()).sum();
+    u64::from(before + (u32::from(marks[last]) & ((2 << lane) - 1)).count_ones() - u32::from(marks[0] & 1))
 }

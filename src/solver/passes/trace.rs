@@ -116,12 +116,9 @@ impl<V: Lanes, const D: usize, const A: usize> Trace<D> for Using<V, A> {
     ) {
         let mut faces = unboxed(traces);
         for_vectors!(i in 0..len => {
-            let smooth = V::bits(linear::is_smooth::<V, D, A>(&At(cells, i), threshold));
+            let linear::Verdict { smooth, gentle } = linear::reconstruct::<V, D, A>(&At(cells, i), threshold, &mut At(&mut faces, i));
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
-            suspect[i] = smooth as u8;
-            if smooth != 0 {
-                linear::reconstruct::<V, D, A>(&At(cells, i), &mut At(&mut faces, i));
-            }
+            suspect[i] = (smooth & !gentle) as u8;
         });
     }
 
