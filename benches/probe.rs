@@ -5,8 +5,8 @@
 //! that format. The flows are closures, because case files would triple the time to build.
 
 use rcd_weno::solver::Error;
-use rcd_weno::workloads::{Implementation, Sample, Workload, kernels, operations};
-use rcd_weno::{Backend, Boundary, Grid, Mode, Primitive, Problem};
+use rcd_weno::workloads::{Implementation, Sample, Workload, kernels, operations, variants};
+use rcd_weno::{Backend, Boundary, Grid, Primitive, Problem};
 
 #[inline(never)]
 fn measured(workload: &mut Workload) {
@@ -41,15 +41,17 @@ fn main() -> Result<(), Error> {
         .into_iter()
         .filter(|workload| workload.label.implementation != Implementation::Textbook)
         .for_each(|workload| count(workload, None));
+    let line = blast("blast-1d", [400, 1])?;
     // Counting operations under callgrind is slow, so it gets a small grid.
     let small = blast("small", [30, 4])?;
     for &backend in Backend::ALL {
-        for mode in Mode::available(2) {
-            let slow = operations(&small, mode)?;
-            count(plane.step(mode, backend, 1)?, Some(slow.divides + slow.roots));
+        for variant in variants(2) {
+            let slow = operations(&small, variant)?;
+            count(plane.step(variant, backend, 1)?, Some(slow.divides + slow.roots));
+            count(line.step(variant, backend, 1)?, None);
         }
-        for mode in Mode::available(3) {
-            count(space.step(mode, backend, 1)?, None);
+        for variant in variants(3) {
+            count(space.step(variant, backend, 1)?, None);
         }
     }
     Ok(())

@@ -7,9 +7,10 @@
 use criterion::{Criterion, SamplingMode, Throughput};
 use rcd_weno::perf::report::Report;
 use rcd_weno::perf::timing::{Timing, interleaved, sample};
-use rcd_weno::workloads::{self, Implementation, Kernel, Label, Sample, Workload};
-use rcd_weno::{Backend, Mode};
+use rcd_weno::workloads::{self, Implementation, Kernel, Label, Sample, Workload, variants};
+use rcd_weno::{Backend, Mode, Variant};
 use std::cell::LazyCell;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error>>;
@@ -53,11 +54,13 @@ impl Suite {
     fn steps<const D: usize>(
         &mut self,
         sample: &Sample<D>,
-        modes: impl IntoIterator<Item = Mode>,
+        variants: impl IntoIterator<Item = impl Into<Variant>>,
         backends: &[Backend],
     ) {
-        for (mode, &backend) in
-            modes.into_iter().flat_map(|mode| backends.iter().map(move |backend| (mode, backend)))
+        for (mode, &backend) in variants
+            .into_iter()
+            .map(Into::into)
+            .flat_map(|mode| backends.iter().map(move |backend| (mode, backend)))
         {
             self.bench(
                 sample.label(Kernel::Step, mode, Implementation::Kernels(backend)),
@@ -67,8 +70,8 @@ impl Suite {
         }
     }
 
-    fn textbook_steps(&mut self, sample: &Sample<2>, modes: impl IntoIterator<Item = Mode>) {
-        for mode in modes {
+    fn textbook_steps(&mut self, sample: &Sample<2>, variants: impl IntoIterator<Item = impl Into<Variant>>) {
+        for mode in variants.into_iter().map(Into::into) {
             self.bench(
                 sample.label(Kernel::Step, mode, Implementation::Textbook),
                 sample.cell_stages(),
@@ -84,6 +87,7 @@ struct Flows {
     large: Sample<2>,
     uniform: Sample<2>,
     shocked: Sample<2>,
+    line: Sample<2>,
     wave: Sample<3>,
 }
 
@@ -107,15 +111,19 @@ fn main() -> Result<()> {
         large: sample("vortex", "1920x480", 0.0)?,
         uniform: sample("shock-reflection", "200x200", 0.0)?,
         shocked: sample("double-mach", "240x60", 0.2)?,
+        line: sample("sod", "400x1", 0.1)?,
         wave: sample("wave-3d", "64x32x32", 0.005)?,
     };
     for workload in flows.kernels() {
         suite.bench(workload.label.clone(), workload.cells, || workload);
     }
-    for sample in [&flows.small, &flows.vortex, &flows.shocked] {
+    suite.steps(&flows.vortex, variants(2), Backend::ALL);
+    suite.textbook_steps(&flows.vortex, variants(2));
+    for sample in [&flows.small, &flows.shocked] {
         suite.steps(sample, Mode::available(2), Backend::ALL);
         suite.textbook_steps(sample, Mode::available(2));
     }
+    suite.steps(&flows.line, Mode::available(2), Backend::ALL);
     suite.steps(&flows.large, Mode::available(2), Backend::ALL);
     // The textbook takes seconds for each step on this grid.
     suite.textbook_steps(&flows.large, [Mode::Rcd]);
@@ -173,6 +181,29 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
     steps.extend(interleaved(all_steps(&flows.wave)?, 11));
     report.add_timings("steps", &steps)?;
 
+    let mut schemes = Vec::new();
+    for variant in
+        variants(2).into_iter().filter(|v| matches!(v.mode, Some(Mode::Scd | Mode::Rcd | Mode::Hybrid)))
+    {
+        schemes.extend([
+            flows.vortex.step(variant, Backend::Simd, 1)?,
+            flows.wave.step(variant, Backend::Simd, 1)?,
+        ]);
+    }
+    schemes.sort_by_key(|workload| workload.label.data.clone());
+    let schemes = interleaved(schemes, 15);
+    report.add_timings("schemes", &schemes)?;
+    let mut ratios = Vec::new();
+    for (mode, sample) in [Mode::Scd, Mode::Rcd].into_iter().flat_map(|mode| {
+        [
+            (mode, flows.vortex.label(Kernel::Step, mode, SIMD)),
+            (mode, flows.wave.label(Kernel::Step, mode, SIMD)),
+        ]
+    }) {
+        let fifth = Label { variant: sample.variant.or("weno5z/hllc".parse()?), ..sample.clone() };
+        ratios.push((format!("{mode}: weno5z/hllc over weno3/llf, {}", sample.data), fifth, sample));
+    }
+
     let mut counts = Vec::new();
     for mode in Mode::available(2) {
         counts.push((
@@ -194,33 +225,70 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
         rcd(&shocked, 1)?,
         rcd(&flows.shocked, 1)?,
         cube.step(Mode::Rcd, Backend::Simd, 1)?,
+        rcd(&flows.line, 1)?,
     ];
-    let name = |n: usize| sizes[n].label.clone();
-    let mut ratios = vec![
-        ("rcd: 32x32 over the 200x200 vortex", name(1), name(0)),
-        ("rcd: 1920x480 over the 200x200 vortex", name(2), name(0)),
-        ("rcd: uniform flow over the vortex", name(3), name(0)),
-        ("rcd: shocked flow over the vortex", name(4), name(0)),
-        ("rcd: shocked flow at 240x60 over the vortex", name(5), name(0)),
-        ("rcd: 128x128x128 over the 200x200 vortex", name(6), name(0)),
+    let names = [
+        "32x32",
+        "1920x480",
+        "uniform flow",
+        "shocked flow, 400x100",
+        "shocked flow, 240x60",
+        "128x128x128",
+        "a line of 400",
     ];
+    for (name, workload) in names.iter().zip(&sizes[1..]) {
+        ratios.push((
+            format!("rcd: {name} over the 200x200 vortex"),
+            workload.label.clone(),
+            sizes[0].label.clone(),
+        ));
+    }
     // Samples of like length meet a shared machine's bursts of slowness alike.
     let sizes = sizes.into_iter().map(|workload| repeated(workload, 3_000_000)).collect();
-    let timings = interleaved(sizes, 11);
+    report.add_ratios("scaling", &[schemes, interleaved(sizes, 11)], &ratios);
 
-    // Several steps in a row, as in a run: a core that has lain idle is slow at first.
-    let threads = [
-        rcd(&flows.large, 1)?,
-        rcd(&flows.large, 2)?,
-        cube.step(Mode::Rcd, Backend::Simd, 1)?,
-        cube.step(Mode::Rcd, Backend::Simd, 2)?,
-    ]
-    .map(|workload| repeated(workload, 20_000_000));
-    let name = |n: usize| threads[n].label.clone();
-    ratios.extend([
-        ("rcd: one thread over two, 1920x480", name(0), name(1)),
-        ("rcd: one thread over two, 128x128x128", name(2), name(3)),
-    ]);
-    report.add_ratios("scaling", &[timings, interleaved(threads.into(), 7)], &ratios);
+    let (mut groups, mut ratios) = (Vec::new(), Vec::new());
+    let planes = [sample("shock-reflection", "200x50", 2.0)?, sample("double-mach", "480x120", 0.1)?];
+    for sample in [&planes[0], &flows.vortex, &planes[1], &flows.large] {
+        groups.push(threads(sample, &mut ratios)?);
+    }
+    groups.push(threads(&cube, &mut ratios)?);
+    report.add_ratios("threads", &groups, &ratios);
     Ok(())
+}
+
+/// Times two threads against one and against two solvers apart, then beside a job that holds a core.
+fn threads<const D: usize>(
+    sample: &Sample<D>,
+    ratios: &mut Vec<(String, Label, Label)>,
+) -> Result<Vec<Timing>> {
+    // About half a second, as in a short run: the scheduler takes a while to settle.
+    let count = (20_000_000 / sample.cell_stages() / (D - 1).pow(2)).max(1);
+    let steps = |threads| sample.steps(Mode::Rcd, Backend::Simd, threads, count);
+    let apart = sample.steps_apart(Mode::Rcd, Backend::Simd, count)?;
+    let all = vec![steps(1)?, steps(2)?, apart, beside_a_job(steps(1)?), beside_a_job(steps(2)?)];
+    for (what, above, below) in [
+        ("two threads over one", 0, 1),
+        ("two threads over two solvers", 2, 1),
+        ("two threads over one, beside a job", 3, 4),
+    ] {
+        ratios.push((
+            format!("rate of {what}, {}", all[0].label.data),
+            all[above].label.clone(),
+            all[below].label.clone(),
+        ));
+    }
+    Ok(interleaved(all, 7))
+}
+
+fn beside_a_job(Workload { label, cells, mut run }: Workload) -> Workload {
+    let run = Box::new(move || {
+        let busy = AtomicBool::new(true);
+        std::thread::scope(|scope| {
+            scope.spawn(|| while std::hint::black_box(busy.load(Ordering::Relaxed)) {});
+            run();
+            busy.store(false, Ordering::Relaxed);
+        });
+    });
+    Workload { label: Label { data: format!("{}-beside-a-job", label.data), ..label }, cells, run }
 }

@@ -98,7 +98,7 @@ impl Report {
 
     /// Adds a table of ratios, each a description and the labels of two timings. Each group of
     /// timings took turns, so a ratio is taken within one.
-    pub fn add_ratios(&mut self, name: &str, groups: &[Vec<Timing>], ratios: &[(&str, Label, Label)]) {
+    pub fn add_ratios(&mut self, name: &str, groups: &[Vec<Timing>], ratios: &[(String, Label, Label)]) {
         let mut table = Table::new(name);
         for (what, above, below) in ratios {
             let pair = groups.iter().find_map(|group| {

@@ -121,7 +121,10 @@ pub(crate) fn standard(monitor: &dyn Monitor) -> Result<Vec<Timing>> {
         [(case_at("vortex", "200x200", 0.05)?, 31), (case_at("wave-3d", "64x32x32", 0.005)?, 7)]
     {
         monitor.begin(&format!("timing {} {}", case.name, case.cells));
-        let modes: Vec<_> = Mode::available(case.dimensions()).map(Variant::from).collect();
+        let mut modes: Vec<_> = Mode::available(case.dimensions()).map(Variant::from).collect();
+        modes.extend(
+            ["scd/weno5z/hllc", "rcd/weno5z/hllc"].iter().filter_map(|name| name.parse::<Variant>().ok()),
+        );
         timings.extend(interleaved_with(steps(&case, &modes, Backend::ALL)?, rounds, monitor));
     }
     Ok(timings)

@@ -89,7 +89,7 @@ pub(crate) fn check_memory(case: &Case, runs: usize) -> Result<()> {
     let solver = if case.dimensions() == 2 { solver::<2>(case) } else { solver::<3>(case) }?;
     // Density, its exact values, and a plot's copies of them; a profile has a point for every cell.
     let is_profile = case.cells.0.iter().filter(|&&n| n > 1).count() < 2;
-    let per_cell = if is_profile { 160 + 64 * runs } else { 16 + 24 * runs } as u64;
+    let per_cell = if is_profile { 192 + 80 * runs } else { 16 + 24 * runs } as u64;
     let needed =
         solver.saturating_add(per_cell.saturating_mul(case.cells.0.iter().product::<usize>() as u64));
     fits(needed, case.settings.thread_count())

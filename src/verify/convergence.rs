@@ -18,13 +18,13 @@ pub(super) fn findings(
     case: &Case,
     variants: &[Variant],
     plan: &Convergence,
+    radial: Option<&Radial>,
     run: converge::Batch,
 ) -> Result<Findings> {
-    let radial = plan.radial.map(|shells| radial(case, shells));
     let mut finest = Vec::new();
     let levels = converge::levels(case, &plan.cells, &mut |case| {
         let mut outcomes = run(case)?;
-        if let Some(radial) = &radial {
+        if let Some(radial) = radial {
             let values =
                 if case.dimensions() == 2 { sampled::<2>(radial, case) } else { sampled::<3>(radial, case) }?;
             outcomes
@@ -145,7 +145,7 @@ pub(super) fn check_radial(case: &Case) -> Result<(), &'static str> {
     }
 }
 
-fn radial(case: &Case, shells: usize) -> Radial {
+pub(super) fn radial(case: &Case, shells: usize) -> Radial {
     let state = |r| case.initial_along_x([r, 0.0, 0.0]).expect("reading the study found formulas");
     let corner = case.bounds.iter().map(|[low, high]| (low * low).max(high * high)).sum::<f64>().sqrt();
     Radial::solve(case.gas.gamma, case.dimensions() as i32, corner, shells, case.end_time, state)

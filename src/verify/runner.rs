@@ -6,12 +6,14 @@ use super::{convergence, flow};
 use crate::Variant;
 use crate::case::Case;
 use crate::error::Result;
+use crate::exact::radial::Radial;
 use crate::output::files::to_json;
 use crate::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::output::table::{Cell, Table};
 use crate::perf::{report::Report, timing};
 use crate::run::{Monitor, batch::side_by_side, measures::Measure, outcome::Outcome, simulation};
 use std::collections::HashMap;
+use std::rc::Rc;
 
 /// Larger runs are not kept for other studies, nor run side by side.
 const KEPT_CELLS: usize = 100_000;
@@ -34,11 +36,12 @@ pub(super) struct Runner<'a> {
     monitor: &'a dyn Monitor,
     /// Studies share some runs. Each is kept with whether it had the machine to itself.
     kept: HashMap<String, (Outcome, bool)>,
+    radial: HashMap<String, Rc<Radial>>,
 }
 
 impl<'a> Runner<'a> {
     pub fn new(monitor: &'a dyn Monitor) -> Self {
-        Self { monitor, kept: HashMap::new() }
+        Self { monitor, kept: HashMap::new(), radial: HashMap::new() }
     }
 
     /// Runs each variant of a case. Unless they are `timed`, they run side by side, on a thread each.
@@ -79,7 +82,16 @@ impl<'a> Runner<'a> {
         let Part { case, variants, .. } = part;
         match &part.kind {
             Kind::Convergence(plan) => {
-                convergence::findings(case, variants, plan, &mut |case| self.outcomes(case, variants, true))
+                let radial = plan.radial.map(|shells| {
+                    let key = to_json(&(&case.source, case.options().set, case.end_time, shells));
+                    self.radial
+                        .entry(key)
+                        .or_insert_with(|| Rc::new(convergence::radial(case, shells)))
+                        .clone()
+                });
+                convergence::findings(case, variants, plan, radial.as_deref(), &mut |case| {
+                    self.outcomes(case, variants, true)
+                })
             }
             Kind::Flow(plan) => {
                 let timed = plan.paper.is_some() || plan.measures.contains(&Measure::CpuSeconds);

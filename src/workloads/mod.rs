@@ -23,6 +23,16 @@ pub struct Workload {
     pub run: Box<dyn FnMut()>,
 }
 
+/// The paper's scheme in every mode, then the other schemes in the modes that people would pick.
+pub fn variants(dimensions: usize) -> Vec<Variant> {
+    let others =
+        ["hll", "hllc", "weno5z", "weno5z/hllc"].map(|choices| choices.parse().expect("our own names"));
+    let others = others
+        .into_iter()
+        .flat_map(|scheme| [Mode::Scd, Mode::Rcd, Mode::Hybrid].map(|mode| Variant::from(mode).or(scheme)));
+    Mode::available(dimensions).map(Variant::from).chain(others).collect()
+}
+
 /// A flow at one moment.
 pub struct Sample<const D: usize> {
     name: String,
@@ -73,21 +83,61 @@ impl<const D: usize> Sample<D> {
         backend: Backend,
         threads: usize,
     ) -> Result<Workload, Error> {
+        self.steps(variant, backend, threads, 1)
+    }
+
+    /// That step several times in a row, with the threads awake between them as in a run.
+    pub fn steps(
+        &self,
+        variant: impl Into<Variant>,
+        backend: Backend,
+        threads: usize,
+        count: usize,
+    ) -> Result<Workload, Error> {
         let label = Label { threads, ..self.label(Kernel::Step, variant, Implementation::Kernels(backend)) };
+        let run = self.stepper(&label, backend, count)?;
+        Ok(Workload { label, cells: count * self.cell_stages(), run: Box::new(run) })
+    }
+
+    /// Those steps in each of two solvers at once, which share nothing, like two processes.
+    pub fn steps_apart(
+        &self,
+        variant: impl Into<Variant>,
+        backend: Backend,
+        count: usize,
+    ) -> Result<Workload, Error> {
+        let label = self.label(Kernel::Step, variant, Implementation::Kernels(backend));
+        let (mut first, mut second) =
+            (self.stepper(&label, backend, count)?, self.stepper(&label, backend, count)?);
+        let run = Box::new(move || {
+            std::thread::scope(|scope| {
+                scope.spawn(&mut first);
+                second();
+            })
+        });
+        Ok(Workload {
+            label: Label { data: format!("two-of-{}", label.data), ..label },
+            cells: 2 * count * self.cell_stages(),
+            run,
+        })
+    }
+
+    fn stepper(
+        &self,
+        label: &Label,
+        backend: Backend,
+        count: usize,
+    ) -> Result<impl FnMut() + Send + use<D>, Error> {
         let settings =
-            Settings { backend, threads: Some(threads), ..label.variant.applied_to(self.settings) };
+            Settings { backend, threads: Some(label.threads), ..label.variant.applied_to(self.settings) };
         let mut solver = Solver::resume(&self.problem, &settings, self.field.clone(), self.progress)?;
-        let mut step = move || black_box(solver.peek(solver.next_time())).is_some();
-        if !step() {
+        let step = |solver: &mut Solver<D>| black_box(solver.peek(solver.next_time())).is_some();
+        if !step(&mut solver) {
             return Err(Error::Invalid(format!(
                 "{label} cannot be timed, because the step fails; lower `cfl`"
             )));
         }
-        Ok(Workload {
-            label,
-            cells: self.cell_stages(),
-            run: Box::new(move || assert!(step(), "the step failed")),
-        })
+        Ok(move || solver.on_threads(|solver| assert!((0..count).all(|_| step(solver)), "the step failed")))
     }
 
     /// The cells of a step's workload.

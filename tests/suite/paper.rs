@@ -18,12 +18,25 @@ fn the_vortex_matches_the_independent_implementation() {
             panic!("{line}")
         };
         if cells.parse::<usize>().unwrap() <= 100 {
-            let summary = sandbox.json(&format!(
+            let run = format!(
                 "run vortex --mode {} --sampling {sampling} --cells {cells} --threads 1",
                 choices.join("/")
-            ));
+            );
+            let summary = sandbox.json(&run);
             assert_eq!(summary["steps"].to_string(), steps, "{line}");
-            for (key, expected) in [("l1", l1), ("linf", linf)] {
+            // Far from the vortex rounding picks the direction, and weno5z lets that move these errors.
+            let is_scattered = choices.starts_with(&["rcd", "weno5z"]) && cells == "40";
+            if is_scattered {
+                let nudged = |n| sandbox.json(&format!("{run} --set nudge={n}"))["l1"].as_f64().unwrap();
+                let errors: Vec<_> = (0..16).map(nudged).collect();
+                let mean = errors.iter().sum::<f64>() / 16.0;
+                let scatter = (errors.iter().map(|error| (error - mean).powi(2)).sum::<f64>() / 15.0).sqrt();
+                assert!(
+                    (l1.parse::<f64>().unwrap() - mean).abs() < 3.0 * scatter && scatter < 5e-3 * mean,
+                    "{line}: {errors:?}"
+                );
+            }
+            for (key, expected) in [("l1", l1), ("linf", linf)].into_iter().skip(is_scattered.into()) {
                 assert!(
                     (summary[key].as_f64().unwrap() / expected.parse::<f64>().unwrap() - 1.0).abs() < 1e-3,
                     "{line}: {summary}"

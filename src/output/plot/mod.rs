@@ -167,10 +167,31 @@ impl Figure {
         Self { name: name.into(), title: format!("{title}: {what}"), panels }
     }
 
-    pub fn svg(&self) -> String {
-        let mut tolerance = 0.12;
+    /// Variants of one mode share its style. Each later one takes a style that the figure does not use.
+    fn restyle(&mut self) {
+        let lines = self.panels.iter_mut().flat_map(|panel| {
+            if let Content::Series(all) = &mut panel.content { &mut all[..] } else { &mut [] }
+        });
+        let mut lines: Vec<_> = lines.filter(|series| !matches!(series.mark, Mark::Rings(_))).collect();
+        let used: Vec<_> = lines.iter().map(|series| series.style).collect();
+        let (mut spares, mut given) =
+            (Style::spares().filter(|style| !used.contains(style)).cycle(), Vec::<(String, Style)>::new());
+        for series in &mut lines {
+            if let Some((_, style)) = given.iter().find(|(label, _)| *label == series.label) {
+                series.style = *style;
+                continue;
+            } else if given.iter().any(|(_, style)| *style == series.style) {
+                series.style = spares.next().unwrap_or(series.style);
+            }
+            given.push((series.label.clone(), series.style));
+        }
+    }
+
+    fn svg(&self) -> String {
+        let (mut figure, mut tolerance) = (self.clone(), 0.12);
+        figure.restyle();
         loop {
-            let svg = layout::draw(self, tolerance);
+            let svg = layout::draw(&figure, tolerance);
             if svg.len() <= MAX_BYTES || tolerance > 1000.0 {
                 return svg;
             }

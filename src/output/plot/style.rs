@@ -13,6 +13,15 @@ impl Style {
     pub const EXACT: Self = Self { colour: 0x000000, dash: &[] };
     pub const GUIDE: Self = Self { colour: 0x666666, dash: &[3, 3] };
 
+    /// Styles to tell apart lines that would otherwise share one.
+    pub fn spares() -> impl Iterator<Item = Self> + Clone {
+        Mode::ALL
+            .iter()
+            .map(|&mode| mode.into())
+            .chain([Direction::Energy.into(), Direction::Tensor.into()])
+            .map(Self::of)
+    }
+
     /// Colours from the colour-blind-safe sets of Okabe and Ito, and of Paul Tol.
     pub fn of(variant: Variant) -> Self {
         if variant.mode.is_none() && variant.direction.is_none() {
