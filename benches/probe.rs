@@ -39,7 +39,7 @@ fn main() -> Result<(), Error> {
     let (plane, space) = (blast("blast-2d", [126, 20])?, blast("blast-3d", [30, 8, 8])?);
     kernels(&plane)
         .into_iter()
-        .filter(|workload| workload.label.implementation != Implementation::Textbook)
+        .filter(|workload| matches!(workload.label.implementation, Implementation::Kernels(_)))
         .for_each(|workload| count(workload, None));
     let line = blast("blast-1d", [400, 1])?;
     // Counting operations under callgrind is slow, so it gets a small grid.

@@ -55,18 +55,16 @@ impl Suite {
         &mut self,
         sample: &Sample<D>,
         variants: impl IntoIterator<Item = impl Into<Variant>>,
-        backends: &[Backend],
+        backends: &[Implementation],
     ) {
         for (mode, &backend) in variants
             .into_iter()
             .map(Into::into)
             .flat_map(|mode| backends.iter().map(move |backend| (mode, backend)))
         {
-            self.bench(
-                sample.label(Kernel::Step, mode, Implementation::Kernels(backend)),
-                sample.cell_stages(),
-                || sample.step(mode, backend, 1).expect("a sample can be stepped"),
-            );
+            self.bench(sample.label(Kernel::Step, mode, backend), sample.cell_stages(), || {
+                sample.step(mode, backend, 1).expect("a sample can be stepped")
+            });
         }
     }
 
@@ -117,17 +115,17 @@ fn main() -> Result<()> {
     for workload in flows.kernels() {
         suite.bench(workload.label.clone(), workload.cells, || workload);
     }
-    suite.steps(&flows.vortex, variants(2), Backend::ALL);
+    suite.steps(&flows.vortex, variants(2), &Implementation::kernels());
     suite.textbook_steps(&flows.vortex, variants(2));
     for sample in [&flows.small, &flows.shocked] {
-        suite.steps(sample, Mode::available(2), Backend::ALL);
+        suite.steps(sample, Mode::available(2), &Implementation::kernels());
         suite.textbook_steps(sample, Mode::available(2));
     }
-    suite.steps(&flows.line, Mode::available(2), Backend::ALL);
-    suite.steps(&flows.large, Mode::available(2), Backend::ALL);
+    suite.steps(&flows.line, Mode::available(2), &Implementation::kernels());
+    suite.steps(&flows.large, Mode::available(2), &Implementation::kernels());
     // The textbook takes seconds for each step on this grid.
     suite.textbook_steps(&flows.large, [Mode::Rcd]);
-    suite.steps(&flows.wave, Mode::available(3), Backend::ALL);
+    suite.steps(&flows.wave, Mode::available(3), &Implementation::kernels());
     suite.criterion.final_summary();
 
     let mut report = Report::default();
@@ -161,9 +159,9 @@ fn repeated(mut workload: Workload, cells: usize) -> Workload {
 }
 
 fn all_steps<const D: usize>(sample: &Sample<D>) -> Result<Vec<Workload>> {
-    Ok(Backend::ALL
-        .iter()
-        .flat_map(|&backend| Mode::available(D).map(move |mode| sample.step(mode, backend, 1)))
+    Ok(Implementation::kernels()
+        .into_iter()
+        .flat_map(|backend| Mode::available(D).map(move |mode| sample.step(mode, backend, 1)))
         .collect::<std::result::Result<_, _>>()?)
 }
 

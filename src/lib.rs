@@ -57,7 +57,7 @@ mod verify;
 #[cfg(feature = "cli")]
 pub use error::Error;
 pub use kernels::{Gas, Primitive, State};
-pub use lanes::Backend;
+pub use lanes::{Backend, Isa};
 pub use solver::{
     Boundary, Direction, Field, Flux, Grid, Mode, Norms, Problem, Reconstruction, Sampling, Settings, Solver,
     Variant,

@@ -1,6 +1,6 @@
 //! Choices that override a case file.
 
-use crate::{Backend, Direction, Flux, Mode, Reconstruction, Sampling};
+use crate::{Backend, Direction, Flux, Isa, Mode, Reconstruction, Sampling};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -52,6 +52,8 @@ pub struct Options {
     pub flux: Option<Flux>,
     /// Vector or scalar kernels.
     pub backend: Option<Backend>,
+    /// Their instruction set.
+    pub isa: Option<Isa>,
     /// The number of threads.
     pub threads: Option<usize>,
     /// The grid.

@@ -172,6 +172,8 @@ fn settings(root: &Table, options: &Options, dimensions: usize, scope: &mut Scop
         options.reconstruction.or(root.read("reconstruction", Entry::choice)?).unwrap_or_default();
     settings.flux = options.flux.or(root.read("flux", Entry::choice)?).unwrap_or_default();
     settings.backend = options.backend.unwrap_or_default();
+    settings.isa = options.isa.unwrap_or_default();
+    settings.engine().map_err(|e| Place::option("--isa", "").error(e))?;
     settings.threads = options.threads;
     settings.check(dimensions).map_err(|e| Error::Input(e.to_string()))?;
     Ok(settings)

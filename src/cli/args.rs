@@ -4,7 +4,7 @@ use crate::case::formula::{DECIMAL_COMMA, has_decimal_comma};
 use crate::case::{Cells, Options, source::plain};
 use crate::error::variant;
 use crate::perf::counts::DEFAULT_TARGET_CPU;
-use crate::{Backend, Direction, Flux, Reconstruction, Sampling, UnknownName, Variant};
+use crate::{Backend, Direction, Flux, Isa, Reconstruction, Sampling, UnknownName, Variant};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -62,6 +62,9 @@ pub(super) enum Command {
         /// Also write CSV and SVG to this folder
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
+        /// auto, or an instruction set that this CPU has, such as avx2 or avx512
+        #[arg(long, value_parser = named::<Isa>, default_value = "auto")]
+        isa: Isa,
     },
     /// Track performance, and catch regressions
     #[command(
@@ -88,9 +91,12 @@ pub(super) struct VerifyArgs {
 
 #[derive(Args, Clone, Copy)]
 pub(super) struct MachineArgs {
-    /// simd or scalar [default: simd]
+    /// simd, scalar or one-lane [default: simd]
     #[arg(long, value_parser = named::<Backend>)]
     pub backend: Option<Backend>,
+    /// auto, or an instruction set that this CPU has, such as avx2 or avx512 [default: auto]
+    #[arg(long, value_parser = named::<Isa>)]
+    pub isa: Option<Isa>,
     /// The number of threads [default: one per core]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
@@ -148,7 +154,7 @@ impl CaseArgs {
     pub fn options(&self) -> Options {
         let Self { direction, end_time, cfl, dt, central_weight, epsilon, smooth_below, sampling, .. } =
             *self;
-        let (MachineArgs { backend, threads }, set) = (self.machine, self.set.clone());
+        let (MachineArgs { backend, isa, threads }, set) = (self.machine, self.set.clone());
         Options {
             reconstruction: self.reconstruction,
             flux: self.flux,
@@ -161,6 +167,7 @@ impl CaseArgs {
             smooth_below,
             sampling,
             backend,
+            isa,
             threads,
             set,
             ..Options::default()
@@ -217,6 +224,9 @@ pub(super) struct ResumeArgs {
     /// The number of threads [default: one per core]
     #[arg(long, value_name = "N")]
     pub threads: Option<usize>,
+    /// auto, or an instruction set that this CPU has [default: the run's own]
+    #[arg(long, value_parser = named::<Isa>)]
+    pub isa: Option<Isa>,
     #[command(flatten)]
     pub saving: SavingArgs,
     /// Print the summary as JSON, and nothing else

@@ -23,7 +23,7 @@ pub fn main() -> ExitCode {
         Command::Converge(args) => runs::converge(&args, &terminal),
         Command::Cases { name } => runs::cases(name.as_deref(), &terminal),
         Command::Verify(args) => verify::verify(&args, &terminal),
-        Command::Bench { out } => perf::bench(out.as_deref(), &terminal),
+        Command::Bench { out, isa } => perf::bench(out.as_deref(), isa, &terminal),
         Command::Perf(command) => perf::perf(command, &terminal),
     };
     let printed = terminal.finish();

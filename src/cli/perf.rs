@@ -2,6 +2,7 @@
 
 use super::args::{BuildArgs, Perf};
 use super::{Exit, FINE, Terminal};
+use crate::Isa;
 use crate::error::{Error, Result};
 use crate::output::{files, ours};
 use crate::perf::counts::{Counter, Counts};
@@ -10,13 +11,13 @@ use crate::perf::{check, record::Record, timing, trend};
 use crate::run::Monitor;
 use std::path::Path;
 
-pub(super) fn bench(out: Option<&Path>, terminal: &Terminal) -> Exit {
+pub(super) fn bench(out: Option<&Path>, isa: Isa, terminal: &Terminal) -> Exit {
     out.map_or(Ok(()), |out| {
         ours::check_all(out, "steps", ours::FIGURE).and(ours::check(&out.join(LATEST)))
     })?;
     let _claim = out.map(files::claim_folder).transpose()?;
-    let mut report = Report::default();
-    report.add_timings("steps", &timing::standard(terminal)?)?;
+    let mut report = Report::new(isa);
+    report.add_timings("steps", &timing::standard(isa, terminal)?)?;
     terminal.print(&report.text());
     out.map_or(Ok(()), |out| report.write(out)).and(FINE)
 }

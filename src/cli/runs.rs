@@ -10,7 +10,7 @@ use crate::output::{ours, plot::Figure};
 use crate::run::session::{Changes, Limits, Session};
 use crate::run::{Monitor, compare, converge, outcome::Outcome, summary::Summary};
 use crate::solver::error::Short;
-use crate::{Mode, Variant, lanes};
+use crate::{Mode, Variant};
 use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -59,6 +59,7 @@ pub(super) fn resume(args: &ResumeArgs, terminal: &Terminal) -> Exit {
     let signal = signals::catch()?;
     let changes = Changes {
         threads: args.threads,
+        isa: args.isa,
         end_time: args.end_time,
         snapshot_interval: args.saving.snapshot_interval,
         checkpoint_interval: args.saving.checkpoint_interval,
@@ -176,9 +177,9 @@ pub(super) fn converge(args: &ConvergeArgs, terminal: &Terminal) -> Exit {
         variants.iter().map(|&variant| Outcome::compute(case, variant, None, terminal)).collect()
     })?;
     let mut table = Table::new("convergence");
-    levels
-        .iter()
-        .for_each(|level| table.push(level.row().into_iter().chain([("isa", Cell::text(lanes::isa()))])));
+    levels.iter().for_each(|level| {
+        table.push(level.row().into_iter().chain([("isa", Cell::text(case.settings.isa.label()))]))
+    });
     let figure = converge::figure(
         &format!("{}: convergence at t = {}", case.name, Short(case.end_time)),
         &levels,
@@ -193,7 +194,7 @@ fn present(args: &CaseArgs, case: &Case, table: &Table, figure: &Figure, termina
         "{}; {} on {}, {} thread(s)\n",
         figure.title,
         case.settings.backend,
-        lanes::isa(),
+        case.settings.isa.label(),
         case.settings.thread_count()
     );
     terminal.print(&if args.json {

@@ -12,8 +12,12 @@ const UNPRINTED: [&str; 6] =
     ["isa", "kernel", "paper_l1_order", "paper_linf_order", "over_scd_low", "over_scd_high"];
 
 pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
-    let machine =
-        Options { threads: args.machine.threads, backend: args.machine.backend, ..Options::default() };
+    let machine = Options {
+        threads: args.machine.threads,
+        backend: args.machine.backend,
+        isa: args.machine.isa,
+        ..Options::default()
+    };
     let studies = match &args.studies[..] {
         [] => Study::built_in(&machine)?,
         named => named.iter().map(|name| Study::load(name, &machine)).collect::<Result<_>>()?,
@@ -23,6 +27,7 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
     command.extend(studies.iter().take(args.studies.len()).map(|study| study.name.clone()));
     command.extend(args.full.then(|| "--full".into()));
     command.extend(args.machine.backend.map(|backend| format!("--backend {backend}")));
+    command.extend(args.machine.isa.map(|isa| format!("--isa {isa}")));
     command.extend(args.machine.threads.map(|threads| format!("--threads {threads}")));
     let request = Request { studies, full: args.full, out: &args.out, command: command.join(" ") };
 

@@ -1,10 +1,11 @@
 //! The projection and WENO kernels over a program's own struct-of-arrays data, of any length.
 //!
+//! A `backend` is a [`Backend`](crate::Backend), or one held to an instruction set by its `on`.
 //! Every function panics unless all of its slices have the same length.
 
 use super::{AlongAxis, Weights, dot};
 use super::{Basis, Characteristic, Frame, Gas, Linearisation, Parabola, Rotated, State, Weno};
-use crate::lanes::{Backend, Job, Lanes, MAX_WIDTH};
+use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH};
 
 /// The direction of the eigenvectors in each cell.
 #[derive(Clone, Copy, Debug)]
@@ -18,7 +19,7 @@ pub enum Normals<'a, const D: usize> {
 /// The eigenvectors of an array of cells. See [`Characteristic`] for the order of the waves.
 #[derive(Clone, Debug)]
 pub struct Eigenvectors<'a, const D: usize> {
-    backend: Backend,
+    backend: Engine,
     velocity: [Vec<f64>; D],
     scalars: [Vec<f64>; 5],
     normals: Normals<'a, D>,
@@ -26,7 +27,12 @@ pub struct Eigenvectors<'a, const D: usize> {
 
 impl<'a, const D: usize> Eigenvectors<'a, D> {
     /// Linearises about `states`. Panics if an axis is out of range or a normal is not of unit length.
-    pub fn new(backend: Backend, gas: Gas, states: State<&[f64], D>, normals: Normals<'a, D>) -> Self {
+    pub fn new(
+        backend: impl Into<Engine>,
+        gas: Gas,
+        states: State<&[f64], D>,
+        normals: Normals<'a, D>,
+    ) -> Self {
         let len = states.rho.len();
         same_length(len, states.iter().map(|s| s.len()));
         match normals {
@@ -42,7 +48,7 @@ impl<'a, const D: usize> Eigenvectors<'a, D> {
         let about: Vec<_> =
             (0..len).map(|i| Linearisation::new(gas, State::<_, D>::from_fn(|k| states[k][i]))).collect();
         Self {
-            backend,
+            backend: backend.into(),
             velocity: std::array::from_fn(|a| about.iter().map(|l| l.velocity[a]).collect()),
             scalars: std::array::from_fn(|s| about.iter().map(|l| l.scalars[s]).collect()),
             normals,
@@ -79,24 +85,29 @@ impl<'a, const D: usize> Eigenvectors<'a, D> {
 
 /// Blends one field along an axis. `differences` are the averages of the cells at -2, -1, 1 and
 /// 2, minus that of the cell itself.
-pub fn weno(backend: Backend, weno: Weno, differences: [&[f64]; 4], blended: Parabola<&mut [f64]>) {
+pub fn weno(backend: impl Into<Engine>, weno: Weno, differences: [&[f64]; 4], blended: Parabola<&mut [f64]>) {
     blend::<false>(backend, weno, differences, blended);
 }
 
 /// The same with fifth-order WENO-Z weights.
-pub fn weno5z(backend: Backend, weno: Weno, differences: [&[f64]; 4], blended: Parabola<&mut [f64]>) {
+pub fn weno5z(
+    backend: impl Into<Engine>,
+    weno: Weno,
+    differences: [&[f64]; 4],
+    blended: Parabola<&mut [f64]>,
+) {
     blend::<true>(backend, weno, differences, blended);
 }
 
 fn blend<const FIFTH: bool>(
-    backend: Backend,
+    backend: impl Into<Engine>,
     weno: Weno,
     differences: [&[f64]; 4],
     blended: Parabola<&mut [f64]>,
 ) {
     let len = blended.slope.len();
     same_length(len, differences.map(<[f64]>::len).into_iter().chain([blended.curvature.len()]));
-    backend.dispatch(Over(len, Blend::<FIFTH> { weights: Weights::new(weno), differences, blended }));
+    backend.into().dispatch(Over(len, Blend::<FIFTH> { weights: Weights::new(weno), differences, blended }));
 }
 
 fn same_length(len: usize, lengths: impl IntoIterator<Item = usize>) {

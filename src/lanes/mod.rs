@@ -2,14 +2,19 @@
 //!
 //! All of the solver's `unsafe` code is in this module.
 
-#[cfg(all(target_arch = "x86_64", any(test, not(all(target_feature = "avx2", target_feature = "fma")))))]
-mod avx2;
 pub(crate) mod counting;
+#[cfg(target_arch = "x86_64")]
+mod detected;
+mod engine;
+mod one_lane;
 mod portable;
 pub(crate) mod prefetch;
 mod scalar;
 pub(crate) mod window;
 
+#[cfg(test)]
+pub(crate) use engine::on_every_backend;
+pub use engine::{Backend, Engine, Isa, Unavailable, isa};
 use std::ops::{Add, BitAnd, Div, Mul, Sub};
 
 /// The most lanes of any backend.
@@ -29,6 +34,9 @@ pub trait Lanes:
 {
     /// The number of lanes.
     const WIDTH: usize;
+    /// Whether loops should be shaped for the compiler to vectorise them.
+    #[doc(hidden)]
+    const AUTO_VECTORISED: bool = Self::WIDTH == 1;
     /// One truth value per lane.
     type Mask: Copy + BitAnd<Output = Self::Mask>;
 
@@ -75,90 +83,8 @@ fn align_stack() {
     std::hint::black_box(&mut Line(0));
 }
 
-named_enum! {
-    /// Which implementation of [`Lanes`] runs the kernels.
-    #[derive(Default)]
-    pub enum Backend("backend") {
-        /// The widest vectors that the build or the CPU offers.
-        #[default]
-        Simd = "simd",
-        /// One cell at a time, with the same algebra and instruction set.
-        Scalar = "scalar",
-    }
-}
-
-/// Work that is generic over the lanes, for [`Backend::dispatch`] to run.
+/// Work that is generic over the lanes, for [`Engine::dispatch`] to run.
 pub(crate) trait Job {
     type Output;
     fn run<V: Lanes>(self) -> Self::Output;
-}
-
-#[cfg(target_feature = "avx512f")]
-type Widest = wide::f64x8;
-#[cfg(not(target_feature = "avx512f"))]
-type Widest = wide::f64x4;
-
-const BUILT_WITH_AVX2: bool = cfg!(all(target_feature = "avx2", target_feature = "fma"));
-
-/// Whether the CPU has AVX2 and FMA although the build did not assume them.
-fn upgraded_at_run_time() -> bool {
-    #[cfg(all(target_arch = "x86_64", not(all(target_feature = "avx2", target_feature = "fma"))))]
-    if avx2::available() {
-        return true;
-    }
-    false
-}
-
-impl Backend {
-    pub(crate) fn dispatch<J: Job>(self, job: J) -> J::Output {
-        #[cfg(all(target_arch = "x86_64", not(all(target_feature = "avx2", target_feature = "fma"))))]
-        if avx2::available() {
-            return avx2::dispatch(self, job);
-        }
-        match self {
-            Self::Simd => job.run::<Widest>(),
-            Self::Scalar => job.run::<f64>(),
-        }
-    }
-
-    /// How many cells this backend computes at once.
-    pub fn width(self) -> usize {
-        struct Width;
-        impl Job for Width {
-            type Output = usize;
-            fn run<V: Lanes>(self) -> usize {
-                V::WIDTH
-            }
-        }
-        self.dispatch(Width)
-    }
-}
-
-/// The instruction set that the kernels use in this process, such as `avx2+fma`.
-pub fn isa() -> &'static str {
-    if cfg!(target_feature = "avx512f") {
-        "avx512"
-    } else if BUILT_WITH_AVX2 || upgraded_at_run_time() {
-        "avx2+fma"
-    } else if cfg!(target_feature = "avx") {
-        "avx"
-    } else if cfg!(target_feature = "sse2") {
-        "sse2"
-    } else if cfg!(target_feature = "neon") {
-        "neon"
-    } else {
-        "generic"
-    }
-}
-
-/// Runs the job on every backend that this CPU can execute, whichever the build would pick.
-#[cfg(test)]
-pub(crate) fn on_every_backend<J: Job + Clone>(job: J) -> Vec<J::Output> {
-    let mut outputs = vec![job.clone().run::<f64>(), job.clone().run::<wide::f64x8>()];
-    #[cfg(target_arch = "x86_64")]
-    if avx2::available() {
-        outputs.extend(Backend::ALL.iter().map(|&b| avx2::dispatch(b, job.clone())));
-    }
-    outputs.push(job.run::<wide::f64x4>());
-    outputs
 }

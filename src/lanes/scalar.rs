@@ -57,6 +57,26 @@ macro_rules! one_lane {
 }
 pub(super) use one_lane;
 
+/// The four operators of a type that wraps a number.
+macro_rules! operators {
+    ([$($generics:tt)*] $type:ty) => {
+        $crate::lanes::scalar::operators!([$($generics)*] $type, Add add);
+        $crate::lanes::scalar::operators!([$($generics)*] $type, Sub sub);
+        $crate::lanes::scalar::operators!([$($generics)*] $type, Mul mul);
+        $crate::lanes::scalar::operators!([$($generics)*] $type, Div div);
+    };
+    ([$($generics:tt)*] $type:ty, $trait:ident $method:ident) => {
+        impl<$($generics)*> std::ops::$trait for $type {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                Self(std::ops::$trait::$method(self.0, other.0))
+            }
+        }
+    };
+}
+pub(super) use operators;
+
 one_lane!(f64, std::convert::identity::<f64>, std::convert::identity::<f64>, {
     #[inline(always)]
     fn mul_add(self, b: Self, c: Self) -> Self {

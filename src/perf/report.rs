@@ -8,7 +8,7 @@ use crate::output::plot::{Axis, Bar, Content, Figure, Panel, Style};
 use crate::output::table::{Cell, Digits, Table};
 use crate::published::Published;
 use crate::workloads::{Implementation, Kernel, Label, Operations};
-use crate::{Backend, Mode, Variant, lanes};
+use crate::{Backend, Isa, Mode, Variant};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -21,6 +21,8 @@ pub struct Report {
     pub(crate) tables: Vec<Table>,
     pub(crate) figures: Vec<Figure>,
     timings: BTreeMap<String, Spread>,
+    /// Of the timings whose labels name no other.
+    isa: Isa,
 }
 
 fn nanoseconds(value: impl Into<Option<f64>>) -> Cell {
@@ -32,6 +34,10 @@ fn ratio(value: Option<f64>) -> Cell {
 }
 
 impl Report {
+    pub(crate) fn new(isa: Isa) -> Self {
+        Self { isa, ..Self::default() }
+    }
+
     /// Adds a table of timings, and a figure with a panel for each kernel and data.
     pub fn add_timings(&mut self, name: &str, timings: &[Timing]) -> Result<()> {
         let paper = Published::paper_times()?;
@@ -73,7 +79,13 @@ impl Report {
                         String::new()
                     }),
                 ),
-                ("isa", Cell::text(lanes::isa())),
+                (
+                    "isa",
+                    Cell::text(
+                        if let Implementation::Narrowed(isa) = implementation { isa } else { &self.isa }
+                            .label(),
+                    ),
+                ),
             ]);
             self.timings.insert(timing.label.to_string(), spread);
         }
@@ -91,7 +103,7 @@ impl Report {
             .map(bars)
             .collect();
         let title =
-            format!("Cost per cell: median and quartiles ({}, {})", crate::machine::cpu(), lanes::isa());
+            format!("Cost per cell: median and quartiles ({}, {})", crate::machine::cpu(), self.isa.label());
         self.figures.push(Figure { name: name.into(), title, panels });
         Ok(())
     }
@@ -114,7 +126,7 @@ impl Report {
                 ("high", ratio(Some(spread.high))),
                 ("first_ns", nanoseconds(above.spread().median)),
                 ("second_ns", nanoseconds(below.spread().median)),
-                ("isa", Cell::text(lanes::isa())),
+                ("isa", Cell::text(self.isa.label())),
             ]);
         }
         self.tables.push(table);
@@ -140,14 +152,14 @@ impl Report {
                     .into_iter()
                     .chain(columns(counts, 1.0, 1))
                     .chain(times)
-                    .chain([("isa", Cell::text(lanes::isa()))]),
+                    .chain([("isa", Cell::text(self.isa.label()))]),
             );
         }
         rates.push(
             [("unit", Cell::text("ns per lane"))]
                 .into_iter()
                 .chain(columns(&seconds_each, 1e9, 3))
-                .chain([("isa", Cell::text(lanes::isa()))]),
+                .chain([("isa", Cell::text(self.isa.label()))]),
         );
         self.tables.extend([limit, rates]);
     }
@@ -161,12 +173,17 @@ impl Report {
             .iter()
             .map(|table| format!("\n{}\n{}", table.name, narrow(table).terminal()))
             .collect();
-        format!("{}, {}; a step's cost is per cell and stage\n{tables}", crate::machine::cpu(), lanes::isa())
+        format!(
+            "{}, {}; a step's cost is per cell and stage\n{tables}",
+            crate::machine::cpu(),
+            self.isa.label()
+        )
     }
 
     /// Writes the tables, the figures, and the timings for `rcd perf record`.
     pub fn write(&self, folder: &Path) -> Result<()> {
-        let record = Record::now(self.timings.clone());
+        let mut record = Record::now(self.timings.clone());
+        record.isa = self.isa.label().into();
         self.tables.iter().try_for_each(|table| table.write_csv(folder))?;
         self.figures.iter().try_for_each(|figure| figure.write(folder, &self.tables))?;
         files::write(&folder.join(LATEST), &files::to_json(&record))

@@ -4,7 +4,7 @@ use crate::case::{Case, Options};
 use crate::error::{Error, Result};
 use crate::run::Monitor;
 use crate::workloads::{Label, Sample, Workload};
-use crate::{Backend, Mode, Variant};
+use crate::{Backend, Isa, Mode, Variant};
 use serde::{Deserialize, Serialize};
 use std::time::Instant;
 
@@ -80,12 +80,13 @@ pub(crate) fn interleaved_with(
     timings
 }
 
-fn case_at(case: &str, cells: &str, time: f64) -> Result<Case> {
+fn case_at(case: &str, cells: &str, time: f64, isa: Isa) -> Result<Case> {
     Case::load(
         case,
         &Options {
             cells: Some(cells.parse().map_err(Error::Input)?),
             end_time: Some(time),
+            isa: Some(isa),
             ..Options::default()
         },
     )
@@ -93,7 +94,7 @@ fn case_at(case: &str, cells: &str, time: f64) -> Result<Case> {
 
 /// A built-in case on a grid, at a time.
 pub fn sample<const D: usize>(case: &str, cells: &str, time: f64) -> Result<Sample<D>> {
-    sample_of(&case_at(case, cells, time)?)
+    sample_of(&case_at(case, cells, time, Isa::Auto)?)
 }
 
 fn sample_of<const D: usize>(case: &Case) -> Result<Sample<D>> {
@@ -115,10 +116,10 @@ pub(crate) fn steps(case: &Case, variants: &[Variant], backends: &[Backend]) -> 
 }
 
 /// The whole step of every mode and backend, on the paper's vortex and on a 3D wave.
-pub(crate) fn standard(monitor: &dyn Monitor) -> Result<Vec<Timing>> {
+pub(crate) fn standard(isa: Isa, monitor: &dyn Monitor) -> Result<Vec<Timing>> {
     let mut timings = Vec::new();
     for (case, rounds) in
-        [(case_at("vortex", "200x200", 0.05)?, 31), (case_at("wave-3d", "64x32x32", 0.005)?, 7)]
+        [(case_at("vortex", "200x200", 0.05, isa)?, 21), (case_at("wave-3d", "64x32x32", 0.005, isa)?, 5)]
     {
         monitor.begin(&format!("timing {} {}", case.name, case.cells));
         let mut modes: Vec<_> = Mode::available(case.dimensions()).map(Variant::from).collect();

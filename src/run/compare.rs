@@ -51,7 +51,7 @@ pub(crate) fn compare(
                 .chain(&others)
                 .map(|m| (m.column().0, Cell::number(m.of(run, &runs, None), m.column().1))),
         );
-        row.push(("isa", Cell::text(crate::lanes::isa())));
+        row.push(("isa", Cell::text(case.settings.isa.label())));
         table.push(row);
     }
     let title = format!("{}, {} cells, t = {}", case.name, case.cells, Short(first.progress.time));

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::output::flow::Scalar;
 use crate::output::plot::{Figure, Style};
 use crate::solver::error::Short;
-use crate::{Norms, Variant, lanes};
+use crate::{Backend, Isa, Norms, Variant};
 use std::path::Path;
 use std::time::Instant;
 
@@ -25,6 +25,7 @@ pub(crate) struct Limits<'a> {
 #[derive(Clone, Copy)]
 pub(crate) struct Changes {
     pub threads: Option<usize>,
+    pub isa: Option<Isa>,
     pub end_time: Option<f64>,
     pub snapshot_interval: Option<f64>,
     pub checkpoint_interval: Option<f64>,
@@ -54,7 +55,7 @@ impl Session {
             seconds: 0.0,
             checkpoint_interval,
             snapshots: Vec::new(),
-            isa: lanes::isa().into(),
+            isa: case.settings.isa.label().into(),
         };
         let folder = out.map(|path| Folder::create(path, overwrite)).transpose()?;
         let history = History::new(case.dimensions(), case.end_time / simulation.next_time());
@@ -64,7 +65,7 @@ impl Session {
     }
 
     pub fn resume(path: &Path, changes: Changes, monitor: &dyn Monitor) -> Result<Self> {
-        let Changes { threads, end_time, snapshot_interval, checkpoint_interval } = changes;
+        let Changes { threads, isa, end_time, snapshot_interval, checkpoint_interval } = changes;
         let (folder, file, Checkpoint { mut header, history, field }) = Folder::open(path)?;
         if let Some(end_time) = end_time.filter(|&end| end < header.progress.time) {
             return Err(Error::Input(format!(
@@ -73,16 +74,19 @@ impl Session {
             )));
         }
         let blame = |error| Error::in_file(&file, error);
+        // A pinned instruction set holds where it can.
+        let pinned = header.options.isa.take().filter(|&isa| Backend::default().on(isa).is_ok());
         let case = Case::parse(header.case.clone(), &header.options).map_err(blame)?;
+        header.options.isa = isa.or(pinned);
         header.options.end_time = end_time.or(header.options.end_time);
         header.options.snapshot_interval = snapshot_interval.or(header.options.snapshot_interval);
         header.checkpoint_interval = checkpoint_interval.unwrap_or(header.checkpoint_interval);
         let case = case.with(|options| *options = Options { threads, ..header.options.clone() })?;
-        if header.isa != lanes::isa() {
+        if header.isa != case.settings.isa.label() {
             monitor.warn(&format!(
                 "the run began on {} and continues on {}, so rounding may differ",
                 header.isa,
-                lanes::isa()
+                case.settings.isa.label()
             ));
         }
         let simulation = simulation::start(&case, Some((field, header.progress))).map_err(blame)?;
@@ -187,7 +191,7 @@ impl Log {
             reconstruction: case.settings.reconstruction,
             flux: case.settings.flux,
             backend: case.settings.backend,
-            isa: lanes::isa(),
+            isa: case.settings.isa.label(),
             threads: case.settings.thread_count(),
             cells: case.cells.0.clone(),
             steps: progress.steps,

@@ -2,7 +2,7 @@
 
 use super::{Error, units::EPSILON_RANGE};
 use crate::kernels::Weno;
-use crate::lanes::Backend;
+use crate::lanes::{Backend, Engine, Isa};
 
 named_enum! {
     /// In which variables a cell is reconstructed.
@@ -92,6 +92,8 @@ pub struct Settings {
     pub flux: Flux,
     /// Vector or scalar kernels.
     pub backend: Backend,
+    /// Their instruction set.
+    pub isa: Isa,
     /// The number of threads; `None` is one per core. It changes no bit of the result.
     pub threads: Option<usize>,
     /// The Courant number.
@@ -125,6 +127,7 @@ impl Settings {
             reconstruction: Reconstruction::default(),
             flux: Flux::default(),
             backend: Backend::default(),
+            isa: Isa::Auto,
             threads: None,
             cfl: 0.8,
             dt: None,
@@ -137,6 +140,10 @@ impl Settings {
     /// The number of threads that will be used.
     pub fn thread_count(&self) -> usize {
         self.threads.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from))
+    }
+
+    pub(crate) fn engine(&self) -> Result<Engine, Error> {
+        self.backend.on(self.isa).map_err(|e| Error::Invalid(e.to_string()))
     }
 
     pub(crate) fn has_absolute_epsilon(&self) -> bool {
@@ -155,6 +162,6 @@ impl Settings {
         if Mode::available(dimensions).all(|mode| mode != self.mode) {
             return Err(Error::Invalid(format!("mode {} needs a case with a z axis", self.mode)));
         }
-        Ok(())
+        self.engine().map(drop)
     }
 }

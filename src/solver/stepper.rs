@@ -73,7 +73,7 @@ pub struct Solver<const D: usize> {
 impl<const D: usize> Solver<D> {
     /// Checks the problem and the settings, and samples the initial data.
     pub fn new(problem: &Problem<D>, settings: &Settings) -> Result<Self, Error> {
-        Self::build(problem, settings, passes(settings.backend, problem.is_flat()), None)
+        Self::build(problem, settings, passes(settings.engine()?, problem.is_flat()), None)
     }
 
     /// Continues a run from its field and progress, to the same bits as if it had never stopped.
@@ -86,7 +86,7 @@ impl<const D: usize> Solver<D> {
         if field.grid() != &problem.grid {
             return Err(Error::Invalid("the field to resume from is on another grid".into()));
         }
-        Self::build(problem, settings, passes(settings.backend, problem.is_flat()), Some((field, progress)))
+        Self::build(problem, settings, passes(settings.engine()?, problem.is_flat()), Some((field, progress)))
     }
 
     /// About how many bytes a solver on this grid takes.

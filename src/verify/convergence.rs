@@ -106,7 +106,7 @@ pub(super) fn findings(
             "{}: error against time spent ({} threads, {})",
             case.name,
             case.settings.thread_count(),
-            crate::lanes::isa()
+            case.settings.isa.label()
         ),
         panels: vec![Panel::series("", Axis::log("seconds"), Axis::log("L1 error in density"), cost)],
     });

@@ -54,7 +54,7 @@ pub(crate) struct Provenance {
 
 impl Provenance {
     pub fn new(command: &str, settings: &crate::Settings) -> Self {
-        let (version, isa) = (env!("CARGO_PKG_VERSION").into(), crate::lanes::isa().into());
+        let (version, isa) = (env!("CARGO_PKG_VERSION").into(), settings.isa.label().into());
         Self {
             version,
             cpu: crate::machine::cpu(),

@@ -156,7 +156,7 @@ impl<'a> Runner<'a> {
             plan.rounds,
             self.monitor,
         );
-        let mut report = Report::default();
+        let mut report = Report::new(case.settings.isa);
         report.add_timings("timing", &timings)?;
         let mut findings = Findings { tables: report.tables, figures: report.figures, ..Findings::default() };
         for timing in &timings {

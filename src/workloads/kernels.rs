@@ -3,12 +3,13 @@
 use super::{Implementation, Kernel, Sample, Workload};
 use crate::kernels::batch::{self, Eigenvectors, Normals};
 use crate::kernels::{Parabola, Weno};
+use crate::lanes::Engine;
 use crate::solver::modes::{Scheme, Tracer};
 use crate::solver::passes::{FluxWork, Upcoming, passes};
 use crate::solver::rows::{BLOCK, StateRow};
 use crate::solver::{signed, units::Scales};
 use crate::textbook::{self, Block, Cells};
-use crate::{Backend, Direction, Flux, Mode, Reconstruction, Settings, State, Variant};
+use crate::{Direction, Flux, Isa, Mode, Reconstruction, Settings, State, Variant};
 use std::array::from_fn;
 use std::hint::black_box;
 
@@ -21,11 +22,13 @@ pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
     assert!(nx <= BLOCK);
     let row = Row::busiest(sample);
     let mut add = |kernel, variant: Variant, cells, make: &dyn Fn(Implementation) -> Call| {
-        all.extend(Implementation::ALL.map(|how| Workload {
-            label: sample.label(kernel, variant, how),
-            cells,
-            run: make(how),
-        }));
+        all.extend(
+            Implementation::kernels().into_iter().chain([Implementation::Textbook]).map(|how| Workload {
+                label: sample.label(kernel, variant, how),
+                cells,
+                run: make(how),
+            }),
+        );
     };
     let settings = |variant: Variant| variant.applied_to(Settings::default());
     for variant in Direction::ALL.iter().map(|&direction| direction.into()) {
@@ -52,8 +55,8 @@ pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
     all
 }
 
-fn scheme(sample: &Sample<2>, settings: Settings, backend: Backend) -> Scheme<2> {
-    Scheme::new(passes(backend, false), &sample.problem, &settings, Scales::of(&sample.field))
+fn scheme(sample: &Sample<2>, settings: Settings, engine: Engine) -> Scheme<2> {
+    Scheme::new(passes(engine, false), &sample.problem, &settings, Scales::of(&sample.field))
 }
 
 fn over_field<const DIRECTION_ONLY: bool>(
@@ -63,7 +66,7 @@ fn over_field<const DIRECTION_ONLY: bool>(
 ) -> Call {
     let (field, gamma, grid) = (sample.field.clone(), sample.problem.gas.gamma, sample.problem.grid);
     let ([nx, ny], spacing) = (signed(grid.cells()), grid.spacing());
-    let Implementation::Kernels(backend) = how else {
+    let Some(engine) = how.engine(Isa::Auto) else {
         let averages = Cells::new(&field);
         return Box::new(move || {
             for block in (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])).map(|cell| averages.around(cell))
@@ -76,7 +79,7 @@ fn over_field<const DIRECTION_ONLY: bool>(
             }
         });
     };
-    let (scheme, mut buffers) = (scheme(sample, settings, backend), Tracer::new());
+    let (scheme, mut buffers) = (scheme(sample, settings, engine), Tracer::new());
     let pass = if DIRECTION_ONLY { Tracer::orient } else { Tracer::run };
     Box::new(move || {
         (0..ny).for_each(|j| {
@@ -125,7 +128,7 @@ impl<'a> Row<'a> {
             }))],
         };
         let input = State::from_fn(|k| self.array(|block| block.at(1, 0)[k] - block.at(0, 0)[k]));
-        let Implementation::Kernels(backend) = how else {
+        let Some(engine) = how.engine(Isa::Auto) else {
             let job = |(normals, i): (&Normals<2>, usize)| {
                 let normal = from_fn(|a| match normals {
                     Normals::Axis(axis) => f64::from(a == *axis),
@@ -141,7 +144,7 @@ impl<'a> Row<'a> {
         };
         let states = State::from_fn(|k| self.array(|block| block.at(0, 0)[k]));
         let bases: Vec<_> =
-            normals.into_iter().map(|normals| Eigenvectors::new(backend, gas, states, normals)).collect();
+            normals.into_iter().map(|normals| Eigenvectors::new(engine, gas, states, normals)).collect();
         let mut output: [Vec<f64>; 4] = from_fn(|_| vec![0.0; len]);
         let project = if LEFT { Eigenvectors::left } else { Eigenvectors::right };
         Box::new(move || {
@@ -157,7 +160,7 @@ impl<'a> Row<'a> {
         let (d, len) =
             ([-2, -1, 1, 2].map(|i| self.array(|block| block.at(i, 0)[0] - block.at(0, 0)[0])), self.len);
         let weno = black_box(Weno::default());
-        let Implementation::Kernels(backend) = how else {
+        let Some(engine) = how.engine(Isa::Auto) else {
             let cells = (0..len).map(|i| d.map(|d| d[i])).collect();
             return match reconstruction {
                 Reconstruction::Weno3 => repeat(cells, move |d| textbook::weno(weno, *d)),
@@ -167,7 +170,7 @@ impl<'a> Row<'a> {
         let blend = if reconstruction == Reconstruction::Weno3 { batch::weno } else { batch::weno5z };
         let (mut slope, mut curvature) = (vec![0.0; len], vec![0.0; len]);
         Box::new(move || {
-            blend(backend, weno, d, black_box(Parabola { slope: &mut slope, curvature: &mut curvature }))
+            blend(engine, weno, d, black_box(Parabola { slope: &mut slope, curvature: &mut curvature }))
         })
     }
 
@@ -175,7 +178,7 @@ impl<'a> Row<'a> {
     fn flux(&self, flux: Flux, how: Implementation) -> Call {
         let (gas, len, settings) =
             (self.sample.problem.gas, self.len, Settings { flux, ..Settings::default() });
-        let Implementation::Kernels(backend) = how else {
+        let Some(engine) = how.engine(Isa::Auto) else {
             let traces = |i| {
                 textbook::reconstruct(gas.gamma, &settings, self.sample.problem.grid.spacing(), self.block(i))
             };
@@ -183,7 +186,7 @@ impl<'a> Row<'a> {
             return repeat(faces, move |(below, above)| textbook::flux(flux, gas.gamma, 0, *below, *above));
         };
         let (scheme, mut buffers, mut out) =
-            (scheme(self.sample, settings, backend), Tracer::new(), StateRow::BLANK);
+            (scheme(self.sample, settings, engine), Tracer::new(), StateRow::BLANK);
         buffers.run(&scheme, self.sample.field.window([-1, self.j], len + 1), len + 1);
         Box::new(move || {
             let sides = [&*buffers.traces[0][1], &buffers.traces[0][0]];

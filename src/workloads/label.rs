@@ -1,6 +1,7 @@
 //! What a benchmark is.
 
-use crate::{Backend, Variant};
+use crate::lanes::Engine;
+use crate::{Backend, Isa, Variant};
 use std::fmt;
 
 named_enum! {
@@ -28,18 +29,42 @@ named_enum! {
 pub enum Implementation {
     /// The kernels.
     Kernels(Backend),
+    /// The hand-vectorised ones, held to a narrower instruction set.
+    Narrowed(Isa),
     /// Dense matrices, one cell at a time.
     Textbook,
 }
 
+impl From<Backend> for Implementation {
+    fn from(backend: Backend) -> Self {
+        Self::Kernels(backend)
+    }
+}
+
 impl Implementation {
-    /// Fastest first.
-    pub const ALL: [Self; 3] = [Self::Kernels(Backend::Simd), Self::Kernels(Backend::Scalar), Self::Textbook];
+    /// Every way to run the kernels here, widest first.
+    pub fn kernels() -> Vec<Self> {
+        let mut all: Vec<Self> = Backend::ALL.iter().map(|&backend| backend.into()).collect();
+        if Isa::available().take(2).eq([Isa::Avx512, Isa::Avx2]) {
+            all.insert(1, Self::Narrowed(Isa::Avx2));
+        }
+        all
+    }
+
+    /// What runs it, given the instruction set unless it names its own. The textbook needs none.
+    pub(crate) fn engine(self, isa: Isa) -> Option<Engine> {
+        match self {
+            Self::Kernels(backend) => backend.on(isa).ok(),
+            Self::Narrowed(isa) => Backend::Simd.on(isa).ok(),
+            Self::Textbook => None,
+        }
+    }
 
     /// The last part of a workload's name.
     pub fn name(self) -> &'static str {
         match self {
             Self::Kernels(backend) => backend.name(),
+            Self::Narrowed(isa) => isa.name(),
             Self::Textbook => "textbook",
         }
     }

@@ -2,7 +2,7 @@
 
 use super::{Operations, Sample};
 use crate::lanes::counting::{Counted, count};
-use crate::lanes::{Job, Lanes};
+use crate::lanes::{Engine, Job, Lanes};
 use crate::solver::{Error, passes::Select};
 use crate::{Backend, Settings, Solver, Variant};
 use std::hint::black_box;
@@ -20,7 +20,7 @@ pub fn operations(sample: &Sample<2>, variant: impl Into<Variant>) -> Result<Ope
 
 /// The least time per lane of each kind of operation, when nothing else competes for its unit.
 pub fn seconds_per_operation() -> Operations {
-    Backend::Simd.dispatch(Rates)
+    Engine::from(Backend::Simd).dispatch(Rates)
 }
 
 struct Rates;

@@ -10,7 +10,7 @@ pub use label::{Implementation, Kernel, Label};
 pub use limit::{operations, seconds_per_operation};
 
 use crate::solver::{Error, Progress};
-use crate::{Backend, Field, Mode, Problem, Settings, Solver, Variant, textbook};
+use crate::{Field, Mode, Problem, Settings, Solver, Variant, textbook};
 use std::hint::black_box;
 
 /// One call that can be repeated with the same data.
@@ -80,22 +80,22 @@ impl<const D: usize> Sample<D> {
     pub fn step(
         &self,
         variant: impl Into<Variant>,
-        backend: Backend,
+        how: impl Into<Implementation>,
         threads: usize,
     ) -> Result<Workload, Error> {
-        self.steps(variant, backend, threads, 1)
+        self.steps(variant, how, threads, 1)
     }
 
     /// That step several times in a row, with the threads awake between them as in a run.
     pub fn steps(
         &self,
         variant: impl Into<Variant>,
-        backend: Backend,
+        how: impl Into<Implementation>,
         threads: usize,
         count: usize,
     ) -> Result<Workload, Error> {
-        let label = Label { threads, ..self.label(Kernel::Step, variant, Implementation::Kernels(backend)) };
-        let run = self.stepper(&label, backend, count)?;
+        let label = Label { threads, ..self.label(Kernel::Step, variant, how.into()) };
+        let run = self.stepper(&label, count)?;
         Ok(Workload { label, cells: count * self.cell_stages(), run: Box::new(run) })
     }
 
@@ -103,12 +103,11 @@ impl<const D: usize> Sample<D> {
     pub fn steps_apart(
         &self,
         variant: impl Into<Variant>,
-        backend: Backend,
+        how: impl Into<Implementation>,
         count: usize,
     ) -> Result<Workload, Error> {
-        let label = self.label(Kernel::Step, variant, Implementation::Kernels(backend));
-        let (mut first, mut second) =
-            (self.stepper(&label, backend, count)?, self.stepper(&label, backend, count)?);
+        let label = self.label(Kernel::Step, variant, how.into());
+        let (mut first, mut second) = (self.stepper(&label, count)?, self.stepper(&label, count)?);
         let run = Box::new(move || {
             std::thread::scope(|scope| {
                 scope.spawn(&mut first);
@@ -122,14 +121,17 @@ impl<const D: usize> Sample<D> {
         })
     }
 
-    fn stepper(
-        &self,
-        label: &Label,
-        backend: Backend,
-        count: usize,
-    ) -> Result<impl FnMut() + Send + use<D>, Error> {
-        let settings =
-            Settings { backend, threads: Some(label.threads), ..label.variant.applied_to(self.settings) };
+    fn stepper(&self, label: &Label, count: usize) -> Result<impl FnMut() + Send + use<D>, Error> {
+        let engine = label
+            .implementation
+            .engine(self.settings.isa)
+            .ok_or_else(|| Error::Invalid(format!("{label} cannot run here")))?;
+        let settings = Settings {
+            backend: engine.backend(),
+            isa: engine.isa(),
+            threads: Some(label.threads),
+            ..label.variant.applied_to(self.settings)
+        };
         let mut solver = Solver::resume(&self.problem, &settings, self.field.clone(), self.progress)?;
         let step = |solver: &mut Solver<D>| black_box(solver.peek(solver.next_time())).is_some();
         if !step(&mut solver) {

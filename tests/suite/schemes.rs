@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use rcd_weno::kernels::{Hll, Hllc, LaxFriedrichs, RiemannSolver};
-use rcd_weno::{Boundary, Flux, Gas, Grid, Primitive, Problem, Settings, Variant};
+use rcd_weno::{Backend, Boundary, Flux, Gas, Grid, Isa, Primitive, Problem, Settings, Variant};
 
 #[test]
 fn rows_do_not_decouple_behind_a_strong_shock() {
@@ -84,4 +84,58 @@ fn the_choices_reach_a_run_by_every_way_and_survive_a_checkpoint() {
     sandbox.fails("run plain.toml --flux hllc --mode rcd/hll", 2, &["--flux", "rcd/hll"]);
     let settings = "hll/hybrid".parse::<Variant>().unwrap().applied_to(Settings::default());
     assert_eq!(Variant::of(&settings).to_string(), "hybrid/hll");
+}
+
+#[test]
+fn every_backend_and_instruction_set_agrees_in_every_dimension() {
+    fn check<const D: usize>(problem: &Problem<D>) {
+        for mut settings in modes(D).into_iter().flat_map(|s| {
+            ["weno3/llf", "weno5z/hllc", "hll"].map(|v| v.parse::<Variant>().unwrap().applied_to(s))
+        }) {
+            settings.backend = Backend::OneLane;
+            let expected = solve(problem, &settings, 3);
+            for (isa, &backend) in
+                Isa::available().flat_map(|isa| Backend::ALL.iter().map(move |backend| (isa, backend)))
+            {
+                (settings.isa, settings.backend) = (isa, backend);
+                assert!(
+                    distance(expected.field(), solve(problem, &settings, 3).field()) < 1e-11,
+                    "{settings:?}"
+                );
+            }
+        }
+    }
+    fn flow<const D: usize>(cells: [usize; D]) -> Problem<D> {
+        Problem::new(Grid::new([[0.0, 1.0]; D], cells).unwrap(), 1.0, Boundary::Wall, |x| {
+            let s: f64 = x.iter().zip([1.0, 0.7, 0.4]).map(|(x, slope)| x * slope).sum();
+            Primitive {
+                rho: 1.0 + s,
+                velocity: x.map(|x| 0.3 + x * s),
+                p: if s < 0.6 { 20.0 } else { 1.0 + s },
+            }
+        })
+    }
+    check(&flow([37, 1]));
+    check(&flow([21, 6]));
+    check(&flow([19, 5, 4]));
+}
+
+#[test]
+fn an_instruction_set_is_pinned_and_kept_or_refused() {
+    let sandbox = Sandbox::new();
+    for &isa in Isa::ALL {
+        let run = format!("run sod --cells 20 --steps 1 --isa {isa} --out out --overwrite");
+        if Backend::Simd.on(isa).is_ok() {
+            assert!(
+                sandbox.json(&run)["isa"] == isa.label() && sandbox.json("resume out")["isa"] == isa.label()
+            );
+        } else {
+            sandbox.fails(&run, 2, &["--isa", "choose from auto"]);
+        }
+    }
+    let widths: Vec<_> = [Isa::Avx512, Isa::Avx2]
+        .iter()
+        .filter_map(|&isa| Some(Backend::Simd.on(isa).ok()?.width()))
+        .collect();
+    assert!([8, 4].ends_with(&widths));
 }

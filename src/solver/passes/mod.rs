@@ -45,7 +45,7 @@ pub(crate) use advance::{Advance, FluxWork, Output, Survey, Upcoming, Update};
 pub(crate) use trace::{Decomposition, Trace};
 pub(crate) use weno::Work;
 
-use crate::lanes::{Backend, Job, Lanes, MAX_WIDTH};
+use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH};
 use std::any::Any;
 use std::marker::PhantomData;
 
@@ -59,14 +59,14 @@ pub(crate) trait Passes<const D: usize>: Trace<D> + Advance<D> + Sync {
 
 /// The passes of a backend, for a flow that varies along every axis or, if `flat`, along x alone.
 /// They are compiled in this crate, not again in each that uses it.
-pub(crate) fn passes<const D: usize>(backend: Backend, flat: bool) -> &'static dyn Passes<D> {
+pub(crate) fn passes<const D: usize>(engine: Engine, flat: bool) -> &'static dyn Passes<D> {
     #[inline(never)]
-    fn compiled(backend: Backend, flat: bool) -> (&'static dyn Passes<2>, &'static dyn Passes<3>) {
-        let plane = if flat { backend.dispatch(Select::<2, 1>) } else { backend.dispatch(Select::<2, 2>) };
-        (plane, backend.dispatch(Select::<3, 3>))
+    fn compiled(engine: Engine, flat: bool) -> (&'static dyn Passes<2>, &'static dyn Passes<3>) {
+        let plane = if flat { engine.dispatch(Select::<2, 1>) } else { engine.dispatch(Select::<2, 2>) };
+        (plane, engine.dispatch(Select::<3, 3>))
     }
     const { assert!(D == 2 || D == 3, "the solver has two or three dimensions") };
-    let (plane, space) = compiled(backend, flat);
+    let (plane, space) = compiled(engine, flat);
     let chosen: &dyn Any = if D == 2 { &plane } else { &space };
     *chosen.downcast_ref().expect("D is 2 or 3")
 }

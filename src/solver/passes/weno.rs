@@ -123,7 +123,7 @@ impl<const D: usize> Work<'_, D> {
     fn blend_conserved<V: Lanes, const A: usize>(&mut self, part: Range<usize>) {
         let (weights, cells, tile, span) =
             (&self.weights.conserved, self.cells, &mut *self.tile, part.clone());
-        if const { V::WIDTH > 1 } {
+        if const { !V::AUTO_VECTORISED } {
             with_order!(FIFTH = self.reconstruction => for_vectors!(i in span => {
                 reconstruct::blend::<V, _, D, A, FIFTH>(weights, &At(cells, i), &mut tile.slots::<V, D>(i));
             }));

@@ -1,0 +1,172 @@
+//! The choice of a backend and an instruction set.
+
+use super::{Job, Lanes, one_lane::OneLane};
+
+named_enum! {
+    /// Which implementation of [`Lanes`] runs the kernels. All have the same algebra.
+    #[derive(Default)]
+    pub enum Backend("backend") {
+        /// Vectors, written by hand.
+        #[default]
+        Simd = "simd",
+        /// One cell at a time, and whatever vectors the compiler makes of that.
+        Scalar = "scalar",
+        /// One cell at a time, with no packed arithmetic.
+        OneLane = "one-lane",
+    }
+}
+
+named_enum! {
+    /// An instruction set.
+    #[derive(Default)]
+    pub enum Isa("instruction set") {
+        /// The widest that this CPU has.
+        #[default]
+        Auto = "auto",
+        /// Eight lanes.
+        Avx512 = "avx512",
+        /// Four lanes, with fused multiply-adds.
+        Avx2 = "avx2",
+        /// What a build for an older x86-64 CPU assumes.
+        Sse2 = "sse2",
+        /// ARM's vectors.
+        Neon = "neon",
+    }
+}
+
+const BUILT_WITH_AVX512: bool = cfg!(target_feature = "avx512f");
+const BUILT_WITH_AVX2: bool = cfg!(all(target_feature = "avx2", target_feature = "fma"));
+
+impl Isa {
+    /// Those that this build can use on this CPU, widest first.
+    pub fn available() -> impl Iterator<Item = Self> + Clone {
+        Self::ALL.iter().copied().filter(|isa| match isa {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => BUILT_WITH_AVX512 || super::detected::has_avx512(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => BUILT_WITH_AVX2 || super::detected::has_avx2(),
+            Self::Sse2 => cfg!(target_feature = "sse2") && !BUILT_WITH_AVX2,
+            Self::Neon => cfg!(target_feature = "neon"),
+            _ => false,
+        })
+    }
+
+    fn resolved(self) -> Self {
+        if self == Self::Auto { Self::available().next().unwrap_or(self) } else { self }
+    }
+
+    /// What it stands for here, as summaries and tables name it: `avx2+fma`, for one.
+    pub fn label(self) -> &'static str {
+        match self.resolved() {
+            Self::Auto => "generic",
+            Self::Avx2 => "avx2+fma",
+            Self::Sse2 if cfg!(target_feature = "avx") => "avx",
+            isa => isa.name(),
+        }
+    }
+}
+
+/// The instruction set that the kernels use in this process unless another is asked for, such as `avx2+fma`.
+pub fn isa() -> &'static str {
+    Isa::Auto.label()
+}
+
+/// An instruction set that this CPU lacks, or that is older than the one that the build assumes.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("this build cannot use {0} on this CPU; choose from auto{all}", all = Isa::available().map(|isa| format!(", {isa}")).collect::<String>())]
+pub struct Unavailable(Isa);
+
+/// A backend on an instruction set that can be used here. A bare [`Backend`] gets the widest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Engine {
+    backend: Backend,
+    isa: Isa,
+}
+
+impl From<Backend> for Engine {
+    fn from(backend: Backend) -> Self {
+        Self { backend, isa: Isa::Auto.resolved() }
+    }
+}
+
+impl Backend {
+    /// This backend, held to an instruction set.
+    pub fn on(self, isa: Isa) -> Result<Engine, Unavailable> {
+        let is_available = isa == Isa::Auto || Isa::available().any(|available| available == isa);
+        if is_available { Ok(Engine { backend: self, isa: isa.resolved() }) } else { Err(Unavailable(isa)) }
+    }
+
+    /// How many cells this backend computes at once.
+    pub fn width(self) -> usize {
+        Engine::from(self).width()
+    }
+}
+
+impl Engine {
+    /// Its backend.
+    pub fn backend(self) -> Backend {
+        self.backend
+    }
+
+    /// Its instruction set.
+    pub fn isa(self) -> Isa {
+        self.isa
+    }
+
+    /// How many cells it computes at once.
+    pub fn width(self) -> usize {
+        struct Width;
+        impl Job for Width {
+            type Output = usize;
+            fn run<V: Lanes>(self) -> usize {
+                V::WIDTH
+            }
+        }
+        self.dispatch(Width)
+    }
+
+    /// The constants keep a build from compiling backends that it can never use.
+    pub(crate) fn dispatch<J: Job>(self, job: J) -> J::Output {
+        let is_widest = (self.backend, self.isa) == (Backend::Simd, Isa::Avx512);
+        if const { BUILT_WITH_AVX512 } {
+            if is_widest {
+                return job.run::<wide::f64x8>();
+            }
+        } else {
+            #[cfg(target_arch = "x86_64")]
+            if is_widest {
+                return super::detected::avx512(job);
+            }
+        }
+        // Scalar code stays with AVX2, which the compiler makes better use of than of AVX-512.
+        #[cfg(target_arch = "x86_64")]
+        #[expect(
+            clippy::collapsible_if,
+            reason = "only a condition that is all constant spares the compiler"
+        )]
+        if const { !BUILT_WITH_AVX2 } {
+            if self.isa != Isa::Sse2 {
+                return super::detected::avx2(self.backend, job);
+            }
+        }
+        match self.backend {
+            Backend::Simd => job.run::<wide::f64x4>(),
+            Backend::Scalar => job.run::<f64>(),
+            Backend::OneLane => job.run::<OneLane<f64>>(),
+        }
+    }
+}
+
+/// Runs the job on every kind of lanes that this CPU can execute, whichever the build would pick.
+#[cfg(test)]
+pub(crate) fn on_every_backend<J: Job + Clone>(job: J) -> Vec<J::Output> {
+    let mut outputs = vec![job.clone().run::<f64>(), job.clone().run::<wide::f64x8>()];
+    #[cfg(target_arch = "x86_64")]
+    {
+        use super::detected::{avx2, avx512, has_avx2, has_avx512};
+        outputs.extend(Backend::ALL.iter().filter(|_| has_avx2()).map(|&backend| avx2(backend, job.clone())));
+        outputs.extend(has_avx512().then(|| avx512(job.clone())));
+    }
+    outputs.push(job.run::<wide::f64x4>());
+    outputs
+}
