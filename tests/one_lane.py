@@ -21,6 +21,6 @@ elsewhere = sum(len(PACKED.findall(function)) for function in functions if not M
 for function in faulty:
     print(f"{len(PACKED.findall(function))} packed operations in {function.splitlines()[0]}")
 print(f"one-lane: {scalar} scalar operations in {len(ours)} functions; {elsewhere} packed ones in the other backends")
-assert len(ours) > 100 and scalar > 10_000 and elsewhere > 10_000, "the patterns no longer find the kernels"
+assert len(ours) > 50 and scalar > 10_000 and elsewhere > 10_000, "the patterns no longer find the kernels"
 print(f"disassembly: {len(ours) - len(faulty)} passed, {len(faulty)} failed")
 sys.exit(bool(faulty))

@@ -5,7 +5,7 @@
 
 use super::{AlongAxis, Weights, dot};
 use super::{Basis, Characteristic, Frame, Gas, Linearisation, Parabola, Rotated, State, Weno};
-use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH};
+use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH, aligned::Aligned};
 
 /// The direction of the eigenvectors in each cell.
 #[derive(Clone, Copy, Debug)]
@@ -20,8 +20,8 @@ pub enum Normals<'a, const D: usize> {
 #[derive(Clone, Debug)]
 pub struct Eigenvectors<'a, const D: usize> {
     backend: Engine,
-    velocity: [Vec<f64>; D],
-    scalars: [Vec<f64>; 5],
+    velocity: [Aligned; D],
+    scalars: [Aligned; 5],
     normals: Normals<'a, D>,
 }
 
@@ -49,8 +49,8 @@ impl<'a, const D: usize> Eigenvectors<'a, D> {
             (0..len).map(|i| Linearisation::new(gas, State::<_, D>::from_fn(|k| states[k][i]))).collect();
         Self {
             backend: backend.into(),
-            velocity: std::array::from_fn(|a| about.iter().map(|l| l.velocity[a]).collect()),
-            scalars: std::array::from_fn(|s| about.iter().map(|l| l.scalars[s]).collect()),
+            velocity: std::array::from_fn(|a| Aligned::from_fn(len, |i| about[i].velocity[a])),
+            scalars: std::array::from_fn(|s| Aligned::from_fn(len, |i| about[i].scalars[s])),
             normals,
         }
     }
@@ -67,10 +67,10 @@ impl<'a, const D: usize> Eigenvectors<'a, D> {
 
     fn project<const LEFT: bool>(&self, input: State<&[f64], D>, output: State<&mut [f64], D>) {
         let len = self.scalars[0].len();
-        same_length(len, input.iter().map(|s| s.len()).chain(output.iter().map(|s| s.len())));
+        unroll!(k < D + 2 => { same_length(len, [input[k].len(), output[k].len()]) });
         let arrays = Projection::<D, LEFT> {
-            velocity: self.velocity.each_ref().map(Vec::as_slice),
-            scalars: self.scalars.each_ref().map(Vec::as_slice),
+            velocity: self.velocity.each_ref().map(|array| &array[..]),
+            scalars: self.scalars.each_ref().map(|array| &array[..]),
             input,
             output,
         };
@@ -126,7 +126,7 @@ impl Chunk {
     // Cutting to `total` first lets one bounds check serve all arrays.
     #[inline(always)]
     fn load<V: Lanes>(self, from: &[f64]) -> V {
-        let from = &from[..self.total][self.start..][..self.len];
+        let from = &from[..self.total][self.start..self.start + self.len];
         if self.len == V::WIDTH {
             return V::load(from);
         }
@@ -137,9 +137,10 @@ impl Chunk {
 
     #[inline(always)]
     fn store<V: Lanes>(self, value: V, to: &mut [f64]) {
+        let to = &mut to[..self.total][self.start..self.start + self.len];
         let mut lanes = [0.0; MAX_WIDTH];
         value.store(&mut lanes);
-        to[..self.total][self.start..][..self.len].copy_from_slice(&lanes[..self.len]);
+        to.copy_from_slice(&lanes[..self.len]);
     }
 }
 
@@ -153,16 +154,25 @@ struct Over<K>(usize, K);
 impl<K: ChunkKernel> Job for Over<K> {
     type Output = ();
     fn run<V: Lanes>(self) {
+        let Self(all, mut kernel) = self;
+        let total = all - all % V::WIDTH;
+        // In a function of its own, or its calls would cost the loop its registers.
+        if total < all {
+            V::compiled(
+                #[inline(always)]
+                || kernel.apply::<V>(Chunk { start: total, len: all - total, total: all }),
+            );
+        }
         V::compiled(
             #[inline(always)]
             move || {
-                let Self(total, mut kernel) = self;
-                for vector in 0..total / V::WIDTH {
-                    kernel.apply::<V>(Chunk { start: vector * V::WIDTH, len: V::WIDTH, total });
-                }
-                let len = total % V::WIDTH;
-                if len > 0 {
-                    kernel.apply::<V>(Chunk { start: total - len, len, total });
+                // In these forms the compiler sees that no index is out of bounds, and can vectorise
+                // the scalar loop. The checks would cost a projection a fifth of its time.
+                assert!(total <= isize::MAX as usize);
+                let (mut start, mut kernel) = (0, kernel);
+                while if V::WIDTH == 1 { start < total } else { start + V::WIDTH <= total } {
+                    kernel.apply::<V>(Chunk { start, len: V::WIDTH, total });
+                    start += V::WIDTH;
                 }
             },
         );

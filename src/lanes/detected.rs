@@ -127,7 +127,7 @@ vector!(Eight(pulp::f64x8), 8, V4, pulp::b8, |mask| mask.0.into(), cmp_lt_f64x8,
 #[derive(Clone, Copy)]
 struct Fused(f64);
 
-super::scalar::operators!([] Fused);
+super::scalar::operators!([] Fused, Fused);
 
 impl Fused {
     #[inline(always)]

@@ -2,6 +2,7 @@
 //!
 //! All of the solver's `unsafe` code is in this module.
 
+pub(crate) mod aligned;
 pub(crate) mod counting;
 #[cfg(target_arch = "x86_64")]
 mod detected;

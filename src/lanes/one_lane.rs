@@ -3,13 +3,22 @@
 
 use super::Lanes;
 
-/// `S`, with each stored value passed through an empty `asm!`. Loops that hold one are not
-/// vectorised, and neighbouring stores no longer seed packed arithmetic. Loads stay as they are, so
-/// that they still fold into their instructions.
+/// `S`, with each result passed through an empty `asm!`, which no vectoriser can pack with another.
+/// Doing so on stores alone leaves some pairs packed; on loads, it would keep them from folding into
+/// their instructions, and so slow this baseline.
 #[derive(Clone, Copy)]
 pub(super) struct OneLane<S>(S);
 
-super::scalar::operators!([S: Lanes] OneLane<S>);
+impl<S: Lanes> OneLane<S> {
+    #[inline(always)]
+    fn new(result: S) -> Self {
+        let mut value = [0.0];
+        result.store(&mut value);
+        Self(S::splat(opaque(value[0])))
+    }
+}
+
+super::scalar::operators!([S: Lanes] OneLane<S>, Self::new);
 
 #[inline(always)]
 #[allow(unused_mut, reason = "on other architectures")]
@@ -45,7 +54,7 @@ macro_rules! forward {
     ($($method:ident($($other:ident),*)),*) => {$(
         #[inline(always)]
         fn $method(self, $($other: Self),*) -> Self {
-            Self(self.0.$method($($other.0),*))
+            Self::new(self.0.$method($($other.0),*))
         }
     )*};
 }
@@ -67,9 +76,7 @@ impl<S: Lanes<Mask = bool>> Lanes for OneLane<S> {
     }
     #[inline(always)]
     fn store(self, to: &mut [f64]) {
-        let mut value = [0.0];
-        self.0.store(&mut value);
-        to[0] = opaque(value[0]);
+        self.0.store(to);
     }
     #[inline(always)]
     fn less(self, other: Self) -> bool {

@@ -59,18 +59,18 @@ pub(super) use one_lane;
 
 /// The four operators of a type that wraps a number.
 macro_rules! operators {
-    ([$($generics:tt)*] $type:ty) => {
-        $crate::lanes::scalar::operators!([$($generics)*] $type, Add add);
-        $crate::lanes::scalar::operators!([$($generics)*] $type, Sub sub);
-        $crate::lanes::scalar::operators!([$($generics)*] $type, Mul mul);
-        $crate::lanes::scalar::operators!([$($generics)*] $type, Div div);
+    ([$($generics:tt)*] $type:ty, $wrap:expr) => {
+        $crate::lanes::scalar::operators!([$($generics)*] $type, $wrap, Add add);
+        $crate::lanes::scalar::operators!([$($generics)*] $type, $wrap, Sub sub);
+        $crate::lanes::scalar::operators!([$($generics)*] $type, $wrap, Mul mul);
+        $crate::lanes::scalar::operators!([$($generics)*] $type, $wrap, Div div);
     };
-    ([$($generics:tt)*] $type:ty, $trait:ident $method:ident) => {
+    ([$($generics:tt)*] $type:ty, $wrap:expr, $trait:ident $method:ident) => {
         impl<$($generics)*> std::ops::$trait for $type {
             type Output = Self;
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(std::ops::$trait::$method(self.0, other.0))
+                $wrap(std::ops::$trait::$method(self.0, other.0))
             }
         }
     };

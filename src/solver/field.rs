@@ -4,7 +4,7 @@ use super::grid::signed;
 use super::{Error, Grid};
 use crate::kernels::{Gas, Primitive, State};
 use crate::lanes::window::{RADIUS, Window};
-use crate::lanes::{MAX_WIDTH, prefetch::LINE};
+use crate::lanes::{MAX_WIDTH, aligned::Aligned};
 
 /// Ghost layers: the stencil of the first cell outside the grid.
 pub(crate) const GHOSTS: usize = RADIUS + 1;
@@ -38,60 +38,21 @@ impl<const D: usize> Layout<D> {
     }
 }
 
-/// Values placed so that the first cell that a row reconstructs, the ghost at -1, starts a cache
-/// line. The loads along y and z then do not straddle two.
-#[derive(Debug)]
-pub(crate) struct Values {
-    padded: Vec<f64>,
-    start: usize,
-}
-
-impl Values {
-    fn new(len: usize) -> Result<Self, std::collections::TryReserveError> {
-        let mut padded: Vec<f64> = Vec::new();
-        padded.try_reserve_exact(len + LINE)?;
-        let start = (LINE - (padded.as_ptr().addr() / size_of::<f64>() + GHOSTS - 1) % LINE) % LINE;
-        padded.resize(start + len, 1.0);
-        Ok(Self { padded, start })
-    }
-}
-
-impl Clone for Values {
-    fn clone(&self) -> Self {
-        let mut copy = Self::new(self.len()).expect("memory for a copy of the field");
-        copy.copy_from_slice(self);
-        copy
-    }
-}
-
-impl std::ops::Deref for Values {
-    type Target = [f64];
-    #[inline]
-    fn deref(&self) -> &[f64] {
-        &self.padded[self.start..]
-    }
-}
-
-impl std::ops::DerefMut for Values {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut [f64] {
-        &mut self.padded[self.start..]
-    }
-}
-
 /// The cell averages of a flow.
 #[derive(Clone, Debug)]
 pub struct Field<const D: usize> {
     grid: Grid<D>,
     gas: Gas,
     pub(crate) layout: Layout<D>,
-    pub(crate) data: Values,
+    /// The first cell that a row reconstructs, the ghost at -1, starts a cache line. The loads along
+    /// y and z then do not straddle two.
+    pub(crate) data: Aligned,
 }
 
 impl<const D: usize> Field<D> {
     pub(crate) fn new(grid: Grid<D>, gas: Gas) -> Result<Self, Error> {
         let layout = Layout::new(&grid);
-        let data = Values::new(layout.len).map_err(|_| {
+        let data = Aligned::new(layout.len, GHOSTS - 1).map_err(|_| {
             Error::Invalid(format!(
                 "the grid needs {:.1} GB of memory, which is not to be had",
                 layout.len as f64 * 24e-9

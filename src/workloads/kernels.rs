@@ -3,7 +3,7 @@
 use super::{Implementation, Kernel, Sample, Workload};
 use crate::kernels::batch::{self, Eigenvectors, Normals};
 use crate::kernels::{Parabola, Weno};
-use crate::lanes::Engine;
+use crate::lanes::{Engine, aligned::Aligned};
 use crate::solver::modes::{Scheme, Tracer};
 use crate::solver::passes::{FluxWork, Upcoming, passes};
 use crate::solver::rows::{BLOCK, StateRow};
@@ -81,9 +81,10 @@ fn over_field<const DIRECTION_ONLY: bool>(
     };
     let (scheme, mut buffers) = (scheme(sample, settings, engine), Tracer::new());
     let pass = if DIRECTION_ONLY { Tracer::orient } else { Tracer::run };
+    // As in the solver, a row starts at its first ghost.
     Box::new(move || {
         (0..ny).for_each(|j| {
-            pass(black_box(&mut buffers), &scheme, field.window([0, j], nx as usize), nx as usize)
+            pass(black_box(&mut buffers), &scheme, field.window([-1, j], nx as usize), nx as usize)
         })
     })
 }
@@ -111,9 +112,9 @@ impl<'a> Row<'a> {
         self.averages.around([i, self.j])
     }
 
-    /// Leaked, so that a workload can hold both the arrays and a borrow of them.
+    /// Aligned as the solver's rows are. Leaked, so that a workload can hold both the arrays and a borrow of them.
     fn array(&self, value: impl Fn(Block) -> f64) -> &'static [f64] {
-        (0..self.len as isize).map(|i| value(self.block(i))).collect::<Vec<_>>().leak()
+        Box::leak(Box::new(Aligned::from_fn(self.len, |i| value(self.block(i as isize)))))
     }
 
     /// Projects one state per cell in each of the mode's bases.
@@ -145,11 +146,11 @@ impl<'a> Row<'a> {
         let states = State::from_fn(|k| self.array(|block| block.at(0, 0)[k]));
         let bases: Vec<_> =
             normals.into_iter().map(|normals| Eigenvectors::new(engine, gas, states, normals)).collect();
-        let mut output: [Vec<f64>; 4] = from_fn(|_| vec![0.0; len]);
+        let mut output: [Aligned; 4] = from_fn(|_| Aligned::from_fn(len, |_| 0.0));
         let project = if LEFT { Eigenvectors::left } else { Eigenvectors::right };
         Box::new(move || {
             for basis in &bases {
-                let [rho, x, y, energy] = black_box(&mut output).each_mut().map(Vec::as_mut_slice);
+                let [rho, x, y, energy] = black_box(&mut output).each_mut().map(|array| &mut array[..]);
                 project(basis, input, State { rho, momentum: [x, y], energy });
             }
         })
@@ -168,7 +169,7 @@ impl<'a> Row<'a> {
             };
         };
         let blend = if reconstruction == Reconstruction::Weno3 { batch::weno } else { batch::weno5z };
-        let (mut slope, mut curvature) = (vec![0.0; len], vec![0.0; len]);
+        let [mut slope, mut curvature] = from_fn(|_| Aligned::from_fn(len, |_| 0.0));
         Box::new(move || {
             blend(engine, weno, d, black_box(Parabola { slope: &mut slope, curvature: &mut curvature }))
         })

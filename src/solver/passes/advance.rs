@@ -214,6 +214,11 @@ impl<V: Lanes, const D: usize, const A: usize> Advance<D> for Using<V, A> {
                 }
                 let mut total = Survey { physical: faults == 0, ..Survey::EMPTY };
                 if per_length.is_some() {
+                    // One lane has nothing to fold, and the compiler would pack the additions.
+                    if V::WIDTH == 1 {
+                        let (rate, residual) = (lane(rate, 0), lane(residual, 0));
+                        return Survey { rate, residual, sums: state!(k => lane(sums[k], 0)), ..total };
+                    }
                     for l in 0..V::WIDTH {
                         let sums = state!(k => lane(sums[k], l));
                         total.absorb(&Survey {

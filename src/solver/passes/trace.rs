@@ -97,7 +97,9 @@ impl<V: Lanes, const D: usize, const A: usize> Trace<D> for Using<V, A> {
             Direction::Tensor => for_vectors!(i in span => {
                 let (normal, undecided) = direction::along_tensor::<V, D, A>(&At(cells, i), spacing);
                 bases.set_frame(i, normal);
-                tied[i] = (V::bits(undecided) & live::<V>(i, len)) as u8;
+                if D == 3 {
+                    tied[i] = (V::bits(undecided) & live::<V>(i, len)) as u8;
+                }
             }),
         }
     }
