@@ -100,8 +100,8 @@ impl Flows {
 
 fn main() -> Result<()> {
     let brief =
-        Criterion::default().sample_size(SAMPLES).nresamples(5000).warm_up_time(Duration::from_millis(100));
-    let criterion = brief.measurement_time(Duration::from_millis(400)).configure_from_args();
+        Criterion::default().sample_size(SAMPLES).nresamples(5000).warm_up_time(Duration::from_millis(50));
+    let criterion = brief.measurement_time(Duration::from_millis(200)).configure_from_args();
     let mut suite = Suite { criterion, timings: Vec::new(), skipped: false };
     let flows = Flows {
         small: sample("vortex", "32x32", 0.05)?,
@@ -166,7 +166,8 @@ fn all_steps<const D: usize>(sample: &Sample<D>) -> Result<Vec<Workload>> {
 }
 
 fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
-    report.add_timings("kernels", &interleaved(flows.kernels().into_iter().map(lengthened).collect(), 15))?;
+    let kernels = interleaved(flows.kernels().into_iter().map(lengthened).collect(), 21);
+    report.add_timings("kernels", &kernels)?;
 
     let mut steps = Vec::new();
     for sample in [&flows.vortex, &flows.shocked] {
@@ -178,6 +179,7 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
     }
     steps.extend(interleaved(all_steps(&flows.wave)?, 11));
     report.add_timings("steps", &steps)?;
+    report.add_widths(&[kernels, steps].concat());
 
     let mut schemes = Vec::new();
     for variant in

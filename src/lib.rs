@@ -52,7 +52,11 @@ mod published;
 #[cfg(feature = "cli")]
 mod run;
 #[cfg(feature = "cli")]
+mod spread;
+#[cfg(feature = "cli")]
 mod verify;
+#[cfg(feature = "cli")]
+mod view;
 
 #[cfg(feature = "cli")]
 pub use error::Error;

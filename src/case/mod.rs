@@ -191,11 +191,24 @@ impl Case {
                 if left == right {
                     return Err(place.error(format!("the initial state has no jump at x = {jump}")));
                 }
-                let solution = Riemann::new(self.gas.gamma, left, right);
-                let far = move |x: f64| if x < jump { f64::NEG_INFINITY } else { f64::INFINITY };
-                Some(Arc::new(move |x, time| {
-                    solution.density(if time > 0.0 { (x[0] - jump) / time } else { far(x[0]) })
-                }))
+                let solution = self.riemann().expect("the exact solution is a Riemann problem's");
+                Some(Arc::new(move |x, time| solution(x[0], time).rho))
+            }
+        })
+    }
+
+    /// The exact state at an x and a time, if the case is a shock tube.
+    pub(crate) fn riemann(&self) -> Option<impl Fn(f64, f64) -> Side + Send + Sync + use<>> {
+        let Some((_, Exact::Riemann(jump, state))) = &self.exact else { return None };
+        let ([left, right], jump) = (self.beside(*jump, state), *jump);
+        let solution = Riemann::new(self.gas.gamma, left, right);
+        Some(move |x: f64, time: f64| {
+            if time > 0.0 {
+                solution.at((x - jump) / time)
+            } else if x < jump {
+                left
+            } else {
+                right
             }
         })
     }

@@ -1,9 +1,12 @@
 //! The commands and their options.
 
+use crate::case::document::usual;
 use crate::case::formula::{DECIMAL_COMMA, has_decimal_comma};
 use crate::case::{Cells, Options, source::plain};
 use crate::error::variant;
 use crate::perf::counts::DEFAULT_TARGET_CPU;
+use crate::solver::error::AXES;
+use crate::view::{Kind, Quantity};
 use crate::{Backend, Direction, Flux, Isa, Reconstruction, Sampling, UnknownName, Variant};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
@@ -50,6 +53,19 @@ pub(super) enum Command {
     /// Measure the order of accuracy on a case with an exact solution
     #[command(after_help = "Example:\n  rcd converge wave --cells 32,64,128 --modes ncd,rcd --out orders")]
     Converge(ConvergeArgs),
+    /// Draw any variable of a stored run
+    #[command(
+        after_help = "Examples:\n  rcd plot run1 --variable mach\n  rcd plot run1 --kind schlieren --snapshot 3\n  rcd plot run1 --at y=0.5 --out line.svg\n  rcd plot cube --variable p --kind contours --at x=0"
+    )]
+    Plot(PlotArgs),
+    /// Print completions for a shell
+    #[command(
+        after_help = "Example:\n  rcd completions bash > ~/.local/share/bash-completion/completions/rcd"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
     /// List the built-in cases, or print one's file
     #[command(after_help = "Example:\n  rcd cases sod > mine.toml")]
     Cases {
@@ -69,7 +85,7 @@ pub(super) enum Command {
     /// Track performance, and catch regressions
     #[command(
         subcommand,
-        after_help = "Examples:\n  cargo bench && rcd perf record\n  rcd perf check --rev origin/main\n  rcd perf trend --out trend"
+        after_help = "Examples:\n  cargo bench && rcd perf record\n  rcd perf check --rev origin/main\n  rcd perf check --rev origin/main --time --markdown\n  rcd perf trend --out trend"
     )]
     Perf(Perf),
 }
@@ -257,6 +273,39 @@ pub(super) struct ConvergeArgs {
     pub case: CaseArgs,
 }
 
+#[derive(Args)]
+pub(super) struct PlotArgs {
+    /// The run's folder
+    pub dir: PathBuf,
+    /// rho, u, v, w, p, speed, mach, temperature, entropy or vorticity [default: rho; on a line, with velocity and pressure]
+    #[arg(long, visible_alias = "var", alias = "field", value_delimiter = ',', value_parser = |text: &str| named::<Quantity>(&usual(&text.to_lowercase())))]
+    pub variable: Vec<Quantity>,
+    /// map (in colour), contours, schlieren or line [default: map, or line if only one axis is left]
+    #[arg(long, value_parser = named::<Kind>)]
+    pub kind: Option<Kind>,
+    /// Cut an axis, for a slice or a line-out, as in z=0.5; may be repeated [default: the last axes' middles]
+    #[arg(long, visible_aliases = ["slice", "line"], value_name = "AXIS=X", value_delimiter = ',', value_parser = cut)]
+    pub at: Vec<(usize, f64)>,
+    /// Draw this snapshot, and not the latest state
+    #[arg(long, value_name = "N")]
+    pub snapshot: Option<usize>,
+    /// Draw the snapshot at this time
+    #[arg(long, value_name = "T", value_parser = real, conflicts_with = "snapshot")]
+    pub time: Option<f64>,
+    /// The least and the greatest value shown
+    #[arg(long, value_name = "LOW,HIGH", value_parser = interval, allow_hyphen_values = true)]
+    pub range: Option<[f64; 2]>,
+    /// The number of contours [default: 30]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    pub levels: Option<u16>,
+    /// Use a logarithmic scale
+    #[arg(long)]
+    pub log: bool,
+    /// An .svg file, or a folder [default: plots/ in the run's]
+    #[arg(long, value_name = "PATH")]
+    pub out: Option<PathBuf>,
+}
+
 #[derive(Subcommand)]
 pub(super) enum Perf {
     /// Store the latest benchmark results, with instruction counts, in the history
@@ -279,7 +328,7 @@ pub(super) enum Perf {
         #[command(flatten)]
         build: BuildArgs,
     },
-    /// Compare the working tree's instruction counts with a baseline or a git revision
+    /// Compare the working tree's instruction counts, or its time, with a baseline or a git revision
     Check {
         /// The record to compare with
         #[arg(long, value_name = "FILE", default_value = BASELINE)]
@@ -287,9 +336,15 @@ pub(super) enum Perf {
         /// Build this git revision, and compare with it
         #[arg(long, visible_alias = "against", conflicts_with = "baseline")]
         rev: Option<String>,
-        /// The growth that counts as a regression
-        #[arg(long, value_name = "PERCENT", value_parser = not_negative, default_value = "1")]
-        threshold: f64,
+        /// Time both builds in turns, for this CPU and on one thread and all; needs no valgrind
+        #[arg(long, requires = "rev", conflicts_with_all = ["allow_mismatch", "target_cpu"])]
+        time: bool,
+        /// Print the table as Markdown, for a pull request
+        #[arg(long)]
+        markdown: bool,
+        /// The growth that counts as a regression [default: 1, or 3 with --time]
+        #[arg(long, value_name = "PERCENT", value_parser = not_negative)]
+        threshold: Option<f64>,
         /// Compare even with a baseline from another instruction set or compiler
         #[arg(long)]
         allow_mismatch: bool,
@@ -341,6 +396,25 @@ fn real(text: &str) -> Result<f64, String> {
     number.ok_or_else(|| {
         if has_decimal_comma(text) { DECIMAL_COMMA } else { "expected a finite number" }.into()
     })
+}
+
+fn cut(text: &str) -> Result<(usize, f64), String> {
+    let (axis, at) = text.split_once('=').ok_or("expected an axis and a position, as in z=0.5")?;
+    Ok((
+        AXES.iter()
+            .position(|name| name.eq_ignore_ascii_case(axis.trim()))
+            .ok_or("the axes are x, y and z")?,
+        real(at)?,
+    ))
+}
+
+fn interval(text: &str) -> Result<[f64; 2], String> {
+    match text.split(',').map(real).collect::<Result<Vec<_>, _>>()?[..] {
+        [low, high] if high - low > 1e-14 * high.abs().max(1e-280) && (high - low).is_finite() => {
+            Ok([low, high])
+        }
+        _ => Err("expected two rising numbers, as in 0.5,2".into()),
+    }
 }
 
 fn not_negative(text: &str) -> Result<f64, String> {

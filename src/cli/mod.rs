@@ -1,7 +1,9 @@
 //! The command line: arguments to library calls. The only place that prints.
 
 mod args;
+mod completions;
 mod perf;
+mod plot;
 mod runs;
 mod signals;
 mod terminal;
@@ -21,6 +23,11 @@ pub fn main() -> ExitCode {
         Command::Resume(args) => runs::resume(&args, &terminal),
         Command::Compare(args) => runs::compare(&args, &terminal),
         Command::Converge(args) => runs::converge(&args, &terminal),
+        Command::Plot(args) => plot::plot(args, &terminal),
+        Command::Completions { shell } => {
+            terminal.print(&completions::script(shell));
+            FINE
+        }
         Command::Cases { name } => runs::cases(name.as_deref(), &terminal),
         Command::Verify(args) => verify::verify(&args, &terminal),
         Command::Bench { out, isa } => perf::bench(out.as_deref(), isa, &terminal),

@@ -4,10 +4,12 @@ use super::args::{BuildArgs, Perf};
 use super::{Exit, FINE, Terminal};
 use crate::Isa;
 use crate::error::{Error, Result};
-use crate::output::{files, ours};
+use crate::output::{files, ours, sheet::Medium};
 use crate::perf::counts::{Counter, Counts};
+use crate::perf::duel::{Duel, duel};
 use crate::perf::report::{LATEST, Report};
 use crate::perf::{check, record::Record, timing, trend};
+use crate::perf::{paired::Verdict, workspace::Workspace};
 use crate::run::Monitor;
 use std::path::Path;
 
@@ -16,8 +18,9 @@ pub(super) fn bench(out: Option<&Path>, isa: Isa, terminal: &Terminal) -> Exit {
         ours::check_all(out, "steps", ours::FIGURE).and(ours::check(&out.join(LATEST)))
     })?;
     let _claim = out.map(files::claim_folder).transpose()?;
-    let mut report = Report::new(isa);
-    report.add_timings("steps", &timing::standard(isa, terminal)?)?;
+    let (mut report, timings) = (Report::new(isa), timing::standard(isa, terminal)?);
+    report.add_timings("steps", &timings)?;
+    report.add_widths(&timings);
     terminal.print(&report.text());
     out.map_or(Ok(()), |out| report.write(out)).and(FINE)
 }
@@ -51,17 +54,34 @@ pub(super) fn perf(command: Perf, terminal: &Terminal) -> Exit {
             ));
             baseline.map_or(Ok(()), |path| record.write(&path))?;
         }
-        Perf::Check { baseline, rev, threshold, allow_mismatch, build } => {
+        Perf::Check { time: true, rev, threshold, markdown, build, .. } => {
+            let (workspace, threshold) =
+                (Workspace::new(build.build_dir.as_deref())?, threshold.unwrap_or(3.0));
+            judge_time(
+                &duel(&workspace, &rev.unwrap_or_default(), threshold / 100.0, terminal)?,
+                threshold,
+                medium(markdown),
+                terminal,
+            )?;
+        }
+        Perf::Check { baseline, rev, threshold, allow_mismatch, markdown, build, .. } => {
             let stored = rev.is_none().then(|| stored_counts(&baseline, terminal)).transpose()?;
             let counter = counter(&build)?;
             let before = stored.map_or_else(|| counter.revision(&rev.unwrap_or_default()), Ok)?;
-            judge(&before, &counter.working_tree()?, threshold, allow_mismatch, terminal)?;
+            judge(
+                &before,
+                &counter.working_tree()?,
+                threshold.unwrap_or(1.0),
+                allow_mismatch,
+                medium(markdown),
+                terminal,
+            )?;
         }
         Perf::Trend { words, history, out } => {
             let (table, figure) = trend::trend(&Record::history(&history)?, &words)?;
             let out = out.unwrap_or(history);
             let _claim = files::claim_folder(&out)?;
-            terminal.print(&table.only(|column| column != "compiler").terminal());
+            terminal.print(&table.only(|column| column != "compiler").show(Medium::Terminal));
             table.write_csv(&out)?;
             figure.write(&out, &[table])?;
             terminal.note(&format!("the plot is {}", out.join("trend.svg").display()));
@@ -73,6 +93,32 @@ pub(super) fn perf(command: Perf, terminal: &Terminal) -> Exit {
         }
     }
     FINE
+}
+
+fn medium(markdown: bool) -> Medium {
+    if markdown { Medium::Markdown } else { Medium::Terminal }
+}
+
+fn judge_time(duel: &Duel, threshold: f64, medium: Medium, terminal: &Terminal) -> Result<()> {
+    let is_slower = duel.verdicts.contains(&Verdict::Slower);
+    let verdict = if is_slower {
+        format!("a regression: slower by over {threshold}%")
+    } else if duel.verdicts.contains(&Verdict::Inconclusive) {
+        format!(
+            "inconclusive: the machine is too noisy to rule out {}%, or the change is near the threshold",
+            2.0 * threshold
+        )
+    } else {
+        format!("no regression: {}% is ruled out", 2.0 * threshold)
+    };
+    let how = format!(
+        "Time of rcd per cell and stage on {} with {}, in {:.0} s.",
+        crate::machine::cpu(),
+        duel.isa,
+        duel.seconds
+    );
+    terminal.print(&format!("{}\n{how}\nThe verdict is {verdict}.\n", duel.table.show(medium)));
+    if is_slower { Err(Error::Failed("the working tree is slower".into())) } else { Ok(()) }
 }
 
 fn stored_counts(baseline: &Path, terminal: &Terminal) -> Result<Counts> {
@@ -94,6 +140,7 @@ fn judge(
     after: &Counts,
     threshold: f64,
     allow_mismatch: bool,
+    medium: Medium,
     terminal: &Terminal,
 ) -> Result<()> {
     match check::mismatch(before, after) {
@@ -107,7 +154,7 @@ fn judge(
     }
     let check::Verdict { moved, compared, regressions } = check::compare(before, after, threshold / 100.0)?;
     if !moved.rows.is_empty() {
-        terminal.print(&moved.terminal());
+        terminal.print(&(moved.show(medium) + "\n"));
     }
     terminal.print(&format!(
         "{compared} figures on {} ({}): {} moved by more than {threshold}%\n",

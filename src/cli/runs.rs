@@ -6,9 +6,9 @@ use crate::case::{Case, Options, source::embedded_folder};
 use crate::error::{Error, Result, suggest};
 use crate::output::files::{self, Claim};
 use crate::output::table::{Cell, Table};
-use crate::output::{ours, plot::Figure};
+use crate::output::{ours, plot::Figure, sheet::Medium};
 use crate::run::session::{Changes, Limits, Session};
-use crate::run::{Monitor, compare, converge, outcome::Outcome, summary::Summary};
+use crate::run::{Monitor, batch, compare, converge, summary::Summary};
 use crate::solver::error::Short;
 use crate::{Mode, Variant};
 use std::path::Path;
@@ -78,6 +78,7 @@ fn load(args: &CaseArgs, options: &Options, variants: &[Variant], terminal: &Ter
 /// Takes the folder for the table and the figure of this name.
 fn claim(out: &Path, name: &str) -> Result<Claim> {
     ours::check_all(out, name, &[ours::TABLE, ours::FIGURE].concat())?;
+    ours::check(&out.join("repeats.csv"))?;
     files::claim_folder(out)
 }
 
@@ -158,8 +159,9 @@ pub(super) fn compare(args: &CompareArgs, terminal: &Terminal) -> Exit {
         terminal,
     )?;
     let _claim = args.case.out.as_deref().map(|out| claim(out, "compare")).transpose()?;
+    let case = batch::for_timing(&case, &case)?;
     let result = compare::compare(&case, &variants, args.extent.steps, terminal)?;
-    present(&args.case, &case, &result.table, &result.figure, terminal)?;
+    present(&args.case, &case, &result.tables, &result.figures, terminal)?;
     if result.breakdowns.is_empty() { FINE } else { Err(Error::Failed(result.breakdowns.join("\n"))) }
 }
 
@@ -173,8 +175,9 @@ pub(super) fn converge(args: &ConvergeArgs, terminal: &Terminal) -> Exit {
         ));
     }
     let _claim = args.case.out.as_deref().map(|out| claim(out, "convergence")).transpose()?;
+    let case = batch::for_timing(&case, &case.refined(args.cells.iter().copied().fold(1, usize::max))?)?;
     let levels = converge::levels(&case, &args.cells, &mut |case| {
-        variants.iter().map(|&variant| Outcome::compute(case, variant, None, terminal)).collect()
+        batch::in_turns(case, &variants, None, batch::BRIEF, terminal).into_iter().collect()
     })?;
     let mut table = Table::new("convergence");
     levels.iter().for_each(|level| {
@@ -186,25 +189,32 @@ pub(super) fn converge(args: &ConvergeArgs, terminal: &Terminal) -> Exit {
         3.0,
         |_| Vec::new(),
     );
-    present(&args.case, &case, &table, &figure, terminal)
+    present(&args.case, &case, &[table, converge::repeats(&levels)], &[figure], terminal)
 }
 
-fn present(args: &CaseArgs, case: &Case, table: &Table, figure: &Figure, terminal: &Terminal) -> Exit {
+/// Shows the first table under the first figure's title, and writes all.
+fn present(args: &CaseArgs, case: &Case, tables: &[Table], figures: &[Figure], terminal: &Terminal) -> Exit {
     let heading = format!(
         "{}; {} on {}, {} thread(s)\n",
-        figure.title,
+        figures[0].title,
         case.settings.backend,
         case.settings.isa.label(),
         case.settings.thread_count()
     );
     terminal.print(&if args.json {
-        table.json()
+        tables[0].json()
     } else {
-        heading + &table.only(|column| !["case", "isa"].contains(&column)).terminal()
+        heading + &tables[0].only(|column| !["case", "isa"].contains(&column)).show(Medium::Terminal)
     });
     if let Some(out) = &args.out {
-        table.write(out)?;
-        figure.write(out, std::slice::from_ref(table))?;
+        // It would outlive the comparison that it belongs to.
+        if tables[0].name == "compare" {
+            ours::FIGURE.iter().try_for_each(|extension| {
+                files::remove(&out.join("compare-tube").with_extension(extension))
+            })?;
+        }
+        tables.iter().try_for_each(|table| table.write(out))?;
+        figures.iter().try_for_each(|figure| figure.write(out, tables))?;
     }
     FINE
 }

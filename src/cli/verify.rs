@@ -4,12 +4,9 @@ use super::args::VerifyArgs;
 use super::{Exit, FINE, Terminal};
 use crate::case::Options;
 use crate::error::{Error, Result};
+use crate::output::sheet::Medium;
 use crate::run::Monitor;
 use crate::verify::{self, Record, Request, Study};
-
-/// Left to the files, to keep the terminal's tables narrow.
-const UNPRINTED: [&str; 6] =
-    ["isa", "kernel", "paper_l1_order", "paper_linf_order", "over_scd_low", "over_scd_high"];
 
 pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
     let machine = Options {
@@ -65,8 +62,8 @@ fn describe(record: &Record) -> String {
         "== {}: {} ({}, {} threads)\n",
         record.folder, record.title, record.provenance.isa, record.provenance.threads
     );
-    for table in record.tables.iter().filter(|table| table.name != "reference") {
-        text += &(table.only(|column| !UNPRINTED.contains(&column)).terminal() + "\n");
+    for table in record.tables.iter().filter(|table| !["reference", "repeats"].contains(&&*table.name)) {
+        text += &(table.show(Medium::Terminal) + "\n");
     }
     for check in &record.checks {
         text += &match check.passed {

@@ -39,17 +39,26 @@ impl Side {
         (0.5 * self.rho * ((gamma + 1.0) * p + (gamma - 1.0) * self.p)).sqrt()
     }
 
-    /// The density at x / t = `speed`, left of the contact.
-    fn density(self, gamma: f64, p_star: f64, speed: f64) -> f64 {
+    /// The state at x / t = `speed`, left of the contact.
+    fn at(self, gamma: f64, p_star: f64, speed: f64) -> Self {
         if p_star > self.p {
             let flux = self.mass_flux(gamma, p_star);
-            let ahead = speed < self.u - flux / self.rho;
-            return if ahead { self.rho } else { 1.0 / (1.0 / self.rho - (p_star - self.p) / (flux * flux)) };
+            let rho = 1.0 / (1.0 / self.rho - (p_star - self.p) / (flux * flux));
+            return if speed < self.u - flux / self.rho {
+                self
+            } else {
+                Self { rho, u: self.behind(gamma, p_star), p: p_star }
+            };
         }
         // The sound speed in the fan, over this state's, held to its values at head and tail.
         let in_fan = (2.0 + (gamma - 1.0) * (self.u - speed) / self.sound(gamma)) / (gamma + 1.0);
         let at_tail = (p_star / self.p).powf((gamma - 1.0) / (2.0 * gamma));
-        self.rho * in_fan.max(at_tail).min(1.0).powf(2.0 / (gamma - 1.0))
+        let (ratio, power) = (in_fan.max(at_tail).min(1.0), 2.0 / (gamma - 1.0));
+        Self {
+            rho: self.rho * ratio.powf(power),
+            u: self.u + power * self.sound(gamma) * (1.0 - ratio),
+            p: self.p * ratio.powf(gamma * power),
+        }
     }
 }
 
@@ -71,13 +80,17 @@ impl Riemann {
         0.5 * (self.left.behind(self.gamma, self.p_star) - self.right.behind(self.gamma, self.p_star))
     }
 
-    /// The density at x / t = `speed`.
-    pub fn density(&self, speed: f64) -> f64 {
+    /// The state at x / t = `speed`.
+    pub fn at(&self, speed: f64) -> Side {
         if speed < self.u_star() {
-            self.left.density(self.gamma, self.p_star, speed)
-        } else {
-            self.right.density(self.gamma, self.p_star, -speed)
+            return self.left.at(self.gamma, self.p_star, speed);
         }
+        let mirrored = self.right.at(self.gamma, self.p_star, -speed);
+        Side { u: -mirrored.u, ..mirrored }
+    }
+
+    pub fn density(&self, speed: f64) -> f64 {
+        self.at(speed).rho
     }
 }
 
@@ -96,6 +109,11 @@ mod tests {
         let sod = solve([1.0, 0.0, 1.0], [0.125, 0.0, 0.1]);
         assert!((sod.p_star - 0.30313).abs() < 5e-6 && (sod.u_star() - 0.92745).abs() < 5e-6);
         assert!((sod.density(0.9) - 0.42632).abs() < 5e-6 && (sod.density(1.0) - 0.26557).abs() < 5e-6);
+        assert!(
+            [0.5, 1.5]
+                .iter()
+                .all(|&x| (sod.at(x).u - 0.92745).abs() < 5e-6 && (sod.at(x).p - 0.30313).abs() < 5e-6)
+        );
         let apart = solve([1.0, -2.0, 0.4], [1.0, 2.0, 0.4]);
         assert!((apart.p_star - 0.001894).abs() < 5e-7 && (apart.density(0.0) - 0.02185).abs() < 5e-6);
         let blast = solve([1.0, 0.0, 1000.0], [1.0, 0.0, 0.01]);

@@ -70,22 +70,40 @@ impl Scalar {
     /// The section through the middle of every axis but those to `keep`. Where the middle falls
     /// between two cells, their mean.
     pub fn section(&self, keep: &[usize]) -> Self {
-        (0..self.cells.len()).rev().filter(|axis| !keep.contains(axis)).fold(
-            self.clone(),
-            |mut field, axis| {
-                let (n, stride) = (field.cells.remove(axis), self.stride(axis));
-                field.bounds.remove(axis);
-                let middle = |slab: &[f64], i: usize| {
-                    0.5 * (slab[(n - 1) / 2 * stride + i] + slab[n / 2 * stride + i])
-                };
-                field.values = field
-                    .values
-                    .chunks(n * stride)
-                    .flat_map(|slab| (0..stride).map(move |i| middle(slab, i)))
-                    .collect();
-                field
-            },
-        )
+        (0..self.cells.len()).rev().filter(|axis| !keep.contains(axis)).fold(self.clone(), |field, axis| {
+            let (n, stride) = (self.cells[axis], self.stride(axis));
+            field.between(axis, [(n - 1) / 2 * stride, n / 2 * stride], 0.5)
+        })
+    }
+
+    /// The cut at a position along an axis, interpolated between the centres on either side.
+    pub fn cut(&self, axis: usize, position: f64) -> Self {
+        let (n, stride) = (self.cells[axis], self.stride(axis));
+        let index = ((position - self.bounds[axis][0]) / self.spacing(axis) - 0.5).clamp(0.0, (n - 1) as f64);
+        self.between(axis, [index as usize, index.ceil() as usize].map(|i| i * stride), index.fract())
+    }
+
+    /// Without an axis, from the layers at two offsets and the share of the second.
+    fn between(&self, axis: usize, [first, second]: [usize; 2], share: f64) -> Self {
+        let (stride, mut cells, mut bounds) = (self.stride(axis), self.cells.clone(), self.bounds.clone());
+        let slabs = self.values.chunks(cells.remove(axis) * stride);
+        bounds.remove(axis);
+        let values = slabs
+            .flat_map(|slab| {
+                (0..stride).map(move |i| (1.0 - share) * slab[first + i] + share * slab[second + i])
+            })
+            .collect();
+        Self { cells, bounds, values }
+    }
+
+    /// The derivative along an axis: central, and one-sided at the ends.
+    pub fn derivative(&self, axis: usize) -> impl Iterator<Item = f64> {
+        let (count, stride, spacing) = (self.cells[axis], self.stride(axis), self.spacing(axis));
+        (0..self.values.len()).map(move |n| {
+            let [back, ahead] = [self.index(axis, n) > 0, self.index(axis, n) + 1 < count].map(usize::from);
+            (self.values[n + ahead * stride] - self.values[n - back * stride])
+                / ((back + ahead).max(1) as f64 * spacing)
+        })
     }
 
     /// The first axis with more than one cell, and the positions and values along its middle line.

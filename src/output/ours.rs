@@ -8,7 +8,7 @@ use std::path::Path;
 pub(crate) const STAMP: &str = "<!-- Written by `rcd verify`. -->";
 
 /// The first columns of every CSV file but `measures` and `sweep`, whose columns a study chooses.
-const HEADERS: [&str; 13] = [
+const HEADERS: [&str; 14] = [
     "step,time,dt,residual,mass,",
     "panel,series,x,y",
     "case,mode,steps,seconds,",
@@ -22,6 +22,7 @@ const HEADERS: [&str; 13] = [
     "unit,adds,multiplies,",
     "ratio_of,ratio,",
     "record,date,commit,",
+    "mode,cells,runs,seconds,low,high",
 ];
 
 pub(crate) const TABLE: &[&str] = &["csv", "md", "tex"];
@@ -45,7 +46,7 @@ pub(crate) fn is_ours(path: &Path) -> bool {
     }
     let (head, stem) =
         (String::from_utf8_lossy(&head), path.file_stem().unwrap_or_default().to_string_lossy());
-    let has_our_csv = || is_ours(&path.with_extension("csv"));
+    let has_our_csv = || is_ours(&path.with_file_name(format!("{}.csv", stem.trim_end_matches("-paper"))));
     // An empty file holds nothing to lose, and is what a crash leaves.
     head.is_empty()
         || match &*path.extension().unwrap_or_default().to_string_lossy() {

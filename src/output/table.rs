@@ -1,7 +1,9 @@
-//! One table, as CSV, Markdown, LaTeX, HTML or terminal text.
+//! One table, as programs read it. [`sheet`] lays it out for people.
 
-use super::{escape_xml, files};
+use super::files;
+use super::sheet::{self, Medium};
 use crate::error::Result;
+use crate::spread::Spread;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
 
@@ -10,6 +12,8 @@ use std::path::Path;
 pub(crate) enum Digits {
     Fixed(usize),
     Scientific(usize),
+    /// This many significant digits, and no exponent.
+    Significant(usize),
     /// A signed share, in percent.
     Percent,
 }
@@ -40,6 +44,14 @@ impl Cell {
         }
     }
 
+    /// A median, shown with half the distance between its quartiles if it has any.
+    pub fn spread(Spread { median, low, high }: Spread) -> Self {
+        let decimals = decimals(median, 3).min(4);
+        let scatter =
+            if high > low { format!(" ± {:.decimals$}", 0.5 * (high - low)) } else { String::new() };
+        Self::Number(format!("{median:.decimals$}{scatter}"), format!("{median:?}"))
+    }
+
     pub fn shown(&self) -> &str {
         let (Self::Text(text) | Self::Number(text, _)) = self;
         text
@@ -54,12 +66,17 @@ impl Cell {
     }
 }
 
+fn decimals(value: f64, significant: usize) -> usize {
+    (significant as f64 - 1.0 - value.abs().log10().floor()).clamp(0.0, 6.0) as usize
+}
+
 impl Digits {
     pub fn show(self, value: f64) -> String {
         match self {
             Self::Fixed(n) => format!("{value:.n$}"),
             Self::Scientific(_) if value == 0.0 => "0".into(),
             Self::Scientific(n) => format!("{value:.n$e}"),
+            Self::Significant(n) => format!("{value:.*}", decimals(value, n)),
             Self::Percent => format!("{:+.1}%", 100.0 * value),
         }
     }
@@ -97,14 +114,8 @@ impl Table {
         }
     }
 
-    fn is_numeric(&self, column: usize) -> bool {
-        self.rows.iter().all(|row| matches!(row[column], Cell::Number(..)))
-    }
-
-    /// The header, then the rows.
-    fn lines(&self, escape: fn(&str) -> String) -> Vec<Vec<String>> {
-        let rows = self.rows.iter().map(|row| row.iter().map(|cell| escape(cell.shown())).collect());
-        std::iter::once(self.columns.iter().map(|column| escape(column)).collect()).chain(rows).collect()
+    pub fn column(&self, name: &str) -> Option<usize> {
+        self.columns.iter().position(|column| column == name)
     }
 
     pub fn csv(&self) -> String {
@@ -128,55 +139,9 @@ impl Table {
         files::to_json(&self.rows.iter().map(object).collect::<Vec<_>>())
     }
 
-    pub fn terminal(&self) -> String {
-        let lines = self.lines(str::to_owned);
-        let width = |column: usize| lines.iter().map(|line| line[column].chars().count()).max().unwrap_or(0);
-        let pad = |(column, text): (usize, &String)| match width(column) {
-            width if self.is_numeric(column) => format!("{text:>width$}"),
-            width => format!("{text:<width$}"),
-        };
-        lines
-            .iter()
-            .map(|line| {
-                line.iter().enumerate().map(pad).collect::<Vec<_>>().join("  ").trim_end().to_owned() + "\n"
-            })
-            .collect()
-    }
-
-    pub fn markdown(&self) -> String {
-        let mut lines = self.lines(escape_markdown);
-        lines.insert(
-            1,
-            (0..self.columns.len()).map(|c| if self.is_numeric(c) { "--:" } else { "---" }.into()).collect(),
-        );
-        lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect()
-    }
-
-    /// A `tabular` for the booktabs package.
-    pub fn latex(&self) -> String {
-        let alignment: String =
-            (0..self.columns.len()).map(|c| if self.is_numeric(c) { 'r' } else { 'l' }).collect();
-        let lines: Vec<_> =
-            self.lines(escape_latex).iter().map(|line| line.join(" & ") + " \\\\\n").collect();
-        let (header, body) = (&lines[0], lines[1..].concat());
-        format!(
-            "\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{header}\\midrule\n{body}\\bottomrule\n\\end{{tabular}}\n"
-        )
-    }
-
-    pub fn html(&self) -> String {
-        let mut html = String::from("<div class=\"scroll\"><table>\n");
-        for (number, line) in self.lines(escape_xml).iter().enumerate() {
-            let tag = if number == 0 { "th" } else { "td" };
-            let class = |column| if self.is_numeric(column) { " class=\"number\"" } else { "" };
-            let cells: String = line
-                .iter()
-                .enumerate()
-                .map(|(c, text)| format!("<{tag}{}>{text}</{tag}>", class(c)))
-                .collect();
-            html += &format!("<tr>{cells}</tr>\n");
-        }
-        html + "</table></div>\n"
+    /// The table laid out for people.
+    pub fn show(&self, medium: Medium) -> String {
+        sheet::arrange(self).iter().map(|sheet| sheet.render(medium)).collect::<Vec<_>>().join("\n")
     }
 
     pub fn write_csv(&self, folder: &Path) -> Result<()> {
@@ -189,26 +154,17 @@ impl Table {
         files::write(&folder.join(format!("{}.csv", self.name)), &text)
     }
 
-    /// Writes CSV, Markdown and LaTeX.
+    /// Writes CSV, and the sheets as Markdown and LaTeX.
     pub fn write(&self, folder: &Path) -> Result<()> {
         self.write_csv(folder)?;
-        files::write(&folder.join(format!("{}.md", self.name)), &self.markdown())?;
-        files::write(&folder.join(format!("{}.tex", self.name)), &self.latex())
+        for sheets in sheet::arrange(self).chunk_by(|a, b| a.suffix == b.suffix) {
+            for (extension, medium, between) in
+                [("md", Medium::Markdown, "\n"), ("tex", Medium::Latex, sheet::LATEX_GAP)]
+            {
+                let text = sheets.iter().map(|sheet| sheet.render(medium)).collect::<Vec<_>>().join(between);
+                files::write(&folder.join(format!("{}{}.{extension}", self.name, sheets[0].suffix)), &text)?;
+            }
+        }
+        Ok(())
     }
-}
-
-pub(crate) fn escape_markdown(text: &str) -> String {
-    let escaped = text.chars().flat_map(|c| "\\|*[]`".contains(c).then_some('\\').into_iter().chain([c]));
-    escaped.collect::<String>().replace('&', "&amp;").replace('<', "&lt;")
-}
-
-fn escape_latex(text: &str) -> String {
-    let escape = |c| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".into(),
-        '~' | '^' => format!("\\{c}{{}}"),
-        '<' | '>' | '|' => format!("${c}$"),
-        _ => c.into(),
-    };
-    text.chars().map(escape).collect()
 }

@@ -2,7 +2,9 @@
 
 use super::flow::Flow;
 use crate::solver::Variable;
+use base64::{Engine, engine::general_purpose::STANDARD};
 use std::io::{self, Write};
+use std::path::Path;
 
 /// Writes the primitive variables as cell data, in binary so that every bit survives.
 pub(crate) fn write_image(file: &mut dyn Write, flow: &dyn Flow, time: f64) -> io::Result<()> {
@@ -27,13 +29,28 @@ pub(crate) fn write_image(file: &mut dyn Write, flow: &dyn Flow, time: f64) -> i
     for (k, name) in Variable::available(cells.len()).enumerate() {
         // Base64 keeps the file well-formed XML. The length and the data form one stream.
         writeln!(file, r#"<DataArray type="Float64" Name="{name}" format="binary">"#)?;
-        let mut encoder =
-            base64::write::EncoderWriter::new(&mut *file, &base64::engine::general_purpose::STANDARD);
+        let mut encoder = base64::write::EncoderWriter::new(&mut *file, &STANDARD);
         encoder.write_all(&bytes.to_le_bytes())?;
         flow.primitive(k).try_for_each(|value| encoder.write_all(&value.to_le_bytes()))?;
         writeln!(encoder.finish()?, "\n</DataArray>")?;
     }
     writeln!(file, "</CellData>\n</Piece>\n</ImageData>\n</VTKFile>")
+}
+
+/// The time and the `count` arrays of `len` values in a file that [`write_image`] wrote.
+pub(crate) fn read_image(path: &Path, count: usize, len: usize) -> Result<(f64, Vec<Vec<f64>>), String> {
+    let text = std::fs::read_to_string(path).map_err(|e| e.to_string())?;
+    let contents = |opening: &'static str| {
+        text.split(opening).skip(1).filter_map(|rest| Some(rest.split_once('<')?.0.trim()))
+    };
+    let array = |encoded: &str| {
+        let bytes = STANDARD.decode(encoded).ok().filter(|bytes| bytes.len() == 8 * (len + 1))?;
+        Some(bytes[8..].as_chunks().0.iter().map(|&chunk| f64::from_le_bytes(chunk)).collect())
+    };
+    let arrays: Option<Vec<_>> = contents("format=\"binary\">").map(array).collect();
+    let time = contents("format=\"ascii\">").next().and_then(|time| time.parse().ok());
+    time.zip(arrays.filter(|arrays| arrays.len() == count))
+        .ok_or_else(|| "the snapshot is damaged, or is of another run".into())
 }
 
 /// A `.pvd` index is this head, an entry per file, and the foot.

@@ -1,11 +1,12 @@
 //! Instruction counts: builds `benches/probe.rs` for a fixed CPU, and runs it under callgrind.
 
-use super::tools::{self, git, output};
+use super::tools::output;
+use super::workspace::{Workspace, cargo_build};
 use crate::error::{Error, Result};
 use crate::run::Monitor;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 
 /// The probe's function around each workload.
@@ -30,11 +31,8 @@ pub(crate) struct Counts {
     pub benchmarks: BTreeMap<String, Count>,
 }
 
-/// Builds outside the working tree.
 pub(crate) struct Counter<'a> {
-    root: PathBuf,
-    scratch: tempfile::TempDir,
-    build: PathBuf,
+    workspace: Workspace,
     target_cpu: String,
     monitor: &'a dyn Monitor,
 }
@@ -42,35 +40,18 @@ pub(crate) struct Counter<'a> {
 impl<'a> Counter<'a> {
     /// `build` keeps the compiled code for the next time.
     pub fn new(target_cpu: &str, build: Option<&Path>, monitor: &'a dyn Monitor) -> Result<Self> {
-        let root = tools::checkout()?;
+        let workspace = Workspace::new(build)?;
         output(Command::new("valgrind").arg("--version"))?;
-        let scratch =
-            tempfile::tempdir().map_err(|source| Error::Write { path: std::env::temp_dir(), source })?;
-        let build = build.map_or(Ok(scratch.path().join("build")), |path| {
-            std::path::absolute(path).map_err(|e| Error::in_file(path, e))
-        })?;
-        Ok(Self { root, scratch, build, target_cpu: target_cpu.into(), monitor })
+        Ok(Self { workspace, target_cpu: target_cpu.into(), monitor })
     }
 
     pub fn working_tree(&self) -> Result<Counts> {
         self.monitor.note(&format!("building and counting the working tree for {}", self.target_cpu));
-        self.count(&self.root, "tree")
+        self.count(&self.workspace.root, "tree")
     }
 
     pub fn revision(&self, revision: &str) -> Result<Counts> {
-        let commit = output(git(&self.root).args([
-            "rev-parse",
-            "--verify",
-            "--end-of-options",
-            &format!("{revision}^{{commit}}"),
-        ]))
-        .map_err(|_| Error::Input(format!("--rev: git knows no commit `{revision}`")))?;
-        // A folder per commit, because cargo would take older files in the same place for unchanged.
-        let (source, archive) =
-            (self.build.join(format!("source-{commit}")), self.scratch.path().join("source.tar"));
-        std::fs::create_dir_all(&source).map_err(|e| Error::in_file(&source, e))?;
-        output(git(&self.root).arg("archive").arg("--output").arg(&archive).arg(&commit))?;
-        output(Command::new("tar").arg("-xf").arg(&archive).arg("-C").arg(&source))?;
+        let (source, commit) = self.workspace.unpack(revision)?;
         if !source.join("benches/probe.rs").is_file() {
             return Err(Error::Input(format!("--rev: `{revision}` has no benches/probe.rs to count")));
         }
@@ -79,23 +60,11 @@ impl<'a> Counter<'a> {
     }
 
     fn count(&self, source: &Path, label: &str) -> Result<Counts> {
-        let target = self.build.join(format!("target-{label}-{}", self.target_cpu));
-        let mut cargo = Command::new("cargo");
-        cargo.args([
-            "build",
-            "--release",
-            "--locked",
-            "--no-default-features",
-            "--features",
-            "probe",
-            "--bin",
-            "rcd-probe",
-            "--target-dir",
-        ]);
-        cargo.arg(&target).current_dir(source).env("CARGO_INCREMENTAL", "0");
-        output(cargo.env("CARGO_ENCODED_RUSTFLAGS", format!("-Ctarget-cpu={}", self.target_cpu)))?;
+        let target = self.workspace.build.join(format!("target-{label}-{}", self.target_cpu));
+        let arguments = ["--locked", "--no-default-features", "--features", "probe", "--bin", "rcd-probe"];
+        output(cargo_build(source, &target, &self.target_cpu).args(arguments))?;
 
-        let dumps = self.scratch.path().join(format!("{label}.callgrind")).display().to_string();
+        let dumps = self.workspace.scratch.path().join(format!("{label}.callgrind")).display().to_string();
         let options = [
             format!("--callgrind-out-file={dumps}"),
             format!("--zero-before={MEASURED}"),

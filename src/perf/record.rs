@@ -1,10 +1,10 @@
 //! A stored benchmark result. docs/regressions.md gives the format.
 
 use super::counts::Counts;
-use super::timing::Spread;
 use super::tools;
 use crate::error::{Error, Result};
 use crate::output::files;
+use crate::spread::Spread;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -1,14 +1,17 @@
 //! Benchmark timings as tables and figures.
 
+use super::panels::{costs, over_one_lane, same_panel, speed_ups};
 use super::record::Record;
-use super::timing::{Spread, Timing};
+use super::timing::Timing;
 use crate::error::Result;
 use crate::output::files;
-use crate::output::plot::{Axis, Bar, Content, Figure, Panel, Style};
+use crate::output::plot::Figure;
+use crate::output::sheet::Medium;
 use crate::output::table::{Cell, Digits, Table};
 use crate::published::Published;
+use crate::spread::Spread;
 use crate::workloads::{Implementation, Kernel, Label, Operations};
-use crate::{Backend, Isa, Mode, Variant};
+use crate::{Backend, Isa, Mode};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -26,7 +29,7 @@ pub struct Report {
 }
 
 fn nanoseconds(value: impl Into<Option<f64>>) -> Cell {
-    Cell::number(value, Digits::Fixed(1))
+    Cell::number(value, Digits::Significant(3))
 }
 
 fn ratio(value: Option<f64>) -> Cell {
@@ -98,14 +101,48 @@ impl Report {
             .map(|(_, name)| name.as_str())
             .collect();
         self.tables.push(table.only(|column| filled.contains(&column)));
-        let panels = timings
-            .chunk_by(|a, b| (a.label.kernel, &a.label.data) == (b.label.kernel, &b.label.data))
-            .map(bars)
-            .collect();
+        let panels = timings.chunk_by(same_panel).map(|timings| costs(timings, self.isa)).collect();
         let title =
             format!("Cost per cell: median and quartiles ({}, {})", crate::machine::cpu(), self.isa.label());
         self.figures.push(Figure { name: name.into(), title, panels });
         Ok(())
+    }
+
+    /// Adds the speed-ups over one lane, as a table and against the number of lanes.
+    pub fn add_widths(&mut self, timings: &[Timing]) {
+        let mut table = Table::new("widths");
+        for timing in timings {
+            let Label { kernel, data, variant, implementation, .. } = &timing.label;
+            let (Some(engine), Some(gain)) =
+                (implementation.engine(self.isa), over_one_lane(timing, timings))
+            else {
+                continue;
+            };
+            table.push([
+                ("kernel", Cell::text(kernel)),
+                ("data", Cell::text(data)),
+                ("mode", Cell::text(variant)),
+                ("backend", Cell::text(implementation.name())),
+                ("lanes", Cell::count(engine.width())),
+                ("over_one_lane", ratio(Some(gain.median))),
+                ("low", ratio(Some(gain.low))),
+                ("high", ratio(Some(gain.high))),
+                ("isa", Cell::text(engine.isa().label())),
+            ]);
+        }
+        if !table.rows.is_empty() {
+            // The flow makes little difference, so each kernel is drawn for its first.
+            let mut groups: Vec<_> = timings.chunk_by(same_panel).collect();
+            groups.dedup_by_key(|group| group[0].label.kernel);
+            let title =
+                format!("Speed-up against vector width ({}, {})", crate::machine::cpu(), self.isa.label());
+            self.figures.push(Figure {
+                name: "widths".into(),
+                title,
+                panels: groups.iter().map(|group| speed_ups(group, self.isa)).collect(),
+            });
+            self.tables.push(table);
+        }
     }
 
     /// Adds a table of ratios, each a description and the labels of two timings. Each group of
@@ -166,12 +203,10 @@ impl Report {
 
     /// The tables, for a terminal.
     pub fn text(&self) -> String {
-        let narrow =
-            |table: &Table| table.only(|column| !["isa", "over_scd_low", "over_scd_high"].contains(&column));
         let tables: String = self
             .tables
             .iter()
-            .map(|table| format!("\n{}\n{}", table.name, narrow(table).terminal()))
+            .map(|table| format!("\n== {}\n{}", table.name, table.show(Medium::Terminal)))
             .collect();
         format!(
             "{}, {}; a step's cost is per cell and stage\n{tables}",
@@ -184,28 +219,8 @@ impl Report {
     pub fn write(&self, folder: &Path) -> Result<()> {
         let mut record = Record::now(self.timings.clone());
         record.isa = self.isa.label().into();
-        self.tables.iter().try_for_each(|table| table.write_csv(folder))?;
+        self.tables.iter().try_for_each(|table| table.write(folder))?;
         self.figures.iter().try_for_each(|figure| figure.write(folder, &self.tables))?;
         files::write(&folder.join(LATEST), &files::to_json(&record))
     }
-}
-
-fn bars(timings: &[Timing]) -> Panel {
-    let bar = |timing: &Timing| {
-        let (variant, implementation) = (timing.label.variant, timing.label.implementation.name());
-        let Spread { median, low, high } = timing.spread();
-        let label = if variant == Variant::default() {
-            implementation.into()
-        } else {
-            format!("{variant}, {implementation}")
-        };
-        Bar { label, style: Style::of(variant), value: median, spread: [low, high] }
-    };
-    let (Label { kernel, data, .. }, bars) = (&timings[0].label, timings.iter().map(bar).collect::<Vec<_>>());
-    let longest = bars.iter().map(|bar| bar.spread[1]).fold(0.0, f64::max);
-    let x = Axis {
-        range: Some([0.0, 1.16 * longest]),
-        ..Axis::linear(if *kernel == Kernel::Step { "ns per cell per stage" } else { "ns per cell" })
-    };
-    Panel { title: format!("{kernel}: {data}"), x, y: Axis::default(), content: Content::Bars(bars) }
 }

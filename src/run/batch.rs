@@ -1,12 +1,67 @@
 //! Several variants of one case.
 
 use super::Monitor;
-use super::outcome::Outcome;
+use super::{outcome::Outcome, simulation};
 use crate::Variant;
 use crate::case::Case;
 use crate::error::{Error, Result};
+use crate::spread::Spread;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The most steps times cells of a short run: a few seconds on one thread.
+const SHORT: f64 = 3e7;
+const MOST_ROUNDS: usize = 7;
+
+/// The seconds that a run may take in all its rounds, and the same when there is no hurry.
+pub(crate) const BRIEF: f64 = 0.5;
+pub(crate) const PATIENT: f64 = 3.0;
+
+/// The case on one thread, as the paper timed it, unless it asks for threads or its run on the
+/// `finest` grid is long.
+pub(crate) fn for_timing(case: &Case, finest: &Case) -> Result<Case> {
+    let cells =
+        finest.cells.0.iter().product::<usize>() as f64 * if case.dimensions() == 3 { 4.0 } else { 1.0 };
+    let is_short = || {
+        Ok::<_, Error>(
+            cells * finest.end_time / simulation::start(finest, None)?.next_time().max(f64::MIN_POSITIVE)
+                <= SHORT,
+        )
+    };
+    Ok(if case.settings.threads.is_none() && cells < 1e6 && is_short()? {
+        case.on_threads(1)
+    } else {
+        case.clone()
+    })
+}
+
+/// Runs the variants in turns, for as many rounds as the slowest fits into `budget` seconds, so
+/// that a change in the machine's speed meets them all.
+pub(crate) fn in_turns(
+    case: &Case,
+    variants: &[Variant],
+    steps: Option<u64>,
+    budget: f64,
+    monitor: &dyn Monitor,
+) -> Vec<Result<Outcome>> {
+    let run = |&variant: &Variant| Outcome::compute(case, variant, steps, monitor);
+    let mut outcomes: Vec<_> = variants.iter().map(run).collect();
+    let clocks = |outcome: &Outcome| [outcome.seconds.median, outcome.cpu_seconds.median];
+    let mut timed: Vec<_> =
+        outcomes.iter_mut().flatten().map(|outcome| (vec![clocks(outcome)], outcome)).collect();
+    let slowest = timed.iter().map(|(times, _)| times[0][0]).fold(0.0, f64::max);
+    for _ in 1..((budget / slowest) as usize).min(MOST_ROUNDS) {
+        timed
+            .iter_mut()
+            .for_each(|(times, outcome)| times.extend(run(&outcome.variant).as_ref().map(clocks)));
+    }
+    for (times, outcome) in timed {
+        [outcome.seconds, outcome.cpu_seconds] =
+            [0, 1].map(|clock| Spread::of(times.iter().map(|time| time[clock])));
+        outcome.runs = times.len();
+    }
+    outcomes
+}
 
 /// Passes on what runs have to say, but not how far they are.
 struct Aside<'a>(&'a dyn Monitor);

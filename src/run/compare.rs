@@ -2,7 +2,7 @@
 
 use super::Monitor;
 use super::measures::Measure;
-use super::{outcome::Outcome, simulation::check_memory};
+use super::{batch, outcome::Outcome, simulation::check_memory, tube};
 use crate::Variant;
 use crate::case::Case;
 use crate::error::{Error, Result};
@@ -11,8 +11,9 @@ use crate::output::table::{Cell, Digits, Table};
 use crate::solver::error::Short;
 
 pub(crate) struct Comparison {
-    pub table: Table,
-    pub figure: Figure,
+    /// The comparison itself comes first.
+    pub tables: Vec<Table>,
+    pub figures: Vec<Figure>,
     /// Why some variants have no result. That is part of the answer, so the others still run.
     pub breakdowns: Vec<String>,
 }
@@ -25,15 +26,15 @@ pub(crate) fn compare(
 ) -> Result<Comparison> {
     check_memory(case, variants.len())?;
     let (mut runs, mut breakdowns) = (Vec::new(), Vec::new());
-    for &variant in variants {
-        match Outcome::compute(case, variant, steps, monitor) {
+    for outcome in batch::in_turns(case, variants, steps, batch::PATIENT, monitor) {
+        match outcome {
             Ok(run) => runs.push(run),
             Err(Error::Failed(why)) => breakdowns.push(why),
             Err(error) => return Err(error),
         }
     }
     let first = runs.first().ok_or_else(|| Error::Failed(breakdowns.join("\n")))?;
-    let fastest = runs.iter().map(|run| run.seconds).fold(f64::INFINITY, f64::min);
+    let fastest = runs.iter().map(|run| run.seconds.median).fold(f64::INFINITY, f64::min);
     let errors: &[Measure] = if case.has_exact() { &[Measure::L1, Measure::Linf] } else { &[] };
     let others = [Measure::Wiggle, Measure::ExcessVariation, Measure::DecomposedShare, Measure::LimitedCells];
     let mut table = Table::new("compare");
@@ -42,8 +43,8 @@ pub(crate) fn compare(
             ("case", Cell::text(&case.name)),
             ("mode", Cell::text(run.variant)),
             ("steps", Cell::count(run.progress.steps)),
-            ("seconds", Cell::number(run.seconds, Digits::Fixed(3))),
-            ("relative_time", Cell::number(run.seconds / fastest, Digits::Fixed(2))),
+            ("seconds", Cell::spread(run.seconds)),
+            ("relative_time", Cell::number(run.seconds.median / fastest, Digits::Fixed(2))),
         ];
         row.extend(
             errors
@@ -61,5 +62,8 @@ pub(crate) fn compare(
         &runs.iter().map(Outcome::plotted).collect::<Vec<_>>(),
         first.exact.as_ref(),
     );
-    Ok(Comparison { table, figure, breakdowns })
+    let mut repeats = Table::new("repeats");
+    runs.iter().for_each(|run| repeats.push(run.repeats()));
+    let figures = std::iter::once(figure).chain(tube::of_runs("compare-tube", &title, &runs)).collect();
+    Ok(Comparison { tables: vec![table, repeats], figures, breakdowns })
 }

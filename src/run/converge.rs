@@ -6,7 +6,8 @@ use crate::Variant;
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
-use crate::output::table::{Cell, Digits};
+use crate::output::table::{Cell, Digits, Table};
+use crate::spread::Spread;
 
 /// One variant on one grid.
 pub(crate) struct Level {
@@ -18,7 +19,10 @@ pub(crate) struct Level {
     pub errors: [f64; 2],
     /// Against the grid before.
     pub orders: [Option<f64>; 2],
-    pub seconds: f64,
+    pub seconds: Spread,
+    grid: String,
+    /// Its row of the table `repeats`.
+    repeats: [(&'static str, Cell); 6],
 }
 
 impl Level {
@@ -29,12 +33,12 @@ impl Level {
         );
         vec![
             ("mode", Cell::text(self.variant)),
-            ("cells", Cell::count(self.cells)),
+            ("cells", Cell::Number(self.grid.clone(), self.cells.to_string())),
             ("l1", error(0)),
             ("l1_order", order(0)),
             ("linf", error(1)),
             ("linf_order", order(1)),
-            ("seconds", Cell::number(self.seconds, Digits::Fixed(3))),
+            ("seconds", Cell::spread(self.seconds)),
             ("steps", Cell::count(self.steps)),
         ]
     }
@@ -72,10 +76,22 @@ pub(crate) fn levels(case: &Case, cells: &[usize], run: Batch) -> Result<Vec<Lev
                 errors,
                 orders,
                 seconds: outcome.seconds,
+                grid: if grid.cells.0[1..] == [1] {
+                    cells.to_string()
+                } else {
+                    grid.cells.to_string().replace('x', "×")
+                },
+                repeats: outcome.repeats(),
             });
         }
     }
     Ok(lines.into_iter().flatten().collect())
+}
+
+pub(crate) fn repeats(levels: &[Level]) -> Table {
+    let mut table = Table::new("repeats");
+    levels.iter().for_each(|level| table.push(level.repeats.clone()));
+    table
 }
 
 /// One line per variant.

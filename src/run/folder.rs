@@ -16,18 +16,26 @@ const INDEX: &str = "snapshots.pvd";
 const SUMMARY: &str = "summary.json";
 const NPY: &str = "final.npy";
 const VTI: &str = "final.vti";
-const PLOT: &str = "density";
 
 /// What a run writes at its end. The summary vouches for the rest, so it is the first to go.
-const FINAL: [&str; 5] = [SUMMARY, NPY, VTI, "density.svg", "density.csv"];
+const FINAL: [&str; 7] = [SUMMARY, NPY, VTI, "density.svg", "density.csv", "tube.svg", "tube.csv"];
 
 pub(super) struct Folder {
     pub path: PathBuf,
     _claim: Claim,
 }
 
-fn snapshot_name(number: usize) -> String {
+pub(crate) fn snapshot_name(number: usize) -> String {
     format!("snapshot-{number:05}.vti")
+}
+
+/// The checkpoint in a folder, or the one that `path` is.
+pub(crate) fn find_checkpoint(path: &Path) -> Result<PathBuf> {
+    let file = if path.is_file() { path.into() } else { path.join(CHECKPOINT) };
+    if !file.is_file() {
+        return Err(Error::in_file(&file, "there is no such checkpoint; a run writes one only with --out"));
+    }
+    Ok(file)
 }
 
 impl Folder {
@@ -82,13 +90,7 @@ impl Folder {
 
     /// Takes the folder of an earlier run, given it or its checkpoint.
     pub fn open(path: &Path) -> Result<(Self, PathBuf, Checkpoint)> {
-        let file = if path.is_file() { path.into() } else { path.join(CHECKPOINT) };
-        if !file.is_file() {
-            return Err(Error::in_file(
-                &file,
-                "there is no such checkpoint; a run writes one only with --out",
-            ));
-        }
+        let file = find_checkpoint(path)?;
         let path = file.with_file_name(".");
         let folder = Self { _claim: files::claim_folder(&path)?, path: path.components().collect() };
         let checkpoint = checkpoint::read(&file)?;
@@ -146,16 +148,11 @@ impl Folder {
         }
     }
 
-    /// The summary comes last, so that it vouches for the rest.
-    pub fn finish(
-        &self,
-        summary: &Summary,
-        flow: &dyn Flow,
-        plot: impl FnOnce(&str) -> Figure,
-    ) -> Result<()> {
+    /// The figures are named `density` and `tube`. The summary comes last, so that it vouches for the rest.
+    pub fn finish(&self, summary: &Summary, flow: &dyn Flow, figures: &[Figure]) -> Result<()> {
         files::write_with(&self.path.join(NPY), |file| npy::write(file, flow))?;
         files::write_with(&self.path.join(VTI), |file| vtk::write_image(file, flow, summary.time))?;
-        plot(PLOT).write(&self.path, &[])?;
+        figures.iter().try_for_each(|figure| figure.write(&self.path, &[]))?;
         files::write(&self.path.join(SUMMARY), &files::to_json(summary))
     }
 }

@@ -117,7 +117,7 @@ impl Measure {
             |from: f64| run.history.whole_steps().filter(move |row| row.time >= from).map(|row| row.residual);
         let value = match self {
             Self::Steps => run.progress.steps as f64,
-            Self::CpuSeconds => run.cpu_seconds,
+            Self::CpuSeconds => run.cpu_seconds.median,
             Self::DecomposedShare => {
                 run.progress.decomposed_cells as f64 / (3.0 * run.progress.steps as f64 * rho.len() as f64)
             }

@@ -4,13 +4,14 @@ pub(crate) mod batch;
 pub(crate) mod checkpoint;
 pub(crate) mod compare;
 pub(crate) mod converge;
-mod folder;
+pub(crate) mod folder;
 pub(crate) mod history;
 pub(crate) mod measures;
 pub(crate) mod outcome;
 pub(crate) mod session;
 pub(crate) mod simulation;
 pub(crate) mod summary;
+pub(crate) mod tube;
 mod watch;
 
 /// Hears how a long job is going.

@@ -1,12 +1,19 @@
 //! A run kept in memory, to be measured and plotted beside others.
 
 use super::Monitor;
-use super::{history::History, simulation, watch::Watch};
+use super::{
+    history::History,
+    simulation,
+    tube::{self, Tube},
+    watch::Watch,
+};
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::flow::Scalar;
 use crate::output::plot::Style;
+use crate::output::table::{Cell, Digits};
 use crate::solver::Progress;
+use crate::spread::Spread;
 use crate::{Norms, Variant};
 use std::time::Instant;
 
@@ -16,14 +23,18 @@ pub(crate) struct Outcome {
     pub variant: Variant,
     pub progress: Progress,
     /// On the wall clock, stepping only.
-    pub seconds: f64,
+    pub seconds: Spread,
     /// The same span in processor time, summed over the threads.
-    pub cpu_seconds: f64,
+    pub cpu_seconds: Spread,
+    /// How many runs those are of.
+    pub runs: usize,
     pub history: History,
     pub density: Scalar,
     pub exact: Option<Scalar>,
     /// The largest speed along y.
     pub cross_flow: f64,
+    /// Density, velocity and pressure, if the case is a shock tube.
+    pub tube: Option<Tube>,
 }
 
 impl Outcome {
@@ -48,18 +59,36 @@ impl Outcome {
         stepped.map_err(|error| Error::Failed(format!("{label}: {error}")))?;
         let density = simulation.flow().scalar(0);
         let exact = simulation.exact(&case)?.map(|values| Scalar { values, ..density.clone() });
+        let tube = tube::of(&case, simulation.flow());
         let cross_flow = simulation.flow().primitive(2).fold(0.0, |largest, v| v.abs().max(largest));
         Ok(Self {
             progress: simulation.progress(),
             case,
             variant,
-            seconds,
-            cpu_seconds,
+            seconds: Spread::of([seconds]),
+            cpu_seconds: Spread::of([cpu_seconds]),
+            runs: 1,
+            tube,
             history,
             density,
             exact,
             cross_flow,
         })
+    }
+
+    /// The row of the table `repeats`, for its wall-clock time.
+    pub fn repeats(&self) -> [(&'static str, Cell); 6] {
+        let Spread { median, low, high } = self.seconds;
+        let [seconds, low, high] = [median, low, high].map(|time| Cell::number(time, Digits::Significant(3)));
+        let [mode, cells] = [self.variant.to_string(), self.case.cells.to_string()].map(Cell::text);
+        [
+            ("mode", mode),
+            ("cells", cells),
+            ("runs", Cell::count(self.runs)),
+            ("seconds", seconds),
+            ("low", low),
+            ("high", high),
+        ]
     }
 
     pub fn norms(&self) -> Option<Norms> {

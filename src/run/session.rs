@@ -4,7 +4,7 @@ use super::Monitor;
 use super::checkpoint::{Checkpoint, Header};
 use super::folder::Folder;
 use super::simulation::{self, Simulation};
-use super::{history::History, summary::Summary, watch::Watch};
+use super::{history::History, summary::Summary, tube, watch::Watch};
 use crate::case::{Case, Options};
 use crate::error::{Error, Result};
 use crate::output::flow::Scalar;
@@ -211,9 +211,17 @@ impl Log {
                 format!("{}, {} cells, t = {}", case.name, case.cells, Short(progress.time)),
             );
             let runs = [(variant.to_string(), Style::of(variant), &density)];
-            folder.finish(&summary, simulation.flow(), |name| {
-                Figure::density(name, &title, &runs, exact.as_ref())
-            })?;
+            let mut figures = vec![Figure::density("density", &title, &runs, exact.as_ref())];
+            if let Some(tube) = tube::of(case, simulation.flow()) {
+                figures.push(tube::figure(
+                    "tube",
+                    &title,
+                    case,
+                    progress.time,
+                    &[(variant.to_string(), Style::of(variant), &tube)],
+                ));
+            }
+            folder.finish(&summary, simulation.flow(), &figures)?;
         }
         Ok(summary)
     }

@@ -63,7 +63,7 @@ pub(super) fn findings(
         }
         table.push(row);
     }
-    findings.tables.push(table);
+    findings.tables.extend([table, converge::repeats(&levels)]);
 
     let rings = |n: usize| {
         let theirs = converge::series(&levels, |level| {
@@ -86,7 +86,7 @@ pub(super) fn findings(
         plan.slope,
         rings,
     ));
-    let cost = converge::series(&levels, |level| [level.seconds, level.errors[0]]);
+    let mut cost = converge::series(&levels, |level| [level.seconds.median, level.errors[0]]);
     if let Some(target) = plan.target {
         let mut table = Table::new("target");
         for (variant, series) in variants.iter().zip(&cost) {
@@ -95,15 +95,21 @@ pub(super) fn findings(
             table.push([
                 ("mode", Cell::text(variant)),
                 ("l1", Cell::number(target, Digits::Scientific(2))),
-                ("seconds", Cell::number(seconds, Digits::Fixed(3))),
+                ("seconds", Cell::number(seconds, Digits::Significant(3))),
             ]);
         }
         findings.tables.push(table);
     }
+    cost.extend(levels.iter().map(|level| Series {
+        label: level.variant.to_string(),
+        style: Style::of(level.variant),
+        mark: Mark::Whisker,
+        points: vec![[level.seconds.low, level.errors[0]], [level.seconds.high, level.errors[0]]],
+    }));
     findings.figures.push(Figure {
         name: "cost".into(),
         title: format!(
-            "{}: error against time spent ({} threads, {})",
+            "{}: error against time spent, with the quartiles of repeated runs ({} thread(s), {})",
             case.name,
             case.settings.thread_count(),
             case.settings.isa.label()

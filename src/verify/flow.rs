@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::output::plot::{self, Axis, Figure, Mark, Panel, Series, Style, Window};
 use crate::output::table::{Cell, Digits, Table};
 use crate::published::Published;
-use crate::run::outcome::Outcome;
+use crate::run::{measures::Measure, outcome::Outcome, tube};
 use crate::{Mode, Variant};
 
 pub(super) fn findings(runs: &[Outcome], plan: &Flow) -> Result<Findings> {
@@ -15,7 +15,11 @@ pub(super) fn findings(runs: &[Outcome], plan: &Flow) -> Result<Findings> {
         let mut row = vec![("mode", Cell::text(run.variant))];
         for measure in &plan.measures {
             let ((column, digits), value) = (measure.column(), measure.of(run, runs, plan.window));
-            row.push((column, Cell::number(value, digits)));
+            let is_time = *measure == Measure::CpuSeconds;
+            row.push((
+                column,
+                if is_time { Cell::spread(run.cpu_seconds) } else { Cell::number(value, digits) },
+            ));
             findings.measure(format!("{}.{column}", run.variant.id()), value);
         }
         table.push(row);
@@ -31,6 +35,7 @@ pub(super) fn findings(runs: &[Outcome], plan: &Flow) -> Result<Findings> {
         findings.figures.extend(contours(&title, runs, plan));
     }
     findings.figures.extend(plan.profile.iter().flat_map(|plan| profiles(&title, runs, plan)));
+    findings.figures.extend(plan.profile.as_ref().and_then(|_| tube::of_runs("profile-tube", &title, runs)));
     findings.figures.extend(plan.residuals.iter().map(|variants| residuals(&title, runs, variants)));
     Ok(findings)
 }
@@ -43,12 +48,18 @@ fn times(findings: &mut Findings, runs: &[Outcome], name: &str) -> Result<()> {
     let (scd, mut table) = (runs.iter().find(|run| run.case.settings.mode == Mode::Scd), Table::new("times"));
     for run in runs {
         let theirs = paper.number(&run.variant.to_string())?;
-        findings.measure(format!("{}.cpu_seconds", run.variant.id()), run.cpu_seconds);
+        findings.measure(format!("{}.cpu_seconds", run.variant.id()), run.cpu_seconds.median);
         table.push([
             ("mode", Cell::text(run.variant)),
             ("cells", Cell::text(&run.case.cells)),
-            ("cpu_seconds", Cell::number(run.cpu_seconds, Digits::Fixed(1))),
-            ("over_scd", Cell::number(scd.map(|scd| run.cpu_seconds / scd.cpu_seconds), Digits::Fixed(2))),
+            ("cpu_seconds", Cell::spread(run.cpu_seconds)),
+            (
+                "over_scd",
+                Cell::number(
+                    scd.map(|scd| run.cpu_seconds.median / scd.cpu_seconds.median),
+                    Digits::Fixed(2),
+                ),
+            ),
             ("paper_cells", Cell::text(theirs.map_or("", |_| paper.text("cells")))),
             ("paper_seconds", Cell::number(theirs, Digits::Fixed(0))),
             (

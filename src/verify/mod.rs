@@ -67,7 +67,7 @@ pub(crate) fn verify(
     monitor: &dyn Monitor,
     done: &mut dyn FnMut(&Record),
 ) -> Result<Report> {
-    let (wanted, mut runner) = (request.parts(monitor)?, Runner::new(monitor));
+    let (wanted, mut runner) = (request.parts(monitor)?, Runner::new(request.full, monitor));
     let _claim = files::claim_folder(request.out)?;
     let replaced: Vec<_> = wanted.iter().map(|&(study, number)| study.folder(&study.parts[number])).collect();
     let mut report = Report::load(request.out, &replaced)?;

@@ -3,7 +3,8 @@
 use super::claims;
 use super::findings::{RECORD, Record, VERSION};
 use crate::error::{Error, Result};
-use crate::output::table::{Cell, Table, escape_markdown};
+use crate::output::sheet::{Medium, escape_markdown};
+use crate::output::table::{Cell, Table};
 use crate::output::{escape_xml, files, ours};
 use std::path::{Path, PathBuf};
 
@@ -12,7 +13,7 @@ const INTRODUCTION: &str = "The claims of Shen and Parsani, \"A rotated characte
     reconstructions in multi-dimensions\", against what rcd-weno measures. NCD reconstructs the conserved variables, SCD decomposes \
     once per axis, and RCD once per cell, along the density gradient. A claim is listed once its studies have been run.";
 /// Longer tables start folded.
-const LONG: usize = 16;
+const LONG: usize = 18;
 
 pub(crate) struct Report {
     /// In the order of the report.
@@ -149,10 +150,12 @@ impl Report {
 
 fn part(record: &Record) -> Vec<Block> {
     let mut blocks = vec![Block::Heading(3, record.part.clone()), Block::Paragraph(record.note.clone())];
-    blocks.extend(record.tables.iter().cloned().map(|table| match table.name.as_str() {
-        "reference" => Block::Folded("Against the independent implementation".into(), table),
-        _ if table.rows.len() > LONG => Block::Folded("The table".into(), table),
-        _ => Block::Table(table),
+    blocks.extend(record.tables.iter().filter(|table| table.name != "repeats").cloned().map(|table| {
+        match table.name.as_str() {
+            "reference" => Block::Folded("Against the independent implementation".into(), table),
+            _ if table.rows.len() > LONG => Block::Folded("The table".into(), table),
+            _ => Block::Table(table),
+        }
     }));
     blocks.extend(
         record
@@ -187,7 +190,7 @@ fn html(block: &Block, out: &Path) -> Result<String> {
     let marked = |table: &Table| {
         let classes =
             [("reproduced", "yes"), ("not reproduced", "no"), ("inconclusive", "open"), ("FAIL", "no")];
-        classes.iter().fold(table.html(), |html, (text, class)| {
+        classes.iter().fold(table.show(Medium::Html), |html, (text, class)| {
             html.replace(&format!("<td>{text}<"), &format!("<td class=\"{class}\">{text}<"))
         })
     };
@@ -214,9 +217,9 @@ fn markdown(block: &Block) -> String {
         _ if block.is_empty() => String::new(),
         Block::Heading(level, text) => format!("{} {}\n", "#".repeat(*level), escape_markdown(text)),
         Block::Paragraph(text) => escape_markdown(text) + "\n",
-        Block::Table(table) => table.markdown(),
+        Block::Table(table) => table.show(Medium::Markdown),
         Block::Folded(caption, table) => {
-            format!("<details><summary>{caption}</summary>\n\n{}\n</details>\n", table.markdown())
+            format!("<details><summary>{caption}</summary>\n\n{}\n</details>\n", table.show(Medium::Markdown))
         }
         Block::Figure(path, title) => format!("![{}]({path})\n", escape_markdown(title)),
     }

@@ -11,7 +11,7 @@ use crate::output::files::to_json;
 use crate::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::output::table::{Cell, Table};
 use crate::perf::{report::Report, timing};
-use crate::run::{Monitor, batch::side_by_side, measures::Measure, outcome::Outcome, simulation};
+use crate::run::{Monitor, batch, measures::Measure, outcome::Outcome, simulation};
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -34,26 +34,29 @@ pub(super) fn rehearse(part: &Part) -> Result<()> {
 
 pub(super) struct Runner<'a> {
     monitor: &'a dyn Monitor,
-    /// Studies share some runs. Each is kept with whether it had the machine to itself.
-    kept: HashMap<String, (Outcome, bool)>,
+    /// The seconds that a timed run may take in all its rounds.
+    budget: f64,
+    /// Studies share some runs.
+    kept: HashMap<String, Outcome>,
     radial: HashMap<String, Rc<Radial>>,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(monitor: &'a dyn Monitor) -> Self {
-        Self { monitor, kept: HashMap::new(), radial: HashMap::new() }
+    pub fn new(full: bool, monitor: &'a dyn Monitor) -> Self {
+        Self {
+            monitor,
+            budget: if full { batch::PATIENT } else { batch::BRIEF },
+            kept: HashMap::new(),
+            radial: HashMap::new(),
+        }
     }
 
     /// Runs each variant of a case. Unless they are `timed`, they run side by side, on a thread each.
     fn outcomes(&mut self, case: &Case, variants: &[Variant], timed: bool) -> Result<Vec<Outcome>> {
-        let key = |variant| Ok(to_json(&(&case.source, case.varied(variant)?.options())));
+        let key = |variant| Ok(to_json(&(&case.source, case.varied(variant)?.on_threads(1).options())));
         let keys = variants.iter().map(|&variant| key(variant)).collect::<Result<Vec<_>>>()?;
-        let kept: Vec<_> = keys
-            .iter()
-            .map(|key| {
-                self.kept.get(key).filter(|(_, was_timed)| *was_timed || !timed).map(|kept| kept.0.clone())
-            })
-            .collect();
+        // Times are compared within a part, so they come from one batch.
+        let kept: Vec<_> = keys.iter().map(|key| self.kept.get(key).filter(|_| !timed).cloned()).collect();
         let missing: Vec<_> = variants
             .iter()
             .zip(&kept)
@@ -62,16 +65,18 @@ impl<'a> Runner<'a> {
             .collect();
         let is_small = case.cells.0.iter().product::<usize>() <= KEPT_CELLS;
         let computed = if timed || !is_small {
-            missing.iter().map(|&variant| Outcome::compute(case, variant, None, self.monitor)).collect()
+            batch::in_turns(case, &missing, None, if timed { self.budget } else { 0.0 }, self.monitor)
+                .into_iter()
+                .collect()
         } else {
-            side_by_side(case, &missing, self.monitor)
+            batch::side_by_side(case, &missing, self.monitor)
         };
         let mut computed = computed?.into_iter();
         let mut outcomes = Vec::new();
         for ((&variant, key), kept) in variants.iter().zip(keys).zip(kept) {
             let outcome = kept.or_else(|| computed.next()).expect("each variant is kept or computed");
-            if is_small && (timed || !self.kept.contains_key(&key)) {
-                self.kept.insert(key, (outcome.clone(), timed));
+            if is_small {
+                self.kept.insert(key, outcome.clone());
             }
             outcomes.push(Outcome { variant, ..outcome });
         }
@@ -82,6 +87,7 @@ impl<'a> Runner<'a> {
         let Part { case, variants, .. } = part;
         match &part.kind {
             Kind::Convergence(plan) => {
+                let case = &batch::for_timing(case, &case.refined(plan.cells[plan.cells.len() - 1])?)?;
                 let radial = plan.radial.map(|shells| {
                     let key = to_json(&(&case.source, case.options().set, case.end_time, shells));
                     self.radial
@@ -95,6 +101,7 @@ impl<'a> Runner<'a> {
             }
             Kind::Flow(plan) => {
                 let timed = plan.paper.is_some() || plan.measures.contains(&Measure::CpuSeconds);
+                let case = &if timed { batch::for_timing(case, case)? } else { case.clone() };
                 flow::findings(&self.outcomes(case, variants, timed)?, plan)
             }
             Kind::Sweep(plan) => self.sweep(case, variants, plan),
@@ -158,6 +165,7 @@ impl<'a> Runner<'a> {
         );
         let mut report = Report::new(case.settings.isa);
         report.add_timings("timing", &timings)?;
+        report.add_widths(&timings);
         let mut findings = Findings { tables: report.tables, figures: report.figures, ..Findings::default() };
         for timing in &timings {
             let (id, backend) = (timing.label.variant.id(), timing.label.implementation.name());

@@ -144,6 +144,7 @@ impl Kind {
                 ("convergence", TABLE),
                 ("convergence", FIGURE),
                 ("target", TABLE),
+                ("repeats", TABLE),
                 ("cost", FIGURE),
                 ("profile", FIGURE),
             ],
@@ -155,7 +156,9 @@ impl Kind {
                 ("residuals", FIGURE),
             ],
             Self::Sweep(_) => &[("sweep", TABLE), ("sweep", FIGURE)],
-            Self::Timing(_) => &[("timing", TABLE), ("timing", FIGURE)],
+            Self::Timing(_) => {
+                &[("timing", TABLE), ("widths", TABLE), ("widths", FIGURE), ("timing", FIGURE)]
+            }
         }
     }
 }

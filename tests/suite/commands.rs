@@ -11,6 +11,10 @@ fn every_built_in_case_runs_to_its_end() {
     assert!(names.len() >= 17);
     for name in names {
         let text = sandbox.ok(&format!("cases {name}"));
+        assert!(
+            include_str!("../../docs/gallery.md").contains(&format!("rcd run {name} ")),
+            "{name} is not in the gallery"
+        );
         sandbox.write("mine.toml", &text);
         let cells: Vec<usize> =
             serde_json::from_str(text.lines().find_map(|line| line.strip_prefix("cells = ")).unwrap())

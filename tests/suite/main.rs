@@ -7,6 +7,7 @@ mod case_files;
 mod commands;
 mod folders;
 mod paper;
+mod plots;
 mod probes;
 mod resources;
 mod restart;

@@ -24,6 +24,8 @@ pub(super) struct Canvas<'a> {
     area: DrawingArea<SVGBackend<'a>, Shift>,
     /// The dashes of each polyline so far. plotters would draw every dash as a line of its own.
     dashes: &'a RefCell<Vec<&'static [u32]>>,
+    /// plotters' SVG backend would need the `image` crate for these.
+    images: &'a RefCell<String>,
 }
 
 fn point([x, y]: [f64; 2]) -> (i32, i32) {
@@ -41,10 +43,11 @@ impl Canvas<'_> {
     /// An SVG on white, so that it reads on a dark page too.
     pub fn svg(size: [f64; 2], title: &str, paint: impl FnOnce(&Canvas)) -> String {
         let (mut svg, dashes, (width, height)) = (String::new(), RefCell::default(), point(size));
+        let images = RefCell::default();
         {
             let area = SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area();
             area.fill(&WHITE).expect(INFALLIBLE);
-            let canvas = Canvas { area, dashes: &dashes };
+            let canvas = Canvas { area, dashes: &dashes, images: &images };
             paint(&canvas);
             canvas.area.present().expect(INFALLIBLE);
         }
@@ -54,7 +57,9 @@ impl Canvas<'_> {
             size[1],
             escape_xml(title)
         );
-        head + &compact(svg.lines().skip(1), &dashes.into_inner())
+        let mut lines = svg.lines().skip(1);
+        let background = lines.next().unwrap_or_default();
+        format!("{head}{background}\n{}{}", images.into_inner(), compact(lines, &dashes.into_inner()))
     }
 
     pub fn line(&self, points: &[[f64; 2]], style: Style, width: f64) {
@@ -72,8 +77,13 @@ impl Canvas<'_> {
         self.area.draw(&Circle::new(point(centre), (radius * ZOOM) as i32, style)).expect(INFALLIBLE);
     }
 
-    pub fn rectangle(&self, corners: [[f64; 2]; 2], colour: u32) {
-        self.area.draw(&Rectangle::new(corners.map(point), rgb(colour).filled())).expect(INFALLIBLE);
+    /// An image that fills a rectangle with sharp pixels, beneath all else.
+    pub fn image(&self, corner: [f64; 2], size: [f64; 2], address: &str) {
+        let ((x, y), (width, height)) = (point(corner), point(size));
+        *self.images.borrow_mut() += &format!(
+            "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\" image-rendering=\"optimizeSpeed\" \
+             style=\"image-rendering:pixelated\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" xlink:href=\"{address}\"/>\n"
+        );
     }
 
     /// Text of `size` pixels, centred vertically on the anchor.

@@ -3,7 +3,8 @@
 use super::canvas::{Align, Canvas};
 use super::geometry::{clip, isolines, thin};
 use super::scale::Scale;
-use super::{Bar, Content, Figure, Mark, Panel, Series, Style};
+use super::{Colouring, Content, Figure, Mark, Panel, Series, Style};
+use crate::output::flow::Scalar;
 
 const WIDTH: f64 = 900.0;
 const FONT: f64 = 13.0;
@@ -11,8 +12,7 @@ const LINE_HEIGHT: f64 = 20.0;
 /// The room around a panel's frame.
 const ABOVE: f64 = 26.0;
 const BELOW: f64 = 46.0;
-const RIGHT: f64 = 20.0;
-const BAR_PITCH: f64 = 19.0;
+const ROW_PITCH: f64 = 20.0;
 const GRID: Style = Style { colour: 0xE4E4E4, dash: &[] };
 
 /// A generous guess: the viewer chooses the font.
@@ -37,29 +37,33 @@ fn wrap(title: &str) -> Vec<String> {
 impl Panel {
     /// Width over height, where the panel is drawn to scale.
     fn aspect(&self) -> Option<f64> {
-        let (Content::Contours { .. }, Some(x), Some(y)) = (&self.content, self.x.range, self.y.range) else {
-            return None;
-        };
-        Some((x[1] - x[0]) / (y[1] - y[0]))
+        let (x, y) =
+            self.x.range.zip(self.y.range).filter(|_| !matches!(self.content, Content::Series(_)))?;
+        // A sliver would show nothing.
+        Some(((x[1] - x[0]) / (y[1] - y[0])).clamp(0.1, 20.0))
     }
 
     fn left_margin(&self) -> f64 {
         match &self.content {
-            Content::Bars(bars) => {
-                bars.iter().map(|bar| text_width(&bar.label, FONT)).fold(0.0, f64::max) + 16.0
+            _ if !self.y.names.is_empty() => {
+                self.y.names.iter().map(|name| text_width(name, FONT)).fold(60.0, f64::max) + 18.0
             }
-            Content::Contours { .. } => 62.0,
             Content::Series(_) => 78.0,
+            _ => 62.0,
         }
     }
 
-    /// The size of the frame, given the width of its column.
-    fn frame(&self, column: f64) -> [f64; 2] {
-        let width = column - self.left_margin() - RIGHT;
-        match (&self.content, self.aspect()) {
-            (Content::Bars(bars), _) => [width, BAR_PITCH * bars.len() as f64 + 6.0],
-            (_, Some(aspect)) => [width.min(640.0 * aspect), (width / aspect).min(640.0)],
-            _ => [width, 290.0],
+    fn right_margin(&self) -> f64 {
+        if matches!(self.content, Content::Map { .. }) { 115.0 } else { 20.0 }
+    }
+
+    /// The size of the frame, given the width of its column and the height of a plain panel.
+    fn frame(&self, column: f64, height: f64) -> [f64; 2] {
+        let width = column - self.left_margin() - self.right_margin();
+        match self.aspect() {
+            _ if !self.y.names.is_empty() => [width, ROW_PITCH * (self.y.names.len() as f64 + 0.2)],
+            Some(aspect) => [width.min(640.0 * aspect), (width / aspect).min(640.0)],
+            None => [width, height],
         }
     }
 }
@@ -86,6 +90,7 @@ pub(super) fn draw(figure: &Figure, tolerance: f64) -> String {
     let columns = match figure.panels.len() {
         _ if wide => 1,
         3 if figure.panels[0].aspect().is_some() => 3,
+        3 if figure.panels[0].y.names.is_empty() => 1,
         count => count.clamp(1, 2),
     };
     let (column, mut frames) = (WIDTH / columns as f64, Vec::new());
@@ -93,8 +98,8 @@ pub(super) fn draw(figure: &Figure, tolerance: f64) -> String {
         let mut height = 0.0_f64;
         let above = if row.iter().all(|panel| panel.title.is_empty()) { 10.0 } else { ABOVE };
         for (n, panel) in row.iter().enumerate() {
-            let size = panel.frame(column);
-            let slack = column - panel.left_margin() - RIGHT - size[0];
+            let size = panel.frame(column, if figure.panels.len() == 3 { 180.0 } else { 290.0 });
+            let slack = column - panel.left_margin() - panel.right_margin() - size[0];
             frames.push(Frame {
                 corner: [n as f64 * column + panel.left_margin() + 0.5 * slack, top + above],
                 size,
@@ -119,7 +124,8 @@ fn paint_series(canvas: &Canvas, series: &Series, lines: &[Vec<[f64; 2]>], dots:
     let Series { style, mark, .. } = *series;
     for line in lines {
         match mark {
-            Mark::Rings(_) => {}
+            Mark::Rings(_) | Mark::Dots => {}
+            Mark::Whisker => canvas.line(line, Style { dash: &[], ..style }, 1.6),
             Mark::Trace => canvas.line(line, style, 0.9),
             _ => canvas.line(line, style, if style == Style::EXACT { 1.0 } else { 1.6 }),
         }
@@ -128,6 +134,12 @@ fn paint_series(canvas: &Canvas, series: &Series, lines: &[Vec<[f64; 2]>], dots:
         match mark {
             Mark::Rings(number) => canvas.dot(dot, 4.5 + 2.0 * number as f64, style.colour, false),
             Mark::LineAndDots => canvas.dot(dot, 2.6, style.colour, true),
+            Mark::Dots => canvas.dot(dot, 3.8, style.colour, true),
+            Mark::Whisker => canvas.line(
+                &[[dot[0], dot[1] - 3.0], [dot[0], dot[1] + 3.0]],
+                Style { dash: &[], ..style },
+                1.0,
+            ),
             _ => {}
         }
     }
@@ -181,13 +193,9 @@ impl Frame {
                     canvas.line(&piece, Style { dash: &[], ..*style }, 0.6);
                 }
             }
-            Content::Bars(bars) => self.paint_bars(canvas, bars, &x),
+            Content::Map { plane, colouring } => self.paint_map(canvas, plane, colouring),
         }
-        canvas.line(
-            &[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.0, 0.0]].map(|p| self.at(p)),
-            Style::EXACT,
-            0.9,
-        );
+        self.outline(canvas);
     }
 
     fn paint_axes(&self, canvas: &Canvas, panel: &Panel, scales: [&Scale; 2]) {
@@ -195,8 +203,7 @@ impl Frame {
         canvas.text(&panel.title, [centre, self.corner[1] - 11.0], FONT + 1.0, Align::Centre);
         canvas.text(&panel.x.label, [centre, bottom + 33.0], FONT, Align::Centre);
         canvas.text(&panel.y.label, [left - panel.left_margin() + 13.0, middle], FONT, Align::Upright);
-        let axes = if matches!(panel.content, Content::Bars(_)) { 1 } else { 2 };
-        for axis in 0..axes {
+        for axis in 0..2 {
             for tick in scales[axis].ticks(self.size[axis] / [62.0, 36.0][axis]) {
                 let [start, end] = [0.0, 1.0]
                     .map(|across| self.at(if axis == 0 { [tick.at, across] } else { [across, tick.at] }));
@@ -223,20 +230,31 @@ impl Frame {
         }
     }
 
-    fn paint_bars(&self, canvas: &Canvas, bars: &[Bar], scale: &Scale) {
-        let x = |value: f64| self.at([scale.map(value).clamp(0.0, 1.0), 0.0])[0];
-        for (n, bar) in bars.iter().enumerate() {
-            let y = self.corner[1] + 3.0 + BAR_PITCH * (n as f64 + 0.5);
-            canvas.rectangle([[self.corner[0], y - 6.5], [x(bar.value), y + 6.5]], bar.style.colour);
-            canvas.line(&bar.spread.map(|end| [x(end), y]), Style::EXACT, 1.4);
-            canvas.text(&bar.label, [self.corner[0] - 6.0, y], FONT - 1.0, Align::Right);
-            let digits = usize::from(bar.value < 100.0);
-            canvas.text(
-                &format!("{:.digits$}", bar.value),
-                [x(bar.spread[1].max(bar.value)) + 5.0, y],
-                FONT - 2.0,
-                Align::Left,
-            );
+    fn paint_map(&self, canvas: &Canvas, plane: &Scalar, Colouring { palette, axis }: &Colouring) {
+        let scale = Scale::new(axis, std::iter::empty());
+        canvas.image(self.corner, self.size, &palette.map(plane, &scale));
+        let bar = Self {
+            corner: [self.corner[0] + self.size[0] + 14.0, self.corner[1]],
+            size: [16.0, self.size[1]],
+        };
+        canvas.image(bar.corner, bar.size, &palette.bar());
+        bar.outline(canvas);
+        let mut widest = 0.0_f64;
+        for tick in scale.ticks(bar.size[1] / 36.0) {
+            let ([x, y], label) = (bar.at([1.0, tick.at]), tick.label.unwrap_or_default());
+            canvas.line(&[[x, y], [x + if label.is_empty() { 2.5 } else { 5.0 }, y]], Style::EXACT, 0.8);
+            canvas.text(&label, [x + 8.0, y], FONT - 1.0, Align::Left);
+            widest = widest.max(text_width(&label, FONT - 1.0));
         }
+        let [x, y] = bar.at([1.0, 0.5]);
+        canvas.text(&axis.label, [x + (widest + 22.0).min(76.0), y], FONT, Align::Upright);
+    }
+
+    fn outline(&self, canvas: &Canvas) {
+        canvas.line(
+            &[[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [0.0, 0.0]].map(|p| self.at(p)),
+            Style::EXACT,
+            0.9,
+        );
     }
 }

@@ -2,10 +2,12 @@
 
 mod canvas;
 mod geometry;
+mod image;
 mod layout;
 mod scale;
 mod style;
 
+pub(crate) use image::{Colouring, Palette};
 pub(crate) use style::Style;
 
 use super::files;
@@ -29,11 +31,17 @@ pub(crate) struct Axis {
     pub range: Option<[f64; 2]>,
     /// Chosen from the range if empty.
     pub ticks: Vec<f64>,
+    /// If any, the axis has a row for each, at 0, -1, -2 and so on.
+    pub names: Vec<String>,
 }
 
 impl Axis {
     pub fn linear(label: &str) -> Self {
         Self { label: label.into(), ..Self::default() }
+    }
+
+    pub fn rows(names: Vec<String>) -> Self {
+        Self { range: Some([0.4 - names.len() as f64, 0.6]), names, ..Self::default() }
     }
 
     pub fn log(label: &str) -> Self {
@@ -47,6 +55,9 @@ pub(crate) enum Mark {
     /// A thin line, for a dense signal.
     Trace,
     LineAndDots,
+    Dots,
+    /// The spread of a point of the series of the same label.
+    Whisker,
     /// Hollow, for published values. Each number has its own size, so that equal values nest.
     Rings(usize),
 }
@@ -60,14 +71,6 @@ pub(crate) struct Series {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) struct Bar {
-    pub label: String,
-    pub style: Style,
-    pub value: f64,
-    pub spread: [f64; 2],
-}
-
-#[derive(Clone, Debug)]
 pub(crate) enum Content {
     Series(Vec<Series>),
     /// Isolines of a plane, drawn to scale.
@@ -76,7 +79,11 @@ pub(crate) enum Content {
         levels: Vec<f64>,
         style: Style,
     },
-    Bars(Vec<Bar>),
+    /// A colour for each cell of a plane, drawn to scale with a bar.
+    Map {
+        plane: Scalar,
+        colouring: Colouring,
+    },
 }
 
 #[derive(Clone, Debug)]
@@ -102,20 +109,23 @@ impl Panel {
     ) -> Self {
         let axes = &field.long_axes()[..2];
         let plane = field.section(axes);
-        let axis = |a: usize| Axis {
-            range: Some(window.map_or(plane.bounds[a], |w| w[a])),
-            ..Axis::linear(AXES[axes[a]])
-        };
         let cut = (0..field.cells.len()).find(|axis| !axes.contains(axis));
         let cut = cut.map_or(String::new(), |a| {
             format!(" ({} = {})", AXES[a], Short(0.5 * (field.bounds[a][0] + field.bounds[a][1])))
         });
-        Self {
-            title: format!("{title}{cut}"),
-            x: axis(0),
-            y: axis(1),
-            content: Content::Contours { plane, levels: levels.into(), style },
-        }
+        let bounds = window.unwrap_or([plane.bounds[0], plane.bounds[1]]);
+        Self::plane(
+            format!("{title}{cut}"),
+            [axes[0], axes[1]],
+            bounds,
+            Content::Contours { plane, levels: levels.into(), style },
+        )
+    }
+
+    /// Contours or a map, over these axes and bounds.
+    pub fn plane(title: String, axes: [usize; 2], bounds: Window, content: Content) -> Self {
+        let [x, y] = [0, 1].map(|a| Axis { range: Some(bounds[a]), ..Axis::linear(AXES[axes[a]]) });
+        Self { title, x, y, content }
     }
 }
 
@@ -192,7 +202,8 @@ impl Figure {
         figure.restyle();
         loop {
             let svg = layout::draw(&figure, tolerance);
-            if svg.len() <= MAX_BYTES || tolerance > 1000.0 {
+            let has_map = self.panels.iter().any(|panel| matches!(panel.content, Content::Map { .. }));
+            if svg.len() <= MAX_BYTES || has_map || tolerance > 1000.0 {
                 return svg;
             }
             tolerance *= 1.5;
@@ -204,7 +215,7 @@ impl Figure {
         files::write(&folder.join(format!("{}.svg", self.name)), &self.svg())?;
         let lines = self.panels.iter().flat_map(|panel| {
             let all = if let Content::Series(all) = &panel.content { &all[..] } else { &[] };
-            all.iter().map(move |series| {
+            all.iter().filter(|series| series.mark != Mark::Whisker).map(move |series| {
                 ([&panel.title, &series.label].map(|text| Cell::text(text).csv()), &series.points)
             })
         });

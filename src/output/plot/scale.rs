@@ -1,7 +1,7 @@
 //! Axis ranges and ticks.
 
 use super::Axis;
-use crate::output::flow::range;
+use crate::output::{flow::range, superscript};
 
 pub(super) struct Tick {
     /// From 0 at the lower end to 1 at the upper.
@@ -45,6 +45,13 @@ impl<'a> Scale<'a> {
     /// Ticks with at most about `most` labels.
     pub fn ticks(&self, most: f64) -> Vec<Tick> {
         let values = match (&self.axis.ticks[..], self.axis.log) {
+            _ if !self.axis.names.is_empty() => {
+                let row = |(n, name): (usize, &String)| Tick {
+                    at: self.map(-(n as f64)),
+                    label: Some(name.clone()),
+                };
+                return self.axis.names.iter().enumerate().map(row).collect();
+            }
             ([], true) => self.logarithmic(most),
             ([], false) => self.linear(most),
             (given, _) => given.iter().map(|&value| (value, Some(value.to_string()))).collect(),
@@ -99,11 +106,4 @@ impl<'a> Scale<'a> {
         }
         ticks
     }
-}
-
-fn superscript(power: i32) -> String {
-    let raised = |c: char| {
-        c.to_digit(10).map_or('⁻', |d| ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'][d as usize])
-    };
-    power.to_string().chars().map(raised).collect()
 }
