@@ -59,7 +59,7 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
 
 fn describe(record: &Record) -> String {
     let mut text = format!(
-        "== {}: {} ({}, {} threads)\n",
+        "== {}: {} ({}, {} thread(s))\n",
         record.folder, record.title, record.provenance.isa, record.provenance.threads
     );
     for table in record.tables.iter().filter(|table| !["reference", "repeats"].contains(&&*table.name)) {

@@ -47,8 +47,7 @@ impl Cell {
     /// A median, shown with half the distance between its quartiles if it has any.
     pub fn spread(Spread { median, low, high }: Spread) -> Self {
         let decimals = decimals(median, 3).min(4);
-        let scatter =
-            if high > low { format!(" ± {:.decimals$}", 0.5 * (high - low)) } else { String::new() };
+        let scatter = if high > low { format!("±{:.decimals$}", 0.5 * (high - low)) } else { String::new() };
         Self::Number(format!("{median:.decimals$}{scatter}"), format!("{median:?}"))
     }
 

@@ -13,10 +13,6 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 const SHORT: f64 = 3e7;
 const MOST_ROUNDS: usize = 7;
 
-/// The seconds that a run may take in all its rounds, and the same when there is no hurry.
-pub(crate) const BRIEF: f64 = 0.5;
-pub(crate) const PATIENT: f64 = 3.0;
-
 /// The case on one thread, as the paper timed it, unless it asks for threads or its run on the
 /// `finest` grid is long.
 pub(crate) fn for_timing(case: &Case, finest: &Case) -> Result<Case> {

@@ -10,6 +10,9 @@ use crate::output::plot::Figure;
 use crate::output::table::{Cell, Digits, Table};
 use crate::solver::error::Short;
 
+/// The seconds that a run may take in all its rounds.
+const BUDGET: f64 = 3.0;
+
 pub(crate) struct Comparison {
     /// The comparison itself comes first.
     pub tables: Vec<Table>,
@@ -26,7 +29,7 @@ pub(crate) fn compare(
 ) -> Result<Comparison> {
     check_memory(case, variants.len())?;
     let (mut runs, mut breakdowns) = (Vec::new(), Vec::new());
-    for outcome in batch::in_turns(case, variants, steps, batch::PATIENT, monitor) {
+    for outcome in batch::in_turns(case, variants, steps, BUDGET, monitor) {
         match outcome {
             Ok(run) => runs.push(run),
             Err(Error::Failed(why)) => breakdowns.push(why),

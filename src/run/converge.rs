@@ -9,6 +9,9 @@ use crate::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::output::table::{Cell, Digits, Table};
 use crate::spread::Spread;
 
+/// The seconds that a run may take in all its rounds.
+pub(crate) const BUDGET: f64 = 0.5;
+
 /// One variant on one grid.
 pub(crate) struct Level {
     pub variant: Variant,

@@ -39,6 +39,7 @@ pub(super) fn findings(
     };
 
     let (mut findings, mut table) = (Findings::default(), Table::new("convergence"));
+    findings.threads = case.settings.threads;
     for level in &levels {
         let (mut row, id) = (level.row(), level.variant.id());
         findings.measure(format!("{id}.{}.steps", level.cells), level.steps as f64);

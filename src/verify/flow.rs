@@ -26,6 +26,7 @@ pub(super) fn findings(runs: &[Outcome], plan: &Flow) -> Result<Findings> {
     }
     findings.tables.push(table);
     let case = &runs[0].case;
+    findings.threads = case.settings.threads.filter(|_| plan.is_timed());
     findings.measure("cells".into(), case.cells.0[0] as f64);
     if let Some(name) = &plan.paper {
         times(&mut findings, runs, name)?;

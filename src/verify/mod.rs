@@ -21,6 +21,9 @@ use findings::{Findings, Provenance, RECORD, part_files};
 use runner::Runner;
 use std::path::Path;
 
+/// The seconds that a study may spend on repeating its short runs; and with `--full`.
+const REPEATS: [f64; 2] = [5.0, 100.0];
+
 pub(crate) struct Request<'a> {
     pub studies: Vec<Study>,
     pub full: bool,
@@ -67,24 +70,27 @@ pub(crate) fn verify(
     monitor: &dyn Monitor,
     done: &mut dyn FnMut(&Record),
 ) -> Result<Report> {
-    let (wanted, mut runner) = (request.parts(monitor)?, Runner::new(request.full, monitor));
+    let (wanted, mut runner) = (request.parts(monitor)?, Runner::new(monitor));
     let _claim = files::claim_folder(request.out)?;
     let replaced: Vec<_> = wanted.iter().map(|&(study, number)| study.folder(&study.parts[number])).collect();
     let mut report = Report::load(request.out, &replaced)?;
     for (study, number) in wanted {
         let part = &study.parts[number];
+        let timed_runs: usize =
+            study.parts.iter().filter(|part| request.full || !part.full).map(|part| part.timed_runs()).sum();
+        runner.budget = REPEATS[usize::from(request.full)] / timed_runs.max(1) as f64;
         let mut findings = match runner.run(part) {
             Err(Error::Failed(why)) => Findings::breakdown(why),
             Err(error @ Error::Simulation(_)) => Findings::breakdown(error.to_string()),
             other => other?,
         };
         findings.check(part);
-        let record = findings.store(
-            request.out,
-            study,
-            number,
-            Provenance::new(&request.command, &part.case.settings),
-        )?;
+        let settings = crate::Settings {
+            threads: findings.threads.or(part.case.settings.threads),
+            ..part.case.settings
+        };
+        let record =
+            findings.store(request.out, study, number, Provenance::new(&request.command, &settings))?;
         done(&record);
         report.insert(record);
         report.write(request.out)?;

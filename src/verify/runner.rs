@@ -35,20 +35,15 @@ pub(super) fn rehearse(part: &Part) -> Result<()> {
 pub(super) struct Runner<'a> {
     monitor: &'a dyn Monitor,
     /// The seconds that a timed run may take in all its rounds.
-    budget: f64,
+    pub budget: f64,
     /// Studies share some runs.
     kept: HashMap<String, Outcome>,
     radial: HashMap<String, Rc<Radial>>,
 }
 
 impl<'a> Runner<'a> {
-    pub fn new(full: bool, monitor: &'a dyn Monitor) -> Self {
-        Self {
-            monitor,
-            budget: if full { batch::PATIENT } else { batch::BRIEF },
-            kept: HashMap::new(),
-            radial: HashMap::new(),
-        }
+    pub fn new(monitor: &'a dyn Monitor) -> Self {
+        Self { monitor, budget: 0.0, kept: HashMap::new(), radial: HashMap::new() }
     }
 
     /// Runs each variant of a case. Unless they are `timed`, they run side by side, on a thread each.
@@ -100,19 +95,19 @@ impl<'a> Runner<'a> {
                 })
             }
             Kind::Flow(plan) => {
-                let timed = plan.paper.is_some() || plan.measures.contains(&Measure::CpuSeconds);
+                let timed = part.timed_runs() > 0;
                 let case = &if timed { batch::for_timing(case, case)? } else { case.clone() };
                 flow::findings(&self.outcomes(case, variants, timed)?, plan)
             }
-            Kind::Sweep(plan) => self.sweep(case, variants, plan),
+            Kind::Sweep(plan) => self.sweep(case, variants, plan, part.timed_runs() > 0),
             Kind::Timing(plan) => self.timing(case, variants, plan),
         }
     }
 
-    fn sweep(&mut self, case: &Case, variants: &[Variant], plan: &Sweep) -> Result<Findings> {
+    fn sweep(&mut self, case: &Case, variants: &[Variant], plan: &Sweep, timed: bool) -> Result<Findings> {
         let (mut findings, mut table) = (Findings::default(), Table::new("sweep"));
         for (value, case) in &plan.cases {
-            let runs = self.outcomes(case, variants, plan.measures.contains(&Measure::CpuSeconds))?;
+            let runs = self.outcomes(case, variants, timed)?;
             for run in &runs {
                 let mut row =
                     vec![(plan.vary.as_str(), Cell::count(value)), ("mode", Cell::text(run.variant))];
@@ -166,7 +161,12 @@ impl<'a> Runner<'a> {
         let mut report = Report::new(case.settings.isa);
         report.add_timings("timing", &timings)?;
         report.add_widths(&timings);
-        let mut findings = Findings { tables: report.tables, figures: report.figures, ..Findings::default() };
+        let mut findings = Findings {
+            threads: Some(1),
+            tables: report.tables,
+            figures: report.figures,
+            ..Findings::default()
+        };
         for timing in &timings {
             let (id, backend) = (timing.label.variant.id(), timing.label.implementation.name());
             for &other in variants {

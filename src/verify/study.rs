@@ -96,6 +96,25 @@ impl Study {
     }
 }
 
+impl Flow {
+    pub fn is_timed(&self) -> bool {
+        self.paper.is_some() || self.measures.contains(&Measure::CpuSeconds)
+    }
+}
+
+impl Part {
+    /// How many of its runs have their times reported.
+    pub fn timed_runs(&self) -> usize {
+        let per_variant = match &self.kind {
+            Kind::Convergence(plan) => plan.cells.len(),
+            Kind::Flow(plan) => plan.is_timed().into(),
+            Kind::Sweep(plan) if plan.measures.contains(&Measure::CpuSeconds) => plan.cases.len(),
+            _ => 0,
+        };
+        per_variant * self.variants.len()
+    }
+}
+
 impl Kind {
     /// The names of what it measures in these variants.
     pub fn measures(&self, variants: &[Variant]) -> Vec<String> {

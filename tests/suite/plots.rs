@@ -114,7 +114,7 @@ fn table_1_has_the_papers_layout_and_its_csv_the_released_columns() {
     assert!(sandbox.text("results/t/convergence.csv").starts_with(columns));
     let [ours, theirs] = ["", "-paper"].map(|end| sandbox.text(&format!("results/t/convergence{end}.tex")));
     assert!(
-        ["{rrrrrr}", "\\multicolumn{6}{c}{rcd}", "$L_\\infty$", "50$\\times$50", "(s)"]
+        ["{@{}rrrrrr@{}}", "\\multicolumn{6}{c}{rcd}", "$L_\\infty$", "50$\\times$50", "(s)"]
             .iter()
             .all(|part| ours.contains(part)),
         "{ours}"

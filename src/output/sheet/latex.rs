@@ -6,13 +6,16 @@ use crate::output::table::Cell;
 /// Between two tabulars, or a tabular and its note.
 pub(crate) const GAP: &str = "\\par\\medskip\\noindent\n";
 
-/// In points: the line, less a paragraph's indent; and the space around a column.
+/// In points: the line, less a paragraph's indent; and the space between two columns.
 const LINE: f64 = 330.0;
 const PADDING: f64 = 12.0;
 /// Wider text wraps.
 const WIDEST: f64 = 170.0;
 /// Lines on a page, with room for a heading and a caption.
 const MOST_LINES: usize = 36;
+
+/// `\raggedright` would take over the `\\` that ends a row.
+const RAGGED: &str = "\\rightskip 0pt plus 1fil\\relax ";
 
 const GREEK: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi mathit{o} pi rho varsigma sigma tau upsilon varphi chi psi omega";
 
@@ -100,7 +103,7 @@ pub(super) fn render(sheet: &Sheet) -> String {
     let widths: Vec<_> =
         (0..sheet.headings.len()).map(|column| natural_width(sheet, column).min(WIDEST) + PADDING).collect();
     let mut blocks: Vec<_> = sheet
-        .split(&widths, LINE)
+        .split(&widths, LINE + PADDING)
         .iter()
         .flat_map(|part| pages(part).into_iter().map(|page| tabular(part, &page)))
         .collect();
@@ -144,27 +147,25 @@ fn tabular(sheet: &Sheet, groups: &[Group]) -> String {
     };
     let line = |texts: Vec<String>| {
         let ragged = |(column, text): (usize, String)| {
-            if natural_width(sheet, column) > WIDEST {
-                format!("\\rightskip 0pt plus 1fil\\relax {text}")
-            } else {
-                text
-            }
+            if natural_width(sheet, column) > WIDEST { format!("{RAGGED}{text}") } else { text }
         };
         texts.into_iter().enumerate().map(ragged).collect::<Vec<_>>().join(" & ") + " \\\\\n"
     };
-    let mut text =
-        format!("\\begin{{tabular}}{{{}}}\n\\toprule\n", (0..count).map(alignment).collect::<String>());
+    let mut text = format!(
+        "\\begin{{tabular}}{{@{{}}{}@{{}}}}\n\\toprule\n",
+        (0..count).map(alignment).collect::<String>()
+    );
     text.extend(sheet.heading_lines().into_iter().map(|texts| line(texts.into_iter().map(escape).collect())));
     for group in groups {
         text += "\\midrule\n";
         if !group.title.is_empty() {
-            let alignment = if points(&group.title) > LINE - PADDING {
-                format!("p{{{}pt}}", LINE - PADDING)
+            let (alignment, ragged) = if points(&group.title) > LINE - PADDING {
+                (format!("p{{{}pt}}", LINE - PADDING), RAGGED)
             } else {
-                "c".into()
+                ("c".into(), "")
             };
             text += &format!(
-                "\\multicolumn{{{count}}}{{{alignment}}}{{{}}} \\\\\n\\midrule\n",
+                "\\multicolumn{{{count}}}{{{alignment}}}{{{ragged}{}}} \\\\\n\\midrule\n",
                 escape(&group.title)
             );
         }
