@@ -57,14 +57,18 @@ fn snapshots_land_on_their_times_and_change_nothing() {
 }
 
 #[test]
-fn a_version_1_checkpoint_opens() {
-    let sandbox = Sandbox::new();
-    sandbox.write("old/checkpoint.rcd", include_bytes!("../data/checkpoint-v1.rcd"));
-    let (resumed, fresh) = (sandbox.json("resume old"), sandbox.json("run sod --cells 16x2"));
-    assert!(
-        resumed["steps"] == fresh["steps"]
-            && (resumed["l1"].as_f64().unwrap() / fresh["l1"].as_f64().unwrap() - 1.0).abs() < 1e-9
-    );
+fn a_checkpoint_of_every_version_opens() {
+    let versions: [(&[u8], _); 2] = [
+        (include_bytes!("../data/checkpoint-v1.rcd"), "run sod --cells 16x2"),
+        (include_bytes!("../data/checkpoint-v2.rcd"), "run sod --cells 16x2 --mode scd/weno5z/hllc"),
+    ];
+    for (bytes, command) in versions {
+        let sandbox = Sandbox::new();
+        sandbox.write("old/checkpoint.rcd", bytes);
+        let (resumed, fresh) = (sandbox.json("resume old"), sandbox.json(command));
+        assert!(["steps", "mode", "reconstruction", "flux"].iter().all(|&key| resumed[key] == fresh[key]));
+        assert!((resumed["l1"].as_f64().unwrap() / fresh["l1"].as_f64().unwrap() - 1.0).abs() < 1e-9);
+    }
 }
 
 #[test]
