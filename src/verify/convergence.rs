@@ -110,9 +110,12 @@ pub(super) fn findings(
     findings.figures.push(Figure {
         name: "cost".into(),
         title: format!(
-            "{}: error against time spent, with the quartiles of repeated runs ({} thread(s), {})",
+            "{}: error against time spent, with the quartiles of repeated runs ({}, {})",
             case.name,
-            case.settings.thread_count(),
+            match case.settings.thread_count() {
+                1 => "one thread".into(),
+                count => format!("{count} threads"),
+            },
             case.settings.isa.label()
         ),
         panels: vec![Panel::series("", Axis::log("seconds"), Axis::log("L1 error in density"), cost)],

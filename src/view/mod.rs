@@ -133,7 +133,7 @@ impl Request {
         let variant = Variant::of(&stored.case.settings);
         let ours = Series {
             label: variant.to_string(),
-            style: Style::of(variant),
+            style: Style { dash: &[], ..Style::of(variant) },
             mark: Mark::Line,
             points: field.profile().1,
         };
@@ -189,12 +189,13 @@ impl Request {
                     .values
                     .iter_mut()
                     .for_each(|value| *value = (-CONTRAST * *value / most.max(f64::MIN_POSITIVE)).exp());
+                let symbol = if quantity == Quantity::Rho { "ρ" } else { quantity.name() };
                 map(
                     plane,
                     Palette::Grey,
                     Axis {
                         range: Some([0.0, 1.0]),
-                        ..Axis::linear(&format!("exp(−{CONTRAST} |∇{quantity}| / max)"))
+                        ..Axis::linear(&format!("exp(−{CONTRAST} |∇{symbol}| / max)"))
                     },
                 )
             }
