@@ -106,6 +106,21 @@ impl Timer {
     }
 }
 
+/// Holds both to one core. Left alone, each keeps to its own, and cores differ in speed from moment
+/// to moment by more than we look for. Where that cannot be done, the intervals are only wider.
+#[allow(unused_variables, reason = "on other systems")]
+fn share_a_core(timers: &[Timer; 2]) {
+    #[cfg(target_os = "linux")]
+    {
+        use rustix::thread::{CpuSet, Pid, sched_getcpu, sched_setaffinity};
+        let mut core = CpuSet::new();
+        core.set(sched_getcpu());
+        for timer in timers {
+            sched_setaffinity(Some(Pid::from_child(&timer.child)), &core).ok();
+        }
+    }
+}
+
 impl Drop for Timer {
     fn drop(&mut self) {
         // Waiting closes its input, which ends it.
@@ -120,6 +135,9 @@ impl Trial {
         let mut timers = [Timer::start(&programs[first], self)?, Timer::start(&programs[1 - first], self)?];
         timers.rotate_left(first);
         let [_, isa] = [timers[0].answer()?, timers[1].answer()?];
+        if self.threads == 1 {
+            share_a_core(&timers);
+        }
         let per_cell = 1e9 / (3.0 * f64::from(self.steps) * (self.cells[0] * self.cells[1]) as f64);
         let mut turns = [[0.0; 2]; TURNS + 1];
         for (turn, times) in turns.iter_mut().enumerate() {

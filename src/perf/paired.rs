@@ -1,7 +1,8 @@
 //! Student's paired test on the logarithms of ratios of times.
 
 /// The numbers of pairs at which a verdict is sought, each with the t of a 99% interval.
-pub(super) const LOOKS: [(usize, f64); 4] = [(6, 4.032), (12, 3.106), (20, 2.861), (30, 2.756)];
+pub(super) const LOOKS: [(usize, f64); 6] =
+    [(6, 4.032), (12, 3.106), (20, 2.861), (30, 2.756), (50, 2.680), (80, 2.640)];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Verdict {
