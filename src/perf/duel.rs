@@ -18,7 +18,8 @@ use std::time::Instant;
 const TIMER: &str = include_str!("../../benches/timer.rs");
 
 /// A grid that fits the caches and one that does not, each with its steps per turn.
-const GRIDS: [([usize; 2], u32); 2] = [([126, 80], 12), ([2000, 200], 1)];
+/// In shorter turns, the time is mostly that of threads waking and finding their cores.
+const GRIDS: [([usize; 2], u32); 2] = [([126, 80], 48), ([2000, 200], 1)];
 const TURNS: usize = 6;
 
 /// No pairs are begun that would end later than this many seconds after the first.
