@@ -1,7 +1,8 @@
 //! Times two builds of `benches/timer.rs` in turns.
 //!
-//! A process keeps the luck of its memory's layout for life, so each pair of the test is two new
-//! processes. Within a pair they alternate for some hundredths of a second at a time.
+//! A process keeps the luck of its memory's layout for life, and a file that of the pages that cache
+//! it. So each pair of the test is two new processes, from new copies of the programs. Within a pair
+//! they alternate for some hundredths of a second at a time.
 
 use super::paired::{Estimate, LOOKS, Verdict};
 use super::tools::output;
@@ -72,6 +73,15 @@ fn build(workspace: &Workspace, source: &Path, label: &str) -> Result<PathBuf> {
     }
     output(&mut cargo_build(&folder, &folder.join("target"), "native"))?;
     Ok(folder.join("target/release/rcd-timer"))
+}
+
+/// Copies that stay until the folder goes, so that the next ones cannot get the same pages.
+fn copies(programs: &[PathBuf; 2], folder: &Path, round: usize) -> Result<[PathBuf; 2]> {
+    let paths = [0, 1].map(|build| folder.join(format!("timer-{round}-{build}")));
+    for (program, path) in programs.iter().zip(&paths) {
+        std::fs::copy(program, path).map_err(|source| Error::Write { path: path.clone(), source })?;
+    }
+    Ok(paths)
 }
 
 /// A running timer.
@@ -203,6 +213,7 @@ pub(crate) fn duel(
     let mut trials: Vec<_> =
         GRIDS.iter().flat_map(|&grid| threads.iter().map(move |&threads| trial(grid, threads))).collect();
 
+    let folder = tempfile::tempdir_in(&workspace.build).map_err(|e| Error::in_file(&workspace.build, e))?;
     monitor.begin("timing");
     let (clock, mut isa, mut done, mut per_round) = (Instant::now(), String::new(), 0, 0.0);
     for (pairs, t) in LOOKS {
@@ -214,6 +225,7 @@ pub(crate) fn duel(
             trials.iter_mut().filter(|trial| trial.verdict() == Verdict::Inconclusive).collect();
         let look = Instant::now();
         for round in done..pairs {
+            let programs = copies(&programs, folder.path(), round)?;
             for trial in &mut open {
                 isa = trial.add_pair(&programs)?;
             }
