@@ -134,6 +134,8 @@ impl Report {
             // The flow makes little difference, so each kernel is drawn for its first.
             let mut groups: Vec<_> = timings.chunk_by(same_panel).collect();
             groups.dedup_by_key(|group| group[0].label.kernel);
+            // The whole step comes first, and so keeps the modes' own colours.
+            groups.reverse();
             let title =
                 format!("Speed-up against vector width ({}, {})", crate::machine::cpu(), self.isa.label());
             self.figures.push(Figure {
