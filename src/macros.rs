@@ -71,6 +71,39 @@ macro_rules! unroll {
     }};
 }
 
+/// [`unroll!`] for a law `L` of few fields, and a plain loop for one of many. There each pass has
+/// enough work to hide the loop, and written out it would only outgrow the instruction cache.
+macro_rules! unroll_if_small {
+    ($i:ident < [$($n:tt)*] => $body:block) => {
+        if const { L::IS_SMALL } {
+            unroll!($i < $($n)* => $body)
+        } else {
+            for $i in 0..$($n)* $body
+        }
+    };
+}
+
+/// The same over the fields of `L`.
+macro_rules! for_fields {
+    ($k:ident => $body:block) => {
+        if const { L::IS_SMALL } {
+            unroll!(@each $k, L::FIELDS, $body, 0 1 2 3 4)
+        } else {
+            for $k in 0..L::FIELDS $body
+        }
+    };
+}
+
+/// A state of the law `L`, from an expression for field number `$k`.
+macro_rules! fields {
+    ($k:ident => $value:expr) => {
+        <L::State<_> as $crate::lanes::Fields<_>>::from_fn(
+            #[inline(always)]
+            |$k: usize| $value,
+        )
+    };
+}
+
 /// `std::array::from_fn` without a closure, which might be compiled apart from its caller and so
 /// without the instruction set chosen at run time. The length is 2 to 5, the dimension `D`,
 /// the number `A` of axes along which the flow varies, or the number `N` of fields that share their weights.
@@ -113,6 +146,26 @@ macro_rules! state {
                 let $k = D + 1;
                 $value
             },
+        }
+    };
+}
+
+/// `Index` and `IndexMut` by number, from the arms of a `match` that name the entries.
+macro_rules! indexed {
+    ([$($generics:tt)*] $type:ty, |$self:ident, $k:ident| { $($case:pat $(if $guard:expr)? => $entry:expr),* }) => {
+        impl<$($generics)*> std::ops::Index<usize> for $type {
+            type Output = T;
+            #[inline(always)]
+            fn index(&$self, $k: usize) -> &T {
+                match $k { $($case $(if $guard)? => &$entry),* }
+            }
+        }
+
+        impl<$($generics)*> std::ops::IndexMut<usize> for $type {
+            #[inline(always)]
+            fn index_mut(&mut $self, $k: usize) -> &mut T {
+                match $k { $($case $(if $guard)? => &mut $entry),* }
+            }
         }
     };
 }

@@ -140,7 +140,12 @@ impl Condition {
         }
     }
 
-    fn outlook<const D: usize>(&self, face: [f64; D], ghost: [f64; D], times: [f64; 2]) -> Outlook<D> {
+    fn outlook<const D: usize>(
+        &self,
+        face: [f64; D],
+        ghost: [f64; D],
+        times: [f64; 2],
+    ) -> Outlook<D, crate::Gas> {
         match self {
             Self::Given(state) => Outlook::Given(state.each(|formula| formula.over(ghost, times))),
             Self::Segments(segments) => {

@@ -1,7 +1,7 @@
 //! The direction of a cell's one decomposition.
 
 use super::stencil::Stencil;
-use super::{Frame, Rotated, dot};
+use super::{Frame, Law, Roles, Rotated, dot};
 use crate::lanes::Lanes;
 
 /// The paper's guard against a zero gradient.
@@ -23,40 +23,57 @@ fn gradient<V: Lanes, const D: usize, const A: usize>(
     array!(a < D => if a < A { (cells.along(field, a, 1) - cells.along(field, a, -1)) * V::splat(scale[a]) } else { V::splat(0.0) })
 }
 
+/// The energy of a law that has no such field, as a stencil of one.
+struct Energies<'a, L, S>(&'a L, &'a S);
+
+impl<V: Lanes, const D: usize, L: Law<D>, S: Stencil<V, D>> Stencil<V, D> for Energies<'_, L, S> {
+    #[inline(always)]
+    fn value(&self, _: usize, offset: [isize; D]) -> V {
+        self.0.energy(fields!(k => self.1.value(k, offset)))
+    }
+}
+
 #[inline(always)]
-fn normalised<V: Lanes, const D: usize>(v: [V; D]) -> [V; D] {
+pub(super) fn normalised<V: Lanes, const D: usize>(v: [V; D]) -> [V; D] {
     let scale = V::splat(1.0) / dot(v, v).sqrt();
     array!(a < D => v[a] * scale)
 }
 
-/// The paper's rule: the unit gradient of one field. The guard suits gradients of order 1, so the
-/// `spacing` must be in units in which the field and the domain are of that order.
+/// The paper's rule: the unit gradient of density, or of energy. The guard suits gradients of order 1,
+/// so the `spacing` must be in units in which that field and the domain are of that order.
 #[inline(always)]
-pub(crate) fn along_gradient<V: Lanes, const D: usize, const A: usize>(
+pub(crate) fn along_gradient<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
+    law: &L,
     cells: &impl Stencil<V, D>,
-    field: usize,
+    of_energy: bool,
     spacing: [f64; D],
 ) -> [V; D] {
-    let g = gradient::<V, D, A>(cells, field, array!(a < D => 0.5 / spacing[a]));
+    let scale = array!(a < D => 0.5 / spacing[a]);
+    let g = match (of_energy, L::ENERGY) {
+        (true, None) => gradient::<V, D, A>(&Energies(law, cells), 0, scale),
+        _ => gradient::<V, D, A>(cells, L::ENERGY.filter(|_| of_energy).unwrap_or(L::DENSITY), scale),
+    };
     normalised(array!(a < D => g[a] + V::splat(GUARD)))
 }
 
 /// The leading eigenvector of the structure tensor of all conserved variables, and the lanes in
 /// which a tie leaves it undecided (never in 2D, where the x axis then serves).
 #[inline(always)]
-pub(crate) fn along_tensor<V: Lanes, const D: usize, const A: usize>(
+pub(crate) fn along_tensor<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
+    law: &L,
     cells: &impl Stencil<V, D>,
     spacing: [f64; D],
 ) -> ([V; D], V::Mask) {
     let (zero, one) = (V::splat(0.0), V::splat(1.0));
-    let q = cells.centre();
-    let (per_rho, per_energy) = (one / q.rho, one / q.energy);
+    let q = cells.centre::<L>();
+    let (per_rho, per_energy) = (one / q[L::DENSITY], one / law.energy(q));
     // The tensor is formed in cell units, so that `FLAT` means the same on every grid.
     let scale = array!(a < D => spacing[0] / spacing[a]);
     let mut m = [[zero; D]; D];
-    unroll!(k < D + 2 => {
+    for_fields!(k => {
         let g = gradient::<V, D, A>(cells, k, scale);
-        let weight = if k <= D { per_rho } else { per_energy } * if k == 0 { per_rho } else { per_energy };
+        let [first, second] = L::role(k).factors(per_rho, per_energy, one);
+        let weight = first * second;
         unroll!(a < D => {
             let weighted = weight * g[a];
             for b in a..D {
@@ -78,7 +95,7 @@ pub(crate) fn along_tensor<V: Lanes, const D: usize, const A: usize>(
 
 /// The leading eigenvector of `[[a, b], [b, c]]`, and the gap between the eigenvalues.
 #[inline(always)]
-fn leading_of_two<V: Lanes>(a: V, b: V, c: V) -> ([V; 2], V) {
+pub(super) fn leading_of_two<V: Lanes>(a: V, b: V, c: V) -> ([V; 2], V) {
     let (half, off) = (a - c, b + b);
     let gap = half.mul_add(half, off * off).sqrt();
     // The tiny term picks the x axis when the matrix is isotropic.

@@ -1,7 +1,7 @@
 //! Projections onto the eigenvectors of the flux Jacobian, without forming the matrices.
 
 use super::{Frame, Gas, State, dot, dot_add};
-use crate::lanes::Lanes;
+use crate::lanes::{Fields, Lanes, Value};
 
 /// A change of variables in which a cell is reconstructed.
 pub trait Basis<V: Lanes, const D: usize> {
@@ -13,27 +13,23 @@ pub trait Basis<V: Lanes, const D: usize> {
     fn right(&self, w: State<V, D>) -> State<V, D>;
 }
 
-/// No decomposition.
-pub(crate) struct Conserved;
-
-impl<V: Lanes, const D: usize> Basis<V, D> for Conserved {
-    const HAS_SHEAR: bool = false;
-    #[inline(always)]
-    fn left(&self, d: State<V, D>) -> State<V, D> {
-        d
-    }
-    #[inline(always)]
-    fn right(&self, w: State<V, D>) -> State<V, D> {
-        w
-    }
-}
-
 /// What the eigenvectors need from a state, whatever their direction.
 #[derive(Clone, Copy, Debug)]
 pub struct Linearisation<T, const D: usize> {
     pub(crate) velocity: [T; D],
     /// `[a, 1 / 2a, (γ - 1) / 2a², K / 2, H]` in the paper's symbols.
     pub(crate) scalars: [T; 5],
+}
+
+indexed!([T, const D: usize] Linearisation<T, D>, |self, k| { _ if k < D => self.velocity[k], _ => self.scalars[k - D] });
+
+impl<T: Value, const D: usize> Fields<T> for Linearisation<T, D> {
+    const COUNT: usize = D + 5;
+
+    #[inline(always)]
+    fn from_fn(mut entry: impl FnMut(usize) -> T) -> Self {
+        Self { velocity: array!(a < D => entry(a)), scalars: array!(s < 5 => entry(D + s)) }
+    }
 }
 
 impl<V: Lanes, const D: usize> Linearisation<V, D> {

@@ -1,10 +1,73 @@
 //! The numerical fluxes, between two states at a Gauss point.
 
 use super::stencil::Stencil;
-use super::{Gas, State, dot};
+use super::{Gas, Law, Roles, State, dot};
 use crate::lanes::Lanes;
 
-/// An approximate Riemann solver.
+named_enum! {
+    /// The numerical flux.
+    #[derive(Default)]
+    pub enum Flux("flux") {
+        /// Local Lax-Friedrichs, as in the paper.
+        #[default]
+        Llf = "llf",
+        /// Harten, Lax and van Leer's two waves.
+        Hll = "hll",
+        /// Those and the contact (Toro et al. 1994); [`Flux::Hll`] on faces across a strong shock's front.
+        Hllc = "hllc",
+    }
+}
+
+impl Flux {
+    /// What the passes multiply it by.
+    pub(crate) fn scale(self) -> f64 {
+        if self == Self::Llf { LaxFriedrichs::SCALE } else { 1.0 }
+    }
+}
+
+/// Twice the local Lax-Friedrichs flux of any law.
+#[inline(always)]
+pub(crate) fn twice_llf<V: Lanes, const D: usize, L: Law<D>>(
+    law: &L,
+    axis: usize,
+    [below, above]: [L::State<V>; 2],
+) -> L::State<V> {
+    let (from_below, from_above) = (law.transport(below, axis), law.transport(above, axis));
+    let speed =
+        (from_below.velocity.abs() + from_below.speed).max(from_above.velocity.abs() + from_above.speed);
+    fields!(k => speed.mul_add(below[k] - above[k], from_below.flux[k] + from_above.flux[k]))
+}
+
+/// Davis's bounds on the speeds of the waves, from each side's velocity and fastest wave.
+#[inline(always)]
+pub(super) fn outer_speeds<V: Lanes>(u: [V; 2], a: [V; 2]) -> [V; 2] {
+    [(u[0] - a[0]).min(u[1] - a[1]), (u[0] + a[0]).max(u[1] + a[1])]
+}
+
+/// Those speeds cut at 0, and each side's share of the HLL flux.
+#[inline(always)]
+fn shares<V: Lanes>([slowest, fastest]: [V; 2]) -> ([V; 2], [V; 2]) {
+    let zero = V::splat(0.0);
+    let (slowest, fastest) = (slowest.min(zero), fastest.max(zero));
+    let per_width = V::splat(1.0) / (fastest - slowest);
+    ([slowest, fastest], [fastest * per_width, (zero - slowest) * per_width])
+}
+
+/// The HLL flux of any law.
+#[inline(always)]
+pub(super) fn hll<V: Lanes, const D: usize, L: Law<D>>(
+    law: &L,
+    axis: usize,
+    [below, above]: [L::State<V>; 2],
+) -> L::State<V> {
+    let from = [law.transport(below, axis), law.transport(above, axis)];
+    let ([_, fastest], share) =
+        shares(outer_speeds([from[0].velocity, from[1].velocity], [from[0].speed, from[1].speed]));
+    let diffusion = fastest * share[1];
+    fields!(k => diffusion.mul_add(below[k] - above[k], share[0].mul_add(from[0].flux[k], share[1] * from[1].flux[k])))
+}
+
+/// An approximate Riemann solver for the Euler equations.
 pub trait RiemannSolver {
     /// What [`RiemannSolver::scaled`] multiplies the flux by. A caller that weighs the flux anyway
     /// can divide by it for nothing.
@@ -45,14 +108,11 @@ impl RiemannSolver for LaxFriedrichs {
         below: State<V, D>,
         above: State<V, D>,
     ) -> State<V, D> {
-        let ((w_below, a_below), (w_above, a_above)) = (gas.with_sound(below), gas.with_sound(above));
-        let speed = (w_below.velocity[axis].abs() + a_below).max(w_above.velocity[axis].abs() + a_above);
-        let (f_below, f_above) = (Gas::flux(below, w_below, axis), Gas::flux(above, w_above, axis));
-        state!(k => speed.mul_add(below[k] - above[k], f_below[k] + f_above[k]))
+        twice_llf::<V, D, Gas>(&gas, axis, [below, above])
     }
 }
 
-/// The normal velocity and pressure on each side, and Davis's bounds on the speeds of the waves.
+/// The normal velocity and pressure on each side, and the speeds of the outer waves.
 struct Fan<V> {
     u: [V; 2],
     p: [V; 2],
@@ -65,7 +125,7 @@ impl<V: Lanes> Fan<V> {
     fn new<const D: usize>(gas: Gas, axis: usize, below: State<V, D>, above: State<V, D>) -> Self {
         let ((w_below, a_below), (w_above, a_above)) = (gas.with_sound(below), gas.with_sound(above));
         let u = [w_below.velocity[axis], w_above.velocity[axis]];
-        let (slowest, fastest) = ((u[0] - a_below).min(u[1] - a_above), (u[0] + a_below).max(u[1] + a_above));
+        let [slowest, fastest] = outer_speeds(u, [a_below, a_above]);
         Self { u, p: [w_below.p, w_above.p], slowest, fastest }
     }
 }
@@ -83,7 +143,7 @@ fn with_pressure<V: Lanes, const D: usize>(
     carried
 }
 
-/// The flux of Harten, Lax and van Leer (1983).
+/// The flux of Harten, Lax and van Leer (1983), in a form that is quicker for a gas.
 #[derive(Clone, Copy, Debug)]
 pub struct Hll;
 
@@ -95,10 +155,8 @@ impl RiemannSolver for Hll {
         below: State<V, D>,
         above: State<V, D>,
     ) -> State<V, D> {
-        let (Fan { u, p, slowest, fastest }, zero) = (Fan::new(gas, axis, below, above), V::splat(0.0));
-        let (slowest, fastest) = (slowest.min(zero), fastest.max(zero));
-        let per_width = V::splat(1.0) / (fastest - slowest);
-        let share = [fastest * per_width, (zero - slowest) * per_width];
+        let Fan { u, p, slowest, fastest } = Fan::new(gas, axis, below, above);
+        let ([slowest, fastest], share) = shares([slowest, fastest]);
         let speed = [share[0] * (u[0] - slowest), share[1] * (u[1] - fastest)];
         let force = [share[0] * p[0], share[1] * p[1]];
         with_pressure(
@@ -145,12 +203,13 @@ impl RiemannSolver for Hllc {
 /// Quirk's (1994) sensor: above 0 where pressure differs by more than a factor of 2 between the
 /// two neighbours along `axis`.
 #[inline(always)]
-pub(crate) fn shock_strength<V: Lanes, const D: usize>(cells: &impl Stencil<V, D>, axis: usize) -> V {
-    let sides: [State<V, D>; 2] = array!(s < 2 => state!(k => cells.along(k, axis, 2 * s as isize - 1)));
+pub(crate) fn shock_strength<V: Lanes, const D: usize, L: Law<D>>(
+    law: &L,
+    cells: &impl Stencil<V, D>,
+    axis: usize,
+) -> V {
+    let sides = array!(s < 2 => fields!(k => cells.along(k, axis, 2 * s as isize - 1)));
     // Each pressure times both densities, which spares the divisions.
-    let [behind, ahead] = array!(s < 2 => {
-        let q = sides[s];
-        V::splat(0.5).mul_neg_add(dot(q.momentum, q.momentum), q.rho * q.energy) * sides[1 - s].rho
-    });
+    let [behind, ahead] = array!(s < 2 => law.margin(sides[s], V::splat(0.0)) * sides[1 - s][L::DENSITY]);
     V::splat(2.0).mul_neg_add(behind.min(ahead), behind.max(ahead))
 }

@@ -1,7 +1,7 @@
 //! The ideal gas.
 
 use super::{State, dot};
-use crate::lanes::Lanes;
+use crate::lanes::{Fields, Lanes, Value};
 
 /// An ideal gas.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,11 +30,40 @@ pub struct Primitive<T, const D: usize> {
 impl<T: Copy, const D: usize> Primitive<T, D> {
     /// Variable `k` in the order ρ, u, v, (w,) p.
     pub fn variable(&self, k: usize) -> T {
-        State { rho: self.rho, momentum: self.velocity, energy: self.p }[k]
+        self[k]
+    }
+}
+
+indexed!([T, const D: usize] Primitive<T, D>, |self, k| { 0 => self.rho, _ if k == D + 1 => self.p, _ => self.velocity[k - 1] });
+
+impl<T: Value, const D: usize> Fields<T> for Primitive<T, D> {
+    const COUNT: usize = D + 2;
+
+    #[inline(always)]
+    fn from_fn(mut entry: impl FnMut(usize) -> T) -> Self {
+        let State { rho, momentum, energy } = state!(k => entry(k));
+        Self { rho, velocity: momentum, p: energy }
     }
 }
 
 impl Gas {
+    pub(crate) fn check_gamma(self) -> Result<(), String> {
+        if self.gamma > 1.0 && self.gamma.is_finite() {
+            return Ok(());
+        }
+        Err(format!("gamma must be a finite number above 1, not {}", self.gamma))
+    }
+
+    /// 2ρ times the internal energy above that of the pressure `least`, without a division.
+    #[inline(always)]
+    pub(crate) fn twice_rho_internal_above<V: Lanes, const D: usize>(self, q: State<V, D>, least: V) -> V {
+        let mut margin = (q.rho + q.rho) * (q.energy - least * V::splat(1.0 / (self.gamma - 1.0)));
+        for a in 0..D {
+            margin = q.momentum[a].mul_neg_add(q.momentum[a], margin);
+        }
+        margin
+    }
+
     /// The conserved variables of a primitive state.
     #[inline(always)]
     pub fn conserved<V: Lanes, const D: usize>(self, w: Primitive<V, D>) -> State<V, D> {

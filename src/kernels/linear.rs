@@ -1,44 +1,45 @@
 //! The hybrid mode's smoothness sensor, and its fourth-order linear reconstruction.
 
 use super::stencil::{Faces, GAUSS, Stencil, tangent};
-use super::{State, positivity::is_gentle};
+use super::{Law, Role, Roles};
 use crate::lanes::Lanes;
 
 /// The lanes of a vector of cells, as bits.
 #[derive(Default)]
 pub(crate) struct Verdict {
     /// Every third difference is under the threshold, relative to ρ for density, √(ρE) for
-    /// momentum and E for energy.
+    /// momentum, E for energy and √E for a magnetic field.
     pub smooth: u32,
     /// The faces are sure to need no limiting.
     pub gentle: u32,
 }
 
-/// Sets every face from the unlimited reconstruction, unless density alone shows that no lane is smooth.
+/// Sets every face from the unlimited reconstruction, unless the first field alone shows that no lane is smooth.
 #[inline(always)]
-pub(crate) fn reconstruct<V: Lanes, const D: usize, const A: usize>(
+pub(crate) fn reconstruct<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
+    law: &L,
     cells: &impl Stencil<V, D>,
     threshold: f64,
     faces: &mut impl Faces<V, A>,
 ) -> Verdict {
-    let (c, q) = (V::splat, cells.centre());
-    let (rho, energy) = (c(2.0 * threshold) * q.rho, c(2.0 * threshold) * q.energy);
-    let (mut smooth, mut squares): (_, State<V, D>) = (u32::MAX, q);
-    unroll!(k < D + 2 => {
+    let (c, q) = (V::splat, cells.centre::<L>());
+    let (rho, energy) = (c(2.0 * threshold) * q[L::DENSITY], c(2.0 * threshold) * law.energy(q));
+    let (mut smooth, mut squares) = (u32::MAX, q);
+    for_fields!(k => {
         let along = array!(a < A => Differences::new(cells, k, a));
         let mut roughness = along[0].roughness();
         unroll!(t < A - 1 => { roughness = roughness.max(along[t + 1].roughness()) });
-        smooth &= V::bits(match k {
-            0 => roughness.less(rho),
-            _ if k <= D => (roughness * roughness).less(rho * energy),
-            _ => roughness.less(energy),
+        let [first, second] = L::role(k).factors(rho, energy, c(2.0 * threshold));
+        smooth &= V::bits(match L::role(k) {
+            Role::Density | Role::Energy => roughness.less(first),
+            _ => (roughness * roughness).less(first * second),
         });
         if k == 0 && smooth == 0 {
             return Verdict::default();
         }
         squares[k] = set_faces(cells, k, along, faces);
     });
-    Verdict { smooth, gentle: V::bits(is_gentle::<V, D, A>(q, squares)) }
+    Verdict { smooth, gentle: V::bits(law.is_gentle(q, squares, A)) }
 }
 
 /// The odd and even parts of one field along an axis, one and two cells away.

@@ -4,11 +4,14 @@
 //! in [`batch`] run them over a program's own arrays with the best instruction set at hand.
 
 pub mod batch;
+mod component;
 pub(crate) mod direction;
 mod eigen;
+mod euler;
 pub(crate) mod flux;
 mod frame;
 mod gas;
+mod law;
 pub(crate) mod linear;
 pub(crate) mod positivity;
 pub(crate) mod reconstruct;
@@ -16,11 +19,13 @@ mod state;
 pub(crate) mod stencil;
 mod weno;
 
-pub(crate) use eigen::Conserved;
+pub use component::{Component, Role};
 pub use eigen::{Basis, Characteristic, Linearisation};
-pub use flux::{Hll, Hllc, LaxFriedrichs, RiemannSolver};
+pub use flux::{Flux, Hll, Hllc, LaxFriedrichs, RiemannSolver};
 pub use frame::{AlongAxis, Frame, Rotated};
 pub use gas::{Gas, Primitive};
+pub use law::{Law, Transport};
+pub(crate) use law::{MAX_FIELDS, Roles};
 pub use state::State;
 pub(crate) use weno::Weights;
 pub use weno::{Parabola, Weno};

@@ -2,7 +2,7 @@
 //! density near the cell's.
 
 use super::stencil::points_per_cell;
-use super::{Gas, State, dot};
+use super::{Law, Roles, State, dot};
 use crate::lanes::Lanes;
 
 /// That share.
@@ -22,9 +22,10 @@ const fn headroom(dimensions: usize) -> f64 {
 /// for η = e / 5E, which leaves a fifth of e and most of ρ. A curvature of density is then under
 /// √2 ρ / 5 (ρ / 5 in 3D), and lifts its faces by a sixth of that, which is within the headroom.
 #[inline(always)]
-pub(crate) fn is_gentle<V: Lanes, const D: usize, const A: usize>(
+pub(crate) fn is_gentle<V: Lanes, const D: usize>(
     average: State<V, D>,
     squares: State<V, D>,
+    axes: usize,
 ) -> V::Mask {
     let State { rho, momentum, energy } = average;
     let scale = (rho + rho) * energy;
@@ -34,7 +35,7 @@ pub(crate) fn is_gentle<V: Lanes, const D: usize, const A: usize>(
     for a in 1..D {
         of_momentum = of_momentum + squares.momentum[a];
     }
-    squares.rho.less(if A < 3 { bound } else { V::splat(0.5) * bound } * (rho * rho))
+    squares.rho.less(if axes < 3 { bound } else { V::splat(0.5) * bound } * (rho * rho))
         & of_momentum.less(bound * scale)
         & squares.energy.less(bound * (energy * energy))
 }
@@ -42,7 +43,7 @@ pub(crate) fn is_gentle<V: Lanes, const D: usize, const A: usize>(
 /// A test without divisions for "no Gauss point of this cell needs limiting".
 pub(crate) struct Screen<V> {
     rho_floor: V,
-    internal_floor: V,
+    pressure_floor: V,
     /// What the points' densities may add up to, less those included so far.
     room: V,
     least_rho: V,
@@ -51,27 +52,22 @@ pub(crate) struct Screen<V> {
 
 impl<V: Lanes> Screen<V> {
     #[inline(always)]
-    pub fn new<const D: usize, const A: usize>(average: State<V, D>) -> Self {
-        let kinetic = dot(average.momentum, average.momentum) / (average.rho + average.rho);
+    pub fn new<const D: usize, const A: usize, L: Law<D>>(law: &L, average: L::State<V>) -> Self {
+        let rho = average[L::DENSITY];
         Self {
-            rho_floor: V::splat(FLOOR) * average.rho,
-            internal_floor: V::splat(FLOOR) * (average.energy - kinetic),
-            room: V::splat((1.0 + headroom(A)) * points_per_cell(A) as f64) * average.rho,
-            least_rho: average.rho,
+            rho_floor: V::splat(FLOOR) * rho,
+            pressure_floor: V::splat(FLOOR) * law.pressure(average),
+            room: V::splat((1.0 + headroom(A)) * points_per_cell(A) as f64) * rho,
+            least_rho: rho,
             least_margin: V::splat(f64::INFINITY),
         }
     }
 
     #[inline(always)]
-    pub fn include<const D: usize>(&mut self, point: State<V, D>) {
-        // 2ρ times the internal energy above the floor.
-        let mut margin = (point.rho + point.rho) * (point.energy - self.internal_floor);
-        for a in 0..D {
-            margin = point.momentum[a].mul_neg_add(point.momentum[a], margin);
-        }
-        self.room = self.room - point.rho;
-        self.least_rho = self.least_rho.min(point.rho);
-        self.least_margin = self.least_margin.min(margin);
+    pub fn include<const D: usize, L: Law<D>>(&mut self, law: &L, point: L::State<V>) {
+        self.room = self.room - point[L::DENSITY];
+        self.least_rho = self.least_rho.min(point[L::DENSITY]);
+        self.least_margin = self.least_margin.min(law.margin(point, self.pressure_floor));
     }
 
     #[inline(always)]
@@ -95,8 +91,8 @@ impl Bound {
     pub const IN_ORDER: [Self; 3] = [Self::LeastDensity, Self::MeanDensity, Self::LeastPressure];
 
     #[inline(always)]
-    pub fn quantity<V: Lanes, const D: usize>(self, gas: Gas, q: State<V, D>) -> V {
-        if self == Self::LeastPressure { gas.primitive(q).p } else { q.rho }
+    pub fn quantity<V: Lanes, const D: usize, L: Law<D>>(self, law: &L, q: L::State<V>) -> V {
+        if self == Self::LeastPressure { law.pressure(q) } else { q[L::DENSITY] }
     }
 }
 
@@ -115,16 +111,19 @@ pub(crate) fn capping_factor<V: Lanes, const A: usize>(average: V, mean: V) -> (
 /// Zhang and Shu's (2010) inner point: by Simpson's rule the average is two thirds of it, and one
 /// third of the `mean` on the faces. If it is physical too, a short enough step keeps the average so.
 #[inline(always)]
-pub(crate) fn inner_point<V: Lanes, const D: usize>(average: State<V, D>, mean: State<V, D>) -> State<V, D> {
-    state!(k => V::splat(0.5).mul_add(average[k] - mean[k], average[k]))
+pub(crate) fn inner_point<V: Lanes, const D: usize, L: Law<D>>(
+    average: L::State<V>,
+    mean: L::State<V>,
+) -> L::State<V> {
+    fields!(k => V::splat(0.5).mul_add(average[k] - mean[k], average[k]))
 }
 
 /// Scales `point` toward `average` in the lanes of `mask`, and leaves the others to the bit.
 #[inline(always)]
-pub(crate) fn scaled<V: Lanes, const D: usize>(
+pub(crate) fn scaled<V: Lanes, const D: usize, L: Law<D>>(
     (mask, factor): (V::Mask, V),
-    average: State<V, D>,
-    point: State<V, D>,
-) -> State<V, D> {
-    state!(k => V::select(mask, factor.mul_add(point[k] - average[k], average[k]), point[k]))
+    average: L::State<V>,
+    point: L::State<V>,
+) -> L::State<V> {
+    fields!(k => V::select(mask, factor.mul_add(point[k] - average[k], average[k]), point[k]))
 }

@@ -2,9 +2,8 @@
 //!
 //! The steps are apart because each fits the registers, which all of them together do not.
 
-use super::positivity::is_gentle;
 use super::stencil::{Faces, GAUSS, Stencil, tangent};
-use super::{Basis, Parabola, State, Weights, dot};
+use super::{Law, Parabola, Roles, Weights, dot};
 use crate::lanes::Lanes;
 use std::marker::PhantomData;
 
@@ -24,18 +23,21 @@ const fn plane(a: usize, b: usize) -> usize {
     a + b - 1
 }
 
-/// The offset of neighbour number `n`. They come in groups of four: one group along each axis,
-/// then a diagonal one in each plane.
-#[inline(always)]
-const fn neighbour<const D: usize>(n: usize) -> [isize; D] {
-    let (mut offset, group, s) = ([0; D], n / 4, n % 4);
-    if group < D {
-        offset[group] = [-2, -1, 1, 2][s];
-    } else {
-        let (a, b) = PLANES[group - D];
-        (offset[a], offset[b]) = ([-1, 1][s % 2], [-1, 1][s / 2]);
+/// The offsets of the neighbours. They come in groups of four: one group along each axis, then a
+/// diagonal one in each plane.
+const fn neighbours<const D: usize>() -> [[isize; D]; 24] {
+    let (mut offsets, mut n) = ([[0; D]; 24], 0);
+    while n < 4 * (D + planes(D)) {
+        let (offset, group, s) = (&mut offsets[n], n / 4, n % 4);
+        if group < D {
+            offset[group] = [-2, -1, 1, 2][s];
+        } else {
+            let (a, b) = PLANES[group - D];
+            (offset[a], offset[b]) = ([-1, 1][s % 2], [-1, 1][s / 2]);
+        }
+        n += 1;
     }
-    offset
+    offsets
 }
 
 /// The first slot of the neighbours along an axis, which then holds its slope.
@@ -54,95 +56,92 @@ const fn cross<const D: usize>(plane: usize) -> usize {
 
 /// What a vector of cells carries from step to step: a slot per neighbour and field. A blend
 /// leaves its coefficients in the first slots of the four that it read.
-pub(crate) struct Slots<'a, const D: usize>(pub &'a mut [f64]);
+pub(crate) struct Slots<'a, const D: usize, L>(pub &'a mut [f64], pub PhantomData<L>);
 
-impl<const D: usize> Slots<'_, D> {
+impl<const D: usize, L: Law<D>> Slots<'_, D, L> {
     /// The values needed for each lane.
-    pub const PER_LANE: usize = 4 * (D + planes(D)) * (D + 2);
+    pub const PER_LANE: usize = 4 * (D + planes(D)) * L::FIELDS;
 
     #[inline(always)]
     fn get<V: Lanes>(&self, n: usize, field: usize) -> V {
-        V::load(&self.0[(n * (D + 2) + field) * V::WIDTH..])
+        V::load(&self.0[(n * L::FIELDS + field) * V::WIDTH..])
     }
 
     #[inline(always)]
     fn set<V: Lanes>(&mut self, n: usize, field: usize, value: V) {
-        value.store(&mut self.0[(n * (D + 2) + field) * V::WIDTH..]);
+        value.store(&mut self.0[(n * L::FIELDS + field) * V::WIDTH..]);
     }
 
     #[inline(always)]
-    fn set_state<V: Lanes>(&mut self, n: usize, state: State<V, D>) {
-        unroll!(k < D + 2 => { self.set(n, k, state[k]) });
+    fn set_state<V: Lanes>(&mut self, n: usize, state: L::State<V>) {
+        let _ = fields!(k => self.set(n, k, state[k]));
     }
 
     #[inline(always)]
     fn parabola<V: Lanes>(&self, axis: usize, field: usize) -> Parabola<V> {
         Parabola { slope: self.get(slope(axis), field), curvature: self.get(curvature(axis), field) }
     }
-
-    #[inline(always)]
-    fn project_back<V: Lanes>(&mut self, basis: &impl Basis<V, D>, n: usize) {
-        self.set_state(n, basis.right(state!(k => self.get(n, k))));
-    }
 }
 
 /// Where a blend finds the drops from a cell to its neighbours. Differences keep a uniform flow
 /// exactly uniform, and with this sign the subtraction takes the neighbour straight from memory.
-pub(crate) trait Drops<V: Lanes, const D: usize> {
-    const HAS_SHEAR: bool;
-    fn drop_to(&self, slots: &Slots<D>, n: usize, field: usize) -> V;
+pub(crate) trait Drops<V: Lanes, const D: usize, L: Law<D>> {
+    /// The first of two fields that share their weights.
+    const PAIRED: Option<usize> = None;
+    fn drop_to(&self, slots: &Slots<D, L>, n: usize, field: usize) -> V;
 }
 
-/// The drops are in the slots, where [`project`] left them in the basis `B`.
-pub(crate) struct Projected<B>(pub PhantomData<B>);
+/// The drops are in the slots, where [`project`] left them: as `WAVES`, or as conserved variables.
+pub(crate) struct Projected<const WAVES: bool>;
 
-impl<V: Lanes, B: Basis<V, D>, const D: usize> Drops<V, D> for Projected<B> {
-    const HAS_SHEAR: bool = B::HAS_SHEAR;
+impl<V: Lanes, const D: usize, L: Law<D>, const WAVES: bool> Drops<V, D, L> for Projected<WAVES> {
+    const PAIRED: Option<usize> = if WAVES { L::PAIRED_WAVE } else { None };
     #[inline(always)]
-    fn drop_to(&self, slots: &Slots<D>, n: usize, field: usize) -> V {
+    fn drop_to(&self, slots: &Slots<D, L>, n: usize, field: usize) -> V {
         slots.get(n, field)
     }
 }
 
 /// Without a decomposition they can come straight from the cells.
-impl<V: Lanes, S: Stencil<V, D>, const D: usize> Drops<V, D> for &S {
-    const HAS_SHEAR: bool = false;
+impl<V: Lanes, S: Stencil<V, D>, const D: usize, L: Law<D>> Drops<V, D, L> for &S {
     #[inline(always)]
-    fn drop_to(&self, _: &Slots<D>, n: usize, field: usize) -> V {
+    fn drop_to(&self, _: &Slots<D, L>, n: usize, field: usize) -> V {
         drop_from(self.value(field, [0; D]), *self, n, field)
     }
 }
 
 #[inline(always)]
 fn drop_from<V: Lanes, const D: usize>(centre: V, cells: &impl Stencil<V, D>, n: usize, field: usize) -> V {
-    centre - cells.value(field, neighbour(n))
+    centre - cells.value(field, const { &neighbours::<D>() }[n])
 }
 
 /// Projects the drops to the neighbours.
 #[inline(always)]
-pub(crate) fn project<V: Lanes, const D: usize, const A: usize>(
-    basis: &impl Basis<V, D>,
+pub(crate) fn project<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     cells: &impl Stencil<V, D>,
-    slots: &mut Slots<D>,
+    slots: &mut Slots<D, L>,
+    left: impl Fn(L::State<V>) -> L::State<V>,
 ) {
     // Read once: the compiler cannot tell that the slots and the cells do not overlap.
-    let centre = cells.centre();
-    unroll!(group < A + planes(A) => { unroll!(s < 4 => {
+    let centre = cells.centre::<L>();
+    unroll_if_small!(group < [A + planes(A)] => { unroll_if_small!(s < [4] => {
         let n = 4 * group + s;
-        slots.set_state(n, basis.left(state!(k => drop_from(centre[k], cells, n, k))));
+        slots.set_state::<V>(n, left(fields!(k => drop_from(centre[k], cells, n, k))));
     }) });
 }
 
 /// Runs `$body` for each group of fields `$k..$k + $n` that share their weights.
 macro_rules! for_each_group {
     ($k:ident, $n:ident => $body:block) => {
-        unroll!($k < D + 2 => {
-            if const { !(S::HAS_SHEAR && D == 3) } || !matches!($k, 2 | 3) {
+        for_fields!($k => {
+            if const { S::PAIRED.is_none() } || !matches!(S::PAIRED, Some(first) if $k == first || $k == first + 1) {
                 const $n: usize = 1;
                 $body
-            } else if $k == 2 {
-                const $n: usize = 2;
-                $body
+            } else if const { S::PAIRED.is_some() } {
+                if matches!(S::PAIRED, Some(first) if $k == first) {
+                    const $n: usize = 2;
+                    $body
+                }
             }
         })
     };
@@ -150,10 +149,17 @@ macro_rules! for_each_group {
 
 /// Blends every field's parabola along each axis, then its cross term in each plane.
 #[inline(always)]
-pub(crate) fn blend<V: Lanes, S: Drops<V, D>, const D: usize, const A: usize, const FIFTH: bool>(
-    weights: &State<Weights, D>,
+pub(crate) fn blend<
+    V: Lanes,
+    S: Drops<V, D, L>,
+    const D: usize,
+    const A: usize,
+    L: Law<D>,
+    const FIFTH: bool,
+>(
+    weights: &L::State<Weights>,
     from: S,
-    slots: &mut Slots<D>,
+    slots: &mut Slots<D, L>,
 ) {
     unroll!(a < A => {
         for_each_group!(k, N => {
@@ -178,31 +184,32 @@ pub(crate) fn blend<V: Lanes, S: Drops<V, D>, const D: usize, const A: usize, co
 
 /// Projects back the coefficients that the faces of axis `FACES` need, or those of all faces.
 #[inline(always)]
-pub(crate) fn project_back<V: Lanes, const D: usize, const A: usize, const FACES: usize>(
-    basis: &impl Basis<V, D>,
-    slots: &mut Slots<D>,
+pub(crate) fn project_back<V: Lanes, const D: usize, const A: usize, L: Law<D>, const FACES: usize>(
+    slots: &mut Slots<D, L>,
+    right: impl Fn(L::State<V>) -> L::State<V>,
 ) {
-    unroll!(a < A => {
-        slots.project_back(basis, slope(a));
-        if FACES == ALL_FACES || FACES == a {
-            slots.project_back(basis, curvature(a));
+    unroll_if_small!(group < [A + planes(A)] => { unroll_if_small!(s < [2] => {
+        // Every slope and cross term, and the curvatures along those faces' axes.
+        if s == 0 || (group < A && (FACES == ALL_FACES || FACES == group)) {
+            let n = 4 * group + s;
+            slots.set_state::<V>(n, right(fields!(k => slots.get::<V>(n, k))));
         }
-    });
-    unroll!(p < planes(A) => { slots.project_back(basis, cross::<D>(p)) });
+    }) });
 }
 
 /// Sets the faces of axis `FACES`, or all of them, from the conserved variables' coefficients.
 /// Returns the lanes in which those faces are sure to need no limiting.
 #[inline(always)]
-pub(crate) fn evaluate<V: Lanes, const D: usize, const A: usize, const FACES: usize>(
-    slots: &Slots<D>,
+pub(crate) fn evaluate<V: Lanes, const D: usize, const A: usize, L: Law<D>, const FACES: usize>(
+    law: &L,
+    slots: &Slots<D, L>,
     cells: &impl Stencil<V, D>,
     faces: &mut impl Faces<V, A>,
 ) -> V::Mask {
     // The blends are of drops, so every coefficient has the wrong sign.
     let (c, zero) = (V::splat, V::splat(0.0));
-    let mut squares: State<V, D> = state!(_k => zero);
-    unroll!(k < D + 2 => {
+    let mut squares = fields!(_k => zero);
+    for_fields!(k => {
         let (centre, along) = (cells.value(k, [0; D]), array!(a < A => slots.parabola::<V>(a, k)));
         let mut cross = [zero; 3];
         let slopes = array!(a < A => along[a].slope);
@@ -233,5 +240,5 @@ pub(crate) fn evaluate<V: Lanes, const D: usize, const A: usize, const FACES: us
             }
         });
     });
-    is_gentle::<V, D, A>(cells.centre(), squares)
+    law.is_gentle(cells.centre::<L>(), squares, A)
 }

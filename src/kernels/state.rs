@@ -1,6 +1,6 @@
 //! One value per conserved variable.
 
-use std::ops::{Index, IndexMut};
+use crate::lanes::{Fields, Value};
 
 /// The conserved variables in `D` dimensions, or anything with one entry for each: a flux, a
 /// difference, a row of values. Index 0 is density, `1..=D` momentum and `D + 1` energy.
@@ -26,25 +26,13 @@ impl<T, const D: usize> State<T, D> {
     }
 }
 
-impl<T, const D: usize> Index<usize> for State<T, D> {
-    type Output = T;
+impl<T: Value, const D: usize> Fields<T> for State<T, D> {
+    const COUNT: usize = D + 2;
+
     #[inline(always)]
-    fn index(&self, k: usize) -> &T {
-        match k {
-            0 => &self.rho,
-            _ if k == D + 1 => &self.energy,
-            _ => &self.momentum[k - 1],
-        }
+    fn from_fn(mut entry: impl FnMut(usize) -> T) -> Self {
+        state!(k => entry(k))
     }
 }
 
-impl<T, const D: usize> IndexMut<usize> for State<T, D> {
-    #[inline(always)]
-    fn index_mut(&mut self, k: usize) -> &mut T {
-        match k {
-            0 => &mut self.rho,
-            _ if k == D + 1 => &mut self.energy,
-            _ => &mut self.momentum[k - 1],
-        }
-    }
-}
+indexed!([T, const D: usize] State<T, D>, |self, k| { 0 => self.rho, _ if k == D + 1 => self.energy, _ => self.momentum[k - 1] });

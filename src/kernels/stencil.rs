@@ -2,7 +2,7 @@
 //!
 //! The flow varies along the first `A` of the `D` axes: all of them, or only x on a line.
 
-use super::State;
+use super::Law;
 use crate::lanes::Lanes;
 
 /// The offset of a face's Gauss points from its centre, 1 / (2√3).
@@ -24,8 +24,8 @@ pub(crate) trait Stencil<V: Lanes, const D: usize> {
     fn value(&self, field: usize, offset: [isize; D]) -> V;
 
     #[inline(always)]
-    fn centre(&self) -> State<V, D> {
-        state!(k => self.value(k, [0; D]))
+    fn centre<L: Law<D>>(&self) -> L::State<V> {
+        fields!(k => self.value(k, [0; D]))
     }
 
     /// The average `i` cells along axis `a` and `j` along axis `b`.

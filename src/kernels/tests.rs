@@ -54,9 +54,9 @@ impl Stencil<f64, 3> for Linear {
 fn tied_eigenvalues_are_reported() {
     for third in [0.0, 0.05, 0.1] {
         let cells = Linear([[0.06, 0.08, 0.0], [-0.08, 0.06, 0.0], [0.0, 0.0, third], [0.0; 3], [0.0; 3]]);
-        assert!(direction::along_tensor::<_, 3, 3>(&cells, [1.0; 3]).1);
+        assert!(direction::along_tensor::<_, 3, 3, _>(&GAS, &cells, [1.0; 3]).1);
     }
-    let (normal, tied) = direction::along_tensor::<_, 3, 3>(&Linear([[0.0; 3]; 5]), [1.0; 3]);
+    let (normal, tied) = direction::along_tensor::<_, 3, 3, _>(&GAS, &Linear([[0.0; 3]; 5]), [1.0; 3]);
     assert!(!tied && (dot(normal, normal) - 1.0).abs() < 1e-14);
 }
 
@@ -114,7 +114,7 @@ proptest! {
     fn a_gentle_cell_keeps_a_fifth_of_its_pressure(n in uniform5(-2.0..2.0), towards in uniform5(-1.0..1.0_f64)) {
         let q = state::<3>(n);
         let deviation = |size: f64| State::<f64, 3>::from_fn(|k| size * towards[k] * q[k].abs().max(q.rho));
-        let passes = |d: &State<f64, 3>| positivity::is_gentle::<_, 3, 3>(q, State::from_fn(|k| 2.0 * d[k] * d[k]));
+        let passes = |d: &State<f64, 3>| positivity::is_gentle(q, State::from_fn(|k| 2.0 * d[k] * d[k]), 3);
         let largest = (0..300).map(|n| deviation(1e3 * 0.9_f64.powi(n))).find(passes).unwrap();
         let point = GAS.primitive(State::<f64, 3>::from_fn(|k| q[k] + largest[k]));
         prop_assert!(point.rho > 0.8 * q.rho && point.p > 0.2 * GAS.primitive(q).p);
@@ -123,7 +123,7 @@ proptest! {
     #[test]
     fn the_tensor_direction_is_the_leading_eigenvector(gradients in uniform5(uniform3(-0.1..0.1)), rank in 1..=5usize) {
         let gradients: [[f64; 3]; 5] = from_fn(|k| if k < rank { gradients[k] } else { [0.0; 3] });
-        let (normal, tied) = direction::along_tensor::<_, 3, 3>(&Linear(gradients), [1.0; 3]);
+        let (normal, tied) = direction::along_tensor::<_, 3, 3, _>(&GAS, &Linear(gradients), [1.0; 3]);
         let mut power = [0.3, 0.5, 0.7];
         for _ in 0..3000 {
             power = unit(from_fn(|a| gradients.iter().map(|g| g[a] * dot(*g, power)).sum()));

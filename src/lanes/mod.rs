@@ -7,6 +7,7 @@ pub(crate) mod counting;
 #[cfg(target_arch = "x86_64")]
 mod detected;
 mod engine;
+mod fields;
 mod one_lane;
 mod portable;
 pub(crate) mod prefetch;
@@ -16,6 +17,7 @@ pub(crate) mod window;
 #[cfg(test)]
 pub(crate) use engine::on_every_backend;
 pub use engine::{Backend, Engine, Isa, Unavailable, isa};
+pub use fields::{Fields, Value};
 use std::ops::{Add, BitAnd, Div, Mul, Sub};
 
 /// The most lanes of any backend.

@@ -1,37 +1,39 @@
 //! Loads from a stencil with one bounds check for all of its cells.
 #![allow(unsafe_code)]
 
-use super::{Lanes, MAX_WIDTH};
+use super::{Fields, Lanes, MAX_WIDTH};
+use std::marker::PhantomData;
 
 /// How far a stencil extends from its centre, in cells.
 pub(crate) const RADIUS: usize = 2;
 
-/// The neighbourhood of a run of cells along x, in an array of `D + 2` fields.
+/// The neighbourhood of a run of cells along x, in an array of the fields `S`.
 #[derive(Clone, Copy)]
-pub(crate) struct Window<'a, const D: usize> {
+pub(crate) struct Window<'a, const D: usize, S> {
     data: &'a [f64],
     first: usize,
     len: usize,
     field_stride: usize,
     strides: [usize; D],
+    fields: PhantomData<S>,
 }
 
-impl<'a, const D: usize> Window<'a, D> {
+impl<'a, const D: usize, S: Fields<f64>> Window<'a, D, S> {
     /// Panics unless `data` holds the stencils of `len` vectors starting at `first`, `first + 1`, …
     /// The stride along x is 1, whatever `strides[0]` says.
     pub fn new(data: &'a [f64], first: usize, len: usize, field_stride: usize, strides: [usize; D]) -> Self {
         // Wide integers, so that no choice of arguments can wrap.
         let reach = RADIUS as u128 * (1 + strides[1..].iter().map(|&s| s as u128).sum::<u128>());
-        let end = first as u128 + len as u128 + (D as u128 + 1) * field_stride as u128;
+        let end = first as u128 + len as u128 + (S::COUNT as u128 - 1) * field_stride as u128;
         assert!(reach <= first as u128 && end + reach + MAX_WIDTH as u128 <= data.len() as u128);
-        Self { data, first, len, field_stride, strides }
+        Self { data, first, len, field_stride, strides, fields: PhantomData }
     }
 
     /// One field of the cells `offset` away from cells `i..i + V::WIDTH` of the run.
     #[inline(always)]
     pub fn load<V: Lanes>(&self, i: usize, field: usize, offset: [isize; D]) -> V {
         // Only the first test is left after inlining, and it is shared by the whole stencil.
-        assert!(i < self.len && field < D + 2 && V::WIDTH <= MAX_WIDTH);
+        assert!(i < self.len && field < S::COUNT && V::WIDTH <= MAX_WIDTH);
         let mut shift = (field * self.field_stride) as isize;
         for axis in 0..D {
             assert!(offset[axis].unsigned_abs() <= RADIUS);

@@ -4,6 +4,7 @@ use super::Monitor;
 use super::history::History;
 use super::simulation::Simulation;
 use crate::case::Case;
+use crate::kernels::Role;
 use crate::solver::error::{Short, side_name};
 use crate::solver::pace::Limit;
 
@@ -130,7 +131,7 @@ impl<'a> Watch<'a> {
 /// A warning if ε does not suit the flow: the user's own, or one at the end of its range.
 fn units(case: &Case, simulation: &dyn Simulation) -> Option<String> {
     let scales = simulation.progress().scales?;
-    let [of_rho, _, of_energy] = scales.epsilons(&case.settings);
+    let [of_rho, of_energy] = [Role::Density, Role::Energy].map(|role| scales.epsilon(&case.settings, role));
     let sizes = [scales.rho / of_rho.sqrt(), scales.energy / of_energy.sqrt()];
     let effect = match sizes {
         _ if sizes.iter().any(|&size| size < 1e10) => "so small that the result depends on the units",

@@ -1,6 +1,6 @@
 //! Boundary conditions, and what can be told of how they change.
 
-use crate::kernels::Primitive;
+use crate::kernels::{Gas, Law, Roles};
 use std::sync::Arc;
 
 /// A function of position and time.
@@ -9,7 +9,7 @@ pub type SpaceTime<T, const D: usize> = Arc<dyn Fn([f64; D], f64) -> T + Send + 
 /// What lies beyond one side of the grid.
 #[derive(Clone)]
 #[non_exhaustive]
-pub enum Boundary<const D: usize> {
+pub enum Boundary<const D: usize, L: Law<D> = Gas> {
     /// The opposite side, which must be periodic too.
     Periodic,
     /// A copy of the nearest cell.
@@ -20,38 +20,38 @@ pub enum Boundary<const D: usize> {
     ///
     /// The time step resolves its changes. They are found by sampling, so a pulse can be missed
     /// only if it is shorter than both a quarter of a step and a thousandth of the end time.
-    Given(SpaceTime<Primitive<f64, D>, D>),
+    Given(SpaceTime<L::Primitive<f64>, D>),
     /// The first of these that applies at the centre of the boundary face. None may be periodic.
-    Segments(Vec<Segment<D>>),
+    Segments(Vec<Segment<D, L>>),
     /// Another boundary whose course in time is known; see [`Boundary::steady`].
-    Foreseen(Foreseen<D>),
+    Foreseen(Foreseen<D, L>),
 }
 
 /// Part of a boundary.
 #[derive(Clone)]
-pub struct Segment<const D: usize> {
+pub struct Segment<const D: usize, L: Law<D> = Gas> {
     /// Where and when it applies.
     pub applies: SpaceTime<bool, D>,
     /// The condition there.
-    pub boundary: Boundary<D>,
+    pub boundary: Boundary<D, L>,
 }
 
 /// A boundary, and how it changes in time.
 #[derive(Clone)]
-pub struct Foreseen<const D: usize> {
-    boundary: Box<Boundary<D>>,
-    course: Course<D>,
+pub struct Foreseen<const D: usize, L: Law<D> = Gas> {
+    boundary: Box<Boundary<D, L>>,
+    course: Course<D, L>,
 }
 
 /// Bounds a boundary, given the centres of a face and of its ghost cell, and a span of time.
-pub(crate) type Forecast<const D: usize> =
-    Arc<dyn Fn([f64; D], [f64; D], [f64; 2]) -> Outlook<D> + Send + Sync>;
+pub(crate) type Forecast<const D: usize, L> =
+    Arc<dyn Fn([f64; D], [f64; D], [f64; 2]) -> Outlook<D, L> + Send + Sync>;
 
 #[derive(Clone)]
-pub(crate) enum Course<const D: usize> {
+pub(crate) enum Course<const D: usize, L: Law<D>> {
     Steady,
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only formulas can be bounded"))]
-    Bounded(Forecast<D>),
+    Bounded(Forecast<D, L>),
     Unknown,
 }
 
@@ -83,41 +83,41 @@ impl Span {
 }
 
 /// What happens at a boundary face during a span of time.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Outlook<const D: usize> {
+#[derive(Clone, Copy)]
+pub(crate) enum Outlook<const D: usize, L: Law<D>> {
     /// It gives no state, and stays as it is.
     Passive,
-    Given(Primitive<Span, D>),
+    Given(L::Primitive<Span>),
     /// Another segment may take over.
     Switches,
 }
 
-impl<const D: usize> Outlook<D> {
+impl<const D: usize, L: Law<D>> Outlook<D, L> {
     pub fn is_constant(&self) -> bool {
         match self {
             Self::Passive => true,
-            Self::Given(w) => (0..D + 2).all(|k| w.variable(k).is_point()),
+            Self::Given(w) => (0..L::PRIMITIVES).all(|k| w[k].is_point()),
             Self::Switches => false,
         }
     }
 }
 
-impl<const D: usize> Boundary<D> {
+impl<const D: usize, L: Law<D>> Boundary<D, L> {
     /// A state given as a function of position and time.
-    pub fn given(state: impl Fn([f64; D], f64) -> Primitive<f64, D> + Send + Sync + 'static) -> Self {
+    pub fn given(state: impl Fn([f64; D], f64) -> L::Primitive<f64> + Send + Sync + 'static) -> Self {
         Self::Given(Arc::new(state))
     }
 
     /// A state that depends on position alone, and is evaluated once.
-    pub fn steady(state: impl Fn([f64; D]) -> Primitive<f64, D> + Send + Sync + 'static) -> Self {
+    pub fn steady(state: impl Fn([f64; D]) -> L::Primitive<f64> + Send + Sync + 'static) -> Self {
         Self::given(move |x, _| state(x)).with_course(Course::Steady)
     }
 
-    pub(crate) fn with_course(self, course: Course<D>) -> Self {
+    pub(crate) fn with_course(self, course: Course<D, L>) -> Self {
         Self::Foreseen(Foreseen { boundary: Box::new(self), course })
     }
 
-    pub(super) fn course(&self) -> Course<D> {
+    pub(super) fn course(&self) -> Course<D, L> {
         match self {
             Self::Periodic | Self::Outflow | Self::Wall => Course::Steady,
             Self::Given(_) | Self::Segments(_) => Course::Unknown,

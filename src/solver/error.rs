@@ -1,6 +1,6 @@
 //! What can stop the solver.
 
-use crate::kernels::Primitive;
+use crate::kernels::{Component, Law, Role, Roles};
 use std::fmt;
 
 /// Why a problem was refused or a run stopped.
@@ -91,17 +91,41 @@ named_enum! {
 }
 
 impl Variable {
-    /// The variables in this many dimensions, in the order of [`Primitive::variable`].
+    /// The variables in this many dimensions, in the order of [`Primitive::variable`](crate::Primitive::variable).
     pub fn available(dimensions: usize) -> impl Iterator<Item = Self> {
         Self::ALL.iter().copied().filter(move |&v| v != Self::W || dimensions == 3)
     }
 
-    /// The first variable that is not physical, and its value.
-    pub(crate) fn at_fault<const D: usize>(w: &Primitive<f64, D>) -> Option<(Self, f64)> {
-        let values = Self::available(D).enumerate().map(|(k, variable)| (variable, w.variable(k)));
-        values
-            .into_iter()
-            .find(|&(v, value)| !value.is_finite() || (matches!(v, Self::Rho | Self::P) && value <= 0.0))
+    /// The primitive variable of a role.
+    pub(crate) fn of(role: Role) -> Option<Self> {
+        match role {
+            Role::Density | Role::Tracer => Some(Self::Rho),
+            Role::Momentum(axis) => Some([Self::U, Self::V, Self::W][axis]),
+            Role::Energy => Some(Self::P),
+            Role::Magnetic(_) | Role::Potential => None,
+        }
+    }
+}
+
+/// A value that is not physical.
+pub(crate) struct Flaw {
+    pub component: Component,
+    pub value: f64,
+}
+
+impl Flaw {
+    /// The first in a state.
+    pub fn of<const D: usize, L: Law<D>>(w: &L::Primitive<f64>) -> Option<Self> {
+        let mut all = (0..L::PRIMITIVES).map(|k| Self { component: L::COMPONENTS[k], value: w[k] });
+        all.find(|Self { component, value }| {
+            !value.is_finite() || (matches!(component.role, Role::Density | Role::Energy) && *value <= 0.0)
+        })
+    }
+
+    pub fn at(self, cell: &[isize], position: &[f64], step: u64, time: f64) -> Fault {
+        let Self { component: Component { role, symbol, .. }, value } = self;
+        let variable = Variable::of(role).unwrap_or(Variable::Rho);
+        Fault { cell: cell.into(), position: position.into(), step, time, variable, value, symbol }
     }
 }
 
@@ -121,6 +145,8 @@ pub struct Fault {
     pub variable: Variable,
     /// Its value.
     pub value: f64,
+    /// The law's own name for the variable.
+    pub symbol: &'static str,
 }
 
 impl fmt::Display for Fault {
@@ -135,7 +161,7 @@ impl fmt::Display for Fault {
         write!(
             f,
             "{name} {} = {value} in cell ({cell}) at {position}, step {}, t = {time}",
-            self.variable, self.step
+            self.symbol, self.step
         )
     }
 }

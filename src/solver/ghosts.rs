@@ -3,25 +3,26 @@
 use super::field::{GHOSTS, Layout};
 use super::side::{Kind, Side};
 use super::{Error, Field, Problem};
+use crate::kernels::{Law, Roles};
 use std::ops::Range;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Revision(u64);
 
 /// The sides of a grid, each as of its last update.
-pub(crate) struct Ghosts<const D: usize> {
+pub(crate) struct Ghosts<const D: usize, L: Law<D>> {
     /// The lower and upper side of x, then of y, and so on.
-    pub(super) sides: Vec<Side<D>>,
+    pub(super) sides: Vec<Side<D, L>>,
     cells: [isize; D],
     layout: Layout<D>,
 }
 
-impl<const D: usize> Ghosts<D> {
-    pub fn new(problem: &Problem<D>) -> Result<Self, Error> {
+impl<const D: usize, L: Law<D>> Ghosts<D, L> {
+    pub fn new(problem: &Problem<D, L>) -> Result<Self, Error> {
         Ok(Self {
             sides: (0..2 * D).map(|n| Side::new(problem, n / 2, n % 2)).collect::<Result<_, _>>()?,
             cells: super::signed(problem.grid.cells()),
-            layout: Layout::new(&problem.grid),
+            layout: Layout::new(&problem.grid, L::FIELDS),
         })
     }
 
@@ -33,14 +34,14 @@ impl<const D: usize> Ghosts<D> {
     }
 
     /// Fills the axes in turn, each over the ghosts of those before it, which sets the corners.
-    pub fn fill(&mut self, field: &mut Field<D>, time: f64, step: u64) -> Result<(), Error> {
+    pub fn fill(&mut self, field: &mut Field<D, L>, time: f64, step: u64) -> Result<(), Error> {
         self.complete(field, None, D, time, step)
     }
 
     /// Fills the ghosts along the first `axes`, but for those that a stage filled `early`.
     pub fn complete(
         &mut self,
-        field: &mut Field<D>,
+        field: &mut Field<D, L>,
         early: Option<Revision>,
         axes: usize,
         time: f64,
@@ -119,11 +120,11 @@ impl<const D: usize> Ghosts<D> {
                 let kind = side.kinds[line];
                 let (to, from) = self.route(0, end, layer, kind);
                 let [to, from] = [to, from].map(|i| (i + GHOSTS as isize) as usize);
-                for k in 0..D + 2 {
+                for k in 0..L::FIELDS {
                     let first = k * self.layout.field_stride;
                     row[first + to] = match kind {
                         Kind::Given => side.states[line][layer][k],
-                        Kind::Wall if k == 1 => -row[first + from],
+                        Kind::Wall if L::role(k).is_along(0) => -row[first + from],
                         _ => row[first + from],
                     };
                 }
@@ -149,7 +150,7 @@ impl<const D: usize> Ghosts<D> {
                     kinds[done..].iter().take_while(|&&other| other == kind).count()
                 };
                 let (to, from) = self.route(axis, end, layer, kind);
-                for k in 0..D + 2 {
+                for k in 0..L::FIELDS {
                     let [to, from] = [to, from].map(|i| start(i) + k * self.layout.field_stride + done);
                     if kind == Kind::Given {
                         let states = &side.states[line + done..][..run];
@@ -160,7 +161,7 @@ impl<const D: usize> Ghosts<D> {
                         continue;
                     }
                     values.copy_within(from..from + run, to);
-                    if kind == Kind::Wall && k == axis + 1 {
+                    if kind == Kind::Wall && L::role(k).is_along(axis) {
                         values[to..to + run].iter_mut().for_each(|value| *value = -*value);
                     }
                 }

@@ -1,4 +1,4 @@
-//! The finite-volume solver for the Euler equations in two or three dimensions.
+//! The finite-volume solver for a system of conservation laws in two or three dimensions.
 
 pub(crate) mod boundary;
 mod crew;
@@ -20,6 +20,7 @@ mod team;
 pub(crate) mod units;
 mod variant;
 
+pub use crate::kernels::Flux;
 pub use boundary::{Boundary, Foreseen, Segment, SpaceTime};
 pub use error::{Error, Fault, Variable};
 pub use field::Field;
@@ -28,7 +29,7 @@ pub(crate) use ghosts::Ghosts;
 pub use grid::Grid;
 pub(crate) use grid::signed;
 pub use problem::{Initial, Norms, Problem, Sampling};
-pub use settings::{Direction, Flux, Mode, Reconstruction, Settings};
+pub use settings::{Direction, Mode, Reconstruction, Settings};
 pub use stepper::{Progress, Solver, Step};
 pub use variant::{Variant, VariantError};
 

@@ -1,33 +1,32 @@
 //! Which passes reconstruct a row in each mode.
 
 use super::passes::{Decomposition, Passes, Work};
-use super::rows::{Bases, Marks, NO_MARKS, Tile, Traces, blank_traces};
+use super::rows::{Bases, Cells, Marks, NO_MARKS, Tile, Traces, blank_traces};
 use super::units::{FieldWeights, Scales};
 use super::{Direction, Flux, Mode, Problem, Settings};
-use crate::kernels::Gas;
-use crate::lanes::window::Window;
+use crate::kernels::Law;
 use std::ops::Range;
 
 /// Everything that is fixed for a run.
 #[derive(Clone, Copy)]
-pub(crate) struct Scheme<const D: usize> {
-    pub passes: &'static dyn Passes<D>,
+pub(crate) struct Scheme<const D: usize, L: Law<D>> {
+    pub passes: &'static dyn Passes<D, L>,
     pub settings: Settings,
-    pub gas: Gas,
+    pub law: L,
     pub spacing: [f64; D],
     pub per_length: [f64; D],
     pub line: bool,
     /// Set while a step is redone.
     pub cautious: bool,
-    weights: FieldWeights<D>,
+    weights: FieldWeights<D, L>,
     /// What the direction's differences are divided by.
     direction_spacing: [f64; D],
 }
 
-impl<const D: usize> Scheme<D> {
+impl<const D: usize, L: Law<D>> Scheme<D, L> {
     pub fn new(
-        passes: &'static dyn Passes<D>,
-        problem: &Problem<D>,
+        passes: &'static dyn Passes<D, L>,
+        problem: &Problem<D, L>,
         settings: &Settings,
         scales: Scales,
     ) -> Self {
@@ -35,7 +34,7 @@ impl<const D: usize> Scheme<D> {
         Self {
             passes,
             settings,
-            gas: problem.gas,
+            law: problem.gas,
             spacing: problem.grid.spacing(),
             weights: scales.weights(&settings),
             direction_spacing: scales.spacing(&problem.grid, settings.direction),
@@ -47,24 +46,24 @@ impl<const D: usize> Scheme<D> {
 }
 
 /// The buffers of one row's reconstruction.
-pub(crate) struct Tracer<const D: usize> {
-    pub traces: Traces<D>,
+pub(crate) struct Tracer<const D: usize, L: Law<D>> {
+    pub traces: Traces<D, L>,
     /// The cells that the hybrid mode decomposed.
     pub rough: Marks,
     /// The cells that the limiter changed; until it has run, those that it must look at.
     pub limited: Marks,
-    rough_traces: Traces<D>,
-    rotation: Rotation<D>,
+    rough_traces: Traces<D, L>,
+    rotation: Rotation<D, L>,
 }
 
-struct Rotation<const D: usize> {
-    bases: Box<Bases<D>>,
+struct Rotation<const D: usize, L: Law<D>> {
+    bases: Box<Bases<D, L>>,
     tile: Box<Tile>,
     tied: Marks,
-    tied_traces: Traces<D>,
+    tied_traces: Traces<D, L>,
 }
 
-impl<const D: usize> Tracer<D> {
+impl<const D: usize, L: Law<D>> Tracer<D, L> {
     pub fn new() -> Self {
         Self {
             traces: blank_traces(),
@@ -81,15 +80,16 @@ impl<const D: usize> Tracer<D> {
     }
 
     /// Sets the limited traces of the first `len` cells of the window.
-    pub fn run(&mut self, scheme: &Scheme<D>, cells: Window<D>, len: usize) {
-        let Scheme { passes, settings, gas, .. } = *scheme;
+    pub fn run(&mut self, scheme: &Scheme<D, L>, cells: Cells<D, L>, len: usize) {
+        let Scheme { passes, settings, law, .. } = *scheme;
         let Self { traces, rough, limited, rough_traces, rotation } = self;
         *limited = NO_MARKS;
-        let mut along = |how, bases: &Bases<D>| {
+        let mut along = |how, bases: &mut Bases<D, L>| {
             let (weights, tile) = (&scheme.weights, &mut *rotation.tile);
             passes.reconstruct(
                 how,
                 Work {
+                    law,
                     reconstruction: settings.reconstruction,
                     weights,
                     cells,
@@ -102,43 +102,43 @@ impl<const D: usize> Tracer<D> {
             )
         };
         match settings.mode {
-            Mode::Ncd => along(Decomposition::None, &rotation.bases),
+            Mode::Ncd => along(Decomposition::None, &mut rotation.bases),
             Mode::Scd | Mode::Xcd | Mode::Ycd | Mode::Zcd => {
-                passes.linearise(gas, cells, 0..len, &mut rotation.bases);
+                passes.linearise(law, cells, 0..len, &mut rotation.bases);
                 match settings.mode {
-                    Mode::Xcd => along(Decomposition::Axis(0), &rotation.bases),
-                    Mode::Ycd => along(Decomposition::Axis(1), &rotation.bases),
-                    Mode::Zcd => along(Decomposition::Axis(2), &rotation.bases),
+                    Mode::Xcd => along(Decomposition::Axis(0), &mut rotation.bases),
+                    Mode::Ycd => along(Decomposition::Axis(1), &mut rotation.bases),
+                    Mode::Zcd => along(Decomposition::Axis(2), &mut rotation.bases),
                     _ => (0..passes.axes())
-                        .for_each(|axis| along(Decomposition::OwnFaces(axis), &rotation.bases)),
+                        .for_each(|axis| along(Decomposition::OwnFaces(axis), &mut rotation.bases)),
                 }
             }
             Mode::Rcd => rotation.run(scheme, cells, 0..len, traces, limited),
             Mode::Hybrid => {
-                passes.reconstruct_smooth(settings.smooth_below, cells, len, [rough, limited], traces);
+                passes.reconstruct_smooth(law, settings.smooth_below, cells, len, [rough, limited], traces);
                 for span in marked_spans(rough, 0..len, passes.width()) {
                     rotation.run(scheme, cells, span.clone(), rough_traces, limited);
                     passes.merge(rough, span, rough_traces, traces);
                 }
             }
         }
-        passes.limit(gas, scheme.cautious, cells, len, traces, limited);
-        if settings.flux == Flux::Hllc && passes.axes() > 1 {
-            passes.sense_shocks(cells, len, traces);
+        passes.limit(law, scheme.cautious, cells, len, traces, limited);
+        if !matches!(settings.flux, Flux::Llf | Flux::Hll) && passes.axes() > 1 {
+            passes.sense_shocks(law, cells, len, traces);
         }
     }
 
     /// Finds the directions of a row, and nothing else.
-    pub fn orient(&mut self, scheme: &Scheme<D>, cells: Window<D>, len: usize) {
+    pub fn orient(&mut self, scheme: &Scheme<D, L>, cells: Cells<D, L>, len: usize) {
         self.rotation.orient(scheme, cells, 0..len);
     }
 }
 
-impl<const D: usize> Rotation<D> {
-    fn orient(&mut self, scheme: &Scheme<D>, cells: Window<D>, span: Range<usize>) {
+impl<const D: usize, L: Law<D>> Rotation<D, L> {
+    fn orient(&mut self, scheme: &Scheme<D, L>, cells: Cells<D, L>, span: Range<usize>) {
         scheme.passes.orient(
-            scheme.settings.direction,
-            scheme.direction_spacing,
+            scheme.law,
+            (scheme.settings.direction, scheme.direction_spacing),
             cells,
             span,
             &mut self.bases,
@@ -148,22 +148,23 @@ impl<const D: usize> Rotation<D> {
 
     fn run(
         &mut self,
-        scheme: &Scheme<D>,
-        cells: Window<D>,
+        scheme: &Scheme<D, L>,
+        cells: Cells<D, L>,
         span: Range<usize>,
-        traces: &mut Traces<D>,
+        traces: &mut Traces<D, L>,
         suspect: &mut Marks,
     ) {
-        let Scheme { passes, settings, gas, .. } = *scheme;
-        passes.linearise(gas, cells, span.clone(), &mut self.bases);
+        let Scheme { passes, settings, law, .. } = *scheme;
+        passes.linearise(law, cells, span.clone(), &mut self.bases);
         if !scheme.line {
             self.orient(scheme, cells, span.clone());
         }
         let Self { bases, tile, tied, tied_traces } = self;
-        let mut along = |how, span, traces: &mut Traces<D>| {
+        let mut along = |how, span, traces: &mut Traces<D, L>| {
             passes.reconstruct(
                 how,
                 Work {
+                    law,
                     reconstruction: settings.reconstruction,
                     weights: &scheme.weights,
                     cells,

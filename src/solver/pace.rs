@@ -1,9 +1,10 @@
 //! The length of the next step, from the interior and from what the boundaries will do.
 
+use super::Boundary;
 use super::boundary::{Course, Outlook, Span};
 use super::side::{Side, Site};
-use super::{Boundary, Grid};
-use crate::kernels::{Gas, Primitive};
+use crate::kernels::{Law, Role, Roles};
+use crate::lanes::Fields;
 
 /// A given state sets the step once its Courant number would be this many times the interior's. One
 /// that is little faster than the gas beside it soon shows in the interior, and is stable till then.
@@ -14,12 +15,6 @@ const NEGLIGIBLE: f64 = 1e-9;
 
 /// A switch within this share of the time so far is taken to have just happened.
 const INSTANT: f64 = 1e-12;
-
-/// The Courant number per time of a state: Σ (|u| + a) / Δx.
-pub(super) fn rate<const D: usize>(grid: &Grid<D>, gas: Gas, w: Primitive<f64, D>) -> f64 {
-    let sound = (gas.gamma * w.p / w.rho).sqrt();
-    w.velocity.iter().zip(grid.per_length()).map(|(u, per_length)| (u.abs() + sound) * per_length).sum()
-}
 
 /// What sets a step. Sides are numbered x_min, x_max, y_min, and so on.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -59,7 +54,12 @@ impl Terms {
 
 impl Pace {
     /// Shortens the step `dt`, which suits the interior's `rate`, as far as the sides need.
-    pub(super) fn new<const D: usize>(sides: &mut [Side<D>], terms: Terms, dt: f64, rate: f64) -> Self {
+    pub(super) fn new<const D: usize, L: Law<D>>(
+        sides: &mut [Side<D, L>],
+        terms: Terms,
+        dt: f64,
+        rate: f64,
+    ) -> Self {
         sides.iter_mut().for_each(|side| side.look_ahead(terms.time, dt));
         let instant = terms.instant();
         let interior = Self { dt, limit: Limit::Interior, rate, opening: terms.time };
@@ -72,7 +72,7 @@ impl Pace {
         }
     }
 
-    fn shortened<const D: usize>(mut self, sides: &[Side<D>], terms: Terms) -> Self {
+    fn shortened<const D: usize, L: Law<D>>(mut self, sides: &[Side<D, L>], terms: Terms) -> Self {
         let mut fastest = (0.0, 0);
         for (number, side) in sides.iter().enumerate() {
             let rates = side.changing.iter().map(|&line| side.rate(side.site(line), self.opening));
@@ -101,15 +101,15 @@ impl Pace {
 }
 
 /// One face of a side.
-struct Line<'a, const D: usize> {
-    side: &'a Side<D>,
+struct Line<'a, const D: usize, L: Law<D>> {
+    side: &'a Side<D, L>,
     site: Site<D>,
     terms: Terms,
     opening: f64,
     trusts_bounds: bool,
 }
 
-impl<const D: usize> Line<'_, D> {
+impl<const D: usize, L: Law<D>> Line<'_, D, L> {
     /// The longest step up to `most` that this face allows.
     fn longest(&self, most: f64) -> f64 {
         if self.allows(self.opening, most) {
@@ -132,10 +132,15 @@ impl<const D: usize> Line<'_, D> {
             let time = self.terms.time + n * unit;
             (self.segment(self.site, time), self.side.state(self.site, time))
         };
+        let is_as_at_first = |n: f64| {
+            let ((segment, state), (first, at_first)) = (seen(n), seen(0.5));
+            segment == first
+                && state.zip(at_first).is_none_or(|(a, b)| (0..L::PRIMITIVES).all(|k| a[k] == b[k]))
+        };
         matches!(self.side.course, Course::Bounded(_))
             && self.terms.time + 8.0 * unit <= self.terms.end_time
             && [2.0, 4.0, 6.0].iter().all(|n| !self.allows(self.terms.time + n * unit, (n + 2.0) * unit))
-            && [1.000_001, 2.0, 3.0, 5.0, 7.0].into_iter().all(|n| seen(n) == seen(0.5))
+            && [1.000_001, 2.0, 3.0, 5.0, 7.0].into_iter().all(is_as_at_first)
     }
 
     /// Whether the stages of a step of `dt` see all that happens here, and stay stable.
@@ -155,10 +160,11 @@ impl<const D: usize> Line<'_, D> {
             Outlook::Passive => true,
             Outlook::Switches => self.is_passed_by_an_edge(times) && is_slow(),
             Outlook::Given(w) => {
-                let fastest =
-                    Primitive { rho: w.rho.low, velocity: w.velocity.map(Span::magnitude), p: w.p.high };
+                let fastest = side.law.conserved(Fields::from_fn(|k| {
+                    if k == L::DENSITY { w[k].low } else { w[k].magnitude() }
+                }));
                 self.is_resolved(w, opening)
-                    && (dt * rate(&side.grid, side.gas, fastest) <= most || is_slow())
+                    && (dt * side.law.rate(fastest, side.grid.per_length()) <= most || is_slow())
             }
         }
     }
@@ -179,15 +185,18 @@ impl<const D: usize> Line<'_, D> {
 
     /// An abrupt change needs no shorter step if it only brings what a neighbour holds already:
     /// a front that moves by less than a cell is resolved as well as the grid can.
-    fn is_resolved(&self, w: Primitive<Span, D>, time: f64) -> bool {
+    fn is_resolved(&self, w: L::Primitive<Span>, time: f64) -> bool {
         let Some(now) = self.side.state(self.site, time) else { return true };
-        let speed = now.velocity.iter().map(|u| u.abs()).sum::<f64>() + (now.p / now.rho).sqrt();
-        let size = Primitive { velocity: [speed; D], ..now };
-        (0..D + 2).all(|k| {
-            let span = w.variable(k);
-            span.rough <= NEGLIGIBLE * size.variable(k) || {
-                let around =
-                    self.neighbours().filter_map(|site| self.side.state(site, time)).map(|w| w.variable(k));
+        let energy = self.side.law.energy::<f64>(self.side.law.conserved(now));
+        (0..L::PRIMITIVES).all(|k| {
+            let size = match L::role(k) {
+                Role::Momentum(_) => (energy / now[L::DENSITY]).sqrt(),
+                Role::Magnetic(_) => energy.sqrt(),
+                _ => now[k].abs(),
+            };
+            let span = w[k];
+            span.rough <= NEGLIGIBLE * size || {
+                let around = self.neighbours().filter_map(|site| self.side.state(site, time)).map(|w| w[k]);
                 let (low, high) = around
                     .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| (v.min(low), v.max(high)));
                 let margin = 0.1 * (high - low);
@@ -203,13 +212,13 @@ impl<const D: usize> Line<'_, D> {
             && self.neighbours().any(|site| self.segment(site, start) == after)
     }
 
-    fn segment(&self, site: Site<D>, time: f64) -> Option<*const Boundary<D>> {
+    fn segment(&self, site: Site<D>, time: f64) -> Option<*const Boundary<D, L>> {
         self.side.boundary.at(site.face, time).map(std::ptr::from_ref)
     }
 
     /// The outlook of closures, which can only be sampled: smooth if near the parabola through
     /// the stages' three times.
-    fn sampled(&self, [start, end]: [f64; 2]) -> Outlook<D> {
+    fn sampled(&self, [start, end]: [f64; 2]) -> Outlook<D, L> {
         let count = (1024.0 * (end - start) / self.terms.end_time).ceil().max(4.0);
         let time = |share: f64| if share == 1.0 { end } else { start + share * (end - start) };
         let (shares, first) =
@@ -221,10 +230,10 @@ impl<const D: usize> Line<'_, D> {
         let (Some(a), Some(b), Some(c)) = (state(0.0), state(0.5), state(1.0)) else {
             return Outlook::Passive;
         };
-        let mut spans = crate::State::<_, D>::from_fn(|k| Span::point(a.variable(k)));
+        let mut spans = <L::Primitive<Span>>::from_fn(|k| Span::point(a[k]));
         for (s, w) in shares.filter_map(|share| Some((share, state(share)?))) {
-            for k in 0..D + 2 {
-                let ([a, b, c, value], span) = ([a, b, c, w].map(|w| w.variable(k)), &mut spans[k]);
+            for k in 0..L::PRIMITIVES {
+                let ([a, b, c, value], span) = ([a, b, c, w].map(|w| w[k]), &mut spans[k]);
                 let parabola = a + s * (c - a) + 2.0 * s * (1.0 - s) * (2.0 * b - a - c);
                 let rough = span.rough.max((value - parabola).abs());
                 *span = Span { low: span.low.min(value), high: span.high.max(value), rough };
@@ -234,10 +243,6 @@ impl<const D: usize> Line<'_, D> {
             rough: if span.rough > 0.02 * span.width() { span.width() } else { 0.0 },
             ..span
         };
-        Outlook::Given(Primitive {
-            rho: judged(spans.rho),
-            velocity: spans.momentum.map(judged),
-            p: judged(spans.energy),
-        })
+        Outlook::Given(Fields::from_fn(|k| judged(spans[k])))
     }
 }

@@ -1,9 +1,9 @@
-//! What is solved: the domain, the gas, and the initial and boundary data.
+//! What is solved: the domain, the law, and the initial and boundary data.
 
-use super::error::{AXES, Fault, Variable};
+use super::error::{AXES, Flaw};
 use super::grid::signed;
 use super::{Boundary, Error, Field, Grid};
-use crate::kernels::{Gas, Primitive, State};
+use crate::kernels::{Gas, Law, Primitive, Roles};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -20,6 +20,16 @@ named_enum! {
 }
 
 impl Sampling {
+    /// One value of `function` per cell, along x first.
+    pub(crate) fn sample<const D: usize>(
+        self,
+        grid: &Grid<D>,
+        function: &(dyn Fn([f64; D]) -> f64 + Sync),
+    ) -> Vec<f64> {
+        let value = |n| self.points(grid, grid.cell(n)).map(|(x, w)| w * function(x)).sum();
+        (0..grid.cell_count()).into_par_iter().map(value).collect()
+    }
+
     /// The quadrature points of a cell and their weights.
     pub(crate) fn points<const D: usize>(
         self,
@@ -49,29 +59,29 @@ type Indexed<T, const D: usize> = Arc<dyn Fn([usize; D]) -> T + Send + Sync>;
 /// The flow at time zero.
 #[derive(Clone)]
 #[non_exhaustive]
-pub enum Initial<const D: usize> {
+pub enum Initial<const D: usize, L: Law<D> = Gas> {
     /// A function of position, sampled by the problem's rule.
-    Function(Arc<dyn Fn([f64; D]) -> Primitive<f64, D> + Send + Sync>),
+    Function(Arc<dyn Fn([f64; D]) -> L::Primitive<f64> + Send + Sync>),
     /// A state for each cell, by its indices.
-    Cells(Indexed<Primitive<f64, D>, D>),
+    Cells(Indexed<L::Primitive<f64>, D>),
 }
 
-/// An initial-boundary-value problem for the Euler equations.
+/// An initial-boundary-value problem: for the Euler equations, unless `L` is another law.
 #[derive(Clone)]
 #[non_exhaustive]
-pub struct Problem<const D: usize> {
+pub struct Problem<const D: usize, L: Law<D> = Gas> {
     /// The grid.
     pub grid: Grid<D>,
-    /// The gas; γ = 1.4 unless assigned.
-    pub gas: Gas,
+    /// The law. For [`Problem::new`] it is a gas with γ = 1.4, unless assigned.
+    pub gas: L,
     /// When the run ends.
     pub end_time: f64,
     /// The flow at time zero.
-    pub initial: Initial<D>,
+    pub initial: Initial<D, L>,
     /// How functions are sampled; cell averages unless assigned.
     pub sampling: Sampling,
     /// The lower and upper boundary of each axis.
-    pub boundaries: [[Boundary<D>; 2]; D],
+    pub boundaries: [[Boundary<D, L>; 2]; D],
 }
 
 /// The error in density against an exact solution.
@@ -92,16 +102,29 @@ impl Norms {
 }
 
 impl<const D: usize> Problem<D> {
-    /// A problem with the same `boundary` on every side.
+    /// A problem for the Euler equations, with the same `boundary` on every side.
     pub fn new(
         grid: Grid<D>,
         end_time: f64,
         boundary: Boundary<D>,
         initial: impl Fn([f64; D]) -> Primitive<f64, D> + Send + Sync + 'static,
     ) -> Self {
+        Self::of(Gas::default(), grid, end_time, boundary, initial)
+    }
+}
+
+impl<const D: usize, L: Law<D>> Problem<D, L> {
+    /// A problem for any law, with the same `boundary` on every side.
+    pub fn of(
+        law: L,
+        grid: Grid<D>,
+        end_time: f64,
+        boundary: Boundary<D, L>,
+        initial: impl Fn([f64; D]) -> L::Primitive<f64> + Send + Sync + 'static,
+    ) -> Self {
         Self {
             grid,
-            gas: Gas::default(),
+            gas: law,
             end_time,
             initial: Initial::Function(Arc::new(initial)),
             sampling: Sampling::default(),
@@ -111,19 +134,17 @@ impl<const D: usize> Problem<D> {
 
     /// One value of `function` per cell, along x first, by the problem's sampling rule.
     pub fn sample(&self, function: impl Fn([f64; D]) -> f64 + Sync) -> Vec<f64> {
-        let value =
-            |n| self.sampling.points(&self.grid, self.grid.cell(n)).map(|(x, w)| w * function(x)).sum();
-        (0..self.grid.cell_count()).into_par_iter().map(value).collect()
+        self.sampling.sample(&self.grid, &function)
     }
 
     /// Whether nothing can vary or flow along y, so that no work is needed there.
     pub(crate) fn is_flat(&self) -> bool {
-        let is_open = |side: &Boundary<D>| matches!(side, Boundary::Periodic | Boundary::Outflow);
+        let is_open = |side: &Boundary<D, L>| matches!(side, Boundary::Periodic | Boundary::Outflow);
         self.grid.is_line() || (D == 2 && self.grid.cells()[1] == 1 && self.boundaries[1].iter().all(is_open))
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
-        Error::require_above("gamma", self.gas.gamma, 1.0)?;
+        self.gas.check().map_err(Error::Invalid)?;
         Error::require_within("the end time", self.end_time, 0.0, 1e300)?;
         for (axis, [lower, upper]) in AXES.iter().zip(&self.boundaries) {
             if matches!(lower, Boundary::Periodic) != matches!(upper, Boundary::Periodic) {
@@ -136,7 +157,7 @@ impl<const D: usize> Problem<D> {
     }
 
     /// The initial field, computed by the current thread pool if `parallel`.
-    pub(crate) fn initial_field(&self, parallel: bool) -> Result<Field<D>, Error> {
+    pub(crate) fn initial_field(&self, parallel: bool) -> Result<Field<D, L>, Error> {
         let mut field = Field::new(self.grid, self.gas)?;
         let (layout, cells) = (field.layout, self.grid.cells());
         let (per_layer, stride) = (self.grid.cell_count() / cells[D - 1], layout.strides[D - 1]);
@@ -145,7 +166,7 @@ impl<const D: usize> Problem<D> {
                 .try_for_each(|n| {
                     let cell = self.grid.cell(n);
                     let (state, index) = (self.initial_state(cell)?, layout.index(signed(cell)) % stride);
-                    (0..D + 2).for_each(|k| values[index + k * layout.field_stride] = state[k]);
+                    (0..L::FIELDS).for_each(|k| values[index + k * layout.field_stride] = state[k]);
                     Ok(())
                 })
                 .err()
@@ -159,31 +180,24 @@ impl<const D: usize> Problem<D> {
         error.map_or(Ok(field), Err)
     }
 
-    fn initial_state(&self, cell: [usize; D]) -> Result<State<f64, D>, Error> {
-        let checked = |w: Primitive<f64, D>, x: [f64; D]| match Variable::at_fault(&w) {
+    fn initial_state(&self, cell: [usize; D]) -> Result<L::State<f64>, Error> {
+        let checked = |w: L::Primitive<f64>, x: [f64; D]| match Flaw::of::<D, L>(&w) {
             None => Ok(self.gas.conserved(w)),
-            Some((variable, value)) => Err(Error::Initial(Fault {
-                cell: signed(cell).into(),
-                position: x.into(),
-                step: 0,
-                time: 0.0,
-                variable,
-                value,
-            })),
+            Some(flaw) => Err(Error::Initial(flaw.at(&signed(cell), &x, 0, 0.0))),
         };
         match &self.initial {
             Initial::Cells(state) => checked(state(cell), self.grid.centre(cell)),
             Initial::Function(state) => {
                 // Summing differences from the first point, the centre, keeps a constant exact.
                 let mut centre = None;
-                let mut excess = State::<f64, D>::from_fn(|_| 0.0);
+                let mut excess = fields!(_k => 0.0);
                 for (x, weight) in self.sampling.points(&self.grid, cell) {
                     let q = checked(state(x), x)?;
                     let centre = centre.get_or_insert(q);
-                    (0..D + 2).for_each(|k| excess[k] += weight * (q[k] - centre[k]));
+                    (0..L::FIELDS).for_each(|k| excess[k] += weight * (q[k] - centre[k]));
                 }
                 let centre = centre.expect("every rule has a point");
-                Ok(State::from_fn(|k| centre[k] + excess[k]))
+                Ok(fields!(k => centre[k] + excess[k]))
             }
         }
     }

@@ -1,7 +1,7 @@
 //! The numerical method's choices.
 
 use super::{Error, units::EPSILON_RANGE};
-use crate::kernels::Weno;
+use crate::kernels::{Flux, Weno};
 use crate::lanes::{Backend, Engine, Isa};
 
 named_enum! {
@@ -61,20 +61,6 @@ named_enum! {
         Weno3 = "weno3",
         /// The fifth-order weights of Borges et al. (2008).
         Weno5z = "weno5z",
-    }
-}
-
-named_enum! {
-    /// The numerical flux.
-    #[derive(Default)]
-    pub enum Flux("flux") {
-        /// Local Lax-Friedrichs, as in the paper.
-        #[default]
-        Llf = "llf",
-        /// Harten, Lax and van Leer's two waves.
-        Hll = "hll",
-        /// Those and the contact (Toro et al. 1994); [`Flux::Hll`] on faces across a strong shock's front.
-        Hllc = "hllc",
     }
 }
 

@@ -1,10 +1,10 @@
 //! One side of the grid: its boundary, evaluated no more often than it changes.
 
 use super::boundary::Course;
-use super::error::{Fault, Variable};
+use super::error::Flaw;
 use super::field::GHOSTS;
 use super::{Boundary, Error, Grid, Problem};
-use crate::kernels::{Gas, Primitive, State};
+use crate::kernels::{Law, Roles};
 
 /// For how many steps one look ahead tells which lines stay as they are.
 const STEPS_AHEAD: u32 = 32;
@@ -20,17 +20,17 @@ pub(crate) enum Kind {
 
 /// The ends of the lines along one axis. Lines are numbered with x fastest, and also run through
 /// the ghosts of the axes before, which sets the corners.
-pub(super) struct Side<const D: usize> {
+pub(super) struct Side<const D: usize, L: Law<D>> {
     pub grid: Grid<D>,
-    pub gas: Gas,
+    pub law: L,
     pub axis: usize,
     /// 0 for the lower end and 1 for the upper.
     pub end: usize,
-    pub boundary: Boundary<D>,
-    pub course: Course<D>,
+    pub boundary: Boundary<D, L>,
+    pub course: Course<D, L>,
     pub kinds: Vec<Kind>,
     /// From the face outward. Empty if the side gives none.
-    pub states: Vec<[State<f64, D>; GHOSTS]>,
+    pub states: Vec<[L::State<f64>; GHOSTS]>,
     /// The lines that may change during `window`. The others are up to date.
     pub changing: Vec<usize>,
     /// The greatest Courant number per time of those others.
@@ -51,8 +51,8 @@ pub(super) struct Site<const D: usize> {
     pub is_corner: bool,
 }
 
-impl<const D: usize> Side<D> {
-    pub fn new(problem: &Problem<D>, axis: usize, end: usize) -> Result<Self, Error> {
+impl<const D: usize, L: Law<D>> Side<D, L> {
+    pub fn new(problem: &Problem<D, L>, axis: usize, end: usize) -> Result<Self, Error> {
         let is_unused = axis > 0 && problem.grid.is_line();
         let boundary = if is_unused { Boundary::Outflow } else { problem.boundaries[axis][end].clone() };
         let plain = match boundary {
@@ -68,13 +68,13 @@ impl<const D: usize> Side<D> {
         let given = if boundary.any(|part| matches!(part, Boundary::Given(_))) { lines } else { 0 };
         Ok(Self {
             grid: problem.grid,
-            gas: problem.gas,
+            law: problem.gas,
             axis,
             end,
             course: boundary.course(),
             boundary,
             kinds: vec![plain.unwrap_or(Kind::Given); lines],
-            states: vec![[State::from_fn(|_| f64::NAN); GHOSTS]; given],
+            states: vec![[fields!(_k => f64::NAN); GHOSTS]; given],
             changing: (0..if plain.is_some() { 0 } else { lines }).collect(),
             settled_rate: 0.0,
             revision: 0,
@@ -130,15 +130,15 @@ impl<const D: usize> Side<D> {
     }
 
     /// The state that the boundary gives in the first ghost cell, if any.
-    pub fn state(&self, site: Site<D>, time: f64) -> Option<Primitive<f64, D>> {
+    pub fn state(&self, site: Site<D>, time: f64) -> Option<L::Primitive<f64>> {
         let Boundary::Given(state) = self.boundary.at(site.face, time)? else { return None };
         Some(state(self.grid.position(site.cell), time))
     }
 
     /// The Courant number per time of that state; 0 without one that is physical.
     pub fn rate(&self, site: Site<D>, time: f64) -> f64 {
-        let state = self.state(site, time).filter(|w| !site.is_corner && Variable::at_fault(w).is_none());
-        state.map_or(0.0, |w| super::pace::rate(&self.grid, self.gas, w))
+        let state = self.state(site, time).filter(|w| !site.is_corner && Flaw::of::<D, L>(w).is_none());
+        state.map_or(0.0, |w| self.law.rate(self.law.conserved(w), self.grid.per_length()))
     }
 
     fn evaluate(&mut self, line: usize, time: f64, step: u64) -> Result<(), Error> {
@@ -151,12 +151,10 @@ impl<const D: usize> Side<D> {
                     let cell = self.ghost(site, layer);
                     let x = self.grid.position(cell);
                     let w = state(x, time);
-                    if let Some((variable, value)) = Variable::at_fault(&w) {
-                        let fault =
-                            Fault { cell: cell.into(), position: x.into(), step, time, variable, value };
-                        return Err(Error::Boundary { axis, side, fault });
+                    if let Some(flaw) = Flaw::of::<D, L>(&w) {
+                        return Err(Error::Boundary { axis, side, fault: flaw.at(&cell, &x, step, time) });
                     }
-                    self.states[line][layer] = self.gas.conserved(w);
+                    self.states[line][layer] = self.law.conserved(w);
                 }
                 Kind::Given
             }

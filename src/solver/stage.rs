@@ -8,15 +8,16 @@ use super::passes::{Survey, Upcoming};
 use super::rows::FaceRow;
 use super::side::Kind;
 use crate::kernels::stencil::points_per_face;
+use crate::kernels::{Law, Roles};
 use crate::lanes::window::RADIUS;
 use std::ops::Range;
 
 /// What a stage reads: it computes `base + weight (current + dt L(current) - base)`.
-pub(crate) struct Stage<'a, const D: usize> {
-    pub scheme: &'a Scheme<D>,
-    pub ghosts: &'a Ghosts<D>,
-    pub base: &'a Field<D>,
-    pub current: &'a Field<D>,
+pub(crate) struct Stage<'a, const D: usize, L: Law<D>> {
+    pub scheme: &'a Scheme<D, L>,
+    pub ghosts: &'a Ghosts<D, L>,
+    pub base: &'a Field<D, L>,
+    pub current: &'a Field<D, L>,
     pub weight: f64,
     pub dt: f64,
     /// The last stage also reduces the new field.
@@ -25,24 +26,26 @@ pub(crate) struct Stage<'a, const D: usize> {
 
 /// What a stage found in one layer. Kept per layer, so no sum depends on the bands.
 #[derive(Clone, Copy)]
-pub(crate) struct Tally<const D: usize> {
-    pub survey: Survey<D>,
+pub(crate) struct Tally<const D: usize, L: Law<D>> {
+    pub survey: Survey<D, L>,
     pub limited: u64,
     pub rough: u64,
 }
 
-impl<const D: usize> Tally<D> {
-    pub const EMPTY: Self = Self { survey: Survey::EMPTY, limited: 0, rough: 0 };
+impl<const D: usize, L: Law<D>> Tally<D, L> {
+    pub fn empty() -> Self {
+        Self { survey: Survey::empty(), limited: 0, rough: 0 }
+    }
 }
 
 /// The part of the new field, and of the tallies, that one thread owns.
-pub(crate) struct Band<'a, const D: usize> {
+pub(crate) struct Band<'a, const D: usize, L: Law<D>> {
     pub first_layer: usize,
     pub values: &'a mut [f64],
-    pub tallies: &'a mut [Tally<D>],
+    pub tallies: &'a mut [Tally<D, L>],
 }
 
-impl<const D: usize> Band<'_, D> {
+impl<const D: usize, L: Law<D>> Band<'_, D, L> {
     pub fn layers(&self) -> Range<isize> {
         self.first_layer as isize..(self.first_layer + self.tallies.len()) as isize
     }
@@ -52,7 +55,7 @@ impl<const D: usize> Band<'_, D> {
         layout.index(cell) - (GHOSTS + self.first_layer) * layout.strides[D - 1]
     }
 
-    pub fn tally(&mut self, run: Run<D>) -> &mut Tally<D> {
+    pub fn tally(&mut self, run: Run<D>) -> &mut Tally<D, L> {
         &mut self.tallies[run.first[D - 1] as usize - self.first_layer]
     }
 
@@ -90,9 +93,9 @@ impl<const D: usize> Run<D> {
     }
 }
 
-impl<const D: usize> Stage<'_, D> {
+impl<const D: usize, L: Law<D>> Stage<'_, D, L> {
     /// The next row's stencils reach `RADIUS` layers on, and the update follows a layer behind.
-    pub fn upcoming<'a>(&'a self, band: &'a Band<D>, run: Run<D>) -> Upcoming<'a> {
+    pub fn upcoming<'a>(&'a self, band: &'a Band<D, L>, run: Run<D>) -> Upcoming<'a> {
         let layout = self.current.layout;
         let (next, layer) = (layout.index(run.first) + layout.strides[1], layout.strides[D - 1]);
         let written = (band.index(layout, run.first) + layout.strides[1]).saturating_sub(layer);
@@ -107,15 +110,17 @@ impl<const D: usize> Stage<'_, D> {
     /// Makes the trace outside a wall the mirror image of the one inside, given the traces below
     /// and above a run's faces. Mirrored ghost cells alone would leak where density is flat,
     /// because the paper's direction is not mirrored there.
-    pub fn mirror_walls(&self, axis: usize, Run { first, len, .. }: Run<D>, sides: [&mut FaceRow<D>; 2]) {
+    pub fn mirror_walls(&self, axis: usize, Run { first, len, .. }: Run<D>, sides: [&mut FaceRow<D, L>; 2]) {
         let (count, points) =
             (self.current.grid().cells()[axis] as isize, points_per_face(self.scheme.passes.axes()));
         let [below, above] = sides;
-        let mirror = |from: &FaceRow<D>, to: &mut FaceRow<D>, [i, o]: [usize; 2], len: usize| {
-            for (point, k) in (0..points).flat_map(|point| (0..D + 2).map(move |k| (point, k))) {
-                let (sign, inside) =
-                    (if k == axis + 1 { -1.0 } else { 1.0 }, &from.points[point][k].0[i..i + len]);
-                to.points[point][k].0[o..o + len]
+        let mirror = |from: &FaceRow<D, L>, to: &mut FaceRow<D, L>, [i, o]: [usize; 2], len: usize| {
+            for (point, k) in (0..points).flat_map(|point| (0..L::FIELDS).map(move |k| (point, k))) {
+                let (sign, inside) = (
+                    if L::role(k).is_along(axis) { -1.0 } else { 1.0 },
+                    &from.points[point].0[k].0[i..i + len],
+                );
+                to.points[point].0[k].0[o..o + len]
                     .iter_mut()
                     .zip(inside)
                     .for_each(|(outside, inside)| *outside = sign * inside);

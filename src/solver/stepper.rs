@@ -1,5 +1,6 @@
 //! Time stepping.
 
+use super::error::Flaw;
 use super::field::Layout;
 use super::ghosts::Revision;
 use super::modes::Scheme;
@@ -9,8 +10,8 @@ use super::stage::{Stage, Tally};
 use super::sweep::Sweeper;
 use super::team::Team;
 use super::units::Scales;
-use super::{Error, Fault, Field, Ghosts, Grid, MAX_HALVINGS, Mode, Problem, Settings, Variable, signed};
-use crate::kernels::State;
+use super::{Error, Fault, Field, Ghosts, Grid, MAX_HALVINGS, Mode, Problem, Settings, signed};
+use crate::kernels::{Component, Gas, Law, Roles};
 
 /// The three-stage TVD Runge-Kutta method of Shu and Osher: for each stage, the time of its input
 /// as a share of the step, and the weight of its Euler step against the step's initial state.
@@ -39,7 +40,7 @@ pub struct Progress {
 /// What one step did.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Step<const D: usize> {
+pub struct Step<const D: usize, L: Law<D> = Gas> {
     /// Its number, from 1.
     pub number: u64,
     /// The time at its end.
@@ -48,22 +49,22 @@ pub struct Step<const D: usize> {
     pub dt: f64,
     /// The largest change of any conserved variable in any cell.
     pub residual: f64,
-    /// The mass, momentum and energy in the domain.
-    pub totals: State<f64, D>,
+    /// The integral of each conserved variable over the domain.
+    pub totals: L::State<f64>,
 }
 
 /// A simulation in progress, in `D` = 2 or 3 dimensions.
-pub struct Solver<const D: usize> {
-    scheme: Scheme<D>,
-    ghosts: Ghosts<D>,
-    team: Team<D>,
+pub struct Solver<const D: usize, L: Law<D> = Gas> {
+    scheme: Scheme<D, L>,
+    ghosts: Ghosts<D, L>,
+    team: Team<D, L>,
     /// The solution, then two fields for the stages.
-    fields: [Field<D>; 3],
+    fields: [Field<D, L>; 3],
     /// For which state of the sides a stage filled each field's ghosts early.
     filled: [Option<Revision>; 3],
     end_time: f64,
     progress: Progress,
-    survey: Survey<D>,
+    survey: Survey<D, L>,
     /// Of the next step.
     pace: Pace,
     /// Why the last step was halved, if it was.
@@ -71,16 +72,23 @@ pub struct Solver<const D: usize> {
 }
 
 impl<const D: usize> Solver<D> {
+    /// About how many bytes a solver of the Euler equations takes on this grid.
+    pub fn memory_needed(grid: &Grid<D>, settings: &Settings) -> u64 {
+        Self::bytes(grid, settings)
+    }
+}
+
+impl<const D: usize, L: Law<D>> Solver<D, L> {
     /// Checks the problem and the settings, and samples the initial data.
-    pub fn new(problem: &Problem<D>, settings: &Settings) -> Result<Self, Error> {
+    pub fn new(problem: &Problem<D, L>, settings: &Settings) -> Result<Self, Error> {
         Self::build(problem, settings, passes(settings.engine()?, problem.is_flat()), None)
     }
 
     /// Continues a run from its field and progress, to the same bits as if it had never stopped.
     pub fn resume(
-        problem: &Problem<D>,
+        problem: &Problem<D, L>,
         settings: &Settings,
-        field: Field<D>,
+        field: Field<D, L>,
         progress: Progress,
     ) -> Result<Self, Error> {
         if field.grid() != &problem.grid {
@@ -89,19 +97,27 @@ impl<const D: usize> Solver<D> {
         Self::build(problem, settings, passes(settings.engine()?, problem.is_flat()), Some((field, progress)))
     }
 
-    /// About how many bytes a solver on this grid takes.
-    pub fn memory_needed(grid: &Grid<D>, settings: &Settings) -> u64 {
-        (24 * Layout::new(grid).len + Team::size(grid, settings.thread_count()) * Sweeper::bytes(grid)) as u64
+    pub(crate) fn bytes(grid: &Grid<D>, settings: &Settings) -> u64 {
+        let threads = Team::<D, L>::size(grid, settings.thread_count());
+        (24 * Layout::new(grid, L::FIELDS).len + threads * Sweeper::<D, L>::bytes(grid)) as u64
     }
 
     pub(crate) fn build(
-        problem: &Problem<D>,
+        problem: &Problem<D, L>,
         settings: &Settings,
-        passes: &'static dyn Passes<D>,
-        start: Option<(Field<D>, Progress)>,
+        passes: &'static dyn Passes<D, L>,
+        start: Option<(Field<D, L>, Progress)>,
     ) -> Result<Self, Error> {
         problem.check()?;
         settings.check(D)?;
+        if !L::FLUXES.contains(&settings.flux) {
+            let names: Vec<_> = L::FLUXES.iter().map(|flux| flux.name()).collect();
+            return Err(Error::Invalid(format!(
+                "this law has no {} flux; choose from {}",
+                settings.flux,
+                names.join(", ")
+            )));
+        }
         let team = Team::new(&problem.grid, settings.thread_count())?;
         let (mut field, mut progress) = match (start, &team.crew) {
             (Some(start), _) => start,
@@ -114,7 +130,7 @@ impl<const D: usize> Solver<D> {
         let scheme = Scheme::new(passes, problem, settings, scales);
         let mut spare = Field::new(problem.grid, problem.gas)?;
         spare.data.copy_from_slice(&field.data);
-        let (mut survey, row) = (Survey::EMPTY, problem.grid.cells()[0]);
+        let (mut survey, row) = (Survey::empty(), problem.grid.cells()[0]);
         for first in (0..problem.grid.cell_count()).step_by(row).map(|n| signed(problem.grid.cell(n))) {
             let copy = Output(&mut spare.data[field.layout.index(first)..], field.layout.field_stride);
             survey.absorb(&passes.survey(
@@ -149,6 +165,9 @@ impl<const D: usize> Solver<D> {
 
     fn plan(&mut self) {
         let (Settings { dt, cfl, .. }, rate) = (self.scheme.settings, self.survey.rate);
+        let per_length = self.scheme.per_length;
+        let finest = 1.0 / per_length.into_iter().fold(0.0, f64::max);
+        self.scheme.law = self.scheme.law.paced(rate / per_length.iter().sum::<f64>(), finest);
         let terms = Terms {
             time: self.progress.time,
             end_time: self.end_time,
@@ -160,7 +179,7 @@ impl<const D: usize> Solver<D> {
     }
 
     /// The current solution.
-    pub fn field(&self) -> &Field<D> {
+    pub fn field(&self) -> &Field<D, L> {
         &self.fields[0]
     }
 
@@ -169,10 +188,10 @@ impl<const D: usize> Solver<D> {
         self.progress
     }
 
-    /// The mass, momentum and energy in the domain.
-    pub fn totals(&self) -> State<f64, D> {
+    /// The integral of each conserved variable over the domain.
+    pub fn totals(&self) -> L::State<f64> {
         let volume: f64 = self.scheme.spacing.iter().product();
-        State::from_fn(|k| self.survey.sums[k] * volume)
+        fields!(k => self.survey.sums[k] * volume)
     }
 
     /// Whether the end time is reached.
@@ -196,7 +215,7 @@ impl<const D: usize> Solver<D> {
     }
 
     /// Takes one step. After an error the solution is still that of the step before.
-    pub fn step(&mut self) -> Result<Step<D>, Error> {
+    pub fn step(&mut self) -> Result<Step<D, L>, Error> {
         if self.is_finished() {
             return Err(Error::Invalid("the run has already reached its end time".into()));
         }
@@ -224,7 +243,7 @@ impl<const D: usize> Solver<D> {
 
     /// The solution at a `time` up to [`Solver::next_time`], by a side step that leaves the run
     /// as it is. `None` if the time is out of that range, or that step fails.
-    pub fn peek(&mut self, time: f64) -> Option<&Field<D>> {
+    pub fn peek(&mut self, time: f64) -> Option<&Field<D, L>> {
         let dt = time - self.progress.time;
         if dt == 0.0 {
             return Some(self.field());
@@ -235,7 +254,7 @@ impl<const D: usize> Solver<D> {
         reached.then_some(&self.fields[1])
     }
 
-    fn advance(&mut self) -> Result<Step<D>, Error> {
+    fn advance(&mut self) -> Result<Step<D, L>, Error> {
         let (mut dt, mut halvings) = (self.next_dt(), 0);
         self.setback = None;
         let tally = loop {
@@ -274,9 +293,9 @@ impl<const D: usize> Solver<D> {
     }
 
     /// Leaves the result of a step of `dt` in the second field.
-    fn attempt(&mut self, dt: f64, cautious: bool) -> Result<Tally<D>, Error> {
+    fn attempt(&mut self, dt: f64, cautious: bool) -> Result<Tally<D, L>, Error> {
         self.scheme.cautious = cautious;
-        let (step, mut total) = (self.progress.steps + 1, Tally::EMPTY);
+        let (step, mut total) = (self.progress.steps + 1, Tally::empty());
         for (number, (share, weight)) in RUNGE_KUTTA.into_iter().enumerate() {
             // A last step may be a little longer than planned, and must not see a switch at the end.
             let time = (self.progress.time + (share * dt).min(self.pace.dt))
@@ -317,7 +336,7 @@ impl<const D: usize> Solver<D> {
 
 /// What the warnings of a run are made from.
 #[cfg(feature = "cli")]
-impl<const D: usize> Solver<D> {
+impl<const D: usize, L: Law<D>> Solver<D, L> {
     pub(crate) fn pace(&self) -> Pace {
         self.pace
     }
@@ -328,30 +347,24 @@ impl<const D: usize> Solver<D> {
 
     /// The cell that sets the interior's step.
     pub(crate) fn fastest_cell(&self) -> [usize; D] {
-        let (field, gas) = (self.field(), self.scheme.gas);
+        let (field, law) = (self.field(), self.scheme.law);
         let rates = field
             .grid()
             .indices()
-            .map(|cell| (cell, super::pace::rate(field.grid(), gas, field.primitive(cell))));
+            .map(|cell| (cell, law.rate::<f64>(field.conserved(cell), self.scheme.per_length)));
         rates.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells").0
     }
 }
 
 /// The first cell that is not physical, in a field whose survey found one.
-fn first_fault<const D: usize>(field: &Field<D>, step: u64, time: f64) -> Fault {
+fn first_fault<const D: usize, L: Law<D>>(field: &Field<D, L>, step: u64, time: f64) -> Fault {
     let cells = || field.grid().indices();
-    let fault = cells().find_map(|cell| Some((cell, Variable::at_fault(&field.primitive(cell))?)));
+    let flaw = cells().find_map(|cell| Some((cell, Flaw::of::<D, L>(&field.primitive(cell))?)));
     // The survey may round a pressure at the edge of zero differently: name the lowest.
-    let (cell, (variable, value)) = fault.unwrap_or_else(|| {
-        let pressures = cells().map(|cell| (cell, (Variable::P, field.primitive(cell).p)));
-        pressures.min_by(|a, b| a.1.1.total_cmp(&b.1.1)).expect("a grid has cells")
+    let (cell, flaw) = flaw.unwrap_or_else(|| {
+        let pressures = cells().map(|cell| (cell, field.law().pressure::<f64>(field.conserved(cell))));
+        let (cell, value) = pressures.min_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells");
+        (cell, Flaw { component: Component::ENERGY, value })
     });
-    Fault {
-        cell: signed(cell).into(),
-        position: field.grid().centre(cell).into(),
-        step,
-        time,
-        variable,
-        value,
-    }
+    flaw.at(&signed(cell), &field.grid().centre(cell), step, time)
 }

@@ -8,6 +8,7 @@ use super::passes::{FluxWork, Output, Upcoming, Update};
 use super::rows::{BLOCK, FaceRow, StateRow, Tile, blank_face};
 use super::stage::{Band, Run, Stage, Tally};
 use super::{Grid, Mode};
+use crate::kernels::Law;
 use crate::kernels::stencil::points_per_face;
 use std::ops::Range;
 
@@ -15,12 +16,12 @@ use std::ops::Range;
 const COLUMN_ROWS: usize = 64;
 
 /// One thread's buffers.
-pub(crate) struct Sweeper<const D: usize> {
-    row: Tracer<D>,
+pub(crate) struct Sweeper<const D: usize, L: Law<D>> {
+    row: Tracer<D, L>,
     /// Per axis after x, the upper traces of the rows before: one row, or one layer for the last.
-    below: [Vec<Box<FaceRow<D>>>; D],
+    below: [Vec<Box<FaceRow<D, L>>>; D],
     /// Per axis, the fluxes through the lower faces of the rows of an even and an odd layer.
-    fluxes: [[Vec<StateRow<D>>; 2]; D],
+    fluxes: [[Vec<StateRow<D, L>>; 2]; D],
 }
 
 /// Cuts `0..len` into the fewest near-equal ranges of at most `most`.
@@ -29,7 +30,7 @@ fn pieces(len: usize, most: usize) -> impl Iterator<Item = Range<isize>> {
     (0..count).map(move |n| (n * len / count) as isize..((n + 1) * len / count) as isize)
 }
 
-impl<const D: usize> Sweeper<D> {
+impl<const D: usize, L: Law<D>> Sweeper<D, L> {
     fn rows_per_layer(grid: &Grid<D>) -> usize {
         if D == 3 { grid.cells()[1].min(COLUMN_ROWS) + 1 } else { 1 }
     }
@@ -41,7 +42,7 @@ impl<const D: usize> Sweeper<D> {
             below: std::array::from_fn(|axis| {
                 (0..if axis == D - 1 { rows } else { axis }).map(|_| blank_face()).collect()
             }),
-            fluxes: std::array::from_fn(|_| [vec![StateRow::BLANK; rows], vec![StateRow::BLANK; rows]]),
+            fluxes: std::array::from_fn(|_| [vec![StateRow::blank(); rows], vec![StateRow::blank(); rows]]),
         }
     }
 
@@ -49,15 +50,15 @@ impl<const D: usize> Sweeper<D> {
     pub fn bytes(grid: &Grid<D>) -> usize {
         let rows = Self::rows_per_layer(grid);
         size_of::<Tile>()
-            + (6 * D + 2 + rows) * size_of::<FaceRow<D>>()
-            + 2 * D * rows * size_of::<StateRow<D>>()
+            + (6 * D + 2 + rows) * size_of::<FaceRow<D, L>>()
+            + 2 * D * rows * size_of::<StateRow<D, L>>()
     }
 
-    pub fn sweep(&mut self, stage: &Stage<D>, band: &mut Band<D>) {
+    pub fn sweep(&mut self, stage: &Stage<D, L>, band: &mut Band<D, L>) {
         if band.tallies.is_empty() {
             return;
         }
-        band.tallies.fill(Tally::EMPTY);
+        band.tallies.fill(Tally::empty());
         let cells = stage.current.grid().cells();
         for rows in pieces(if D == 3 { cells[1] } else { 1 }, COLUMN_ROWS) {
             for block in pieces(cells[0], BLOCK) {
@@ -71,14 +72,14 @@ impl<const D: usize> Sweeper<D> {
         stage.ghosts.fill_layers_early(band.values, band.layers());
     }
 
-    fn line(&mut self, stage: &Stage<D>, band: &mut Band<D>, run: Run<D>) {
+    fn line(&mut self, stage: &Stage<D, L>, band: &mut Band<D, L>, run: Run<D>) {
         self.reconstruct(stage, run);
         self.flux_along_row(stage, band, run);
         self.update(stage, band, run);
     }
 
     /// Sweeps one column, with a halo of one cell. In 2D, `rows` is `0..1` and stands for no axis.
-    fn march(&mut self, stage: &Stage<D>, band: &mut Band<D>, block: Range<isize>, rows: Range<isize>) {
+    fn march(&mut self, stage: &Stage<D, L>, band: &mut Band<D, L>, block: Range<isize>, rows: Range<isize>) {
         let (layers, halo) = (band.layers(), D as isize - 2);
         for layer in layers.start - 1..=layers.end {
             for row in rows.start - halo..rows.end + halo {
@@ -106,13 +107,13 @@ impl<const D: usize> Sweeper<D> {
         }
     }
 
-    fn reconstruct(&mut self, stage: &Stage<D>, Run { mut first, len, .. }: Run<D>) {
+    fn reconstruct(&mut self, stage: &Stage<D, L>, Run { mut first, len, .. }: Run<D>) {
         first[0] -= 1;
         self.row.run(stage.scheme, stage.current.window(first, len + 2), len + 2);
     }
 
     /// Also counts the row's marks, since this is done once for each row inside the band.
-    fn flux_along_row(&mut self, stage: &Stage<D>, band: &mut Band<D>, run: Run<D>) {
+    fn flux_along_row(&mut self, stage: &Stage<D, L>, band: &mut Band<D, L>, run: Run<D>) {
         let (scheme, tally) = (stage.scheme, band.tally(run));
         tally.limited += count_marked(&self.row.limited, run.len, scheme.passes.width());
         if scheme.settings.mode == Mode::Hybrid {
@@ -124,12 +125,12 @@ impl<const D: usize> Sweeper<D> {
         scheme.passes.flux(
             scheme.settings.flux,
             0,
-            FluxWork { gas: scheme.gas, len: run.len + 1, sides: [upper, lower], upcoming, out },
+            FluxWork { law: scheme.law, len: run.len + 1, sides: [upper, lower], upcoming, out },
         );
     }
 
     /// Computes the flux through the row's lower face if `needed`, and keeps its upper traces.
-    fn flux_between_rows(&mut self, stage: &Stage<D>, axis: usize, run: Run<D>, needed: bool) {
+    fn flux_between_rows(&mut self, stage: &Stage<D, L>, axis: usize, run: Run<D>, needed: bool) {
         let (scheme, [lower, upper]) = (stage.scheme, &mut self.row.traces[axis]);
         let below = &mut self.below[axis][if axis == D - 1 { run.slot } else { 0 }];
         if needed {
@@ -138,13 +139,13 @@ impl<const D: usize> Sweeper<D> {
             scheme.passes.flux(
                 scheme.settings.flux,
                 axis,
-                FluxWork { gas: scheme.gas, len: run.len + 1, sides: [below, lower], upcoming, out },
+                FluxWork { law: scheme.law, len: run.len + 1, sides: [below, lower], upcoming, out },
             );
         }
         std::mem::swap(below, upper);
     }
 
-    fn update(&self, stage: &Stage<D>, band: &mut Band<D>, run: Run<D>) {
+    fn update(&self, stage: &Stage<D, L>, band: &mut Band<D, L>, run: Run<D>) {
         let (scheme, Run { first, len, slot }, own) = (stage.scheme, run, run.parity());
         let per_face = scheme.settings.flux.scale() * points_per_face(scheme.passes.axes()) as f64;
         let update = Update {
@@ -167,7 +168,7 @@ impl<const D: usize> Sweeper<D> {
         let mut out = Output(&mut band.values[start..], layout.field_stride);
         scheme.passes.update(&update, len, &mut out);
         let survey =
-            scheme.passes.survey(scheme.gas, stage.last.then_some(scheme.per_length), update.base, &out, len);
+            scheme.passes.survey(scheme.law, stage.last.then_some(scheme.per_length), update.base, &out, len);
         band.tally(run).survey.absorb(&survey);
     }
 }

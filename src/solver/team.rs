@@ -5,6 +5,7 @@ use super::field::GHOSTS;
 use super::stage::{Band, Stage, Tally};
 use super::sweep::Sweeper;
 use super::{Error, Field, Grid};
+use crate::kernels::Law;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -20,8 +21,8 @@ const LEARNING: f64 = 0.2;
 
 /// What works on one band. Each has cache lines of its own.
 #[repr(align(128))]
-struct Worker<const D: usize> {
-    sweeper: Sweeper<D>,
+struct Worker<const D: usize, L: Law<D>> {
+    sweeper: Sweeper<D, L>,
     /// Relative to the others. It takes in a slow core, and what the cost leaves out.
     speed: f64,
     /// Its first layer, its cost and its time, in the last stage.
@@ -31,15 +32,15 @@ struct Worker<const D: usize> {
 }
 
 /// One worker per band, and the latest tally of each layer.
-pub(crate) struct Team<const D: usize> {
-    workers: Vec<Worker<D>>,
-    tallies: Vec<Tally<D>>,
+pub(crate) struct Team<const D: usize, L: Law<D>> {
+    workers: Vec<Worker<D, L>>,
+    tallies: Vec<Tally<D, L>>,
     governor: Governor,
     /// `None` for one thread.
     pub(super) crew: Option<Arc<Crew>>,
 }
 
-impl<const D: usize> Team<D> {
+impl<const D: usize, L: Law<D>> Team<D, L> {
     pub fn size(grid: &Grid<D>, threads: usize) -> usize {
         threads.min(grid.cells()[D - 1]).min(grid.cell_count().div_ceil(LEAST_CELLS))
     }
@@ -57,13 +58,13 @@ impl<const D: usize> Team<D> {
         Ok(Self {
             crew: crew.map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?,
             workers: (0..threads).map(worker).collect(),
-            tallies: vec![Tally::EMPTY; grid.cells()[D - 1]],
+            tallies: vec![Tally::empty(); grid.cells()[D - 1]],
             governor: Governor::new(threads),
         })
     }
 
     /// Writes the stage's result to `out`. With a crew, call it while leading that.
-    pub fn run(&mut self, stage: &Stage<D>, out: &mut Field<D>) -> Tally<D> {
+    pub fn run(&mut self, stage: &Stage<D, L>, out: &mut Field<D, L>) -> Tally<D, L> {
         let (workers, cells) = (
             &mut self.workers[..self.governor.threads],
             (out.grid().cell_count() / self.tallies.len()) as u64,
@@ -81,7 +82,7 @@ impl<const D: usize> Team<D> {
         } else {
             workers[0].sweeper.sweep(stage, &mut band);
         }
-        self.tallies.iter().fold(Tally::EMPTY, |mut total, layer| {
+        self.tallies.iter().fold(Tally::empty(), |mut total, layer| {
             total.survey.absorb(&layer.survey);
             total.limited += layer.limited;
             total.rough += layer.rough;
@@ -90,7 +91,7 @@ impl<const D: usize> Team<D> {
     }
 }
 
-fn share<const D: usize>(stage: &Stage<D>, workers: &mut [Worker<D>], mut band: Band<D>) {
+fn share<const D: usize, L: Law<D>>(stage: &Stage<D, L>, workers: &mut [Worker<D, L>], mut band: Band<D, L>) {
     if let [worker] = workers {
         let clock = Instant::now();
         worker.sweeper.sweep(stage, &mut band);
@@ -104,7 +105,7 @@ fn share<const D: usize>(stage: &Stage<D>, workers: &mut [Worker<D>], mut band: 
 
 /// Gives each worker layers in proportion to its speed. One band per thread, cut by the `costs` of
 /// the stage before, repeats fewer halo layers than many small bands would.
-fn cut<const D: usize>(workers: &mut [Worker<D>], costs: impl Iterator<Item = f64> + Clone) {
+fn cut<const D: usize, L: Law<D>>(workers: &mut [Worker<D, L>], costs: impl Iterator<Item = f64> + Clone) {
     let per_speed = costs.clone().sum::<f64>() / workers.iter().map(|worker| worker.speed).sum::<f64>();
     let (mut costs, mut layer, mut left) = (costs.peekable(), 0, 0.0);
     for worker in workers {
@@ -117,8 +118,8 @@ fn cut<const D: usize>(workers: &mut [Worker<D>], costs: impl Iterator<Item = f6
 }
 
 /// Updates the speeds. Returns how long the stage would have taken with all as fast as the fastest.
-fn learn<const D: usize>(workers: &mut [Worker<D>]) -> Duration {
-    let shown = |worker: &Worker<D>| worker.cost / worker.spent.as_secs_f64().max(1e-9);
+fn learn<const D: usize, L: Law<D>>(workers: &mut [Worker<D, L>]) -> Duration {
+    let shown = |worker: &Worker<D, L>| worker.cost / worker.spent.as_secs_f64().max(1e-9);
     let fastest = workers.iter().map(shown).fold(0.0, f64::max);
     for worker in workers.iter_mut() {
         // One interruption says little about the next stage; a worker without a layer gets another try.
@@ -136,7 +137,9 @@ mod tests {
 
     #[test]
     fn costly_layers_and_a_slow_core_move_the_cut() {
-        let workers = &mut Team::new(&Grid::new([[0.0, 1.0]; 2], [100; 2]).unwrap(), 2).unwrap().workers;
+        let workers = &mut Team::<2, crate::Gas>::new(&Grid::new([[0.0, 1.0]; 2], [100; 2]).unwrap(), 2)
+            .unwrap()
+            .workers;
         cut(workers, (0..100).map(|layer| if layer < 20 { 4.0 } else { 1.0 }));
         assert_eq!(workers[1].first_layer, 20);
         for _ in 0..100 {

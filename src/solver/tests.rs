@@ -8,6 +8,7 @@ use crate::{Gas, Primitive, textbook};
 use proptest::prelude::*;
 use std::sync::Arc;
 
+const PLANE: Select<2, 2, Gas> = Select(std::marker::PhantomData);
 const CELLS: [usize; 2] = [11, 3];
 
 /// Random cells. `roughness` runs from resolved to violent enough for the limiter.
@@ -24,7 +25,7 @@ fn problem(noise: Vec<[f64; 4]>, roughness: f64, gamma: f64, boundary: Boundary<
 
 /// With its ghosts filled. `Solver::new` would also compile the 3D kernels into these tests.
 fn initial_field(problem: &Problem<2>) -> Field<2> {
-    Solver::build(problem, &Settings::default(), Select::<2, 2>.run::<f64>(), None).unwrap().field().clone()
+    Solver::build(problem, &Settings::default(), PLANE.run::<f64>(), None).unwrap().field().clone()
 }
 
 prop_compose! {
@@ -55,7 +56,7 @@ proptest! {
         let (expected, dt) = textbook::Stepper::new(&problem, &settings).unwrap().step(&start, 0.0).unwrap();
         let averages = textbook::Cells::new(&start);
         let close = |ours: f64, theirs: f64| (ours - theirs).abs() < 1e-10 * (1.0 + theirs.abs());
-        for passes in on_every_backend(Select::<2, 2>) {
+        for passes in on_every_backend(PLANE) {
             let scheme = Scheme::new(passes, &problem, &settings, units::Scales::of(&start));
             let mut row = Tracer::new();
             row.run(&scheme, start.window([0, 1], CELLS[0]), CELLS[0]);
@@ -83,7 +84,7 @@ proptest! {
 fn every_backend_finds_a_nan_in_any_lane() {
     let (problem, settings) = (problem(vec![[0.0; 4]; 33], 0.0, 1.4, Boundary::Outflow), Settings::default());
     let sound = initial_field(&problem);
-    for passes in on_every_backend(Select::<2, 2>) {
+    for passes in on_every_backend(PLANE) {
         for (i, k, bad) in
             (0..11).flat_map(|i| (0..4).flat_map(move |k| [f64::NAN, f64::INFINITY].map(|bad| (i, k, bad))))
         {

@@ -1,7 +1,7 @@
 //! Makes the scheme's two small constants, ε and the direction's guard, relative to the flow.
 
 use super::{Direction, Field, GHOSTS, Grid, Settings};
-use crate::kernels::{State, Weights, Weno};
+use crate::kernels::{Law, Role, Roles, Weights, Weno};
 
 /// Within this factor of 1, a size counts as 1. The constants are far below rounding there either
 /// way, and stay exactly the paper's.
@@ -24,40 +24,39 @@ pub(crate) struct Scales {
 
 /// The weights of each field, which has units of its own.
 #[derive(Clone, Copy)]
-pub(crate) struct FieldWeights<const D: usize> {
-    pub conserved: State<Weights, D>,
-    pub waves: State<Weights, D>,
+pub(crate) struct FieldWeights<const D: usize, L: Law<D>> {
+    pub conserved: L::State<Weights>,
+    pub waves: L::State<Weights>,
 }
 
 impl Scales {
     /// The field's ghosts must be filled: gas may enter what is nearly a vacuum.
-    pub fn of<const D: usize>(field: &Field<D>) -> Self {
+    pub fn of<const D: usize, L: Law<D>>(field: &Field<D, L>) -> Self {
         let (stride, len) = (field.layout.field_stride, field.grid().cells()[0] + 2 * GHOSTS);
-        let greatest = |k: usize| {
-            let rows = field.data.chunks_exact((D + 2) * stride);
-            rows.flat_map(|row| &row[k * stride..][..len]).fold(0.0, |most, &value| value.max(most))
-        };
-        Self { rho: greatest(0), energy: greatest(D + 1) }
+        let mut most = Self { rho: 0.0, energy: 0.0 };
+        for row in field.data.chunks_exact(L::FIELDS * stride) {
+            for q in (0..len).map(|i| fields!(k => row[k * stride + i])) {
+                most = Self {
+                    rho: q[L::DENSITY].max(most.rho),
+                    energy: field.law().energy::<f64>(q).max(most.energy),
+                };
+            }
+        }
+        most
     }
 
-    /// The ε of density, momentum and energy.
-    pub fn epsilons(self, settings: &Settings) -> [f64; 3] {
-        let (rho, energy, epsilon) = (unit(self.rho), unit(self.energy), settings.weno.epsilon);
+    /// The ε of what has these units.
+    pub fn epsilon(self, settings: &Settings, role: Role) -> f64 {
         if settings.has_absolute_epsilon() {
-            return [epsilon; 3];
+            return settings.weno.epsilon;
         }
-        [rho * rho, rho * energy, energy * energy]
-            .map(|square| (epsilon * square).clamp(EPSILON_RANGE[0], EPSILON_RANGE[1]))
+        let [first, second] = role.factors(unit(self.rho), unit(self.energy), 1.0);
+        (settings.weno.epsilon * (first * second)).clamp(EPSILON_RANGE[0], EPSILON_RANGE[1])
     }
 
-    pub fn weights<const D: usize>(self, settings: &Settings) -> FieldWeights<D> {
-        let [rho, momentum, energy] =
-            self.epsilons(settings).map(|epsilon| Weights::new(Weno { epsilon, ..settings.weno }));
-        FieldWeights {
-            conserved: State { rho, momentum: [momentum; D], energy },
-            // Shear is measured in momentum, and the other waves in density.
-            waves: State::from_fn(|k| if (2..=D).contains(&k) { momentum } else { rho }),
-        }
+    pub fn weights<const D: usize, L: Law<D>>(self, settings: &Settings) -> FieldWeights<D, L> {
+        let of = |role| Weights::new(Weno { epsilon: self.epsilon(settings, role), ..settings.weno });
+        FieldWeights { conserved: fields!(k => of(L::role(k))), waves: fields!(k => of(L::wave_units(k))) }
     }
 
     /// The spacing that gives the direction's gradient without units.

@@ -11,7 +11,7 @@ use crate::{Field, Problem, Settings, State};
 pub struct Stepper {
     gamma: f64,
     settings: Settings,
-    ghosts: Ghosts<2>,
+    ghosts: Ghosts<2, crate::Gas>,
     traces: Vec<Traces>,
     fluxes: Vec<[Vector; 2]>,
 }

@@ -55,7 +55,7 @@ pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
     all
 }
 
-fn scheme(sample: &Sample<2>, settings: Settings, engine: Engine) -> Scheme<2> {
+fn scheme(sample: &Sample<2>, settings: Settings, engine: Engine) -> Scheme<2, crate::Gas> {
     Scheme::new(passes(engine, false), &sample.problem, &settings, Scales::of(&sample.field))
 }
 
@@ -187,14 +187,14 @@ impl<'a> Row<'a> {
             return repeat(faces, move |(below, above)| textbook::flux(flux, gas.gamma, 0, *below, *above));
         };
         let (scheme, mut buffers, mut out) =
-            (scheme(self.sample, settings, engine), Tracer::new(), StateRow::BLANK);
+            (scheme(self.sample, settings, engine), Tracer::new(), StateRow::blank());
         buffers.run(&scheme, self.sample.field.window([-1, self.j], len + 1), len + 1);
         Box::new(move || {
             let sides = [&*buffers.traces[0][1], &buffers.traces[0][0]];
             scheme.passes.flux(
                 flux,
                 0,
-                FluxWork { gas, len, sides, upcoming: Upcoming::default(), out: black_box(&mut out) },
+                FluxWork { law: gas, len, sides, upcoming: Upcoming::default(), out: black_box(&mut out) },
             )
         })
     }

@@ -6,13 +6,15 @@ use crate::lanes::{Engine, Job, Lanes};
 use crate::solver::{Error, passes::Select};
 use crate::{Backend, Settings, Solver, Variant};
 use std::hint::black_box;
+use std::marker::PhantomData;
 use std::time::Instant;
 
 /// The operations per cell and stage of one step from this sample.
 pub fn operations(sample: &Sample<2>, variant: impl Into<Variant>) -> Result<Operations, Error> {
     let settings = Settings { threads: Some(1), ..variant.into().applied_to(sample.settings) };
     let start = Some((sample.field.clone(), sample.progress));
-    let mut solver = Solver::build(&sample.problem, &settings, Select::<2, 2>.run::<Counted>(), start)?;
+    let mut solver =
+        Solver::build(&sample.problem, &settings, Select::<2, 2, _>(PhantomData).run::<Counted>(), start)?;
     let mut outcome = Ok(());
     let counts = count(sample.cell_stages() as f64, || outcome = solver.step().map(drop));
     outcome.map(|()| counts)

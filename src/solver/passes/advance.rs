@@ -2,46 +2,43 @@
 
 use super::{Using, live, mask_of};
 use crate::kernels::stencil::points_per_face;
-use crate::kernels::{Gas, Hll, Hllc, LaxFriedrichs, RiemannSolver, State};
+use crate::kernels::{Flux, Law, MAX_FIELDS, Role, Roles, flux::twice_llf};
 use crate::lanes::prefetch::{LINE, prefetch};
-use crate::lanes::{Lanes, MAX_WIDTH, window::Window};
-use crate::solver::Flux;
-use crate::solver::rows::{BLOCK, FaceRow, StateRow};
+use crate::lanes::{Lanes, MAX_WIDTH};
+use crate::solver::rows::{BLOCK, Cells, FaceRow, StateRow};
 use std::ops::Range;
 
 /// One Runge-Kutta stage of a row: `base + weight (current - base - Σ factor ΔF)`.
-pub(crate) struct Update<'a, const D: usize> {
-    pub base: Window<'a, D>,
-    pub current: Window<'a, D>,
+pub(crate) struct Update<'a, const D: usize, L: Law<D>> {
+    pub base: Cells<'a, D, L>,
+    pub current: Cells<'a, D, L>,
     pub weight: f64,
     pub factors: [f64; D],
     /// Per axis, the fluxes through the lower and the upper faces, as [`Advance::flux`] left them.
-    pub fluxes: [[&'a StateRow<D>; 2]; D],
+    pub fluxes: [[&'a StateRow<D, L>; 2]; D],
 }
 
 /// The reductions over some cells.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Survey<const D: usize> {
+#[derive(Clone, Copy)]
+pub(crate) struct Survey<const D: usize, L: Law<D>> {
     pub physical: bool,
     /// The largest Σ (|u| + a) / Δx.
     pub rate: f64,
     pub residual: f64,
-    pub sums: State<f64, D>,
+    pub sums: L::State<f64>,
 }
 
-impl<const D: usize> Survey<D> {
-    pub const EMPTY: Self = Self {
-        physical: true,
-        rate: 0.0,
-        residual: 0.0,
-        sums: State { rho: 0.0, momentum: [0.0; D], energy: 0.0 },
-    };
+impl<const D: usize, L: Law<D>> Survey<D, L> {
+    #[inline(always)]
+    pub fn empty() -> Self {
+        Self { physical: true, rate: 0.0, residual: 0.0, sums: fields!(_k => 0.0) }
+    }
 
     pub fn absorb(&mut self, other: &Self) {
         self.physical &= other.physical;
         self.rate = self.rate.max(other.rate);
         self.residual = self.residual.max(other.residual);
-        (0..D + 2).for_each(|k| self.sums[k] += other.sums[k]);
+        (0..L::FIELDS).for_each(|k| self.sums[k] += other.sums[k]);
     }
 }
 
@@ -59,114 +56,131 @@ pub(crate) struct Upcoming<'a> {
 
 /// A row of faces. Along x, face `i` lies between cells `i` and `i + 1`; otherwise between cell
 /// `i` of two rows.
-pub(crate) struct FluxWork<'a, const D: usize> {
-    pub gas: Gas,
+pub(crate) struct FluxWork<'a, const D: usize, L: Law<D>> {
+    pub law: L,
     pub len: usize,
     /// The traces below and above.
-    pub sides: [&'a FaceRow<D>; 2],
+    pub sides: [&'a FaceRow<D, L>; 2],
     pub upcoming: Upcoming<'a>,
-    pub out: &'a mut StateRow<D>,
+    pub out: &'a mut StateRow<D, L>,
 }
 
-impl Flux {
-    pub(crate) fn scale(self) -> f64 {
-        match self {
-            Self::Llf => LaxFriedrichs::SCALE,
-            Self::Hll => Hll::SCALE,
-            Self::Hllc => Hllc::SCALE,
+/// One of a law's fluxes, times [`Flux::scale`].
+trait Riemann {
+    fn between<V: Lanes, const D: usize, L: Law<D>>(
+        law: &L,
+        axis: usize,
+        sides: [L::State<V>; 2],
+    ) -> L::State<V>;
+}
+
+macro_rules! riemann {
+    ($($name:ident = $flux:expr;)*) => {$(
+        struct $name;
+
+        impl Riemann for $name {
+            #[inline(always)]
+            fn between<V: Lanes, const D: usize, L: Law<D>>(law: &L, axis: usize, sides: [L::State<V>; 2]) -> L::State<V> {
+                $flux(law, axis, law.meet(axis, sides))
+            }
         }
-    }
+    )*};
+}
+riemann! {
+    Llf = twice_llf::<V, D, L>;
+    Hll = L::hll::<V>;
+    Sharp = L::sharp::<V>;
 }
 
-pub(crate) trait Advance<const D: usize> {
+pub(crate) trait Advance<const D: usize, L: Law<D>> {
     /// Sums the fluxes, times [`Flux::scale`], over the Gauss points of the faces along an axis.
-    fn flux(&self, flux: Flux, axis: usize, work: FluxWork<D>);
+    fn flux(&self, flux: Flux, axis: usize, work: FluxWork<D, L>);
     /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past `len`.
-    fn update(&self, update: &Update<D>, len: usize, out: &mut Output);
+    fn update(&self, update: &Update<D, L>, len: usize, out: &mut Output);
     /// Checks the new cells and, given the reciprocal spacing, also reduces them.
     fn survey(
         &self,
-        gas: Gas,
+        law: L,
         per_length: Option<[f64; D]>,
-        old: Window<D>,
+        old: Cells<D, L>,
         new: &Output,
         len: usize,
-    ) -> Survey<D>;
+    ) -> Survey<D, L>;
 }
 
-impl<const D: usize> FluxWork<'_, D> {
+impl<const D: usize, L: Law<D>> FluxWork<'_, D, L> {
     /// The flux through the vector of faces at `i`.
     #[inline(always)]
-    fn at<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize>(
-        gas: Gas,
-        [below, above]: [&FaceRow<D>; 2],
+    fn at<V: Lanes, R: Riemann, const A: usize, const AXIS: usize>(
+        law: &L,
+        [below, above]: [&FaceRow<D, L>; 2],
         i: usize,
-    ) -> State<V, D> {
-        let j = i + usize::from(AXIS == 0);
-        let mut sum = R::scaled::<V, D>(gas, AXIS, below.points[0].load(i), above.points[0].load(j));
-        unroll!(p < points_per_face(A) - 1 => {
-            let f = R::scaled(gas, AXIS, below.points[p + 1].load(i), above.points[p + 1].load(j));
-            sum = state!(k => sum[k] + f[k]);
+    ) -> L::State<V> {
+        let (j, mut sum) = (i + usize::from(AXIS == 0), fields!(_k => V::splat(0.0)));
+        unroll_if_small!(p < [points_per_face(A)] => {
+            let f = R::between::<V, D, L>(law, AXIS, [below.points[p].load(i), above.points[p].load(j)]);
+            sum = if L::IS_SMALL && p == 0 { f } else { fields!(k => sum[k] + f[k]) };
         });
         sum
     }
 
-    fn run<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize>(&mut self) {
-        let (gas, len, sides, upcoming, out) =
-            (self.gas, self.len, self.sides, self.upcoming, &mut *self.out);
+    fn run<V: Lanes, R: Riemann, const A: usize, const AXIS: usize>(&mut self) {
+        let (law, len, sides, upcoming, out) =
+            (self.law, self.len, self.sides, self.upcoming, &mut *self.out);
         for_vectors!(i in 0..len => {
             // Prefetches would stop the compiler from vectorising the scalar loop.
             if AXIS == 0 && A > 1 && V::WIDTH > 1 && i % LINE == 0 {
                 for (data, first) in upcoming.rows {
-                    unroll!(k < D + 2 => { prefetch(data, first + k * upcoming.field_stride + i) });
+                    for_fields!(k => { prefetch(data, first + k * upcoming.field_stride + i) });
                 }
             }
-            out.store(i, Self::at::<V, R, A, AXIS>(gas, sides, i));
+            out.store(i, Self::at::<V, R, A, AXIS>(&law, sides, i));
         });
     }
 
-    /// Quirk's cure for HLLC: HLL on the faces across a strong shock's front, which are few.
+    /// Quirk's cure for a sharp flux: HLL on the faces across a strong shock's front, which are few.
     fn cure<V: Lanes, const A: usize, const AXIS: usize>(&mut self) {
-        let (gas, len, sides, out) = (self.gas, self.len, self.sides, &mut *self.out);
+        let (law, len, sides, out) = (self.law, self.len, self.sides, &mut *self.out);
         for_vectors!(i in 0..len => {
             let shocked = V::splat(0.0).less(sides[0].shock.load::<V>(i).max(sides[1].shock.load(i + usize::from(AXIS == 0))));
             if V::bits(shocked) != 0 {
-                let (hll, hllc) = (Self::at::<V, Hll, A, AXIS>(gas, sides, i), out.load(i));
-                out.store(i, state!(k => V::select(shocked, hll[k], hllc[k])));
+                let (hll, sharp) = (Self::at::<V, Hll, A, AXIS>(&law, sides, i), out.load::<V>(i));
+                out.store::<V>(i, fields!(k => V::select(shocked, hll[k], sharp[k])));
             }
         });
     }
 }
 
-impl<V: Lanes, const D: usize, const A: usize> Advance<D> for Using<V, A> {
-    fn flux(&self, flux: Flux, axis: usize, mut work: FluxWork<D>) {
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Using<V, A> {
+    fn flux(&self, flux: Flux, axis: usize, mut work: FluxWork<D, L>) {
         with_axis!(AXIS < A = axis => match flux {
-            Flux::Llf => work.run::<V, LaxFriedrichs, A, AXIS>(),
+            Flux::Llf => work.run::<V, Llf, A, AXIS>(),
             Flux::Hll => work.run::<V, Hll, A, AXIS>(),
-            Flux::Hllc => {
-                work.run::<V, Hllc, A, AXIS>();
+            _ if const { L::FLUXES.len() > 2 } => {
+                work.run::<V, Sharp, A, AXIS>();
                 if const { A > 1 } {
                     work.cure::<V, A, AXIS>();
                 }
             }
+            _ => unreachable!("the flux is checked against the law"),
         });
     }
 
-    fn update(&self, update: &Update<D>, len: usize, out: &mut Output) {
+    fn update(&self, update: &Update<D, L>, len: usize, out: &mut Output) {
         let (&Update { base, current, weight, factors, fluxes }, stride) = (update, out.1);
         let out = &mut *out.0;
         V::compiled(
             #[inline(always)]
             move || {
                 assert!(len <= BLOCK);
-                for k in 0..D + 2 {
+                for k in 0..L::FIELDS {
                     let row = out[k * stride..][..len.next_multiple_of(V::WIDTH)].chunks_exact_mut(V::WIDTH);
                     for (i, new) in (0..len).step_by(V::WIDTH).zip(row) {
                         let start: V = base.load(i, k, [0; D]);
                         let mut change = current.load::<V>(i, k, [0; D]) - start;
                         unroll!(a < A => {
                             let ([lower, upper], l) = (fluxes[a], usize::from(a > 0));
-                            let inflow = lower[k].load::<V>(l + i) - upper[k].load(1 + i);
+                            let inflow = lower.0[k].load::<V>(l + i) - upper.0[k].load(1 + i);
                             change = V::splat(factors[a]).mul_add(inflow, change);
                         });
                         V::splat(weight).mul_add(change, start).store(new);
@@ -178,49 +192,53 @@ impl<V: Lanes, const D: usize, const A: usize> Advance<D> for Using<V, A> {
 
     fn survey(
         &self,
-        gas: Gas,
+        law: L,
         per_length: Option<[f64; D]>,
-        old: Window<D>,
+        old: Cells<D, L>,
         new: &Output,
         len: usize,
-    ) -> Survey<D> {
+    ) -> Survey<D, L> {
         V::compiled(
             #[inline(always)]
             move || {
                 let zero = V::splat(0.0);
-                let (mut rate, mut residual, mut sums): (_, _, State<V, D>) =
-                    (zero, zero, state!(_k => zero));
+                let (mut rate, mut residual, mut sums) = (zero, zero, fields!(_k => zero));
                 let (mut faults, mut mask, vectors) = (0, zero.less(V::splat(1.0)), len.div_ceil(V::WIDTH));
-                let rows: State<&[f64], D> = state!(k => &new.0[k * new.1..][..vectors * V::WIDTH]);
+                let mut rows: [&[f64]; MAX_FIELDS] = [&[]; _];
+                for_fields!(k => { rows[k] = &new.0[k * new.1..][..vectors * V::WIDTH] });
                 for vector in 0..vectors {
                     let i = vector * V::WIDTH;
-                    let q = state!(k => V::load(&rows[k][i..][..V::WIDTH]));
-                    // Every comparison is false for NaN, and a momentum that is not finite spoils p.
-                    let p = gas.primitive(q).p;
-                    let good = zero.less(q.rho) & zero.less(p) & (q.rho + p).less(V::splat(f64::INFINITY));
+                    let q = fields!(k => V::load(&rows[k][i..][..V::WIDTH]));
+                    // Every comparison is false for NaN. A momentum or an energy that is not finite spoils p.
+                    let (rho, p) = (q[L::DENSITY], law.pressure::<V>(q));
+                    let mut size = rho + p;
+                    for_fields!(k => {
+                        if !matches!(L::role(k), Role::Density | Role::Momentum(_) | Role::Energy) {
+                            size = size + q[k].abs();
+                        }
+                    });
+                    let good = zero.less(rho) & zero.less(p) & size.less(V::splat(f64::INFINITY));
                     faults |= !V::bits(good) & live::<V>(i, len);
                     if let Some(per_length) = per_length {
                         if len - i < V::WIDTH {
                             mask = mask_of::<V>(live::<V>(i, len));
                         }
-                        let (w, sound) = gas.with_sound(q);
-                        let (mut speed, mut change) = (zero, zero);
-                        unroll!(a < D => { speed = (w.velocity[a].abs() + sound).mul_add(V::splat(per_length[a]), speed) });
-                        unroll!(k < D + 2 => { change = change.max((q[k] - old.load(i, k, [0; D])).abs()) });
+                        let (speed, mut change) = (law.rate(q, per_length), zero);
+                        for_fields!(k => { change = change.max((q[k] - old.load(i, k, [0; D])).abs()) });
                         rate = rate.max(V::select(mask, speed, zero));
                         residual = residual.max(V::select(mask, change, zero));
-                        sums = state!(k => sums[k] + V::select(mask, q[k], zero));
+                        sums = fields!(k => sums[k] + V::select(mask, q[k], zero));
                     }
                 }
-                let mut total = Survey { physical: faults == 0, ..Survey::EMPTY };
+                let mut total = Survey { physical: faults == 0, ..Survey::<D, L>::empty() };
                 if per_length.is_some() {
                     // One lane has nothing to fold, and the compiler would pack the additions.
                     if V::WIDTH == 1 {
                         let (rate, residual) = (lane(rate, 0), lane(residual, 0));
-                        return Survey { rate, residual, sums: state!(k => lane(sums[k], 0)), ..total };
+                        return Survey { rate, residual, sums: fields!(k => lane(sums[k], 0)), ..total };
                     }
                     for l in 0..V::WIDTH {
-                        let sums = state!(k => lane(sums[k], l));
+                        let sums = fields!(k => lane(sums[k], l));
                         total.absorb(&Survey {
                             physical: true,
                             rate: lane(rate, l),

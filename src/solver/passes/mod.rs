@@ -1,4 +1,4 @@
-//! The kernels as loops over a row. This is the only code that is compiled once per backend; the
+//! The kernels as loops over a row. This is the only code that is compiled once per backend and law; the
 //! sweep calls it through a trait object, once per row.
 
 /// A loop over the vectors of a span, in a function of its own.
@@ -45,38 +45,60 @@ pub(crate) use advance::{Advance, FluxWork, Output, Survey, Upcoming, Update};
 pub(crate) use trace::{Decomposition, Trace};
 pub(crate) use weno::Work;
 
+use crate::kernels::{Gas, Law};
 use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH};
 use std::any::Any;
 use std::marker::PhantomData;
 
 /// Passes over the cells `span` of a row. A span starts on a whole vector; the lanes past its
 /// end compute values that nothing uses.
-pub(crate) trait Passes<const D: usize>: Trace<D> + Advance<D> + Sync {
+pub(crate) trait Passes<const D: usize, L: Law<D>>: Trace<D, L> + Advance<D, L> + Sync {
     fn width(&self) -> usize;
     /// Along how many axes they work.
     fn axes(&self) -> usize;
 }
 
 /// The passes of a backend, for a flow that varies along every axis or, if `flat`, along x alone.
-/// They are compiled in this crate, not again in each that uses it.
-pub(crate) fn passes<const D: usize>(engine: Engine, flat: bool) -> &'static dyn Passes<D> {
-    #[inline(never)]
-    fn compiled(engine: Engine, flat: bool) -> (&'static dyn Passes<2>, &'static dyn Passes<3>) {
-        let plane = if flat { engine.dispatch(Select::<2, 1>) } else { engine.dispatch(Select::<2, 2>) };
-        (plane, engine.dispatch(Select::<3, 3>))
-    }
+pub(crate) fn passes<const D: usize, L: Law<D>>(engine: Engine, flat: bool) -> &'static dyn Passes<D, L> {
     const { assert!(D == 2 || D == 3, "the solver has two or three dimensions") };
-    let (plane, space) = compiled(engine, flat);
-    let chosen: &dyn Any = if D == 2 { &plane } else { &space };
-    *chosen.downcast_ref().expect("D is 2 or 3")
+    if const { L::IS_BUILT_IN } {
+        let mut found: Option<&'static dyn Passes<D, L>> = None;
+        built_in(engine, flat, &mut found);
+        found.expect("only this crate's laws are built in")
+    } else {
+        compile(engine, flat)
+    }
+}
+
+fn compile<const D: usize, L: Law<D>>(engine: Engine, flat: bool) -> &'static dyn Passes<D, L> {
+    #[expect(clippy::collapsible_if, reason = "only a condition that is all constant spares the compiler")]
+    if const { D == 2 } {
+        if flat {
+            return engine.dispatch(Select::<D, 1, L>(PhantomData));
+        }
+    }
+    engine.dispatch(Select::<D, D, L>(PhantomData))
+}
+
+/// Fills in `wanted`, if that is the passes of a law of ours. This function has no parameters, so
+/// they are compiled in this crate, and not again in each that uses it.
+#[inline(never)]
+fn built_in(engine: Engine, flat: bool, wanted: &mut dyn Any) {
+    fn offer<const D: usize, L: Law<D>>(engine: Engine, flat: bool, wanted: &mut dyn Any) {
+        if let Some(wanted) = wanted.downcast_mut() {
+            *wanted = Some(compile::<D, L>(engine, flat));
+        }
+    }
+    offer::<2, Gas>(engine, flat, wanted);
+    offer::<3, Gas>(engine, flat, wanted);
 }
 
 /// Picks the passes for `D` dimensions, of which the flow varies along the first `A`.
 #[derive(Clone)]
-pub(crate) struct Select<const D: usize, const A: usize>;
+pub(crate) struct Select<const D: usize, const A: usize, L>(pub PhantomData<L>);
 
-impl<const D: usize, const A: usize> Job for Select<D, A> {
-    type Output = &'static dyn Passes<D>;
+impl<const D: usize, const A: usize, L: Law<D>> Job for Select<D, A, L> {
+    type Output = &'static dyn Passes<D, L>;
     fn run<V: Lanes>(self) -> Self::Output {
         &Using::<V, A>(PhantomData)
     }
@@ -84,7 +106,7 @@ impl<const D: usize, const A: usize> Job for Select<D, A> {
 
 struct Using<V, const A: usize>(PhantomData<V>);
 
-impl<V: Lanes, const D: usize, const A: usize> Passes<D> for Using<V, A> {
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Passes<D, L> for Using<V, A> {
     fn width(&self) -> usize {
         V::WIDTH
     }

@@ -2,12 +2,11 @@
 
 use super::{Decomposition, live};
 use crate::kernels::reconstruct::{self, ALL_FACES, Projected};
-use crate::kernels::{AlongAxis, Basis, Characteristic, Conserved, Frame, Linearisation, Rotated};
-use crate::lanes::{Lanes, window::Window};
+use crate::kernels::{AlongAxis, Frame, Law, Rotated};
+use crate::lanes::Lanes;
 use crate::solver::Reconstruction;
-use crate::solver::rows::{At, Bases, Marks, Tile, Traces, unboxed};
+use crate::solver::rows::{At, Bases, Cells, Marks, Row, Tile, Traces, unboxed};
 use crate::solver::units::FieldWeights;
-use std::marker::PhantomData;
 use std::ops::Range;
 
 /// Makes the run-time choice of weights the constant `$name`.
@@ -27,40 +26,29 @@ macro_rules! with_order {
 }
 
 /// The cells that a reconstruction reads, and the buffers that it writes.
-pub(crate) struct Work<'a, const D: usize> {
+pub(crate) struct Work<'a, const D: usize, L: Law<D>> {
+    pub law: L,
     pub reconstruction: Reconstruction,
-    pub weights: &'a FieldWeights<D>,
-    pub cells: Window<'a, D>,
-    pub bases: &'a Bases<D>,
+    pub weights: &'a FieldWeights<D, L>,
+    pub cells: Cells<'a, D, L>,
+    pub bases: &'a mut Bases<D, L>,
     pub tile: &'a mut Tile,
-    pub traces: &'a mut Traces<D>,
+    pub traces: &'a mut Traces<D, L>,
     /// Gains the cells that may need limiting.
     pub suspect: &'a mut Marks,
 }
 
 /// Gives the frame of each vector of cells.
 trait Frames<const D: usize>: Copy {
-    fn at<V: Lanes>(self, bases: &Bases<D>, i: usize) -> impl Frame<V, D>;
-
-    #[inline(always)]
-    fn basis<V: Lanes>(self, bases: &Bases<D>, i: usize) -> Characteristic<V, impl Frame<V, D>, D> {
-        let about = Linearisation {
-            velocity: array!(a < D => bases.about.velocity[a].load(i)),
-            scalars: array!(s < 5 => bases.about.scalars[s].load(i)),
-        };
-        Characteristic { about, frame: self.at(bases, i) }
-    }
+    fn at<V: Lanes>(self, frames: &[[Row; D]; D], i: usize) -> impl Frame<V, D> + 'static;
 }
 
 impl<const D: usize, const AXIS: usize> Frames<D> for AlongAxis<AXIS> {
     #[inline(always)]
-    fn at<V: Lanes>(self, _: &Bases<D>, _: usize) -> impl Frame<V, D> {
+    fn at<V: Lanes>(self, _: &[[Row; D]; D], _: usize) -> impl Frame<V, D> + 'static {
         self
     }
 }
-
-/// The blend is the same along every frame, so one stands for all and it is compiled once.
-type Waves<V, const D: usize> = Characteristic<V, AlongAxis<0>, D>;
 
 /// Each cell's own frame.
 #[derive(Clone, Copy)]
@@ -68,16 +56,16 @@ struct Own;
 
 impl<const D: usize> Frames<D> for Own {
     #[inline(always)]
-    fn at<V: Lanes>(self, bases: &Bases<D>, i: usize) -> impl Frame<V, D> {
-        Rotated { vectors: array!(a < D => array!(b < D => bases.frames[a][b].load::<V>(i))) }
+    fn at<V: Lanes>(self, frames: &[[Row; D]; D], i: usize) -> impl Frame<V, D> + 'static {
+        Rotated { vectors: array!(a < D => array!(b < D => frames[a][b].load::<V>(i))) }
     }
 }
 
-impl<const D: usize> Work<'_, D> {
+impl<const D: usize, L: Law<D>> Work<'_, D, L> {
     pub(super) fn run<V: Lanes, const A: usize>(mut self, how: Decomposition, span: Range<usize>) {
         match how {
             Decomposition::None => {
-                for part in Tile::parts::<D>(span) {
+                for part in Tile::parts::<D, L>(span) {
                     self.blend_conserved::<V, A>(part.clone());
                     self.evaluate::<V, A, ALL_FACES>(part);
                 }
@@ -97,26 +85,36 @@ impl<const D: usize> Work<'_, D> {
         frames: impl Frames<D>,
         span: Range<usize>,
     ) {
-        for part in Tile::parts::<D>(span) {
+        self.turn::<V>(frames, span.clone());
+        for part in Tile::parts::<D, L>(span) {
             self.project::<V, A>(frames, part.clone());
-            self.blend::<V, A, Waves<V, D>>(part.clone());
+            self.blend::<V, A, true>(part.clone());
             self.project_back::<V, A, FACES>(frames, part.clone());
             self.evaluate::<V, A, FACES>(part);
         }
     }
 
-    fn project<V: Lanes, const A: usize>(&mut self, frames: impl Frames<D>, part: Range<usize>) {
-        let (cells, bases, tile) = (self.cells, self.bases, &mut *self.tile);
-        for_vectors!(i in part => {
-            reconstruct::project::<V, D, A>(&frames.basis::<V>(bases, i), &At(cells, i), &mut tile.slots::<V, D>(i));
+    fn turn<V: Lanes>(&mut self, frames: impl Frames<D>, span: Range<usize>) {
+        let (law, bases) = (self.law, &mut *self.bases);
+        for_vectors!(i in span => {
+            let Some(about) = law.turn::<V>(bases.about(i), frames.at::<V>(&bases.frames, i)) else { return };
+            bases.set_about::<V>(i, about);
         });
     }
 
-    fn blend<V: Lanes, const A: usize, B: Basis<V, D>>(&mut self, part: Range<usize>) {
-        let weights = if B::HAS_SHEAR { &self.weights.waves } else { &self.weights.conserved };
+    fn project<V: Lanes, const A: usize>(&mut self, frames: impl Frames<D>, part: Range<usize>) {
+        let (law, cells, bases, tile) = (self.law, self.cells, &*self.bases, &mut *self.tile);
+        for_vectors!(i in part => {
+            let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
+            reconstruct::project::<V, D, A, L>(&At(cells, i), &mut tile.slots::<V, D, L>(i), #[inline(always)] |d| law.left::<V>(about, frame, d));
+        });
+    }
+
+    fn blend<V: Lanes, const A: usize, const WAVES: bool>(&mut self, part: Range<usize>) {
+        let weights = if WAVES { &self.weights.waves } else { &self.weights.conserved };
         let tile = &mut *self.tile;
         with_order!(FIFTH = self.reconstruction => for_vectors!(i in part => {
-            reconstruct::blend::<V, _, D, A, FIFTH>(weights, Projected::<B>(PhantomData), &mut tile.slots::<V, D>(i));
+            reconstruct::blend::<V, _, D, A, L, FIFTH>(weights, Projected::<WAVES>, &mut tile.slots::<V, D, L>(i));
         }));
     }
 
@@ -125,15 +123,15 @@ impl<const D: usize> Work<'_, D> {
             (&self.weights.conserved, self.cells, &mut *self.tile, part.clone());
         if const { !V::AUTO_VECTORISED } {
             with_order!(FIFTH = self.reconstruction => for_vectors!(i in span => {
-                reconstruct::blend::<V, _, D, A, FIFTH>(weights, &At(cells, i), &mut tile.slots::<V, D>(i));
+                reconstruct::blend::<V, _, D, A, L, FIFTH>(weights, &At(cells, i), &mut tile.slots::<V, D, L>(i));
             }));
         } else {
             // Scalar code is faster by way of the slots: a cell's fields lie side by side there,
             // and the compiler vectorises across them.
             for_vectors!(i in span => {
-                reconstruct::project::<V, D, A>(&Conserved, &At(cells, i), &mut tile.slots::<V, D>(i));
+                reconstruct::project::<V, D, A, L>(&At(cells, i), &mut tile.slots::<V, D, L>(i), #[inline(always)] |d| d);
             });
-            self.blend::<V, A, Conserved>(part);
+            self.blend::<V, A, false>(part);
         }
     }
 
@@ -142,18 +140,19 @@ impl<const D: usize> Work<'_, D> {
         frames: impl Frames<D>,
         part: Range<usize>,
     ) {
-        let (bases, tile) = (self.bases, &mut *self.tile);
+        let (law, bases, tile) = (self.law, &*self.bases, &mut *self.tile);
         for_vectors!(i in part => {
-            reconstruct::project_back::<V, D, A, FACES>(&frames.basis::<V>(bases, i), &mut tile.slots::<V, D>(i));
+            let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
+            reconstruct::project_back::<V, D, A, L, FACES>(&mut tile.slots::<V, D, L>(i), #[inline(always)] |w| law.right::<V>(about, frame, w));
         });
     }
 
     fn evaluate<V: Lanes, const A: usize, const FACES: usize>(&mut self, part: Range<usize>) {
-        let (cells, tile, suspect) = (self.cells, &mut *self.tile, &mut *self.suspect);
+        let (law, cells, tile, suspect) = (self.law, self.cells, &mut *self.tile, &mut *self.suspect);
         let mut faces = unboxed(self.traces);
         for_vectors!(i in part => {
-            let slots = tile.slots::<V, D>(i);
-            let gentle = reconstruct::evaluate::<V, D, A, FACES>(&slots, &At(cells, i), &mut At(&mut faces, i));
+            let slots = tile.slots::<V, D, L>(i);
+            let gentle = reconstruct::evaluate::<V, D, A, L, FACES>(&law, &slots, &At(cells, i), &mut At(&mut faces, i));
             suspect[i] |= (!V::bits(gentle) & live::<V>(0, V::WIDTH)) as u8;
         });
     }
