@@ -11,6 +11,7 @@ mod euler;
 pub(crate) mod flux;
 mod frame;
 mod gas;
+pub(crate) mod gravity;
 mod law;
 pub(crate) mod linear;
 pub(crate) mod positivity;

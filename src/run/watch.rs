@@ -70,10 +70,14 @@ impl<'a> Watch<'a> {
             }),
             _ => {}
         }
-        if let (Some(dt), Limit::Change(side)) = (self.case.settings.dt, pace.limit) {
+        if let (Some(dt), Limit::Change(_) | Limit::Source) = (self.case.settings.dt, pace.limit) {
             self.warn(Concern::PassesOver, || {
-                let (dt, side, time) = (Short(dt), side_name(side / 2, side % 2), Short(start));
-                format!("the fixed step of {dt} does not resolve a change in boundary {side} just after t = {time}; without `dt` it would")
+                let what = match pace.limit {
+                    Limit::Change(side) => format!("boundary {}", side_name(side / 2, side % 2)),
+                    _ => "the source".into(),
+                };
+                let (dt, time) = (Short(dt), Short(start));
+                format!("the fixed step of {dt} does not resolve a change in {what} just after t = {time}; without `dt` it would")
             });
         }
         simulation.step(history)?;
@@ -93,13 +97,14 @@ impl<'a> Watch<'a> {
         // A blast begins with short steps, and a pulse or a halving needs some, but they pass.
         let patience = match (limit, simulation.setback()) {
             _ if !fell => 1000,
-            (Limit::Change(_), _) | (_, Some(_)) => 300,
+            (Limit::Change(_) | Limit::Source, _) | (_, Some(_)) => 300,
             _ => 3,
         };
         if self.strained >= patience {
             self.warn(Concern::Collapse, || {
                 let cause = match (simulation.setback(), limit) {
                     (Some(fault), _) => format!("it is halved to avoid {fault}"),
+                    (_, Limit::Source) => "the source changes fast".into(),
                     (_, Limit::Interior) => {
                         format!("it is set by the speed of the waves in {}", simulation.fastest_cell())
                     }

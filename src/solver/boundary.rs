@@ -14,7 +14,7 @@ pub enum Boundary<const D: usize, L: Law<D> = Gas> {
     Periodic,
     /// A copy of the nearest cell.
     Outflow,
-    /// A slip wall.
+    /// A slip wall. It conducts perfectly, and no magnetic field crosses it.
     Wall,
     /// A state, evaluated at the centres of the ghost cells.
     ///
@@ -25,6 +25,9 @@ pub enum Boundary<const D: usize, L: Law<D> = Gas> {
     Segments(Vec<Segment<D, L>>),
     /// Another boundary whose course in time is known; see [`Boundary::steady`].
     Foreseen(Foreseen<D, L>),
+    /// A copy of the nearest cell, with this pressure unless the flow leaves faster than its waves.
+    /// It is evaluated at the centre of the boundary face.
+    Outlet(SpaceTime<f64, D>),
 }
 
 /// Part of a boundary.
@@ -88,6 +91,8 @@ pub(crate) enum Outlook<const D: usize, L: Law<D>> {
     /// It gives no state, and stays as it is.
     Passive,
     Given(L::Primitive<Span>),
+    /// The pressure of an outlet.
+    Outlet(Span),
     /// Another segment may take over.
     Switches,
 }
@@ -97,6 +102,7 @@ impl<const D: usize, L: Law<D>> Outlook<D, L> {
         match self {
             Self::Passive => true,
             Self::Given(w) => (0..L::PRIMITIVES).all(|k| w[k].is_point()),
+            Self::Outlet(p) => p.is_point(),
             Self::Switches => false,
         }
     }
@@ -113,6 +119,11 @@ impl<const D: usize, L: Law<D>> Boundary<D, L> {
         Self::given(move |x, _| state(x)).with_course(Course::Steady)
     }
 
+    /// A subsonic outlet at a constant pressure.
+    pub fn outlet(p: f64) -> Self {
+        Self::Outlet(Arc::new(move |_, _| p)).with_course(Course::Steady)
+    }
+
     pub(crate) fn with_course(self, course: Course<D, L>) -> Self {
         Self::Foreseen(Foreseen { boundary: Box::new(self), course })
     }
@@ -120,7 +131,7 @@ impl<const D: usize, L: Law<D>> Boundary<D, L> {
     pub(super) fn course(&self) -> Course<D, L> {
         match self {
             Self::Periodic | Self::Outflow | Self::Wall => Course::Steady,
-            Self::Given(_) | Self::Segments(_) => Course::Unknown,
+            Self::Given(_) | Self::Outlet(_) | Self::Segments(_) => Course::Unknown,
             Self::Foreseen(foreseen) => foreseen.course.clone(),
         }
     }

@@ -35,6 +35,20 @@ pub enum Error {
         /// The time.
         time: f64,
     },
+    /// A source is not finite.
+    #[error("the source of {name} is {value} in the cell at {}, t = {}", Point(position), Short(*time))]
+    Source {
+        /// The number of the conserved variable.
+        field: usize,
+        /// The name of its total.
+        name: &'static str,
+        /// The source's average over the cell.
+        value: f64,
+        /// The cell's centre.
+        position: Vec<f64>,
+        /// The time.
+        time: f64,
+    },
     /// A step left a state that is not physical, however often it was halved.
     #[error("the simulation broke down, even with the time step halved {} times: {}", super::MAX_HALVINGS, .0)]
     Breakdown(Fault),

@@ -108,7 +108,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         let source = match kind {
             Kind::Periodic => n - 1 - layer,
             Kind::Wall => layer,
-            Kind::Outflow | Kind::Given => 0,
+            Kind::Outflow | Kind::Given | Kind::Outlet => 0,
         };
         (inward(-1 - layer), inward(source))
     }
@@ -127,6 +127,9 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                         Kind::Wall if L::role(k).is_along(0) => -row[first + from],
                         _ => row[first + from],
                     };
+                }
+                if kind == Kind::Outlet {
+                    side.impose_pressure(line, &mut row[to..], self.layout.field_stride);
                 }
             }
         }
@@ -163,6 +166,15 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                     values.copy_within(from..from + run, to);
                     if kind == Kind::Wall && L::role(k).is_along(axis) {
                         values[to..to + run].iter_mut().for_each(|value| *value = -*value);
+                    }
+                }
+                if kind == Kind::Outlet {
+                    for i in done..done + run {
+                        side.impose_pressure(
+                            line + i,
+                            &mut values[start(to) + i..],
+                            self.layout.field_stride,
+                        );
                     }
                 }
                 done += run;

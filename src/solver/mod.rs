@@ -4,6 +4,7 @@ pub(crate) mod boundary;
 mod crew;
 pub(crate) mod error;
 mod field;
+pub(crate) mod forcing;
 mod ghosts;
 mod grid;
 pub(crate) mod modes;
@@ -25,6 +26,7 @@ pub use boundary::{Boundary, Foreseen, Segment, SpaceTime};
 pub use error::{Error, Fault, Variable};
 pub use field::Field;
 pub(crate) use field::GHOSTS;
+pub use forcing::Source;
 pub(crate) use ghosts::Ghosts;
 pub use grid::Grid;
 pub(crate) use grid::signed;
@@ -35,6 +37,9 @@ pub use variant::{Variant, VariantError};
 
 /// How often a failed step is redone with half the time step.
 const MAX_HALVINGS: u32 = 10;
+
+/// The same with gravity, a source or an outlet, whose effect the planned step knows nothing of.
+const MAX_DRIVEN_HALVINGS: u32 = 40;
 
 #[cfg(test)]
 mod tests;

@@ -1,7 +1,8 @@
-//! The length of the next step, from the interior and from what the boundaries will do.
+//! The length of the next step, from the interior and from what the boundaries and the source will do.
 
 use super::Boundary;
 use super::boundary::{Course, Outlook, Span};
+use super::forcing::Resolves;
 use super::side::{Side, Site};
 use crate::kernels::{Law, Role, Roles};
 use crate::lanes::Fields;
@@ -24,6 +25,8 @@ pub(crate) enum Limit {
     Speed(usize),
     /// A change in this side.
     Change(usize),
+    /// A change in the source.
+    Source,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -50,12 +53,18 @@ impl Terms {
     fn instant(self) -> f64 {
         (INSTANT * self.time).max(1e-280)
     }
+
+    /// The first and the last time that the stages of a step ask about.
+    fn times(self, opening: f64, dt: f64) -> [f64; 2] {
+        [opening, (self.time + dt).min(self.end_time).max(opening)]
+    }
 }
 
 impl Pace {
-    /// Shortens the step `dt`, which suits the interior's `rate`, as far as the sides need.
+    /// Shortens the step `dt`, which suits the interior's `rate`, as far as the sides and the source need.
     pub(super) fn new<const D: usize, L: Law<D>>(
         sides: &mut [Side<D, L>],
+        source: Option<&Resolves>,
         terms: Terms,
         dt: f64,
         rate: f64,
@@ -63,16 +72,22 @@ impl Pace {
         sides.iter_mut().for_each(|side| side.look_ahead(terms.time, dt));
         let instant = terms.instant();
         let interior = Self { dt, limit: Limit::Interior, rate, opening: terms.time };
-        match interior.shortened(sides, terms) {
-            pace if pace.dt >= instant || !matches!(pace.limit, Limit::Change(_)) => pace,
+        match interior.shortened(sides, source, terms) {
+            pace if pace.dt >= instant || !matches!(pace.limit, Limit::Change(_) | Limit::Source) => pace,
             _ => {
-                let pace = Self { opening: terms.time + instant.min(dt), ..interior }.shortened(sides, terms);
+                let pace = Self { opening: terms.time + instant.min(dt), ..interior }
+                    .shortened(sides, source, terms);
                 Self { dt: pace.dt.max(instant.min(dt)), ..pace }
             }
         }
     }
 
-    fn shortened<const D: usize, L: Law<D>>(mut self, sides: &[Side<D, L>], terms: Terms) -> Self {
+    fn shortened<const D: usize, L: Law<D>>(
+        mut self,
+        sides: &[Side<D, L>],
+        source: Option<&Resolves>,
+        terms: Terms,
+    ) -> Self {
         let mut fastest = (0.0, 0);
         for (number, side) in sides.iter().enumerate() {
             let rates = side.changing.iter().map(|&line| side.rate(side.site(line), self.opening));
@@ -96,8 +111,29 @@ impl Pace {
                 }
             }
         }
+        if let Some(resolves) = source {
+            let dt = longest(self.dt, |dt| resolves(terms.times(self.opening, dt)));
+            // Bounds that object again just after a switch cannot decide, and would stall the run.
+            if dt < self.dt && (self.opening == terms.time || dt > 2.0 * terms.instant()) {
+                (self.dt, self.limit) = (dt, Limit::Source);
+            }
+        }
         self
     }
+}
+
+/// The longest step up to `most` that is allowed.
+fn longest(most: f64, allows: impl Fn(f64) -> bool) -> f64 {
+    if allows(most) {
+        return most;
+    }
+    // The bit patterns of positive numbers are in order, so this lands on a switch.
+    let (mut low, mut high) = (0, most.to_bits());
+    while high - low > 1 {
+        let middle = low + (high - low) / 2;
+        *(if allows(f64::from_bits(middle)) { &mut low } else { &mut high }) = middle;
+    }
+    f64::from_bits(low)
 }
 
 /// One face of a side.
@@ -112,16 +148,7 @@ struct Line<'a, const D: usize, L: Law<D>> {
 impl<const D: usize, L: Law<D>> Line<'_, D, L> {
     /// The longest step up to `most` that this face allows.
     fn longest(&self, most: f64) -> f64 {
-        if self.allows(self.opening, most) {
-            return most;
-        }
-        // The bit patterns of positive numbers are in order, so this lands on a switch.
-        let (mut low, mut high) = (0, most.to_bits());
-        while high - low > 1 {
-            let middle = low + (high - low) / 2;
-            *(if self.allows(self.opening, f64::from_bits(middle)) { &mut low } else { &mut high }) = middle;
-        }
-        f64::from_bits(low)
+        longest(most, |dt| self.allows(self.opening, dt))
     }
 
     /// Whether the bounds keep objecting past a step of `dt` while nothing happens. They cannot
@@ -146,7 +173,7 @@ impl<const D: usize, L: Law<D>> Line<'_, D, L> {
     /// Whether the stages of a step of `dt` see all that happens here, and stay stable.
     fn allows(&self, opening: f64, dt: f64) -> bool {
         let (Self { side, site, terms, .. }, most) = (self, SLACK * self.terms.cfl);
-        let times = [opening, (terms.time + dt).min(terms.end_time).max(opening)];
+        let times = terms.times(opening, dt);
         let outlook = match &side.course {
             Course::Bounded(forecast) if self.trusts_bounds => {
                 forecast(site.face, side.grid.position(site.cell), times)
@@ -158,6 +185,7 @@ impl<const D: usize, L: Law<D>> Line<'_, D, L> {
         };
         match outlook {
             Outlook::Passive => true,
+            Outlook::Outlet(p) => p.rough <= NEGLIGIBLE * p.low.abs(),
             Outlook::Switches => self.is_passed_by_an_edge(times) && is_slow(),
             Outlook::Given(w) => {
                 let fastest = side.law.conserved(Fields::from_fn(|k| {

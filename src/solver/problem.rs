@@ -2,7 +2,7 @@
 
 use super::error::{AXES, Flaw};
 use super::grid::signed;
-use super::{Boundary, Error, Field, Grid};
+use super::{Boundary, Error, Field, Grid, Source};
 use crate::kernels::{Gas, Law, Primitive, Roles};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -82,6 +82,10 @@ pub struct Problem<const D: usize, L: Law<D> = Gas> {
     pub sampling: Sampling,
     /// The lower and upper boundary of each axis.
     pub boundaries: [[Boundary<D, L>; 2]; D],
+    /// A uniform acceleration; none unless assigned.
+    pub gravity: [f64; D],
+    /// What is added to the rates of change; none unless assigned.
+    pub source: Option<Source<D, L>>,
 }
 
 /// The error in density against an exact solution.
@@ -129,6 +133,8 @@ impl<const D: usize, L: Law<D>> Problem<D, L> {
             initial: Initial::Function(Arc::new(initial)),
             sampling: Sampling::default(),
             boundaries: std::array::from_fn(|_| [boundary.clone(), boundary.clone()]),
+            gravity: [0.0; D],
+            source: None,
         }
     }
 

@@ -4,7 +4,7 @@ use super::boundary::Course;
 use super::error::Flaw;
 use super::field::GHOSTS;
 use super::{Boundary, Error, Grid, Problem};
-use crate::kernels::{Law, Roles};
+use crate::kernels::{Component, Law, Roles, Transport};
 
 /// For how many steps one look ahead tells which lines stay as they are.
 const STEPS_AHEAD: u32 = 32;
@@ -16,6 +16,7 @@ pub(crate) enum Kind {
     Outflow,
     Wall,
     Given,
+    Outlet,
 }
 
 /// The ends of the lines along one axis. Lines are numbered with x fastest, and also run through
@@ -31,6 +32,8 @@ pub(super) struct Side<const D: usize, L: Law<D>> {
     pub kinds: Vec<Kind>,
     /// From the face outward. Empty if the side gives none.
     pub states: Vec<[L::State<f64>; GHOSTS]>,
+    /// Of each line that ends in an outlet. Empty if the side has none.
+    pub pressures: Vec<f64>,
     /// The lines that may change during `window`. The others are up to date.
     pub changing: Vec<usize>,
     /// The greatest Courant number per time of those others.
@@ -66,7 +69,14 @@ impl<const D: usize, L: Law<D>> Side<D, L> {
         };
         let lines = Self::lines(&problem.grid, axis);
         let given = if boundary.any(|part| matches!(part, Boundary::Given(_))) { lines } else { 0 };
+        let outlets = if boundary.any(|part| matches!(part, Boundary::Outlet(_))) { lines } else { 0 };
+        if outlets > 0 && L::ENERGY.is_none() {
+            return Err(Error::Invalid(
+                "an outlet needs a law with an energy, whose pressure can be set".into(),
+            ));
+        }
         Ok(Self {
+            pressures: vec![f64::NAN; outlets],
             grid: problem.grid,
             law: problem.gas,
             axis,
@@ -141,6 +151,18 @@ impl<const D: usize, L: Law<D>> Side<D, L> {
         state.map_or(0.0, |w| self.law.rate(self.law.conserved(w), self.grid.per_length()))
     }
 
+    /// Gives the copy of a line's last cell the outlet's pressure, if a wave can carry that inside.
+    /// `values` starts at the copy's first field, and the others follow at this `stride`.
+    pub fn impose_pressure(&self, line: usize, values: &mut [f64], stride: usize) {
+        let q = fields!(k => values[k * stride]);
+        let Transport { velocity, speed, .. } = self.law.transport::<f64>(q, self.axis);
+        if let Some(energy) = L::ENERGY.filter(|_| [-velocity, velocity][self.end] < speed) {
+            let mut w = self.law.primitive(q);
+            w[energy] = self.pressures[line];
+            values[energy * stride] = self.law.conserved(w)[energy];
+        }
+    }
+
     fn evaluate(&mut self, line: usize, time: f64, step: u64) -> Result<(), Error> {
         let (site, axis, side) = (self.site(line), self.axis, self.end);
         self.revision += 1;
@@ -157,6 +179,16 @@ impl<const D: usize, L: Law<D>> Side<D, L> {
                     self.states[line][layer] = self.law.conserved(w);
                 }
                 Kind::Given
+            }
+            Boundary::Outlet(pressure) => {
+                let value = pressure(site.face, time);
+                if !(value > 0.0 && value.is_finite()) {
+                    let fault =
+                        Flaw { component: Component::ENERGY, value }.at(&site.cell, &site.face, step, time);
+                    return Err(Error::Boundary { axis, side, fault });
+                }
+                self.pressures[line] = value;
+                Kind::Outlet
             }
             Boundary::Wall => Kind::Wall,
             _ => Kind::Outflow,

@@ -2,6 +2,7 @@
 
 use super::Field;
 use super::field::{GHOSTS, Layout};
+use super::forcing::Forcing;
 use super::ghosts::Ghosts;
 use super::modes::Scheme;
 use super::passes::{Survey, Upcoming};
@@ -18,6 +19,9 @@ pub(crate) struct Stage<'a, const D: usize, L: Law<D>> {
     pub ghosts: &'a Ghosts<D, L>,
     pub base: &'a Field<D, L>,
     pub current: &'a Field<D, L>,
+    pub forcing: &'a Forcing<D, L>,
+    /// Of `current`.
+    pub time: f64,
     pub weight: f64,
     pub dt: f64,
     /// The last stage also reduces the new field.

@@ -2,6 +2,7 @@
 
 use super::error::Flaw;
 use super::field::Layout;
+use super::forcing::Forcing;
 use super::ghosts::Revision;
 use super::modes::Scheme;
 use super::pace::{Limit, Pace, Terms};
@@ -10,12 +11,17 @@ use super::stage::{Stage, Tally};
 use super::sweep::Sweeper;
 use super::team::Team;
 use super::units::Scales;
-use super::{Error, Fault, Field, Ghosts, Grid, MAX_HALVINGS, Mode, Problem, Settings, signed};
+use super::{
+    Error, Fault, Field, Ghosts, Grid, MAX_DRIVEN_HALVINGS, MAX_HALVINGS, Mode, Problem, Settings, signed,
+};
 use crate::kernels::{Component, Gas, Law, Roles};
 
 /// The three-stage TVD Runge-Kutta method of Shu and Osher: for each stage, the time of its input
 /// as a share of the step, and the weight of its Euler step against the step's initial state.
 const RUNGE_KUTTA: [(f64, f64); 3] = [(0.0, 1.0), (1.0, 0.25), (0.5, 2.0 / 3.0)];
+
+/// A driven step is redone if its Courant number at the end is this many times the one planned.
+const OVERRUN: f64 = 1.5;
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -57,6 +63,7 @@ pub struct Step<const D: usize, L: Law<D> = Gas> {
 pub struct Solver<const D: usize, L: Law<D> = Gas> {
     scheme: Scheme<D, L>,
     ghosts: Ghosts<D, L>,
+    forcing: Forcing<D, L>,
     team: Team<D, L>,
     /// The solution, then two fields for the stages.
     fields: [Field<D, L>; 3],
@@ -150,6 +157,7 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
         let mut solver = Self {
             scheme,
             ghosts,
+            forcing: Forcing::new(problem, progress.time)?,
             team,
             filled: [None; 3],
             fields,
@@ -173,7 +181,8 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
             end_time: self.end_time,
             cfl: dt.map_or(cfl, |_| f64::INFINITY),
         };
-        self.pace = Pace::new(&mut self.ghosts.sides, terms, dt.unwrap_or(cfl / rate), rate);
+        self.pace =
+            Pace::new(&mut self.ghosts.sides, self.forcing.resolves(), terms, dt.unwrap_or(cfl / rate), rate);
         // A fixed step stays as it is, and the limit tells what it passes over.
         self.pace.dt = dt.unwrap_or(self.pace.dt);
     }
@@ -250,23 +259,41 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
         }
         let reached = dt > 0.0
             && time <= self.next_time()
-            && self.on_threads(|solver| solver.attempt(dt, false).is_ok());
+            && self.on_threads(|solver| {
+                solver.attempt(dt, false).is_ok_and(|tally| !solver.is_overrun(dt, &tally))
+            });
         reached.then_some(&self.fields[1])
+    }
+
+    /// Whether anything but the fluxes and the given states can speed the flow up.
+    fn is_driven(&self) -> bool {
+        self.forcing.is_driven() || self.ghosts.sides.iter().any(|side| !side.pressures.is_empty())
+    }
+
+    fn is_overrun(&self, dt: f64, tally: &Tally<D, L>) -> bool {
+        let Settings { dt: fixed, cfl, .. } = self.scheme.settings;
+        dt * tally.survey.rate > OVERRUN * cfl && fixed.is_none() && self.is_driven()
     }
 
     fn advance(&mut self) -> Result<Step<D, L>, Error> {
         let (mut dt, mut halvings) = (self.next_dt(), 0);
+        let most = if self.is_driven() { MAX_DRIVEN_HALVINGS } else { MAX_HALVINGS };
         self.setback = None;
         let tally = loop {
             if self.after(dt) <= self.progress.time {
-                return Err(Error::Stalled { step: self.progress.steps + 1, time: self.progress.time, dt });
+                let stalled = Error::Stalled { step: self.progress.steps + 1, time: self.progress.time, dt };
+                return Err(self
+                    .setback
+                    .take()
+                    .filter(|_| halvings > MAX_HALVINGS)
+                    .map_or(stalled, Error::Breakdown));
             }
             match self.attempt(dt, halvings > 0) {
-                Err(Error::Breakdown(fault)) if halvings < MAX_HALVINGS => {
-                    (dt, halvings, self.setback) = (0.5 * dt, halvings + 1, Some(fault))
-                }
+                Err(Error::Breakdown(fault)) if halvings < most => self.setback = Some(fault),
+                Ok(tally) if halvings < most && self.is_overrun(dt, &tally) => {}
                 outcome => break outcome?,
             }
+            (dt, halvings) = (0.5 * dt, halvings + 1);
         };
         self.fields.swap(0, 1);
         self.filled.swap(0, 1);
@@ -316,12 +343,15 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
                 ghosts: &self.ghosts,
                 base,
                 current,
+                forcing: &self.forcing,
+                time,
                 weight,
                 dt,
                 last: number == 2,
             };
             let tally = self.team.run(&stage, out);
             if !tally.survey.physical {
+                self.forcing.check(time)?;
                 return Err(Error::Breakdown(first_fault(out, step, time)));
             }
             total = Tally {

@@ -167,6 +167,12 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
         // The overhang lands on the next block or on ghosts, and both are written later.
         let mut out = Output(&mut band.values[start..], layout.field_stride);
         scheme.passes.update(&update, len, &mut out);
+        stage.forcing.apply(
+            scheme,
+            [stage.time, stage.weight * stage.dt],
+            (update.current, first, len),
+            &mut out,
+        );
         let survey =
             scheme.passes.survey(scheme.law, stage.last.then_some(scheme.per_length), update.base, &out, len);
         band.tally(run).survey.absorb(&survey);

@@ -2,7 +2,7 @@
 
 use super::{Using, live, mask_of};
 use crate::kernels::stencil::points_per_face;
-use crate::kernels::{Flux, Law, MAX_FIELDS, Role, Roles, flux::twice_llf};
+use crate::kernels::{Flux, Law, MAX_FIELDS, Role, Roles, flux::twice_llf, gravity::accelerate};
 use crate::lanes::prefetch::{LINE, prefetch};
 use crate::lanes::{Lanes, MAX_WIDTH};
 use crate::solver::rows::{BLOCK, Cells, FaceRow, StateRow};
@@ -16,6 +16,14 @@ pub(crate) struct Update<'a, const D: usize, L: Law<D>> {
     pub factors: [f64; D],
     /// Per axis, the fluxes through the lower and the upper faces, as [`Advance::flux`] left them.
     pub fluxes: [[&'a StateRow<D, L>; 2]; D],
+}
+
+/// What gravity and the law's own source do to a row during a `span` of time.
+pub(crate) struct Force<'a, const D: usize, L: Law<D>> {
+    pub law: L,
+    pub gravity: [f64; D],
+    pub span: f64,
+    pub current: Cells<'a, D, L>,
 }
 
 /// The reductions over some cells.
@@ -97,6 +105,8 @@ pub(crate) trait Advance<const D: usize, L: Law<D>> {
     fn flux(&self, flux: Flux, axis: usize, work: FluxWork<D, L>);
     /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past `len`.
     fn update(&self, update: &Update<D, L>, len: usize, out: &mut Output);
+    /// Adds to what `update` wrote.
+    fn force(&self, force: Force<D, L>, len: usize, out: &mut Output);
     /// Checks the new cells and, given the reciprocal spacing, also reduces them.
     fn survey(
         &self,
@@ -188,6 +198,18 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
                 }
             },
         );
+    }
+
+    fn force(&self, Force { law, gravity, span, current }: Force<D, L>, len: usize, out: &mut Output) {
+        let (out, stride) = (&mut *out.0, out.1);
+        for_vectors!(i in 0..len => {
+            let q = fields!(k => current.load::<V>(i, k, [0; D]));
+            let rates = accelerate::<V, D, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(_k => V::splat(0.0))));
+            let _ = fields!(k => {
+                let new = &mut out[k * stride + i..];
+                V::splat(span).mul_add(rates[k], V::load(new)).store(new);
+            });
+        });
     }
 
     fn survey(

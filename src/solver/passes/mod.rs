@@ -41,7 +41,7 @@ mod advance;
 mod trace;
 mod weno;
 
-pub(crate) use advance::{Advance, FluxWork, Output, Survey, Upcoming, Update};
+pub(crate) use advance::{Advance, FluxWork, Force, Output, Survey, Upcoming, Update};
 pub(crate) use trace::{Decomposition, Trace};
 pub(crate) use weno::Work;
 
