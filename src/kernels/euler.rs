@@ -1,7 +1,9 @@
 //! The Euler equations, as a [`Law`].
 
-use super::{Basis, Characteristic, Component, Flux, Frame, Gas, Hll, Hllc, Law, Linearisation};
-use super::{Primitive, RiemannSolver, Role, State, Transport, positivity};
+use super::{
+    Basis, Characteristic, Component, Flux, Frame, Gas, Hll, Hllc, Law, LaxFriedrichs, Linearisation,
+};
+use super::{Primitive, RiemannSolver, Role, State, Transport, law::courant_rate, positivity};
 use crate::lanes::{Lanes, Value};
 
 impl<const D: usize> Law<D> for Gas {
@@ -73,6 +75,18 @@ impl<const D: usize> Law<D> for Gas {
     /// Shear is measured in momentum, and the other waves in density.
     fn wave_units(k: usize) -> Role {
         if (2..=D).contains(&k) { Role::Momentum(k - 1) } else { Role::Density }
+    }
+
+    #[inline(always)]
+    fn rate<V: Lanes>(&self, q: State<V, D>, per_length: [f64; D]) -> V {
+        let (w, sound) = self.with_sound(q);
+        courant_rate(w.velocity, [sound; D], per_length)
+    }
+
+    /// With both square roots first, fewer values wait in registers.
+    #[inline(always)]
+    fn twice_llf<V: Lanes>(&self, axis: usize, [below, above]: [State<V, D>; 2]) -> State<V, D> {
+        LaxFriedrichs::scaled(*self, axis, below, above)
     }
 
     #[inline(always)]

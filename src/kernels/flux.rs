@@ -2,7 +2,7 @@
 
 use super::stencil::Stencil;
 use super::{Gas, Law, Roles, State, dot};
-use crate::lanes::Lanes;
+use crate::lanes::{Fields, Lanes};
 
 named_enum! {
     /// The numerical flux.
@@ -25,20 +25,22 @@ impl Flux {
     }
 }
 
-/// Twice the local Lax-Friedrichs flux of any law.
+/// The greatest speed of any wave, from each side's velocity and fastest wave.
 #[inline(always)]
-pub(crate) fn twice_llf<V: Lanes, const D: usize, L: Law<D>>(
-    law: &L,
-    axis: usize,
-    [below, above]: [L::State<V>; 2],
-) -> L::State<V> {
-    let (from_below, from_above) = (law.transport(below, axis), law.transport(above, axis));
-    let speed =
-        (from_below.velocity.abs() + from_below.speed).max(from_above.velocity.abs() + from_above.speed);
-    fields!(k => speed.mul_add(below[k] - above[k], from_below.flux[k] + from_above.flux[k]))
+pub(super) fn fastest<V: Lanes>(u: [V; 2], a: [V; 2]) -> V {
+    (u[0].abs() + a[0]).max(u[1].abs() + a[1])
 }
 
-/// Davis's bounds on the speeds of the waves, from each side's velocity and fastest wave.
+/// The sum of both sides' fluxes, with diffusion at this speed.
+#[inline(always)]
+pub(super) fn twice_central<V: Lanes, S: Fields<V>>(speed: V, [below, above]: [S; 2], fluxes: [S; 2]) -> S {
+    S::from_fn(
+        #[inline(always)]
+        |k| speed.mul_add(below[k] - above[k], fluxes[0][k] + fluxes[1][k]),
+    )
+}
+
+/// Davis's bounds on the speeds of the waves, from the same.
 #[inline(always)]
 pub(super) fn outer_speeds<V: Lanes>(u: [V; 2], a: [V; 2]) -> [V; 2] {
     [(u[0] - a[0]).min(u[1] - a[1]), (u[0] + a[0]).max(u[1] + a[1])]
@@ -108,7 +110,13 @@ impl RiemannSolver for LaxFriedrichs {
         below: State<V, D>,
         above: State<V, D>,
     ) -> State<V, D> {
-        twice_llf::<V, D, Gas>(&gas, axis, [below, above])
+        let ((w_below, a_below), (w_above, a_above)) = (gas.with_sound(below), gas.with_sound(above));
+        let speed = fastest([w_below.velocity[axis], w_above.velocity[axis]], [a_below, a_above]);
+        twice_central(
+            speed,
+            [below, above],
+            [Gas::flux(below, w_below, axis), Gas::flux(above, w_above, axis)],
+        )
     }
 }
 

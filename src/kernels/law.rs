@@ -92,6 +92,21 @@ pub trait Law<const D: usize>: Value {
         sides
     }
 
+    /// The Courant number per time of a state: Σ (|u| + a) / Δx.
+    #[inline(always)]
+    fn rate<V: Lanes>(&self, q: Self::State<V>, per_length: [f64; D]) -> V {
+        let along = array!(a < D => self.transport(q, a));
+        courant_rate(array!(a < D => along[a].velocity), array!(a < D => along[a].speed), per_length)
+    }
+
+    /// Twice the local Lax-Friedrichs flux between the states below and above a face.
+    #[inline(always)]
+    fn twice_llf<V: Lanes>(&self, axis: usize, sides: [Self::State<V>; 2]) -> Self::State<V> {
+        let [below, above] = array!(s < 2 => self.transport(sides[s], axis));
+        let speed = flux::fastest([below.velocity, above.velocity], [below.speed, above.speed]);
+        flux::twice_central(speed, sides, [below.flux, above.flux])
+    }
+
     /// The HLL flux between the states below and above a face.
     #[inline(always)]
     fn hll<V: Lanes>(&self, axis: usize, sides: [Self::State<V>; 2]) -> Self::State<V> {
@@ -136,6 +151,17 @@ pub trait Law<const D: usize>: Value {
     }
 }
 
+#[inline(always)]
+pub(super) fn courant_rate<V: Lanes, const D: usize>(
+    velocity: [V; D],
+    speed: [V; D],
+    per_length: [f64; D],
+) -> V {
+    let mut rate = V::splat(0.0);
+    unroll!(a < D => { rate = (velocity[a].abs() + speed[a]).mul_add(V::splat(per_length[a]), rate) });
+    rate
+}
+
 /// What follows from a law's components.
 pub(crate) trait Roles<const D: usize>: Law<D> {
     const FIELDS: usize = {
@@ -171,17 +197,6 @@ pub(crate) trait Roles<const D: usize>: Law<D> {
             }
         }
         V::splat(0.5).mul_add(squares / q[Self::DENSITY], self.pressure(q))
-    }
-
-    /// The Courant number per time of a state: Σ (|u| + a) / Δx.
-    #[inline(always)]
-    fn rate<V: Lanes>(&self, q: Self::State<V>, per_length: [f64; D]) -> V {
-        let mut rate = V::splat(0.0);
-        unroll!(a < D => {
-            let Transport { velocity, speed, .. } = self.transport(q, a);
-            rate = (velocity.abs() + speed).mul_add(V::splat(per_length[a]), rate);
-        });
-        rate
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::{Using, live, mask_of};
 use crate::kernels::stencil::points_per_face;
-use crate::kernels::{Flux, Law, MAX_FIELDS, Role, Roles, flux::twice_llf, gravity::accelerate};
+use crate::kernels::{Flux, Law, MAX_FIELDS, Role, Roles, gravity::accelerate};
 use crate::lanes::prefetch::{LINE, prefetch};
 use crate::lanes::{Lanes, MAX_WIDTH};
 use crate::solver::rows::{BLOCK, Cells, FaceRow, StateRow};
@@ -95,7 +95,7 @@ macro_rules! riemann {
     )*};
 }
 riemann! {
-    Llf = twice_llf::<V, D, L>;
+    Llf = L::twice_llf::<V>;
     Hll = L::hll::<V>;
     Sharp = L::sharp::<V>;
 }
