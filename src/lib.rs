@@ -60,7 +60,7 @@ mod view;
 
 #[cfg(feature = "cli")]
 pub use error::Error;
-pub use kernels::{Gas, Law, Primitive, State};
+pub use kernels::{Gas, Law, Mhd, Plasma, Primitive, State};
 pub use lanes::{Backend, Isa};
 pub use solver::{
     Boundary, Direction, Field, Flux, Grid, Mode, Norms, Problem, Reconstruction, Sampling, Settings, Solver,

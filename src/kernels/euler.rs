@@ -106,7 +106,7 @@ impl<const D: usize> Law<D> for Gas {
 
     #[inline(always)]
     fn is_gentle<V: Lanes>(&self, average: State<V, D>, squares: State<V, D>, axes: usize) -> V::Mask {
-        positivity::is_gentle(average, squares, axes)
+        positivity::is_gentle(average, squares, axes, None)
     }
 }
 

@@ -15,6 +15,9 @@ named_enum! {
         Hll = "hll",
         /// Those and the contact (Toro et al. 1994); [`Flux::Hll`] on faces across a strong shock's front.
         Hllc = "hllc",
+        /// For [`Mhd`](crate::Mhd): those and the two Alfvén waves (Miyoshi and Kusano 2005), with the
+        /// same exception. Without a field it is [`Flux::Hllc`], which is what a [`Gas`] gets for it.
+        Hlld = "hlld",
     }
 }
 

@@ -21,19 +21,30 @@ const fn headroom(dimensions: usize) -> f64 {
 /// Deviations under η times ρ, √(2ρE) and E cost at most 4ηE of the internal energy e. The test is
 /// for η = e / 5E, which leaves a fifth of e and most of ρ. A curvature of density is then under
 /// √2 ρ / 5 (ρ / 5 in 3D), and lifts its faces by a sixth of that, which is within the headroom.
+///
+/// A magnetic `field` gives B² and the sum of its components' squares. A deviation under η √(2E)
+/// there raises the cost to 4.5ηE, so η is then e / 6E.
 #[inline(always)]
 pub(crate) fn is_gentle<V: Lanes, const D: usize>(
     average: State<V, D>,
     squares: State<V, D>,
     axes: usize,
+    field: Option<[V; 2]>,
 ) -> V::Mask {
     let State { rho, momentum, energy } = average;
     let scale = (rho + rho) * energy;
-    let internal_share = V::splat(1.0) - dot(momentum, momentum) / scale;
-    let bound = V::splat(2.0 / 25.0) * internal_share * internal_share;
+    let (mechanical, factor) = match field {
+        Some([squared, _]) => (rho.mul_add(squared, dot(momentum, momentum)), 2.0 / 36.0),
+        None => (dot(momentum, momentum), 2.0 / 25.0),
+    };
+    let internal_share = V::splat(1.0) - mechanical / scale;
+    let bound = V::splat(factor) * internal_share * internal_share;
     let mut of_momentum = squares.momentum[0];
     for a in 1..D {
         of_momentum = of_momentum + squares.momentum[a];
+    }
+    if let Some([_, of_field]) = field {
+        of_momentum = of_momentum.max(rho * of_field);
     }
     squares.rho.less(if axes < 3 { bound } else { V::splat(0.5) * bound } * (rho * rho))
         & of_momentum.less(bound * scale)

@@ -114,7 +114,7 @@ proptest! {
     fn a_gentle_cell_keeps_a_fifth_of_its_pressure(n in uniform5(-2.0..2.0), towards in uniform5(-1.0..1.0_f64)) {
         let q = state::<3>(n);
         let deviation = |size: f64| State::<f64, 3>::from_fn(|k| size * towards[k] * q[k].abs().max(q.rho));
-        let passes = |d: &State<f64, 3>| positivity::is_gentle(q, State::from_fn(|k| 2.0 * d[k] * d[k]), 3);
+        let passes = |d: &State<f64, 3>| positivity::is_gentle(q, State::from_fn(|k| 2.0 * d[k] * d[k]), 3, None);
         let largest = (0..300).map(|n| deviation(1e3 * 0.9_f64.powi(n))).find(passes).unwrap();
         let point = GAS.primitive(State::<f64, 3>::from_fn(|k| q[k] + largest[k]));
         prop_assert!(point.rho > 0.8 * q.rho && point.p > 0.2 * GAS.primitive(q).p);

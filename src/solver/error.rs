@@ -101,13 +101,21 @@ named_enum! {
         W = "w",
         /// Pressure.
         P = "p",
+        /// The magnetic field along x.
+        Bx = "bx",
+        /// The magnetic field along y.
+        By = "by",
+        /// The magnetic field along z.
+        Bz = "bz",
     }
 }
 
 impl Variable {
-    /// The variables in this many dimensions, in the order of [`Primitive::variable`](crate::Primitive::variable).
+    /// The variables of a gas in this many dimensions, in the order of [`Primitive::variable`](crate::Primitive::variable).
     pub fn available(dimensions: usize) -> impl Iterator<Item = Self> {
-        Self::ALL.iter().copied().filter(move |&v| v != Self::W || dimensions == 3)
+        [Self::Rho, Self::U, Self::V, Self::W, Self::P]
+            .into_iter()
+            .filter(move |&v| v != Self::W || dimensions == 3)
     }
 
     /// The primitive variable of a role.
@@ -116,7 +124,8 @@ impl Variable {
             Role::Density | Role::Tracer => Some(Self::Rho),
             Role::Momentum(axis) => Some([Self::U, Self::V, Self::W][axis]),
             Role::Energy => Some(Self::P),
-            Role::Magnetic(_) | Role::Potential => None,
+            Role::Magnetic(axis) => Some([Self::Bx, Self::By, Self::Bz][axis]),
+            Role::Potential => None,
         }
     }
 }
@@ -168,6 +177,7 @@ impl fmt::Display for Fault {
         let name = match self.variable {
             Variable::Rho => "density",
             Variable::P => "pressure",
+            Variable::Bx | Variable::By | Variable::Bz => "magnetic field",
             _ => "velocity",
         };
         let cell = self.cell.iter().map(isize::to_string).collect::<Vec<_>>().join(", ");

@@ -7,6 +7,7 @@ mod field;
 pub(crate) mod forcing;
 mod ghosts;
 mod grid;
+mod magnetic;
 pub(crate) mod modes;
 pub(crate) mod pace;
 pub(crate) mod passes;

@@ -371,6 +371,10 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
         self.pace
     }
 
+    pub(crate) fn crossed_wall(&self) -> Option<usize> {
+        self.ghosts.crossed_wall(self.field())
+    }
+
     pub(crate) fn setback(&self) -> Option<&Fault> {
         self.setback.as_ref()
     }

@@ -1,13 +1,12 @@
 //! One cell's reconstruction.
 
-use super::Block;
-use super::matrices::{Matrix, Vector, apply, eigenvectors, pressure};
+use super::{Block, Matrix, System, Vector, apply};
 use crate::kernels::Weno;
 use crate::{Direction, Mode, Reconstruction, Settings};
 use std::array::from_fn;
 
 /// The states by axis, side and Gauss point.
-pub type Traces = [[[Vector; 2]; 2]; 2];
+pub type Traces<const N: usize = 4> = [[[Vector<N>; 2]; 2]; 2];
 
 const SIDES: [f64; 2] = [-1.0, 1.0];
 
@@ -15,12 +14,12 @@ fn gauss() -> f64 {
     0.5 / 3.0_f64.sqrt()
 }
 
-fn scales(q: Vector) -> Vector {
-    [q[0] * q[0], q[0] * q[3], q[0] * q[3], q[3] * q[3]]
-}
-
 /// The unit direction of the decomposition.
-pub fn direction(rule: Direction, block: Block, [dx, dy]: [f64; 2]) -> [f64; 2] {
+pub fn direction<const N: usize, S: System<N>>(
+    rule: Direction,
+    block: Block<N>,
+    [dx, dy]: [f64; 2],
+) -> [f64; 2] {
     let gradient = |k: usize| {
         [
             (block.at(1, 0)[k] - block.at(-1, 0)[k]) / (2.0 * dx),
@@ -29,12 +28,12 @@ pub fn direction(rule: Direction, block: Block, [dx, dy]: [f64; 2]) -> [f64; 2] 
     };
     if rule == Direction::Tensor {
         let entry = |a: usize, b: usize| {
-            (0..4).map(|k| gradient(k)[a] * gradient(k)[b] / scales(block.at(0, 0))[k]).sum::<f64>()
+            (0..N).map(|k| gradient(k)[a] * gradient(k)[b] / S::scales(block.at(0, 0))[k]).sum::<f64>()
         };
         let angle = 0.5 * (2.0 * entry(0, 1)).atan2(entry(0, 0) - entry(1, 1));
         return [angle.cos(), angle.sin()];
     }
-    let [gx, gy] = gradient(if rule == Direction::Density { 0 } else { 3 }).map(|g| g + 1e-40);
+    let [gx, gy] = gradient(if rule == Direction::Density { 0 } else { S::ENERGY }).map(|g| g + 1e-40);
     let length = (gx * gx + gy * gy).sqrt();
     [gx / length, gy / length]
 }
@@ -78,7 +77,11 @@ pub fn weno(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
 }
 
 /// The coefficients ux, uy, uxx, uyy and uxy, reconstructed in the given basis.
-fn polynomial(settings: &Settings, block: Block, basis: Option<(Matrix, Matrix)>) -> [Vector; 5] {
+fn polynomial<const N: usize>(
+    settings: &Settings,
+    block: Block<N>,
+    basis: Option<(Matrix<N>, Matrix<N>)>,
+) -> [Vector<N>; 5] {
     let parameters = settings.weno;
     let blend = |d| match settings.reconstruction {
         Reconstruction::Weno3 => weno(parameters, d),
@@ -91,7 +94,7 @@ fn polynomial(settings: &Settings, block: Block, basis: Option<(Matrix, Matrix)>
     let corners = [(-1, -1), (-1, 1), (1, -1), (1, 1)];
     let (along_x, along_y, diagonal) =
         ([-2, -1, 1, 2].map(|i| d((i, 0))), [-2, -1, 1, 2].map(|j| d((0, j))), corners.map(d));
-    let fields: [[f64; 5]; 4] = from_fn(|k| {
+    let fields: [[f64; 5]; N] = from_fn(|k| {
         let ([ux, uxx], [uy, uyy]) = (blend(along_x.map(|d| d[k])), blend(along_y.map(|d| d[k])));
         let candidates: [f64; 4] = from_fn(|n| {
             let (s, t) = (corners[n].0 as f64, corners[n].1 as f64);
@@ -110,7 +113,11 @@ fn polynomial(settings: &Settings, block: Block, basis: Option<(Matrix, Matrix)>
     })
 }
 
-fn faces(u0: Vector, [ux, uy, uxx, uyy, uxy]: [Vector; 5], axis: usize) -> [[Vector; 2]; 2] {
+fn faces<const N: usize>(
+    u0: Vector<N>,
+    [ux, uy, uxx, uyy, uxy]: [Vector<N>; 5],
+    axis: usize,
+) -> [[Vector<N>; 2]; 2] {
     SIDES.map(|side| {
         SIDES.map(|point| {
             let (x, y) =
@@ -127,19 +134,20 @@ fn faces(u0: Vector, [ux, uy, uxx, uyy, uxy]: [Vector; 5], axis: usize) -> [[Vec
     })
 }
 
-fn is_smooth(block: Block, threshold: f64) -> bool {
+fn is_smooth<const N: usize, S: System<N>>(block: Block<N>, threshold: f64) -> bool {
     let lines = [[-2, -1, 0, 1, 2].map(|i| block.at(i, 0)), [-2, -1, 0, 1, 2].map(|j| block.at(0, j))];
-    let bounds = scales(block.at(0, 0)).map(|s| threshold * s.sqrt());
-    let small =
-        |u: &[Vector]| (0..4).all(|k| (u[3][k] - 3.0 * u[2][k] + 3.0 * u[1][k] - u[0][k]).abs() < bounds[k]);
+    let bounds = S::scales(block.at(0, 0)).map(|s| threshold * s.sqrt());
+    let small = |u: &[Vector<N>]| {
+        (0..N).all(|k| (u[3][k] - 3.0 * u[2][k] + 3.0 * u[1][k] - u[0][k]).abs() < bounds[k])
+    };
     lines.iter().all(|line| line.windows(4).all(small))
 }
 
-fn linear_face(block: Block, axis: usize, toward: isize) -> [Vector; 2] {
-    let (u0, mut points) = (block.at(0, 0), [[0.0; 4]; 2]);
+fn linear_face<const N: usize>(block: Block<N>, axis: usize, toward: isize) -> [Vector<N>; 2] {
+    let (u0, mut points) = (block.at(0, 0), [[0.0; N]; 2]);
     let (normal, tangent) = if axis == 0 { ([toward, 0], [0, 1]) } else { ([0, toward], [1, 0]) };
     let at = |a: isize, b: isize| block.at(a * normal[0] + b * tangent[0], a * normal[1] + b * tangent[1]);
-    for k in 0..4 {
+    for k in 0..N {
         let d = |a, b| at(a, b)[k] - u0[k];
         let c = |a| d(a, 1) - d(a, -1);
         let mean = (2.0 * d(-2, 0) - 13.0 * d(-1, 0) + 27.0 * d(1, 0) - 3.0 * d(2, 0)) / 60.0;
@@ -151,10 +159,15 @@ fn linear_face(block: Block, axis: usize, toward: isize) -> [Vector; 2] {
 }
 
 /// The limited states at a cell's Gauss points.
-pub fn reconstruct(gamma: f64, settings: &Settings, spacing: [f64; 2], block: Block) -> Traces {
+pub fn reconstruct<const N: usize, S: System<N>>(
+    law: &S,
+    settings: &Settings,
+    spacing: [f64; 2],
+    block: Block<N>,
+) -> Traces<N> {
     let u0 = block.at(0, 0);
     let along =
-        |normal: Option<[f64; 2]>| polynomial(settings, block, normal.map(|n| eigenvectors(gamma, u0, n)));
+        |normal: Option<[f64; 2]>| polynomial(settings, block, normal.map(|n| law.eigenvectors(u0, n)));
     let all_faces = |polynomial| [0, 1].map(|axis| faces(u0, polynomial, axis));
     let mut traces = match settings.mode {
         Mode::Ncd => all_faces(along(None)),
@@ -162,10 +175,12 @@ pub fn reconstruct(gamma: f64, settings: &Settings, spacing: [f64; 2], block: Bl
         Mode::Xcd => all_faces(along(Some([1.0, 0.0]))),
         Mode::Ycd => all_faces(along(Some([0.0, 1.0]))),
         Mode::Zcd => panic!("the textbook version has two dimensions"),
-        Mode::Hybrid if is_smooth(block, settings.smooth_below) => {
+        Mode::Hybrid if is_smooth::<N, S>(block, settings.smooth_below) => {
             [0, 1].map(|axis| [-1, 1].map(|side| linear_face(block, axis, side)))
         }
-        Mode::Rcd | Mode::Hybrid => all_faces(along(Some(direction(settings.direction, block, spacing)))),
+        Mode::Rcd | Mode::Hybrid => {
+            all_faces(along(Some(direction::<N, S>(settings.direction, block, spacing))))
+        }
     };
     let points = traces.as_flattened_mut().as_flattened_mut();
     keep_positive(u0, points, |q| q[0]);
@@ -173,11 +188,15 @@ pub fn reconstruct(gamma: f64, settings: &Settings, spacing: [f64; 2], block: Bl
     if mean > 1.05 * u0[0] {
         scale_toward(u0, points, 0.05 * u0[0] / (mean - u0[0]));
     }
-    keep_positive(u0, points, |q| pressure(gamma, q));
+    keep_positive(u0, points, |q| law.gas_pressure(q));
     traces
 }
 
-fn keep_positive(u0: Vector, points: &mut [Vector], quantity: impl Fn(Vector) -> f64) {
+fn keep_positive<const N: usize>(
+    u0: Vector<N>,
+    points: &mut [Vector<N>],
+    quantity: impl Fn(Vector<N>) -> f64,
+) {
     let mean = quantity(u0);
     let too_low = points.iter().map(|&q| quantity(q)).filter(|&value| value < 0.01 * mean);
     if let Some(factor) = too_low.map(|value| 0.99 * mean / (mean - value)).reduce(f64::min) {
@@ -185,6 +204,6 @@ fn keep_positive(u0: Vector, points: &mut [Vector], quantity: impl Fn(Vector) ->
     }
 }
 
-fn scale_toward(u0: Vector, points: &mut [Vector], factor: f64) {
+fn scale_toward<const N: usize>(u0: Vector<N>, points: &mut [Vector<N>], factor: f64) {
     points.iter_mut().for_each(|q| *q = from_fn(|k| u0[k] + factor * (q[k] - u0[k])));
 }

@@ -1,20 +1,20 @@
 //! The averages as an array of structs.
 
-use super::Vector;
+use super::{System, Vector};
 use crate::Field;
 use crate::solver::{GHOSTS, signed};
 
 const MARGIN: isize = GHOSTS as isize;
 
 /// A copy of a field, ghost cells included.
-pub struct Cells {
-    averages: Vec<Vector>,
+pub struct Cells<const N: usize = 4> {
+    averages: Vec<Vector<N>>,
     width: isize,
 }
 
-impl Cells {
+impl<const N: usize> Cells<N> {
     /// Copies a field whose ghosts are filled.
-    pub fn new(field: &Field<2>) -> Self {
+    pub fn new(field: &Field<2, impl System<N>>) -> Self {
         let [nx, ny] = signed(field.grid().cells());
         let mut averages = Vec::with_capacity(((nx + 2 * MARGIN) * (ny + 2 * MARGIN)) as usize);
         for j in -MARGIN..ny + MARGIN {
@@ -25,28 +25,28 @@ impl Cells {
 
     /// The view from one cell.
     #[inline]
-    pub fn around(&self, [i, j]: [isize; 2]) -> Block<'_> {
+    pub fn around(&self, [i, j]: [isize; 2]) -> Block<'_, N> {
         Block { cells: self, centre: (j + MARGIN) * self.width + i + MARGIN }
     }
 }
 
 /// The averages around a cell.
 #[derive(Clone, Copy)]
-pub struct Block<'a> {
-    cells: &'a Cells,
+pub struct Block<'a, const N: usize = 4> {
+    cells: &'a Cells<N>,
     centre: isize,
 }
 
-impl Block<'_> {
+impl<const N: usize> Block<'_, N> {
     /// The average `i` cells along x and `j` along y.
     #[inline]
-    pub fn at(self, i: isize, j: isize) -> Vector {
+    pub fn at(self, i: isize, j: isize) -> Vector<N> {
         self.cells.averages[(self.centre + j * self.cells.width + i) as usize]
     }
 }
 
 #[inline]
-pub(super) fn vector(field: &Field<2>, cell: [isize; 2]) -> Vector {
+pub(super) fn vector<const N: usize>(field: &Field<2, impl System<N>>, cell: [isize; 2]) -> Vector<N> {
     let q = field.get(cell);
-    [q.rho, q.momentum[0], q.momentum[1], q.energy]
+    std::array::from_fn(|k| q[k])
 }

@@ -1,20 +1,20 @@
 //! The paper's flux Jacobian, eigenvectors and rotation.
 
-/// ρ, ρu, ρv, ρe.
-pub type Vector = [f64; 4];
+/// The conserved variables; of a gas, ρ, ρu, ρv and ρe.
+pub type Vector<const N: usize = 4> = [f64; N];
 /// Row by row.
-pub type Matrix = [Vector; 4];
+pub type Matrix<const N: usize = 4> = [Vector<N>; N];
 
 /// `m v`.
 #[inline]
-pub fn apply(m: &Matrix, v: Vector) -> Vector {
-    m.map(|row| row[0] * v[0] + row[1] * v[1] + row[2] * v[2] + row[3] * v[3])
+pub fn apply<const N: usize>(m: &Matrix<N>, v: Vector<N>) -> Vector<N> {
+    m.map(|row| (1..N).fold(row[0] * v[0], |sum, k| sum + row[k] * v[k]))
 }
 
 /// `a b`.
 #[inline]
-pub fn multiply(a: &Matrix, b: &Matrix) -> Matrix {
-    a.map(|row| [0, 1, 2, 3].map(|j| (0..4).map(|k| row[k] * b[k][j]).sum()))
+pub fn multiply<const N: usize>(a: &Matrix<N>, b: &Matrix<N>) -> Matrix<N> {
+    a.map(|row| std::array::from_fn(|j| (0..N).map(|k| row[k] * b[k][j]).sum()))
 }
 
 pub(super) fn pressure(gamma: f64, [rho, mx, my, energy]: Vector) -> f64 {

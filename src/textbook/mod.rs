@@ -1,4 +1,4 @@
-//! The 2D scheme as the paper writes it: dense 4×4 matrices, one cell at a time.
+//! The 2D scheme as the paper writes it: dense matrices, one cell at a time.
 //!
 //! It shares no arithmetic with the kernels, and serves as their oracle and as a baseline.
 
@@ -6,10 +6,14 @@ mod cell;
 mod cells;
 mod flux;
 mod matrices;
+#[cfg(test)]
+mod mhd;
 mod step;
+mod system;
 
 pub use cell::{Traces, direction, reconstruct, weno, weno5z};
 pub use cells::{Block, Cells};
 pub use flux::flux;
 pub use matrices::{Matrix, Vector, apply, eigenvectors, jacobian, multiply};
 pub use step::Stepper;
+pub use system::System;

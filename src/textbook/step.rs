@@ -2,25 +2,27 @@
 
 use super::cells::vector;
 use super::flux::cured;
-use super::matrices::sound;
-use super::{Cells, Traces, Vector, flux, reconstruct};
+use super::{Cells, System, Traces, Vector, flux, reconstruct};
 use crate::solver::{Error, Ghosts, signed};
-use crate::{Field, Problem, Settings, State};
+use crate::{Field, Gas, Problem, Settings};
 
 /// Takes steps of a problem.
-pub struct Stepper {
-    gamma: f64,
+pub struct Stepper<const N: usize = 4, L: System<N> = Gas> {
+    law: L,
+    /// Of the waves that the step allows along both axes.
+    speed: f64,
     settings: Settings,
-    ghosts: Ghosts<2, crate::Gas>,
-    traces: Vec<Traces>,
-    fluxes: Vec<[Vector; 2]>,
+    ghosts: Ghosts<2, L>,
+    traces: Vec<Traces<N>>,
+    fluxes: Vec<[Vector<N>; 2]>,
 }
 
-impl Stepper {
-    /// A stepper with the problem's gas and boundaries.
-    pub fn new(problem: &Problem<2>, settings: &Settings) -> Result<Self, Error> {
+impl<const N: usize, L: System<N>> Stepper<N, L> {
+    /// A stepper with the problem's law and boundaries.
+    pub fn new(problem: &Problem<2, L>, settings: &Settings) -> Result<Self, Error> {
         Ok(Self {
-            gamma: problem.gas.gamma,
+            law: problem.gas,
+            speed: 0.0,
             settings: *settings,
             ghosts: Ghosts::new(problem)?,
             traces: Vec::new(),
@@ -29,14 +31,15 @@ impl Stepper {
     }
 
     /// The field one step after `time`, and the step's length.
-    pub fn step(&mut self, old: &Field<2>, time: f64) -> Result<(Field<2>, f64), Error> {
+    pub fn step(&mut self, old: &Field<2, L>, time: f64) -> Result<(Field<2, L>, f64), Error> {
         let [dx, dy] = old.grid().spacing();
-        let rate = |q: Vector| {
-            ((q[1] / q[0]).abs() + sound(self.gamma, q)) / dx
-                + ((q[2] / q[0]).abs() + sound(self.gamma, q)) / dy
+        let rate = |q: Vector<N>| {
+            ((q[1] / q[0]).abs() + self.law.fastest(q, 0)) / dx
+                + ((q[2] / q[0]).abs() + self.law.fastest(q, 1)) / dy
         };
         let dt = self.settings.cfl
             / old.grid().indices().map(|cell| rate(vector(old, signed(cell)))).fold(0.0, f64::max);
+        self.speed = self.settings.cfl / (dt / dx + dt / dy);
         let mut new = old.clone();
         self.stage(old, &mut new, time, dt, [0.0, 1.0])?;
         self.stage(old, &mut new, time + dt, dt, [0.75, 0.25])?;
@@ -47,8 +50,8 @@ impl Stepper {
     /// `new = a old + b (new + dt L(new))`.
     fn stage(
         &mut self,
-        old: &Field<2>,
-        new: &mut Field<2>,
+        old: &Field<2, L>,
+        new: &mut Field<2, L>,
         time: f64,
         dt: f64,
         [a, b]: [f64; 2],
@@ -62,19 +65,19 @@ impl Stepper {
         self.traces.clear();
         self.traces.extend(
             cells(-1, 1)
-                .map(|(i, j)| reconstruct(self.gamma, &self.settings, spacing, averages.around([i, j]))),
+                .map(|(i, j)| reconstruct(&self.law, &self.settings, spacing, averages.around([i, j]))),
         );
         let traces = |i: isize, j: isize| &self.traces[((j + 1) * (nx + 2) + i + 1) as usize];
         self.fluxes.clear();
         self.fluxes.extend(cells(0, 1).map(|(i, j)| {
             [(0, i - 1, j), (1, i, j - 1)].map(|(axis, a, b)| {
                 let kind = cured(
+                    &self.law,
                     self.settings.flux,
-                    self.gamma,
                     axis,
                     [averages.around([a, b]), averages.around([i, j])],
                 );
-                flux(kind, self.gamma, axis, traces(a, b)[axis][1], traces(i, j)[axis][0])
+                flux(&self.law, kind, self.speed, axis, [traces(a, b)[axis][1], traces(i, j)[axis][0]])
             })
         }));
         let lower = |i: isize, j: isize| self.fluxes[(j * (nx + 1) + i) as usize];
@@ -82,7 +85,9 @@ impl Stepper {
             let (u0, u) = (vector(old, [i, j]), vector(new, [i, j]));
             let ([west, south], [east, _], [_, north]) = (lower(i, j), lower(i + 1, j), lower(i, j + 1));
             let rate = |k: usize| (west[k] - east[k]) / spacing[0] + (south[k] - north[k]) / spacing[1];
-            new.set([i, j], State::from_fn(|k| a * u0[k] + b * (u[k] + dt * rate(k))));
+            let decay = L::decay(u, self.speed / spacing[0].min(spacing[1]));
+            let rate = |k: usize| decay.map_or(rate(k), |decay| rate(k) + decay[k]);
+            new.set([i, j], fields!(k => a * u0[k] + b * (u[k] + dt * rate(k))));
         }
         Ok(())
     }

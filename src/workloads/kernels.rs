@@ -9,7 +9,7 @@ use crate::solver::passes::{FluxWork, Upcoming, passes};
 use crate::solver::rows::{BLOCK, StateRow};
 use crate::solver::{signed, units::Scales};
 use crate::textbook::{self, Block, Cells};
-use crate::{Direction, Flux, Isa, Mode, Reconstruction, Settings, State, Variant};
+use crate::{Direction, Flux, Gas, Isa, Mode, Reconstruction, Settings, State, Variant};
 use std::array::from_fn;
 use std::hint::black_box;
 
@@ -49,13 +49,13 @@ pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
             over_field::<false>(sample, settings(variant), how)
         });
     }
-    for &flux in Flux::ALL {
+    for flux in [Flux::Llf, Flux::Hll, Flux::Hllc] {
         add(Kernel::Flux, unusual(flux.into()), nx, &|how| row.flux(flux, how));
     }
     all
 }
 
-fn scheme(sample: &Sample<2>, settings: Settings, engine: Engine) -> Scheme<2, crate::Gas> {
+fn scheme(sample: &Sample<2>, settings: Settings, engine: Engine) -> Scheme<2, Gas> {
     Scheme::new(passes(engine, false), &sample.problem, &settings, Scales::of(&sample.field))
 }
 
@@ -64,7 +64,7 @@ fn over_field<const DIRECTION_ONLY: bool>(
     settings: Settings,
     how: Implementation,
 ) -> Call {
-    let (field, gamma, grid) = (sample.field.clone(), sample.problem.gas.gamma, sample.problem.grid);
+    let (field, gas, grid) = (sample.field.clone(), sample.problem.gas, sample.problem.grid);
     let ([nx, ny], spacing) = (signed(grid.cells()), grid.spacing());
     let Some(engine) = how.engine(Isa::Auto) else {
         let averages = Cells::new(&field);
@@ -72,9 +72,9 @@ fn over_field<const DIRECTION_ONLY: bool>(
             for block in (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])).map(|cell| averages.around(cell))
             {
                 if DIRECTION_ONLY {
-                    black_box(textbook::direction(settings.direction, block, spacing));
+                    black_box(textbook::direction::<4, Gas>(settings.direction, block, spacing));
                 } else {
-                    black_box(textbook::reconstruct(gamma, &settings, spacing, block));
+                    black_box(textbook::reconstruct(&gas, &settings, spacing, block));
                 }
             }
         });
@@ -125,7 +125,7 @@ impl<'a> Row<'a> {
             Mode::Xcd => vec![Normals::Axis(0)],
             Mode::Ycd => vec![Normals::Axis(1)],
             _ => vec![Normals::Unit(from_fn(|a| {
-                self.array(|block| textbook::direction(Direction::Density, block, spacing)[a])
+                self.array(|block| textbook::direction::<4, Gas>(Direction::Density, block, spacing)[a])
             }))],
         };
         let input = State::from_fn(|k| self.array(|block| block.at(1, 0)[k] - block.at(0, 0)[k]));
@@ -180,11 +180,10 @@ impl<'a> Row<'a> {
         let (gas, len, settings) =
             (self.sample.problem.gas, self.len, Settings { flux, ..Settings::default() });
         let Some(engine) = how.engine(Isa::Auto) else {
-            let traces = |i| {
-                textbook::reconstruct(gas.gamma, &settings, self.sample.problem.grid.spacing(), self.block(i))
-            };
-            let faces = (0..len as isize).map(|i| (traces(i - 1)[0][1], traces(i)[0][0])).collect();
-            return repeat(faces, move |(below, above)| textbook::flux(flux, gas.gamma, 0, *below, *above));
+            let traces =
+                |i| textbook::reconstruct(&gas, &settings, self.sample.problem.grid.spacing(), self.block(i));
+            let faces = (0..len as isize).map(|i| [traces(i - 1)[0][1], traces(i)[0][0]]).collect();
+            return repeat(faces, move |sides| textbook::flux(&gas, flux, 0.0, 0, *sides));
         };
         let (scheme, mut buffers, mut out) =
             (scheme(self.sample, settings, engine), Tracer::new(), StateRow::blank());

@@ -45,7 +45,7 @@ pub(crate) use advance::{Advance, FluxWork, Force, Output, Survey, Upcoming, Upd
 pub(crate) use trace::{Decomposition, Trace};
 pub(crate) use weno::Work;
 
-use crate::kernels::{Gas, Law};
+use crate::kernels::{Gas, Law, Mhd};
 use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH};
 use std::any::Any;
 use std::marker::PhantomData;
@@ -91,6 +91,8 @@ fn built_in(engine: Engine, flat: bool, wanted: &mut dyn Any) {
     }
     offer::<2, Gas>(engine, flat, wanted);
     offer::<3, Gas>(engine, flat, wanted);
+    offer::<2, Mhd>(engine, flat, wanted);
+    offer::<3, Mhd>(engine, flat, wanted);
 }
 
 /// Picks the passes for `D` dimensions, of which the flow varies along the first `A`.

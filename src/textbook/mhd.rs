@@ -1,0 +1,191 @@
+//! Ideal MHD with dense 9×9 matrices: the primitive eigenvectors of Stone et al. (2008), eq. A12,
+//! turned into conserved ones, rotated, and inverted by elimination. The flux is case by case.
+
+use super::flux::two_waves;
+use super::{Matrix, System, Vector, apply, multiply};
+use crate::kernels::mhd::DAMPING;
+use crate::{Flux, Mhd};
+use std::array::from_fn;
+
+type State = Vector<9>;
+
+fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
+    (0..3).map(|i| a[i] * b[i]).sum()
+}
+
+/// The velocity and the field.
+fn vectors(q: State) -> [[f64; 3]; 2] {
+    [from_fn(|a| q[1 + a] / q[0]), from_fn(|a| q[5 + a])]
+}
+
+fn rotation([cos, sin]: [f64; 2]) -> Matrix<9> {
+    let mut t: Matrix<9> = from_fn(|i| from_fn(|j| f64::from(i == j)));
+    for x in [1, 5] {
+        (t[x][x], t[x][x + 1], t[x + 1][x], t[x + 1][x + 1]) = (cos, sin, -sin, cos);
+    }
+    t
+}
+
+fn inverse(mut m: Matrix<9>) -> Matrix<9> {
+    let mut inverse = rotation([1.0, 0.0]);
+    for column in 0..9 {
+        let pivot = (column..9).max_by(|&a, &b| m[a][column].abs().total_cmp(&m[b][column].abs())).unwrap();
+        m.swap(column, pivot);
+        inverse.swap(column, pivot);
+        let size = m[column][column];
+        (m[column], inverse[column]) = (m[column].map(|x| x / size), inverse[column].map(|x| x / size));
+        for row in (0..9).filter(|&row| row != column) {
+            let factor = m[row][column];
+            m[row] = from_fn(|k| m[row][k] - factor * m[column][k]);
+            inverse[row] = from_fn(|k| inverse[row][k] - factor * inverse[column][k]);
+        }
+    }
+    inverse
+}
+
+impl Mhd {
+    /// The squared speeds of sound and of the fast and the slow wave.
+    fn squared_speeds(&self, q: State, axis: usize) -> [f64; 3] {
+        let (sound, [_, b]) = (self.gas.gamma * self.gas_pressure(q) / q[0], vectors(q));
+        let sum = sound + dot(b, b) / q[0];
+        let root = (sum * sum - 4.0 * sound * b[axis] * b[axis] / q[0]).sqrt();
+        [sound, 0.5 * (sum + root), 0.5 * (sum - root)]
+    }
+
+    fn total_pressure(&self, q: State) -> f64 {
+        let [_, b] = vectors(q);
+        self.gas_pressure(q) + 0.5 * dot(b, b)
+    }
+
+    fn physical_flux(&self, q: State, speed: f64, axis: usize) -> State {
+        let ([u, b], p) = (vectors(q), self.total_pressure(q));
+        let mut f = q.map(|value| value * u[axis]);
+        for a in 0..3 {
+            f[1 + a] -= b[axis] * b[a];
+            f[5 + a] -= b[axis] * u[a];
+        }
+        f[1 + axis] += p;
+        f[4] += p * u[axis] - b[axis] * dot(u, b);
+        (f[5 + axis], f[8]) = (speed * q[8], speed * b[axis]);
+        f
+    }
+
+    /// By the jump conditions across each wave, as Miyoshi and Kusano (2005) give it.
+    fn hlld(&self, axis: usize, q: [State; 2], f: [State; 2], s: [f64; 2]) -> State {
+        let (u, p, bn) = (q.map(|q| q[1 + axis] / q[0]), q.map(|q| self.total_pressure(q)), q[0][5 + axis]);
+        let m = [0, 1].map(|side| q[side][0] * (s[side] - u[side]));
+        let contact = (m[1] * u[1] - m[0] * u[0] - p[1] + p[0]) / (m[1] - m[0]);
+        let star_p = (m[1] * p[0] - m[0] * p[1] + m[0] * m[1] * (u[1] - u[0])) / (m[1] - m[0]);
+        let state = |rho: f64, v: [f64; 3], b: [f64; 3], energy| {
+            [rho, rho * v[0], rho * v[1], rho * v[2], energy, b[0], b[1], b[2], q[0][8]]
+        };
+        let star = [0, 1].map(|side| {
+            let ([v, b], lead) = (vectors(q[side]), s[side] - contact);
+            let (room, mut v_star, mut b_star) = (m[side] * lead - bn * bn, v, b);
+            if room > 1e-4 * bn * bn {
+                v_star = from_fn(|a| v[a] - bn * b[a] * (contact - u[side]) / room);
+                b_star = b.map(|b| b * (m[side] * (s[side] - u[side]) - bn * bn) / room);
+            }
+            (v_star[axis], b_star[axis]) = (contact, bn);
+            let work = star_p * contact - p[side] * u[side] + bn * (dot(v, b) - dot(v_star, b_star));
+            state(m[side] / lead, v_star, b_star, ((s[side] - u[side]) * q[side][4] + work) / lead)
+        });
+        let (side, roots) = (usize::from(contact < 0.0), star.map(|q| q[0].sqrt()));
+        let (outward, [v, b]) = ([-1.0, 1.0][side], vectors(star[side]));
+        let mut outer: State = from_fn(|k| f[side][k] + s[side] * (star[side][k] - q[side][k]));
+        if m[side] * (s[side] - contact) - bn * bn <= 1e-4 * bn * bn {
+            // The jump conditions then fail for the tangential parts, which take the star state's own flux.
+            for a in (0..3).filter(|&a| a != axis) {
+                (outer[1 + a], outer[5 + a]) =
+                    (star[side][1 + a] * contact - bn * b[a], b[a] * contact - bn * v[a]);
+            }
+        }
+        let alfven = contact + outward * bn.abs() / roots[side];
+        if outward * alfven <= 0.0 {
+            return outer;
+        }
+        let ([[v0, b0], [v1, b1]], sum, sign) = (star.map(vectors), roots[0] + roots[1], bn.signum());
+        let v_inner = from_fn(|a| (roots[0] * v0[a] + roots[1] * v1[a] + sign * (b1[a] - b0[a])) / sum);
+        let b_inner = from_fn(|a| {
+            (roots[0] * b1[a] + roots[1] * b0[a] + sign * roots[0] * roots[1] * (v1[a] - v0[a])) / sum
+        });
+        let energy = star[side][4] + outward * roots[side] * sign * (dot(v, b) - dot(v_inner, b_inner));
+        let inner = state(star[side][0], v_inner, b_inner, energy);
+        from_fn(|k| outer[k] + alfven * (inner[k] - star[side][k]))
+    }
+}
+
+impl System<9> for Mhd {
+    const ENERGY: usize = 4;
+
+    fn gas_pressure(&self, q: State) -> f64 {
+        let [u, b] = vectors(q);
+        (self.gas.gamma - 1.0) * (q[4] - 0.5 * q[0] * dot(u, u) - 0.5 * dot(b, b))
+    }
+
+    fn scales(q: State) -> State {
+        let (rho, e) = (q[0], q[4]);
+        [rho * rho, rho * e, rho * e, rho * e, e * e, e, e, e, e]
+    }
+
+    /// The columns have the kernels' sizes, which matter beside a large ε.
+    fn eigenvectors(&self, q: State, normal: [f64; 2]) -> (Matrix<9>, Matrix<9>) {
+        let q = apply(&rotation(normal), q);
+        let (rho, [u, b], [a2, f2, s2]) = (q[0], vectors(q), self.squared_speeds(q, 0));
+        let [fast, slow] = [a2 - s2, f2 - a2].map(|part| (part / (f2 - s2)).sqrt());
+        let ([y, z], sign, root) =
+            ([b[1], b[2]].map(|part| part / b[1].hypot(b[2])), b[0].signum(), rho.sqrt());
+        let (c_f, c_s) = (fast * f2.sqrt(), slow * s2.sqrt());
+        // In the order ρ, u, v, w, p, Bx, By, Bz, ψ.
+        let compressive = |alpha: f64, normal: f64, shear: f64, field: f64| {
+            let field = field * a2.sqrt() * root;
+            [rho * alpha, normal, shear * y, shear * z, rho * a2 * alpha, 0.0, field * y, field * z, 0.0]
+                .map(|x| x / rho)
+        };
+        let alfven = |to: f64| {
+            [0.0, 0.0, -z, y, 0.0, 0.0, to * sign * root * z, -to * sign * root * y, 0.0]
+                .map(|x| 0.5 * x / rho)
+        };
+        let columns = [
+            compressive(fast, -c_f, sign * c_s, slow),
+            alfven(-1.0),
+            compressive(slow, -c_s, -sign * c_f, -fast),
+            from_fn(|k| f64::from(k == 0)),
+            compressive(slow, c_s, sign * c_f, -fast),
+            alfven(1.0),
+            compressive(fast, c_f, -sign * c_s, slow),
+            [0.0, 0.0, 0.0, 0.0, 0.0, 0.5, 0.0, 0.0, -0.5],
+            [0.0, 0.0, 0.0, 0.0, 0.0, 0.5, 0.0, 0.0, 0.5],
+        ];
+        // The conserved variables' derivatives by the primitive ones.
+        let mut m = rotation([1.0, 0.0]);
+        (m[4][0], m[4][4]) = (0.5 * dot(u, u), 1.0 / (self.gas.gamma - 1.0));
+        for a in 0..3 {
+            (m[1 + a][0], m[1 + a][1 + a], m[4][1 + a], m[4][5 + a]) = (u[a], rho, rho * u[a], b[a]);
+        }
+        let along_x = multiply(&m, &from_fn(|k| columns.map(|column| column[k])));
+        let right = multiply(&rotation([normal[0], -normal[1]]), &along_x);
+        (inverse(right), right)
+    }
+
+    fn fastest(&self, q: State, axis: usize) -> f64 {
+        self.squared_speeds(q, axis)[1].sqrt()
+    }
+
+    fn flux_at(&self, kind: Flux, speed: f64, axis: usize, [below, above]: [State; 2]) -> State {
+        let n = 5 + axis;
+        let b = 0.5 * (below[n] + above[n]) - 0.5 * (above[8] - below[8]);
+        let psi = 0.5 * (below[8] + above[8]) - 0.5 * (above[n] - below[n]);
+        let q = [below, above].map(|mut q| {
+            (q[4], q[n], q[8]) = (q[4] + 0.5 * (b * b - q[n] * q[n]), b, psi);
+            q
+        });
+        let (f, u) = (q.map(|q| self.physical_flux(q, speed, axis)), q.map(|q| q[1 + axis] / q[0]));
+        two_waves(kind, q, f, u, q.map(|q| self.fastest(q, axis)))
+            .unwrap_or_else(|s| self.hlld(axis, q, f, s))
+    }
+
+    fn decay(q: State, crossings: f64) -> Option<State> {
+        Some(from_fn(|k| if k == 8 { -DAMPING * crossings * q[8] } else { 0.0 }))
+    }
+}
