@@ -5,8 +5,8 @@
 //! that format. The flows are closures, because case files would triple the time to build.
 
 use rcd_weno::solver::Error;
-use rcd_weno::workloads::{Implementation, Sample, Workload, kernels, operations, variants};
-use rcd_weno::{Backend, Boundary, Grid, Primitive, Problem};
+use rcd_weno::workloads::{Implementation, Sample, Workload, kernels, mhd_variants, operations, variants};
+use rcd_weno::{Backend, Boundary, Gas, Grid, Law, Mhd, Plasma, Primitive, Problem};
 
 #[inline(never)]
 fn measured(workload: &mut Workload) {
@@ -21,17 +21,31 @@ fn count(mut workload: Workload, divisions: Option<f64>) {
 }
 
 /// A young blast wave in a smooth stream, so that every branch of the solver is taken.
-fn blast<const D: usize>(name: &str, cells: [usize; D]) -> Result<Sample<D>, Error> {
+fn blast_in<const D: usize, L: Law<D>>(
+    law: L,
+    state: fn(Primitive<f64, D>) -> L::Primitive<f64>,
+    name: &str,
+    cells: [usize; D],
+) -> Result<Sample<D, L>, Error> {
     let grid = Grid::new(cells.map(|n| [-0.01 * n as f64, 0.01 * n as f64]), cells)?;
-    let problem = Problem::new(grid, 0.001, Boundary::Outflow, |x: [f64; D]| {
+    let problem = Problem::of(law, grid, 0.001, Boundary::Outflow, move |x: [f64; D]| {
         let inside = x.iter().map(|x| x * x).sum::<f64>() < 0.004;
-        Primitive {
+        state(Primitive {
             rho: 1.0 + 0.1 * x.iter().sum::<f64>(),
             velocity: [0.5; D],
             p: if inside { 1000.0 } else { 1.0 },
-        }
+        })
     });
     Sample::new(name, problem)
+}
+
+fn blast<const D: usize>(name: &str, cells: [usize; D]) -> Result<Sample<D>, Error> {
+    blast_in(Gas::default(), |w| w, name, cells)
+}
+
+fn mhd_blast<const D: usize>(name: &str, cells: [usize; D]) -> Result<Sample<D, Mhd>, Error> {
+    let plasma = |Primitive { rho, p, .. }| Plasma { rho, velocity: [0.5; 3], p, field: [1.0, 2.0, 0.5] };
+    blast_in(Gas::default().into(), plasma, name, cells)
 }
 
 fn main() -> Result<(), Error> {
@@ -51,6 +65,15 @@ fn main() -> Result<(), Error> {
             count(line.step(variant, backend, 1)?, None);
         }
         for variant in variants(3) {
+            count(space.step(variant, backend, 1)?, None);
+        }
+    }
+    let (line, plane) = (mhd_blast("mhd-1d", [200, 1])?, mhd_blast("mhd-2d", [62, 12])?);
+    let space = mhd_blast("mhd-3d", [14, 6, 6])?;
+    for &backend in Backend::ALL {
+        for variant in mhd_variants() {
+            count(line.step(variant, backend, 1)?, None);
+            count(plane.step(variant, backend, 1)?, None);
             count(space.step(variant, backend, 1)?, None);
         }
     }

@@ -7,8 +7,8 @@
 use criterion::{Criterion, SamplingMode, Throughput};
 use rcd_weno::perf::report::Report;
 use rcd_weno::perf::timing::{Timing, interleaved, sample};
-use rcd_weno::workloads::{self, Implementation, Kernel, Label, Sample, Workload, variants};
-use rcd_weno::{Backend, Mode, Variant};
+use rcd_weno::workloads::{self, Implementation, Kernel, Label, Sample, Workload, mhd_variants, variants};
+use rcd_weno::{Backend, Gas, Law, Mhd, Mode, Variant};
 use std::cell::LazyCell;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -51,9 +51,9 @@ impl Suite {
         }
     }
 
-    fn steps<const D: usize>(
+    fn steps<const D: usize, L: Law<D>>(
         &mut self,
-        sample: &Sample<D>,
+        sample: &Sample<D, L>,
         variants: impl IntoIterator<Item = impl Into<Variant>>,
         backends: &[Implementation],
     ) {
@@ -87,6 +87,9 @@ struct Flows {
     shocked: Sample<2>,
     line: Sample<2>,
     wave: Sample<3>,
+    mhd_line: Sample<2, Mhd>,
+    mhd_plane: Sample<2, Mhd>,
+    mhd_space: Sample<3, Mhd>,
 }
 
 impl Flows {
@@ -111,6 +114,9 @@ fn main() -> Result<()> {
         shocked: sample("double-mach", "240x60", 0.2)?,
         line: sample("sod", "400x1", 0.1)?,
         wave: sample("wave-3d", "64x32x32", 0.005)?,
+        mhd_line: sample("brio-wu", "400x1", 0.05)?,
+        mhd_plane: sample("orszag-tang", "200x200", 0.02)?,
+        mhd_space: sample("alfven-wave-3d", "64x24x24", 0.005)?,
     };
     for workload in flows.kernels() {
         suite.bench(workload.label.clone(), workload.cells, || workload);
@@ -126,6 +132,9 @@ fn main() -> Result<()> {
     // The textbook takes seconds for each step on this grid.
     suite.textbook_steps(&flows.large, [Mode::Rcd]);
     suite.steps(&flows.wave, Mode::available(3), &Implementation::kernels());
+    suite.steps(&flows.mhd_line, mhd_variants(), &[SIMD]);
+    suite.steps(&flows.mhd_plane, mhd_variants(), &Implementation::kernels());
+    suite.steps(&flows.mhd_space, mhd_variants(), &[SIMD]);
     suite.criterion.final_summary();
 
     let mut report = Report::default();
@@ -204,6 +213,8 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
         ratios.push((format!("{mode}: weno5z/hllc over weno3/llf, {}", sample.data), fifth, sample));
     }
 
+    mhd(flows, report)?;
+
     let mut counts = Vec::new();
     for mode in Mode::available(2) {
         counts.push((
@@ -213,9 +224,9 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
     }
     report.add_limit(&counts, workloads::seconds_per_operation());
 
-    let cube = sample::<3>("wave-3d", "128x128x128", 0.0)?;
+    let cube = sample::<3, Gas>("wave-3d", "128x128x128", 0.0)?;
     // As many cells as the vortex, so that the ratio is of the flows and not of the grids.
-    let shocked = sample::<2>("double-mach", "400x100", 0.2)?;
+    let shocked = sample::<2, Gas>("double-mach", "400x100", 0.2)?;
     let rcd = |sample: &Sample<2>, threads| sample.step(Mode::Rcd, Backend::Simd, threads);
     let sizes = vec![
         rcd(&flows.vortex, 1)?,
@@ -254,6 +265,37 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
     }
     groups.push(threads(&cube, &mut ratios)?);
     report.add_ratios("threads", &groups, &ratios);
+    Ok(())
+}
+
+/// MHD in every backend, and against the Euler equations on as many cells.
+fn mhd(flows: &Flows, report: &mut Report) -> Result<()> {
+    let (mut plane, mut space) = (Vec::new(), Vec::new());
+    for how in Implementation::kernels() {
+        for variant in mhd_variants() {
+            plane.push(flows.mhd_plane.step(variant, how, 1)?);
+        }
+    }
+    for variant in mhd_variants() {
+        space.push(flows.mhd_space.step(variant, SIMD, 1)?);
+    }
+    report.add_timings("mhd", &[interleaved(plane, 11), interleaved(space, 11)].concat())?;
+
+    let (mut steps, mut ratios) = (Vec::new(), Vec::new());
+    for mode in [Mode::Ncd, Mode::Scd, Mode::Rcd] {
+        let pair = [flows.mhd_plane.step(mode, SIMD, 1)?, flows.vortex.step(mode, SIMD, 1)?];
+        ratios.push((
+            format!("{mode}: MHD over Euler, 200x200"),
+            pair[0].label.clone(),
+            pair[1].label.clone(),
+        ));
+        steps.extend(pair);
+    }
+    let pair = [Backend::OneLane, Backend::Simd]
+        .map(|how| flows.mhd_plane.label(Kernel::Step, Mode::Rcd, how.into()));
+    steps.push(flows.mhd_plane.step(Mode::Rcd, Backend::OneLane, 1)?);
+    ratios.push(("rcd in MHD: one lane over SIMD".into(), pair[0].clone(), pair[1].clone()));
+    report.add_ratios("laws", &[interleaved(steps, 21)], &ratios);
     Ok(())
 }
 

@@ -169,3 +169,16 @@ macro_rules! indexed {
         }
     };
 }
+
+/// Calls a function that is generic over the dimension and the law, with those of a case.
+#[cfg(feature = "cli")]
+macro_rules! with_law {
+    ($case:expr, $function:ident($($argument:expr),*)) => {
+        match ($case.equations(), $case.dimensions()) {
+            ($crate::case::Equations::Euler, 2) => $function::<2, $crate::Gas>($($argument),*),
+            ($crate::case::Equations::Euler, _) => $function::<3, $crate::Gas>($($argument),*),
+            ($crate::case::Equations::Mhd, 2) => $function::<2, $crate::Mhd>($($argument),*),
+            ($crate::case::Equations::Mhd, _) => $function::<3, $crate::Mhd>($($argument),*),
+        }
+    };
+}

@@ -5,49 +5,63 @@ use super::formula::{Formula, decided};
 use super::scope::Scope;
 use crate::error::{Result, suggest};
 use crate::exact::riemann::Side;
+use crate::lanes::Fields;
 use crate::solver::boundary::{Course, Outlook};
 use crate::solver::{Segment, Variable};
-use crate::{Boundary, Primitive};
+use crate::{Boundary, Law};
 use std::sync::Arc;
+
+const OUTLET: &str = "an outlet at a pressure is { type = \"outflow\", p = 0.7 }";
 
 /// A formula for each primitive variable.
 #[derive(Clone, Debug)]
 pub(super) struct StateFormulas {
-    formulas: Vec<Formula>,
+    formulas: Vec<(Variable, Formula)>,
     places: Vec<(Variable, Place)>,
 }
 
-pub(super) fn state_keys(dimensions: usize, others: &[&'static str]) -> Vec<&'static str> {
-    Variable::available(dimensions).map(Variable::name).chain(others.iter().copied()).collect()
+pub(super) fn state_keys(variables: &[Variable], others: &[&'static str]) -> Vec<&'static str> {
+    variables.iter().map(|variable| variable.name()).chain(others.iter().copied()).collect()
 }
 
 impl StateFormulas {
-    pub fn read(table: &Table, dimensions: usize, scope: &mut Scope) -> Result<Self> {
+    pub fn read(table: &Table, variables: &[Variable], scope: &mut Scope) -> Result<Self> {
         let mut state = Self { formulas: Vec::new(), places: Vec::new() };
-        for variable in Variable::available(dimensions) {
+        for &variable in variables {
             let entry = match variable {
                 Variable::Rho | Variable::P => Some(table.require(variable.name())?),
                 _ => table.get(variable.name()),
             };
-            state.formulas.push(entry.map_or(Ok(Formula::number(0.0)), |entry| scope.formula(entry))?);
+            state
+                .formulas
+                .push((variable, entry.map_or(Ok(Formula::number(0.0)), |entry| scope.formula(entry))?));
             state.places.extend(entry.map(|entry| (variable, entry.place.clone())));
         }
         Ok(state)
     }
 
-    pub fn at<const D: usize>(&self, x: [f64; D], time: f64) -> Primitive<f64, D> {
+    pub fn at<const D: usize, W: Fields<f64>>(&self, x: [f64; D], time: f64) -> W {
         self.each(|formula| formula.at(x, time))
     }
 
     /// The initial state, as a flow along x.
     pub fn along_x(&self, x: [f64; 3]) -> Side {
-        let [rho, u, p] = [0, 1, self.formulas.len() - 1].map(|k| self.formulas[k].at(x, 0.0));
+        let [rho, u, p] = [Variable::Rho, Variable::U, Variable::P]
+            .map(|wanted| self.of(wanted).map_or(0.0, |formula| formula.at(x, 0.0)));
         Side { rho, u, p }
     }
 
-    fn each<T, const D: usize>(&self, value: impl Fn(&Formula) -> T) -> Primitive<T, D> {
-        let value = |k: usize| value(&self.formulas[k]);
-        Primitive { rho: value(0), velocity: std::array::from_fn(|a| value(a + 1)), p: value(D + 1) }
+    fn of(&self, variable: Variable) -> Option<&Formula> {
+        self.formulas.iter().find(|(v, _)| *v == variable).map(|(_, formula)| formula)
+    }
+
+    pub fn is_magnetised(&self) -> bool {
+        let mut field = [Variable::Bx, Variable::By, Variable::Bz].into_iter().filter_map(|b| self.of(b));
+        field.any(|formula| formula.constant() != Some(0.0))
+    }
+
+    fn each<T, W: Fields<T>>(&self, value: impl Fn(&Formula) -> T) -> W {
+        W::from_fn(|k| value(&self.formulas[k].1))
     }
 
     pub fn place(&self, variable: Variable) -> Option<&Place> {
@@ -61,15 +75,17 @@ pub(super) enum Condition {
     Outflow,
     Wall,
     Given(StateFormulas),
+    /// At this pressure.
+    Outlet(Place, Formula),
     Segments(Vec<(Place, Formula, Condition)>),
 }
 
 impl Condition {
-    pub fn read(entry: &Entry, dimensions: usize, scope: &mut Scope) -> Result<Self> {
+    pub fn read(entry: &Entry, variables: &[Variable], scope: &mut Scope) -> Result<Self> {
         let segments = entry.items();
         let mut read = Vec::new();
         for segment in segments {
-            let (applies, condition) = Self::segment(segment, dimensions, scope)?;
+            let (applies, condition) = Self::segment(segment, variables, scope)?;
             match (applies, condition) {
                 (None, condition) if segments.len() == 1 => return Ok(condition),
                 (_, Self::Periodic) => {
@@ -83,18 +99,28 @@ impl Condition {
         Ok(Self::Segments(read))
     }
 
-    fn segment(entry: &Entry, dimensions: usize, scope: &mut Scope) -> Result<(Option<Formula>, Self)> {
+    fn segment(entry: &Entry, variables: &[Variable], scope: &mut Scope) -> Result<(Option<Formula>, Self)> {
         if !matches!(entry.value, Value::Table(_)) {
             return Ok((None, Self::named(entry)?));
         }
-        let table = entry.table(&state_keys(dimensions, &["where", "type"]))?;
+        let table = entry.table(&state_keys(variables, &["where", "type"]))?;
         let applies = table.get("where").map(|entry| scope.formula(entry)).transpose()?;
         let condition = match table.get("type") {
-            Some(_) if table.len() > 1 + usize::from(applies.is_some()) => {
-                return Err(entry.place.error("give either a `type` or a state, not both"));
+            Some(kind) => match (table.len() - 1 - usize::from(applies.is_some()), table.get("p")) {
+                (0, _) => Self::named(kind)?,
+                (1, Some(p)) if kind.word()? == "outlet" || matches!(Self::named(kind)?, Self::Outflow) => {
+                    Self::Outlet(p.place.clone(), scope.formula(p)?)
+                }
+                _ => {
+                    return Err(entry
+                        .place
+                        .error(format!("give either a `type` or a state, not both; {OUTLET}")));
+                }
+            },
+            None if table.get("p").is_some() && table.len() == 1 + usize::from(applies.is_some()) => {
+                return Err(entry.place.error(format!("the key `rho` is missing; {OUTLET}")));
             }
-            Some(kind) => Self::named(kind)?,
-            None => Self::Given(StateFormulas::read(&table, dimensions, scope)?),
+            None => Self::Given(StateFormulas::read(&table, variables, scope)?),
         };
         Ok((applies, condition))
     }
@@ -112,6 +138,7 @@ impl Condition {
             "inflow" | "inlet" => {
                 Err(entry.place.error("give the state that enters, as in { rho = 1, u = 2, p = 1 }"))
             }
+            "outlet" => Err(entry.place.error(format!("write \"outflow\"; {OUTLET}"))),
             other => Err(entry.place.error(format!(
                 "unknown boundary `{other}`{}",
                 suggest(other, ["outflow", "wall", "periodic"])
@@ -119,7 +146,7 @@ impl Condition {
         }
     }
 
-    pub fn boundary<const D: usize>(&self) -> Boundary<D> {
+    pub fn boundary<const D: usize, L: Law<D>>(&self) -> Boundary<D, L> {
         let condition = self.clone();
         match self {
             Self::Periodic | Self::Outflow | Self::Wall => self.closures(),
@@ -132,7 +159,8 @@ impl Condition {
 
     fn is_timed(&self) -> bool {
         match self {
-            Self::Given(state) => state.formulas.iter().any(|formula| formula.is_timed),
+            Self::Given(state) => state.formulas.iter().any(|(_, formula)| formula.is_timed),
+            Self::Outlet(_, p) => p.is_timed,
             Self::Segments(segments) => {
                 segments.iter().any(|(_, applies, condition)| applies.is_timed || condition.is_timed())
             }
@@ -140,14 +168,15 @@ impl Condition {
         }
     }
 
-    fn outlook<const D: usize>(
+    fn outlook<const D: usize, L: Law<D>>(
         &self,
         face: [f64; D],
         ghost: [f64; D],
         times: [f64; 2],
-    ) -> Outlook<D, crate::Gas> {
+    ) -> Outlook<D, L> {
         match self {
             Self::Given(state) => Outlook::Given(state.each(|formula| formula.over(ghost, times))),
+            Self::Outlet(_, p) => Outlook::Outlet(p.over(face, times)),
             Self::Segments(segments) => {
                 let mut verdicts = segments
                     .iter()
@@ -179,12 +208,13 @@ impl Condition {
         segments.iter().zip(used).filter(|(_, used)| !used).map(|(segment, _)| &segment.0).collect()
     }
 
-    fn closures<const D: usize>(&self) -> Boundary<D> {
+    fn closures<const D: usize, L: Law<D>>(&self) -> Boundary<D, L> {
         match self.clone() {
             Self::Periodic => Boundary::Periodic,
             Self::Outflow => Boundary::Outflow,
             Self::Wall => Boundary::Wall,
             Self::Given(state) => Boundary::given(move |x, time| state.at(x, time)),
+            Self::Outlet(_, p) => Boundary::Outlet(Arc::new(move |x, time| p.at(x, time))),
             Self::Segments(segments) => Boundary::Segments(
                 segments
                     .into_iter()
@@ -211,6 +241,7 @@ impl Condition {
     pub fn place(&self, variable: Variable) -> Option<&Place> {
         match self {
             Self::Given(state) => state.place(variable),
+            Self::Outlet(place, _) => Some(place),
             _ => None,
         }
     }

@@ -10,12 +10,15 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 /// Other spellings of keys.
-const ALIASES: [(&str, &[&str]); 5] = [
+const ALIASES: [(&str, &[&str]); 8] = [
     ("rho", &["density", "ρ"]),
     ("p", &["pressure"]),
     ("u", &["vx", "ux", "velocity_x"]),
     ("v", &["vy", "uy", "velocity_y"]),
     ("w", &["vz", "uz", "velocity_z"]),
+    ("bx", &["b_x"]),
+    ("by", &["b_y"]),
+    ("bz", &["b_z"]),
 ];
 
 /// The usual spelling of a key that is in lower case.
@@ -126,7 +129,9 @@ impl Entry {
                     key if entry.place.top.contains(&key) => {
                         "; it belongs at the top of the file, before any [table]".into()
                     }
-                    "w" | "z_min" | "z_max" => "; it needs a z axis in [grid]".into(),
+                    "bx" | "by" | "bz" => "; it needs equations = \"mhd\"".into(),
+                    "mass" if known.contains(&"energy") => "; the source of mass is `rho`".into(),
+                    "w" | "momentum_z" | "z_min" | "z_max" => "; it needs a z axis in [grid]".into(),
                     "y_min" | "y_max" if known.contains(&"x_min") => "; it needs a y axis in [grid]".into(),
                     key => suggest(key, known.iter().copied()),
                 };

@@ -2,6 +2,8 @@
 
 mod conditions;
 pub(crate) mod document;
+mod equations;
+mod forces;
 pub(crate) mod formula;
 mod options;
 pub(crate) mod read;
@@ -9,15 +11,18 @@ mod remarks;
 pub(crate) mod scope;
 pub(crate) mod source;
 
+pub use equations::Equations;
 pub use options::{Cells, Options};
 pub(crate) use source::Source;
 
 use crate::error::{Error, Result};
 use crate::exact::riemann::{Riemann, Side};
-use crate::solver::{self, Initial, SpaceTime, error::Short};
-use crate::{Boundary, Gas, Grid, Primitive, Problem, Sampling, Settings, Variant};
+use crate::lanes::Fields;
+use crate::solver::{self, Initial, SpaceTime, Variable, error::Short};
+use crate::{Boundary, Gas, Grid, Law, Mhd, Problem, Sampling, Settings, Variant};
 use conditions::{Condition, StateFormulas};
 use document::Place;
+use forces::Forces;
 use formula::Formula;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -30,7 +35,7 @@ enum Start {
 
 #[derive(Clone, Debug)]
 enum Exact {
-    Formula(Formula),
+    Formula(Variable, Formula),
     /// The Riemann problem of the initial states on either side of this x.
     Riemann(f64, StateFormulas),
 }
@@ -41,7 +46,9 @@ pub struct Case {
     pub(crate) source: Source,
     pub(crate) name: String,
     pub(crate) settings: Settings,
+    equations: Equations,
     pub(crate) gas: Gas,
+    forces: Forces,
     pub(crate) end_time: f64,
     pub(crate) snapshot_interval: Option<f64>,
     pub(crate) bounds: Vec<[f64; 2]>,
@@ -79,28 +86,40 @@ impl Case {
         self.settings
     }
 
-    /// The problem, which must have `D` dimensions. Reads the initial data's file, if any.
+    /// The law.
+    pub fn equations(&self) -> Equations {
+        self.equations
+    }
+
+    /// The primitive variables, in the order of every file.
+    pub(crate) fn variables(&self) -> Vec<Variable> {
+        self.equations.variables(self.dimensions())
+    }
+
+    /// The problem, which must be for the Euler equations in `D` dimensions. Reads the initial data's file, if any.
     pub fn problem<const D: usize>(&self) -> Result<Problem<D>> {
+        self.problem_of()
+    }
+
+    /// The same for MHD.
+    pub fn mhd_problem<const D: usize>(&self) -> Result<Problem<D, Mhd>> {
+        self.problem_of()
+    }
+
+    pub(crate) fn problem_of<const D: usize, L: Law<D> + From<Gas>>(&self) -> Result<Problem<D, L>> {
         let mut problem = self.frame()?;
         problem.initial = match self.start.clone() {
             Start::Formulas(_, state) => Initial::Function(Arc::new(move |x| state.at(x, 0.0))),
             Start::File(place, path) => {
-                let array = crate::output::npy::read(&path, &self.cells.0).map_err(|e| place.error(e))?;
-                Initial::Cells(Arc::new(move |cell| {
-                    let value = |k| array.get(k, &cell);
-                    Primitive {
-                        rho: value(0),
-                        velocity: std::array::from_fn(|a| value(a + 1)),
-                        p: value(D + 1),
-                    }
-                }))
+                let array = crate::output::npy::read(&path, self.variables().len(), &self.cells.0)
+                    .map_err(|e| place.error(e))?;
+                Initial::Cells(Arc::new(move |cell| Fields::from_fn(|k| array.get(k, &cell))))
             }
         };
         Ok(problem)
     }
 
-    /// The problem without its initial data, which a resumed run does not need.
-    pub(crate) fn frame<const D: usize>(&self) -> Result<Problem<D>> {
+    pub(crate) fn grid<const D: usize>(&self) -> Result<Grid<D>> {
         let (Ok(bounds), Ok(cells)) = (self.bounds[..].try_into(), self.cells.0[..].try_into()) else {
             return Err(Error::in_file(
                 &self.source.path,
@@ -108,13 +127,32 @@ impl Case {
             ));
         };
         let grid = Grid::<D>::new(bounds, cells).map_err(|e| self.grid_error(e))?;
-        let grid = if self.is_line { grid.into_line() } else { grid };
-        let unset = |_| Primitive { rho: f64::NAN, velocity: [0.0; D], p: f64::NAN };
-        let mut problem = Problem::new(grid, self.end_time, Boundary::Outflow, unset);
+        Ok(if self.is_line { grid.into_line() } else { grid })
+    }
+
+    /// The problem without its initial data, which a resumed run does not need.
+    pub(crate) fn frame<const D: usize, L: Law<D> + From<Gas>>(&self) -> Result<Problem<D, L>> {
+        let (grid, unset) = (self.grid()?, |_| Fields::from_fn(|_| f64::NAN));
+        if L::COMPONENTS != self.equations.components(D) {
+            let problem = format!("the case has equations = \"{}\", and not those asked for", self.equations);
+            return Err(Error::in_file(&self.source.path, problem));
+        }
+        let mut problem = Problem::of(L::from(self.gas), grid, self.end_time, Boundary::Outflow, unset);
         problem.boundaries =
             std::array::from_fn(|axis| self.boundaries[axis].each_ref().map(|side| side.1.boundary()));
-        (problem.gas, problem.sampling) = (self.gas, self.sampling);
+        problem.gravity = std::array::from_fn(|axis| self.forces.gravity[axis]);
+        (problem.source, problem.sampling) = (self.forces.source(self.end_time), self.sampling);
         Ok(problem)
+    }
+
+    /// Whether it is for the Euler equations, without gravity or sources.
+    pub(crate) fn is_plain_gas(&self) -> bool {
+        self.equations == Equations::Euler && !self.forces.act()
+    }
+
+    /// The bytes per cell in which a steady source is kept.
+    pub(crate) fn source_bytes(&self) -> usize {
+        usize::from(self.forces.is_stored()) * 8 * self.equations.components(self.dimensions()).len()
     }
 
     /// Options that give this case again, whatever the defaults are by then.
@@ -134,6 +172,7 @@ impl Case {
             ..
         } = self.settings;
         Options {
+            equations: Some(self.equations),
             mode: Some(mode),
             direction: Some(direction),
             reconstruction: Some(reconstruction),
@@ -165,6 +204,7 @@ impl Case {
     pub(crate) fn varied(&self, variant: Variant) -> Result<Self> {
         let settings = variant.applied_to(self.settings);
         settings.check(self.dimensions()).map_err(|e| Error::Input(e.to_string()))?;
+        self.equations.check(settings.flux).map_err(|problem| Error::Input(problem.into()))?;
         Ok(Self { settings, ..self.clone() })
     }
 
@@ -181,11 +221,16 @@ impl Case {
         self.exact.is_some()
     }
 
-    /// The exact density, if the case gives one.
-    pub(crate) fn exact<const D: usize>(&self) -> Result<Option<SpaceTime<f64, D>>> {
+    /// The variable whose errors are measured.
+    pub(crate) fn exact_variable(&self) -> Variable {
+        if let Some((_, Exact::Formula(variable, _))) = self.exact { variable } else { Variable::Rho }
+    }
+
+    /// Its exact value, if the case gives one.
+    fn exact<const D: usize>(&self) -> Result<Option<SpaceTime<f64, D>>> {
         Ok(match self.exact.clone() {
             None => None,
-            Some((_, Exact::Formula(rho))) => Some(Arc::new(move |x, time| rho.at(x, time))),
+            Some((_, Exact::Formula(_, value))) => Some(Arc::new(move |x, time| value.at(x, time))),
             Some((place, Exact::Riemann(jump, state))) => {
                 let [left, right] = self.beside(jump, &state);
                 if left == right {
@@ -231,17 +276,17 @@ impl Case {
         [jump - distance, jump + distance].map(|x| self.along_middle(x, state))
     }
 
-    /// The exact density of each cell at `time`, if the case gives one.
-    pub(crate) fn exact_density<const D: usize>(&self, time: f64) -> Result<Option<Vec<f64>>> {
-        let (Some(rho), Some((place, _))) = (self.exact::<D>()?, &self.exact) else { return Ok(None) };
-        let problem = self.frame::<D>()?;
+    /// The exact value of each cell at `time`, if the case gives one.
+    pub(crate) fn exact_cells<const D: usize>(&self, time: f64) -> Result<Option<Vec<f64>>> {
+        let (Some(value), Some((place, _))) = (self.exact::<D>()?, &self.exact) else { return Ok(None) };
+        let grid = self.grid::<D>()?;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.thread_count()).build();
         let pool = pool.map_err(|e| Error::Input(format!("cannot start the threads: {e}")))?;
-        let values = pool.install(|| problem.sample(|x| rho(x, time)));
+        let values = pool.install(|| self.sampling.sample(&grid, &|x| value(x, time)));
         match values.iter().position(|value| !value.is_finite()) {
             None => Ok(Some(values)),
             Some(n) => {
-                let at = problem.grid.centre(problem.grid.cell(n)).map(|x| Short(x).to_string()).join(", ");
+                let at = grid.centre(grid.cell(n)).map(|x| Short(x).to_string()).join(", ");
                 Err(place.error(format!(
                     "the exact solution is {} at ({at}), t = {}",
                     values[n],
@@ -267,6 +312,10 @@ impl Case {
             (solver::Error::Boundary { axis, side, fault }, _) => {
                 let (place, condition) = &self.boundaries[*axis][*side];
                 condition.place(fault.variable).unwrap_or(place).error(&error)
+            }
+            (solver::Error::Source { field, .. }, _) => {
+                let source = self.forces.sources.iter().find(|source| source.0 == *field);
+                source.expect("only a formula can fail").1.error(&error)
             }
             (solver::Error::Gap { axis, side, .. }, _) => self.boundaries[*axis][*side]
                 .0

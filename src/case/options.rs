@@ -1,5 +1,6 @@
 //! Choices that override a case file.
 
+use super::Equations;
 use crate::{Backend, Direction, Flux, Isa, Mode, Reconstruction, Sampling};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -42,6 +43,8 @@ impl fmt::Display for Cells {
 #[serde(default)]
 #[non_exhaustive]
 pub struct Options {
+    /// The law.
+    pub equations: Option<Equations>,
     /// The decomposition.
     pub mode: Option<Mode>,
     /// Its direction.

@@ -2,18 +2,21 @@
 
 use super::conditions::{Condition, StateFormulas, state_keys};
 use super::document::{Entry, Place, Table, Value, printable, usual};
+use super::forces::{self, Forces};
 use super::formula::DECIMAL_COMMA;
 use super::remarks::Remarks;
 use super::scope::Scope;
-use super::{Case, Cells, Exact, Options, Source, Start};
+use super::{Case, Cells, Equations, Exact, Options, Source, Start};
 use crate::error::{Error, Result};
-use crate::solver::{self, error::AXES, error::side_name};
+use crate::solver::{self, Variable, error::AXES, error::side_name};
 use crate::{Gas, Grid, Settings};
 
 const KEYS: &[&str] = &[
     "name",
     "end_time",
+    "equations",
     "gamma",
+    "gravity",
     "cfl",
     "dt",
     "mode",
@@ -29,11 +32,12 @@ const KEYS: &[&str] = &[
     "define",
     "initial",
     "boundary",
+    "source",
     "exact",
 ];
 
 /// The last of [`KEYS`] are tables.
-const TABLES: usize = 5;
+const TABLES: usize = 6;
 
 /// More would fill a folder that no viewer can open.
 const MAX_SNAPSHOTS: f64 = 100_000.0;
@@ -83,18 +87,35 @@ pub(super) fn case(source: Source, options: &Options) -> Result<Case> {
         snapshot_interval = Some(value);
     }
 
-    let start = start(root.require("initial")?, &source, dimensions, scope)?;
+    let equations: Equations =
+        options.equations.or(root.read("equations", Entry::choice)?).unwrap_or_default();
+    let variables = &equations.variables(dimensions);
+    let start = start(root.require("initial")?, &source, variables, scope)?;
     let settings = settings(&root, options, dimensions, scope)?;
-    let boundaries = boundaries(root.require("boundary")?, axes, [&file_cells, &cells], scope)?;
-    let exact = root.read("exact", |entry| exact(entry, &start, scope))?;
+    equations.check(settings.flux).map_err(|problem| match (options.flux, root.get("flux")) {
+        (None, Some(entry)) => entry.place.error(problem),
+        _ => Place::option("--flux", "").error(problem),
+    })?;
+    let forces = Forces {
+        gravity: root.read("gravity", |entry| forces::gravity(entry, axes, scope))?.unwrap_or_default(),
+        sources: root
+            .read("source", |entry| forces::sources(entry, equations.components(dimensions), scope))?
+            .unwrap_or_default(),
+    };
+    let boundaries = boundaries(root.require("boundary")?, axes, variables, [&file_cells, &cells], scope)?;
+    let exact = root.read("exact", |entry| exact(entry, &start, variables, scope))?;
     let unused = scope.unused();
+    // Files that are older than this key may define it, so they are not refused.
+    if let Some((_, entry)) = unused.iter().find(|(name, _)| name == "gravity") {
+        scope.warnings.push(entry.place.message(sets_nothing(TOP)));
+    }
     let stated = KEYS.iter().filter_map(|&key| Some((key, root.get(key)?.place.clone()))).collect();
     Ok(Case {
         name: root.read("name", Entry::label)?.unwrap_or_else(|| printable(&source.stem())),
         sampling: options.sampling.or(root.read("sampling", Entry::choice)?).unwrap_or_default(),
         is_line: axes == 1,
         set: options.set.clone(),
-        misplaced: unused.iter().find_map(|(name, entry)| misplaced(name, entry, &start)),
+        misplaced: unused.iter().find_map(|(name, entry)| misplaced(name, entry, &start, equations)),
         remarks: Remarks {
             warnings: std::mem::take(&mut scope.warnings),
             stated,
@@ -102,7 +123,9 @@ pub(super) fn case(source: Source, options: &Options) -> Result<Case> {
         },
         source,
         settings,
+        equations,
         gas,
+        forces,
         end_time,
         snapshot_interval,
         bounds,
@@ -114,23 +137,30 @@ pub(super) fn case(source: Source, options: &Options) -> Result<Case> {
     })
 }
 
+const TOP: &str = "at the top of the file, before any [table]";
+
+fn sets_nothing(home: &str) -> String {
+    format!("no formula uses this definition, so it sets nothing; the key belongs {home}")
+}
+
 /// The complaint about a definition that nothing uses, if it is a key under the wrong table.
-fn misplaced(name: &str, entry: &Entry, start: &Start) -> Option<String> {
+fn misplaced(name: &str, entry: &Entry, start: &Start, equations: Equations) -> Option<String> {
     let key = usual(name);
-    let is_unset = |state: &StateFormulas| key.parse().is_ok_and(|variable| state.place(variable).is_none());
+    let is_unset = |state: &StateFormulas| {
+        key.parse().is_ok_and(|variable| {
+            equations.variables(3).contains(&variable) && state.place(variable).is_none()
+        })
+    };
     let home = match start {
-        // A definition that parses is a number, so it cannot have been meant for these.
-        _ if ["flux", "reconstruction"].contains(&&*key) => return None,
-        _ if KEYS[..KEYS.len() - TABLES].contains(&&*key) => "at the top of the file, before any [table]",
+        // A definition that parses is a number, so it cannot have been meant for these words.
+        // Gravity gets a warning.
+        _ if ["flux", "reconstruction", "equations", "gravity"].contains(&&*key) => return None,
+        _ if KEYS[..KEYS.len() - TABLES].contains(&&*key) => TOP,
         _ if key == "cells" => "in [grid]",
         Start::Formulas(_, state) if is_unset(state) => "in [initial]",
         _ => return None,
     };
-    Some(
-        entry
-            .place
-            .message(format!("no formula uses this definition, so it sets nothing; the key belongs {home}")),
-    )
+    Some(entry.place.message(sets_nothing(home)))
 }
 
 /// The file's value for a key, then the option's: each must be valid, and the last one counts.
@@ -221,18 +251,19 @@ fn fitted(cells: Cells, axes: usize) -> Result<Cells, String> {
     }
 }
 
-fn start(entry: &Entry, source: &Source, dimensions: usize, scope: &mut Scope) -> Result<Start> {
-    let table = entry.table(&state_keys(dimensions, &["file"]))?;
+fn start(entry: &Entry, source: &Source, variables: &[Variable], scope: &mut Scope) -> Result<Start> {
+    let table = entry.table(&state_keys(variables, &["file"]))?;
     match table.get("file") {
         Some(file) if table.len() > 1 => Err(file.place.error("give either a file or formulas, not both")),
         Some(file) => Ok(Start::File(file.place.clone(), source.beside(file.path()?))),
-        None => Ok(Start::Formulas(entry.place.clone(), StateFormulas::read(&table, dimensions, scope)?)),
+        None => Ok(Start::Formulas(entry.place.clone(), StateFormulas::read(&table, variables, scope)?)),
     }
 }
 
 fn boundaries(
     entry: &Entry,
     axes: usize,
+    variables: &[Variable],
     [file_cells, cells]: [&Cells; 2],
     scope: &mut Scope,
 ) -> Result<Vec<[(Place, Condition); 2]>> {
@@ -253,7 +284,7 @@ fn boundaries(
                 return Ok((entry.place.clone(), Condition::Periodic));
             }
             let side = table.require(name)?;
-            Condition::read(side, dimensions, scope).map(|condition| (side.place.clone(), condition))
+            Condition::read(side, variables, scope).map(|condition| (side.place.clone(), condition))
         };
         let sides = [side(&names[0])?, side(&names[1])?];
         let periodic = sides.each_ref().map(|side| matches!(side.1, Condition::Periodic));
@@ -268,14 +299,26 @@ fn boundaries(
     Ok(axes)
 }
 
-fn exact(entry: &Entry, start: &Start, scope: &mut Scope) -> Result<(Place, Exact)> {
-    let table = entry.table(&["rho", "riemann"])?;
-    match (table.get("rho"), table.get("riemann"), start) {
-        (Some(rho), None, _) => Ok((rho.place.clone(), Exact::Formula(scope.formula(rho)?))),
+fn exact(entry: &Entry, start: &Start, variables: &[Variable], scope: &mut Scope) -> Result<(Place, Exact)> {
+    // The others are not conserved, so their cell averages are known only to second order.
+    let conserved = [Variable::Rho, Variable::Bx, Variable::By, Variable::Bz];
+    let known: Vec<_> = conserved.into_iter().filter(|variable| variables.contains(variable)).collect();
+    let table = entry.table(&state_keys(&known, &["riemann"]))?;
+    let formula = known.iter().find_map(|&variable| Some((variable, table.get(variable.name())?)));
+    match (formula, table.get("riemann"), start) {
+        (Some((variable, entry)), ..) if table.len() == 1 => {
+            Ok((entry.place.clone(), Exact::Formula(variable, scope.formula(entry)?)))
+        }
+        (None, Some(jump), Start::Formulas(_, state)) if state.is_magnetised() => {
+            Err(jump.place.error("the exact Riemann solver knows no magnetic field; give `rho` as a formula"))
+        }
         (None, Some(jump), Start::Formulas(_, state)) => {
             Ok((jump.place.clone(), Exact::Riemann(scope.number(jump)?, state.clone())))
         }
         (None, Some(jump), _) => Err(jump.place.error("needs formulas in [initial]")),
-        _ => Err(entry.place.error("give either `rho` or `riemann`")),
+        _ => {
+            let names: Vec<_> = known.iter().map(|variable| format!("`{variable}`")).collect();
+            Err(entry.place.error(format!("give either {} or `riemann`", names.join(", "))))
+        }
     }
 }

@@ -145,6 +145,7 @@ impl Case {
         let solution = Riemann::new(self.gas.gamma, sides[0], sides[1]);
         let feels = |end: usize| match self.boundaries[0][end].1 {
             Condition::Periodic => true,
+            Condition::Outlet(_, ref p) => p.constant() != Some(sides[end].p),
             Condition::Wall => {
                 sides[end].u != 0.0 || solution.density((ends[end] - jump) / self.end_time) != sides[end].rho
             }
@@ -152,6 +153,8 @@ impl Case {
         };
         let why = if uneven {
             "the initial state is not uniform on each side of the jump"
+        } else if self.forces.act() {
+            "it knows neither gravity nor sources"
         } else if feels(0) || feels(1) {
             "the ends of the tube send in waves of their own"
         } else {

@@ -3,7 +3,7 @@
 use super::document::{Entry, Place, Value, usual};
 use super::formula::{self, Formula};
 use crate::error::{Error, Result, suggest};
-use crate::solver::error::AXES;
+use crate::solver::{Variable, error::AXES};
 use std::collections::BTreeMap;
 
 /// No definition may have these names. Those that [`Scope::fallback`] knows give way to one.
@@ -199,7 +199,7 @@ impl Scope {
             "pi" | "π" => Ok(std::f64::consts::PI),
             // A capital E is an energy that someone forgot to define.
             "e" if spelt == "e" || !self.mixed_case => Ok(std::f64::consts::E),
-            _ if ["rho", "u", "v", "w", "p"].contains(&&*usual(name)) => Err(format!(
+            _ if usual(name).parse::<Variable>().is_ok() => Err(format!(
                 "unknown variable `{spelt}`; a formula cannot read the flow, so put what two formulas share in [define]"
             )),
             _ => {

@@ -2,7 +2,7 @@
 
 use crate::case::document::usual;
 use crate::case::formula::{DECIMAL_COMMA, has_decimal_comma};
-use crate::case::{Cells, Options, source::plain};
+use crate::case::{Cells, Equations, Options, source::plain};
 use crate::error::variant;
 use crate::perf::counts::DEFAULT_TARGET_CPU;
 use crate::solver::error::AXES;
@@ -123,13 +123,16 @@ pub(super) struct MachineArgs {
 pub(super) struct CaseArgs {
     /// A built-in case, or the path of a case file
     pub case: PathBuf,
+    /// euler or mhd [default: euler]
+    #[arg(long, value_parser = named::<Equations>)]
+    equations: Option<Equations>,
     /// density, energy or tensor: where rcd and hybrid decompose [default: density]
     #[arg(long, value_parser = named::<Direction>)]
     direction: Option<Direction>,
     /// weno3 or weno5z: the weights along each axis [default: weno3]
     #[arg(long, value_parser = named::<Reconstruction>)]
     reconstruction: Option<Reconstruction>,
-    /// llf, hll or hllc [default: llf]
+    /// llf, hll or hllc; for MHD llf, hll or hlld [default: llf]
     #[arg(long, value_parser = named::<Flux>)]
     flux: Option<Flux>,
     /// When the run ends
@@ -172,6 +175,7 @@ impl CaseArgs {
             *self;
         let (MachineArgs { backend, isa, threads }, set) = (self.machine, self.set.clone());
         Options {
+            equations: self.equations,
             reconstruction: self.reconstruction,
             flux: self.flux,
             direction,
@@ -277,7 +281,7 @@ pub(super) struct ConvergeArgs {
 pub(super) struct PlotArgs {
     /// The run's folder
     pub dir: PathBuf,
-    /// rho, u, v, w, p, speed, mach, temperature, entropy or vorticity [default: rho; on a line, with velocity and pressure]
+    /// rho, u, v, w, p, speed, mach, temperature, entropy or vorticity; in MHD also bx, by, bz, magnetic_pressure, beta, current or divergence [default: rho; on a line, with velocity and pressure]
     #[arg(long, visible_alias = "var", alias = "field", value_delimiter = ',', value_parser = |text: &str| named::<Quantity>(&usual(&text.to_lowercase())))]
     pub variable: Vec<Quantity>,
     /// map (in colour), contours, schlieren or line [default: map, or line if only one axis is left]

@@ -123,19 +123,20 @@ fn describe(summary: &Summary) -> String {
     let (cells, time) = (crate::case::Cells(summary.cells.clone()), Short(summary.time));
     let along = if mode.is_rotated() { format!(" along {direction}") } else { String::new() };
     let end = if summary.finished { "" } else { ", short of the end time" };
-    let errors = summary
-        .l1
-        .zip(summary.linf)
-        .map(|(l1, linf)| format!("error       L1 {l1:.4e}, Linf {linf:.4e} in density\n"));
+    let errors = summary.l1.zip(summary.linf).zip(summary.error_in).map(|((l1, linf), variable)| {
+        format!("error       L1 {l1:.4e}, Linf {linf:.4e} in {}\n", variable.word())
+    });
+    let divergence = summary.divergence.map(|size| format!("divergence  {size:.2e} of the field per cell\n"));
     format!(
         "case        {case}, {cells} cells\n\
          method      {mode}{along}, {reconstruction}, {flux}; {backend} on {isa}, {threads} thread(s)\n\
          reached     t = {time} in {steps} steps{end}\n\
          cost        {seconds:.3} s, {:.1} ns per cell per stage\n\
          decomposed  {:.1}% of cells\n\
-         positivity  {limited_cells} cells limited, {retried_steps} steps redone\n{}",
+         positivity  {limited_cells} cells limited, {retried_steps} steps redone\n{}{}",
         summary.ns_per_cell_stage,
         100.0 * summary.decomposed_share,
+        divergence.unwrap_or_default(),
         errors.unwrap_or_default()
     )
 }
@@ -185,6 +186,7 @@ pub(super) fn converge(args: &ConvergeArgs, terminal: &Terminal) -> Exit {
     });
     let figure = converge::figure(
         &format!("{}: convergence at t = {}", case.name, Short(case.end_time)),
+        case.exact_variable(),
         &levels,
         3.0,
         |_| Vec::new(),

@@ -1,36 +1,47 @@
-//! A field of any dimension, as the writers and the measures see it.
+//! A field of any law and dimension, as the writers and the measures see it.
 
-use crate::Field;
+use crate::kernels::Roles;
+use crate::solver::Variable;
+use crate::{Field, Law};
 
 pub(crate) trait Flow {
     fn cells(&self) -> Vec<usize>;
     fn bounds(&self) -> Vec<[f64; 2]>;
-    /// Primitive variable `k` (ρ, u, v, (w,) p) of every cell, along x first.
-    fn primitive(&self, k: usize) -> Box<dyn Iterator<Item = f64> + '_>;
+    fn variables(&self) -> Vec<Variable>;
+    fn divergence(&self) -> Option<f64>;
+    /// One of those variables in every cell, along x first.
+    fn primitive(&self, variable: Variable) -> Box<dyn Iterator<Item = f64> + '_>;
     /// The conserved variables, cell by cell.
     fn conserved(&self) -> Box<dyn Iterator<Item = f64> + '_>;
 
-    fn scalar(&self, k: usize) -> Scalar {
-        Scalar { cells: self.cells(), bounds: self.bounds(), values: self.primitive(k).collect() }
+    fn scalar(&self, variable: Variable) -> Scalar {
+        Scalar { cells: self.cells(), bounds: self.bounds(), values: self.primitive(variable).collect() }
     }
 }
 
-impl<const D: usize> Flow for Field<D> {
+impl<const D: usize, L: Law<D>> Flow for Field<D, L> {
+    fn variables(&self) -> Vec<Variable> {
+        L::COMPONENTS.iter().filter_map(|component| Variable::of(component.role)).collect()
+    }
+    fn divergence(&self) -> Option<f64> {
+        self.divergence()
+    }
     fn cells(&self) -> Vec<usize> {
         self.grid().cells().into()
     }
     fn bounds(&self) -> Vec<[f64; 2]> {
         self.grid().bounds().into()
     }
-    fn primitive(&self, k: usize) -> Box<dyn Iterator<Item = f64> + '_> {
-        Box::new(self.grid().indices().map(move |cell| self.primitive(cell).variable(k)))
+    fn primitive(&self, variable: Variable) -> Box<dyn Iterator<Item = f64> + '_> {
+        let k = self.variables().iter().position(|&own| own == variable).expect("a variable of this law");
+        Box::new(self.grid().indices().map(move |cell| self.primitive(cell)[k]))
     }
     fn conserved(&self) -> Box<dyn Iterator<Item = f64> + '_> {
         Box::new(
             self.grid()
                 .indices()
                 .map(|cell| self.conserved(cell))
-                .flat_map(|q| (0..D + 2).map(move |k| q[k])),
+                .flat_map(|q| (0..L::FIELDS).map(move |k| q[k])),
         )
     }
 }

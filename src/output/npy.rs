@@ -8,15 +8,18 @@ use std::path::Path;
 /// NumPy's own limit for a header that it will read.
 const MAX_HEADER: u64 = 10_000;
 
-fn shape(cells: &[usize]) -> Vec<u64> {
-    std::iter::once(cells.len() + 2).chain(cells.iter().rev().copied()).map(|n| n as u64).collect()
+fn shape(variables: usize, cells: &[usize]) -> Vec<u64> {
+    std::iter::once(variables).chain(cells.iter().rev().copied()).map(|n| n as u64).collect()
 }
 
 pub(crate) fn write(file: &mut dyn Write, flow: &dyn Flow) -> io::Result<()> {
-    let cells = flow.cells();
-    let mut writer =
-        npyz::WriteOptions::new().default_dtype().shape(&shape(&cells)).writer(file).begin_nd()?;
-    writer.extend((0..cells.len() + 2).flat_map(|k| flow.primitive(k)))?;
+    let (variables, cells) = (flow.variables(), flow.cells());
+    let mut writer = npyz::WriteOptions::new()
+        .default_dtype()
+        .shape(&shape(variables.len(), &cells))
+        .writer(file)
+        .begin_nd()?;
+    writer.extend(variables.into_iter().flat_map(|variable| flow.primitive(variable)))?;
     writer.finish()
 }
 
@@ -33,11 +36,11 @@ impl Array {
 }
 
 /// Reads float32 or float64 data of either byte order, in C or Fortran order.
-pub(crate) fn read(path: &Path, cells: &[usize]) -> Result<Array, String> {
-    read_checked(path, cells).map_err(|problem| format!("{}: {problem}", path.display()))
+pub(crate) fn read(path: &Path, variables: usize, cells: &[usize]) -> Result<Array, String> {
+    read_checked(path, variables, cells).map_err(|problem| format!("{}: {problem}", path.display()))
 }
 
-fn read_checked(path: &Path, cells: &[usize]) -> Result<Array, Box<dyn std::error::Error>> {
+fn read_checked(path: &Path, variables: usize, cells: &[usize]) -> Result<Array, Box<dyn std::error::Error>> {
     let hint = if path.to_string_lossy().contains('\\') { "; write paths with `/`" } else { "" };
     let mut file = BufReader::new(std::fs::File::open(path).map_err(|e| format!("{e}{hint}"))?);
     let (data_start, header) = header(&mut file)?;
@@ -57,7 +60,7 @@ fn read_checked(path: &Path, cells: &[usize]) -> Result<Array, Box<dyn std::erro
             return Err(format!("the data type is {}, but must be float32 or float64", other.descr()).into());
         }
     };
-    let wanted = shape(cells);
+    let wanted = shape(variables, cells);
     // A single row may come without its axis.
     if array.shape() != wanted && !(matches!(cells, [_, 1]) && array.shape() == [wanted[0], wanted[2]]) {
         let tuple = |shape: &[u64]| shape.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");

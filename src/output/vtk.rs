@@ -1,7 +1,6 @@
 //! VTK image data and time series, for ParaView and VisIt.
 
 use super::flow::Flow;
-use crate::solver::Variable;
 use base64::{Engine, engine::general_purpose::STANDARD};
 use std::io::{self, Write};
 use std::path::Path;
@@ -26,12 +25,12 @@ pub(crate) fn write_image(file: &mut dyn Write, flow: &dyn Flow, time: f64) -> i
 <CellData Scalars="rho">
 "#
     )?;
-    for (k, name) in Variable::available(cells.len()).enumerate() {
+    for name in flow.variables() {
         // Base64 keeps the file well-formed XML. The length and the data form one stream.
         writeln!(file, r#"<DataArray type="Float64" Name="{name}" format="binary">"#)?;
         let mut encoder = base64::write::EncoderWriter::new(&mut *file, &STANDARD);
         encoder.write_all(&bytes.to_le_bytes())?;
-        flow.primitive(k).try_for_each(|value| encoder.write_all(&value.to_le_bytes()))?;
+        flow.primitive(name).try_for_each(|value| encoder.write_all(&value.to_le_bytes()))?;
         writeln!(encoder.finish()?, "\n</DataArray>")?;
     }
     writeln!(file, "</CellData>\n</Piece>\n</ImageData>\n</VTKFile>")

@@ -5,7 +5,7 @@ use crate::error::{Error, Result};
 use crate::run::Monitor;
 use crate::spread::Spread;
 use crate::workloads::{Label, Sample, Workload};
-use crate::{Backend, Isa, Mode, Variant};
+use crate::{Backend, Gas, Isa, Law, Mode, Variant};
 use std::time::Instant;
 
 /// The samples of one workload.
@@ -73,26 +73,34 @@ fn case_at(case: &str, cells: &str, time: f64, isa: Isa) -> Result<Case> {
 }
 
 /// A built-in case on a grid, at a time.
-pub fn sample<const D: usize>(case: &str, cells: &str, time: f64) -> Result<Sample<D>> {
+pub fn sample<const D: usize, L: Law<D> + From<Gas>>(
+    case: &str,
+    cells: &str,
+    time: f64,
+) -> Result<Sample<D, L>> {
     sample_of(&case_at(case, cells, time, Isa::Auto)?)
 }
 
-fn sample_of<const D: usize>(case: &Case) -> Result<Sample<D>> {
-    Ok(Sample::new(&format!("{}-{}", case.name.replace('/', "-"), case.cells), case.problem()?)?
+fn sample_of<const D: usize, L: Law<D> + From<Gas>>(case: &Case) -> Result<Sample<D, L>> {
+    Ok(Sample::new(&format!("{}-{}", case.name.replace('/', "-"), case.cells), case.problem_of()?)?
         .with_settings(case.settings))
 }
 
 /// Whole steps on one thread from a case's end time, in these variants and backends.
 pub(crate) fn steps(case: &Case, variants: &[Variant], backends: &[Backend]) -> Result<Vec<Workload>> {
-    fn of<const D: usize>(case: &Case, variants: &[Variant], backends: &[Backend]) -> Result<Vec<Workload>> {
-        let sample = sample_of::<D>(case)?;
+    fn of<const D: usize, L: Law<D> + From<Gas>>(
+        case: &Case,
+        variants: &[Variant],
+        backends: &[Backend],
+    ) -> Result<Vec<Workload>> {
+        let sample = sample_of::<D, L>(case)?;
         backends
             .iter()
             .flat_map(|&backend| variants.iter().map(move |&variant| (variant, backend)))
             .map(|(m, b)| Ok(sample.step(m, b, 1)?))
             .collect()
     }
-    if case.dimensions() == 2 { of::<2>(case, variants, backends) } else { of::<3>(case, variants, backends) }
+    with_law!(case, of(case, variants, backends))
 }
 
 /// The whole step of every mode and backend, on the paper's vortex and on a 3D wave.

@@ -9,8 +9,8 @@ use serde::{Deserialize, Serialize};
 use std::path::Path;
 
 const MAGIC: &[u8; 8] = b"RCD-CKPT";
-/// Version 1 has the same layout, and a header without the later keys.
-const VERSION: u32 = 2;
+/// Earlier versions have the same layout, and a header without the later keys.
+const VERSION: u32 = 3;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
@@ -87,18 +87,17 @@ fn decode(bytes: &[u8]) -> Result<Checkpoint, String> {
     let (json, numbers) = rest.split_at_checked(len).ok_or_else(short)?;
     let header: Header = serde_json::from_slice(json).map_err(|e| damaged(&e.to_string()))?;
     let cells = &header.options.cells.as_ref().ok_or_else(|| damaged("it names no grid"))?.0;
-    let history_len = header.progress.steps as f64 * History::width(cells.len()) as f64;
-    let field_len = cells.iter().map(|&n| n as f64).product::<f64>() * (cells.len() + 2) as f64;
+    let equations = header.options.equations.unwrap_or_default();
+    let columns = History::columns(equations, cells.len());
+    let history_len = header.progress.steps as f64 * columns.len() as f64;
+    let field_len =
+        cells.iter().map(|&n| n as f64).product::<f64>() * equations.components(cells.len()).len() as f64;
     if 8.0 * (history_len + field_len) != numbers.len() as f64 {
         return Err(damaged("its size does not fit its header"));
     }
     let floats = |bytes: &[u8]| bytes.as_chunks().0.iter().map(|&chunk| f64::from_le_bytes(chunk)).collect();
     let (history, field) = numbers.split_at(8 * history_len as usize);
-    Ok(Checkpoint {
-        history: History { dimensions: cells.len(), values: floats(history) },
-        field: floats(field),
-        header,
-    })
+    Ok(Checkpoint { history: History { columns, values: floats(history) }, field: floats(field), header })
 }
 
 #[cfg(test)]

@@ -56,6 +56,11 @@ pub(crate) fn compare(
                 .map(|m| (m.column().0, Cell::number(m.of(run, &runs, None), m.column().1))),
         );
         row.push(("isa", Cell::text(case.settings.isa.label())));
+        row.extend(
+            run.history
+                .divergence()
+                .map(|size| ("divergence", Cell::number(size, Measure::Divergence.column().1))),
+        );
         table.push(row);
     }
     let title = format!("{}, {} cells, t = {}", case.name, case.cells, Short(first.progress.time));
@@ -63,7 +68,7 @@ pub(crate) fn compare(
         "compare",
         &title,
         &runs.iter().map(Outcome::plotted).collect::<Vec<_>>(),
-        first.exact.as_ref(),
+        first.exact_density(),
     );
     let mut repeats = Table::new("repeats");
     runs.iter().for_each(|run| repeats.push(run.repeats()));

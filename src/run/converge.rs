@@ -7,6 +7,7 @@ use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::output::table::{Cell, Digits, Table};
+use crate::solver::Variable;
 use crate::spread::Spread;
 
 /// The seconds that a run may take in all its rounds.
@@ -114,6 +115,7 @@ pub(crate) fn series(levels: &[Level], point: impl Fn(&Level) -> [f64; 2]) -> Ve
 /// Both errors against the grid, with a guide of this slope. `extra` adds series for each norm.
 pub(crate) fn figure(
     title: &str,
+    variable: Variable,
     levels: &[Level],
     slope: f64,
     extra: impl Fn(usize) -> Vec<Series>,
@@ -123,7 +125,8 @@ pub(crate) fn figure(
         .take_while(|level| level.variant == levels[0].variant)
         .map(|level| level.cells as f64)
         .collect();
-    let panel = |(n, label): (usize, &str)| {
+    let panel = |(n, norm): (usize, &str)| {
+        let label = &format!("{norm} error in {}", variable.word());
         let mut all = series(levels, |level| [level.cells as f64, level.errors[n]]);
         all.extend(extra(n));
         let start = 1.6
@@ -141,6 +144,6 @@ pub(crate) fn figure(
     Figure {
         name: "convergence".into(),
         title: title.into(),
-        panels: ["L1 error in density", "L∞ error in density"].into_iter().enumerate().map(panel).collect(),
+        panels: ["L1", "L∞"].into_iter().enumerate().map(panel).collect(),
     }
 }

@@ -6,7 +6,6 @@ use crate::error::{Error, Result};
 use crate::output::files::{self, Claim};
 use crate::output::vtk::{self, COLLECTION_FOOT, COLLECTION_HEAD};
 use crate::output::{flow::Flow, npy, ours, plot::Figure};
-use crate::solver::error::AXES;
 use std::io::{self, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
@@ -100,14 +99,12 @@ impl Folder {
     pub fn save(&self, header: &Header, history: &History, flow: &dyn Flow) -> Result<()> {
         checkpoint::write(&self.path.join(CHECKPOINT), header, history, flow)?;
         files::write_with(&self.path.join(HISTORY), |file| {
-            let momenta: String =
-                AXES[..history.dimensions].iter().map(|axis| format!("momentum_{axis},")).collect();
-            writeln!(file, "step,time,dt,residual,mass,{momenta}energy")?;
+            writeln!(file, "{}", history.columns.join(","))?;
             history.rows().try_for_each(|row| {
                 write!(file, "{}", row.step)?;
                 [row.time, row.dt, row.residual]
                     .iter()
-                    .chain(row.totals)
+                    .chain(row.rest)
                     .try_for_each(|value| write!(file, ",{value:?}"))?;
                 writeln!(file)
             })

@@ -4,6 +4,7 @@ use super::outcome::Outcome;
 use crate::output::flow::{Scalar, range};
 use crate::output::plot::Window;
 use crate::output::table::Digits;
+use crate::solver::Variable;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Measure {
@@ -26,13 +27,15 @@ pub(crate) enum Measure {
     LeastResidual,
     CrossFlow,
     Asymmetry,
+    /// The greatest of any step, in MHD.
+    Divergence,
     /// From the run at this index.
     Difference(usize),
 }
 
 impl Measure {
     /// Every measure, with any parameter at 0.
-    pub const ALL: [Self; 18] = [
+    pub const ALL: [Self; 19] = [
         Self::Steps,
         Self::CpuSeconds,
         Self::DecomposedShare,
@@ -50,6 +53,7 @@ impl Measure {
         Self::LeastResidual,
         Self::CrossFlow,
         Self::Asymmetry,
+        Self::Divergence,
         Self::Difference(0),
     ];
 
@@ -83,22 +87,21 @@ impl Measure {
             Self::LeastResidual => ("least_residual", rough),
             Self::CrossFlow => ("cross_flow", rough),
             Self::Asymmetry => ("asymmetry", rough),
+            Self::Divergence => ("divergence", rough),
             Self::Difference(_) => ("difference", rough),
         }
     }
 
-    /// Its name on the axis of a plot.
-    pub fn label(self) -> String {
+    /// Its name on the axis of a plot, given the variable that has an exact solution.
+    pub fn label(self, exact: Variable) -> String {
         let words = self.column().0.replace('_', " ");
         match self {
-            Self::L1 => "density error (L1)".into(),
-            Self::Linf => "density error (L∞)".into(),
-            Self::Overshoot
-            | Self::ExcessVariation
-            | Self::Wiggle
-            | Self::Noise
-            | Self::Asymmetry
-            | Self::Difference(_) => format!("density {words}"),
+            Self::L1 => format!("{} error (L1)", exact.word()),
+            Self::Linf => format!("{} error (L∞)", exact.word()),
+            Self::Overshoot => format!("{} {words}", exact.word()),
+            Self::ExcessVariation | Self::Wiggle | Self::Noise | Self::Asymmetry | Self::Difference(_) => {
+                format!("density {words}")
+            }
             _ => words,
         }
     }
@@ -112,7 +115,10 @@ impl Measure {
             })
         };
         let cells = || (0..rho.len()).filter(inside);
-        let error = |other: &Scalar| cells().map(|n| (rho[n] - other.values[n]).abs()).collect::<Vec<_>>();
+        let error = |[own, other]: [&Scalar; 2]| {
+            cells().map(|n| (own.values[n] - other.values[n]).abs()).collect::<Vec<_>>()
+        };
+        let judged = run.judged.as_ref().map(|judged| [judged.computed(field), &judged.exact]);
         let residuals =
             |from: f64| run.history.whole_steps().filter(move |row| row.time >= from).map(|row| row.residual);
         let value = match self {
@@ -122,11 +128,11 @@ impl Measure {
                 run.progress.decomposed_cells as f64 / (3.0 * run.progress.steps as f64 * rho.len() as f64)
             }
             Self::LimitedCells => run.progress.limited_cells as f64,
-            Self::L1 => mean(error(run.exact.as_ref()?)),
-            Self::Linf => range(error(run.exact.as_ref()?))[1],
+            Self::L1 => mean(error(judged?)),
+            Self::Linf => range(error(judged?))[1],
             Self::Overshoot => {
-                let ([low, high], [least, most]) =
-                    (run.exact.as_ref()?.range(), range(cells().map(|n| rho[n])));
+                let [own, exact] = judged?;
+                let ([low, high], [least, most]) = (exact.range(), range(cells().map(|n| own.values[n])));
                 (most - high).max(low - least).max(0.0) / (high - low)
             }
             Self::ExcessVariation => {
@@ -163,7 +169,8 @@ impl Measure {
             Self::Asymmetry => range(
                 (0..rho.len()).map(|n| (rho[n] - rho[n + field.cells[0] - 1 - 2 * field.index(0, n)]).abs()),
             )[1],
-            Self::Difference(other) => mean(error(&runs.get(other)?.density)),
+            Self::Difference(other) => mean(error([field, &runs.get(other)?.density])),
+            Self::Divergence => run.history.divergence()?,
         };
         value.is_finite().then_some(value)
     }

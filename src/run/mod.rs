@@ -6,6 +6,7 @@ pub(crate) mod compare;
 pub(crate) mod converge;
 pub(crate) mod folder;
 pub(crate) mod history;
+pub(crate) mod judged;
 pub(crate) mod measures;
 pub(crate) mod outcome;
 pub(crate) mod session;

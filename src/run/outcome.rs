@@ -3,6 +3,7 @@
 use super::Monitor;
 use super::{
     history::History,
+    judged::Judged,
     simulation,
     tube::{self, Tube},
     watch::Watch,
@@ -12,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::output::flow::Scalar;
 use crate::output::plot::Style;
 use crate::output::table::{Cell, Digits};
-use crate::solver::Progress;
+use crate::solver::{Progress, Variable};
 use crate::spread::Spread;
 use crate::{Norms, Variant};
 use std::time::Instant;
@@ -30,7 +31,7 @@ pub(crate) struct Outcome {
     pub runs: usize,
     pub history: History,
     pub density: Scalar,
-    pub exact: Option<Scalar>,
+    pub judged: Option<Judged>,
     /// The largest speed along y.
     pub cross_flow: f64,
     /// Density, velocity and pressure, if the case is a shock tube.
@@ -45,7 +46,7 @@ impl Outcome {
         let mut simulation = simulation::start(&case, None)?;
         let label = format!("{} {} {variant}", case.name, case.cells);
         monitor.begin(&label);
-        let mut history = History::new(case.dimensions(), case.end_time / simulation.next_time());
+        let mut history = History::new(&case, case.end_time / simulation.next_time());
         let mut watch = Watch::new(&case, &*simulation, &history, monitor);
         let (clock, cpu_clock) = (Instant::now(), cpu_time::ProcessTime::now());
         let stepped = simulation.on_threads(&mut |simulation| {
@@ -57,10 +58,11 @@ impl Outcome {
         });
         let (seconds, cpu_seconds) = (clock.elapsed().as_secs_f64(), cpu_clock.elapsed().as_secs_f64());
         stepped.map_err(|error| Error::Failed(format!("{label}: {error}")))?;
-        let density = simulation.flow().scalar(0);
-        let exact = simulation.exact(&case)?.map(|values| Scalar { values, ..density.clone() });
+        let density = simulation.flow().scalar(Variable::Rho);
+        let judged = Judged::new(&case, &*simulation)?;
         let tube = tube::of(&case, simulation.flow());
-        let cross_flow = simulation.flow().primitive(2).fold(0.0, |largest, v| v.abs().max(largest));
+        let cross_flow =
+            simulation.flow().primitive(Variable::V).fold(0.0, |largest, v| v.abs().max(largest));
         Ok(Self {
             progress: simulation.progress(),
             case,
@@ -71,7 +73,7 @@ impl Outcome {
             tube,
             history,
             density,
-            exact,
+            judged,
             cross_flow,
         })
     }
@@ -92,7 +94,11 @@ impl Outcome {
     }
 
     pub fn norms(&self) -> Option<Norms> {
-        self.exact.as_ref().map(|exact| Norms::between(&self.density.values, &exact.values))
+        self.judged.as_ref().map(|judged| judged.norms(&self.density))
+    }
+
+    pub fn exact_density(&self) -> Option<&Scalar> {
+        self.judged.as_ref()?.exact_density()
     }
 
     /// The label, style and density, as figures take them.

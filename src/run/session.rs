@@ -4,13 +4,12 @@ use super::Monitor;
 use super::checkpoint::{Checkpoint, Header};
 use super::folder::Folder;
 use super::simulation::{self, Simulation};
-use super::{history::History, summary::Summary, tube, watch::Watch};
+use super::{history::History, judged::Judged, summary::Summary, tube, watch::Watch};
 use crate::case::{Case, Options};
 use crate::error::{Error, Result};
-use crate::output::flow::Scalar;
 use crate::output::plot::{Figure, Style};
-use crate::solver::error::Short;
-use crate::{Backend, Isa, Norms, Variant};
+use crate::solver::{Variable, error::Short};
+use crate::{Backend, Isa, Variant};
 use std::path::Path;
 use std::time::Instant;
 
@@ -58,7 +57,7 @@ impl Session {
             isa: case.settings.isa.label().into(),
         };
         let folder = out.map(|path| Folder::create(path, overwrite)).transpose()?;
-        let history = History::new(case.dimensions(), case.end_time / simulation.next_time());
+        let history = History::new(&case, case.end_time / simulation.next_time());
         let mut log = Log { history, case, header, folder };
         log.save(&*simulation)?;
         Ok(Self { simulation, log })
@@ -176,16 +175,13 @@ impl Log {
 
     fn finish(&self, simulation: &dyn Simulation) -> Result<Summary> {
         let Self { case, header: Header { progress, seconds, .. }, .. } = self;
-        let density = simulation.flow().scalar(0);
-        let exact = simulation.exact(case)?.map(|values| Scalar {
-            values,
-            cells: density.cells.clone(),
-            bounds: density.bounds.clone(),
-        });
-        let norms = exact.as_ref().map(|exact| Norms::between(&density.values, &exact.values));
+        let density = simulation.flow().scalar(Variable::Rho);
+        let judged = Judged::new(case, simulation)?;
+        let norms = judged.as_ref().map(|judged| judged.norms(&density));
         let cell_stages = (3.0 * progress.steps as f64 * density.values.len() as f64).max(1.0);
         let summary = Summary {
             case: case.name.clone(),
+            equations: case.equations(),
             mode: case.settings.mode,
             direction: case.settings.direction,
             reconstruction: case.settings.reconstruction,
@@ -204,6 +200,8 @@ impl Log {
             decomposed_share: progress.decomposed_cells as f64 / cell_stages,
             l1: norms.map(|norms| norms.l1),
             linf: norms.map(|norms| norms.linf),
+            error_in: norms.map(|_| case.exact_variable()),
+            divergence: simulation.flow().divergence(),
         };
         if let Some(folder) = &self.folder {
             let (variant, title) = (
@@ -211,7 +209,12 @@ impl Log {
                 format!("{}, {} cells, t = {}", case.name, case.cells, Short(progress.time)),
             );
             let runs = [(variant.to_string(), Style::of(variant), &density)];
-            let mut figures = vec![Figure::density("density", &title, &runs, exact.as_ref())];
+            let mut figures = vec![Figure::density(
+                "density",
+                &title,
+                &runs,
+                judged.as_ref().and_then(Judged::exact_density),
+            )];
             if let Some(tube) = tube::of(case, simulation.flow()) {
                 figures.push(tube::figure(
                     "tube",

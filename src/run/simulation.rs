@@ -1,11 +1,12 @@
-//! A solver of either dimension, set up from a case.
+//! A solver of any law and dimension, set up from a case.
 
 use super::history::History;
 use crate::case::Case;
 use crate::error::{Error, Result};
+use crate::kernels::Roles;
 use crate::output::flow::Flow;
 use crate::solver::{self, Fault, Progress, error::Point, error::Short, pace::Pace, signed};
-use crate::{Field, Solver, State};
+use crate::{Field, Gas, Law, Solver};
 
 pub(crate) type Work<'a> = &'a mut (dyn FnMut(&mut dyn Simulation) -> Result<()> + Send);
 
@@ -22,15 +23,17 @@ pub(crate) trait Simulation: Send {
     fn setback(&self) -> Option<&Fault>;
     /// The place and state of the cell that sets the interior's step, in words.
     fn fastest_cell(&self) -> String;
-    /// The exact density of each cell, now.
+    /// The number of a side with a wall that a magnetic field runs into.
+    fn crossed_wall(&self) -> Option<usize>;
+    /// The exact value of each cell, now.
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>>;
 }
 
-impl<const D: usize> Simulation for Solver<D> {
+impl<const D: usize, L: Law<D>> Simulation for Solver<D, L> {
     fn step(&mut self, history: Option<&mut History>) -> Result<(), solver::Error> {
         let step = self.step()?;
         if let Some(history) = history {
-            history.push(&step);
+            history.push(&step, self.field().divergence());
         }
         Ok(())
     }
@@ -58,10 +61,14 @@ impl<const D: usize> Simulation for Solver<D> {
     fn setback(&self) -> Option<&Fault> {
         self.setback()
     }
+    fn crossed_wall(&self) -> Option<usize> {
+        self.crossed_wall()
+    }
     fn fastest_cell(&self) -> String {
         let (cell, field) = (self.fastest_cell(), self.field());
-        let (w, position) = (field.primitive(cell), field.grid().centre(cell));
-        let [rho, p, speed] = [w.rho, w.p, w.velocity.iter().map(|u| u * u).sum::<f64>().sqrt()].map(Short);
+        let (q, position) = (field.conserved(cell), field.grid().centre(cell));
+        let squared: f64 = (0..D).map(|axis| field.law().transport::<f64>(q, axis).velocity.powi(2)).sum();
+        let [rho, p, speed] = [q[L::DENSITY], field.law().pressure::<f64>(q), squared.sqrt()].map(Short);
         let indices = cell.map(|index| index.to_string()).join(", ");
         format!(
             "cell ({indices}) at {}, where density is {rho}, pressure {p} and speed {speed}",
@@ -69,7 +76,7 @@ impl<const D: usize> Simulation for Solver<D> {
         )
     }
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>> {
-        case.exact_density::<D>(self.progress().time)
+        case.exact_cells::<D>(self.progress().time)
     }
 }
 
@@ -78,18 +85,18 @@ pub(crate) type Saved = (Vec<f64>, Progress);
 
 /// Sets a case up, from its initial data or from a saved state. Every fault in it is found here.
 pub(crate) fn start(case: &Case, saved: Option<Saved>) -> Result<Box<dyn Simulation>> {
-    if case.dimensions() == 2 { start_in::<2>(case, saved) } else { start_in::<3>(case, saved) }
+    with_law!(case, start_in(case, saved))
 }
 
 /// Refuses a grid that cannot fit in memory, with the results of this many runs kept and plotted.
 pub(crate) fn check_memory(case: &Case, runs: usize) -> Result<()> {
-    fn solver<const D: usize>(case: &Case) -> Result<u64> {
-        Ok(Solver::memory_needed(&case.frame::<D>()?.grid, &case.settings))
+    fn solver<const D: usize, L: Law<D>>(case: &Case) -> Result<u64> {
+        Ok(Solver::<D, L>::bytes(&case.grid()?, &case.settings))
     }
-    let solver = if case.dimensions() == 2 { solver::<2>(case) } else { solver::<3>(case) }?;
+    let solver = with_law!(case, solver(case))?;
     // Density, its exact values, and a plot's copies of them; a profile has a point for every cell.
     let is_profile = case.cells.0.iter().filter(|&&n| n > 1).count() < 2;
-    let per_cell = if is_profile { 192 + 80 * runs } else { 16 + 24 * runs } as u64;
+    let per_cell = (case.source_bytes() + if is_profile { 192 + 80 * runs } else { 16 + 24 * runs }) as u64;
     let needed =
         solver.saturating_add(per_cell.saturating_mul(case.cells.0.iter().product::<usize>() as u64));
     fits(needed, case.settings.thread_count())
@@ -106,18 +113,21 @@ pub(crate) fn fits(needed: u64, threads: usize) -> Result<(), String> {
     }
 }
 
-fn start_in<const D: usize>(case: &Case, saved: Option<Saved>) -> Result<Box<dyn Simulation>> {
+fn start_in<const D: usize, L: Law<D> + From<Gas>>(
+    case: &Case,
+    saved: Option<Saved>,
+) -> Result<Box<dyn Simulation>> {
     check_memory(case, 1)?;
     let solver = match saved {
-        None => Solver::new(&case.problem::<D>()?, &case.settings),
+        None => Solver::new(&case.problem_of::<D, L>()?, &case.settings),
         Some((values, progress)) => {
-            let problem = case.frame::<D>()?;
-            if values.len() != problem.grid.cell_count() * (D + 2) {
+            let problem = case.frame::<D, L>()?;
+            if values.len() != problem.grid.cell_count() * L::FIELDS {
                 return Err(Error::Input("the saved field does not fit the grid".into()));
             }
             let mut field = Field::new(problem.grid, problem.gas)?;
-            for (cell, q) in problem.grid.indices().zip(values.chunks(D + 2)) {
-                field.set(signed(cell), State::from_fn(|k| q[k]));
+            for (cell, q) in problem.grid.indices().zip(values.chunks(L::FIELDS)) {
+                field.set(signed(cell), fields!(k => q[k]));
             }
             drop(values);
             Solver::resume(&problem, &case.settings, field, progress)
@@ -125,6 +135,6 @@ fn start_in<const D: usize>(case: &Case, saved: Option<Saved>) -> Result<Box<dyn
     };
     let solver = solver.map_err(|error| case.blame(error))?;
     // A fault in the exact solution must not wait for the end of the run.
-    case.exact_density::<D>(case.end_time)?;
+    case.exact_cells::<D>(case.end_time)?;
     Ok(Box::new(solver))
 }

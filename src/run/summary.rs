@@ -1,5 +1,7 @@
 //! What a run did, in brief.
 
+use crate::case::Equations;
+use crate::solver::Variable;
 use crate::{Backend, Direction, Flux, Mode, Reconstruction};
 use serde::Serialize;
 
@@ -7,6 +9,7 @@ use serde::Serialize;
 #[derive(Debug, Serialize)]
 pub(crate) struct Summary {
     pub case: String,
+    pub equations: Equations,
     pub mode: Mode,
     pub direction: Direction,
     pub reconstruction: Reconstruction,
@@ -27,4 +30,8 @@ pub(crate) struct Summary {
     pub l1: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub linf: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub error_in: Option<Variable>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub divergence: Option<f64>,
 }

@@ -5,6 +5,7 @@ use crate::case::Case;
 use crate::exact::riemann::Side;
 use crate::output::flow::Flow;
 use crate::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
+use crate::solver::Variable;
 
 /// Longer tubes are left to `rcd plot`, to spare the memory.
 const MOST_CELLS: usize = 100_000;
@@ -15,7 +16,8 @@ pub(crate) type Tube = [Vec<[f64; 2]>; 3];
 
 pub(crate) fn of(case: &Case, flow: &dyn Flow) -> Option<Tube> {
     let is_tube = case.riemann().is_some() && (2..=MOST_CELLS).contains(&case.cells.0[0]);
-    is_tube.then(|| [0, 1, case.dimensions() + 1].map(|k| flow.scalar(k).profile().1))
+    is_tube
+        .then(|| [Variable::Rho, Variable::U, Variable::P].map(|variable| flow.scalar(variable).profile().1))
 }
 
 /// The exact values of one variable along x, if the case is a shock tube.

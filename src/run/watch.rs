@@ -44,6 +44,10 @@ impl<'a> Watch<'a> {
         if let Some(warning) = units(case, simulation) {
             monitor.warn(&warning);
         }
+        if let Some(side) = (simulation.progress().steps == 0).then(|| simulation.crossed_wall()).flatten() {
+            let side = side_name(side / 2, side % 2);
+            monitor.warn(&format!("the magnetic field runs into the wall at {side}, which holds the normal field at 0, so the flow there will be wrong"));
+        }
         Self {
             case,
             monitor,

@@ -118,6 +118,12 @@ impl Variable {
             .filter(move |&v| v != Self::W || dimensions == 3)
     }
 
+    /// What plots and summaries call it.
+    #[cfg(feature = "cli")]
+    pub(crate) fn word(self) -> &'static str {
+        if self == Self::Rho { "density" } else { self.name() }
+    }
+
     /// The primitive variable of a role.
     pub(crate) fn of(role: Role) -> Option<Self> {
         match role {

@@ -12,7 +12,7 @@ use crate::lanes::Fields;
 const SLACK: f64 = 1.25;
 
 /// An abrupt change of under this share of a state does not count.
-const NEGLIGIBLE: f64 = 1e-9;
+pub(crate) const NEGLIGIBLE: f64 = 1e-9;
 
 /// A switch within this share of the time so far is taken to have just happened.
 const INSTANT: f64 = 1e-12;

@@ -10,7 +10,7 @@ use crate::output::flow::Scalar;
 use crate::output::plot::{self, Axis, Figure, Mark, Panel, Series, Style};
 use crate::output::table::{Cell, Digits, Table};
 use crate::run::converge::{self, Level};
-use crate::run::outcome::Outcome;
+use crate::run::{judged::Judged, outcome::Outcome};
 
 const NORMS: [&str; 2] = ["l1", "linf"];
 
@@ -27,9 +27,12 @@ pub(super) fn findings(
         if let Some(radial) = radial {
             let values =
                 if case.dimensions() == 2 { sampled::<2>(radial, case) } else { sampled::<3>(radial, case) }?;
-            outcomes
-                .iter_mut()
-                .for_each(|run| run.exact = Some(Scalar { values: values.clone(), ..run.density.clone() }));
+            outcomes.iter_mut().for_each(|run| {
+                run.judged = Some(Judged {
+                    exact: Scalar { values: values.clone(), ..run.density.clone() },
+                    other: None,
+                })
+            });
             finest.clone_from(&outcomes);
         }
         Ok(outcomes)
@@ -83,6 +86,7 @@ pub(super) fn findings(
     };
     findings.figures.push(converge::figure(
         &format!("{}: convergence at t = {}", case.name, case.end_time),
+        case.exact_variable(),
         &levels,
         plan.slope,
         rings,
@@ -118,7 +122,12 @@ pub(super) fn findings(
             },
             case.settings.isa.label()
         ),
-        panels: vec![Panel::series("", Axis::log("seconds"), Axis::log("L1 error in density"), cost)],
+        panels: vec![Panel::series(
+            "",
+            Axis::log("seconds"),
+            Axis::log(&format!("L1 error in {}", case.exact_variable().word())),
+            cost,
+        )],
     });
     findings.figures.extend(along_axis(&finest));
     Ok(findings)
@@ -135,6 +144,9 @@ fn time_to_reach(cost: &[[f64; 2]], target: f64) -> Option<f64> {
 pub(super) fn check_radial(case: &Case) -> Result<(), &'static str> {
     if case.initial_along_x([0.0; 3]).is_none() || case.cells.0.contains(&1) {
         return Err("a radial solution needs two or three axes, and initial data given by formulas");
+    }
+    if !case.is_plain_gas() {
+        return Err("a radial solution is for the Euler equations, without gravity or sources");
     }
     let oblique = if case.dimensions() == 2 { [0.6, 0.8, 0.0] } else { [0.48, 0.6, 0.64] };
     let reach = case.bounds[0][1];
@@ -162,7 +174,9 @@ pub(super) fn radial(case: &Case, shells: usize) -> Radial {
 }
 
 fn sampled<const D: usize>(radial: &Radial, case: &Case) -> Result<Vec<f64>> {
-    Ok(case.frame::<D>()?.sample(|x| radial.density(x.iter().map(|x| x * x).sum::<f64>().sqrt())))
+    Ok(case
+        .sampling
+        .sample(&case.grid::<D>()?, &|x| radial.density(x.iter().map(|x| x * x).sum::<f64>().sqrt())))
 }
 
 /// The first row of cells, which in a quadrant or an octant runs along the x axis.
@@ -185,6 +199,6 @@ fn along_axis(runs: &[Outcome]) -> Option<Figure> {
     Some(Figure {
         name: "profile".into(),
         title,
-        panels: vec![plot::profile("", &plotted, first.exact.as_ref().map(row).as_ref())],
+        panels: vec![plot::profile("", &plotted, first.exact_density().map(row).as_ref())],
     })
 }

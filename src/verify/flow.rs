@@ -105,7 +105,7 @@ fn contours(title: &str, runs: &[Outcome], plan: &Contours) -> Vec<Figure> {
 
 fn profiles(title: &str, runs: &[Outcome], windows: &[Window]) -> Vec<Figure> {
     let whole =
-        plot::profile("", &runs.iter().map(Outcome::plotted).collect::<Vec<_>>(), runs[0].exact.as_ref());
+        plot::profile("", &runs.iter().map(Outcome::plotted).collect::<Vec<_>>(), runs[0].exact_density());
     let zoom = |&[x, y]: &Window| {
         let title = format!("x from {} to {}", x[0], x[1]);
         Panel {

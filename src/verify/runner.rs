@@ -122,7 +122,7 @@ impl<'a> Runner<'a> {
         }
         let ticks: Vec<_> = plan.cases.iter().map(|(value, _)| *value as f64).collect();
         let panel = |measure: &Measure| {
-            let (column, label) = (measure.column().0, measure.label());
+            let (column, label) = (measure.column().0, measure.label(case.exact_variable()));
             let series = variants.iter().map(|variant| {
                 let point = |&value: &f64| {
                     Some([value, *findings.measures.get(&format!("{}.{value}.{column}", variant.id()))?])

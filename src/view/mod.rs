@@ -7,6 +7,7 @@ pub(crate) use quantity::Quantity;
 pub(crate) use stored::{Moment, Stored};
 
 use crate::Variant;
+use crate::case::Equations;
 use crate::error::{Error, Result};
 use crate::output::flow::Scalar;
 use crate::output::plot::{self, Axis, Colouring, Content, Figure, Mark, Palette, Panel, Series, Style};
@@ -84,7 +85,9 @@ impl Request {
             (0..case.dimensions()).filter(|axis| cuts.iter().all(|cut| cut.0 != *axis)).collect();
         let quantities = match (&self.quantities[..], kind) {
             ([], Kind::Line) => {
-                vec![Quantity::Rho, [Quantity::U, Quantity::V, Quantity::W][axes[0]], Quantity::P]
+                let across = [Quantity::By, Quantity::Bx, Quantity::Bx][axes[0]];
+                let gas = [Quantity::Rho, [Quantity::U, Quantity::V, Quantity::W][axes[0]], Quantity::P];
+                gas.into_iter().chain((case.equations() == Equations::Mhd).then_some(across)).collect()
             }
             ([], _) => vec![Quantity::Rho],
             (given, _) => given.into(),

@@ -1,11 +1,11 @@
 //! A run's flow at one moment, from its folder.
 
-use crate::State;
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::{flow::Scalar, vtk};
 use crate::run::{checkpoint, folder};
-use crate::solver::error::Short;
+use crate::solver::{Variable, error::Short};
+use crate::{Gas, Law, kernels::Roles};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy)]
@@ -22,8 +22,7 @@ pub(crate) struct Stored {
     pub case: Case,
     pub time: f64,
     pub snapshot: Option<usize>,
-    /// ρ, u, v, (w,) p.
-    pub primitives: Vec<Scalar>,
+    pub primitives: Vec<(Variable, Scalar)>,
 }
 
 impl Stored {
@@ -33,7 +32,7 @@ impl Stored {
         let checkpoint::Checkpoint { mut header, field, .. } = checkpoint::read(&file)?;
         header.options.isa = None;
         let case = Case::parse(header.case, &header.options).map_err(|error| Error::in_file(&file, error))?;
-        let (folder, count) = (file.with_file_name(""), case.dimensions() + 2);
+        let (folder, variables) = (file.with_file_name(""), case.variables());
         let times = &header.snapshots;
         let choice = || match times[..] {
             [] => "the run has no snapshots; it writes them with --snapshot-interval".into(),
@@ -58,24 +57,25 @@ impl Stored {
             }
         };
         let (time, arrays) = match snapshot.map(|number| folder.join(folder::snapshot_name(number))) {
-            Some(path) => vtk::read_image(&path, count, field.len() / count)
+            Some(path) => vtk::read_image(&path, variables.len(), case.cells.0.iter().product())
                 .map_err(|problem| Error::in_file(&path, problem))?,
-            None => (
-                header.progress.time,
-                (0..count).map(|k| field.chunks(count).map(|q| primitive(&case, q, k)).collect()).collect(),
-            ),
+            None => (header.progress.time, with_law!(case, primitives(case.gas, &field))),
         };
-        let primitives = arrays
-            .into_iter()
-            .map(|values| Scalar { cells: case.cells.0.clone(), bounds: case.bounds.clone(), values })
-            .collect();
-        Ok(Self { folder, case, time, snapshot, primitives })
+        let primitives = arrays.into_iter().map(|values| Scalar {
+            cells: case.cells.0.clone(),
+            bounds: case.bounds.clone(),
+            values,
+        });
+        Ok(Self { primitives: variables.into_iter().zip(primitives).collect(), folder, case, time, snapshot })
+    }
+
+    pub fn get(&self, variable: Variable) -> Option<&Scalar> {
+        self.primitives.iter().find(|(own, _)| *own == variable).map(|(_, values)| values)
     }
 }
 
-fn primitive(case: &Case, q: &[f64], k: usize) -> f64 {
-    match case.dimensions() {
-        2 => case.gas.primitive(State::<_, 2>::from_fn(|k| q[k])).variable(k),
-        _ => case.gas.primitive(State::<_, 3>::from_fn(|k| q[k])).variable(k),
-    }
+/// An array of each primitive variable, from the conserved ones cell by cell.
+fn primitives<const D: usize, L: Law<D> + From<Gas>>(gas: Gas, field: &[f64]) -> Vec<Vec<f64>> {
+    let states = || field.chunks(L::FIELDS).map(|q| L::from(gas).primitive(fields!(k => q[k])));
+    (0..L::PRIMITIVES).map(|k| states().map(|w| w[k]).collect()).collect()
 }

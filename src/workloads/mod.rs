@@ -10,7 +10,7 @@ pub use label::{Implementation, Kernel, Label};
 pub use limit::{operations, seconds_per_operation};
 
 use crate::solver::{Error, Progress};
-use crate::{Field, Mode, Problem, Settings, Solver, Variant, textbook};
+use crate::{Field, Gas, Law, Mode, Problem, Settings, Solver, Variant, textbook};
 use std::hint::black_box;
 
 /// One call that can be repeated with the same data.
@@ -33,18 +33,25 @@ pub fn variants(dimensions: usize) -> Vec<Variant> {
     Mode::available(dimensions).map(Variant::from).chain(others).collect()
 }
 
+/// The same for MHD, whose steps take longer.
+pub fn mhd_variants() -> Vec<Variant> {
+    let names =
+        ["ncd", "scd", "rcd", "hybrid", "rcd/tensor", "rcd/hll", "scd/weno5z/hlld", "rcd/weno5z/hlld"];
+    names.map(|name| name.parse().expect("our own names")).into()
+}
+
 /// A flow at one moment.
-pub struct Sample<const D: usize> {
+pub struct Sample<const D: usize, L: Law<D> = Gas> {
     name: String,
-    problem: Problem<D>,
-    field: Field<D>,
+    problem: Problem<D, L>,
+    field: Field<D, L>,
     progress: Progress,
     settings: Settings,
 }
 
-impl<const D: usize> Sample<D> {
+impl<const D: usize, L: Law<D>> Sample<D, L> {
     /// The problem at its end time, reached in the hybrid mode because that is quickest.
-    pub fn new(name: &str, mut problem: Problem<D>) -> Result<Self, Error> {
+    pub fn new(name: &str, mut problem: Problem<D, L>) -> Result<Self, Error> {
         // On one thread: the exit of others would land in the first instruction count.
         let settings = Settings { threads: Some(1), ..Settings::new(Mode::Hybrid) };
         let mut solver = Solver::new(&problem, &settings)?;
@@ -121,7 +128,7 @@ impl<const D: usize> Sample<D> {
         })
     }
 
-    fn stepper(&self, label: &Label, count: usize) -> Result<impl FnMut() + Send + use<D>, Error> {
+    fn stepper(&self, label: &Label, count: usize) -> Result<impl FnMut() + Send + use<D, L>, Error> {
         let engine = label
             .implementation
             .engine(self.settings.isa)
@@ -133,7 +140,7 @@ impl<const D: usize> Sample<D> {
             ..label.variant.applied_to(self.settings)
         };
         let mut solver = Solver::resume(&self.problem, &settings, self.field.clone(), self.progress)?;
-        let step = |solver: &mut Solver<D>| black_box(solver.peek(solver.next_time())).is_some();
+        let step = |solver: &mut Solver<D, L>| black_box(solver.peek(solver.next_time())).is_some();
         if !step(&mut solver) {
             return Err(Error::Invalid(format!(
                 "{label} cannot be timed, because the step fails; lower `cfl`"

@@ -13,7 +13,7 @@ pub fn settings(mode: Mode, direction: Direction) -> Settings {
 
 /// These settings with every reconstruction and flux.
 pub fn schemes(settings: Settings) -> impl Iterator<Item = Settings> {
-    let pairs = Reconstruction::ALL.iter().flat_map(|r| Flux::ALL.iter().map(move |f| (*r, *f)));
+    let pairs = Reconstruction::ALL.iter().flat_map(|r| [Flux::Llf, Flux::Hll, Flux::Hllc].map(|f| (*r, f)));
     pairs.map(move |pair| {
         let mut settings = settings;
         (settings.reconstruction, settings.flux) = pair;

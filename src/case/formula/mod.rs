@@ -104,6 +104,27 @@ impl Node {
     }
 }
 
+impl Node {
+    /// Whether it depends on position, and on time. If on both, adds its parts that depend on time alone.
+    fn gather_clocks(&self, clocks: &mut Vec<Self>) -> (bool, bool) {
+        let parts = match self {
+            Self::Number(_) => return (false, false),
+            Self::Coordinate(index) => return (*index < 3, *index == 3),
+            Self::Operation(operation) => match &**operation {
+                Operation::Function(_, a) => vec![a],
+                Operation::Binary(_, a, b) => vec![a, b],
+                Operation::If(a, b, c) => vec![a, b, c],
+            },
+        };
+        let found: Vec<_> = parts.into_iter().map(|part| (part, part.gather_clocks(clocks))).collect();
+        let (is_placed, is_timed) = (found.iter().any(|part| part.1.0), found.iter().any(|part| part.1.1));
+        if is_placed {
+            clocks.extend(found.iter().filter(|part| part.1 == (false, true)).map(|part| part.0.clone()));
+        }
+        (is_placed, is_timed)
+    }
+}
+
 impl Operation {
     fn eval(&self, at: &Point) -> f64 {
         match self {
@@ -161,6 +182,15 @@ impl Formula {
     /// Bounds on the values at a position, between two times.
     pub fn over<const D: usize>(&self, position: [f64; D], [from, until]: [f64; 2]) -> Span {
         self.node.over(&point(position, from), until)
+    }
+
+    /// Its largest parts that depend on time alone.
+    pub fn clocks(&self) -> Vec<Self> {
+        let mut nodes = Vec::new();
+        if self.node.gather_clocks(&mut nodes) == (false, true) {
+            nodes.push(self.node.clone());
+        }
+        nodes.into_iter().map(|node| Self { node, ..self.clone() }).collect()
     }
 
     fn of<const N: usize>(

@@ -2,8 +2,8 @@
 
 use super::{Reader, distinct, not_empty, through, variant};
 use crate::Variant;
-use crate::case::Case;
 use crate::case::document::{Entry, Table, Value};
+use crate::case::{Case, Equations};
 use crate::error::{Result, suggest};
 use crate::output::plot::Window;
 use crate::published::Published;
@@ -173,6 +173,8 @@ impl Reader<'_> {
                 return Err(entry
                     .place
                     .error(format!("`{name}` needs an exact solution, and the case has no [exact] table")));
+            } else if measure == Measure::Divergence && case.equations() != Equations::Mhd {
+                return Err(entry.place.error("`divergence` needs a case with equations = \"mhd\""));
             }
             measures.push(measure);
         }

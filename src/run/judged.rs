@@ -1,0 +1,38 @@
+//! A result beside its exact solution.
+
+use super::simulation::Simulation;
+use crate::Norms;
+use crate::case::Case;
+use crate::error::Result;
+use crate::output::flow::Scalar;
+use crate::solver::Variable;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Judged {
+    pub exact: Scalar,
+    /// The computed values, unless they are the density, which every result keeps anyway.
+    pub other: Option<Scalar>,
+}
+
+impl Judged {
+    /// `None` if the case has no exact solution.
+    pub fn new(case: &Case, simulation: &dyn Simulation) -> Result<Option<Self>> {
+        let (flow, variable) = (simulation.flow(), case.exact_variable());
+        Ok(simulation.exact(case)?.map(|values| Self {
+            exact: Scalar { values, cells: flow.cells(), bounds: flow.bounds() },
+            other: (variable != Variable::Rho).then(|| flow.scalar(variable)),
+        }))
+    }
+
+    pub fn computed<'a>(&'a self, density: &'a Scalar) -> &'a Scalar {
+        self.other.as_ref().unwrap_or(density)
+    }
+
+    pub fn norms(&self, density: &Scalar) -> Norms {
+        Norms::between(&self.computed(density).values, &self.exact.values)
+    }
+
+    pub fn exact_density(&self) -> Option<&Scalar> {
+        self.other.is_none().then_some(&self.exact)
+    }
+}
