@@ -65,7 +65,7 @@ impl Mhd {
             f[5 + a] -= b[axis] * u[a];
         }
         f[1 + axis] += p;
-        f[4] += p * u[axis] - b[axis] * dot(u, b);
+        f[4] += p * u[axis] - b[axis] * dot(u, b) + speed * q[8] * b[axis];
         (f[5 + axis], f[8]) = (speed * q[8], speed * b[axis]);
         f
     }

@@ -108,7 +108,9 @@ impl Mhd {
         let ((gas, b), cleaning) = (split(q), V::splat(self.cleaning));
         let mut flux = Gas::flux(gas, Primitive { rho: gas.rho, velocity, p: pressure }, axis);
         flux.momentum = array!(a < 3 => b[axis].mul_neg_add(b[a], flux.momentum[a]));
-        flux.energy = b[axis].mul_neg_add(dot(velocity, b), flux.energy);
+        // The cleaning waves carry the energy of the field that they move (Derigs et al. 2018), which
+        // would otherwise come out of the gas's.
+        flux.energy = b[axis].mul_neg_add(cleaning.mul_neg_add(q[PSI], dot(velocity, b)), flux.energy);
         let induction = array!(a < 3 => if a == axis { cleaning * q[PSI] } else { b[axis].mul_neg_add(velocity[a], velocity[axis] * b[a]) });
         joined(flux, induction, cleaning * b[axis])
     }

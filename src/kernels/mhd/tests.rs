@@ -36,14 +36,13 @@ fn check_eigensystem<const D: usize>(w: Plasma<f64>, normal: [f64; 3], frame: im
         let (identity, amplitudes) =
             (LAW.left(about, frame, LAW.right(about, frame, e)), LAW.left(about, frame, e));
         let product = LAW.right(about, frame, from_fn(|k| speeds[k] * amplitudes[k]));
-        // Powell's terms, less the advection that they give the normal field; and the work of ψ.
+        // Powell's terms, less the advection that they give the normal field.
         let divergence = dot(normal, split(e).1);
         let of_field: [f64; 3] = from_fn(|a| w.velocity[a] - u * normal[a]);
         let energy = dot(w.velocity, w.field) - u * bn;
         let powell = joined(State { rho: 0.0, momentum: w.field, energy }, of_field, 0.0);
         for k in 0..9 {
-            let work = if k == 4 { CLEANING * bn * e[PSI] } else { 0.0 };
-            let derivative = (flux(1e-6, k) - flux(-1e-6, k)) / 2e-6 + divergence * powell[k] + work;
+            let derivative = (flux(1e-6, k) - flux(-1e-6, k)) / 2e-6 + divergence * powell[k];
             assert!((identity[k] - e[k]).abs() < 1e-11, "L R differs from I");
             assert!(
                 (product[k] - derivative).abs() < 1e-6 * (1.0 + derivative.abs()),
