@@ -1,7 +1,7 @@
 //! A case's `gravity` and `[source]`.
 
 use super::document::{Entry, Place};
-use super::formula::Formula;
+use super::formula::{Formula, Tape};
 use super::scope::Scope;
 use crate::Law;
 use crate::error::Result;
@@ -48,10 +48,11 @@ impl Forces {
     }
 
     pub fn source<const D: usize, L: Law<D>>(&self, end_time: f64) -> Option<Source<D, L>> {
-        let sources = self.sources.clone();
+        let tape = Tape::new(self.sources.iter().map(|source| &source.2));
+        let numbers: Vec<_> = self.sources.iter().map(|source| source.0).collect();
         let rates = move |x, time| {
             let mut rates = fields!(_k => 0.0);
-            sources.iter().for_each(|(k, _, formula)| rates[*k] = formula.at(x, time));
+            tape.run(x, time, |n, value| rates[numbers[n]] = value);
             rates
         };
         if self.is_stored() {

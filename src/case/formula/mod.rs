@@ -4,6 +4,7 @@ mod bounds;
 mod functions;
 mod lexer;
 mod parser;
+mod tape;
 
 use crate::solver::boundary::Span;
 pub(crate) use bounds::decided;
@@ -11,6 +12,7 @@ use functions::Function;
 pub(crate) use lexer::{DECIMAL_COMMA, has_decimal_comma, is_name};
 pub(crate) use parser::parse;
 use std::sync::Arc;
+pub(crate) use tape::Tape;
 
 /// The deepest nesting of brackets, signs and `[define]` entries.
 pub(crate) const MAX_NESTING: usize = 200;
@@ -130,12 +132,17 @@ impl Operation {
         match self {
             Self::Function(function, argument) => (function.value)(argument.eval(at)),
             Self::Binary(operator, a, b) => operator.apply(a.eval(at), b.eval(at)),
-            Self::If(condition, yes, no) => match condition.eval(at) {
-                0.0 => no.eval(at),
-                value if value.is_nan() => value,
-                _ => yes.eval(at),
-            },
+            Self::If(condition, yes, no) => choose(condition.eval(at), || yes.eval(at), || no.eval(at)),
         }
+    }
+}
+
+#[inline]
+fn choose(condition: f64, yes: impl FnOnce() -> f64, no: impl FnOnce() -> f64) -> f64 {
+    match condition {
+        0.0 => no(),
+        _ if condition.is_nan() => condition,
+        _ => yes(),
     }
 }
 
