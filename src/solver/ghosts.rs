@@ -128,8 +128,8 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                         _ => row[first + from],
                     };
                 }
-                if kind == Kind::Outlet {
-                    side.impose_pressure(line, &mut row[to..], self.layout.field_stride);
+                if side.adjusts(kind) {
+                    side.adjust(line, layer, &mut row[to..], self.layout.field_stride);
                 }
             }
         }
@@ -168,13 +168,9 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                         values[to..to + run].iter_mut().for_each(|value| *value = -*value);
                     }
                 }
-                if kind == Kind::Outlet {
+                if side.adjusts(kind) {
                     for i in done..done + run {
-                        side.impose_pressure(
-                            line + i,
-                            &mut values[start(to) + i..],
-                            self.layout.field_stride,
-                        );
+                        side.adjust(line + i, layer, &mut values[start(to) + i..], self.layout.field_stride);
                     }
                 }
                 done += run;

@@ -25,6 +25,8 @@ pub(super) struct Side<const D: usize, L: Law<D>> {
     pub grid: Grid<D>,
     pub law: L,
     pub axis: usize,
+    /// Along that axis.
+    pub gravity: f64,
     /// 0 for the lower end and 1 for the upper.
     pub end: usize,
     pub boundary: Boundary<D, L>,
@@ -80,6 +82,7 @@ impl<const D: usize, L: Law<D>> Side<D, L> {
             grid: problem.grid,
             law: problem.gas,
             axis,
+            gravity: problem.gravity[axis],
             end,
             course: boundary.course(),
             boundary,
@@ -151,14 +154,41 @@ impl<const D: usize, L: Law<D>> Side<D, L> {
         state.map_or(0.0, |w| self.law.rate(self.law.conserved(w), self.grid.per_length()))
     }
 
+    /// Whether a ghost of this kind is more than a copy or a mirror image.
+    #[inline]
+    pub fn adjusts(&self, kind: Kind) -> bool {
+        kind == Kind::Outlet || (kind == Kind::Wall && self.gravity != 0.0)
+    }
+
+    /// Finishes such a ghost. `values` starts at its first field, and the others follow at this `stride`.
+    pub fn adjust(&self, line: usize, layer: usize, values: &mut [f64], stride: usize) {
+        match self.kinds[line] {
+            Kind::Outlet => self.impose_pressure(line, values, stride),
+            _ => self.add_weight(layer, values, stride),
+        }
+    }
+
     /// Gives the copy of a line's last cell the outlet's pressure, if a wave can carry that inside.
-    /// `values` starts at the copy's first field, and the others follow at this `stride`.
-    pub fn impose_pressure(&self, line: usize, values: &mut [f64], stride: usize) {
-        let q = fields!(k => values[k * stride]);
-        let Transport { velocity, speed, .. } = self.law.transport::<f64>(q, self.axis);
-        if let Some(energy) = L::ENERGY.filter(|_| [-velocity, velocity][self.end] < speed) {
-            let mut w = self.law.primitive(q);
-            w[energy] = self.pressures[line];
+    fn impose_pressure(&self, line: usize, values: &mut [f64], stride: usize) {
+        let Transport { velocity, speed, .. } =
+            self.law.transport::<f64>(fields!(k => values[k * stride]), self.axis);
+        if [-velocity, velocity][self.end] < speed {
+            self.set_pressure(values, stride, |_, _| self.pressures[line]);
+        }
+    }
+
+    /// Adds to a mirrored cell's pressure the weight of the gas between it and its image. The mirror
+    /// alone would put a kink into an atmosphere at rest, and set it moving.
+    fn add_weight(&self, layer: usize, values: &mut [f64], stride: usize) {
+        let distance = [-1.0, 1.0][self.end] * (2 * layer + 1) as f64 * self.grid.spacing()[self.axis];
+        self.set_pressure(values, stride, |rho, p| (p + rho * self.gravity * distance).max(0.01 * p));
+    }
+
+    /// `new` is given the density and the old pressure.
+    fn set_pressure(&self, values: &mut [f64], stride: usize, new: impl Fn(f64, f64) -> f64) {
+        if let Some(energy) = L::ENERGY {
+            let mut w = self.law.primitive(fields!(k => values[k * stride]));
+            w[energy] = new(w[L::DENSITY], w[energy]);
             values[energy * stride] = self.law.conserved(w)[energy];
         }
     }
