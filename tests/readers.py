@@ -24,16 +24,17 @@ def read_vti(path, names):
     return image, np.array([vtk_to_numpy(image.GetCellData().GetArray(name)) for name in names])
 
 
-def check(folder, cells, dtype, order):
+def check(folder, cells, dtype, order, equations="euler"):
     axes = "xyz"[: len(cells)]
-    names = ["rho", *"uvw"[: len(cells)], "p"]
+    names = ["rho", *"uvw"[: len(cells)], "p"] if equations == "euler" else "rho u v w p bx by bz".split()
     state = np.random.default_rng(1).uniform(1, 2, (len(names), *reversed(cells))).astype(dtype, order=order)
     if state.itemsize == 8:
         state[1].flat[3] = 1e-300
     np.save(folder / "state.npy", state)
     grid = "".join(f"{axis} = [-1, {n}]\n" for n, axis in enumerate(axes, 1))
-    walls = "".join(f"{axis}_{side} = 'wall'\n" for axis in axes for side in ("min", "max"))
-    case = f"end_time = 0.1\n[grid]\n{grid}cells = {cells}\n[initial]\nfile = 'state.npy'\n[boundary]\n{walls}"
+    kind = "wall" if equations == "euler" else "periodic"
+    walls = "".join(f"{axis}_{side} = '{kind}'\n" for axis in axes for side in ("min", "max"))
+    case = f"equations = '{equations}'\nend_time = 0.1\n[grid]\n{grid}cells = {cells}\n[initial]\nfile = 'state.npy'\n[boundary]\n{walls}"
     (folder / "case.toml").write_text(case)
 
     def run(*options):
@@ -56,6 +57,7 @@ def check(folder, cells, dtype, order):
 
 
 LAYOUTS = [(cells, dtype, order) for cells in ([7, 5], [5, 4, 3]) for dtype in ("<f8", ">f8", "<f4", ">f4") for order in "CF"]
+LAYOUTS += [([7, 5], "<f8", "C", "mhd"), ([5, 4, 3], "<f4", "F", "mhd")]
 for layout in LAYOUTS:
     with tempfile.TemporaryDirectory() as scratch:
         check(pathlib.Path(scratch), *layout)

@@ -52,10 +52,20 @@ impl History {
         rows.map(|row| Row { step: row[0], time: row[1], dt: row[2], residual: row[3], rest: &row[4..] })
     }
 
+    fn column(&self, name: &str) -> Option<impl Iterator<Item = f64>> {
+        let column = self.columns.iter().position(|&own| own == name)?;
+        Some(self.values.iter().skip(column).step_by(self.columns.len()).copied())
+    }
+
     /// The greatest of any step, in MHD.
     pub fn divergence(&self) -> Option<f64> {
-        let column = self.columns.iter().position(|&name| name == DIVERGENCE)?;
-        self.values.iter().skip(column).step_by(self.columns.len()).copied().reduce(f64::max)
+        self.column(DIVERGENCE)?.reduce(f64::max)
+    }
+
+    /// The greatest relative change of a total since the first step.
+    pub fn drift(&self, total: &str) -> Option<f64> {
+        let first = self.column(total)?.next()?;
+        self.column(total)?.map(|value| (value / first - 1.0).abs()).reduce(f64::max)
     }
 
     /// All but the last step, which is cut short, as is its residual.

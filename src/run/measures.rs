@@ -29,13 +29,15 @@ pub(crate) enum Measure {
     Asymmetry,
     /// The greatest of any step, in MHD.
     Divergence,
+    /// The greatest relative change of the total mass or energy, from the first step on.
+    Drift,
     /// From the run at this index.
     Difference(usize),
 }
 
 impl Measure {
     /// Every measure, with any parameter at 0.
-    pub const ALL: [Self; 19] = [
+    pub const ALL: [Self; 20] = [
         Self::Steps,
         Self::CpuSeconds,
         Self::DecomposedShare,
@@ -54,6 +56,7 @@ impl Measure {
         Self::CrossFlow,
         Self::Asymmetry,
         Self::Divergence,
+        Self::Drift,
         Self::Difference(0),
     ];
 
@@ -88,6 +91,7 @@ impl Measure {
             Self::CrossFlow => ("cross_flow", rough),
             Self::Asymmetry => ("asymmetry", rough),
             Self::Divergence => ("divergence", rough),
+            Self::Drift => ("drift", rough),
             Self::Difference(_) => ("difference", rough),
         }
     }
@@ -171,6 +175,7 @@ impl Measure {
             )[1],
             Self::Difference(other) => mean(error([field, &runs.get(other)?.density])),
             Self::Divergence => run.history.divergence()?,
+            Self::Drift => run.history.drift("mass")?.max(run.history.drift("energy")?),
         };
         value.is_finite().then_some(value)
     }

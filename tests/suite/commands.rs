@@ -16,13 +16,13 @@ fn every_built_in_case_runs_to_its_end() {
             "{name} is not in the gallery"
         );
         sandbox.write("mine.toml", &text);
-        let cells: Vec<usize> =
-            serde_json::from_str(text.lines().find_map(|line| line.strip_prefix("cells = ")).unwrap())
-                .unwrap();
-        let along_x = if cells[1] == 1 { 100 } else { [48, 12][cells.len() - 2] };
-        let coarse: Vec<_> = cells.iter().map(|n| (n * along_x / cells[0]).max(1).to_string()).collect();
-        let summary =
-            sandbox.json(&format!("run mine.toml --cells {} --out {name} --threads 1", coarse.join("x")));
+        let along_x = match text.lines().find_map(|line| line.strip_prefix("cells = ")).unwrap() {
+            cells if !cells.contains(',') || cells.ends_with(" 1]") => 100,
+            cells if cells.matches(',').count() == 2 => 12,
+            _ if name == "rayleigh-taylor" => 16,
+            _ => 48,
+        };
+        let summary = sandbox.json(&format!("run mine.toml --cells {along_x} --out {name} --threads 1"));
         assert!(
             summary["finished"] == true && summary["l1"].as_f64().is_none_or(|l1| l1 < 0.15),
             "{name}: {summary}"

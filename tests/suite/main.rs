@@ -6,6 +6,8 @@ mod boundaries;
 mod case_files;
 mod commands;
 mod folders;
+mod forces;
+mod mhd;
 mod paper;
 mod plots;
 mod probes;

@@ -58,16 +58,25 @@ fn snapshots_land_on_their_times_and_change_nothing() {
 
 #[test]
 fn a_checkpoint_of_every_version_opens() {
-    let versions: [(&[u8], _); 2] = [
+    let versions: [(&[u8], _); 3] = [
         (include_bytes!("../data/checkpoint-v1.rcd"), "run sod --cells 16x2"),
         (include_bytes!("../data/checkpoint-v2.rcd"), "run sod --cells 16x2 --mode scd/weno5z/hllc"),
+        (include_bytes!("../data/checkpoint-v3.rcd"), "run brio-wu --cells 16 --flux hlld"),
     ];
     for (bytes, command) in versions {
         let sandbox = Sandbox::new();
         sandbox.write("old/checkpoint.rcd", bytes);
-        let (resumed, fresh) = (sandbox.json("resume old"), sandbox.json(command));
-        assert!(["steps", "mode", "reconstruction", "flux"].iter().all(|&key| resumed[key] == fresh[key]));
-        assert!((resumed["l1"].as_f64().unwrap() / fresh["l1"].as_f64().unwrap() - 1.0).abs() < 1e-9);
+        let (resumed, fresh) = (sandbox.json("resume old"), sandbox.json(&format!("{command} --out new")));
+        assert!(
+            ["steps", "equations", "mode", "reconstruction", "flux"]
+                .iter()
+                .all(|&key| resumed[key] == fresh[key])
+        );
+        let [old, new] =
+            ["old", "new"].map(|folder| sandbox.bytes(&format!("{folder}/final.npy")).split_off(128));
+        let [old, new] =
+            [&old, &new].map(|bytes| bytes.as_chunks().0.iter().map(|&value| f64::from_le_bytes(value)));
+        assert!(old.len() == new.len() && old.zip(new).all(|(old, new)| (old - new).abs() < 1e-10));
     }
 }
 

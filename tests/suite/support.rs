@@ -1,7 +1,7 @@
 //! Helpers for running the library and the binary.
 
 use rcd_weno::case::{Case, Options};
-use rcd_weno::{Direction, Field, Flux, Mode, Problem, Reconstruction, Settings, Solver};
+use rcd_weno::{Direction, Field, Flux, Law, Mode, Problem, Reconstruction, Settings, Solver};
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -64,7 +64,11 @@ pub fn parsed<const D: usize>(text: &str) -> Problem<D> {
 }
 
 /// The solver after at most this many steps.
-pub fn solve<const D: usize>(problem: &Problem<D>, settings: &Settings, steps: u64) -> Solver<D> {
+pub fn solve<const D: usize, L: Law<D>>(
+    problem: &Problem<D, L>,
+    settings: &Settings,
+    steps: u64,
+) -> Solver<D, L> {
     let mut solver = Solver::new(problem, settings).unwrap();
     while !solver.is_finished() && solver.progress().steps < steps {
         solver.step().unwrap_or_else(|error| panic!("{error} with {settings:?}"));
