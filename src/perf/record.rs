@@ -30,7 +30,7 @@ impl Record {
         Self {
             format_version: VERSION,
             commit: tools::commit().unwrap_or_else(|_| "unknown".into()),
-            date: format!("{:.0}", jiff::Timestamp::now()),
+            date: humantime::format_rfc3339_seconds(std::time::SystemTime::now()).to_string(),
             cpu: crate::machine::cpu(),
             isa: crate::lanes::isa().into(),
             compiler: env!("RCD_COMPILER").into(),
