@@ -140,7 +140,8 @@ impl<const D: usize> Law<D> for Mhd {
     #[inline]
     fn conserved(&self, Plasma { rho, velocity, p, field }: Plasma<f64>) -> [f64; 9] {
         let gas = self.gas.conserved(Primitive { rho, velocity, p });
-        joined(State { energy: gas.energy + 0.5 * dot(field, field), ..gas }, field, 0.0)
+        // With +0 the compiler pairs Bz and ψ by a form of `vmovq` that valgrind 3.19 cannot run.
+        joined(State { energy: gas.energy + 0.5 * dot(field, field), ..gas }, field, -0.0)
     }
 
     #[inline]
