@@ -63,8 +63,8 @@ pub use error::Error;
 pub use kernels::{Gas, Law, Mhd, Plasma, Primitive, State};
 pub use lanes::{Backend, Isa};
 pub use solver::{
-    Boundary, Direction, Field, Flux, Grid, Mode, Norms, Problem, Reconstruction, Sampling, Settings, Solver,
-    Variant,
+    Boundary, Direction, Field, Flux, Grid, Mesh, Mode, Norms, Problem, Reconstruction, Sampling, Settings,
+    Solver, Variant,
 };
 
 /// A name that is none of an enum's variants.

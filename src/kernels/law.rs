@@ -184,6 +184,20 @@ pub(crate) trait Roles<const D: usize>: Law<D> {
         Self::COMPONENTS[k].role
     }
 
+    /// The lanes in which density and pressure are above 0, and all is finite.
+    #[inline(always)]
+    fn is_physical<V: Lanes>(&self, q: Self::State<V>) -> V::Mask {
+        // Every comparison is false for NaN. A momentum or an energy that is not finite spoils p.
+        let (zero, rho, p) = (V::splat(0.0), q[Self::DENSITY], self.pressure::<V>(q));
+        let mut size = rho + p;
+        for k in 0..Self::FIELDS {
+            if !matches!(Self::role(k), Role::Density | Role::Momentum(_) | Role::Energy) {
+                size = size + q[k].abs();
+            }
+        }
+        zero.less(rho) & zero.less(p) & size.less(V::splat(f64::INFINITY))
+    }
+
     /// The total energy, or what has its size in a law without one.
     #[inline(always)]
     fn energy<V: Lanes>(&self, q: Self::State<V>) -> V {

@@ -1,7 +1,6 @@
 //! Keeps density and pressure at the Gauss points above a share of the cell's, and their mean
 //! density near the cell's.
 
-use super::stencil::points_per_cell;
 use super::{Law, Roles, State, dot};
 use crate::lanes::Lanes;
 
@@ -51,8 +50,71 @@ pub(crate) fn is_gentle<V: Lanes, const D: usize>(
         & squares.energy.less(bound * (energy * energy))
 }
 
+/// The states at the Gauss points of a vector of cells.
+pub(crate) trait Points<V: Lanes, const D: usize, L: Law<D>> {
+    const COUNT: usize;
+    /// Along how many the flow varies.
+    const AXES: usize;
+
+    fn for_each(&self, visit: impl FnMut(L::State<V>));
+    fn change(&mut self, new: impl Fn(L::State<V>) -> L::State<V>);
+}
+
+/// The lanes that are sure to need no limiting.
+#[inline(always)]
+pub(crate) fn screen<V: Lanes, const D: usize, L: Law<D>, P: Points<V, D, L>>(
+    law: &L,
+    average: L::State<V>,
+    points: &P,
+) -> V::Mask {
+    let mut screen = Screen::<V>::new::<D, L, P>(law, average);
+    points.for_each(
+        #[inline(always)]
+        |point| screen.include(law, point),
+    );
+    screen.passed()
+}
+
+/// The limiter proper, for the rare vector that fails the screen. Returns the lanes that it changed.
+/// If `cautious`, it also bounds the state that the faces leave for the cell's inside.
+#[inline(always)]
+pub(crate) fn restore<V: Lanes, const D: usize, L: Law<D>, P: Points<V, D, L>>(
+    law: &L,
+    cautious: bool,
+    average: L::State<V>,
+    points: &mut P,
+) -> u32 {
+    let mut changed = 0;
+    for bound in Bound::IN_ORDER {
+        let own = bound.quantity::<V, D, L>(law, average);
+        let (mut least, mut mean): (V, L::State<V>) = (own, fields!(_k => V::splat(0.0)));
+        points.for_each(
+            #[inline(always)]
+            |point| {
+                least = least.min(bound.quantity::<V, D, L>(law, point));
+                mean = fields!(k => V::splat(1.0 / P::COUNT as f64).mul_add(point[k], mean[k]));
+            },
+        );
+        if cautious && bound == Bound::LeastPressure {
+            least = least.min(bound.quantity::<V, D, L>(law, inner_point::<V, D, L>(average, mean)));
+        }
+        let restoring = match bound {
+            Bound::MeanDensity => capping_factor(own, mean[L::DENSITY], P::AXES),
+            _ => restoring_factor(own, least),
+        };
+        if V::bits(restoring.0) != 0 {
+            changed |= V::bits(restoring.0);
+            points.change(
+                #[inline(always)]
+                |point| scaled::<V, D, L>(restoring, average, point),
+            );
+        }
+    }
+    changed
+}
+
 /// A test without divisions for "no Gauss point of this cell needs limiting".
-pub(crate) struct Screen<V> {
+struct Screen<V> {
     rho_floor: V,
     pressure_floor: V,
     /// What the points' densities may add up to, less those included so far.
@@ -63,26 +125,26 @@ pub(crate) struct Screen<V> {
 
 impl<V: Lanes> Screen<V> {
     #[inline(always)]
-    pub fn new<const D: usize, const A: usize, L: Law<D>>(law: &L, average: L::State<V>) -> Self {
+    fn new<const D: usize, L: Law<D>, P: Points<V, D, L>>(law: &L, average: L::State<V>) -> Self {
         let rho = average[L::DENSITY];
         Self {
             rho_floor: V::splat(FLOOR) * rho,
             pressure_floor: V::splat(FLOOR) * law.pressure(average),
-            room: V::splat((1.0 + headroom(A)) * points_per_cell(A) as f64) * rho,
+            room: V::splat((1.0 + headroom(P::AXES)) * P::COUNT as f64) * rho,
             least_rho: rho,
             least_margin: V::splat(f64::INFINITY),
         }
     }
 
     #[inline(always)]
-    pub fn include<const D: usize, L: Law<D>>(&mut self, law: &L, point: L::State<V>) {
+    fn include<const D: usize, L: Law<D>>(&mut self, law: &L, point: L::State<V>) {
         self.room = self.room - point[L::DENSITY];
         self.least_rho = self.least_rho.min(point[L::DENSITY]);
         self.least_margin = self.least_margin.min(law.margin(point, self.pressure_floor));
     }
 
     #[inline(always)]
-    pub fn passed(&self) -> V::Mask {
+    fn passed(&self) -> V::Mask {
         self.rho_floor.less(self.least_rho)
             & V::splat(0.0).less(self.least_margin)
             & V::splat(0.0).less(self.room)
@@ -91,7 +153,7 @@ impl<V: Lanes> Screen<V> {
 
 /// What the limiter enforces.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Bound {
+enum Bound {
     LeastDensity,
     MeanDensity,
     LeastPressure,
@@ -99,39 +161,39 @@ pub(crate) enum Bound {
 
 impl Bound {
     /// Scaling toward the average keeps the bounds that come before.
-    pub const IN_ORDER: [Self; 3] = [Self::LeastDensity, Self::MeanDensity, Self::LeastPressure];
+    const IN_ORDER: [Self; 3] = [Self::LeastDensity, Self::MeanDensity, Self::LeastPressure];
 
     #[inline(always)]
-    pub fn quantity<V: Lanes, const D: usize, L: Law<D>>(self, law: &L, q: L::State<V>) -> V {
+    fn quantity<V: Lanes, const D: usize, L: Law<D>>(self, law: &L, q: L::State<V>) -> V {
         if self == Self::LeastPressure { law.pressure(q) } else { q[L::DENSITY] }
     }
 }
 
 /// The lanes in which `least` is under the floor, and the factor that restores it there.
 #[inline(always)]
-pub(crate) fn restoring_factor<V: Lanes>(average: V, least: V) -> (V::Mask, V) {
+fn restoring_factor<V: Lanes>(average: V, least: V) -> (V::Mask, V) {
     (least.less(V::splat(FLOOR) * average), V::splat(1.0 - FLOOR) * average / (average - least))
 }
 
 /// The same for a `mean` density of the Gauss points that is too high.
 #[inline(always)]
-pub(crate) fn capping_factor<V: Lanes, const A: usize>(average: V, mean: V) -> (V::Mask, V) {
-    ((V::splat(1.0 + headroom(A)) * average).less(mean), V::splat(headroom(A)) * average / (mean - average))
+fn capping_factor<V: Lanes>(average: V, mean: V, axes: usize) -> (V::Mask, V) {
+    (
+        (V::splat(1.0 + headroom(axes)) * average).less(mean),
+        V::splat(headroom(axes)) * average / (mean - average),
+    )
 }
 
 /// Zhang and Shu's (2010) inner point: by Simpson's rule the average is two thirds of it, and one
 /// third of the `mean` on the faces. If it is physical too, a short enough step keeps the average so.
 #[inline(always)]
-pub(crate) fn inner_point<V: Lanes, const D: usize, L: Law<D>>(
-    average: L::State<V>,
-    mean: L::State<V>,
-) -> L::State<V> {
+fn inner_point<V: Lanes, const D: usize, L: Law<D>>(average: L::State<V>, mean: L::State<V>) -> L::State<V> {
     fields!(k => V::splat(0.5).mul_add(average[k] - mean[k], average[k]))
 }
 
 /// Scales `point` toward `average` in the lanes of `mask`, and leaves the others to the bit.
 #[inline(always)]
-pub(crate) fn scaled<V: Lanes, const D: usize, L: Law<D>>(
+fn scaled<V: Lanes, const D: usize, L: Law<D>>(
     (mask, factor): (V::Mask, V),
     average: L::State<V>,
     point: L::State<V>,

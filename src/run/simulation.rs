@@ -5,7 +5,7 @@ use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::kernels::Roles;
 use crate::output::flow::Flow;
-use crate::solver::{self, Fault, Progress, error::Point, error::Short, pace::Pace, signed};
+use crate::solver::{self, Fault, Progress, error::Point, error::Short, pace::Pace};
 use crate::{Field, Gas, Law, Solver};
 
 pub(crate) type Work<'a> = &'a mut (dyn FnMut(&mut dyn Simulation) -> Result<()> + Send);
@@ -126,8 +126,8 @@ fn start_in<const D: usize, L: Law<D> + From<Gas>>(
                 return Err(Error::Input("the saved field does not fit the grid".into()));
             }
             let mut field = Field::new(problem.grid, problem.gas)?;
-            for (cell, q) in problem.grid.indices().zip(values.chunks(L::FIELDS)) {
-                field.set(signed(cell), fields!(k => q[k]));
+            for (n, q) in values.chunks(L::FIELDS).enumerate() {
+                field.set_nth(n, fields!(k => q[k]));
             }
             drop(values);
             Solver::resume(&problem, &case.settings, field, progress)

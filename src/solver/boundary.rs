@@ -1,5 +1,6 @@
 //! Boundary conditions, and what can be told of how they change.
 
+use super::Error;
 use crate::kernels::{Gas, Law, Roles};
 use std::sync::Arc;
 
@@ -122,6 +123,14 @@ impl<const D: usize, L: Law<D>> Boundary<D, L> {
     /// A subsonic outlet at a constant pressure.
     pub fn outlet(p: f64) -> Self {
         Self::Outlet(Arc::new(move |_, _| p)).with_course(Course::Steady)
+    }
+
+    /// Refuses opposite sides of which only one is periodic.
+    pub(super) fn check_pair(axis: &str, [lower, upper]: &[Self; 2]) -> Result<(), Error> {
+        if matches!(lower, Self::Periodic) == matches!(upper, Self::Periodic) {
+            return Ok(());
+        }
+        Err(Error::Invalid(format!("{axis}_min and {axis}_max must both be periodic, or neither")))
     }
 
     pub(crate) fn with_course(self, course: Course<D, L>) -> Self {

@@ -18,7 +18,7 @@ const LONGEST_REST: Duration = Duration::from_secs(2);
 /// lost its core to another job.
 const LEAST_EFFICIENCY: f64 = 0.6;
 
-pub(super) struct Crew {
+pub(crate) struct Crew {
     pub pool: ThreadPool,
     on_duty: AtomicBool,
     sleepers: AtomicUsize,

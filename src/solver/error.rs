@@ -1,5 +1,6 @@
 //! What can stop the solver.
 
+use super::Mesh;
 use crate::kernels::{Component, Law, Role, Roles};
 use std::fmt;
 
@@ -151,6 +152,17 @@ impl Flaw {
         })
     }
 
+    pub fn in_cell<const D: usize, M: Mesh<D>>(
+        self,
+        cell: M::Cell,
+        position: &[f64],
+        step: u64,
+        time: f64,
+    ) -> Fault {
+        let (indices, count) = M::numbers(cell);
+        self.at(&super::signed(indices)[..count], position, step, time)
+    }
+
     pub fn at(self, cell: &[isize], position: &[f64], step: u64, time: f64) -> Fault {
         let Self { component: Component { role, symbol, .. }, value } = self;
         let variable = Variable::of(role).unwrap_or(Variable::Rho);
@@ -162,7 +174,7 @@ impl Flaw {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Fault {
-    /// The cell's indices from 0, x first. Ghost cells lie outside the grid's range.
+    /// The cell's indices from 0, x first. Ghost cells lie outside the grid's range. A triangle has one, its number.
     pub cell: Vec<isize>,
     /// The point.
     pub position: Vec<f64>,

@@ -1,7 +1,6 @@
-//! Cell averages on a grid, as struct-of-arrays rows.
+//! Cell averages on a mesh, as a struct of arrays.
 
-use super::grid::signed;
-use super::{Error, Grid, rows::Cells};
+use super::{Error, Grid, Mesh, rows::Cells};
 use crate::kernels::{Gas, Law, Roles};
 use crate::lanes::window::{RADIUS, Window};
 use crate::lanes::{MAX_WIDTH, aligned::Aligned};
@@ -9,13 +8,16 @@ use crate::lanes::{MAX_WIDTH, aligned::Aligned};
 /// Ghost layers: the stencil of the first cell outside the grid.
 pub(crate) const GHOSTS: usize = RADIUS + 1;
 
-/// Where values lie in memory. Each row along x holds all its values of one field, then of the
+/// Where values lie in memory. On a grid, each row along x holds all its values of one field, then of the
 /// next, so a range of layers along the last axis is one slice that a thread can own.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Layout<const D: usize> {
     pub field_stride: usize,
     pub strides: [usize; D],
     pub len: usize,
+    /// The index that starts a cache line. On a grid it is the first cell that a row reconstructs, the
+    /// ghost at -1. The loads along y and z then do not straddle two.
+    pub anchor: usize,
 }
 
 impl<const D: usize> Layout<D> {
@@ -29,7 +31,7 @@ impl<const D: usize> Layout<D> {
             strides[axis] = len;
             len *= cells[axis] + 2 * GHOSTS;
         }
-        Self { field_stride, strides, len: len + 2 * MAX_WIDTH }
+        Self { field_stride, strides, len: len + 2 * MAX_WIDTH, anchor: GHOSTS - 1 }
     }
 
     #[inline]
@@ -40,19 +42,17 @@ impl<const D: usize> Layout<D> {
 
 /// The cell averages of a flow.
 #[derive(Clone, Debug)]
-pub struct Field<const D: usize, L: Law<D> = Gas> {
-    grid: Grid<D>,
+pub struct Field<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
+    grid: M,
     law: L,
     pub(crate) layout: Layout<D>,
-    /// The first cell that a row reconstructs, the ghost at -1, starts a cache line. The loads along
-    /// y and z then do not straddle two.
     pub(crate) data: Aligned,
 }
 
-impl<const D: usize, L: Law<D>> Field<D, L> {
-    pub(crate) fn new(grid: Grid<D>, law: L) -> Result<Self, Error> {
-        let layout = Layout::new(&grid, L::FIELDS);
-        let data = Aligned::new(layout.len, GHOSTS - 1).map_err(|_| {
+impl<const D: usize, L: Law<D>, M: Mesh<D>> Field<D, L, M> {
+    pub(crate) fn new(grid: M, law: L) -> Result<Self, Error> {
+        let layout = grid.layout(L::FIELDS);
+        let data = Aligned::new(layout.len, layout.anchor).map_err(|_| {
             Error::Invalid(format!(
                 "the grid needs {:.1} GB of memory, which is not to be had",
                 layout.len as f64 * 24e-9
@@ -66,37 +66,55 @@ impl<const D: usize, L: Law<D>> Field<D, L> {
         &self.law
     }
 
-    /// The grid.
-    pub fn grid(&self) -> &Grid<D> {
+    /// The grid, or other mesh.
+    pub fn grid(&self) -> &M {
         &self.grid
     }
 
     /// The conserved variables of a cell. Panics outside the grid.
-    pub fn conserved(&self, cell: [usize; D]) -> L::State<f64> {
-        assert!((0..D).all(|a| cell[a] < self.grid.cells()[a]), "cell {cell:?} is outside the grid");
-        self.get(signed(cell))
+    pub fn conserved(&self, cell: M::Cell) -> L::State<f64> {
+        self.load(self.grid.offset(cell, self.layout.strides))
     }
 
     /// The primitive variables of a cell. Panics outside the grid.
-    pub fn primitive(&self, cell: [usize; D]) -> L::Primitive<f64> {
+    pub fn primitive(&self, cell: M::Cell) -> L::Primitive<f64> {
         self.law.primitive(self.conserved(cell))
     }
 
-    /// The density of every cell, along x first.
+    /// The density of every cell: along x first, or in the order of the triangles.
     pub fn density(&self) -> Vec<f64> {
-        self.grid.indices().map(|cell| self.conserved(cell)[L::DENSITY]).collect()
+        self.cells().map(|cell| self.conserved(cell)[L::DENSITY]).collect()
+    }
+
+    pub(crate) fn cells(&self) -> impl Iterator<Item = M::Cell> {
+        (0..self.grid.cell_count()).map(|n| self.grid.cell(n))
+    }
+
+    /// Sets the `n`th cell.
+    pub(crate) fn set_nth(&mut self, n: usize, state: L::State<f64>) {
+        self.store(self.grid.offset(self.grid.cell(n), self.layout.strides), state);
     }
 
     #[inline]
-    pub(crate) fn get(&self, cell: [isize; D]) -> L::State<f64> {
-        let index = self.layout.index(cell);
+    pub(crate) fn load(&self, index: usize) -> L::State<f64> {
         fields!(k => self.data[index + k * self.layout.field_stride])
     }
 
     #[inline]
-    pub(crate) fn set(&mut self, cell: [isize; D], state: L::State<f64>) {
-        let index = self.layout.index(cell);
+    pub(crate) fn store(&mut self, index: usize, state: L::State<f64>) {
         (0..L::FIELDS).for_each(|k| self.data[index + k * self.layout.field_stride] = state[k]);
+    }
+}
+
+impl<const D: usize, L: Law<D>> Field<D, L> {
+    #[inline]
+    pub(crate) fn get(&self, cell: [isize; D]) -> L::State<f64> {
+        self.load(self.layout.index(cell))
+    }
+
+    #[inline]
+    pub(crate) fn set(&mut self, cell: [isize; D], state: L::State<f64>) {
+        self.store(self.layout.index(cell), state);
     }
 
     /// The stencils of `len` cells along x from `first`.

@@ -1,8 +1,9 @@
 //! Fills the ghost cells.
 
 use super::field::{GHOSTS, Layout};
+use super::rim::GridRim;
 use super::side::{Kind, Side};
-use super::{Error, Field, Problem};
+use super::{Boundary, Error, Field, Problem};
 use crate::kernels::{Law, Roles};
 use std::ops::Range;
 
@@ -13,14 +14,22 @@ pub(crate) struct Revision(u64);
 pub(crate) struct Ghosts<const D: usize, L: Law<D>> {
     /// The lower and upper side of x, then of y, and so on.
     pub(super) sides: Vec<Side<D, L>>,
+    gravity: [f64; D],
     cells: [isize; D],
     layout: Layout<D>,
 }
 
 impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     pub fn new(problem: &Problem<D, L>) -> Result<Self, Error> {
+        let side = |n: usize| {
+            let (grid, axis, end) = (problem.grid, n / 2, n % 2);
+            let is_unused = axis > 0 && grid.is_line();
+            let boundary = if is_unused { Boundary::Outflow } else { problem.boundaries[axis][end].clone() };
+            Side::new(GridRim { grid, axis, end }, problem.gas, boundary)
+        };
         Ok(Self {
-            sides: (0..2 * D).map(|n| Side::new(problem, n / 2, n % 2)).collect::<Result<_, _>>()?,
+            gravity: problem.gravity,
+            sides: (0..2 * D).map(side).collect::<Result<_, _>>()?,
             cells: super::signed(problem.grid.cells()),
             layout: Layout::new(&problem.grid, L::FIELDS),
         })
@@ -30,7 +39,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     #[inline]
     pub fn kinds(&self, axis: usize, end: usize, first: [isize; D], len: usize) -> &[Kind] {
         let side = &self.sides[2 * axis + end];
-        &side.kinds[side.line(first)..][..len]
+        &side.kinds[side.rim.line(first)..][..len]
     }
 
     /// Fills the axes in turn, each over the ghosts of those before it, which sets the corners.
@@ -92,7 +101,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         for row in self.rows(0) {
             let mut cell = [row; D];
             (cell[0], cell[D - 1]) = (-(GHOSTS as isize), layer);
-            self.fill_ends(&mut values[self.layout.index(cell) - offset..], self.sides[0].line(cell));
+            self.fill_ends(&mut values[self.layout.index(cell) - offset..], self.sides[0].rim.line(cell));
         }
         if D == 3 {
             self.fill_rows(values, offset, 1, [layer; D]);
@@ -113,6 +122,29 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         (inward(-1 - layer), inward(source))
     }
 
+    /// Whether a ghost of this kind is more than a copy or a mirror image.
+    #[inline]
+    fn adjusts(&self, side: &Side<D, L>, kind: Kind) -> bool {
+        kind == Kind::Outlet || (kind == Kind::Wall && self.gravity[side.rim.axis] != 0.0)
+    }
+
+    /// Finishes such a ghost. `values` starts at its first field.
+    #[inline(never)]
+    fn adjust(&self, side: &Side<D, L>, line: usize, layer: usize, values: &mut [f64]) {
+        let (GridRim { grid, axis, end }, stride) = (side.rim, self.layout.field_stride);
+        let (q, outward) = (fields!(k => values[k * stride]), [-1.0, 1.0][end]);
+        let q = if side.kinds[line] == Kind::Outlet {
+            let along = side.law.transport::<f64>(q, axis);
+            side.at_outlet(line, q, outward * along.velocity - along.speed)
+        } else {
+            side.with_weight(
+                q,
+                self.gravity[axis] * (outward * (2 * layer + 1) as f64 * grid.spacing()[axis]),
+            )
+        };
+        (0..L::FIELDS).for_each(|k| values[k * stride] = q[k]);
+    }
+
     /// Fills both ends of a row.
     fn fill_ends(&self, row: &mut [f64], line: usize) {
         for layer in 0..GHOSTS {
@@ -123,13 +155,13 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                 for k in 0..L::FIELDS {
                     let first = k * self.layout.field_stride;
                     row[first + to] = match kind {
-                        Kind::Given => side.states[line][layer][k],
+                        Kind::Given => side.given(line, layer)[k],
                         Kind::Wall if L::role(k).is_along(0) => -row[first + from],
                         _ => row[first + from],
                     };
                 }
-                if side.adjusts(kind) {
-                    side.adjust(line, layer, &mut row[to..], self.layout.field_stride);
+                if self.adjusts(side, kind) {
+                    self.adjust(side, line, layer, &mut row[to..]);
                 }
             }
         }
@@ -145,7 +177,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         };
         for (layer, end) in (0..GHOSTS).flat_map(|layer| [(layer, 0), (layer, 1)]) {
             let (side, mut done) = (&self.sides[2 * axis + end], 0);
-            let (line, kinds) = (side.line(cell), self.kinds(axis, end, cell, len));
+            let (line, kinds) = (side.rim.line(cell), self.kinds(axis, end, cell, len));
             while let Some(&kind) = kinds.get(done) {
                 let run = if side.is_plain() {
                     len
@@ -156,11 +188,10 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                 for k in 0..L::FIELDS {
                     let [to, from] = [to, from].map(|i| start(i) + k * self.layout.field_stride + done);
                     if kind == Kind::Given {
-                        let states = &side.states[line + done..][..run];
-                        values[to..]
+                        values[to..to + run]
                             .iter_mut()
-                            .zip(states)
-                            .for_each(|(value, states)| *value = states[layer][k]);
+                            .zip(line + done..)
+                            .for_each(|(value, line)| *value = side.given(line, layer)[k]);
                         continue;
                     }
                     values.copy_within(from..from + run, to);
@@ -168,9 +199,9 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                         values[to..to + run].iter_mut().for_each(|value| *value = -*value);
                     }
                 }
-                if side.adjusts(kind) {
+                if self.adjusts(side, kind) {
                     for i in done..done + run {
-                        side.adjust(line + i, layer, &mut values[start(to) + i..], self.layout.field_stride);
+                        self.adjust(side, line + i, layer, &mut values[start(to) + i..]);
                     }
                 }
                 done += run;

@@ -1,6 +1,8 @@
 //! A uniform Cartesian grid.
 
 use super::error::{AXES, Error};
+use super::{GHOSTS, Mesh};
+use crate::kernels::stencil::GAUSS;
 
 /// A box divided into equal cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -116,6 +118,61 @@ impl<const D: usize> Grid<D> {
     pub fn indices(&self) -> impl Iterator<Item = [usize; D]> + use<D> {
         let grid = *self;
         (0..self.cell_count()).map(move |n| grid.cell(n))
+    }
+}
+
+impl<const D: usize> Mesh<D> for Grid<D> {
+    type Cell = [usize; D];
+    /// The lower and the upper side of each axis.
+    type Sides<T: Clone + Send + Sync> = [[T; 2]; D];
+
+    fn cell_count(&self) -> usize {
+        self.cell_count()
+    }
+
+    fn cell(&self, n: usize) -> [usize; D] {
+        self.cell(n)
+    }
+
+    fn centre(&self, cell: [usize; D]) -> [f64; D] {
+        self.centre(cell)
+    }
+
+    fn sides<T: Clone + Send + Sync>(&self, mut value: impl FnMut(usize) -> T) -> [[T; 2]; D] {
+        std::array::from_fn(|axis| [value(2 * axis), value(2 * axis + 1)])
+    }
+
+    fn numbers(cell: [usize; D]) -> ([usize; D], usize) {
+        (cell, D)
+    }
+
+    #[inline]
+    fn offset(&self, cell: [usize; D], strides: [usize; D]) -> usize {
+        assert!((0..D).all(|a| cell[a] < self.cells[a]), "cell {cell:?} is outside the grid");
+        (0..D).map(|a| (cell[a] + GHOSTS) * strides[a]).sum()
+    }
+
+    fn quadrature(&self, cell: [usize; D], gauss_points: usize) -> impl Iterator<Item = ([f64; D], f64)> {
+        const OUTER: f64 = 0.387_298_334_620_741_7; // √(3/5) / 2
+        const CENTRE: &[(f64, f64)] = &[(0.0, 1.0)];
+        let rule: &[(f64, f64)] = match gauss_points {
+            1 => CENTRE,
+            2 => &[(-GAUSS, 0.5), (GAUSS, 0.5)],
+            _ => &[(0.0, 8.0 / 18.0), (-OUTER, 5.0 / 18.0), (OUTER, 5.0 / 18.0)],
+        };
+        // The short rule is for every stage, and so spares a line its second axis.
+        let rules: [_; D] =
+            std::array::from_fn(|a| if a > 0 && self.line && gauss_points == 2 { CENTRE } else { rule });
+        let (centre, spacing) = (self.centre(cell), self.spacing());
+        (0..rules.iter().map(|rule| rule.len()).product()).map(move |mut n: usize| {
+            let mut weight = 1.0;
+            let point = std::array::from_fn(|a| {
+                let (offset, w) = rules[a][n % rules[a].len()];
+                (n, weight) = (n / rules[a].len(), weight * w);
+                centre[a] + offset * spacing[a]
+            });
+            (point, weight)
+        })
     }
 }
 

@@ -49,10 +49,12 @@ impl<const D: usize, L: Law<D>> super::Ghosts<D, L> {
     pub fn crossed_wall(&self, field: &Field<D, L>) -> Option<usize> {
         let components = components::<D, L>()?;
         self.sides.iter().position(|side| {
-            let (axis, inward) = (side.axis, [1, -1][side.end]);
+            let (axis, inward) = (side.rim.axis, [1, -1][side.rim.end]);
             let walls = (0..side.kinds.len()).filter(|&line| side.kinds[line] == super::side::Kind::Wall);
             let (mut normal, mut strength) = (0.0_f64, 0.0_f64);
-            for site in walls.map(|line| side.site(line)).filter(|site| !site.is_corner) {
+            for site in
+                walls.map(|line| super::rim::Rim::site(&side.rim, line)).filter(|site| !site.is_corner)
+            {
                 let [first, second] = [1, 2].map(|depth| {
                     let mut cell = site.cell;
                     cell[axis] += inward * depth;

@@ -1,6 +1,7 @@
 //! The finite-volume solver for a system of conservation laws in two or three dimensions.
 
 pub(crate) mod boundary;
+mod cartesian;
 mod crew;
 pub(crate) mod error;
 mod field;
@@ -8,10 +9,12 @@ pub(crate) mod forcing;
 mod ghosts;
 mod grid;
 mod magnetic;
+pub(crate) mod mesh;
 pub(crate) mod modes;
 pub(crate) mod pace;
 pub(crate) mod passes;
 mod problem;
+mod rim;
 pub(crate) mod rows;
 mod settings;
 mod side;
@@ -31,6 +34,7 @@ pub use forcing::Source;
 pub(crate) use ghosts::Ghosts;
 pub use grid::Grid;
 pub(crate) use grid::signed;
+pub use mesh::Mesh;
 pub use problem::{Initial, Norms, Problem, Sampling};
 pub use settings::{Direction, Mode, Reconstruction, Settings};
 pub use stepper::{Progress, Solver, Step};

@@ -3,7 +3,8 @@
 use super::Boundary;
 use super::boundary::{Course, Outlook, Span};
 use super::forcing::Resolves;
-use super::side::{Side, Site};
+use super::rim::{Rim, Site};
+use super::side::Side;
 use crate::kernels::{Law, Role, Roles};
 use crate::lanes::Fields;
 
@@ -41,7 +42,7 @@ pub(crate) struct Pace {
 
 /// The terms that a step must meet.
 #[derive(Clone, Copy)]
-pub(super) struct Terms {
+pub(crate) struct Terms {
     pub time: f64,
     /// No boundary is asked about a later time.
     pub end_time: f64,
@@ -62,8 +63,8 @@ impl Terms {
 
 impl Pace {
     /// Shortens the step `dt`, which suits the interior's `rate`, as far as the sides and the source need.
-    pub(super) fn new<const D: usize, L: Law<D>>(
-        sides: &mut [Side<D, L>],
+    pub(super) fn new<const D: usize, L: Law<D>, R: Rim<D>>(
+        sides: &mut [Side<D, L, R>],
         source: Option<&Resolves>,
         terms: Terms,
         dt: f64,
@@ -82,15 +83,15 @@ impl Pace {
         }
     }
 
-    fn shortened<const D: usize, L: Law<D>>(
+    fn shortened<const D: usize, L: Law<D>, R: Rim<D>>(
         mut self,
-        sides: &[Side<D, L>],
+        sides: &[Side<D, L, R>],
         source: Option<&Resolves>,
         terms: Terms,
     ) -> Self {
         let mut fastest = (0.0, 0);
         for (number, side) in sides.iter().enumerate() {
-            let rates = side.changing.iter().map(|&line| side.rate(side.site(line), self.opening));
+            let rates = side.changing.iter().map(|&line| side.rate(side.rim.site(line), self.opening));
             let rate = rates.fold(side.settled_rate, f64::max);
             fastest = if rate > fastest.0 { (rate, number) } else { fastest };
         }
@@ -99,7 +100,7 @@ impl Pace {
             (self.dt, self.limit) = (terms.cfl / fastest.0, Limit::Speed(fastest.1));
         }
         for (number, side) in sides.iter().enumerate() {
-            for site in side.changing.iter().map(|&line| side.site(line)).filter(|site| !site.is_corner) {
+            for site in side.changing.iter().map(|&line| side.rim.site(line)).filter(|site| !site.is_corner) {
                 let mut line = Line { side, site, terms, opening: self.opening, trusts_bounds: true };
                 let mut dt = line.longest(self.dt);
                 if dt < self.dt && line.is_false_alarm(dt) {
@@ -137,15 +138,15 @@ fn longest(most: f64, allows: impl Fn(f64) -> bool) -> f64 {
 }
 
 /// One face of a side.
-struct Line<'a, const D: usize, L: Law<D>> {
-    side: &'a Side<D, L>,
+struct Line<'a, const D: usize, L: Law<D>, R> {
+    side: &'a Side<D, L, R>,
     site: Site<D>,
     terms: Terms,
     opening: f64,
     trusts_bounds: bool,
 }
 
-impl<const D: usize, L: Law<D>> Line<'_, D, L> {
+impl<const D: usize, L: Law<D>, R: Rim<D>> Line<'_, D, L, R> {
     /// The longest step up to `most` that this face allows.
     fn longest(&self, most: f64) -> f64 {
         longest(most, |dt| self.allows(self.opening, dt))
@@ -175,9 +176,7 @@ impl<const D: usize, L: Law<D>> Line<'_, D, L> {
         let (Self { side, site, terms, .. }, most) = (self, SLACK * self.terms.cfl);
         let times = terms.times(opening, dt);
         let outlook = match &side.course {
-            Course::Bounded(forecast) if self.trusts_bounds => {
-                forecast(site.face, side.grid.position(site.cell), times)
-            }
+            Course::Bounded(forecast) if self.trusts_bounds => forecast(site.face, site.ghost, times),
             _ => self.sampled(times),
         };
         let is_slow = || {
@@ -192,23 +191,9 @@ impl<const D: usize, L: Law<D>> Line<'_, D, L> {
                     if k == L::DENSITY { w[k].low } else { w[k].magnitude() }
                 }));
                 self.is_resolved(w, opening)
-                    && (dt * side.law.rate(fastest, side.grid.per_length()) <= most || is_slow())
+                    && (dt * side.rim.rate(&side.law, *site, fastest) <= most || is_slow())
             }
         }
-    }
-
-    /// The sites a cell away along each axis of more than one cell.
-    fn neighbours(&self) -> impl Iterator<Item = Site<D>> {
-        let (grid, own) = (&self.side.grid, self.site);
-        let axes = (0..D).filter(|&axis| grid.cells()[axis] > 1);
-        axes.flat_map(|axis| [(axis, -1), (axis, 1)]).map(move |(axis, step)| {
-            let mut site = own;
-            site.cell[axis] += step;
-            if axis != self.side.axis {
-                site.face[axis] = grid.position(site.cell)[axis];
-            }
-            site
-        })
     }
 
     /// An abrupt change needs no shorter step if it only brings what a neighbour holds already:
@@ -224,7 +209,12 @@ impl<const D: usize, L: Law<D>> Line<'_, D, L> {
             };
             let span = w[k];
             span.rough <= NEGLIGIBLE * size || {
-                let around = self.neighbours().filter_map(|site| self.side.state(site, time)).map(|w| w[k]);
+                let around = self
+                    .side
+                    .rim
+                    .neighbours(self.site)
+                    .filter_map(|site| self.side.state(site, time))
+                    .map(|w| w[k]);
                 let (low, high) = around
                     .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), v| (v.min(low), v.max(high)));
                 let margin = 0.1 * (high - low);
@@ -237,7 +227,7 @@ impl<const D: usize, L: Law<D>> Line<'_, D, L> {
     fn is_passed_by_an_edge(&self, [start, end]: [f64; 2]) -> bool {
         let after = self.segment(self.site, end);
         after != self.segment(self.site, start)
-            && self.neighbours().any(|site| self.segment(site, start) == after)
+            && self.side.rim.neighbours(self.site).any(|site| self.segment(site, start) == after)
     }
 
     fn segment(&self, site: Site<D>, time: f64) -> Option<*const Boundary<D, L>> {

@@ -1,10 +1,10 @@
 //! What is solved: the domain, the law, and the initial and boundary data.
 
-use super::error::{AXES, Flaw};
-use super::grid::signed;
-use super::{Boundary, Error, Field, Grid, Source};
+use super::error::Flaw;
+use super::{Boundary, Error, Field, Grid, Mesh, Source};
 use crate::kernels::{Gas, Law, Primitive, Roles};
 use rayon::prelude::*;
+use std::ops::Range;
 use std::sync::Arc;
 
 named_enum! {
@@ -13,45 +13,33 @@ named_enum! {
     pub enum Sampling("sampling") {
         /// The value at the cell's centre.
         Point = "point",
-        /// The cell average, by three-point Gauss quadrature along each axis.
+        /// The cell average, by three-point Gauss quadrature along each axis, or seven points on a triangle.
         #[default]
         Average = "average",
     }
 }
 
 impl Sampling {
-    /// One value of `function` per cell, along x first.
-    pub(crate) fn sample<const D: usize>(
-        self,
-        grid: &Grid<D>,
-        function: &(dyn Fn([f64; D]) -> f64 + Sync),
-    ) -> Vec<f64> {
-        let value = |n| self.points(grid, grid.cell(n)).map(|(x, w)| w * function(x)).sum();
-        (0..grid.cell_count()).into_par_iter().map(value).collect()
+    /// Per axis.
+    fn gauss_points(self) -> usize {
+        if self == Self::Point { 1 } else { 3 }
     }
 
-    /// The quadrature points of a cell and their weights.
-    pub(crate) fn points<const D: usize>(
+    /// One value of `function` per cell, in their order.
+    pub(crate) fn sample<const D: usize>(
         self,
-        grid: &Grid<D>,
-        cell: [usize; D],
-    ) -> impl Iterator<Item = ([f64; D], f64)> {
-        const OUTER: f64 = 0.387_298_334_620_741_7; // √(3/5) / 2
-        let rule: &[(f64, f64)] = match self {
-            Self::Point => &[(0.0, 1.0)],
-            Self::Average => &[(0.0, 8.0 / 18.0), (-OUTER, 5.0 / 18.0), (OUTER, 5.0 / 18.0)],
-        };
-        let (centre, spacing) = (grid.centre(cell), grid.spacing());
-        (0..rule.len().pow(D as u32)).map(move |mut n| {
-            let mut weight = 1.0;
-            let point = std::array::from_fn(|a| {
-                let (offset, w) = rule[n % rule.len()];
-                (n, weight) = (n / rule.len(), weight * w);
-                centre[a] + offset * spacing[a]
-            });
-            (point, weight)
-        })
+        mesh: &impl Mesh<D>,
+        function: &(dyn Fn([f64; D]) -> f64 + Sync),
+    ) -> Vec<f64> {
+        let value =
+            |n| mesh.quadrature(mesh.cell(n), self.gauss_points()).map(|(x, w)| w * function(x)).sum();
+        in_parallel(0..mesh.cell_count(), &value)
     }
+}
+
+/// Behind a trait object, so that rayon's machinery is compiled once for each type of result.
+fn in_parallel<T: Send>(numbers: Range<usize>, value: &(dyn Fn(usize) -> T + Sync)) -> Vec<T> {
+    numbers.into_par_iter().map(value).collect()
 }
 
 type Indexed<T, const D: usize> = Arc<dyn Fn([usize; D]) -> T + Send + Sync>;
@@ -62,16 +50,16 @@ type Indexed<T, const D: usize> = Arc<dyn Fn([usize; D]) -> T + Send + Sync>;
 pub enum Initial<const D: usize, L: Law<D> = Gas> {
     /// A function of position, sampled by the problem's rule.
     Function(Arc<dyn Fn([f64; D]) -> L::Primitive<f64> + Send + Sync>),
-    /// A state for each cell, by its indices.
+    /// A state for each cell, by its indices; for triangle number `n` they are `[n, 0]`.
     Cells(Indexed<L::Primitive<f64>, D>),
 }
 
 /// An initial-boundary-value problem: for the Euler equations, unless `L` is another law.
 #[derive(Clone)]
 #[non_exhaustive]
-pub struct Problem<const D: usize, L: Law<D> = Gas> {
-    /// The grid.
-    pub grid: Grid<D>,
+pub struct Problem<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
+    /// The grid, or other mesh.
+    pub grid: M,
     /// The law. For [`Problem::new`] it is a gas with γ = 1.4, unless assigned.
     pub gas: L,
     /// When the run ends.
@@ -80,8 +68,8 @@ pub struct Problem<const D: usize, L: Law<D> = Gas> {
     pub initial: Initial<D, L>,
     /// How functions are sampled; cell averages unless assigned.
     pub sampling: Sampling,
-    /// The lower and upper boundary of each axis.
-    pub boundaries: [[Boundary<D, L>; 2]; D],
+    /// The lower and upper boundary of each axis; on triangles, one for each of their curves.
+    pub boundaries: M::Sides<Boundary<D, L>>,
     /// A uniform acceleration; none unless assigned.
     pub gravity: [f64; D],
     /// What is added to the rates of change; none unless assigned.
@@ -117,87 +105,68 @@ impl<const D: usize> Problem<D> {
     }
 }
 
-impl<const D: usize, L: Law<D>> Problem<D, L> {
-    /// A problem for any law, with the same `boundary` on every side.
+impl<const D: usize, L: Law<D>, M: Mesh<D>> Problem<D, L, M> {
+    /// A problem for any law and mesh, with the same `boundary` on every side.
     pub fn of(
         law: L,
-        grid: Grid<D>,
+        grid: M,
         end_time: f64,
         boundary: Boundary<D, L>,
         initial: impl Fn([f64; D]) -> L::Primitive<f64> + Send + Sync + 'static,
     ) -> Self {
         Self {
+            boundaries: grid.sides(|_| boundary.clone()),
             grid,
             gas: law,
             end_time,
             initial: Initial::Function(Arc::new(initial)),
             sampling: Sampling::default(),
-            boundaries: std::array::from_fn(|_| [boundary.clone(), boundary.clone()]),
             gravity: [0.0; D],
             source: None,
         }
     }
 
-    /// One value of `function` per cell, along x first, by the problem's sampling rule.
+    /// One value of `function` per cell, in their order, by the problem's sampling rule.
     pub fn sample(&self, function: impl Fn([f64; D]) -> f64 + Sync) -> Vec<f64> {
         self.sampling.sample(&self.grid, &function)
     }
 
-    /// Whether nothing can vary or flow along y, so that no work is needed there.
-    pub(crate) fn is_flat(&self) -> bool {
-        let is_open = |side: &Boundary<D, L>| matches!(side, Boundary::Periodic | Boundary::Outflow);
-        self.grid.is_line() || (D == 2 && self.grid.cells()[1] == 1 && self.boundaries[1].iter().all(is_open))
-    }
-
     pub(crate) fn check(&self) -> Result<(), Error> {
         self.gas.check().map_err(Error::Invalid)?;
-        Error::require_within("the end time", self.end_time, 0.0, 1e300)?;
-        for (axis, [lower, upper]) in AXES.iter().zip(&self.boundaries) {
-            if matches!(lower, Boundary::Periodic) != matches!(upper, Boundary::Periodic) {
-                return Err(Error::Invalid(format!(
-                    "{axis}_min and {axis}_max must both be periodic, or neither"
-                )));
-            }
-        }
-        Ok(())
+        Error::require_within("the end time", self.end_time, 0.0, 1e300)
     }
 
     /// The initial field, computed by the current thread pool if `parallel`.
-    pub(crate) fn initial_field(&self, parallel: bool) -> Result<Field<D, L>, Error> {
-        let mut field = Field::new(self.grid, self.gas)?;
-        let (layout, cells) = (field.layout, self.grid.cells());
-        let (per_layer, stride) = (self.grid.cell_count() / cells[D - 1], layout.strides[D - 1]);
-        let fill = |(layer, values): (usize, &mut [f64])| {
-            (layer * per_layer..(layer + 1) * per_layer)
-                .try_for_each(|n| {
-                    let cell = self.grid.cell(n);
-                    let (state, index) = (self.initial_state(cell)?, layout.index(signed(cell)) % stride);
-                    (0..L::FIELDS).for_each(|k| values[index + k * layout.field_stride] = state[k]);
-                    Ok(())
-                })
-                .err()
-        };
-        let layers = &mut field.data[super::field::GHOSTS * stride..][..cells[D - 1] * stride];
-        let error = if parallel {
-            layers.par_chunks_mut(stride).enumerate().find_map_first(fill)
-        } else {
-            layers.chunks_mut(stride).enumerate().find_map(fill)
-        };
-        error.map_or(Ok(field), Err)
+    pub(crate) fn initial_field(&self, parallel: bool) -> Result<Field<D, L, M>, Error> {
+        const BATCH: usize = 1 << 15;
+        let (mut field, count) = (Field::new(self.grid.clone(), self.gas)?, self.grid.cell_count());
+        let state = |n| self.initial_state(self.grid.cell(n));
+        for batch in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
+            let states = if parallel {
+                in_parallel(batch.clone(), &|n| state(n).ok())
+            } else {
+                vec![None; batch.len()]
+            };
+            // What is missing is computed here, so the first fault is the one reported.
+            for (n, known) in batch.zip(states) {
+                field.set_nth(n, known.map_or_else(|| state(n), Ok)?);
+            }
+        }
+        Ok(field)
     }
 
-    fn initial_state(&self, cell: [usize; D]) -> Result<L::State<f64>, Error> {
+    fn initial_state(&self, cell: M::Cell) -> Result<L::State<f64>, Error> {
         let checked = |w: L::Primitive<f64>, x: [f64; D]| match Flaw::of::<D, L>(&w) {
             None => Ok(self.gas.conserved(w)),
-            Some(flaw) => Err(Error::Initial(flaw.at(&signed(cell), &x, 0, 0.0))),
+            Some(flaw) => Err(Error::Initial(flaw.in_cell::<D, M>(cell, &x, 0, 0.0))),
         };
         match &self.initial {
-            Initial::Cells(state) => checked(state(cell), self.grid.centre(cell)),
+            Initial::Cells(state) => checked(state(M::numbers(cell).0), self.grid.centre(cell)),
             Initial::Function(state) => {
                 // Summing differences from the first point, the centre, keeps a constant exact.
                 let mut centre = None;
                 let mut excess = fields!(_k => 0.0);
-                for (x, weight) in self.sampling.points(&self.grid, cell) {
+                for (x, weight) in self.grid.quadrature(cell, self.sampling.gauss_points()) {
                     let q = checked(state(x), x)?;
                     let centre = centre.get_or_insert(q);
                     (0..L::FIELDS).for_each(|k| excess[k] += weight * (q[k] - centre[k]));

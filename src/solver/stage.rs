@@ -1,6 +1,5 @@
 //! What a Runge-Kutta stage reads and writes, and where in memory that lies.
 
-use super::Field;
 use super::field::{GHOSTS, Layout};
 use super::forcing::Forcing;
 use super::ghosts::Ghosts;
@@ -8,24 +7,20 @@ use super::modes::Scheme;
 use super::passes::{Survey, Upcoming};
 use super::rows::FaceRow;
 use super::side::Kind;
+use super::{Field, Grid, mesh::Turn};
 use crate::kernels::stencil::points_per_face;
 use crate::kernels::{Law, Roles};
 use crate::lanes::window::RADIUS;
 use std::ops::Range;
 
-/// What a stage reads: it computes `base + weight (current + dt L(current) - base)`.
+/// What a stage reads.
 pub(crate) struct Stage<'a, const D: usize, L: Law<D>> {
     pub scheme: &'a Scheme<D, L>,
     pub ghosts: &'a Ghosts<D, L>,
     pub base: &'a Field<D, L>,
     pub current: &'a Field<D, L>,
-    pub forcing: &'a Forcing<D, L>,
-    /// Of `current`.
-    pub time: f64,
-    pub weight: f64,
-    pub dt: f64,
-    /// The last stage also reduces the new field.
-    pub last: bool,
+    pub forcing: &'a Forcing<D, L, Grid<D>>,
+    pub turn: Turn,
 }
 
 /// What a stage found in one layer. Kept per layer, so no sum depends on the bands.
@@ -39,6 +34,16 @@ pub(crate) struct Tally<const D: usize, L: Law<D>> {
 impl<const D: usize, L: Law<D>> Tally<D, L> {
     pub fn empty() -> Self {
         Self { survey: Survey::empty(), limited: 0, rough: 0 }
+    }
+
+    /// The parts are added in order, so that the sums do not depend on who computed them.
+    pub fn total(parts: &[Self]) -> Self {
+        parts.iter().fold(Self::empty(), |mut total, part| {
+            total.survey.absorb(&part.survey);
+            total.limited += part.limited;
+            total.rough += part.rough;
+            total
+        })
     }
 }
 

@@ -1,20 +1,16 @@
 //! Time stepping.
 
+use super::crew::Crew;
 use super::error::Flaw;
-use super::field::Layout;
 use super::forcing::Forcing;
-use super::ghosts::Revision;
-use super::modes::Scheme;
+use super::mesh::{Space, Turn};
 use super::pace::{Limit, Pace, Terms};
-use super::passes::{Output, Passes, Survey, passes};
-use super::stage::{Stage, Tally};
-use super::sweep::Sweeper;
-use super::team::Team;
+use super::passes::Survey;
+use super::stage::Tally;
 use super::units::Scales;
-use super::{
-    Error, Fault, Field, Ghosts, Grid, MAX_DRIVEN_HALVINGS, MAX_HALVINGS, Mode, Problem, Settings, signed,
-};
+use super::{Error, Fault, Field, Grid, MAX_DRIVEN_HALVINGS, MAX_HALVINGS, Mesh, Mode, Problem, Settings};
 use crate::kernels::{Component, Gas, Law, Roles};
+use std::sync::Arc;
 
 /// The three-stage TVD Runge-Kutta method of Shu and Osher: for each stage, the time of its input
 /// as a share of the step, and the weight of its Euler step against the step's initial state.
@@ -60,15 +56,14 @@ pub struct Step<const D: usize, L: Law<D> = Gas> {
 }
 
 /// A simulation in progress, in `D` = 2 or 3 dimensions.
-pub struct Solver<const D: usize, L: Law<D> = Gas> {
-    scheme: Scheme<D, L>,
-    ghosts: Ghosts<D, L>,
-    forcing: Forcing<D, L>,
-    team: Team<D, L>,
+pub struct Solver<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
+    space: M::Space<L>,
+    forcing: Forcing<D, L, M>,
+    settings: Settings,
+    /// `None` for one thread.
+    crew: Option<Arc<Crew>>,
     /// The solution, then two fields for the stages.
-    fields: [Field<D, L>; 3],
-    /// For which state of the sides a stage filled each field's ghosts early.
-    filled: [Option<Revision>; 3],
+    fields: [Field<D, L, M>; 3],
     end_time: f64,
     progress: Progress,
     survey: Survey<D, L>,
@@ -85,38 +80,44 @@ impl<const D: usize> Solver<D> {
     }
 }
 
-impl<const D: usize, L: Law<D>> Solver<D, L> {
+impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     /// Checks the problem and the settings, and samples the initial data.
-    pub fn new(problem: &Problem<D, L>, settings: &Settings) -> Result<Self, Error> {
-        Self::build(problem, settings, passes(settings.engine()?, problem.is_flat()), None)
+    pub fn new(problem: &Problem<D, L, M>, settings: &Settings) -> Result<Self, Error> {
+        Self::build(problem, settings, <M::Space<L>>::passes(problem, settings.engine()?), None)
     }
 
     /// Continues a run from its field and progress, to the same bits as if it had never stopped.
     pub fn resume(
-        problem: &Problem<D, L>,
+        problem: &Problem<D, L, M>,
         settings: &Settings,
-        field: Field<D, L>,
+        field: Field<D, L, M>,
         progress: Progress,
     ) -> Result<Self, Error> {
         if field.grid() != &problem.grid {
             return Err(Error::Invalid("the field to resume from is on another grid".into()));
         }
-        Self::build(problem, settings, passes(settings.engine()?, problem.is_flat()), Some((field, progress)))
+        Self::build(
+            problem,
+            settings,
+            <M::Space<L>>::passes(problem, settings.engine()?),
+            Some((field, progress)),
+        )
     }
 
-    pub(crate) fn bytes(grid: &Grid<D>, settings: &Settings) -> u64 {
-        let threads = Team::<D, L>::size(grid, settings.thread_count());
-        (24 * Layout::new(grid, L::FIELDS).len + threads * Sweeper::<D, L>::bytes(grid)) as u64
+    pub(crate) fn bytes(mesh: &M, settings: &Settings) -> u64 {
+        let threads = <M::Space<L>>::threads(mesh, settings.thread_count());
+        (24 * mesh.layout(L::FIELDS).len + <M::Space<L>>::bytes(mesh, threads)) as u64
     }
 
     pub(crate) fn build(
-        problem: &Problem<D, L>,
+        problem: &Problem<D, L, M>,
         settings: &Settings,
-        passes: &'static dyn Passes<D, L>,
-        start: Option<(Field<D, L>, Progress)>,
+        passes: <M::Space<L> as Space<D, L, M>>::Passes,
+        start: Option<(Field<D, L, M>, Progress)>,
     ) -> Result<Self, Error> {
         problem.check()?;
         settings.check(D)?;
+        <M::Space<L>>::check(problem, settings)?;
         if !L::FLUXES.contains(&settings.flux) {
             let names: Vec<_> = L::FLUXES.iter().map(|flux| flux.name()).collect();
             return Err(Error::Invalid(format!(
@@ -125,46 +126,32 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
                 names.join(", ")
             )));
         }
-        let team = Team::new(&problem.grid, settings.thread_count())?;
-        let (mut field, mut progress) = match (start, &team.crew) {
+        let threads = <M::Space<L>>::threads(&problem.grid, settings.thread_count());
+        let crew = (threads > 1).then(|| Crew::new(threads).map(Arc::new)).transpose();
+        let crew = crew.map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?;
+        let (mut field, mut progress) = match (start, &crew) {
             (Some(start), _) => start,
             (None, Some(crew)) => (crew.pool.install(|| problem.initial_field(true))?, Progress::default()),
             (None, None) => (problem.initial_field(false)?, Progress::default()),
         };
-        let mut ghosts = Ghosts::new(problem)?;
-        ghosts.fill(&mut field, progress.time, progress.steps)?;
-        let scales = *progress.scales.get_or_insert_with(|| Scales::of(&field));
-        let scheme = Scheme::new(passes, problem, settings, scales);
-        let mut spare = Field::new(problem.grid, problem.gas)?;
-        spare.data.copy_from_slice(&field.data);
-        let (mut survey, row) = (Survey::empty(), problem.grid.cells()[0]);
-        for first in (0..problem.grid.cell_count()).step_by(row).map(|n| signed(problem.grid.cell(n))) {
-            let copy = Output(&mut spare.data[field.layout.index(first)..], field.layout.field_stride);
-            survey.absorb(&passes.survey(
-                problem.gas,
-                Some(scheme.per_length),
-                field.window(first, row),
-                &copy,
-                row,
-            ));
-        }
+        let space =
+            <M::Space<L>>::new(problem, settings, (passes, crew.clone()), (&mut field, &mut progress))?;
+        let blank = || Field::new(problem.grid.clone(), problem.gas);
+        let mut spare = blank()?;
+        let survey = space.survey(&field, &mut spare);
         if !survey.physical {
             return Err(Error::Initial(first_fault(&field, progress.steps, progress.time)));
         }
-        let fields = [field, spare, Field::new(problem.grid, problem.gas)?];
-        let (end_time, pace) =
-            (problem.end_time, Pace { dt: 0.0, limit: Limit::Interior, rate: 0.0, opening: 0.0 });
         let mut solver = Self {
-            scheme,
-            ghosts,
+            space,
             forcing: Forcing::new(problem, progress.time)?,
-            team,
-            filled: [None; 3],
-            fields,
-            end_time,
+            settings: *settings,
+            crew,
+            fields: [field, spare, blank()?],
+            end_time: problem.end_time,
             progress,
             survey,
-            pace,
+            pace: Pace { dt: 0.0, limit: Limit::Interior, rate: 0.0, opening: 0.0 },
             setback: None,
         };
         solver.plan();
@@ -172,23 +159,19 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
     }
 
     fn plan(&mut self) {
-        let (Settings { dt, cfl, .. }, rate) = (self.scheme.settings, self.survey.rate);
-        let per_length = self.scheme.per_length;
-        let finest = 1.0 / per_length.into_iter().fold(0.0, f64::max);
-        self.scheme.law = self.scheme.law.paced(rate / per_length.iter().sum::<f64>(), finest);
+        let (Settings { dt, cfl, .. }, rate) = (self.settings, self.survey.rate);
         let terms = Terms {
             time: self.progress.time,
             end_time: self.end_time,
             cfl: dt.map_or(cfl, |_| f64::INFINITY),
         };
-        self.pace =
-            Pace::new(&mut self.ghosts.sides, self.forcing.resolves(), terms, dt.unwrap_or(cfl / rate), rate);
+        self.pace = self.space.plan(self.forcing.resolves(), terms, dt.unwrap_or(cfl / rate), rate);
         // A fixed step stays as it is, and the limit tells what it passes over.
         self.pace.dt = dt.unwrap_or(self.pace.dt);
     }
 
     /// The current solution.
-    pub fn field(&self) -> &Field<D, L> {
+    pub fn field(&self) -> &Field<D, L, M> {
         &self.fields[0]
     }
 
@@ -199,7 +182,7 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
 
     /// The integral of each conserved variable over the domain.
     pub fn totals(&self) -> L::State<f64> {
-        let volume: f64 = self.scheme.spacing.iter().product();
+        let volume = self.space.volume();
         fields!(k => self.survey.sums[k] * volume)
     }
 
@@ -244,7 +227,7 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
     /// Runs `work` on the solver's threads. A loop of [`Solver::step`] inside it saves handing
     /// each step over to them.
     pub fn on_threads<R: Send>(&mut self, work: impl FnOnce(&mut Self) -> R + Send) -> R {
-        match self.team.crew.clone() {
+        match self.crew.clone() {
             Some(crew) => crew.lead(|| work(self)),
             None => work(self),
         }
@@ -252,7 +235,7 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
 
     /// The solution at a `time` up to [`Solver::next_time`], by a side step that leaves the run
     /// as it is. `None` if the time is out of that range, or that step fails.
-    pub fn peek(&mut self, time: f64) -> Option<&Field<D, L>> {
+    pub fn peek(&mut self, time: f64) -> Option<&Field<D, L, M>> {
         let dt = time - self.progress.time;
         if dt == 0.0 {
             return Some(self.field());
@@ -267,11 +250,11 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
 
     /// Whether anything but the fluxes and the given states can speed the flow up.
     fn is_driven(&self) -> bool {
-        self.forcing.is_driven() || self.ghosts.sides.iter().any(|side| !side.pressures.is_empty())
+        self.forcing.is_driven() || self.space.has_outlet()
     }
 
     fn is_overrun(&self, dt: f64, tally: &Tally<D, L>) -> bool {
-        let Settings { dt: fixed, cfl, .. } = self.scheme.settings;
+        let Settings { dt: fixed, cfl, .. } = self.settings;
         dt * tally.survey.rate > OVERRUN * cfl && fixed.is_none() && self.is_driven()
     }
 
@@ -296,7 +279,7 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
             (dt, halvings) = (0.5 * dt, halvings + 1);
         };
         self.fields.swap(0, 1);
-        self.filled.swap(0, 1);
+        self.space.accept();
         self.survey = tally.survey;
         let time = self.after(dt);
         let progress = &mut self.progress;
@@ -304,7 +287,7 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
         progress.steps += 1;
         progress.retried_steps += u64::from(halvings);
         progress.limited_cells += tally.limited;
-        progress.decomposed_cells += match self.scheme.settings.mode {
+        progress.decomposed_cells += match self.settings.mode {
             Mode::Ncd => 0,
             Mode::Hybrid => tally.rough,
             _ => 3 * self.fields[0].grid().cell_count() as u64,
@@ -321,38 +304,17 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
 
     /// Leaves the result of a step of `dt` in the second field.
     fn attempt(&mut self, dt: f64, cautious: bool) -> Result<Tally<D, L>, Error> {
-        self.scheme.cautious = cautious;
         let (step, mut total) = (self.progress.steps + 1, Tally::empty());
         for (number, (share, weight)) in RUNGE_KUTTA.into_iter().enumerate() {
             // A last step may be a little longer than planned, and must not see a switch at the end.
             let time = (self.progress.time + (share * dt).min(self.pace.dt))
                 .min(self.end_time)
                 .max(self.pace.opening);
-            let early = self.filled[number].take();
-            self.ghosts.complete(&mut self.fields[number], early, self.scheme.passes.axes(), time, step)?;
-            self.filled[number] = self.ghosts.revision();
-            self.filled[if number == 1 { 2 } else { 1 }] = self.ghosts.revision();
-            let [base, first, second] = &mut self.fields;
-            let (current, out) = match number {
-                0 => (&*base, first),
-                1 => (&*first, second),
-                _ => (&*second, first),
-            };
-            let stage = Stage {
-                scheme: &self.scheme,
-                ghosts: &self.ghosts,
-                base,
-                current,
-                forcing: &self.forcing,
-                time,
-                weight,
-                dt,
-                last: number == 2,
-            };
-            let tally = self.team.run(&stage, out);
+            let turn = Turn { number, step, time, dt, weight, cautious };
+            let tally = self.space.stage(turn, &self.forcing, &mut self.fields)?;
             if !tally.survey.physical {
                 self.forcing.check(time)?;
-                return Err(Error::Breakdown(first_fault(out, step, time)));
+                return Err(Error::Breakdown(first_fault(&self.fields[turn.target()], step, time)));
             }
             total = Tally {
                 survey: tally.survey,
@@ -366,13 +328,13 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
 
 /// What the warnings of a run are made from.
 #[cfg(feature = "cli")]
-impl<const D: usize, L: Law<D>> Solver<D, L> {
+impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     pub(crate) fn pace(&self) -> Pace {
         self.pace
     }
 
     pub(crate) fn crossed_wall(&self) -> Option<usize> {
-        self.ghosts.crossed_wall(self.field())
+        self.space.crossed_wall(self.field())
     }
 
     pub(crate) fn setback(&self) -> Option<&Fault> {
@@ -380,19 +342,15 @@ impl<const D: usize, L: Law<D>> Solver<D, L> {
     }
 
     /// The cell that sets the interior's step.
-    pub(crate) fn fastest_cell(&self) -> [usize; D] {
-        let (field, law) = (self.field(), self.scheme.law);
-        let rates = field
-            .grid()
-            .indices()
-            .map(|cell| (cell, law.rate::<f64>(field.conserved(cell), self.scheme.per_length)));
+    pub(crate) fn fastest_cell(&self) -> M::Cell {
+        let rates = self.field().cells().map(|cell| (cell, self.space.rate(self.field(), cell)));
         rates.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells").0
     }
 }
 
 /// The first cell that is not physical, in a field whose survey found one.
-fn first_fault<const D: usize, L: Law<D>>(field: &Field<D, L>, step: u64, time: f64) -> Fault {
-    let cells = || field.grid().indices();
+fn first_fault<const D: usize, L: Law<D>, M: Mesh<D>>(field: &Field<D, L, M>, step: u64, time: f64) -> Fault {
+    let cells = || field.cells();
     let flaw = cells().find_map(|cell| Some((cell, Flaw::of::<D, L>(&field.primitive(cell))?)));
     // The survey may round a pressure at the edge of zero differently: name the lowest.
     let (cell, flaw) = flaw.unwrap_or_else(|| {
@@ -400,5 +358,5 @@ fn first_fault<const D: usize, L: Law<D>>(field: &Field<D, L>, step: u64, time: 
         let (cell, value) = pressures.min_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells");
         (cell, Flaw { component: Component::ENERGY, value })
     });
-    flaw.at(&signed(cell), &field.grid().centre(cell), step, time)
+    flaw.in_cell::<D, M>(cell, &field.grid().centre(cell), step, time)
 }

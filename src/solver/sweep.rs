@@ -4,7 +4,7 @@
 //! cache and marches each along the last axis, keeping only the traces and fluxes of two layers.
 
 use super::modes::{Tracer, count_marked};
-use super::passes::{FluxWork, Output, Upcoming, Update};
+use super::passes::{FluxWork, Force, Output, Upcoming, Update};
 use super::rows::{BLOCK, FaceRow, StateRow, Tile, blank_face};
 use super::stage::{Band, Run, Stage, Tally};
 use super::{Grid, Mode};
@@ -151,8 +151,8 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
         let update = Update {
             base: stage.base.window(first, len),
             current: stage.current.window(first, len),
-            weight: stage.weight,
-            factors: scheme.spacing.map(|h| stage.dt / (h * per_face)),
+            weight: stage.turn.weight,
+            factors: scheme.spacing.map(|h| stage.turn.dt / (h * per_face)),
             fluxes: std::array::from_fn(|axis| {
                 let flux = &self.fluxes[axis];
                 match axis {
@@ -167,14 +167,28 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
         // The overhang lands on the next block or on ghosts, and both are written later.
         let mut out = Output(&mut band.values[start..], layout.field_stride);
         scheme.passes.update(&update, len, &mut out);
-        stage.forcing.apply(
-            scheme,
-            [stage.time, stage.weight * stage.dt],
-            (update.current, first, len),
-            &mut out,
+        let span = stage.turn.weight * stage.turn.dt;
+        if let Some(gravity) = stage.forcing.force() {
+            scheme.passes.force(
+                Force { law: scheme.law, gravity, span, current: update.current },
+                len,
+                &mut out,
+            );
+        }
+        if stage.forcing.has_source() {
+            let cells = stage.current.grid().cells();
+            let start = (0..D).rev().fold(0, |n, a| n * cells[a] + first[a] as usize);
+            (0..len).for_each(|i| {
+                stage.forcing.add_source(start + i, stage.turn.time, span, &mut out.0[i..], out.1)
+            });
+        }
+        let survey = scheme.passes.survey(
+            scheme.law,
+            stage.turn.is_last().then_some(scheme.per_length),
+            update.base,
+            &out,
+            len,
         );
-        let survey =
-            scheme.passes.survey(scheme.law, stage.last.then_some(scheme.per_length), update.base, &out, len);
         band.tally(run).survey.absorb(&survey);
     }
 }

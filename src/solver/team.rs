@@ -4,7 +4,7 @@ use super::crew::{self, Crew, Governor};
 use super::field::GHOSTS;
 use super::stage::{Band, Stage, Tally};
 use super::sweep::Sweeper;
-use super::{Error, Field, Grid};
+use super::{Field, Grid};
 use crate::kernels::Law;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -37,7 +37,7 @@ pub(crate) struct Team<const D: usize, L: Law<D>> {
     tallies: Vec<Tally<D, L>>,
     governor: Governor,
     /// `None` for one thread.
-    pub(super) crew: Option<Arc<Crew>>,
+    crew: Option<Arc<Crew>>,
 }
 
 impl<const D: usize, L: Law<D>> Team<D, L> {
@@ -45,9 +45,8 @@ impl<const D: usize, L: Law<D>> Team<D, L> {
         threads.min(grid.cells()[D - 1]).min(grid.cell_count().div_ceil(LEAST_CELLS))
     }
 
-    pub fn new(grid: &Grid<D>, threads: usize) -> Result<Self, Error> {
-        let threads = Self::size(grid, threads);
-        let crew = (threads > 1).then(|| Crew::new(threads).map(Arc::new)).transpose();
+    pub fn new(grid: &Grid<D>, crew: Option<Arc<Crew>>) -> Self {
+        let threads = crew.as_ref().map_or(1, |crew| crew.pool.current_num_threads());
         let worker = |_| Worker {
             sweeper: Sweeper::new(grid),
             speed: 1.0,
@@ -55,12 +54,12 @@ impl<const D: usize, L: Law<D>> Team<D, L> {
             cost: 0.0,
             spent: Duration::ZERO,
         };
-        Ok(Self {
-            crew: crew.map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?,
+        Self {
+            crew,
             workers: (0..threads).map(worker).collect(),
             tallies: vec![Tally::empty(); grid.cells()[D - 1]],
             governor: Governor::new(threads),
-        })
+        }
     }
 
     /// Writes the stage's result to `out`. With a crew, call it while leading that.
@@ -82,12 +81,7 @@ impl<const D: usize, L: Law<D>> Team<D, L> {
         } else {
             workers[0].sweeper.sweep(stage, &mut band);
         }
-        self.tallies.iter().fold(Tally::empty(), |mut total, layer| {
-            total.survey.absorb(&layer.survey);
-            total.limited += layer.limited;
-            total.rough += layer.rough;
-            total
-        })
+        Tally::total(&self.tallies)
     }
 }
 
@@ -137,9 +131,11 @@ mod tests {
 
     #[test]
     fn costly_layers_and_a_slow_core_move_the_cut() {
-        let workers = &mut Team::<2, crate::Gas>::new(&Grid::new([[0.0, 1.0]; 2], [100; 2]).unwrap(), 2)
-            .unwrap()
-            .workers;
+        let workers = &mut Team::<2, crate::Gas>::new(
+            &Grid::new([[0.0, 1.0]; 2], [100; 2]).unwrap(),
+            Some(Arc::new(Crew::new(2).unwrap())),
+        )
+        .workers;
         cut(workers, (0..100).map(|layer| if layer < 20 { 4.0 } else { 1.0 }));
         assert_eq!(workers[1].first_layer, 20);
         for _ in 0..100 {

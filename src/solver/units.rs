@@ -33,16 +33,24 @@ impl Scales {
     /// The field's ghosts must be filled: gas may enter what is nearly a vacuum.
     pub fn of<const D: usize, L: Law<D>>(field: &Field<D, L>) -> Self {
         let (stride, len) = (field.layout.field_stride, field.grid().cells()[0] + 2 * GHOSTS);
-        let mut most = Self { rho: 0.0, energy: 0.0 };
-        for row in field.data.chunks_exact(L::FIELDS * stride) {
-            for q in (0..len).map(|i| fields!(k => row[k * stride + i])) {
-                most = Self {
-                    rho: q[L::DENSITY].max(most.rho),
-                    energy: field.law().energy::<f64>(q).max(most.energy),
-                };
-            }
+        let rows = field.data.chunks_exact(L::FIELDS * stride);
+        Self::over(field.law(), rows.flat_map(|row| (0..len).map(move |i| fields!(k => row[k * stride + i]))))
+    }
+
+    pub fn over<const D: usize, L: Law<D>>(law: &L, states: impl Iterator<Item = L::State<f64>>) -> Self {
+        states.fold(Self { rho: 0.0, energy: 0.0 }, |most, q| Self {
+            rho: q[L::DENSITY].max(most.rho),
+            energy: law.energy::<f64>(q).max(most.energy),
+        })
+    }
+
+    /// The size of what a direction takes the gradient of. The tensor has no units.
+    pub fn size(self, direction: Direction) -> f64 {
+        match direction {
+            Direction::Density => unit(self.rho),
+            Direction::Energy => unit(self.energy),
+            Direction::Tensor => 1.0,
         }
-        most
     }
 
     /// The ε of what has these units.
@@ -62,11 +70,9 @@ impl Scales {
     /// The spacing that gives the direction's gradient without units.
     pub fn spacing<const D: usize>(self, grid: &Grid<D>, direction: Direction) -> [f64; D] {
         let [low, high] = grid.bounds()[0];
-        let size = match direction {
-            Direction::Density => unit(self.rho),
-            Direction::Energy => unit(self.energy),
-            Direction::Tensor => return grid.spacing(),
-        };
-        grid.spacing().map(|h| h / unit(high - low) * size)
+        if direction == Direction::Tensor {
+            return grid.spacing();
+        }
+        grid.spacing().map(|h| h / unit(high - low) * self.size(direction))
     }
 }

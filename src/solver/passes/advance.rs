@@ -2,7 +2,7 @@
 
 use super::{Using, live, mask_of};
 use crate::kernels::stencil::points_per_face;
-use crate::kernels::{Flux, Law, MAX_FIELDS, Role, Roles, gravity::accelerate};
+use crate::kernels::{Flux, Law, MAX_FIELDS, Roles, gravity::accelerate};
 use crate::lanes::prefetch::{LINE, prefetch};
 use crate::lanes::{Lanes, MAX_WIDTH};
 use crate::solver::rows::{BLOCK, Cells, FaceRow, StateRow};
@@ -42,6 +42,25 @@ impl<const D: usize, L: Law<D>> Survey<D, L> {
         Self { physical: true, rate: 0.0, residual: 0.0, sums: fields!(_k => 0.0) }
     }
 
+    /// With the reductions of each lane folded in. It must have none yet.
+    #[inline(always)]
+    pub fn with_lanes<V: Lanes>(mut self, rate: V, residual: V, sums: L::State<V>) -> Self {
+        // One lane has nothing to fold, and the compiler would pack the additions.
+        if V::WIDTH == 1 {
+            return Self {
+                rate: lane(rate, 0),
+                residual: lane(residual, 0),
+                sums: fields!(k => lane(sums[k], 0)),
+                ..self
+            };
+        }
+        for l in 0..V::WIDTH {
+            let sums = fields!(k => lane(sums[k], l));
+            self.absorb(&Self { physical: true, rate: lane(rate, l), residual: lane(residual, l), sums });
+        }
+        self
+    }
+
     pub fn absorb(&mut self, other: &Self) {
         self.physical &= other.physical;
         self.rate = self.rate.max(other.rate);
@@ -74,7 +93,7 @@ pub(crate) struct FluxWork<'a, const D: usize, L: Law<D>> {
 }
 
 /// One of a law's fluxes, times [`Flux::scale`].
-trait Riemann {
+pub(crate) trait Riemann {
     fn between<V: Lanes, const D: usize, L: Law<D>>(
         law: &L,
         axis: usize,
@@ -84,7 +103,7 @@ trait Riemann {
 
 macro_rules! riemann {
     ($($name:ident = $flux:expr;)*) => {$(
-        struct $name;
+        pub(crate) struct $name;
 
         impl Riemann for $name {
             #[inline(always)]
@@ -231,15 +250,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
                 for vector in 0..vectors {
                     let i = vector * V::WIDTH;
                     let q = fields!(k => V::load(&rows[k][i..][..V::WIDTH]));
-                    // Every comparison is false for NaN. A momentum or an energy that is not finite spoils p.
-                    let (rho, p) = (q[L::DENSITY], law.pressure::<V>(q));
-                    let mut size = rho + p;
-                    for_fields!(k => {
-                        if !matches!(L::role(k), Role::Density | Role::Momentum(_) | Role::Energy) {
-                            size = size + q[k].abs();
-                        }
-                    });
-                    let good = zero.less(rho) & zero.less(p) & size.less(V::splat(f64::INFINITY));
+                    let good = law.is_physical::<V>(q);
                     faults |= !V::bits(good) & live::<V>(i, len);
                     if let Some(per_length) = per_length {
                         if len - i < V::WIDTH {
@@ -252,24 +263,8 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
                         sums = fields!(k => sums[k] + V::select(mask, q[k], zero));
                     }
                 }
-                let mut total = Survey { physical: faults == 0, ..Survey::<D, L>::empty() };
-                if per_length.is_some() {
-                    // One lane has nothing to fold, and the compiler would pack the additions.
-                    if V::WIDTH == 1 {
-                        let (rate, residual) = (lane(rate, 0), lane(residual, 0));
-                        return Survey { rate, residual, sums: fields!(k => lane(sums[k], 0)), ..total };
-                    }
-                    for l in 0..V::WIDTH {
-                        let sums = fields!(k => lane(sums[k], l));
-                        total.absorb(&Survey {
-                            physical: true,
-                            rate: lane(rate, l),
-                            residual: lane(residual, l),
-                            sums,
-                        });
-                    }
-                }
-                total
+                let total = Survey { physical: faults == 0, ..Survey::<D, L>::empty() };
+                if per_length.is_some() { total.with_lanes::<V>(rate, residual, sums) } else { total }
             },
         )
     }

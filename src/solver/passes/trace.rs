@@ -1,9 +1,9 @@
 //! The passes from cell averages to the limited states at the Gauss points.
 
 use super::{Using, Work, live, mask_of};
-use crate::kernels::positivity::{Bound, Screen, capping_factor, inner_point, restoring_factor, scaled};
+use crate::kernels::positivity::{self, Points};
 use crate::kernels::stencil::{Stencil, points_per_cell, points_per_face};
-use crate::kernels::{Law, Roles, Rotated, direction, flux::shock_strength, linear};
+use crate::kernels::{Law, Rotated, direction, flux::shock_strength, linear};
 use crate::lanes::Lanes;
 use crate::solver::Direction;
 use crate::solver::rows::{At, Bases, Cells, Marks, Traces, unboxed};
@@ -158,13 +158,12 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
     ) {
         for_vectors!(i in 0..len => {
             if limited[i] != 0 {
-                let mut screen = Screen::<V>::new::<D, A, L>(&law, centre::<V, D, L>(cells, i));
-                for face in traces[..A].as_flattened() {
-                    unroll_if_small!(p < [points_per_face(A)] => { screen.include(&law, face.points[p].load::<V>(i)) });
-                }
-                limited[i] = match !V::bits(screen.passed()) & live::<V>(i, len) {
+                let (average, mut points) = (centre::<V, D, L>(cells, i), OnFaces::<D, A, L>(traces, i));
+                limited[i] = match !V::bits(positivity::screen::<V, D, L, _>(&law, average, &points)) & live::<V>(i, len) {
                     0 if !cautious => 0,
-                    _ => restore_positivity::<V, D, A, L>(law, cautious, cells, i, traces),
+                    _ => V::compiled(#[inline(always)] move || {
+                        positivity::restore::<V, D, L, _>(&law, cautious, centre::<V, D, L>(cells, i), &mut points) as u8
+                    }),
                 };
             }
         });
@@ -176,48 +175,28 @@ fn centre<V: Lanes, const D: usize, L: Law<D>>(cells: Cells<D, L>, i: usize) -> 
     Stencil::<V, D>::centre::<L>(&At(cells, i))
 }
 
-/// The limiter proper, for the rare vector that fails the screen. Returns the lanes it changed.
-#[inline(always)]
-fn restore_positivity<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
-    law: L,
-    cautious: bool,
-    cells: Cells<D, L>,
-    i: usize,
-    traces: &mut Traces<D, L>,
-) -> u8 {
-    V::compiled(
-        #[inline(always)]
-        move || {
-            let average: L::State<V> = centre::<V, D, L>(cells, i);
-            let mut changed = 0;
-            for bound in Bound::IN_ORDER {
-                let own = bound.quantity::<V, D, L>(&law, average);
-                let (mut least, mut mean): (V, L::State<V>) = (own, fields!(_k => V::splat(0.0)));
-                for face in traces[..A].as_flattened() {
-                    for point in &face.points[..points_per_face(A)] {
-                        let point = point.load::<V>(i);
-                        least = least.min(bound.quantity::<V, D, L>(&law, point));
-                        mean = fields!(k => V::splat(1.0 / points_per_cell(A) as f64).mul_add(point[k], mean[k]));
-                    }
-                }
-                if cautious && bound == Bound::LeastPressure {
-                    least = least.min(bound.quantity::<V, D, L>(&law, inner_point::<V, D, L>(average, mean)));
-                }
-                let restoring = match bound {
-                    Bound::MeanDensity => capping_factor::<V, A>(own, mean[L::DENSITY]),
-                    _ => restoring_factor(own, least),
-                };
-                if V::bits(restoring.0) == 0 {
-                    continue;
-                }
-                changed |= V::bits(restoring.0);
-                for face in traces[..A].as_flattened_mut() {
-                    for point in &mut face.points[..points_per_face(A)] {
-                        point.store::<V>(i, scaled::<V, D, L>(restoring, average, point.load(i)));
-                    }
-                }
+/// The traces of the vector that starts at this cell.
+struct OnFaces<'a, const D: usize, const A: usize, L: Law<D>>(&'a mut Traces<D, L>, usize);
+
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Points<V, D, L> for OnFaces<'_, D, A, L> {
+    const COUNT: usize = points_per_cell(A);
+    const AXES: usize = A;
+
+    #[inline(always)]
+    fn for_each(&self, mut visit: impl FnMut(L::State<V>)) {
+        for face in self.0[..A].as_flattened() {
+            for point in &face.points[..points_per_face(A)] {
+                visit(point.load::<V>(self.1));
             }
-            changed as u8
-        },
-    )
+        }
+    }
+
+    #[inline(always)]
+    fn change(&mut self, new: impl Fn(L::State<V>) -> L::State<V>) {
+        for face in self.0[..A].as_flattened_mut() {
+            for point in &mut face.points[..points_per_face(A)] {
+                point.store::<V>(self.1, new(point.load::<V>(self.1)));
+            }
+        }
+    }
 }

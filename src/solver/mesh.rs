@@ -1,0 +1,131 @@
+//! What the time stepper needs of a mesh, and of the scheme on it.
+
+use super::crew::Crew;
+use super::field::Layout;
+use super::forcing::{Forcing, Resolves};
+use super::pace::{Pace, Terms};
+use super::passes::Survey;
+use super::stage::Tally;
+use super::{Error, Field, Problem, Progress, Settings};
+use crate::kernels::Law;
+use crate::lanes::Engine;
+use std::fmt::Debug;
+use std::sync::Arc;
+
+/// The cells that a problem is solved on: a [`Grid`](super::Grid), or [`Triangles`](crate::Triangles).
+#[expect(private_bounds, reason = "a mesh needs a scheme, so only this crate can add one")]
+pub trait Mesh<const D: usize>: Discretised<D> + Clone + Debug + PartialEq + Send + Sync + 'static {
+    /// What names a cell.
+    type Cell: Copy + Debug + Send;
+    /// One `T` for each side of the domain.
+    type Sides<T: Clone + Send + Sync>: Clone + Send + Sync;
+
+    /// The number of cells.
+    fn cell_count(&self) -> usize;
+    /// The `n`th cell, in the order of every file.
+    fn cell(&self, n: usize) -> Self::Cell;
+    /// The centroid of a cell.
+    fn centre(&self, cell: Self::Cell) -> [f64; D];
+    /// A value for each side, by its number.
+    fn sides<T: Clone + Send + Sync>(&self, value: impl FnMut(usize) -> T) -> Self::Sides<T>;
+
+    /// A cell's indices, and how many of them name it.
+    #[doc(hidden)]
+    fn numbers(cell: Self::Cell) -> ([usize; D], usize);
+    /// Where a cell's first field lies, given the strides of the layout. Panics if there is no such cell.
+    #[doc(hidden)]
+    fn offset(&self, cell: Self::Cell, strides: [usize; D]) -> usize;
+    /// The points and weights of a rule that is as exact as so many Gauss points per axis, or nearly.
+    /// With 1 or 3, the first point is the centre.
+    #[doc(hidden)]
+    fn quadrature(&self, cell: Self::Cell, gauss_points: usize) -> impl Iterator<Item = ([f64; D], f64)>;
+}
+
+pub(crate) trait Discretised<const D: usize>: Sized {
+    type Space<L: Law<D>>: Space<D, L, Self>
+    where
+        Self: Mesh<D>;
+
+    fn layout(&self, fields: usize) -> Layout<D>;
+}
+
+/// One stage of a step: it computes `base + weight (current + dt L(current) - base)`.
+#[derive(Clone, Copy)]
+pub(crate) struct Turn {
+    /// From 0 to 2. The last also reduces the new field.
+    pub number: usize,
+    pub step: u64,
+    /// Of `current`.
+    pub time: f64,
+    pub dt: f64,
+    pub weight: f64,
+    /// Set while a step is redone.
+    pub cautious: bool,
+}
+
+impl Turn {
+    pub fn is_last(self) -> bool {
+        self.number == 2
+    }
+
+    /// Which of the three fields it writes. It reads the one with its own number, and the first.
+    pub fn target(self) -> usize {
+        if self.number == 1 { 2 } else { 1 }
+    }
+
+    /// The base, the current field and the new one.
+    pub fn split<F>(self, [base, first, second]: &mut [F; 3]) -> (&F, &F, &mut F) {
+        match self.number {
+            0 => (base, base, first),
+            1 => (base, first, second),
+            _ => (base, second, first),
+        }
+    }
+}
+
+/// The scheme in space, with its boundaries and its buffers.
+pub(crate) trait Space<const D: usize, L: Law<D>, M: Mesh<D>>: Sized + Send {
+    /// The loops of one backend.
+    type Passes: Copy;
+
+    fn passes(problem: &Problem<D, L, M>, engine: Engine) -> Self::Passes;
+    /// Refuses what the scheme cannot do.
+    fn check(problem: &Problem<D, L, M>, settings: &Settings) -> Result<(), Error>;
+    /// How many of so many threads are worth starting.
+    fn threads(mesh: &M, wanted: usize) -> usize;
+    /// About how many bytes it takes, without the fields.
+    fn bytes(mesh: &M, threads: usize) -> usize;
+    /// Also fills the field's ghosts, and gives the progress its scales if it has none.
+    fn new(
+        problem: &Problem<D, L, M>,
+        settings: &Settings,
+        machine: (Self::Passes, Option<Arc<Crew>>),
+        start: (&mut Field<D, L, M>, &mut Progress),
+    ) -> Result<Self, Error>;
+
+    /// Reduces a field, as a last stage does. `spare` may be overwritten.
+    fn survey(&self, field: &Field<D, L, M>, spare: &mut Field<D, L, M>) -> Survey<D, L>;
+    /// What turns a survey's sums into integrals.
+    fn volume(&self) -> f64;
+    /// The Courant number per time in one cell.
+    #[cfg(feature = "cli")]
+    fn rate(&self, field: &Field<D, L, M>, cell: M::Cell) -> f64;
+    fn has_outlet(&self) -> bool;
+    /// The number of a side with a wall that a magnetic field runs into.
+    #[cfg(feature = "cli")]
+    fn crossed_wall(&self, _field: &Field<D, L, M>) -> Option<usize> {
+        None
+    }
+
+    /// Prepares a step of up to `dt`, given the interior's Courant number per time.
+    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Pace;
+    /// With a crew, call it while leading that.
+    fn stage(
+        &mut self,
+        turn: Turn,
+        forcing: &Forcing<D, L, M>,
+        fields: &mut [Field<D, L, M>; 3],
+    ) -> Result<Tally<D, L>, Error>;
+    /// The first two fields have been swapped, as the step's result is the new solution.
+    fn accept(&mut self) {}
+}
