@@ -25,6 +25,7 @@ mod macros;
 
 pub mod kernels;
 pub mod lanes;
+pub mod mesh;
 pub mod solver;
 #[doc(hidden)]
 pub mod textbook;
@@ -62,6 +63,7 @@ mod view;
 pub use error::Error;
 pub use kernels::{Gas, Law, Mhd, Plasma, Primitive, State};
 pub use lanes::{Backend, Isa};
+pub use mesh::Triangles;
 pub use solver::{
     Boundary, Direction, Field, Flux, Grid, Mesh, Mode, Norms, Problem, Reconstruction, Sampling, Settings,
     Solver, Variant,

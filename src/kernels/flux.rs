@@ -22,6 +22,11 @@ named_enum! {
 }
 
 impl Flux {
+    /// Whether it resolves inner waves, and so needs Quirk's cure.
+    pub(crate) fn is_sharp(self) -> bool {
+        !matches!(self, Self::Llf | Self::Hll)
+    }
+
     /// What the passes multiply it by.
     pub(crate) fn scale(self) -> f64 {
         if self == Self::Llf { LaxFriedrichs::SCALE } else { 1.0 }
@@ -219,7 +224,12 @@ pub(crate) fn shock_strength<V: Lanes, const D: usize, L: Law<D>>(
     cells: &impl Stencil<V, D>,
     axis: usize,
 ) -> V {
-    let sides = array!(s < 2 => fields!(k => cells.along(k, axis, 2 * s as isize - 1)));
+    pressure_jump::<V, D, L>(law, array!(s < 2 => fields!(k => cells.along(k, axis, 2 * s as isize - 1))))
+}
+
+/// The same between any two states.
+#[inline(always)]
+pub(crate) fn pressure_jump<V: Lanes, const D: usize, L: Law<D>>(law: &L, sides: [L::State<V>; 2]) -> V {
     // Each pressure times both densities, which spares the divisions.
     let [behind, ahead] = array!(s < 2 => law.margin(sides[s], V::splat(0.0)) * sides[1 - s][L::DENSITY]);
     V::splat(2.0).mul_neg_add(behind.min(ahead), behind.max(ahead))

@@ -5,6 +5,7 @@
 
 pub mod batch;
 mod component;
+pub(crate) mod cweno;
 pub(crate) mod direction;
 mod eigen;
 mod euler;
@@ -46,7 +47,7 @@ fn dot_add<V: Lanes, const D: usize>(a: [V; D], b: [V; D], start: V) -> V {
 }
 
 #[inline(always)]
-fn dot<V: Lanes, const D: usize>(a: [V; D], b: [V; D]) -> V {
+pub(crate) fn dot<V: Lanes, const D: usize>(a: [V; D], b: [V; D]) -> V {
     let mut sum = a[0] * b[0];
     for axis in 1..D {
         sum = a[axis].mul_add(b[axis], sum);

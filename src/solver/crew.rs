@@ -110,6 +110,31 @@ pub(super) fn join(first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
     );
 }
 
+/// Hands the items to whichever thread is free, so a slow core holds the others up by one item at
+/// most. Each thread has one of the `buffers`. With a crew, call it while leading that.
+pub(super) fn share_out<B: Send, T>(
+    crew: Option<&Crew>,
+    buffers: &mut [B],
+    items: impl Iterator<Item = T> + Send,
+    work: impl Fn(&mut B, T) + Sync,
+) {
+    fn together<B: Send>(buffers: &mut [B], work: &(dyn Fn(&mut B) + Sync)) {
+        match buffers {
+            [buffer] => work(buffer),
+            _ => {
+                let (first, second) = buffers.split_at_mut(buffers.len() / 2);
+                join(|| together(first, work), || together(second, work));
+            }
+        }
+    }
+    if let Some(crew) = crew {
+        crew.muster(buffers.len());
+    }
+    let items = Mutex::new(items);
+    let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
+    together(buffers, &|buffer| std::iter::from_fn(next).for_each(|item| work(buffer, item)));
+}
+
 /// Decides how many threads work, from what they achieve.
 pub(super) struct Governor {
     most: usize,

@@ -36,6 +36,28 @@ pub enum Error {
         /// The time.
         time: f64,
     },
+    /// A curve of a mesh gave a state that is not physical.
+    #[error("the state on boundary {name} is not physical: {fault}")]
+    Curve {
+        /// The curve's number.
+        number: usize,
+        /// Its name.
+        name: String,
+        /// The triangle beside it, and the value.
+        fault: Box<Fault>,
+    },
+    /// No segment of a curve's boundary applies at some point.
+    #[error("the segments of boundary {name} leave a gap at {}, t = {}", Point(position), Short(*time))]
+    CurveGap {
+        /// The curve's number.
+        number: usize,
+        /// Its name.
+        name: String,
+        /// The point.
+        position: Vec<f64>,
+        /// The time.
+        time: f64,
+    },
     /// A source is not finite.
     #[error("the source of {name} is {value} in the cell at {}, t = {}", Point(position), Short(*time))]
     Source {

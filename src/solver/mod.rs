@@ -22,6 +22,7 @@ mod stage;
 mod stepper;
 mod sweep;
 mod team;
+pub(crate) mod triangles;
 pub(crate) mod units;
 mod variant;
 

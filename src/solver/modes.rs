@@ -3,7 +3,7 @@
 use super::passes::{Decomposition, Passes, Work};
 use super::rows::{Bases, Cells, Marks, NO_MARKS, Tile, Traces, blank_traces};
 use super::units::{FieldWeights, Scales};
-use super::{Direction, Flux, Mode, Problem, Settings};
+use super::{Direction, Mode, Problem, Settings};
 use crate::kernels::Law;
 use std::ops::Range;
 
@@ -123,7 +123,7 @@ impl<const D: usize, L: Law<D>> Tracer<D, L> {
             }
         }
         passes.limit(law, scheme.cautious, cells, len, traces, limited);
-        if !matches!(settings.flux, Flux::Llf | Flux::Hll) && passes.axes() > 1 {
+        if settings.flux.is_sharp() && passes.axes() > 1 {
             passes.sense_shocks(law, cells, len, traces);
         }
     }

@@ -41,7 +41,9 @@ mod advance;
 mod trace;
 mod weno;
 
-pub(crate) use advance::{Advance, FluxWork, Force, Output, Survey, Upcoming, Update};
+pub(crate) use advance::{
+    Advance, FluxWork, Force, Hll, Llf, Output, Riemann, Sharp, Survey, Upcoming, Update,
+};
 pub(crate) use trace::{Decomposition, Trace};
 pub(crate) use weno::Work;
 
@@ -120,12 +122,12 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Passes<D, L> for Using
 
 /// The bits of the lanes of the vector at `i` that lie before `len`.
 #[inline(always)]
-fn live<V: Lanes>(i: usize, len: usize) -> u32 {
+pub(super) fn live<V: Lanes>(i: usize, len: usize) -> u32 {
     (1 << (len - i).min(V::WIDTH)) - 1
 }
 
 #[inline(always)]
-fn mask_of<V: Lanes>(bits: u32) -> V::Mask {
+pub(super) fn mask_of<V: Lanes>(bits: u32) -> V::Mask {
     let mut lanes = [0.0; MAX_WIDTH];
     for lane in 0..V::WIDTH {
         lanes[lane] = f64::from(bits >> lane & 1);

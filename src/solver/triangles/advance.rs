@@ -1,0 +1,165 @@
+//! The passes from the states at the Gauss points to new cell averages.
+
+use super::blocks::{LANES, start, view, view_mut};
+use super::frame::{rate, to_global, to_local};
+use super::tables::{NORMALS, REACHES, SHAPE_ITEMS, SIZE, Tables, trace_items};
+use crate::kernels::{Flux, Law, Roles, dot, gravity::accelerate};
+use crate::lanes::Lanes;
+use crate::mesh::Triangles;
+use crate::solver::forcing::Forcing;
+use crate::solver::mesh::Turn;
+use crate::solver::passes::{Hll, Llf, Riemann, Sharp, Survey, live, mask_of};
+use std::ops::Range;
+
+/// A loop over the vectors of so many cells or edges, in a function of its own.
+macro_rules! for_vectors {
+    ($i:ident in $len:expr => $body:block) => {
+        V::compiled(#[inline(always)] move || {
+            let mut $i = 0;
+            while $i < $len {
+                $body
+                $i += V::WIDTH;
+            }
+        })
+    };
+}
+
+/// Some edges, from the start of a block.
+pub(crate) struct Edges<'a, L> {
+    law: L,
+    sides: &'a [u32],
+    normals: &'a [f64],
+    traces: &'a [f64],
+    out: &'a mut [f64],
+}
+
+impl<'a, L: Law<2>> Edges<'a, L> {
+    pub(super) fn new(
+        law: L,
+        tables: &'a Tables,
+        traces: &'a [f64],
+        first: usize,
+        out: &'a mut [f64],
+    ) -> Self {
+        Self { law, sides: &tables.sides[2 * first..], normals: &tables.normals[2 * first..], traces, out }
+    }
+
+    /// Sums the flux along each normal, times [`Flux::scale`], over the Gauss points.
+    pub(super) fn run<V: Lanes>(mut self, flux: Flux) {
+        match flux {
+            Flux::Llf => self.pass::<V, Llf, false>(),
+            Flux::Hll => self.pass::<V, Hll, false>(),
+            _ if const { L::FLUXES.len() > 2 } => {
+                self.pass::<V, Sharp, false>();
+                self.pass::<V, Hll, true>();
+            }
+            _ => unreachable!("the flux is checked against the law"),
+        }
+    }
+
+    /// As a `CURE`, it replaces the flux only where Quirk's sensor is set.
+    fn pass<V: Lanes, R: Riemann, const CURE: bool>(&mut self) {
+        let Self { law, sides, normals, traces, .. } = *self;
+        let out = &mut *self.out;
+        for_vectors!(i in out.len() / L::FIELDS => {
+            let (sides, normal) = (view::<V, _>(sides, i, 2), view::<V, _>(normals, i, 2).all::<V, [V; 2]>(0));
+            let sides = array!(s < 2 => sides.gather::<V>(s, traces, trace_items(L::FIELDS)));
+            let sensor = if CURE { sides[0].get::<V>(2 * L::FIELDS).max(sides[1].get(2 * L::FIELDS)) } else { V::splat(1.0) };
+            let wanted = V::splat(0.0).less(sensor);
+            if !CURE || V::bits(wanted) != 0 {
+                // The second cell runs along the edge the other way.
+                let [first, second] = array!(p < 2 => {
+                    let states = array!(s < 2 => to_local::<V, L>(sides[s].all::<V, _>((p ^ s) * L::FIELDS), normal));
+                    R::between::<V, 2, L>(&law, 0, states)
+                });
+                let (new, mut out) = (to_global::<V, L>(fields!(k => first[k] + second[k]), normal), view_mut::<V>(out, i, L::FIELDS));
+                let _ = fields!(k => out.set(k, if CURE { V::select(wanted, new[k], out.get(k)) } else { new[k] }));
+            }
+        });
+    }
+}
+
+/// What the update of every cell reads.
+#[derive(Clone, Copy)]
+pub(crate) struct Update<'a, L: Law<2>> {
+    pub law: L,
+    pub turn: Turn,
+    pub flux: Flux,
+    pub tables: &'a Tables,
+    pub forcing: &'a Forcing<2, L, Triangles>,
+    pub base: &'a [f64],
+    pub current: &'a [f64],
+    pub fluxes: &'a [f64],
+}
+
+impl<L: Law<2>> Update<'_, L> {
+    /// Writes whole vectors of these slots, which start on a block.
+    pub(super) fn run<V: Lanes>(&self, slots: Range<usize>, out: &mut [f64]) {
+        let Self { law, turn, tables, forcing, fluxes, .. } = *self;
+        let (first, len) = (slots.start, slots.len());
+        let (base, current) = (&self.base[first * L::FIELDS..], &self.current[first * L::FIELDS..]);
+        let (edges, shapes) = (&tables.edges[first * 3..], &tables.shapes[first * SHAPE_ITEMS..]);
+        // A reach has half the length, and a flux is the sum of two.
+        let (factor, gravity, new) = (-turn.dt / self.flux.scale(), forcing.force(), &mut *out);
+        for_vectors!(i in len => {
+            let (edges, reaches) = (view::<V, _>(edges, i, 3), view::<V, _>(shapes, i, SHAPE_ITEMS).all::<V, [V; 3]>(REACHES));
+            let [start, q]: [L::State<V>; 2] = array!(n < 2 => view::<V, _>([base, current][n], i, L::FIELDS).all::<V, _>(0));
+            let through: [L::State<V>; 3] = array!(e < 3 => edges.gather::<V>(e, fluxes, L::FIELDS).all::<V, _>(0));
+            let mut change = fields!(k => V::splat(factor).mul_add(dot(reaches, array!(e < 3 => through[e][k])), q[k] - start[k]));
+            if let Some(gravity) = gravity {
+                let rates = accelerate::<V, 2, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(_k => V::splat(0.0))));
+                change = fields!(k => V::splat(turn.dt).mul_add(rates[k], change[k]));
+            }
+            view_mut::<V>(new, i, L::FIELDS).set_all::<V, _>(0, fields!(k => V::splat(turn.weight).mul_add(change[k], start[k])));
+        });
+        if forcing.has_source() {
+            for (i, &cell) in tables.cells[slots].iter().enumerate() {
+                forcing.add_source(
+                    cell as usize,
+                    turn.time,
+                    turn.weight * turn.dt,
+                    &mut out[start(i, L::FIELDS)..],
+                    LANES,
+                );
+            }
+        }
+    }
+}
+
+/// Checks the `new` values of these slots and, given the whole `old` field, also reduces them.
+pub(super) fn survey<V: Lanes, L: Law<2>>(
+    law: L,
+    tables: &Tables,
+    slots: Range<usize>,
+    new: &[f64],
+    old: Option<&[f64]>,
+) -> Survey<2, L> {
+    let (len, shapes, old) = (
+        slots.len(),
+        &tables.shapes[slots.start * SHAPE_ITEMS..],
+        old.map(|old| &old[slots.start * L::FIELDS..]),
+    );
+    V::compiled(
+        #[inline(always)]
+        move || {
+            let zero = V::splat(0.0);
+            let (mut faults, mut fastest, mut residual, mut sums) = (0, zero, zero, fields!(_k => zero));
+            for i in (0..len).step_by(V::WIDTH) {
+                let q: L::State<V> = view::<V, _>(new, i, L::FIELDS).all::<V, _>(0);
+                faults |= !V::bits(law.is_physical::<V>(q)) & live::<V>(i, len);
+                let Some(old) = old else { continue };
+                let (shape, old) = (view::<V, _>(shapes, i, SHAPE_ITEMS), view::<V, _>(old, i, L::FIELDS));
+                let speed =
+                    rate::<V, L>(&law, q, array!(e < 3 => shape.all(NORMALS + 2 * e)), shape.all(REACHES));
+                let (mask, area, mut change) =
+                    (mask_of::<V>(live::<V>(i, len)), shape.get::<V>(SIZE) * shape.get(SIZE), zero);
+                for_fields!(k => { change = change.max((q[k] - old.get(k)).abs()) });
+                (fastest, residual) =
+                    (fastest.max(V::select(mask, speed, zero)), residual.max(V::select(mask, change, zero)));
+                sums = fields!(k => sums[k] + V::select(mask, area * q[k], zero));
+            }
+            Survey { physical: faults == 0, ..Survey::<2, L>::empty() }
+                .with_lanes::<V>(fastest, residual, sums)
+        },
+    )
+}

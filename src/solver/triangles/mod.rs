@@ -1,0 +1,304 @@
+//! The third-order scheme on triangles, as the time stepper sees it.
+//!
+//! A stage is three passes, each shared among the threads in chunks: the traces of every cell, the
+//! flux through every edge, and the update of every cell.
+
+mod advance;
+mod blocks;
+mod borders;
+mod fit;
+mod frame;
+mod passes;
+mod tables;
+#[cfg(test)]
+mod tests;
+mod trace;
+
+use super::crew::{Crew, share_out};
+use super::error::AXES;
+use super::field::Layout;
+use super::forcing::{Forcing, Resolves};
+use super::mesh::{Discretised, Space, Turn};
+use super::pace::{Pace, Terms};
+use super::units::Scales;
+use super::{
+    Boundary, Error, Field, Mesh, Problem, Progress, Reconstruction, Settings, passes::Survey, stage::Tally,
+};
+use crate::kernels::{Law, Role, Roles, Weno};
+use crate::lanes::{Engine, aligned::Aligned};
+use crate::mesh::{Triangles, minus, moved};
+use advance::{Edges, Update};
+use blocks::{LANES, allocate, start};
+use borders::Borders;
+use passes::Passes;
+use std::ops::Range;
+use std::sync::Arc;
+use tables::{GHOSTS_PER_BORDER, Tables, Topology, padded, trace_items};
+use trace::{Scheme, Tile};
+
+/// Fewer cells are not worth a thread.
+const LEAST_CELLS: usize = 1024;
+
+impl Mesh<2> for Triangles {
+    /// The triangle's number.
+    type Cell = usize;
+    /// In the order of the curves.
+    type Sides<T: Clone + Send + Sync> = Vec<T>;
+
+    fn cell_count(&self) -> usize {
+        self.cell_count()
+    }
+
+    fn cell(&self, n: usize) -> usize {
+        n
+    }
+
+    fn centre(&self, cell: usize) -> [f64; 2] {
+        self.centre(cell)
+    }
+
+    fn sides<T: Clone + Send + Sync>(&self, value: impl FnMut(usize) -> T) -> Vec<T> {
+        (0..self.elements().curves.len()).map(value).collect()
+    }
+
+    fn numbers(cell: usize) -> ([usize; 2], usize) {
+        ([cell, 0], 1)
+    }
+
+    /// The second stride is the number of fields.
+    fn offset(&self, cell: usize, [_, fields]: [usize; 2]) -> usize {
+        start(self.slot(cell), fields)
+    }
+
+    fn quadrature(&self, cell: usize, gauss_points: usize) -> impl Iterator<Item = ([f64; 2], f64)> {
+        // The centroid's weight; then how far toward each corner a point lies, and its weight.
+        const ROOT: f64 = 3.872_983_346_207_417; // √15
+        let (middle, rings): (_, &[(f64, f64)]) = match gauss_points {
+            1 => (Some(1.0), &[]),
+            2 => (None, &[(0.5, 1.0 / 3.0)]),
+            // Radon's rule, of degree 5.
+            _ => (
+                Some(9.0 / 40.0),
+                &[
+                    ((1.0 + ROOT) / 7.0, (155.0 - ROOT) / 1200.0),
+                    ((1.0 - ROOT) / 7.0, (155.0 + ROOT) / 1200.0),
+                ],
+            ),
+        };
+        let (centre, corners) = (self.centre(cell), self.corners(cell));
+        let around = rings.iter().flat_map(move |&(share, weight)| {
+            corners.map(|x| (moved(centre, share, minus(x, centre)), weight))
+        });
+        middle.map(|weight| (centre, weight)).into_iter().chain(around)
+    }
+}
+
+impl Discretised<2> for Triangles {
+    type Space<L: Law<2>> = Unstructured<L>;
+
+    fn layout(&self, fields: usize) -> Layout<2> {
+        let slots = (padded(self) + GHOSTS_PER_BORDER * self.borders().len()).next_multiple_of(LANES);
+        Layout { field_stride: LANES, strides: [1, fields], len: slots * fields, anchor: 0 }
+    }
+}
+
+pub(crate) struct Unstructured<L: Law<2>> {
+    passes: &'static dyn Passes<L>,
+    scheme: Scheme<L>,
+    tables: Tables,
+    borders: Borders<L>,
+    traces: Aligned,
+    fluxes: Aligned,
+    chunks: Chunks,
+    /// One per chunk.
+    tallies: Vec<Tally<2, L>>,
+    /// One per thread.
+    tiles: Vec<Tile>,
+    crew: Option<Arc<Crew>>,
+}
+
+/// Their size depends on the mesh alone, so no sum depends on the threads.
+#[derive(Clone, Copy)]
+struct Chunks {
+    size: usize,
+    cells: usize,
+}
+
+impl Chunks {
+    fn new(cells: usize) -> Self {
+        Self { size: (cells / 64).next_power_of_two().clamp(128, 2048), cells }
+    }
+
+    fn slots(self) -> impl Iterator<Item = Range<usize>> + Send {
+        (0..self.cells).step_by(self.size).map(move |first| first..self.cells.min(first + self.size))
+    }
+}
+
+impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
+    type Passes = Option<&'static dyn Passes<L>>;
+
+    fn passes(_: &Problem<2, L, Triangles>, engine: Engine) -> Self::Passes {
+        passes::passes(engine)
+    }
+
+    fn check(problem: &Problem<2, L, Triangles>, settings: &Settings) -> Result<(), Error> {
+        let (sides, curves) = (&problem.boundaries, problem.grid.elements().curves.len());
+        let refusal = if L::COMPONENTS.iter().any(|component| matches!(component.role, Role::Magnetic(_))) {
+            NO_MHD
+        } else if settings.reconstruction != Reconstruction::Weno3 {
+            NO_WENO5Z
+        } else if frame::momentum::<L>().is_none() {
+            "on triangles a law needs a momentum along x, followed by one along y"
+        } else if sides.len() != curves {
+            "the problem needs one boundary for each curve of its mesh"
+        } else if problem.grid.grid().is_some() {
+            return AXES
+                .iter()
+                .zip(sides.as_chunks().0)
+                .try_for_each(|(axis, sides)| Boundary::check_pair(axis, sides));
+        } else if sides.iter().any(|side| matches!(side, Boundary::Periodic)) {
+            NO_PERIODIC
+        } else {
+            return Ok(());
+        };
+        Err(Error::Invalid(refusal.into()))
+    }
+
+    fn threads(mesh: &Triangles, wanted: usize) -> usize {
+        wanted.min(mesh.cell_count().div_ceil(LEAST_CELLS))
+    }
+
+    fn bytes(mesh: &Triangles, _: usize) -> usize {
+        mesh.cell_count() * bytes_per_cell(L::FIELDS) + mesh.borders().len() * 8 * (40 + 12 * L::FIELDS)
+    }
+
+    fn new(
+        problem: &Problem<2, L, Triangles>,
+        settings: &Settings,
+        (passes, crew): (Self::Passes, Option<Arc<Crew>>),
+        (field, progress): (&mut Field<2, L, Triangles>, &mut Progress),
+    ) -> Result<Self, Error> {
+        let periodic: Vec<_> =
+            problem.boundaries.iter().map(|side| matches!(side, Boundary::Periodic)).collect();
+        let (mesh, topology) = (&problem.grid, Topology { mesh: &problem.grid, periodic: &periodic });
+        let mut borders = Borders::new(problem, topology)?;
+        // The slots that are not in use follow the last cell, so that they compute nothing slow.
+        let last = field.load(start(mesh.cell_count() - 1, L::FIELDS));
+        let all = 0..field.layout.len / L::FIELDS;
+        all.clone().skip(mesh.cell_count()).for_each(|slot| field.store(start(slot, L::FIELDS), last));
+        borders.fill_ghosts(field, progress.time, progress.steps)?;
+        let scales = *progress.scales.get_or_insert_with(|| {
+            Scales::over(&problem.gas, all.map(|slot| field.load(start(slot, L::FIELDS))))
+        });
+        let weno = |role| Weno { epsilon: scales.epsilon(settings, role), ..settings.weno };
+        let (tables, chunks) = (Tables::new(topology, L::FIELDS)?, Chunks::new(mesh.cell_count()));
+        Ok(Self {
+            passes: passes.ok_or_else(|| Error::Invalid(NO_MHD.into()))?,
+            scheme: Scheme {
+                law: problem.gas,
+                settings: *settings,
+                conserved: fields!(k => weno(L::role(k))),
+                waves: fields!(k => weno(L::wave_units(k))),
+                size: scales.size(settings.direction),
+                cautious: false,
+            },
+            traces: allocate(padded(mesh) + mesh.borders().len(), 3 * trace_items(L::FIELDS))?,
+            fluxes: allocate(tables.edge_slots(), L::FIELDS)?,
+            tallies: chunks.slots().map(|_| Tally::empty()).collect(),
+            tiles: (0..crew.as_ref().map_or(1, |crew| crew.pool.current_num_threads()))
+                .map(|_| Tile::new::<L>())
+                .collect(),
+            tables,
+            borders,
+            chunks,
+            crew,
+        })
+    }
+
+    fn survey(&self, field: &Field<2, L, Triangles>, _: &mut Field<2, L, Triangles>) -> Survey<2, L> {
+        self.chunks.slots().fold(Survey::empty(), |mut total, slots| {
+            let values = &field.data[slots.start * L::FIELDS..];
+            total.absorb(&self.passes.survey(
+                self.scheme.law,
+                &self.tables,
+                slots,
+                values,
+                Some(&field.data),
+            ));
+            total
+        })
+    }
+
+    fn volume(&self) -> f64 {
+        1.0
+    }
+
+    #[cfg(feature = "cli")]
+    fn rate(&self, field: &Field<2, L, Triangles>, cell: usize) -> f64 {
+        borders::rate_in(field.grid(), cell, field.law(), field.conserved(cell))
+    }
+
+    fn has_outlet(&self) -> bool {
+        self.borders.sides.iter().any(|side| side.has_outlet())
+    }
+
+    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Pace {
+        Pace::new(&mut self.borders.sides, source, terms, dt, rate)
+    }
+
+    fn stage(
+        &mut self,
+        turn: Turn,
+        forcing: &Forcing<2, L, Triangles>,
+        fields: &mut [Field<2, L, Triangles>; 3],
+    ) -> Result<Tally<2, L>, Error> {
+        self.scheme.cautious = turn.cautious;
+        self.borders.fill_ghosts(&mut fields[turn.number], turn.time, turn.step)?;
+        let Self { passes, scheme, tables, borders, traces, fluxes, chunks, tallies, tiles, crew } = self;
+        let ((base, current, out), crew, law, flux) =
+            (turn.split(fields), crew.as_deref(), scheme.law, scheme.settings.flux);
+
+        let parts = traces.chunks_mut(chunks.size * 3 * trace_items(L::FIELDS));
+        share_out(
+            crew,
+            tiles,
+            chunks.slots().zip(parts).zip(tallies.iter_mut()),
+            |tile, ((slots, traces), tally)| {
+                *tally = passes.trace(scheme, (tables, &current.data), slots, traces, tile);
+            },
+        );
+        borders.fill_traces(current, traces);
+
+        share_out(crew, tiles, fluxes.chunks_mut(chunks.size * L::FIELDS).enumerate(), |_, (number, out)| {
+            passes.flux(flux, Edges::new(law, tables, traces, number * chunks.size, out));
+        });
+
+        let update =
+            Update { law, turn, flux, tables, forcing, base: &base.data, current: &current.data, fluxes };
+        let parts = out.data.chunks_mut(chunks.size * L::FIELDS);
+        share_out(
+            crew,
+            tiles,
+            chunks.slots().zip(parts).zip(tallies.iter_mut()),
+            |_, ((slots, out), tally)| {
+                passes.update(&update, slots.clone(), out);
+                tally.survey = passes.survey(law, tables, slots, out, turn.is_last().then_some(update.base));
+            },
+        );
+        Ok(Tally::total(tallies))
+    }
+}
+
+pub(crate) const NO_MHD: &str =
+    "MHD is not solved on triangles: the cleaning of its divergence is built for a grid";
+pub(crate) const NO_WENO5Z: &str =
+    "weno5z needs five cells in a line, which triangles do not have; use weno3";
+pub(crate) const NO_PERIODIC: &str =
+    "only the sides of a box can be periodic: the nodes of a mesh's curves need not match";
+
+/// Without the fields, and without the mesh itself.
+pub(crate) fn bytes_per_cell(fields: usize) -> usize {
+    let of_cell =
+        8 * (fit::FIT_ITEMS + tables::SHAPE_ITEMS + 3 * trace_items(fields)) + 4 * (tables::STENCIL + 4);
+    of_cell + 12 * (fields + 3)
+}

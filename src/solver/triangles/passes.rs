@@ -1,0 +1,89 @@
+//! The passes of one backend, behind a trait object that is called once per chunk of cells.
+
+use super::advance::{self, Edges, Update};
+use super::tables::Tables;
+use super::trace::{self, Scheme, Tile};
+use crate::kernels::{Flux, Gas, Law};
+use crate::lanes::{Engine, Job, Lanes};
+use crate::solver::{passes::Survey, stage::Tally};
+use std::any::Any;
+use std::marker::PhantomData;
+use std::ops::Range;
+
+pub(crate) trait Passes<L: Law<2>>: Sync {
+    fn trace(
+        &self,
+        scheme: &Scheme<L>,
+        from: (&Tables, &[f64]),
+        slots: Range<usize>,
+        traces: &mut [f64],
+        tile: &mut Tile,
+    ) -> Tally<2, L>;
+    fn flux(&self, flux: Flux, edges: Edges<L>);
+    fn update(&self, update: &Update<L>, slots: Range<usize>, out: &mut [f64]);
+    fn survey(
+        &self,
+        law: L,
+        tables: &Tables,
+        slots: Range<usize>,
+        new: &[f64],
+        old: Option<&[f64]>,
+    ) -> Survey<2, L>;
+}
+
+struct Using<V>(PhantomData<V>);
+
+impl<V: Lanes, L: Law<2>> Passes<L> for Using<V> {
+    fn trace(
+        &self,
+        scheme: &Scheme<L>,
+        from: (&Tables, &[f64]),
+        slots: Range<usize>,
+        traces: &mut [f64],
+        tile: &mut Tile,
+    ) -> Tally<2, L> {
+        trace::run::<V, L>(scheme, from, slots, traces, tile)
+    }
+
+    fn flux(&self, flux: Flux, edges: Edges<L>) {
+        edges.run::<V>(flux);
+    }
+
+    fn update(&self, update: &Update<L>, slots: Range<usize>, out: &mut [f64]) {
+        update.run::<V>(slots, out);
+    }
+
+    fn survey(
+        &self,
+        law: L,
+        tables: &Tables,
+        slots: Range<usize>,
+        new: &[f64],
+        old: Option<&[f64]>,
+    ) -> Survey<2, L> {
+        advance::survey::<V, L>(law, tables, slots, new, old)
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Select<L>(pub PhantomData<L>);
+
+impl<L: Law<2>> Job for Select<L> {
+    type Output = &'static dyn Passes<L>;
+    fn run<V: Lanes>(self) -> Self::Output {
+        &Using::<V>(PhantomData)
+    }
+}
+
+/// A gas's are compiled in this crate, and not again in each that uses it. The other built-in law has none.
+pub(super) fn passes<L: Law<2>>(engine: Engine) -> Option<&'static dyn Passes<L>> {
+    #[inline(never)]
+    fn of_gas(engine: Engine) -> &'static dyn Passes<Gas> {
+        engine.dispatch(Select(PhantomData))
+    }
+    if const { L::IS_BUILT_IN } {
+        (&of_gas(engine) as &dyn Any).downcast_ref().copied()
+    } else {
+        Some(engine.dispatch(Select(PhantomData)))
+    }
+}

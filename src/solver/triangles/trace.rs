@@ -1,0 +1,416 @@
+//! The passes from cell averages to the limited states at the Gauss points, a tile at a time.
+
+use super::blocks::{LANES, View, view, view_mut};
+use super::fit::{FIT_ITEMS, PLANES};
+use super::tables::{NORMALS, REACHES, SHAPE_ITEMS, SIZE, STENCIL, Tables, trace_items};
+use crate::kernels::cweno::{self, AT_POINTS, COEFFICIENTS, CORNERS, TERMS};
+use crate::kernels::positivity::{self, Points};
+use crate::kernels::stencil::Stencil;
+use crate::kernels::{Law, Roles, Rotated, Weno, direction, dot, flux};
+use crate::lanes::{Fields, Lanes, aligned::Aligned};
+use crate::solver::passes::{live, mask_of};
+use crate::solver::stage::Tally;
+use crate::solver::{Direction, Mode, Settings};
+use std::ops::Range;
+
+/// The cells whose buffers fit in a first-level cache.
+const TILE: usize = 32;
+
+/// Everything that is fixed during a stage.
+#[derive(Clone, Copy)]
+pub(crate) struct Scheme<L: Law<2>> {
+    pub law: L,
+    pub settings: Settings,
+    /// Of each conserved variable, and of each wave.
+    pub conserved: L::State<Weno>,
+    pub waves: L::State<Weno>,
+    /// The size of what the direction takes the gradient of.
+    pub size: f64,
+    /// Set while a step is redone.
+    pub cautious: bool,
+}
+
+/// One thread's buffers.
+pub(crate) struct Tile {
+    /// The candidates' coefficients, each for every field. The blend replaces the first five.
+    conserved: Aligned,
+    waves: Aligned,
+    /// What the eigenvectors are made from, and their direction.
+    about: Aligned,
+    normals: Aligned,
+}
+
+impl Tile {
+    pub fn new<L: Law<2>>() -> Self {
+        let buffer = |items: usize| Aligned::from_fn(TILE * items, |_| 1.0);
+        let candidates = COEFFICIENTS * L::FIELDS;
+        Self {
+            conserved: buffer(candidates),
+            waves: buffer(candidates),
+            about: buffer(<L::About<f64>>::COUNT),
+            normals: buffer(2),
+        }
+    }
+}
+
+/// A tile's cells, with each array cut to start at the first of them.
+pub(super) struct Work<'a, L: Law<2>> {
+    scheme: &'a Scheme<L>,
+    len: usize,
+    field: &'a [f64],
+    own: &'a [f64],
+    stencils: &'a [u32],
+    fits: &'a [f64],
+    shapes: &'a [f64],
+    traces: &'a mut [f64],
+    tile: &'a mut Tile,
+    /// The cells to decompose, as bits of the entry at the start of each vector.
+    rough: [u8; TILE],
+}
+
+/// Sets the `traces` of these slots, which start on a block.
+pub(super) fn run<V: Lanes, L: Law<2>>(
+    scheme: &Scheme<L>,
+    (tables, field): (&Tables, &[f64]),
+    slots: Range<usize>,
+    traces: &mut [f64],
+    tile: &mut Tile,
+) -> Tally<2, L> {
+    let mut tally = Tally::empty();
+    for (first, traces) in
+        slots.clone().step_by(TILE).zip(traces.chunks_mut(TILE * 3 * trace_items(L::FIELDS)))
+    {
+        let mut work = Work {
+            scheme,
+            len: TILE.min(slots.end - first),
+            field,
+            own: &field[first * L::FIELDS..],
+            stencils: &tables.stencils[first * STENCIL..],
+            fits: &tables.fits[first * FIT_ITEMS..],
+            shapes: &tables.shapes[first * SHAPE_ITEMS..],
+            traces,
+            tile,
+            rough: [u8::MAX; TILE],
+        };
+        work.reconstruct::<V>();
+        tally.limited += work.limit::<V>();
+        if scheme.settings.mode == Mode::Hybrid {
+            tally.rough += work.rough[..work.len]
+                .iter()
+                .step_by(V::WIDTH)
+                .map(|bits| u64::from(bits.count_ones()))
+                .sum::<u64>();
+        }
+        if scheme.settings.flux.is_sharp() {
+            work.sense_shocks::<V>();
+        }
+    }
+    tally
+}
+
+/// A loop over a tile's vectors, or only those with a cell to decompose, in a function of its own.
+macro_rules! for_vectors {
+    ($i:ident in $len:ident $(if $rough:ident)? => $body:block) => {
+        V::compiled(#[inline(always)] move || {
+            assert!($len <= TILE);
+            let mut $i = 0;
+            while $i < $len {
+                if true $(&& $rough[$i] != 0)? $body
+                $i += V::WIDTH;
+            }
+        })
+    };
+}
+
+/// One field's first coefficients.
+#[inline(always)]
+fn of_field<V: Lanes, L: Law<2>, S: Fields<V>>(candidates: &View<impl AsRef<[f64]>>, k: usize) -> S {
+    S::from_fn(
+        #[inline(always)]
+        |c| candidates.get(c * L::FIELDS + k),
+    )
+}
+
+/// The quadratic's tangent plane, sampled a cell's size apart, for the grid's rules of direction.
+struct Tangent<V: Lanes, L: Law<2>> {
+    centre: L::State<V>,
+    rises: [L::State<V>; 2],
+}
+
+impl<V: Lanes, L: Law<2>> Stencil<V, 2> for Tangent<V, L> {
+    #[inline(always)]
+    fn value(&self, k: usize, offset: [isize; 2]) -> V {
+        match offset {
+            [0, 0] => self.centre[k],
+            [0, step] => V::splat(step as f64).mul_add(self.rises[1][k], self.centre[k]),
+            [step, _] => V::splat(step as f64).mul_add(self.rises[0][k], self.centre[k]),
+        }
+    }
+}
+
+/// The traces of a vector of cells.
+struct OnEdges<'a>(View<&'a mut [f64]>);
+
+const fn point_item(n: usize, fields: usize) -> usize {
+    n / 2 * trace_items(fields) + n % 2 * fields
+}
+
+impl<V: Lanes, L: Law<2>> Points<V, 2, L> for OnEdges<'_> {
+    const COUNT: usize = 6;
+    const AXES: usize = 2;
+
+    #[inline(always)]
+    fn for_each(&self, mut visit: impl FnMut(L::State<V>)) {
+        for n in 0..6 {
+            visit(self.0.all::<V, _>(point_item(n, L::FIELDS)));
+        }
+    }
+
+    #[inline(always)]
+    fn change(&mut self, new: impl Fn(L::State<V>) -> L::State<V>) {
+        for n in 0..6 {
+            let item = point_item(n, L::FIELDS);
+            self.0.set_all::<V, _>(item, new(self.0.all::<V, _>(item)));
+        }
+    }
+}
+
+impl<L: Law<2>> Work<'_, L> {
+    const CANDIDATES: usize = COEFFICIENTS * L::FIELDS;
+    const TRACES: usize = 3 * trace_items(L::FIELDS);
+    const ABOUT: usize = <L::About<f64>>::COUNT;
+
+    fn reconstruct<V: Lanes>(&mut self) {
+        self.fit::<V>();
+        let mode = self.scheme.settings.mode;
+        if mode == Mode::Ncd {
+            self.blend::<V>(false);
+            return self.evaluate::<V>();
+        } else if mode == Mode::Hybrid {
+            self.sense_roughness::<V>();
+        }
+        self.linearise::<V>();
+        if mode == Mode::Scd {
+            // The fit is linear, so all three decompositions share it.
+            for edge in 0..3 {
+                self.face(edge);
+                self.project::<V>();
+                self.blend::<V>(true);
+                self.evaluate_edge::<V>(edge);
+            }
+            return;
+        }
+        match mode {
+            Mode::Xcd | Mode::Ycd => {
+                let along = [mode == Mode::Xcd, mode == Mode::Ycd].map(f64::from);
+                self.tile
+                    .normals
+                    .chunks_mut(LANES)
+                    .zip(along.into_iter().cycle())
+                    .for_each(|(lanes, part)| lanes.fill(part));
+            }
+            _ => self.orient::<V>(),
+        }
+        self.project::<V>();
+        self.blend::<V>(true);
+        self.project_back::<V>();
+        self.evaluate::<V>();
+    }
+
+    fn fit<V: Lanes>(&mut self) {
+        let Self { len, field, own, stencils, fits, .. } = *self;
+        let conserved = &mut *self.tile.conserved;
+        for_vectors!(i in len => {
+            let (stencils, fits) = (view::<V, _>(stencils, i, STENCIL), view::<V, _>(fits, i, FIT_ITEMS));
+            let centre: L::State<V> = view::<V, _>(own, i, L::FIELDS).all::<V, _>(0);
+            let mut candidates = view_mut::<V>(conserved, i, Self::CANDIDATES);
+            // Differences keep a uniform flow exactly uniform.
+            let mut differences = [centre; STENCIL];
+            for (n, difference) in differences.iter_mut().enumerate() {
+                let cells = stencils.gather::<V>(n, field, L::FIELDS);
+                *difference = fields!(k => cells.get::<V>(k) - centre[k]);
+            }
+            for term in 0..TERMS {
+                let weights: [V; STENCIL] = fits.all(term * STENCIL);
+                candidates.set_all::<V, _>(term * L::FIELDS, fields!(k => dot(weights, Fields::from_fn(#[inline(always)] |n| differences[n][k]))));
+            }
+            for slope in 0..6 {
+                let (weights, first): ([V; 3], _) = (fits.all(PLANES + 3 * slope), slope / 2 * 3);
+                candidates.set_all::<V, _>((TERMS + slope) * L::FIELDS, fields!(k => dot(weights, array!(n < 3 => differences[first + n][k]))));
+            }
+        });
+    }
+
+    fn sense_roughness<V: Lanes>(&mut self) {
+        let Self { len, own, scheme, .. } = *self;
+        let (conserved, rough) = (&*self.tile.conserved, &mut self.rough);
+        for_vectors!(i in len => {
+            let (q, threshold): (L::State<V>, _) = (view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), V::splat(scheme.settings.smooth_below));
+            let (rho, energy) = (threshold * q[L::DENSITY], threshold * scheme.law.energy::<V>(q));
+            let (candidates, mut smooth) = (view::<V, _>(conserved, i, Self::CANDIDATES), u32::MAX);
+            for_fields!(k => {
+                let [first, second] = L::role(k).factors(rho, energy, threshold);
+                smooth &= V::bits(cweno::roughness(of_field::<V, L, _>(&candidates, k)).less(first * second));
+            });
+            rough[i] = (!smooth & live::<V>(i, len)) as u8;
+        });
+    }
+
+    fn linearise<V: Lanes>(&mut self) {
+        let Self { len, own, rough, .. } = *self;
+        let (law, about) = (self.scheme.law, &mut *self.tile.about);
+        for_vectors!(i in len if rough => {
+            let q = view::<V, _>(own, i, L::FIELDS).all::<V, _>(0);
+            view_mut::<V>(about, i, Self::ABOUT).set_all::<V, _>(0, law.linearise::<V>(q));
+        });
+    }
+
+    /// Aims along an edge's normal.
+    fn face(&mut self, edge: usize) {
+        for (normals, shapes) in
+            self.tile.normals.chunks_exact_mut(2 * LANES).zip(self.shapes.chunks_exact(SHAPE_ITEMS * LANES))
+        {
+            normals.copy_from_slice(&shapes[(NORMALS + 2 * edge) * LANES..][..2 * LANES]);
+        }
+    }
+
+    fn orient<V: Lanes>(&mut self) {
+        let Self { len, own, shapes, rough, scheme, .. } = *self;
+        let Tile { conserved, normals, .. } = &mut *self.tile;
+        let (law, rule, conserved, normals) =
+            (scheme.law, scheme.settings.direction, &**conserved, &mut **normals);
+        for_vectors!(i in len if rough => {
+            let (shape, candidates) = (view::<V, _>(shapes, i, SHAPE_ITEMS), view::<V, _>(conserved, i, Self::CANDIDATES));
+            // The gradient of a corner's barycentric weight points away from the opposite edge.
+            let inward = array!(e < 3 => V::splat(0.0) - shape.get::<V>(REACHES + e).abs() * shape.get(SIZE));
+            let slopes: [L::State<V>; 2] = array!(t < 2 => candidates.all::<V, _>(t * L::FIELDS));
+            let rises = array!(a < 2 => {
+                let gradients = array!(e < 3 => inward[e] * shape.get(NORMALS + 2 * e + a));
+                let map = array!(t < 2 => dot(gradients, array!(e < 3 => V::splat(CORNERS[(e + 2) % 3][t]))));
+                fields!(k => dot(map, [slopes[0][k], slopes[1][k]]))
+            });
+            let cells = Tangent::<V, L> { centre: view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), rises };
+            let normal = match rule {
+                Direction::Tensor => direction::along_tensor::<V, 2, 2, L>(&law, &cells, [1.0; 2]).0,
+                Direction::Energy => direction::along_gradient::<V, 2, 2, L>(&law, &cells, true, [scheme.size; 2]),
+                _ => direction::along_gradient::<V, 2, 2, L>(&law, &cells, false, [scheme.size; 2]),
+            };
+            view_mut::<V>(normals, i, 2).set_all(0, normal);
+        });
+    }
+
+    #[inline(always)]
+    fn basis<V: Lanes>(about: &[f64], normals: &[f64], i: usize) -> (L::About<V>, Rotated<V, 2>) {
+        (view::<V, _>(about, i, Self::ABOUT).all::<V, _>(0), Rotated::new(view::<V, _>(normals, i, 2).all(0)))
+    }
+
+    fn project<V: Lanes>(&mut self) {
+        let Self { len, rough, .. } = *self;
+        let (law, Tile { conserved, waves, about, normals }) = (self.scheme.law, &mut *self.tile);
+        let (conserved, waves, all_about, normals) = (&**conserved, &mut **waves, &mut **about, &**normals);
+        for_vectors!(i in len if rough => {
+            let (mut about, frame) = Self::basis::<V>(all_about, normals, i);
+            if let Some(turned) = law.turn::<V>(about, frame) {
+                about = turned;
+                view_mut::<V>(all_about, i, Self::ABOUT).set_all::<V, _>(0, about);
+            }
+            let (from, mut to) = (view::<V, _>(conserved, i, Self::CANDIDATES), view_mut::<V>(waves, i, Self::CANDIDATES));
+            for c in 0..COEFFICIENTS {
+                to.set_all::<V, _>(c * L::FIELDS, law.left::<V>(about, frame, from.all::<V, _>(c * L::FIELDS)));
+            }
+        });
+    }
+
+    fn blend<V: Lanes>(&mut self, of_waves: bool) {
+        let Self { len, rough, scheme, .. } = *self;
+        let (weights, buffer) = if of_waves {
+            (&scheme.waves, &mut *self.tile.waves)
+        } else {
+            (&scheme.conserved, &mut *self.tile.conserved)
+        };
+        for_vectors!(i in len if rough => {
+            let mut candidates = view_mut::<V>(buffer, i, Self::CANDIDATES);
+            for_fields!(k => {
+                let blended = cweno::blend::<V>(weights[k], of_field::<V, L, _>(&candidates, k));
+                for term in 0..TERMS {
+                    candidates.set(term * L::FIELDS + k, blended[term]);
+                }
+            });
+        });
+    }
+
+    /// A smooth cell of the hybrid mode keeps its quadratic.
+    fn project_back<V: Lanes>(&mut self) {
+        let Self { len, rough, .. } = *self;
+        let (law, Tile { conserved, waves, about, normals }) = (self.scheme.law, &mut *self.tile);
+        let (conserved, waves, about, normals) = (&mut **conserved, &**waves, &**about, &**normals);
+        for_vectors!(i in len if rough => {
+            let (about, frame) = Self::basis::<V>(about, normals, i);
+            let (from, mut to) = (view::<V, _>(waves, i, Self::CANDIDATES), view_mut::<V>(conserved, i, Self::CANDIDATES));
+            let mask = mask_of::<V>(rough[i].into());
+            for term in 0..TERMS {
+                let new = law.right::<V>(about, frame, from.all::<V, _>(term * L::FIELDS));
+                let _ = fields!(k => to.set(term * L::FIELDS + k, V::select(mask, new[k], to.get(term * L::FIELDS + k))));
+            }
+        });
+    }
+
+    fn evaluate<V: Lanes>(&mut self) {
+        let Self { len, own, .. } = *self;
+        let (conserved, traces) = (&*self.tile.conserved, &mut *self.traces);
+        for_vectors!(i in len => {
+            let (centre, terms) = (view::<V, _>(own, i, L::FIELDS), view::<V, _>(conserved, i, Self::CANDIDATES));
+            let mut traces = view_mut::<V>(traces, i, Self::TRACES);
+            for k in 0..L::FIELDS {
+                let (centre, terms) = (centre.get::<V>(k), of_field::<V, L, _>(&terms, k));
+                unroll!(n < 6 => { traces.set(point_item(n, L::FIELDS) + k, cweno::evaluate(centre, terms, AT_POINTS[n / 2][n % 2])) });
+            }
+        });
+    }
+
+    /// Two points are fewer to project back than five terms.
+    fn evaluate_edge<V: Lanes>(&mut self, edge: usize) {
+        let Self { len, own, .. } = *self;
+        let (law, traces) = (self.scheme.law, &mut *self.traces);
+        let (waves, about, normals, at) =
+            (&*self.tile.waves, &*self.tile.about, &*self.tile.normals, AT_POINTS[edge]);
+        for_vectors!(i in len => {
+            let ((about, frame), terms) = (Self::basis::<V>(about, normals, i), view::<V, _>(waves, i, Self::CANDIDATES));
+            let (centre, mut traces) = (view::<V, _>(own, i, L::FIELDS), view_mut::<V>(traces, i, Self::TRACES));
+            let points = array!(p < 2 => law.right::<V>(about, frame, fields!(k => cweno::evaluate(V::splat(-0.0), of_field::<V, L, _>(&terms, k), at[p]))));
+            unroll!(p < 2 => {
+                traces.set_all::<V, _>(point_item(2 * edge.min(2) + p, L::FIELDS), fields!(k => centre.get::<V>(k) + points[p][k]));
+            });
+        });
+    }
+
+    /// Returns how many cells it changed.
+    fn limit<V: Lanes>(&mut self) -> u64 {
+        let Self { len, own, .. } = *self;
+        let (Scheme { law, cautious, .. }, traces) = (*self.scheme, &mut *self.traces);
+        let mut count = 0;
+        let total = &mut count;
+        for_vectors!(i in len => {
+            let (average, mut points) = (view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), OnEdges(view_mut::<V>(traces, i, Self::TRACES)));
+            if cautious || !V::bits(positivity::screen::<V, 2, L, _>(&law, average, &points)) & live::<V>(i, len) != 0 {
+                let changed = V::compiled(#[inline(always)] move || positivity::restore::<V, 2, L, _>(&law, cautious, average, &mut points));
+                *total += u64::from((changed & live::<V>(i, len)).count_ones());
+            }
+        });
+        count
+    }
+
+    /// No edge runs along a front here, so Quirk's sensor marks all three if any two neighbours differ.
+    fn sense_shocks<V: Lanes>(&mut self) {
+        let Self { len, field, stencils, .. } = *self;
+        let (law, traces) = (self.scheme.law, &mut *self.traces);
+        for_vectors!(i in len => {
+            let (stencils, mut traces) = (view::<V, _>(stencils, i, STENCIL), view_mut::<V>(traces, i, Self::TRACES));
+            let around: [L::State<V>; 3] = array!(e < 3 => stencils.gather::<V>(3 * e, field, L::FIELDS).all::<V, _>(0));
+            let [a, b, c] = array!(e < 3 => flux::pressure_jump::<V, 2, L>(&law, [around[e], around[(e + 1) % 3]]));
+            for edge in 1..=3 {
+                traces.set(edge * trace_items(L::FIELDS) - 1, a.max(b).max(c));
+            }
+        });
+    }
+}
