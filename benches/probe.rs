@@ -5,8 +5,10 @@
 //! that format. The flows are closures, because case files would triple the time to build.
 
 use rcd_weno::solver::Error;
-use rcd_weno::workloads::{Implementation, Sample, Workload, kernels, mhd_variants, operations, variants};
-use rcd_weno::{Backend, Boundary, Gas, Grid, Law, Mhd, Plasma, Primitive, Problem};
+use rcd_weno::workloads::{
+    Implementation, Sample, Workload, kernels, mhd_variants, operations, triangle_variants, variants,
+};
+use rcd_weno::{Backend, Boundary, Gas, Grid, Law, Mesh, Mhd, Plasma, Primitive, Problem, Triangles};
 
 #[inline(never)]
 fn measured(workload: &mut Workload) {
@@ -21,14 +23,13 @@ fn count(mut workload: Workload, divisions: Option<f64>) {
 }
 
 /// A young blast wave in a smooth stream, so that every branch of the solver is taken.
-fn blast_in<const D: usize, L: Law<D>>(
+fn blast_on<const D: usize, L: Law<D>, M: Mesh<D>>(
+    mesh: M,
     law: L,
     state: fn(Primitive<f64, D>) -> L::Primitive<f64>,
     name: &str,
-    cells: [usize; D],
-) -> Result<Sample<D, L>, Error> {
-    let grid = Grid::new(cells.map(|n| [-0.01 * n as f64, 0.01 * n as f64]), cells)?;
-    let problem = Problem::of(law, grid, 0.001, Boundary::Outflow, move |x: [f64; D]| {
+) -> Result<Sample<D, L, M>, Error> {
+    let problem = Problem::of(law, mesh, 0.001, Boundary::Outflow, move |x: [f64; D]| {
         let inside = x.iter().map(|x| x * x).sum::<f64>() < 0.004;
         state(Primitive {
             rho: 1.0 + 0.1 * x.iter().sum::<f64>(),
@@ -39,13 +40,17 @@ fn blast_in<const D: usize, L: Law<D>>(
     Sample::new(name, problem)
 }
 
+fn grid<const D: usize>(cells: [usize; D]) -> Result<Grid<D>, Error> {
+    Grid::new(cells.map(|n| [-0.01 * n as f64, 0.01 * n as f64]), cells)
+}
+
 fn blast<const D: usize>(name: &str, cells: [usize; D]) -> Result<Sample<D>, Error> {
-    blast_in(Gas::default(), |w| w, name, cells)
+    blast_on(grid(cells)?, Gas::default(), |w| w, name)
 }
 
 fn mhd_blast<const D: usize>(name: &str, cells: [usize; D]) -> Result<Sample<D, Mhd>, Error> {
     let plasma = |Primitive { rho, p, .. }| Plasma { rho, velocity: [0.5; 3], p, field: [1.0, 2.0, 0.5] };
-    blast_in(Gas::default().into(), plasma, name, cells)
+    blast_on(grid(cells)?, Gas::default().into(), plasma, name)
 }
 
 fn main() -> Result<(), Error> {
@@ -76,6 +81,13 @@ fn main() -> Result<(), Error> {
             count(plane.step(variant, backend, 1)?, None);
             count(space.step(variant, backend, 1)?, None);
         }
+    }
+    let triangles =
+        blast_on(Triangles::from_grid(&grid([30, 20])?)?, Gas::default(), |w| w, "blast-triangles")?;
+    for &backend in Backend::ALL {
+        triangle_variants()
+            .into_iter()
+            .try_for_each(|variant| triangles.step(variant, backend, 1).map(|step| count(step, None)))?;
     }
     Ok(())
 }

@@ -6,9 +6,11 @@
 
 use criterion::{Criterion, SamplingMode, Throughput};
 use rcd_weno::perf::report::Report;
-use rcd_weno::perf::timing::{Timing, interleaved, sample};
-use rcd_weno::workloads::{self, Implementation, Kernel, Label, Sample, Workload, mhd_variants, variants};
-use rcd_weno::{Backend, Gas, Law, Mhd, Mode, Variant};
+use rcd_weno::perf::timing::{Timing, interleaved, sample, triangles};
+use rcd_weno::workloads::{
+    self, Implementation, Kernel, Label, Sample, Workload, mhd_variants, triangle_variants, variants,
+};
+use rcd_weno::{Backend, Gas, Law, Mesh, Mhd, Mode, Triangles, Variant};
 use std::cell::LazyCell;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -51,9 +53,9 @@ impl Suite {
         }
     }
 
-    fn steps<const D: usize, L: Law<D>>(
+    fn steps<const D: usize, L: Law<D>, M: Mesh<D>>(
         &mut self,
-        sample: &Sample<D, L>,
+        sample: &Sample<D, L, M>,
         variants: impl IntoIterator<Item = impl Into<Variant>>,
         backends: &[Implementation],
     ) {
@@ -90,6 +92,7 @@ struct Flows {
     mhd_line: Sample<2, Mhd>,
     mhd_plane: Sample<2, Mhd>,
     mhd_space: Sample<3, Mhd>,
+    triangles: Sample<2, Gas, Triangles>,
 }
 
 impl Flows {
@@ -117,6 +120,7 @@ fn main() -> Result<()> {
         mhd_line: sample("brio-wu", "400x1", 0.05)?,
         mhd_plane: sample("orszag-tang", "200x200", 0.02)?,
         mhd_space: sample("alfven-wave-3d", "64x24x24", 0.005)?,
+        triangles: triangles("vortex", "224x224", 0.01)?,
     };
     for workload in flows.kernels() {
         suite.bench(workload.label.clone(), workload.cells, || workload);
@@ -135,6 +139,7 @@ fn main() -> Result<()> {
     suite.steps(&flows.mhd_line, mhd_variants(), &[SIMD]);
     suite.steps(&flows.mhd_plane, mhd_variants(), &Implementation::kernels());
     suite.steps(&flows.mhd_space, mhd_variants(), &[SIMD]);
+    suite.steps(&flows.triangles, triangle_variants(), &Implementation::kernels());
     suite.criterion.final_summary();
 
     let mut report = Report::default();
@@ -214,6 +219,7 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
     }
 
     mhd(flows, report)?;
+    meshes(flows, report)?;
 
     let mut counts = Vec::new();
     for mode in Mode::available(2) {
@@ -296,6 +302,37 @@ fn mhd(flows: &Flows, report: &mut Report) -> Result<()> {
     steps.push(flows.mhd_plane.step(Mode::Rcd, Backend::OneLane, 1)?);
     ratios.push(("rcd in MHD: one lane over SIMD".into(), pair[0].clone(), pair[1].clone()));
     report.add_ratios("laws", &[interleaved(steps, 21)], &ratios);
+    Ok(())
+}
+
+/// Triangles in every backend, against the grid, and against ten times as many.
+fn meshes(flows: &Flows, report: &mut Report) -> Result<()> {
+    let mut steps = Vec::new();
+    for how in Implementation::kernels() {
+        for variant in triangle_variants() {
+            steps.push(flows.triangles.step(variant, how, 1)?);
+        }
+    }
+    report.add_timings("triangles", &interleaved(steps, 9))?;
+
+    let steps = vec![
+        flows.triangles.step(Mode::Rcd, SIMD, 1)?,
+        flows.vortex.step(Mode::Rcd, SIMD, 1)?,
+        flows.triangles.step(Mode::Rcd, Backend::OneLane, 1)?,
+        triangles("vortex", "708x708", 0.0)?.step(Mode::Rcd, SIMD, 1)?,
+        flows.triangles.step(Mode::Rcd, SIMD, 2)?,
+    ];
+    let ratios = [
+        ("rcd: a triangle over a cell of the 200x200 grid", 0, 1),
+        ("rcd on triangles: one lane over SIMD", 2, 0),
+        ("rcd: a million triangles over a hundred thousand", 3, 0),
+        ("rcd on triangles: rate of two threads over one", 0, 4),
+    ];
+    let ratios = ratios.map(|(what, above, below): (_, usize, usize)| {
+        (what.into(), steps[above].label.clone(), steps[below].label.clone())
+    });
+    let steps = steps.into_iter().map(|workload| repeated(workload, 1_500_000)).collect();
+    report.add_ratios("meshes", &[interleaved(steps, 11)], &ratios);
     Ok(())
 }
 

@@ -18,8 +18,18 @@ pub(crate) fn cpu() -> String {
     }
 }
 
+/// If so many bytes are not to be had, says how many are.
+pub(crate) fn fits(needed: u64, threads: usize) -> Result<(), String> {
+    match (needed > 1 << 24).then(|| memory(threads)).flatten() {
+        Some((limit, source)) if needed > limit => {
+            Err(format!("{:.2} GB of memory, and {source} {:.2} GB", needed as f64 / 1e9, limit as f64 / 1e9))
+        }
+        _ => Ok(()),
+    }
+}
+
 /// The bytes of memory that this process may still take, if known, and what sets that limit.
-pub(crate) fn memory(threads: usize) -> Option<(u64, &'static str)> {
+fn memory(threads: usize) -> Option<(u64, &'static str)> {
     let system = System::new_with_specifics(
         RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()),
     );

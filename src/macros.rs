@@ -170,15 +170,17 @@ macro_rules! indexed {
     };
 }
 
-/// Calls a function that is generic over the dimension and the law, with those of a case.
+/// Calls a function that is generic over the dimension, the law and the mesh, with those of a case.
 #[cfg(feature = "cli")]
-macro_rules! with_law {
-    ($case:expr, $function:ident($($argument:expr),*)) => {
+macro_rules! with_types {
+    ($case:expr, $function:ident($($argument:expr),*)) => {{
+        use $crate::{Gas, Grid, Mhd, Triangles, case::Equations};
         match ($case.equations(), $case.dimensions()) {
-            ($crate::case::Equations::Euler, 2) => $function::<2, $crate::Gas>($($argument),*),
-            ($crate::case::Equations::Euler, _) => $function::<3, $crate::Gas>($($argument),*),
-            ($crate::case::Equations::Mhd, 2) => $function::<2, $crate::Mhd>($($argument),*),
-            ($crate::case::Equations::Mhd, _) => $function::<3, $crate::Mhd>($($argument),*),
+            _ if $case.mesh.is_some() => $function::<2, Gas, Triangles>($($argument),*),
+            (Equations::Euler, 2) => $function::<2, Gas, Grid<2>>($($argument),*),
+            (Equations::Euler, _) => $function::<3, Gas, Grid<3>>($($argument),*),
+            (Equations::Mhd, 2) => $function::<2, Mhd, Grid<2>>($($argument),*),
+            (Equations::Mhd, _) => $function::<3, Mhd, Grid<3>>($($argument),*),
         }
-    };
+    }};
 }

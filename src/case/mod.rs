@@ -2,6 +2,7 @@
 
 mod conditions;
 pub(crate) mod document;
+mod domain;
 mod equations;
 mod forces;
 pub(crate) mod formula;
@@ -11,6 +12,8 @@ mod remarks;
 pub(crate) mod scope;
 pub(crate) mod source;
 
+pub(crate) use domain::OfCase;
+pub use domain::Shape;
 pub use equations::Equations;
 pub use options::{Cells, Options};
 pub(crate) use source::Source;
@@ -18,8 +21,8 @@ pub(crate) use source::Source;
 use crate::error::{Error, Result};
 use crate::exact::riemann::{Riemann, Side};
 use crate::lanes::Fields;
-use crate::solver::{self, Initial, SpaceTime, Variable, error::Short};
-use crate::{Boundary, Gas, Grid, Law, Mhd, Problem, Sampling, Settings, Variant};
+use crate::solver::{self, Initial, SpaceTime, Variable, error::Short, error::side_name, triangles};
+use crate::{Boundary, Gas, Law, Mhd, Problem, Reconstruction, Sampling, Settings, Triangles, Variant};
 use conditions::{Condition, StateFormulas};
 use document::Place;
 use forces::Forces;
@@ -52,7 +55,9 @@ pub struct Case {
     pub(crate) end_time: f64,
     pub(crate) snapshot_interval: Option<f64>,
     pub(crate) bounds: Vec<[f64; 2]>,
+    /// Of a mesh from a file, the number of triangles alone.
     pub(crate) cells: Cells,
+    pub(crate) mesh: Option<Triangles>,
     pub(crate) sampling: Sampling,
     pub(crate) is_line: bool,
     /// A key under the wrong table. A new run is refused for it; one from a checkpoint goes on.
@@ -61,22 +66,37 @@ pub struct Case {
     set: Vec<(String, String)>,
     cells_place: Place,
     start: Start,
-    boundaries: Vec<[(Place, Condition); 2]>,
+    /// By the number of the side.
+    boundaries: Vec<(Place, Condition)>,
     exact: Option<(Place, Exact)>,
+}
+
+/// The key whose value does not go with the others, and why.
+fn refusal(
+    equations: Equations,
+    has_triangles: bool,
+    settings: &Settings,
+) -> Option<(&'static str, &'static str)> {
+    match (equations, settings.reconstruction) {
+        (Equations::Mhd, _) if has_triangles => Some(("equations", triangles::NO_MHD)),
+        (_, Reconstruction::Weno5z) if has_triangles => Some(("reconstruction", triangles::NO_WENO5Z)),
+        _ => equations.check(settings.flux).err().map(|problem| ("flux", problem)),
+    }
 }
 
 impl Case {
     /// Loads the built-in case of that name, or else the file at that path.
     pub fn load(name_or_path: impl AsRef<Path>, options: &Options) -> Result<Self> {
-        let case = Self::parse(Source::find("cases", "case", name_or_path.as_ref())?, options)?;
+        let case = Self::parse(Source::find("cases", "case", name_or_path.as_ref())?, options, None)?;
         case.misplaced.clone().map_or(Ok(case), |complaint| Err(Error::Input(complaint)))
     }
 
-    pub(crate) fn parse(source: Source, options: &Options) -> Result<Self> {
-        read::case(source, options)
+    /// A `mesh` that the same text gave before is not read or made again.
+    pub(crate) fn parse(source: Source, options: &Options, mesh: Option<&Triangles>) -> Result<Self> {
+        read::case(source, options, mesh)
     }
 
-    /// 2 or 3. A one-dimensional case has 2, on a [`Grid::line`].
+    /// 2 or 3. A one-dimensional case has 2, on a [`Grid::line`](crate::Grid::line).
     pub fn dimensions(&self) -> usize {
         self.bounds.len()
     }
@@ -106,40 +126,77 @@ impl Case {
         self.problem_of()
     }
 
-    pub(crate) fn problem_of<const D: usize, L: Law<D> + From<Gas>>(&self) -> Result<Problem<D, L>> {
+    /// The same for the Euler equations on triangles.
+    pub fn triangles_problem(&self) -> Result<Problem<2, Gas, Triangles>> {
+        self.problem_of()
+    }
+
+    /// The shape of the cells.
+    pub fn shape(&self) -> Shape {
+        if self.mesh.is_some() { Shape::Triangles } else { Shape::Boxes }
+    }
+
+    /// The mesh, if it is from a file.
+    pub(crate) fn imported(&self) -> Option<&Triangles> {
+        self.mesh.as_ref().filter(|mesh| mesh.grid().is_none())
+    }
+
+    /// The counts of cells that arrays of the flow have, x first.
+    pub(crate) fn counts(&self) -> Vec<usize> {
+        self.mesh.as_ref().map_or_else(|| self.cells.0.clone(), |mesh| vec![mesh.cell_count()])
+    }
+
+    pub(crate) fn cell_count(&self) -> usize {
+        self.counts().iter().product()
+    }
+
+    /// The cells along each axis; for triangles, the pixels that they are drawn on.
+    pub(crate) fn extent(&self) -> Vec<usize> {
+        self.mesh
+            .as_ref()
+            .map_or_else(|| self.cells.0.clone(), |mesh| crate::output::raster::resolution(mesh).into())
+    }
+
+    /// Its name and its cells, as titles begin.
+    pub(crate) fn title(&self) -> String {
+        match &self.mesh {
+            Some(mesh) => format!("{}, {} triangles", self.name, mesh.cell_count()),
+            None => format!("{}, {} cells", self.name, self.cells),
+        }
+    }
+
+    pub(crate) fn side_name(&self, side: usize) -> String {
+        self.imported()
+            .map_or_else(|| side_name(side / 2, side % 2), |mesh| mesh.elements().curves[side].name.clone())
+    }
+
+    pub(crate) fn problem_of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
+        &self,
+    ) -> Result<Problem<D, L, M>> {
         let mut problem = self.frame()?;
         problem.initial = match self.start.clone() {
             Start::Formulas(_, state) => Initial::Function(Arc::new(move |x| state.at(x, 0.0))),
             Start::File(place, path) => {
-                let array = crate::output::npy::read(&path, self.variables().len(), &self.cells.0)
+                let counts = self.counts();
+                let array = crate::output::npy::read(&path, self.variables().len(), &counts)
                     .map_err(|e| place.error(e))?;
-                Initial::Cells(Arc::new(move |cell| Fields::from_fn(|k| array.get(k, &cell))))
+                Initial::Cells(Arc::new(move |cell| Fields::from_fn(|k| array.get(k, &cell[..counts.len()]))))
             }
         };
         Ok(problem)
     }
 
-    pub(crate) fn grid<const D: usize>(&self) -> Result<Grid<D>> {
-        let (Ok(bounds), Ok(cells)) = (self.bounds[..].try_into(), self.cells.0[..].try_into()) else {
-            return Err(Error::in_file(
-                &self.source.path,
-                format!("the case has {} dimensions, not {D}", self.dimensions()),
-            ));
-        };
-        let grid = Grid::<D>::new(bounds, cells).map_err(|e| self.grid_error(e))?;
-        Ok(if self.is_line { grid.into_line() } else { grid })
-    }
-
     /// The problem without its initial data, which a resumed run does not need.
-    pub(crate) fn frame<const D: usize, L: Law<D> + From<Gas>>(&self) -> Result<Problem<D, L>> {
-        let (grid, unset) = (self.grid()?, |_| Fields::from_fn(|_| f64::NAN));
+    pub(crate) fn frame<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
+        &self,
+    ) -> Result<Problem<D, L, M>> {
+        let (grid, unset) = (M::of(self)?, |_| Fields::from_fn(|_| f64::NAN));
         if L::COMPONENTS != self.equations.components(D) {
             let problem = format!("the case has equations = \"{}\", and not those asked for", self.equations);
             return Err(Error::in_file(&self.source.path, problem));
         }
         let mut problem = Problem::of(L::from(self.gas), grid, self.end_time, Boundary::Outflow, unset);
-        problem.boundaries =
-            std::array::from_fn(|axis| self.boundaries[axis].each_ref().map(|side| side.1.boundary()));
+        problem.boundaries = problem.grid.sides(|side| self.boundaries[side].1.boundary());
         problem.gravity = std::array::from_fn(|axis| self.forces.gravity[axis]);
         (problem.source, problem.sampling) = (self.forces.source(self.end_time), self.sampling);
         Ok(problem)
@@ -180,7 +237,8 @@ impl Case {
             backend: Some(backend),
             isa: Some(isa),
             threads,
-            cells: Some(self.cells.clone()),
+            cells: self.imported().is_none().then(|| self.cells.clone()),
+            shape: Some(self.shape()),
             end_time: Some(self.end_time),
             cfl: Some(cfl),
             dt,
@@ -197,14 +255,16 @@ impl Case {
     pub(crate) fn with(&self, change: impl FnOnce(&mut Options)) -> Result<Self> {
         let mut options = self.options();
         change(&mut options);
-        Self::parse(self.source.clone(), &options)
+        Self::parse(self.source.clone(), &options, self.mesh.as_ref())
     }
 
     /// The same case with a variant's choices.
     pub(crate) fn varied(&self, variant: Variant) -> Result<Self> {
         let settings = variant.applied_to(self.settings);
         settings.check(self.dimensions()).map_err(|e| Error::Input(e.to_string()))?;
-        self.equations.check(settings.flux).map_err(|problem| Error::Input(problem.into()))?;
+        if let Some((_, problem)) = refusal(self.equations, self.mesh.is_some(), &settings) {
+            return Err(Error::Input(problem.into()));
+        }
         Ok(Self { settings, ..self.clone() })
     }
 
@@ -277,12 +337,15 @@ impl Case {
     }
 
     /// The exact value of each cell at `time`, if the case gives one.
-    pub(crate) fn exact_cells<const D: usize>(&self, time: f64) -> Result<Option<Vec<f64>>> {
+    pub(crate) fn exact_cells<const D: usize>(
+        &self,
+        grid: &impl crate::Mesh<D>,
+        time: f64,
+    ) -> Result<Option<Vec<f64>>> {
         let (Some(value), Some((place, _))) = (self.exact::<D>()?, &self.exact) else { return Ok(None) };
-        let grid = self.grid::<D>()?;
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.thread_count()).build();
         let pool = pool.map_err(|e| Error::Input(format!("cannot start the threads: {e}")))?;
-        let values = pool.install(|| self.sampling.sample(&grid, &|x| value(x, time)));
+        let values = pool.install(|| self.sampling.sample(grid, &|x| value(x, time)));
         match values.iter().position(|value| !value.is_finite()) {
             None => Ok(Some(values)),
             Some(n) => {
@@ -302,6 +365,13 @@ impl Case {
 
     /// Traces the solver's refusal of this case to a line of its file.
     pub(crate) fn blame(&self, error: solver::Error) -> Error {
+        let unphysical = |side: usize, fault: &solver::Fault| {
+            let (place, condition) = &self.boundaries[side];
+            condition.place(fault.variable).unwrap_or(place).error(&error)
+        };
+        let gap = |side: usize| {
+            self.boundaries[side].0.error(format!("{error}: no `where` holds there, or one is NaN"))
+        };
         match (&error, &self.start) {
             (solver::Error::Initial(fault), Start::Formulas(table, state)) => {
                 state.place(fault.variable).unwrap_or(table).error(&error)
@@ -309,17 +379,14 @@ impl Case {
             (solver::Error::Initial(_), Start::File(place, path)) => {
                 place.error(format!("{}: {error}", path.display()))
             }
-            (solver::Error::Boundary { axis, side, fault }, _) => {
-                let (place, condition) = &self.boundaries[*axis][*side];
-                condition.place(fault.variable).unwrap_or(place).error(&error)
-            }
+            (solver::Error::Boundary { axis, side, fault }, _) => unphysical(2 * axis + side, fault),
+            (solver::Error::Curve { number, fault, .. }, _) => unphysical(*number, fault),
             (solver::Error::Source { field, .. }, _) => {
                 let source = self.forces.sources.iter().find(|source| source.0 == *field);
                 source.expect("only a formula can fail").1.error(&error)
             }
-            (solver::Error::Gap { axis, side, .. }, _) => self.boundaries[*axis][*side]
-                .0
-                .error(format!("{error}: no `where` holds there, or one is NaN")),
+            (solver::Error::Gap { axis, side, .. }, _) => gap(2 * axis + side),
+            (solver::Error::CurveGap { number, .. }, _) => gap(*number),
             _ => Error::in_file(&self.source.path, error),
         }
     }

@@ -1,6 +1,6 @@
 //! Choices that override a case file.
 
-use super::Equations;
+use super::{Equations, Shape};
 use crate::{Backend, Direction, Flux, Isa, Mode, Reconstruction, Sampling};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -61,6 +61,8 @@ pub struct Options {
     pub threads: Option<usize>,
     /// The grid.
     pub cells: Option<Cells>,
+    /// The shape of its cells.
+    pub shape: Option<Shape>,
     /// The end time.
     pub end_time: Option<f64>,
     /// The Courant number. It also cancels a fixed step in the file.

@@ -1,15 +1,15 @@
 //! From a TOML document to a checked [`Case`].
 
 use super::conditions::{Condition, StateFormulas, state_keys};
-use super::document::{Entry, Place, Table, Value, printable, usual};
+use super::document::{Entry, Place, Table, printable, usual};
+use super::domain::{self, Domain};
 use super::forces::{self, Forces};
-use super::formula::DECIMAL_COMMA;
 use super::remarks::Remarks;
 use super::scope::Scope;
 use super::{Case, Cells, Equations, Exact, Options, Source, Start};
 use crate::error::{Error, Result};
-use crate::solver::{self, Variable, error::AXES, error::side_name};
-use crate::{Gas, Grid, Settings};
+use crate::solver::{self, Variable, error::side_name, triangles::NO_PERIODIC};
+use crate::{Gas, Settings, Triangles};
 
 const KEYS: &[&str] = &[
     "name",
@@ -42,30 +42,19 @@ const TABLES: usize = 6;
 /// More would fill a folder that no viewer can open.
 const MAX_SNAPSHOTS: f64 = 100_000.0;
 
-pub(super) fn case(source: Source, options: &Options) -> Result<Case> {
+pub(super) fn case(source: Source, options: &Options, known: Option<&Triangles>) -> Result<Case> {
     let document = Entry::parse(&source, KEYS)?;
     let root = document.table(KEYS)?;
-    let grid = root.require("grid")?.table(&["x", "y", "z", "cells"])?;
-    let axes = if grid.get("z").is_some() { 3 } else { 1 + usize::from(grid.get("y").is_some()) };
-    // A line is kept as a plane of one row.
+    let grid = root.require("grid")?.table(domain::KEYS)?;
+    let axes = domain::axes(&grid);
     let dimensions = axes.max(2);
     let mixed_case = source.text.contains(char::is_lowercase);
     let scope =
         &mut Scope::new(axes, mixed_case, ["define", "gamma"].map(|key| root.get(key)), &options.set)?;
-    let mut bounds = AXES[..axes]
-        .iter()
-        .map(|axis| interval(axis, grid.require(axis)?, scope))
-        .collect::<Result<Vec<_>>>()?;
-    bounds.resize(dimensions, [0.0, 1.0]);
-    let (file_place, given) = (&grid.require("cells")?.place, cells(grid.require("cells")?, scope)?);
-    let file_cells = fitted(given, axes).map_err(|e| file_place.error(e))?;
-    let cells_place = if options.cells.is_some() { Place::option("--cells", "") } else { file_place.clone() };
-    let cells = match options.cells.as_ref().map(|cells| &cells.0[..]) {
-        None => file_cells.clone(),
-        Some(&[along_x]) => file_cells.scaled(along_x),
-        Some(counts) => fitted(Cells(counts.into()), axes).map_err(|e| cells_place.error(e))?,
+    let Domain { bounds, cells, file_cells, place: cells_place, mesh } = match grid.get("mesh") {
+        Some(_) => domain::meshed(&grid, root.require("boundary")?, (&source, options), known, scope)?,
+        None => domain::boxed(&grid, options, known, scope)?,
     };
-    scope.set_grid(&bounds, &cells.0)?;
 
     let mut gas = Gas::default();
     if let Some(entry) = root.get("gamma") {
@@ -92,17 +81,25 @@ pub(super) fn case(source: Source, options: &Options) -> Result<Case> {
     let variables = &equations.variables(dimensions);
     let start = start(root.require("initial")?, &source, variables, scope)?;
     let settings = settings(&root, options, dimensions, scope)?;
-    equations.check(settings.flux).map_err(|problem| match (options.flux, root.get("flux")) {
-        (None, Some(entry)) => entry.place.error(problem),
-        _ => Place::option("--flux", "").error(problem),
-    })?;
+    if let Some((key, problem)) = super::refusal(equations, mesh.is_some(), &settings) {
+        let is_option = match key {
+            "flux" => options.flux.is_some(),
+            "reconstruction" => options.reconstruction.is_some(),
+            _ => options.equations.is_some(),
+        };
+        let in_file = root.get(key).filter(|_| !is_option).map(|entry| entry.place.clone());
+        return Err(in_file.unwrap_or(Place::option(&format!("--{key}"), "")).error(problem));
+    }
     let forces = Forces {
         gravity: root.read("gravity", |entry| forces::gravity(entry, axes, scope))?.unwrap_or_default(),
         sources: root
             .read("source", |entry| forces::sources(entry, equations.components(dimensions), scope))?
             .unwrap_or_default(),
     };
-    let boundaries = boundaries(root.require("boundary")?, axes, variables, [&file_cells, &cells], scope)?;
+    let boundaries = match mesh.as_ref().filter(|mesh| mesh.grid().is_none()) {
+        Some(mesh) => curves(root.require("boundary")?, mesh, variables, scope)?,
+        None => boundaries(root.require("boundary")?, axes, variables, [&file_cells, &cells], scope)?,
+    };
     let exact = root.read("exact", |entry| exact(entry, &start, variables, scope))?;
     let unused = scope.unused();
     // Files that are older than this key may define it, so they are not refused.
@@ -131,6 +128,7 @@ pub(super) fn case(source: Source, options: &Options) -> Result<Case> {
         bounds,
         cells,
         cells_place,
+        mesh,
         start,
         boundaries,
         exact,
@@ -209,26 +207,6 @@ fn settings(root: &Table, options: &Options, dimensions: usize, scope: &mut Scop
     Ok(settings)
 }
 
-fn interval(axis: &str, entry: &Entry, scope: &mut Scope) -> Result<[f64; 2]> {
-    match &entry.value {
-        Value::List(ends) if ends.len() == 2 => {
-            let ends = [scope.number(&ends[0])?, scope.number(&ends[1])?];
-            if ends[0] >= ends[1] {
-                let problem = format!(
-                    "the domain is reversed or empty: {axis} must rise, but runs from {} to {}",
-                    ends[0], ends[1]
-                );
-                return Err(entry.place.error(problem));
-            }
-            Grid::new([ends], [1]).map(|_| ends).map_err(|e| entry.place.error(e))
-        }
-        Value::List(ends) if ends.len() > 2 => {
-            Err(entry.place.error(format!("expected two numbers, not {}; {DECIMAL_COMMA}", ends.len())))
-        }
-        _ => Err(entry.place.error("expected the two ends of the axis, as in [0, 1]")),
-    }
-}
-
 pub(crate) fn cells(entry: &Entry, scope: &mut Scope) -> Result<Cells> {
     if let Ok(text) = entry.text() {
         let parsed = text.parse().map_err(|e| entry.place.error(e));
@@ -237,18 +215,6 @@ pub(crate) fn cells(entry: &Entry, scope: &mut Scope) -> Result<Cells> {
             .or_else(|error| scope.count(entry, [1, usize::MAX]).map(|n| Cells(vec![n])).or(Err(error)));
     }
     entry.items().iter().map(|count| scope.count(count, [1, usize::MAX])).collect::<Result<_>>().map(Cells)
-}
-
-/// One count for each axis, and a single row for a line.
-fn fitted(cells: Cells, axes: usize) -> Result<Cells, String> {
-    match (axes, &cells.0[..]) {
-        (1, [n] | [n, 1]) => Ok(Cells(vec![*n, 1])),
-        (1, _) => {
-            Err(format!("{cells} does not fit a case with one axis; give one count, or add `y` to [grid]"))
-        }
-        (_, counts) if counts.len() == axes => Ok(cells),
-        _ => Err(format!("{cells} does not fit a case with {axes} axes; give one count for each")),
-    }
 }
 
 fn start(entry: &Entry, source: &Source, variables: &[Variable], scope: &mut Scope) -> Result<Start> {
@@ -266,11 +232,11 @@ fn boundaries(
     variables: &[Variable],
     [file_cells, cells]: [&Cells; 2],
     scope: &mut Scope,
-) -> Result<Vec<[(Place, Condition); 2]>> {
+) -> Result<Vec<(Place, Condition)>> {
     let dimensions = cells.0.len();
     let names: Vec<_> = (0..2 * dimensions).map(|n| side_name(n / 2, n % 2)).collect();
     let table = entry.table(&names[..2 * axes].iter().map(String::as_str).collect::<Vec<_>>())?;
-    let mut axes = Vec::new();
+    let mut all = Vec::new();
     for (axis, names) in names.chunks(2).enumerate() {
         let left_out = file_cells.0[axis] == 1 && names.iter().all(|name| table.get(name).is_none());
         if left_out && cells.0[axis] > 1 {
@@ -294,9 +260,28 @@ fn boundaries(
                 .0
                 .error(format!("periodic on one side only: `{}` must be periodic too", names[other])));
         }
-        axes.push(sides);
+        all.extend(sides);
     }
-    Ok(axes)
+    Ok(all)
+}
+
+fn curves(
+    entry: &Entry,
+    mesh: &Triangles,
+    variables: &[Variable],
+    scope: &mut Scope,
+) -> Result<Vec<(Place, Condition)>> {
+    let given = entry.entries()?;
+    let condition = |name: &str| {
+        let side = given
+            .get(&domain::key(name))
+            .ok_or_else(|| entry.place.error(format!("the key `{name}` is missing")))?;
+        match Condition::read(side, variables, scope)? {
+            Condition::Periodic => Err(side.place.error(NO_PERIODIC)),
+            condition => Ok((side.place.clone(), condition)),
+        }
+    };
+    mesh.elements().curves.iter().map(|curve| &*curve.name).map(condition).collect()
 }
 
 fn exact(entry: &Entry, start: &Start, variables: &[Variable], scope: &mut Scope) -> Result<(Place, Exact)> {

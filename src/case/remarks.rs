@@ -101,28 +101,33 @@ impl Case {
         idle.collect()
     }
 
-    fn idle_segments(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
-        for (axis, end) in (0..self.dimensions()).flat_map(|axis| [(axis, 0), (axis, 1)]) {
-            let bounds = std::array::from_fn(|a| self.bounds.get(a).copied().unwrap_or([0.0, 1.0]));
-            let cells =
-                std::array::from_fn(|a| self.cells.0.get(a).copied().filter(|_| a != axis).unwrap_or(1));
-            let Some(side) =
-                Grid::<3>::new(bounds, cells).ok().filter(|side| side.cell_count() <= MOST_FACES)
-            else {
-                continue;
-            };
-            let faces = side.indices().map(|cell| {
-                let mut face = side.centre(cell);
-                face[axis] = bounds[axis][end];
-                face
-            });
-            let idle = self.boundaries[axis][end].1.idle_segments(faces, self.end_time);
-            warnings.extend(idle.iter().map(|place| {
-                place.message("this segment applies at no face: its `where` never holds, or an earlier segment comes first")
-            }));
+    /// The centres of a side's faces, unless they are too many.
+    fn faces(&self, side: usize) -> Option<Box<dyn Iterator<Item = [f64; 3]> + '_>> {
+        if let Some(mesh) = &self.mesh {
+            let edges = mesh.borders()[mesh.borders_of(side)]
+                .iter()
+                .map(|border| mesh.edge(border.cell, border.edge));
+            return Some(Box::new(edges.map(|[a, b]| [0.5 * (a[0] + b[0]), 0.5 * (a[1] + b[1]), 0.0])));
         }
-        warnings
+        let (axis, bounds) =
+            (side / 2, std::array::from_fn(|a| self.bounds.get(a).copied().unwrap_or([0.0, 1.0])));
+        let cells = std::array::from_fn(|a| self.cells.0.get(a).copied().filter(|_| a != axis).unwrap_or(1));
+        let faces = Grid::<3>::new(bounds, cells).ok().filter(|faces| faces.cell_count() <= MOST_FACES)?;
+        Some(Box::new(faces.indices().map(move |cell| {
+            let mut face = faces.centre(cell);
+            face[axis] = bounds[axis][side % 2];
+            face
+        })))
+    }
+
+    fn idle_segments(&self) -> Vec<String> {
+        let sides = self.boundaries.iter().enumerate();
+        let idle = sides.filter_map(|(side, (_, condition))| {
+            Some(condition.idle_segments(self.faces(side)?, self.end_time))
+        });
+        let why =
+            "this segment applies at no face: its `where` never holds, or an earlier segment comes first";
+        idle.flatten().map(|place| place.message(why)).collect()
     }
 
     /// `riemann` is the solution for two uniform states without ends.
@@ -143,7 +148,7 @@ impl Case {
             x[0] != *jump && differ(state.along_x(x), sides[usize::from(x[0] > *jump)])
         });
         let solution = Riemann::new(self.gas.gamma, sides[0], sides[1]);
-        let feels = |end: usize| match self.boundaries[0][end].1 {
+        let feels = |end: usize| match self.boundaries[end].1 {
             Condition::Periodic => true,
             Condition::Outlet(_, ref p) => p.constant() != Some(sides[end].p),
             Condition::Wall => {
@@ -155,7 +160,7 @@ impl Case {
             "the initial state is not uniform on each side of the jump"
         } else if self.forces.act() {
             "it knows neither gravity nor sources"
-        } else if feels(0) || feels(1) {
+        } else if self.imported().is_none() && (feels(0) || feels(1)) {
             "the ends of the tube send in waves of their own"
         } else {
             return None;

@@ -189,10 +189,9 @@ impl Scope {
             name.strip_prefix(prefix).and_then(|axis| AXES[..self.axes].iter().position(|&a| a == axis))
         };
         if let Some(axis) = along('d').or(along('n')) {
-            let (size, count) = self
-                .grid
-                .get(axis)
-                .ok_or(format!("`{name}` comes from the grid, so the grid and `gamma` cannot use it"))?;
+            let (size, count) = self.grid.get(axis).ok_or(format!(
+                "`{name}` comes from the grid, so the grid, `gamma` and a case with a mesh cannot use it"
+            ))?;
             return Ok(if name.starts_with('d') { *size } else { *count as f64 });
         }
         match name {

@@ -2,7 +2,7 @@
 
 use crate::case::document::usual;
 use crate::case::formula::{DECIMAL_COMMA, has_decimal_comma};
-use crate::case::{Cells, Equations, Options, source::plain};
+use crate::case::{Cells, Equations, Options, Shape, source::plain};
 use crate::error::variant;
 use crate::perf::counts::DEFAULT_TARGET_CPU;
 use crate::solver::error::AXES;
@@ -126,6 +126,9 @@ pub(super) struct CaseArgs {
     /// euler or mhd [default: euler]
     #[arg(long, value_parser = named::<Equations>)]
     equations: Option<Equations>,
+    /// boxes, or triangles to cut each cell of a 2D case in two irregular ones [default: boxes]
+    #[arg(long, value_parser = named::<Shape>)]
+    shape: Option<Shape>,
     /// density, energy or tensor: where rcd and hybrid decompose [default: density]
     #[arg(long, value_parser = named::<Direction>)]
     direction: Option<Direction>,
@@ -176,6 +179,7 @@ impl CaseArgs {
         let (MachineArgs { backend, isa, threads }, set) = (self.machine, self.set.clone());
         Options {
             equations: self.equations,
+            shape: self.shape,
             reconstruction: self.reconstruction,
             flux: self.flux,
             direction,

@@ -120,7 +120,9 @@ fn describe(summary: &Summary) -> String {
         retried_steps,
         ..
     } = summary;
-    let (cells, time) = (crate::case::Cells(summary.cells.clone()), Short(summary.time));
+    let on_grid = || format!("{} cells", crate::case::Cells(summary.cells.clone()));
+    let (cells, time) =
+        (summary.triangles.map_or_else(on_grid, |count| format!("{count} triangles")), Short(summary.time));
     let along = if mode.is_rotated() { format!(" along {direction}") } else { String::new() };
     let end = if summary.finished { "" } else { ", short of the end time" };
     let errors = summary.l1.zip(summary.linf).zip(summary.error_in).map(|((l1, linf), variable)| {
@@ -128,7 +130,7 @@ fn describe(summary: &Summary) -> String {
     });
     let divergence = summary.divergence.map(|size| format!("divergence  {size:.2e} of the field per cell\n"));
     format!(
-        "case        {case}, {cells} cells\n\
+        "case        {case}, {cells}\n\
          method      {mode}{along}, {reconstruction}, {flux}; {backend} on {isa}, {threads} thread(s)\n\
          reached     t = {time} in {steps} steps{end}\n\
          cost        {seconds:.3} s, {:.1} ns per cell per stage\n\

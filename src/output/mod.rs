@@ -5,6 +5,7 @@ pub(crate) mod flow;
 pub(crate) mod npy;
 pub(crate) mod ours;
 pub(crate) mod plot;
+pub(crate) mod raster;
 pub(crate) mod sheet;
 pub(crate) mod table;
 pub(crate) mod vtk;

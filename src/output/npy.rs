@@ -1,4 +1,4 @@
-//! NumPy arrays of the primitive variables, shaped (variables, (nz,) ny, nx).
+//! NumPy arrays of the primitive variables, shaped (variables, (nz,) ny, nx) or (variables, triangles).
 
 use super::flow::Flow;
 use npyz::{DType, NpyFile, Order, TypeChar, WriterBuilder};
@@ -13,7 +13,7 @@ fn shape(variables: usize, cells: &[usize]) -> Vec<u64> {
 }
 
 pub(crate) fn write(file: &mut dyn Write, flow: &dyn Flow) -> io::Result<()> {
-    let (variables, cells) = (flow.variables(), flow.cells());
+    let (variables, cells) = (flow.variables(), flow.blank().counts());
     let mut writer = npyz::WriteOptions::new()
         .default_dtype()
         .shape(&shape(variables.len(), &cells))

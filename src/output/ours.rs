@@ -60,7 +60,7 @@ pub(crate) fn is_ours(path: &Path) -> bool {
             "html" => {
                 head.contains("<title>Rotated characteristic decomposition: verification report</title>")
             }
-            "vti" => head.contains(r#"<FieldData><DataArray type="Float64" Name="TimeValue""#),
+            "vti" | "vtu" => head.contains(r#"<FieldData><DataArray type="Float64" Name="TimeValue""#),
             "pvd" => head.starts_with(super::vtk::COLLECTION_HEAD),
             // NumPy itself puts no comma after the last of several sizes.
             "npy" => {

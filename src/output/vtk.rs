@@ -1,55 +1,117 @@
-//! VTK image data and time series, for ParaView and VisIt.
+//! VTK image data, unstructured grids and time series, for ParaView and VisIt.
 
-use super::flow::Flow;
+use super::flow::{Flow, Scalar};
+use crate::Triangles;
 use base64::{Engine, engine::general_purpose::STANDARD};
 use std::io::{self, Write};
 use std::path::Path;
 
+/// Of a grid, and of triangles.
+pub(crate) const EXTENSIONS: [&str; 2] = ["vti", "vtu"];
+
+pub(crate) fn extension(has_triangles: bool) -> &'static str {
+    EXTENSIONS[usize::from(has_triangles)]
+}
+
 /// Writes the primitive variables as cell data, in binary so that every bit survives.
-pub(crate) fn write_image(file: &mut dyn Write, flow: &dyn Flow, time: f64) -> io::Result<()> {
-    let (cells, bounds) = (flow.cells(), flow.bounds());
+pub(crate) fn write(file: &mut dyn Write, flow: &dyn Flow, time: f64) -> io::Result<()> {
+    let blank = flow.blank();
+    let count = blank.counts().iter().product();
+    let (kind, of_whole, of_piece) = match &blank.mesh {
+        Some(mesh) => (
+            "UnstructuredGrid",
+            String::new(),
+            format!(r#"NumberOfPoints="{}" NumberOfCells="{count}""#, mesh.elements().nodes.len()),
+        ),
+        None => image(&blank),
+    };
+    write!(
+        file,
+        r#"<?xml version="1.0"?>
+<VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+<{kind}{of_whole}>
+<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray></FieldData>
+<Piece {of_piece}>
+"#
+    )?;
+    blank.mesh.iter().try_for_each(|mesh| triangles(file, mesh))?;
+    writeln!(file, r#"<CellData Scalars="rho">"#)?;
+    for name in flow.variables() {
+        array(
+            file,
+            &format!(r#"type="Float64" Name="{name}""#),
+            count,
+            flow.primitive(name).map(f64::to_le_bytes),
+        )?;
+    }
+    writeln!(file, "</CellData>\n</Piece>\n</{kind}>\n</VTKFile>")
+}
+
+/// The type of the data, and the attributes of the whole and of its piece.
+fn image(Scalar { cells, bounds, .. }: &Scalar) -> (&'static str, String, String) {
     let per_axis = |flat: &str, text: &dyn Fn(usize) -> String| {
         (0..3).map(|a| if a < cells.len() { text(a) } else { flat.into() }).collect::<Vec<_>>().join(" ")
     };
     let extent = per_axis("0 0", &|a| format!("0 {}", cells[a]));
     let origin = per_axis("0", &|a| format!("{:?}", bounds[a][0]));
     let spacing = per_axis("1", &|a| format!("{:?}", (bounds[a][1] - bounds[a][0]) / cells[a] as f64));
-    let bytes = 8 * cells.iter().product::<usize>() as u64;
-    write!(
-        file,
-        r#"<?xml version="1.0"?>
-<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
-<ImageData WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}">
-<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray></FieldData>
-<Piece Extent="{extent}">
-<CellData Scalars="rho">
-"#
-    )?;
-    for name in flow.variables() {
-        // Base64 keeps the file well-formed XML. The length and the data form one stream.
-        writeln!(file, r#"<DataArray type="Float64" Name="{name}" format="binary">"#)?;
-        let mut encoder = base64::write::EncoderWriter::new(&mut *file, &STANDARD);
-        encoder.write_all(&bytes.to_le_bytes())?;
-        flow.primitive(name).try_for_each(|value| encoder.write_all(&value.to_le_bytes()))?;
-        writeln!(encoder.finish()?, "\n</DataArray>")?;
-    }
-    writeln!(file, "</CellData>\n</Piece>\n</ImageData>\n</VTKFile>")
+    (
+        "ImageData",
+        format!(r#" WholeExtent="{extent}" Origin="{origin}" Spacing="{spacing}""#),
+        format!(r#"Extent="{extent}""#),
+    )
 }
 
-/// The time and the `count` arrays of `len` values in a file that [`write_image`] wrote.
-pub(crate) fn read_image(path: &Path, count: usize, len: usize) -> Result<(f64, Vec<Vec<f64>>), String> {
+fn triangles(file: &mut dyn Write, mesh: &Triangles) -> io::Result<()> {
+    const VTK_TRIANGLE: u8 = 5;
+    let (nodes, corners, count) =
+        (&mesh.elements().nodes, mesh.elements().triangles.as_flattened(), mesh.cell_count());
+    writeln!(file, "<Points>")?;
+    let points = nodes.iter().flat_map(|&[x, y]| [x, y, 0.0].map(f64::to_le_bytes));
+    array(file, r#"type="Float64" NumberOfComponents="3""#, 3 * nodes.len(), points)?;
+    writeln!(file, "</Points>\n<Cells>")?;
+    array(
+        file,
+        r#"type="Int32" Name="connectivity""#,
+        3 * count,
+        corners.iter().map(|node| node.to_le_bytes()),
+    )?;
+    array(file, r#"type="Int32" Name="offsets""#, count, (1..=count as u32).map(|n| (3 * n).to_le_bytes()))?;
+    array(file, r#"type="UInt8" Name="types""#, count, std::iter::repeat_n([VTK_TRIANGLE], count))?;
+    writeln!(file, "</Cells>")
+}
+
+/// Base64 keeps the file well-formed XML. The length and the data form one stream.
+fn array<const N: usize>(
+    file: &mut dyn Write,
+    attributes: &str,
+    count: usize,
+    mut values: impl Iterator<Item = [u8; N]>,
+) -> io::Result<()> {
+    writeln!(file, r#"<DataArray {attributes} format="binary">"#)?;
+    let mut encoder = base64::write::EncoderWriter::new(&mut *file, &STANDARD);
+    encoder.write_all(&((N * count) as u64).to_le_bytes())?;
+    values.try_for_each(|bytes| encoder.write_all(&bytes))?;
+    writeln!(encoder.finish()?, "\n</DataArray>")
+}
+
+/// The time and the `count` arrays of `len` values in a file that [`write()`] wrote.
+pub(crate) fn read(path: &Path, count: usize, len: usize) -> Result<(f64, Vec<Vec<f64>>), String> {
     let text = std::fs::read_to_string(path).map_err(|e| e.to_string())?;
-    let contents = |opening: &'static str| {
-        text.split(opening).skip(1).filter_map(|rest| Some(rest.split_once('<')?.0.trim()))
-    };
+    let (head, data) = text.split_once("<CellData").unwrap_or_default();
     let array = |encoded: &str| {
         let bytes = STANDARD.decode(encoded).ok().filter(|bytes| bytes.len() == 8 * (len + 1))?;
         Some(bytes[8..].as_chunks().0.iter().map(|&chunk| f64::from_le_bytes(chunk)).collect())
     };
-    let arrays: Option<Vec<_>> = contents("format=\"binary\">").map(array).collect();
-    let time = contents("format=\"ascii\">").next().and_then(|time| time.parse().ok());
+    let arrays: Option<Vec<_>> = contents(data, "format=\"binary\">").map(array).collect();
+    let time = contents(head, "format=\"ascii\">").next().and_then(|time| time.parse().ok());
     time.zip(arrays.filter(|arrays| arrays.len() == count))
         .ok_or_else(|| "the snapshot is damaged, or is of another run".into())
+}
+
+/// The text of each element whose tag ends so.
+fn contents<'a>(text: &'a str, opening: &'a str) -> impl Iterator<Item = &'a str> {
+    text.split(opening).skip(1).filter_map(|rest| Some(rest.split_once('<')?.0.trim()))
 }
 
 /// A `.pvd` index is this head, an entry per file, and the foot.

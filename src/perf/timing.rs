@@ -1,11 +1,11 @@
 //! Interleaved timing. Workloads take turns, so a change in the machine's speed meets them all.
 
-use crate::case::{Case, Options};
+use crate::case::{Case, OfCase, Options, Shape};
 use crate::error::{Error, Result};
 use crate::run::Monitor;
 use crate::spread::Spread;
 use crate::workloads::{Label, Sample, Workload};
-use crate::{Backend, Gas, Isa, Law, Mode, Variant};
+use crate::{Backend, Gas, Isa, Law, Mode, Triangles, Variant};
 use std::time::Instant;
 
 /// The samples of one workload.
@@ -61,15 +61,8 @@ pub(crate) fn interleaved_with(
 }
 
 fn case_at(case: &str, cells: &str, time: f64, isa: Isa) -> Result<Case> {
-    Case::load(
-        case,
-        &Options {
-            cells: Some(cells.parse().map_err(Error::Input)?),
-            end_time: Some(time),
-            isa: Some(isa),
-            ..Options::default()
-        },
-    )
+    let cells = Some(cells.parse().map_err(Error::Input)?);
+    Case::load(case, &Options { cells, end_time: Some(time), isa: Some(isa), ..Options::default() })
 }
 
 /// A built-in case on a grid, at a time.
@@ -81,26 +74,33 @@ pub fn sample<const D: usize, L: Law<D> + From<Gas>>(
     sample_of(&case_at(case, cells, time, Isa::Auto)?)
 }
 
-fn sample_of<const D: usize, L: Law<D> + From<Gas>>(case: &Case) -> Result<Sample<D, L>> {
-    Ok(Sample::new(&format!("{}-{}", case.name.replace('/', "-"), case.cells), case.problem_of()?)?
+/// The same, with the grid cut into triangles.
+pub fn triangles(case: &str, cells: &str, time: f64) -> Result<Sample<2, Gas, Triangles>> {
+    sample_of(&case_at(case, cells, time, Isa::Auto)?.with(|options| options.shape = Some(Shape::Triangles))?)
+}
+
+fn sample_of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(case: &Case) -> Result<Sample<D, L, M>> {
+    let cells =
+        case.mesh.as_ref().map_or(case.cells.to_string(), |mesh| format!("{}-triangles", mesh.cell_count()));
+    Ok(Sample::new(&format!("{}-{cells}", case.name.replace('/', "-")), case.problem_of()?)?
         .with_settings(case.settings))
 }
 
 /// Whole steps on one thread from a case's end time, in these variants and backends.
 pub(crate) fn steps(case: &Case, variants: &[Variant], backends: &[Backend]) -> Result<Vec<Workload>> {
-    fn of<const D: usize, L: Law<D> + From<Gas>>(
+    fn of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
         case: &Case,
         variants: &[Variant],
         backends: &[Backend],
     ) -> Result<Vec<Workload>> {
-        let sample = sample_of::<D, L>(case)?;
+        let sample = sample_of::<D, L, M>(case)?;
         backends
             .iter()
             .flat_map(|&backend| variants.iter().map(move |&variant| (variant, backend)))
             .map(|(m, b)| Ok(sample.step(m, b, 1)?))
             .collect()
     }
-    with_law!(case, of(case, variants, backends))
+    with_types!(case, of(case, variants, backends))
 }
 
 /// The whole step of every mode and backend, on the paper's vortex and on a 3D wave.

@@ -17,7 +17,7 @@ const MOST_ROUNDS: usize = 7;
 /// `finest` grid is long.
 pub(crate) fn for_timing(case: &Case, finest: &Case) -> Result<Case> {
     let cells =
-        finest.cells.0.iter().product::<usize>() as f64 * if case.dimensions() == 3 { 4.0 } else { 1.0 };
+        finest.cell_count() as f64 * if case.dimensions() == 3 || case.mesh.is_some() { 4.0 } else { 1.0 };
     let is_short = || {
         Ok::<_, Error>(
             cells * finest.end_time / simulation::start(finest, None)?.next_time().max(f64::MIN_POSITIVE)

@@ -1,8 +1,10 @@
 //! Everything that a run needs to continue, in one file. docs/runs.md gives the format.
 
-use super::{history::History, simulation::fits};
-use crate::case::{Options, Source};
+use super::history::History;
+use crate::Triangles;
+use crate::case::{Options, Shape, Source};
 use crate::error::{Error, Result};
+use crate::machine::fits;
 use crate::output::{files, flow::Flow};
 use crate::solver::Progress;
 use serde::{Deserialize, Serialize};
@@ -24,6 +26,9 @@ pub(crate) struct Header {
     /// The times of the snapshots written so far.
     pub snapshots: Vec<f64>,
     pub isa: String,
+    /// One that came from a file. It follows the header, as JSON of its own that is not indented.
+    #[serde(skip)]
+    pub mesh: Option<Triangles>,
 }
 
 pub(crate) struct Checkpoint {
@@ -39,11 +44,13 @@ pub(crate) fn write(path: &Path, header: &Header, history: &History, flow: &dyn 
             checksum.update(bytes);
             file.write_all(bytes)
         };
-        let json = files::to_json(header);
         put(MAGIC)?;
         put(&VERSION.to_le_bytes())?;
-        put(&(json.len() as u64).to_le_bytes())?;
-        put(json.as_bytes())?;
+        let mesh = header.mesh.as_ref().map(|mesh| serde_json::to_string(mesh.elements())).transpose()?;
+        for json in std::iter::once(files::to_json(header)).chain(mesh) {
+            put(&(json.len() as u64).to_le_bytes())?;
+            put(json.as_bytes())?;
+        }
         history
             .values
             .iter()
@@ -82,22 +89,44 @@ fn decode(bytes: &[u8]) -> Result<Checkpoint, String> {
             return Err(damaged(&format!("its checksum is wrong, and its format version reads {version}")));
         }
     }
-    let (len, rest) = rest.split_first_chunk().ok_or_else(short)?;
-    let len = usize::try_from(u64::from_le_bytes(*len)).map_err(|_| short())?;
-    let (json, numbers) = rest.split_at_checked(len).ok_or_else(short)?;
-    let header: Header = serde_json::from_slice(json).map_err(|e| damaged(&e.to_string()))?;
-    let cells = &header.options.cells.as_ref().ok_or_else(|| damaged("it names no grid"))?.0;
+    let (mut header, mut numbers): (Header, _) = section(rest).map_err(|why| damaged(&why))?;
+    let (dimensions, count) = match (&header.options.cells, header.options.shape) {
+        (Some(cells), shape) => {
+            let per_cell = if shape == Some(Shape::Triangles) { 2.0 } else { 1.0 };
+            (cells.0.len(), per_cell * cells.0.iter().map(|&n| n as f64).product::<f64>())
+        }
+        (None, Some(Shape::Triangles)) => {
+            let elements;
+            (elements, numbers) = section(numbers).map_err(|why| damaged(&why))?;
+            (
+                2,
+                header
+                    .mesh
+                    .insert(Triangles::new(elements).map_err(|e| damaged(&e.to_string()))?)
+                    .cell_count() as f64,
+            )
+        }
+        (None, _) => return Err(damaged("it names no grid")),
+    };
     let equations = header.options.equations.unwrap_or_default();
-    let columns = History::columns(equations, cells.len());
+    let columns = History::columns(equations, dimensions);
     let history_len = header.progress.steps as f64 * columns.len() as f64;
-    let field_len =
-        cells.iter().map(|&n| n as f64).product::<f64>() * equations.components(cells.len()).len() as f64;
+    let field_len = count * equations.components(dimensions).len() as f64;
     if 8.0 * (history_len + field_len) != numbers.len() as f64 {
         return Err(damaged("its size does not fit its header"));
     }
     let floats = |bytes: &[u8]| bytes.as_chunks().0.iter().map(|&chunk| f64::from_le_bytes(chunk)).collect();
     let (history, field) = numbers.split_at(8 * history_len as usize);
     Ok(Checkpoint { history: History { columns, values: floats(history) }, field: floats(field), header })
+}
+
+/// The JSON that follows its length, and what follows that.
+fn section<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<(T, &[u8]), String> {
+    let split = bytes
+        .split_first_chunk()
+        .and_then(|(len, rest)| rest.split_at_checked(u64::from_le_bytes(*len).try_into().ok()?));
+    let (json, rest) = split.ok_or("it is cut short")?;
+    Ok((serde_json::from_slice(json).map_err(|e| e.to_string())?, rest))
 }
 
 #[cfg(test)]

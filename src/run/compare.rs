@@ -63,7 +63,7 @@ pub(crate) fn compare(
         );
         table.push(row);
     }
-    let title = format!("{}, {} cells, t = {}", case.name, case.cells, Short(first.progress.time));
+    let title = format!("{}, t = {}", case.title(), Short(first.progress.time));
     let figure = Figure::density(
         "compare",
         &title,

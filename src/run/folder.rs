@@ -14,18 +14,20 @@ const HISTORY: &str = "history.csv";
 const INDEX: &str = "snapshots.pvd";
 const SUMMARY: &str = "summary.json";
 const NPY: &str = "final.npy";
-const VTI: &str = "final.vti";
 
 /// What a run writes at its end. The summary vouches for the rest, so it is the first to go.
-const FINAL: [&str; 7] = [SUMMARY, NPY, VTI, "density.svg", "density.csv", "tube.svg", "tube.csv"];
+const FINAL: [&str; 8] =
+    [SUMMARY, NPY, "final.vti", "final.vtu", "density.svg", "density.csv", "tube.svg", "tube.csv"];
 
 pub(super) struct Folder {
     pub path: PathBuf,
+    /// Of this run's VTK files.
+    extension: &'static str,
     _claim: Claim,
 }
 
-pub(crate) fn snapshot_name(number: usize) -> String {
-    format!("snapshot-{number:05}.vti")
+pub(crate) fn snapshot_name(number: usize, extension: &str) -> String {
+    format!("snapshot-{number:05}.{extension}")
 }
 
 /// The checkpoint in a folder, or the one that `path` is.
@@ -39,8 +41,12 @@ pub(crate) fn find_checkpoint(path: &Path) -> Result<PathBuf> {
 
 impl Folder {
     /// Takes a folder for a new run. An earlier run's files go only with `overwrite`.
-    pub fn create(path: &Path, overwrite: bool) -> Result<Self> {
-        let folder = Self { _claim: files::claim_folder(path)?, path: path.into() };
+    pub fn create(path: &Path, overwrite: bool, has_triangles: bool) -> Result<Self> {
+        let folder = Self {
+            _claim: files::claim_folder(path)?,
+            path: path.into(),
+            extension: vtk::extension(has_triangles),
+        };
         let earlier = folder.files()?;
         if let (Some(file), false) = (earlier.last(), overwrite) {
             let (name, path_text) = (file.file_name().unwrap_or_default().display(), path.display());
@@ -55,7 +61,7 @@ impl Folder {
     /// The run's files, each before those that it speaks of. Refuses any that is not ours.
     fn files(&self) -> Result<Vec<PathBuf>> {
         let named = |name: &str| self.path.join(name);
-        let snapshots = self.snapshots().into_iter().map(|number| named(&snapshot_name(number)));
+        let snapshots = self.snapshots().into_iter().map(|(path, _)| path);
         let all = FINAL
             .into_iter()
             .chain([INDEX])
@@ -65,17 +71,18 @@ impl Folder {
         all.filter(|file| file.exists()).map(|file| ours::check(&file).map(|()| file)).collect()
     }
 
-    /// The numbers of the snapshots that are there.
-    fn snapshots(&self) -> Vec<usize> {
-        let number = |path: &PathBuf| {
+    /// The snapshots that are there, of either kind, and their numbers.
+    fn snapshots(&self) -> Vec<(PathBuf, usize)> {
+        let numbered = |path: PathBuf| {
             let name = path.file_name()?.to_str()?;
-            name.strip_prefix("snapshot-")?
-                .strip_suffix(".vti")?
+            let (number, extension) = name.strip_prefix("snapshot-")?.split_once('.')?;
+            let number = number
                 .parse()
                 .ok()
-                .filter(|&n| snapshot_name(n) == name)
+                .filter(|&n| vtk::EXTENSIONS.contains(&extension) && snapshot_name(n, extension) == name)?;
+            Some((path, number))
         };
-        files::list(&self.path).iter().filter_map(number).collect()
+        files::list(&self.path).into_iter().filter_map(numbered).collect()
     }
 
     /// Removes what would no longer be true once the run goes on from the snapshots at these times.
@@ -83,17 +90,18 @@ impl Folder {
         self.files()?;
         FINAL.iter().try_for_each(|name| files::remove(&self.path.join(name)))?;
         self.write_index(times)?;
-        let mut later = self.snapshots().into_iter().filter(|&number| number >= times.len());
-        later.try_for_each(|number| files::remove(&self.path.join(snapshot_name(number))))
+        let mut later = self.snapshots().into_iter().filter(|&(_, number)| number >= times.len());
+        later.try_for_each(|(path, _)| files::remove(&path))
     }
 
     /// Takes the folder of an earlier run, given it or its checkpoint.
     pub fn open(path: &Path) -> Result<(Self, PathBuf, Checkpoint)> {
         let file = find_checkpoint(path)?;
         let path = file.with_file_name(".");
-        let folder = Self { _claim: files::claim_folder(&path)?, path: path.components().collect() };
-        let checkpoint = checkpoint::read(&file)?;
-        Ok((folder, file, checkpoint))
+        let (_claim, checkpoint) = (files::claim_folder(&path)?, checkpoint::read(&file)?);
+        let extension =
+            vtk::extension(checkpoint.header.options.shape == Some(crate::case::Shape::Triangles));
+        Ok((Self { _claim, path: path.components().collect(), extension }, file, checkpoint))
     }
 
     pub fn save(&self, header: &Header, history: &History, flow: &dyn Flow) -> Result<()> {
@@ -114,10 +122,10 @@ impl Folder {
     /// Writes the snapshot at the last of these times, and adds it to the index.
     pub fn snapshot(&self, times: &[f64], flow: &dyn Flow) -> Result<()> {
         let last = times.len() - 1;
-        files::write_with(&self.path.join(snapshot_name(last)), |file| {
-            vtk::write_image(file, flow, times[last])
+        files::write_with(&self.path.join(snapshot_name(last, self.extension)), |file| {
+            vtk::write(file, flow, times[last])
         })?;
-        self.extend_index(&vtk::collection_entry(times[last], &snapshot_name(last)))
+        self.extend_index(&vtk::collection_entry(times[last], &snapshot_name(last, self.extension)))
             .or_else(|_| self.write_index(times))
     }
 
@@ -135,7 +143,8 @@ impl Folder {
 
     /// Lists those of the snapshots at these times that nobody has deleted.
     fn write_index(&self, times: &[f64]) -> Result<()> {
-        let named = times.iter().enumerate().map(|(number, &time)| (time, snapshot_name(number)));
+        let named =
+            times.iter().enumerate().map(|(number, &time)| (time, snapshot_name(number, self.extension)));
         let kept = named.filter(|(_, name)| self.path.join(name).exists());
         match kept.map(|(time, name)| vtk::collection_entry(time, &name)).collect::<String>() {
             entries if entries.is_empty() => files::remove(&self.path.join(INDEX)),
@@ -148,7 +157,9 @@ impl Folder {
     /// The figures are named `density` and `tube`. The summary comes last, so that it vouches for the rest.
     pub fn finish(&self, summary: &Summary, flow: &dyn Flow, figures: &[Figure]) -> Result<()> {
         files::write_with(&self.path.join(NPY), |file| npy::write(file, flow))?;
-        files::write_with(&self.path.join(VTI), |file| vtk::write_image(file, flow, summary.time))?;
+        files::write_with(&self.path.join("final").with_extension(self.extension), |file| {
+            vtk::write(file, flow, summary.time)
+        })?;
         figures.iter().try_for_each(|figure| figure.write(&self.path, &[]))?;
         files::write(&self.path.join(SUMMARY), &files::to_json(summary))
     }

@@ -19,7 +19,7 @@ impl Judged {
     pub fn new(case: &Case, simulation: &dyn Simulation) -> Result<Option<Self>> {
         let (flow, variable) = (simulation.flow(), case.exact_variable());
         Ok(simulation.exact(case)?.map(|values| Self {
-            exact: Scalar { values, cells: flow.cells(), bounds: flow.bounds() },
+            exact: flow.blank().with(values),
             other: (variable != Variable::Rho).then(|| flow.scalar(variable)),
         }))
     }
@@ -29,7 +29,7 @@ impl Judged {
     }
 
     pub fn norms(&self, density: &Scalar) -> Norms {
-        Norms::between(&self.computed(density).values, &self.exact.values)
+        self.computed(density).distance(&self.exact, 0..density.values.len())
     }
 
     pub fn exact_density(&self) -> Option<&Scalar> {

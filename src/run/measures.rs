@@ -3,6 +3,7 @@
 use super::outcome::Outcome;
 use crate::output::flow::{Scalar, range};
 use crate::output::plot::Window;
+use crate::output::raster;
 use crate::output::table::Digits;
 use crate::solver::Variable;
 
@@ -64,6 +65,11 @@ impl Measure {
         matches!(self, Self::L1 | Self::Linf | Self::Overshoot)
     }
 
+    /// Whether it needs the lines of a grid.
+    pub fn needs_grid(self) -> bool {
+        matches!(self, Self::Noise | Self::Front(_) | Self::Asymmetry)
+    }
+
     /// Whether it goes cell by cell, and so keeps to a window.
     pub fn is_local(self) -> bool {
         self.needs_exact() || matches!(self, Self::Wiggle | Self::Noise | Self::Difference(_))
@@ -114,14 +120,10 @@ impl Measure {
     pub fn of(self, run: &Outcome, runs: &[Outcome], window: Option<Window>) -> Option<f64> {
         let (field, rho) = (&run.density, &run.density.values);
         let inside = |n: &usize| {
-            window.is_none_or(|w| {
-                (0..2).all(|a| (w[a][0]..=w[a][1]).contains(&field.centre(a, field.index(a, *n))))
-            })
+            window.is_none_or(|w| (0..2).all(|a| (w[a][0]..=w[a][1]).contains(&field.position(a, *n))))
         };
         let cells = || (0..rho.len()).filter(inside);
-        let error = |[own, other]: [&Scalar; 2]| {
-            cells().map(|n| (own.values[n] - other.values[n]).abs()).collect::<Vec<_>>()
-        };
+        let error = |[own, other]: [&Scalar; 2]| own.distance(other, cells());
         let judged = run.judged.as_ref().map(|judged| [judged.computed(field), &judged.exact]);
         let residuals =
             |from: f64| run.history.whole_steps().filter(move |row| row.time >= from).map(|row| row.residual);
@@ -132,15 +134,20 @@ impl Measure {
                 run.progress.decomposed_cells as f64 / (3.0 * run.progress.steps as f64 * rho.len() as f64)
             }
             Self::LimitedCells => run.progress.limited_cells as f64,
-            Self::L1 => mean(error(judged?)),
-            Self::Linf => range(error(judged?))[1],
+            Self::L1 => error(judged?).l1,
+            Self::Linf => error(judged?).linf,
             Self::Overshoot => {
                 let [own, exact] = judged?;
                 let ([low, high], [least, most]) = (exact.range(), range(cells().map(|n| own.values[n])));
                 (most - high).max(low - least).max(0.0) / (high - low)
             }
             Self::ExcessVariation => {
-                excess_variation(&field.profile().1.iter().map(|p| p[1]).collect::<Vec<_>>())
+                let profile: Vec<_> =
+                    field.profile().1.iter().map(|p| p[1]).filter(|value| !value.is_nan()).collect();
+                (!profile.is_empty()).then(|| excess_variation(&profile))?
+            }
+            Self::Wiggle if field.mesh.is_some() => {
+                cells().map(|n| spike_among_neighbours(field, n)).sum::<f64>() / (rho.len() as f64).sqrt()
             }
             Self::Wiggle => {
                 let axes = field.long_axes();
@@ -173,7 +180,7 @@ impl Measure {
             Self::Asymmetry => range(
                 (0..rho.len()).map(|n| (rho[n] - rho[n + field.cells[0] - 1 - 2 * field.index(0, n)]).abs()),
             )[1],
-            Self::Difference(other) => mean(error([field, &runs.get(other)?.density])),
+            Self::Difference(other) => error([field, &runs.get(other)?.density]).l1,
             Self::Divergence => run.history.divergence()?,
             Self::Drift => run.history.drift("mass")?.max(run.history.drift("energy")?),
         };
@@ -207,6 +214,13 @@ fn spike(field: &Scalar, axis: usize, n: usize) -> f64 {
         .map_or(0.0, |[before, after]| before.abs().min(after.abs()))
 }
 
+/// The same for a triangle with three neighbours.
+fn spike_among_neighbours(field: &Scalar, n: usize) -> f64 {
+    let neighbours = field.mesh.iter().flat_map(|mesh| raster::neighbours(mesh, n));
+    let [least, most] = range(neighbours.clone().map(|other| field.values[other] - field.values[n]));
+    if neighbours.count() == 3 { least.max(-most).max(0.0) } else { 0.0 }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -215,8 +229,7 @@ mod tests {
     fn only_wiggles_count_as_oscillation() {
         assert_eq!(excess_variation(&[1.0, 1.0, 2.0, 5.0]), 0.0);
         assert_eq!(excess_variation(&[1.0, 3.0, 2.5, 5.0]), 1.0);
-        let field =
-            Scalar { cells: vec![5], bounds: vec![[0.0, 1.0]], values: vec![1.0, 2.0, 4.5, 4.0, 4.0] };
+        let field = Scalar::on_grid(vec![5], vec![[0.0, 1.0]], vec![1.0, 2.0, 4.5, 4.0, 4.0]);
         assert_eq!([0, 1, 2, 3, 4].map(|n| spike(&field, 0, n)), [0.0, 0.0, 0.5, 0.0, 0.0]);
     }
 }

@@ -55,8 +55,9 @@ impl Session {
             checkpoint_interval,
             snapshots: Vec::new(),
             isa: case.settings.isa.label().into(),
+            mesh: case.imported().cloned(),
         };
-        let folder = out.map(|path| Folder::create(path, overwrite)).transpose()?;
+        let folder = out.map(|path| Folder::create(path, overwrite, case.mesh.is_some())).transpose()?;
         let history = History::new(&case, case.end_time / simulation.next_time());
         let mut log = Log { history, case, header, folder };
         log.save(&*simulation)?;
@@ -75,7 +76,7 @@ impl Session {
         let blame = |error| Error::in_file(&file, error);
         // A pinned instruction set holds where it can.
         let pinned = header.options.isa.take().filter(|&isa| Backend::default().on(isa).is_ok());
-        let case = Case::parse(header.case.clone(), &header.options).map_err(blame)?;
+        let case = Case::parse(header.case.clone(), &header.options, header.mesh.as_ref()).map_err(blame)?;
         header.options.isa = isa.or(pinned);
         header.options.end_time = end_time.or(header.options.end_time);
         header.options.snapshot_interval = snapshot_interval.or(header.options.snapshot_interval);
@@ -190,6 +191,8 @@ impl Log {
             isa: case.settings.isa.label(),
             threads: case.settings.thread_count(),
             cells: case.cells.0.clone(),
+            shape: case.shape(),
+            triangles: case.mesh.as_ref().map(|mesh| mesh.cell_count()),
             steps: progress.steps,
             time: progress.time,
             finished: simulation.is_finished(),
@@ -204,10 +207,8 @@ impl Log {
             divergence: simulation.flow().divergence(),
         };
         if let Some(folder) = &self.folder {
-            let (variant, title) = (
-                Variant::of(&case.settings),
-                format!("{}, {} cells, t = {}", case.name, case.cells, Short(progress.time)),
-            );
+            let (variant, title) =
+                (Variant::of(&case.settings), format!("{}, t = {}", case.title(), Short(progress.time)));
             let runs = [(variant.to_string(), Style::of(variant), &density)];
             let mut figures = vec![Figure::density(
                 "density",

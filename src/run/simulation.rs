@@ -1,10 +1,11 @@
-//! A solver of any law and dimension, set up from a case.
+//! A solver of any law and mesh, set up from a case.
 
 use super::history::History;
-use crate::case::Case;
+use crate::case::{Case, OfCase};
 use crate::error::{Error, Result};
 use crate::kernels::Roles;
-use crate::output::flow::Flow;
+use crate::machine::fits;
+use crate::output::flow::{Flow, Shown};
 use crate::solver::{self, Fault, Progress, error::Point, error::Short, pace::Pace};
 use crate::{Field, Gas, Law, Solver};
 
@@ -29,11 +30,11 @@ pub(crate) trait Simulation: Send {
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>>;
 }
 
-impl<const D: usize, L: Law<D>> Simulation for Solver<D, L> {
+impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M> {
     fn step(&mut self, history: Option<&mut History>) -> Result<(), solver::Error> {
         let step = self.step()?;
         if let Some(history) = history {
-            history.push(&step, self.field().divergence());
+            history.push(&step, M::divergence(self.field()));
         }
         Ok(())
     }
@@ -69,14 +70,15 @@ impl<const D: usize, L: Law<D>> Simulation for Solver<D, L> {
         let (q, position) = (field.conserved(cell), field.grid().centre(cell));
         let squared: f64 = (0..D).map(|axis| field.law().transport::<f64>(q, axis).velocity.powi(2)).sum();
         let [rho, p, speed] = [q[L::DENSITY], field.law().pressure::<f64>(q), squared.sqrt()].map(Short);
-        let indices = cell.map(|index| index.to_string()).join(", ");
+        let (indices, count) = M::numbers(cell);
+        let indices = indices.map(|index| index.to_string())[..count].join(", ");
         format!(
             "cell ({indices}) at {}, where density is {rho}, pressure {p} and speed {speed}",
             Point(&position)
         )
     }
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>> {
-        case.exact_cells::<D>(self.progress().time)
+        case.exact_cells(self.field().grid(), self.progress().time)
     }
 }
 
@@ -85,56 +87,60 @@ pub(crate) type Saved = (Vec<f64>, Progress);
 
 /// Sets a case up, from its initial data or from a saved state. Every fault in it is found here.
 pub(crate) fn start(case: &Case, saved: Option<Saved>) -> Result<Box<dyn Simulation>> {
-    with_law!(case, start_in(case, saved))
+    with_types!(case, start_in(case, saved))
 }
 
 /// Refuses a grid that cannot fit in memory, with the results of this many runs kept and plotted.
 pub(crate) fn check_memory(case: &Case, runs: usize) -> Result<()> {
-    fn solver<const D: usize, L: Law<D>>(case: &Case) -> Result<u64> {
-        Ok(Solver::<D, L>::bytes(&case.grid()?, &case.settings))
+    fn solver<const D: usize, L: Law<D>, M: OfCase<D>>(case: &Case) -> Result<u64> {
+        Ok(Solver::<D, L, M>::bytes(&M::of(case)?, &case.settings))
     }
-    let solver = with_law!(case, solver(case))?;
+    let solver = with_types!(case, solver(case))?;
     // Density, its exact values, and a plot's copies of them; a profile has a point for every cell.
-    let is_profile = case.cells.0.iter().filter(|&&n| n > 1).count() < 2;
+    let is_profile = case.extent().iter().filter(|&&n| n > 1).count() < 2;
     let per_cell = (case.source_bytes() + if is_profile { 192 + 80 * runs } else { 16 + 24 * runs }) as u64;
-    let needed =
-        solver.saturating_add(per_cell.saturating_mul(case.cells.0.iter().product::<usize>() as u64));
+    let needed = solver.saturating_add(per_cell.saturating_mul(case.cell_count() as u64));
     fits(needed, case.settings.thread_count())
         .map_err(|problem| case.grid_error(format!("{} cells need {problem}", case.cells)))
 }
 
-/// If so many bytes are not to be had, says how many are.
-pub(crate) fn fits(needed: u64, threads: usize) -> Result<(), String> {
-    match (needed > 1 << 24).then(|| crate::machine::memory(threads)).flatten() {
-        Some((limit, source)) if needed > limit => {
-            Err(format!("{:.2} GB of memory, and {source} {:.2} GB", needed as f64 / 1e9, limit as f64 / 1e9))
-        }
-        _ => Ok(()),
+/// A field from its conserved variables, cell by cell.
+fn restored<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
+    case: &Case,
+    values: Vec<f64>,
+) -> Result<Field<D, L, M>> {
+    if values.len() != case.cell_count() * L::FIELDS {
+        return Err(Error::Input("the saved field does not fit the grid".into()));
     }
+    let mut field = Field::new(M::of(case)?, L::from(case.gas))?;
+    values.chunks(L::FIELDS).enumerate().for_each(|(n, q)| field.set_nth(n, fields!(k => q[k])));
+    Ok(field)
 }
 
-fn start_in<const D: usize, L: Law<D> + From<Gas>>(
+/// The flow that has these conserved variables.
+pub(crate) fn flow(case: &Case, values: Vec<f64>) -> Result<Box<dyn Flow>> {
+    fn of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D> + Shown<D>>(
+        case: &Case,
+        values: Vec<f64>,
+    ) -> Result<Box<dyn Flow>> {
+        Ok(Box::new(restored::<D, L, M>(case, values)?))
+    }
+    with_types!(case, of(case, values))
+}
+
+fn start_in<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D> + Shown<D>>(
     case: &Case,
     saved: Option<Saved>,
 ) -> Result<Box<dyn Simulation>> {
     check_memory(case, 1)?;
     let solver = match saved {
-        None => Solver::new(&case.problem_of::<D, L>()?, &case.settings),
+        None => Solver::new(&case.problem_of::<D, L, M>()?, &case.settings),
         Some((values, progress)) => {
-            let problem = case.frame::<D, L>()?;
-            if values.len() != problem.grid.cell_count() * L::FIELDS {
-                return Err(Error::Input("the saved field does not fit the grid".into()));
-            }
-            let mut field = Field::new(problem.grid, problem.gas)?;
-            for (n, q) in values.chunks(L::FIELDS).enumerate() {
-                field.set_nth(n, fields!(k => q[k]));
-            }
-            drop(values);
-            Solver::resume(&problem, &case.settings, field, progress)
+            Solver::resume(&case.frame()?, &case.settings, restored(case, values)?, progress)
         }
     };
     let solver = solver.map_err(|error| case.blame(error))?;
     // A fault in the exact solution must not wait for the end of the run.
-    case.exact_cells::<D>(case.end_time)?;
+    case.exact_cells(solver.field().grid(), case.end_time)?;
     Ok(Box::new(solver))
 }

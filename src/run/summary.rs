@@ -1,6 +1,6 @@
 //! What a run did, in brief.
 
-use crate::case::Equations;
+use crate::case::{Equations, Shape};
 use crate::solver::Variable;
 use crate::{Backend, Direction, Flux, Mode, Reconstruction};
 use serde::Serialize;
@@ -18,6 +18,9 @@ pub(crate) struct Summary {
     pub isa: &'static str,
     pub threads: usize,
     pub cells: Vec<usize>,
+    pub shape: Shape,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub triangles: Option<usize>,
     pub steps: u64,
     pub time: f64,
     pub finished: bool,

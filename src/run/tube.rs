@@ -15,7 +15,7 @@ const EXACT_POINTS: u32 = 1500;
 pub(crate) type Tube = [Vec<[f64; 2]>; 3];
 
 pub(crate) fn of(case: &Case, flow: &dyn Flow) -> Option<Tube> {
-    let is_tube = case.riemann().is_some() && (2..=MOST_CELLS).contains(&case.cells.0[0]);
+    let is_tube = case.riemann().is_some() && (2..=MOST_CELLS).contains(&case.extent()[0]);
     is_tube
         .then(|| [Variable::Rho, Variable::U, Variable::P].map(|variable| flow.scalar(variable).profile().1))
 }

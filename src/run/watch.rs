@@ -5,7 +5,7 @@ use super::history::History;
 use super::simulation::Simulation;
 use crate::case::Case;
 use crate::kernels::Role;
-use crate::solver::error::{Short, side_name};
+use crate::solver::error::Short;
 use crate::solver::pace::Limit;
 
 /// The Courant number up to which the Runge-Kutta method is stable with the fifth-order upwind
@@ -45,7 +45,7 @@ impl<'a> Watch<'a> {
             monitor.warn(&warning);
         }
         if let Some(side) = (simulation.progress().steps == 0).then(|| simulation.crossed_wall()).flatten() {
-            let side = side_name(side / 2, side % 2);
+            let side = case.side_name(side);
             monitor.warn(&format!("the magnetic field runs into the wall at {side}, which holds the normal field at 0, so the flow there will be wrong"));
         }
         Self {
@@ -75,9 +75,10 @@ impl<'a> Watch<'a> {
             _ => {}
         }
         if let (Some(dt), Limit::Change(_) | Limit::Source) = (self.case.settings.dt, pace.limit) {
+            let case = self.case;
             self.warn(Concern::PassesOver, || {
                 let what = match pace.limit {
-                    Limit::Change(side) => format!("boundary {}", side_name(side / 2, side % 2)),
+                    Limit::Change(side) => format!("boundary {}", case.side_name(side)),
                     _ => "the source".into(),
                 };
                 let (dt, time) = (Short(dt), Short(start));
@@ -105,6 +106,7 @@ impl<'a> Watch<'a> {
             _ => 3,
         };
         if self.strained >= patience {
+            let case = self.case;
             self.warn(Concern::Collapse, || {
                 let cause = match (simulation.setback(), limit) {
                     (Some(fault), _) => format!("it is halved to avoid {fault}"),
@@ -114,7 +116,7 @@ impl<'a> Watch<'a> {
                     }
                     (_, Limit::Speed(side) | Limit::Change(side)) => format!(
                         "boundary {} gives a state that is fast or changes fast; the fastest inside is {}",
-                        side_name(side / 2, side % 2),
+                        case.side_name(side),
                         simulation.fastest_cell()
                     ),
                 };

@@ -2,8 +2,7 @@
 
 use super::findings::Findings;
 use super::study::Convergence;
-use crate::Variant;
-use crate::case::Case;
+use crate::case::{Case, OfCase};
 use crate::error::Result;
 use crate::exact::radial::Radial;
 use crate::output::flow::Scalar;
@@ -11,6 +10,7 @@ use crate::output::plot::{self, Axis, Figure, Mark, Panel, Series, Style};
 use crate::output::table::{Cell, Digits, Table};
 use crate::run::converge::{self, Level};
 use crate::run::{judged::Judged, outcome::Outcome};
+use crate::{Gas, Law, Variant};
 
 const NORMS: [&str; 2] = ["l1", "linf"];
 
@@ -25,13 +25,9 @@ pub(super) fn findings(
     let levels = converge::levels(case, &plan.cells, &mut |case| {
         let mut outcomes = run(case)?;
         if let Some(radial) = radial {
-            let values =
-                if case.dimensions() == 2 { sampled::<2>(radial, case) } else { sampled::<3>(radial, case) }?;
+            let values = with_types!(case, sampled(radial, case))?;
             outcomes.iter_mut().for_each(|run| {
-                run.judged = Some(Judged {
-                    exact: Scalar { values: values.clone(), ..run.density.clone() },
-                    other: None,
-                })
+                run.judged = Some(Judged { exact: run.density.with(values.clone()), other: None })
             });
             finest.clone_from(&outcomes);
         }
@@ -173,18 +169,21 @@ pub(super) fn radial(case: &Case, shells: usize) -> Radial {
     Radial::solve(case.gas.gamma, case.dimensions() as i32, corner, shells, case.end_time, state)
 }
 
-fn sampled<const D: usize>(radial: &Radial, case: &Case) -> Result<Vec<f64>> {
-    Ok(case
-        .sampling
-        .sample(&case.grid::<D>()?, &|x| radial.density(x.iter().map(|x| x * x).sum::<f64>().sqrt())))
+fn sampled<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
+    radial: &Radial,
+    case: &Case,
+) -> Result<Vec<f64>> {
+    Ok(case.frame::<D, L, M>()?.sample(|x| radial.density(x.iter().map(|x| x * x).sum::<f64>().sqrt())))
 }
 
 /// The first row of cells, which in a quadrant or an octant runs along the x axis.
 fn along_axis(runs: &[Outcome]) -> Option<Figure> {
-    let row = |field: &Scalar| Scalar {
-        cells: field.cells[..1].into(),
-        bounds: field.bounds[..1].into(),
-        values: field.values[..field.cells[0]].into(),
+    let row = |field: &Scalar| {
+        Scalar::on_grid(
+            field.cells[..1].into(),
+            field.bounds[..1].into(),
+            field.interpolated().values[..field.cells[0]].into(),
+        )
     };
     let (first, rows) = (runs.first()?, runs.iter().map(|run| row(&run.density)).collect::<Vec<_>>());
     let plotted: Vec<_> = runs
@@ -193,8 +192,8 @@ fn along_axis(runs: &[Outcome]) -> Option<Figure> {
         .map(|(run, row)| (run.variant.to_string(), Style::of(run.variant), row))
         .collect();
     let title = format!(
-        "{}, {} cells: density beside the x axis; \"exact\" is the radial solution, averaged over the same cells",
-        first.case.name, first.case.cells
+        "{}: density beside the x axis; \"exact\" is the radial solution, averaged over the same cells",
+        first.case.title()
     );
     Some(Figure {
         name: "profile".into(),

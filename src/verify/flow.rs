@@ -31,7 +31,7 @@ pub(super) fn findings(runs: &[Outcome], plan: &Flow) -> Result<Findings> {
     if let Some(name) = &plan.paper {
         times(&mut findings, runs, name)?;
     }
-    let title = format!("{}, {} cells, t = {}", case.name, case.cells, case.end_time);
+    let title = format!("{}, t = {}", case.title(), case.end_time);
     if let Some(plan) = &plan.contours {
         findings.figures.extend(contours(&title, runs, plan));
     }

@@ -58,7 +58,7 @@ impl<'a> Runner<'a> {
             .filter(|(_, kept)| kept.is_none())
             .map(|(&variant, _)| variant)
             .collect();
-        let is_small = case.cells.0.iter().product::<usize>() <= KEPT_CELLS;
+        let is_small = case.cell_count() <= KEPT_CELLS;
         let computed = if timed || !is_small {
             batch::in_turns(case, &missing, None, if timed { self.budget } else { 0.0 }, self.monitor)
                 .into_iter()
@@ -142,11 +142,7 @@ impl<'a> Runner<'a> {
             )
         };
         let panels = plan.measures.iter().map(panel).collect();
-        findings.figures.push(Figure {
-            name: "sweep".into(),
-            title: format!("{}, {} cells", case.name, case.cells),
-            panels,
-        });
+        findings.figures.push(Figure { name: "sweep".into(), title: case.title(), panels });
         findings.tables.push(table);
         Ok(findings)
     }

@@ -57,7 +57,7 @@ impl Request {
         }
         let is_cut = |axis: &usize| self.cuts.iter().any(|cut| cut.0 == *axis);
         let long: Vec<_> =
-            (0..bounds.len()).filter(|axis| !is_cut(axis) && stored.case.cells.0[*axis] > 1).collect();
+            (0..bounds.len()).filter(|axis| !is_cut(axis) && stored.case.extent()[*axis] > 1).collect();
         let kind = self.kind.unwrap_or(if long.len() < 2 { Kind::Line } else { Kind::Map });
         let Some(kept) = long.get(..if kind == Kind::Line { 1 } else { 2 }) else {
             return refuse(format!(
@@ -108,7 +108,7 @@ impl Request {
                 _ => self.plane(kind, quantity, [axes[0], axes[1]], field),
             })
         };
-        let shown = cuts.iter().rev().filter(|cut| case.cells.0[cut.0] > 1);
+        let shown = cuts.iter().rev().filter(|cut| case.extent()[cut.0] > 1);
         let (place, label): (String, String) = shown
             .map(|&(axis, at)| {
                 (format!(", {} = {}", AXES[axis], Short(at)), format!("-{}{}", AXES[axis], Short(at)))
@@ -122,9 +122,8 @@ impl Request {
                 stored.snapshot.map_or(String::new(), |n| format!("-{n:05}"))
             ),
             title: format!(
-                "{}, {} cells, {}, t = {}{place}",
-                case.name,
-                case.cells,
+                "{}, {}, t = {}{place}",
+                case.title(),
                 Variant::of(&case.settings),
                 Short(stored.time)
             ),

@@ -121,7 +121,7 @@ impl Quantity {
                 curl(0, 1).zip(curl(1, 2)).zip(curl(2, 0)).map(|((z, x), y)| x.hypot(y).hypot(z)).collect()
             }
         };
-        Ok(Scalar { cells: rho.cells.clone(), bounds: rho.bounds.clone(), values })
+        Ok(rho.with(values))
     }
 }
 
@@ -131,5 +131,5 @@ pub(super) fn steepness(field: &Scalar) -> Scalar {
     for axis in 0..field.cells.len() {
         values.iter_mut().zip(field.derivative(axis)).for_each(|(value, slope)| *value = value.hypot(slope));
     }
-    Scalar { cells: field.cells.clone(), bounds: field.bounds.clone(), values }
+    field.with(values)
 }

@@ -3,9 +3,8 @@
 use crate::case::Case;
 use crate::error::{Error, Result};
 use crate::output::{flow::Scalar, vtk};
-use crate::run::{checkpoint, folder};
+use crate::run::{checkpoint, folder, simulation};
 use crate::solver::{Variable, error::Short};
-use crate::{Gas, Law, kernels::Roles};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy)]
@@ -31,8 +30,10 @@ impl Stored {
         let file = folder::find_checkpoint(path)?;
         let checkpoint::Checkpoint { mut header, field, .. } = checkpoint::read(&file)?;
         header.options.isa = None;
-        let case = Case::parse(header.case, &header.options).map_err(|error| Error::in_file(&file, error))?;
+        let case = Case::parse(header.case, &header.options, header.mesh.as_ref())
+            .map_err(|error| Error::in_file(&file, error))?;
         let (folder, variables) = (file.with_file_name(""), case.variables());
+        let name = |number| folder::snapshot_name(number, vtk::extension(case.mesh.is_some()));
         let times = &header.snapshots;
         let choice = || match times[..] {
             [] => "the run has no snapshots; it writes them with --snapshot-interval".into(),
@@ -45,7 +46,7 @@ impl Stored {
         };
         let snapshot = match moment {
             Moment::Latest => None,
-            Moment::Snapshot(number) if folder.join(folder::snapshot_name(number)).exists() => Some(number),
+            Moment::Snapshot(number) if folder.join(name(number)).exists() => Some(number),
             Moment::Snapshot(number) => {
                 return Err(Error::Input(format!("--snapshot: there is no snapshot {number}: {}", choice())));
             }
@@ -56,26 +57,19 @@ impl Stored {
                 })?)
             }
         };
-        let (time, arrays) = match snapshot.map(|number| folder.join(folder::snapshot_name(number))) {
-            Some(path) => vtk::read_image(&path, variables.len(), case.cells.0.iter().product())
-                .map_err(|problem| Error::in_file(&path, problem))?,
-            None => (header.progress.time, with_law!(case, primitives(case.gas, &field))),
+        let flow = simulation::flow(&case, field)?;
+        let (time, primitives): (_, Vec<_>) = match snapshot.map(|number| folder.join(name(number))) {
+            Some(path) => {
+                let (time, arrays) = vtk::read(&path, variables.len(), case.cell_count())
+                    .map_err(|problem| Error::in_file(&path, problem))?;
+                (time, arrays.into_iter().map(|values| flow.blank().with(values)).collect())
+            }
+            None => (header.progress.time, variables.iter().map(|&variable| flow.scalar(variable)).collect()),
         };
-        let primitives = arrays.into_iter().map(|values| Scalar {
-            cells: case.cells.0.clone(),
-            bounds: case.bounds.clone(),
-            values,
-        });
         Ok(Self { primitives: variables.into_iter().zip(primitives).collect(), folder, case, time, snapshot })
     }
 
     pub fn get(&self, variable: Variable) -> Option<&Scalar> {
         self.primitives.iter().find(|(own, _)| *own == variable).map(|(_, values)| values)
     }
-}
-
-/// An array of each primitive variable, from the conserved ones cell by cell.
-fn primitives<const D: usize, L: Law<D> + From<Gas>>(gas: Gas, field: &[f64]) -> Vec<Vec<f64>> {
-    let states = || field.chunks(L::FIELDS).map(|q| L::from(gas).primitive(fields!(k => q[k])));
-    (0..L::PRIMITIVES).map(|k| states().map(|w| w[k]).collect()).collect()
 }

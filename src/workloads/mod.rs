@@ -10,7 +10,7 @@ pub use label::{Implementation, Kernel, Label};
 pub use limit::{operations, seconds_per_operation};
 
 use crate::solver::{Error, Progress};
-use crate::{Field, Gas, Law, Mode, Problem, Settings, Solver, Variant, textbook};
+use crate::{Field, Gas, Grid, Law, Mesh, Mode, Problem, Settings, Solver, Variant, textbook};
 use std::hint::black_box;
 
 /// One call that can be repeated with the same data.
@@ -40,18 +40,25 @@ pub fn mhd_variants() -> Vec<Variant> {
     names.map(|name| name.parse().expect("our own names")).into()
 }
 
+/// The same for triangles.
+pub fn triangle_variants() -> Vec<Variant> {
+    ["ncd", "scd", "rcd", "hybrid", "rcd/tensor", "rcd/hllc"]
+        .map(|name| name.parse().expect("our own names"))
+        .into()
+}
+
 /// A flow at one moment.
-pub struct Sample<const D: usize, L: Law<D> = Gas> {
+pub struct Sample<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
     name: String,
-    problem: Problem<D, L>,
-    field: Field<D, L>,
+    problem: Problem<D, L, M>,
+    field: Field<D, L, M>,
     progress: Progress,
     settings: Settings,
 }
 
-impl<const D: usize, L: Law<D>> Sample<D, L> {
+impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
     /// The problem at its end time, reached in the hybrid mode because that is quickest.
-    pub fn new(name: &str, mut problem: Problem<D, L>) -> Result<Self, Error> {
+    pub fn new(name: &str, mut problem: Problem<D, L, M>) -> Result<Self, Error> {
         // On one thread: the exit of others would land in the first instruction count.
         let settings = Settings { threads: Some(1), ..Settings::new(Mode::Hybrid) };
         let mut solver = Solver::new(&problem, &settings)?;
@@ -128,7 +135,7 @@ impl<const D: usize, L: Law<D>> Sample<D, L> {
         })
     }
 
-    fn stepper(&self, label: &Label, count: usize) -> Result<impl FnMut() + Send + use<D, L>, Error> {
+    fn stepper(&self, label: &Label, count: usize) -> Result<impl FnMut() + Send + use<D, L, M>, Error> {
         let engine = label
             .implementation
             .engine(self.settings.isa)
@@ -140,7 +147,7 @@ impl<const D: usize, L: Law<D>> Sample<D, L> {
             ..label.variant.applied_to(self.settings)
         };
         let mut solver = Solver::resume(&self.problem, &settings, self.field.clone(), self.progress)?;
-        let step = |solver: &mut Solver<D, L>| black_box(solver.peek(solver.next_time())).is_some();
+        let step = |solver: &mut Solver<D, L, M>| black_box(solver.peek(solver.next_time())).is_some();
         if !step(&mut solver) {
             return Err(Error::Invalid(format!(
                 "{label} cannot be timed, because the step fails; lower `cfl`"

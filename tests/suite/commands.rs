@@ -16,20 +16,24 @@ fn every_built_in_case_runs_to_its_end() {
             "{name} is not in the gallery"
         );
         sandbox.write("mine.toml", &text);
-        let along_x = match text.lines().find_map(|line| line.strip_prefix("cells = ")).unwrap() {
-            cells if !cells.contains(',') || cells.ends_with(" 1]") => 100,
-            cells if cells.matches(',').count() == 2 => 12,
-            _ if name == "rayleigh-taylor" => 16,
-            _ => 48,
+        let cells = text.lines().find_map(|line| line.strip_prefix("cells = "));
+        let is_line = cells.is_some_and(|cells| !cells.contains(',') || cells.ends_with(" 1]"));
+        let smaller = match cells {
+            // The studies run these to their own end.
+            None => "--end-time 0.2",
+            _ if is_line => "--cells 100",
+            Some(cells) if cells.matches(',').count() == 2 => "--cells 12",
+            _ if name == "rayleigh-taylor" => "--cells 16",
+            _ => "--cells 48",
         };
-        let summary = sandbox.json(&format!("run mine.toml --cells {along_x} --out {name} --threads 1"));
+        let summary = sandbox.json(&format!("run mine.toml {smaller} --out {name} --threads 1"));
         assert!(
             summary["finished"] == true && summary["l1"].as_f64().is_none_or(|l1| l1 < 0.15),
             "{name}: {summary}"
         );
         let svg = sandbox.text(&format!("{name}/density.svg"));
         roxmltree::Document::parse(&svg).unwrap();
-        assert_eq!(svg.contains("contours"), cells[1] > 1, "{name}");
+        assert_eq!(svg.contains("contours"), !is_line, "{name}");
     }
 }
 

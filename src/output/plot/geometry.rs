@@ -5,9 +5,9 @@ use crate::output::flow::Scalar;
 
 pub(super) type Line = Vec<[f64; 2]>;
 
-/// The isolines of a plane, between its outermost cell centres.
+/// The isolines of a plane, between its outermost cell centres. Beside a NaN their points are NaN.
 pub(super) fn isolines(plane: &Scalar, levels: &[f64]) -> Vec<Line> {
-    let [nx, ny] = [plane.cells[0], plane.cells[1]];
+    let (plane, [nx, ny]) = (plane.interpolated(), [plane.cells[0], plane.cells[1]]);
     let found =
         contour::ContourBuilder::new(nx, ny, true).lines(&plane.values, levels).expect("one value per cell");
     // The crate closes each line along the plane's edge, half a cell outside the centres.
@@ -19,6 +19,19 @@ pub(super) fn isolines(plane: &Scalar, levels: &[f64]) -> Vec<Line> {
             line.iter().map(|p| [0, 1].map(|a| plane.bounds[a][0] + p[a] * plane.spacing(a))).collect()
         })
         .collect()
+}
+
+/// The boundary of a mesh, with edges that follow one another joined.
+pub(super) fn outline(mesh: &crate::Triangles) -> Vec<Line> {
+    let mut lines: Vec<Line> = Vec::new();
+    for [from, to] in mesh.borders().iter().map(|border| mesh.edge(border.cell, border.edge)) {
+        match lines.last_mut() {
+            Some(line) if line.last() == Some(&from) => line.push(to),
+            Some(line) if line[0] == to => line.insert(0, from),
+            _ => lines.push(vec![from, to]),
+        }
+    }
+    lines
 }
 
 /// The pieces of a line that lie in the window. A point that is not finite breaks the line.
@@ -76,8 +89,7 @@ mod tests {
 
     #[test]
     fn isolines_of_a_cone_are_circles_cut_by_the_edge() {
-        let mut plane =
-            Scalar { cells: vec![80, 40], bounds: vec![[-1.0, 1.0], [0.0, 2.0]], values: Vec::new() };
+        let mut plane = Scalar::on_grid(vec![80, 40], vec![[-1.0, 1.0], [0.0, 2.0]], Vec::new());
         plane.values = (0..3200).map(|n| plane.centre(0, n % 80).hypot(plane.centre(1, n / 80))).collect();
         let points = isolines(&plane, &[0.7]).concat();
         assert!(points.len() > 50);

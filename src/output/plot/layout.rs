@@ -1,7 +1,7 @@
 //! Places a figure's title, legend and panels, and paints them.
 
 use super::canvas::{Align, Canvas};
-use super::geometry::{clip, isolines, thin};
+use super::geometry::{clip, isolines, outline, thin};
 use super::scale::Scale;
 use super::{Colouring, Content, Figure, Mark, Panel, Series, Style};
 use crate::output::flow::Scalar;
@@ -195,6 +195,10 @@ impl Frame {
             }
             Content::Map { plane, colouring } => self.paint_map(canvas, plane, colouring),
         }
+        if let Content::Contours { plane, .. } | Content::Map { plane, .. } = &panel.content {
+            let lines = plane.mesh.iter().flat_map(outline).flat_map(|line| pieces(&line));
+            lines.for_each(|piece| canvas.line(&piece, Style::EXACT, 0.9));
+        }
         self.outline(canvas);
     }
 
@@ -232,7 +236,7 @@ impl Frame {
 
     fn paint_map(&self, canvas: &Canvas, plane: &Scalar, Colouring { palette, axis }: &Colouring) {
         let scale = Scale::new(axis, std::iter::empty());
-        canvas.image(self.corner, self.size, &palette.map(plane, &scale));
+        canvas.image(self.corner, self.size, &palette.map(&plane.pixels(), &scale));
         let bar = Self {
             corner: [self.corner[0] + self.size[0] + 14.0, self.corner[1]],
             size: [16.0, self.size[1]],

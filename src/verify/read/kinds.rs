@@ -17,12 +17,12 @@ const WINDOW: &str = "expected [[x0, x1], [y0, y1]], each pair rising";
 
 /// The axes that have more than one cell.
 fn long_axes(case: &Case) -> Vec<usize> {
-    (0..case.dimensions()).filter(|&axis| case.cells.0[axis] > 1).collect()
+    (0..case.dimensions()).filter(|&axis| case.extent()[axis] > 1).collect()
 }
 
 /// Refuses a span that holds no cell's centre.
 fn meets(entry: &Entry, case: &Case, axis: usize, [low, high]: [f64; 2]) -> Result<()> {
-    let ([start, end], count) = (case.bounds[axis], case.cells.0[axis] as f64);
+    let ([start, end], count) = (case.bounds[axis], case.extent()[axis] as f64);
     let index = |x: f64| (x - start) / (end - start) * count - 0.5;
     if index(low).ceil().max(0.0) <= index(high).floor().min(count - 1.0) {
         return Ok(());
@@ -173,6 +173,10 @@ impl Reader<'_> {
                 return Err(entry
                     .place
                     .error(format!("`{name}` needs an exact solution, and the case has no [exact] table")));
+            } else if measure.needs_grid() && case.mesh.is_some() {
+                return Err(entry.place.error(format!(
+                    "`{name}` is taken along the lines of a grid, which triangles do not have"
+                )));
             } else if measure == Measure::Divergence && case.equations() != Equations::Mhd {
                 return Err(entry.place.error("`divergence` needs a case with equations = \"mhd\""));
             }

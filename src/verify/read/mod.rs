@@ -21,6 +21,7 @@ const PART_KEYS: &[&str] = &[
     "measures_as",
     "case",
     "cells",
+    "shape",
     "end_time",
     "cfl",
     "sampling",
@@ -126,6 +127,7 @@ impl Reader<'_> {
         let table = entry.table(PART_KEYS)?;
         let mut options = self.machine.clone();
         options.cells = table.read("cells", |entry| cells(entry, &mut self.scope))?;
+        options.shape = table.read("shape", Entry::choice)?;
         options.end_time = table.read("end_time", |entry| self.scope.number(entry))?;
         options.cfl = table.read("cfl", |entry| self.scope.number(entry))?;
         options.sampling = table.read("sampling", Entry::choice)?;
