@@ -13,6 +13,9 @@ pub(crate) const TERMS: usize = 5;
 /// A cell's candidates: the quadratic's terms, then x and y of the plane across each edge.
 pub(crate) const COEFFICIENTS: usize = TERMS + 6;
 
+/// Turns the default `central_weight` into the 100,000 of Dumbser et al., which goes with their power of 4.
+const CENTRAL_FACTOR: f64 = 1000.0;
+
 /// The length of a side, 2 / ⁴√3.
 const SIDE: f64 = 1.519_671_371_303_185;
 
@@ -49,8 +52,8 @@ fn plane<V: Lanes>(candidates: &[V; COEFFICIENTS], edge: usize) -> [V; 2] {
     [candidates[TERMS + 2 * edge], candidates[TERMS + 2 * edge + 1]]
 }
 
-/// Blends the candidates. With the linear weights, `central_weight` for the central polynomial and 1
-/// for each plane, the result is the quadratic; Jiang and Shu's indicator of that stands for the former's.
+/// Blends the candidates. With the linear weights, [`CENTRAL_FACTOR`] times `central_weight` for the central
+/// polynomial and 1 for each plane, the result is the quadratic; Jiang and Shu's indicator of that stands for the former's.
 #[inline(always)]
 pub(crate) fn blend<V: Lanes>(
     Weno { central_weight, epsilon }: Weno,
@@ -66,8 +69,9 @@ pub(crate) fn blend<V: Lanes>(
     let common = array!(s < 2 => least / (indicators[s] * indicators[3 - s]));
     let weights = array!(s < 4 => {
         let ratio = common[s.min(3 - s)] * indicators[3 - s];
-        ratio * ratio
+        (ratio * ratio) * (ratio * ratio)
     });
+    let central_weight = CENTRAL_FACTOR * central_weight;
     let per_sum = c(1.0) / c(central_weight).mul_add(weights[3], weights[0] + weights[1] + weights[2]);
     let (quadratic, shares) = (
         c(central_weight + 3.0) * weights[3] * per_sum,

@@ -1,7 +1,7 @@
 //! Helpers for running the library and the binary.
 
 use rcd_weno::case::{Case, Options};
-use rcd_weno::{Direction, Field, Flux, Law, Mode, Problem, Reconstruction, Settings, Solver};
+use rcd_weno::{Direction, Field, Flux, Law, Mesh, Mode, Problem, Reconstruction, Settings, Solver};
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -64,11 +64,11 @@ pub fn parsed<const D: usize>(text: &str) -> Problem<D> {
 }
 
 /// The solver after at most this many steps.
-pub fn solve<const D: usize, L: Law<D>>(
-    problem: &Problem<D, L>,
+pub fn solve<const D: usize, L: Law<D>, M: Mesh<D>>(
+    problem: &Problem<D, L, M>,
     settings: &Settings,
     steps: u64,
-) -> Solver<D, L> {
+) -> Solver<D, L, M> {
     let mut solver = Solver::new(problem, settings).unwrap();
     while !solver.is_finished() && solver.progress().steps < steps {
         solver.step().unwrap_or_else(|error| panic!("{error} with {settings:?}"));
