@@ -75,7 +75,9 @@ fn main() -> Result<(), Error> {
     }
     let (line, plane) = (mhd_blast("mhd-1d", [200, 1])?, mhd_blast("mhd-2d", [62, 12])?);
     let space = mhd_blast("mhd-3d", [14, 6, 6])?;
-    for &backend in Backend::ALL {
+    // From `scalar` the compiler makes a form of `vmovq` here that valgrind 3.19 cannot run.
+    let backends = [Backend::Simd, Backend::OneLane];
+    for backend in backends {
         for variant in mhd_variants() {
             count(line.step(variant, backend, 1)?, None);
             count(plane.step(variant, backend, 1)?, None);
@@ -84,7 +86,7 @@ fn main() -> Result<(), Error> {
     }
     let triangles =
         blast_on(Triangles::from_grid(&grid([30, 20])?)?, Gas::default(), |w| w, "blast-triangles")?;
-    for &backend in Backend::ALL {
+    for backend in backends {
         triangle_variants()
             .into_iter()
             .try_for_each(|variant| triangles.step(variant, backend, 1).map(|step| count(step, None)))?;

@@ -30,7 +30,7 @@ pub(super) const KEYS: &[&str] = &["x", "y", "z", "cells", "shape", "mesh"];
 const BUILT_IN: &str = "built-in:";
 
 /// What a case with `triangles` holds at its peak, with room for its plots.
-const BYTES_PER_TRIANGLE: u64 = 1200;
+const BYTES_PER_TRIANGLE: u64 = 1000;
 
 pub(super) struct Domain {
     pub bounds: Vec<[f64; 2]>,

@@ -2,14 +2,13 @@
 
 use super::blocks::{LANES, start, view, view_mut};
 use super::frame::{rate, to_global, to_local};
-use super::tables::{NORMALS, REACHES, SHAPE_ITEMS, SIZE, Tables, trace_items};
+use super::tables::{NORMALS, Patch, REACHES, SHAPE_ITEMS, SIZE, Tables, trace_items};
 use crate::kernels::{Flux, Law, Roles, dot, gravity::accelerate};
 use crate::lanes::Lanes;
 use crate::mesh::Triangles;
 use crate::solver::forcing::Forcing;
 use crate::solver::mesh::Turn;
 use crate::solver::passes::{Hll, Llf, Riemann, Sharp, Survey, live, mask_of};
-use std::ops::Range;
 
 /// A loop over the vectors of so many cells or edges, in a function of its own.
 macro_rules! for_vectors {
@@ -24,7 +23,7 @@ macro_rules! for_vectors {
     };
 }
 
-/// Some edges, from the start of a block.
+/// The edges of a patch.
 pub(crate) struct Edges<'a, L> {
     law: L,
     sides: &'a [u32],
@@ -37,10 +36,11 @@ impl<'a, L: Law<2>> Edges<'a, L> {
     pub(super) fn new(
         law: L,
         tables: &'a Tables,
+        patch: &Patch,
         traces: &'a [f64],
-        first: usize,
-        out: &'a mut [f64],
+        fluxes: &'a mut [f64],
     ) -> Self {
+        let (first, out) = (patch.edges.start, &mut fluxes[..patch.edges.len() * L::FIELDS]);
         Self { law, sides: &tables.sides[2 * first..], normals: &tables.normals[2 * first..], traces, out }
     }
 
@@ -89,16 +89,16 @@ pub(crate) struct Update<'a, L: Law<2>> {
     pub forcing: &'a Forcing<2, L, Triangles>,
     pub base: &'a [f64],
     pub current: &'a [f64],
-    pub fluxes: &'a [f64],
 }
 
 impl<L: Law<2>> Update<'_, L> {
-    /// Writes whole vectors of these slots, which start on a block.
-    pub(super) fn run<V: Lanes>(&self, slots: Range<usize>, out: &mut [f64]) {
-        let Self { law, turn, tables, forcing, fluxes, .. } = *self;
-        let (first, len) = (slots.start, slots.len());
+    /// Writes whole vectors of a patch.
+    pub(super) fn run<V: Lanes>(&self, patch: &Patch, fluxes: &[f64], out: &mut [f64]) {
+        let Self { law, turn, tables, forcing, .. } = *self;
+        let (first, len) = (patch.slots.start, patch.slots.len());
         let (base, current) = (&self.base[first * L::FIELDS..], &self.current[first * L::FIELDS..]);
-        let (edges, shapes) = (&tables.edges[first * 3..], &tables.shapes[first * SHAPE_ITEMS..]);
+        let (edges, shapes) =
+            (&tables.fluxes[first * 3..], &tables.shapes[patch.cells.start * SHAPE_ITEMS..]);
         // A reach has half the length, and a flux is the sum of two.
         let (factor, gravity, new) = (-turn.dt / self.flux.scale(), forcing.force(), &mut *out);
         for_vectors!(i in len => {
@@ -113,7 +113,7 @@ impl<L: Law<2>> Update<'_, L> {
             view_mut::<V>(new, i, L::FIELDS).set_all::<V, _>(0, fields!(k => V::splat(turn.weight).mul_add(change[k], start[k])));
         });
         if forcing.has_source() {
-            for (i, &cell) in tables.cells[slots].iter().enumerate() {
+            for (i, &cell) in tables.numbers[patch.slots.clone()].iter().enumerate() {
                 forcing.add_source(
                     cell as usize,
                     turn.time,
@@ -126,18 +126,18 @@ impl<L: Law<2>> Update<'_, L> {
     }
 }
 
-/// Checks the `new` values of these slots and, given the whole `old` field, also reduces them.
+/// Checks the `new` values of a patch and, given the whole `old` field, also reduces them.
 pub(super) fn survey<V: Lanes, L: Law<2>>(
     law: L,
     tables: &Tables,
-    slots: Range<usize>,
+    patch: &Patch,
     new: &[f64],
     old: Option<&[f64]>,
 ) -> Survey<2, L> {
     let (len, shapes, old) = (
-        slots.len(),
-        &tables.shapes[slots.start * SHAPE_ITEMS..],
-        old.map(|old| &old[slots.start * L::FIELDS..]),
+        patch.slots.len(),
+        &tables.shapes[patch.cells.start * SHAPE_ITEMS..],
+        old.map(|old| &old[patch.slots.start * L::FIELDS..]),
     );
     V::compiled(
         #[inline(always)]

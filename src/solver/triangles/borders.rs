@@ -2,7 +2,8 @@
 
 use super::blocks::{LANES, start};
 use super::frame::{rate, to_global, to_local};
-use super::tables::{GHOSTS_PER_BORDER, Topology, ghost_slot, padded, trace_items, trace_start};
+use super::tables::{Opening, trace_items};
+use super::topology::{GHOSTS_PER_BORDER, Topology, ghost_slot};
 use crate::kernels::stencil::GAUSS;
 use crate::kernels::{Law, Roles};
 use crate::mesh::{Border, Point, Triangles, centroid, dot, minus, moved, normal};
@@ -177,11 +178,12 @@ impl<L: Law<2>> Borders<L> {
         Ok(())
     }
 
-    /// Sets the traces outside each edge, which run against those inside.
-    pub fn fill_traces(&self, field: &Field<2, L, Triangles>, traces: &mut [f64]) {
-        for (side, line, edge) in self.edges() {
-            let inner = trace_start(edge.sources[0], edge.border.edge, L::FIELDS);
-            let outer = trace_start(padded(&side.rim.mesh) + side.rim.first_border + line, 0, L::FIELDS);
+    /// Sets the traces outside these borders, which run against those inside.
+    pub fn fill_traces(&self, openings: &[Opening], field: &Field<2, L, Triangles>, traces: &mut [f64]) {
+        for &Opening { border, inner, outer } in openings {
+            let side = &self.sides[field.grid().borders()[border].curve as usize];
+            let line = border - side.rim.first_border;
+            let edge = &side.rim.edges[line];
             for point in 0..2 {
                 let q = match side.kinds[line] {
                     Kind::Given => *side.given(line, GHOSTS_PER_BORDER + point),
@@ -190,8 +192,7 @@ impl<L: Law<2>> Borders<L> {
                         edge.normal,
                     ),
                     // The first ghost is the cell's average, which damps what the trace alone would let grow.
-                    _ => field
-                        .load(start(ghost_slot(&side.rim.mesh, side.rim.first_border + line, 0), L::FIELDS)),
+                    _ => field.load(start(ghost_slot(field.grid(), border, 0), L::FIELDS)),
                 };
                 (0..L::FIELDS).for_each(|k| traces[outer + ((1 - point) * L::FIELDS + k) * LANES] = q[k]);
             }

@@ -1,6 +1,6 @@
 //! The least-squares fits of a cell's candidates to the averages of its stencil.
 
-use super::tables::STENCIL;
+use super::topology::STENCIL;
 use crate::kernels::cweno::{CORNERS, TERMS, terms};
 use crate::mesh::{Point, barycentric, centroid, dot};
 use std::array::from_fn;

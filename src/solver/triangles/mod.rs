@@ -1,7 +1,7 @@
 //! The third-order scheme on triangles, as the time stepper sees it.
 //!
-//! A stage is three passes, each shared among the threads in chunks: the traces of every cell, the
-//! flux through every edge, and the update of every cell.
+//! The threads share out the patches. Each goes through three passes: the traces of its cells, the flux
+//! through its edges, and the update.
 
 mod advance;
 mod blocks;
@@ -12,6 +12,7 @@ mod passes;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod topology;
 mod trace;
 
 use super::crew::{Crew, share_out};
@@ -31,13 +32,10 @@ use advance::{Edges, Update};
 use blocks::{LANES, allocate, start};
 use borders::Borders;
 use passes::Passes;
-use std::ops::Range;
 use std::sync::Arc;
-use tables::{GHOSTS_PER_BORDER, Tables, Topology, padded, trace_items};
+use tables::{Patch, Tables, patch_size, trace_items};
+use topology::{GHOSTS_PER_BORDER, Topology, padded};
 use trace::{Scheme, Tile};
-
-/// Fewer cells are not worth a thread.
-const LEAST_CELLS: usize = 1024;
 
 impl Mesh<2> for Triangles {
     /// The triangle's number.
@@ -107,30 +105,31 @@ pub(crate) struct Unstructured<L: Law<2>> {
     scheme: Scheme<L>,
     tables: Tables,
     borders: Borders<L>,
-    traces: Aligned,
-    fluxes: Aligned,
-    chunks: Chunks,
-    /// One per chunk.
+    /// One per patch.
     tallies: Vec<Tally<2, L>>,
     /// One per thread.
-    tiles: Vec<Tile>,
+    buffers: Vec<Buffers>,
     crew: Option<Arc<Crew>>,
 }
 
-/// Their size depends on the mesh alone, so no sum depends on the threads.
-#[derive(Clone, Copy)]
-struct Chunks {
-    size: usize,
-    cells: usize,
+/// Room for any one patch.
+struct Buffers {
+    tile: Tile,
+    traces: Aligned,
+    fluxes: Aligned,
 }
 
-impl Chunks {
-    fn new(cells: usize) -> Self {
-        Self { size: (cells / 64).next_power_of_two().clamp(128, 2048), cells }
-    }
-
-    fn slots(self) -> impl Iterator<Item = Range<usize>> + Send {
-        (0..self.cells).step_by(self.size).map(move |first| first..self.cells.min(first + self.size))
+impl Buffers {
+    fn new<L: Law<2>>(patches: &[Patch]) -> Result<Self, Error> {
+        let most = |len: fn(&Patch) -> usize| patches.iter().map(len).fold(0, usize::max);
+        Ok(Self {
+            tile: Tile::new::<L>(),
+            traces: allocate(
+                most(|patch| patch.cells.len() + patch.openings.len()),
+                3 * trace_items(L::FIELDS),
+            )?,
+            fluxes: allocate(most(|patch| patch.edges.len()), L::FIELDS)?,
+        })
     }
 }
 
@@ -165,11 +164,14 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
     }
 
     fn threads(mesh: &Triangles, wanted: usize) -> usize {
-        wanted.min(mesh.cell_count().div_ceil(LEAST_CELLS))
+        wanted.min(mesh.cell_count().div_ceil(patch_size(mesh.cell_count())))
     }
 
-    fn bytes(mesh: &Triangles, _: usize) -> usize {
-        mesh.cell_count() * bytes_per_cell(L::FIELDS) + mesh.borders().len() * 8 * (40 + 12 * L::FIELDS)
+    fn bytes(mesh: &Triangles, threads: usize) -> usize {
+        let of_thread = 2 * patch_size(mesh.cell_count()) * 24 * trace_items(L::FIELDS);
+        Tables::bytes(mesh.cell_count())
+            + threads * of_thread
+            + mesh.borders().len() * 8 * (30 + 5 * L::FIELDS)
     }
 
     fn new(
@@ -191,7 +193,8 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
             Scales::over(&problem.gas, all.map(|slot| field.load(start(slot, L::FIELDS))))
         });
         let weno = |role| Weno { epsilon: scales.epsilon(settings, role), ..settings.weno };
-        let (tables, chunks) = (Tables::new(topology, L::FIELDS)?, Chunks::new(mesh.cell_count()));
+        let tables = Tables::new(topology, L::FIELDS)?;
+        let threads = crew.as_ref().map_or(1, |crew| crew.pool.current_num_threads());
         Ok(Self {
             passes: passes.ok_or_else(|| Error::Invalid(NO_MHD.into()))?,
             scheme: Scheme {
@@ -202,26 +205,21 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
                 size: scales.size(settings.direction),
                 cautious: false,
             },
-            traces: allocate(padded(mesh) + mesh.borders().len(), 3 * trace_items(L::FIELDS))?,
-            fluxes: allocate(tables.edge_slots(), L::FIELDS)?,
-            tallies: chunks.slots().map(|_| Tally::empty()).collect(),
-            tiles: (0..crew.as_ref().map_or(1, |crew| crew.pool.current_num_threads()))
-                .map(|_| Tile::new::<L>())
-                .collect(),
+            tallies: vec![Tally::empty(); tables.patches.len()],
+            buffers: (0..threads).map(|_| Buffers::new::<L>(&tables.patches)).collect::<Result<_, _>>()?,
             tables,
             borders,
-            chunks,
             crew,
         })
     }
 
     fn survey(&self, field: &Field<2, L, Triangles>, _: &mut Field<2, L, Triangles>) -> Survey<2, L> {
-        self.chunks.slots().fold(Survey::empty(), |mut total, slots| {
-            let values = &field.data[slots.start * L::FIELDS..];
+        self.tables.patches.iter().fold(Survey::empty(), |mut total, patch| {
+            let values = &field.data[patch.slots.start * L::FIELDS..];
             total.absorb(&self.passes.survey(
                 self.scheme.law,
                 &self.tables,
-                slots,
+                patch,
                 values,
                 Some(&field.data),
             ));
@@ -254,35 +252,21 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
     ) -> Result<Tally<2, L>, Error> {
         self.scheme.cautious = turn.cautious;
         self.borders.fill_ghosts(&mut fields[turn.number], turn.time, turn.step)?;
-        let Self { passes, scheme, tables, borders, traces, fluxes, chunks, tallies, tiles, crew } = self;
-        let ((base, current, out), crew, law, flux) =
-            (turn.split(fields), crew.as_deref(), scheme.law, scheme.settings.flux);
-
-        let parts = traces.chunks_mut(chunks.size * 3 * trace_items(L::FIELDS));
+        let Self { passes, scheme, tables, borders, tallies, buffers, crew } = self;
+        let ((base, current, out), law, flux) = (turn.split(fields), scheme.law, scheme.settings.flux);
+        let update = Update { law, turn, flux, tables, forcing, base: &base.data, current: &current.data };
+        let parts = out.data.chunks_mut(patch_size(tables.numbers.len()) * L::FIELDS);
+        let work = tables.patches.iter().zip(parts).zip(tallies.iter_mut());
         share_out(
-            crew,
-            tiles,
-            chunks.slots().zip(parts).zip(tallies.iter_mut()),
-            |tile, ((slots, traces), tally)| {
-                *tally = passes.trace(scheme, (tables, &current.data), slots, traces, tile);
-            },
-        );
-        borders.fill_traces(current, traces);
-
-        share_out(crew, tiles, fluxes.chunks_mut(chunks.size * L::FIELDS).enumerate(), |_, (number, out)| {
-            passes.flux(flux, Edges::new(law, tables, traces, number * chunks.size, out));
-        });
-
-        let update =
-            Update { law, turn, flux, tables, forcing, base: &base.data, current: &current.data, fluxes };
-        let parts = out.data.chunks_mut(chunks.size * L::FIELDS);
-        share_out(
-            crew,
-            tiles,
-            chunks.slots().zip(parts).zip(tallies.iter_mut()),
-            |_, ((slots, out), tally)| {
-                passes.update(&update, slots.clone(), out);
-                tally.survey = passes.survey(law, tables, slots, out, turn.is_last().then_some(update.base));
+            crew.as_deref(),
+            buffers,
+            work,
+            |Buffers { tile, traces, fluxes }, ((patch, out), tally)| {
+                *tally = passes.trace(scheme, (tables, &current.data), patch, traces, tile);
+                borders.fill_traces(&patch.openings, current, traces);
+                passes.flux(flux, Edges::new(law, tables, patch, traces, fluxes));
+                passes.update(&update, patch, fluxes, out);
+                tally.survey = passes.survey(law, tables, patch, out, turn.is_last().then_some(update.base));
             },
         );
         Ok(Tally::total(tallies))
@@ -295,10 +279,3 @@ pub(crate) const NO_WENO5Z: &str =
     "weno5z needs five cells in a line, which triangles do not have; use weno3";
 pub(crate) const NO_PERIODIC: &str =
     "only the sides of a box can be periodic: the nodes of a mesh's curves need not match";
-
-/// Without the fields, and without the mesh itself.
-pub(crate) fn bytes_per_cell(fields: usize) -> usize {
-    let of_cell =
-        8 * (fit::FIT_ITEMS + tables::SHAPE_ITEMS + 3 * trace_items(fields)) + 4 * (tables::STENCIL + 4);
-    of_cell + 12 * (fields + 3)
-}

@@ -1,31 +1,30 @@
-//! The passes of one backend, behind a trait object that is called once per chunk of cells.
+//! The passes of one backend, behind a trait object that is called once per patch.
 
 use super::advance::{self, Edges, Update};
-use super::tables::Tables;
+use super::tables::{Patch, Tables};
 use super::trace::{self, Scheme, Tile};
 use crate::kernels::{Flux, Gas, Law};
 use crate::lanes::{Engine, Job, Lanes};
 use crate::solver::{passes::Survey, stage::Tally};
 use std::any::Any;
 use std::marker::PhantomData;
-use std::ops::Range;
 
 pub(crate) trait Passes<L: Law<2>>: Sync {
     fn trace(
         &self,
         scheme: &Scheme<L>,
         from: (&Tables, &[f64]),
-        slots: Range<usize>,
+        patch: &Patch,
         traces: &mut [f64],
         tile: &mut Tile,
     ) -> Tally<2, L>;
     fn flux(&self, flux: Flux, edges: Edges<L>);
-    fn update(&self, update: &Update<L>, slots: Range<usize>, out: &mut [f64]);
+    fn update(&self, update: &Update<L>, patch: &Patch, fluxes: &[f64], out: &mut [f64]);
     fn survey(
         &self,
         law: L,
         tables: &Tables,
-        slots: Range<usize>,
+        patch: &Patch,
         new: &[f64],
         old: Option<&[f64]>,
     ) -> Survey<2, L>;
@@ -38,30 +37,30 @@ impl<V: Lanes, L: Law<2>> Passes<L> for Using<V> {
         &self,
         scheme: &Scheme<L>,
         from: (&Tables, &[f64]),
-        slots: Range<usize>,
+        patch: &Patch,
         traces: &mut [f64],
         tile: &mut Tile,
     ) -> Tally<2, L> {
-        trace::run::<V, L>(scheme, from, slots, traces, tile)
+        trace::run::<V, L>(scheme, from, patch, traces, tile)
     }
 
     fn flux(&self, flux: Flux, edges: Edges<L>) {
         edges.run::<V>(flux);
     }
 
-    fn update(&self, update: &Update<L>, slots: Range<usize>, out: &mut [f64]) {
-        update.run::<V>(slots, out);
+    fn update(&self, update: &Update<L>, patch: &Patch, fluxes: &[f64], out: &mut [f64]) {
+        update.run::<V>(patch, fluxes, out);
     }
 
     fn survey(
         &self,
         law: L,
         tables: &Tables,
-        slots: Range<usize>,
+        patch: &Patch,
         new: &[f64],
         old: Option<&[f64]>,
     ) -> Survey<2, L> {
-        advance::survey::<V, L>(law, tables, slots, new, old)
+        advance::survey::<V, L>(law, tables, patch, new, old)
     }
 }
 

@@ -1,15 +1,18 @@
 //! What the passes need of the geometry, worked out once.
 //!
-//! A cell's stencil is its three neighbours and theirs: nine cells, in three sectors. It follows from
-//! the connections alone, so no tie or numbering can change it. Beyond the boundary it holds mirror images.
+//! The cells are cut into patches, each of which goes through a whole stage in the cache. A patch also
+//! reconstructs its halo, the cells just across its rim, so it needs nothing from another's stage.
 
 use super::blocks::{LANES, allocate, put, start};
 use super::fit::{self, FIT_ITEMS};
+use super::topology::{STENCIL, Topology, padded};
 use crate::lanes::aligned::Aligned;
-use crate::mesh::{Point, Triangles, dot, minus, moved, normal};
+use crate::mesh::normal;
 use crate::solver::Error;
+use std::ops::Range;
 
-pub(super) const STENCIL: usize = 9;
+/// A stencil, then the cell itself.
+pub(super) const STENCIL_ITEMS: usize = STENCIL + 1;
 
 /// A cell's shape: the outward unit normal of each edge; each edge's length over twice the area, which
 /// is negative if the edge's flux points inward; and the square root of the area.
@@ -18,183 +21,163 @@ pub(super) const REACHES: usize = 6;
 pub(super) const SIZE: usize = 9;
 pub(super) const SHAPE_ITEMS: usize = 10;
 
-/// The images of a border's own cell, and of that cell's other two neighbours.
-pub(super) const GHOSTS_PER_BORDER: usize = 3;
-
 /// For each edge of a cell: the states at its two Gauss points, then Quirk's sensor.
 pub(super) const fn trace_items(fields: usize) -> usize {
     2 * fields + 1
 }
 
-/// A triangle of a stencil: where its averages are kept, and where it lies.
-#[derive(Clone, Copy)]
-pub(super) struct Placed {
-    pub slot: usize,
-    pub corners: [Point; 3],
+/// Where the traces of an edge start, given its cell's place in the patch.
+fn trace_start(place: usize, edge: usize, fields: usize) -> usize {
+    start(place, 3 * trace_items(fields)) + edge * trace_items(fields) * LANES
 }
 
-/// A mesh, with some of its sides joined.
-#[derive(Clone, Copy)]
-pub(super) struct Topology<'a> {
-    pub mesh: &'a Triangles,
-    /// Whether each curve is periodic.
-    pub periodic: &'a [bool],
+/// The cells of a patch. It depends on the mesh alone, so no sum depends on the threads.
+pub(super) fn patch_size(cells: usize) -> usize {
+    if cells < 16_384 { 512 } else { 1024 }
 }
 
-/// The cells, up to a whole block. The last one fills it.
-pub(super) fn padded(mesh: &Triangles) -> usize {
-    mesh.cell_count().next_multiple_of(LANES)
+/// A border of a patch, and where the traces inside and outside it start.
+pub(super) struct Opening {
+    pub border: usize,
+    pub inner: usize,
+    pub outer: usize,
 }
 
-pub(super) fn ghost_slot(mesh: &Triangles, border: usize, depth: usize) -> usize {
-    padded(mesh) + GHOSTS_PER_BORDER * border + depth
+pub(crate) struct Patch {
+    /// Its own cells, in a field.
+    pub(super) slots: Range<usize>,
+    /// Those and then its halo, in the tables of cells; and its edges, in theirs. Both are whole blocks.
+    pub(super) cells: Range<usize>,
+    pub(super) edges: Range<usize>,
+    pub(super) openings: Vec<Opening>,
 }
 
-/// Where the traces of an edge start. Those outside a border follow the cells', as first edges.
-pub(super) fn trace_start(slot: usize, edge: usize, fields: usize) -> usize {
-    start(slot, 3 * trace_items(fields)) + edge * trace_items(fields) * LANES
-}
-
-fn mirrored(corners: [Point; 3], edge: [Point; 2]) -> [Point; 3] {
-    let (n, _) = normal(edge);
-    corners.map(|x| moved(x, -2.0 * dot(minus(x, edge[0]), n), n))
-}
-
-impl Topology<'_> {
-    /// The triangle across an edge and its own edge there; or else the border.
-    pub fn across(self, cell: usize, edge: usize) -> Result<(usize, usize), usize> {
-        self.mesh.links(cell)[edge].across().or_else(|border| {
-            let curve = self.mesh.borders()[border].curve as usize;
-            if !self.periodic[curve] {
-                return Err(border);
-            }
-            let [own, opposite] = [curve, curve ^ 1].map(|curve| self.mesh.borders_of(curve).start);
-            let partner = self.mesh.borders()[opposite + border - own];
-            Ok((partner.cell, partner.edge))
-        })
-    }
-
-    /// What moves the triangle across an edge to lie beside it: nothing, unless the edge is periodic.
-    fn shift(self, (cell, edge): (usize, usize), (other, back): (usize, usize)) -> Point {
-        minus(self.mesh.edge(cell, edge)[0], self.mesh.edge(other, back)[1])
-    }
-
-    /// The triangle across an edge, or the cell's image.
-    pub fn beside(self, cell: usize, edge: usize) -> Placed {
-        let mesh = self.mesh;
-        match self.across(cell, edge) {
-            Ok((other, back)) => {
-                let shift = self.shift((cell, edge), (other, back));
-                Placed { slot: mesh.slot(other), corners: mesh.corners(other).map(|x| moved(x, 1.0, shift)) }
-            }
-            Err(border) => Placed {
-                slot: ghost_slot(mesh, border, 0),
-                corners: mirrored(mesh.corners(cell), mesh.edge(cell, edge)),
-            },
-        }
-    }
-
-    /// That, and the two triangles beyond it.
-    pub fn sector(self, cell: usize, edge: usize) -> [Placed; 3] {
-        let [second, third] = [1, 2].map(|turn| match self.across(cell, edge) {
-            Ok((other, back)) => {
-                let (Placed { slot, corners }, shift) =
-                    (self.beside(other, (back + turn) % 3), self.shift((cell, edge), (other, back)));
-                Placed { slot, corners: corners.map(|x| moved(x, 1.0, shift)) }
-            }
-            Err(border) => Placed {
-                slot: ghost_slot(self.mesh, border, turn),
-                corners: mirrored(self.beside(cell, (edge + turn) % 3).corners, self.mesh.edge(cell, edge)),
-            },
-        });
-        [self.beside(cell, edge), second, third]
-    }
-}
-
-/// By slot, and by edge in the order of the slots.
 pub(crate) struct Tables {
-    /// The number of each slot's triangle.
-    pub(super) cells: Vec<u32>,
-    /// Where each cell of a stencil starts in a field.
+    pub(super) patches: Vec<Patch>,
+    /// By slot: the number of its triangle, and where the fluxes through its edges start in its patch.
+    pub(super) numbers: Vec<u32>,
+    pub(super) fluxes: Vec<u32>,
+    /// By cell: where each of a stencil starts in a field.
     pub(super) stencils: Vec<u32>,
     pub(super) fits: Aligned,
     pub(super) shapes: Aligned,
-    /// Where the fluxes through a cell's edges start.
-    pub(super) edges: Vec<u32>,
-    /// Where an edge's traces start: those that its normal points away from, then the others.
+    /// By edge: where the traces start that its normal points away from, then the others.
     pub(super) sides: Vec<u32>,
     pub(super) normals: Aligned,
 }
 
 impl Tables {
     pub(super) fn new(topology: Topology, fields: usize) -> Result<Self, Error> {
-        let (mesh, slots) = (topology.mesh, padded(topology.mesh));
-        let open = mesh.borders().iter().filter(|border| !topology.periodic[border.curve as usize]).count();
-        let edge_count = (3 * mesh.cell_count() + open) / 2;
-        if (slots + mesh.borders().len() + LANES) * 3 * trace_items(fields) > u32::MAX as usize {
-            return Err(Error::Invalid("the mesh is too large for a law with so many fields".into()));
+        let (mesh, count) = (topology.mesh, topology.mesh.cell_count());
+        let mut numbers = vec![0; count];
+        (0..count).for_each(|cell| numbers[mesh.slot(cell)] = cell as u32);
+        let (mut patches, mut halos, mut cells, mut edges) = (Vec::new(), Vec::new(), 0..0, 0..0);
+        for slots in
+            (0..count).step_by(patch_size(count)).map(|first| first..count.min(first + patch_size(count)))
+        {
+            let across = slots
+                .clone()
+                .flat_map(|slot| [0, 1, 2].map(|edge| topology.across(numbers[slot] as usize, edge).ok()));
+            let others: Vec<_> = across.flatten().map(|(other, _)| mesh.slot(other)).collect();
+            let mut halo: Vec<_> = others.iter().copied().filter(|other| !slots.contains(other)).collect();
+            let shared = (others.len() - halo.len()) / 2;
+            halo.sort_unstable();
+            halo.dedup();
+            cells = cells.end..cells.end + (slots.len() + halo.len()).next_multiple_of(LANES);
+            edges = edges.end..edges.end + (3 * slots.len() - shared).next_multiple_of(LANES);
+            patches.push(Patch { slots, cells: cells.clone(), edges: edges.clone(), openings: Vec::new() });
+            halos.push(halo);
         }
-        let mut cells = vec![0; mesh.cell_count()];
-        (0..mesh.cell_count()).for_each(|cell| cells[mesh.slot(cell)] = cell as u32);
         let mut tables = Self {
-            stencils: vec![0; slots * STENCIL],
-            fits: allocate(slots, FIT_ITEMS)?,
-            shapes: allocate(slots, SHAPE_ITEMS)?,
-            edges: vec![0; slots * 3],
-            sides: vec![0; edge_count.next_multiple_of(LANES) * 2],
-            normals: allocate(edge_count, 2)?,
-            cells,
+            patches: Vec::new(),
+            numbers,
+            fluxes: vec![0; padded(mesh) * 3],
+            stencils: vec![0; cells.end * STENCIL_ITEMS],
+            fits: allocate(cells.end, FIT_ITEMS)?,
+            shapes: allocate(cells.end, SHAPE_ITEMS)?,
+            sides: vec![0; edges.end * 2],
+            normals: allocate(edges.end, 2)?,
         };
-        let mut next_edge = 0;
-        for slot in 0..slots {
-            let own = slot.min(mesh.cell_count() - 1);
-            let cell = tables.cells[own] as usize;
-            let sectors = [0, 1, 2].map(|edge| topology.sector(cell, edge));
-            let starts = sectors.map(|sector| sector.map(|placed| start(placed.slot, fields) as u32));
-            put(&mut tables.stencils, slot, starts.as_flattened());
-            put(
-                &mut tables.fits,
-                slot,
-                &fit::weights(mesh.corners(cell), sectors.map(|sector| sector.map(|placed| placed.corners))),
-            );
-
-            let (mut shape, mut edges) = ([mesh.area(cell).sqrt(); SHAPE_ITEMS], [0; 3]);
-            for edge in 0..3 {
-                let (n, length) = normal(mesh.edge(cell, edge));
-                let other = topology.across(cell, edge).map(|(other, back)| (mesh.slot(other), back));
-                // An edge belongs to the first of its cells.
-                let owner = other.ok().filter(|&other| other < (own, edge));
-                shape[NORMALS + 2 * edge..][..2].copy_from_slice(&n);
-                shape[REACHES + edge] = if owner.is_some() { -0.5 } else { 0.5 } * length / mesh.area(cell);
-                edges[edge] = match owner.or((slot > own).then_some((own, edge))) {
-                    Some((slot, edge)) => tables.edges[start(slot, 3) + edge * LANES],
-                    None => {
-                        let (outer, back) = other.unwrap_or_else(|border| (slots + border, 0));
-                        let sides = [trace_start(slot, edge, fields), trace_start(outer, back, fields)]
-                            .map(|start| start as u32);
-                        // The last edge also fills its block.
-                        let end = if next_edge + 1 == edge_count {
-                            edge_count.next_multiple_of(LANES)
-                        } else {
-                            next_edge + 1
-                        };
-                        for number in next_edge..end {
-                            put(&mut tables.sides, number, &sides);
-                            put(&mut tables.normals, number, &n);
-                        }
-                        next_edge += 1;
-                        start(next_edge - 1, fields) as u32
-                    }
-                };
-            }
-            put(&mut tables.shapes, slot, &shape);
-            put(&mut tables.edges, slot, &edges);
+        for (patch, halo) in patches.iter_mut().zip(halos) {
+            // The first cell also fills the last block.
+            let slots =
+                patch.slots.clone().chain(halo.iter().copied()).chain(std::iter::repeat(patch.slots.start));
+            patch
+                .cells
+                .clone()
+                .zip(slots)
+                .for_each(|(row, slot)| tables.set_cell(topology, row, slot, fields));
+            tables.set_edges(topology, patch, &halo, fields);
         }
-        Ok(tables)
+        Ok(Self { patches, ..tables })
     }
 
-    /// With those that fill the last block.
-    pub(super) fn edge_slots(&self) -> usize {
-        self.sides.len() / 2
+    fn set_cell(&mut self, topology: Topology, row: usize, slot: usize, fields: usize) {
+        let (mesh, cell) = (topology.mesh, self.numbers[slot] as usize);
+        let sectors = [0, 1, 2].map(|edge| topology.sector(cell, edge));
+        let starts: [_; STENCIL_ITEMS] = std::array::from_fn(|n| {
+            start(sectors.as_flattened().get(n).map_or(slot, |placed| placed.slot), fields) as u32
+        });
+        put(&mut self.stencils, row, &starts);
+        put(
+            &mut self.fits,
+            row,
+            &fit::weights(mesh.corners(cell), sectors.map(|sector| sector.map(|placed| placed.corners))),
+        );
+        let mut shape = [mesh.area(cell).sqrt(); SHAPE_ITEMS];
+        for edge in 0..3 {
+            let (n, length) = normal(mesh.edge(cell, edge));
+            // An edge's flux leaves the first of its cells.
+            let is_second = topology
+                .across(cell, edge)
+                .is_ok_and(|(other, back)| (mesh.slot(other), back) < (slot, edge));
+            shape[NORMALS + 2 * edge..][..2].copy_from_slice(&n);
+            shape[REACHES + edge] = if is_second { -0.5 } else { 0.5 } * length / mesh.area(cell);
+        }
+        put(&mut self.shapes, row, &shape);
+    }
+
+    /// An edge between two patches is in both, with the same sides, and so gets the same bits.
+    fn set_edges(&mut self, topology: Topology, patch: &mut Patch, halo: &[usize], fields: usize) {
+        let (mesh, slots, mut edges) = (topology.mesh, patch.slots.clone(), Vec::new());
+        let traces = |(slot, edge): (usize, usize)| {
+            let place = halo.binary_search(&slot).map_or_else(|_| slot - slots.start, |n| slots.len() + n);
+            trace_start(place, edge, fields)
+        };
+        let item = |(slot, edge): (usize, usize)| start(slot, 3) + edge * LANES;
+        for own in slots.clone().flat_map(|slot| [(slot, 0), (slot, 1), (slot, 2)]) {
+            let (first, sides) = match topology
+                .across(self.numbers[own.0] as usize, own.1)
+                .map(|(other, back)| (mesh.slot(other), back))
+            {
+                Ok(other) if other < own && slots.contains(&other.0) => {
+                    self.fluxes[item(own)] = self.fluxes[item(other)];
+                    continue;
+                }
+                Ok(other) => (own.min(other), [own.min(other), own.max(other)].map(traces)),
+                Err(border) => {
+                    // The traces outside follow the cells', as first edges.
+                    let (inner, outer) =
+                        (traces(own), trace_start(patch.cells.len() + patch.openings.len(), 0, fields));
+                    patch.openings.push(Opening { border, inner, outer });
+                    (own, [inner, outer])
+                }
+            };
+            self.fluxes[item(own)] = start(edges.len(), fields) as u32;
+            edges.push((
+                sides.map(|start| start as u32),
+                normal(mesh.edge(self.numbers[first.0] as usize, first.1)).0,
+            ));
+        }
+        for (row, (sides, n)) in patch.edges.clone().zip(edges.iter().cycle()) {
+            put(&mut self.sides, row, sides);
+            put(&mut self.normals, row, n);
+        }
+    }
+
+    /// About how many bytes they take, with a sixth of the cells in some halo.
+    pub(super) fn bytes(cells: usize) -> usize {
+        let of_cell = 8 * (FIT_ITEMS + SHAPE_ITEMS) + 4 * STENCIL_ITEMS + 36;
+        cells * (of_cell + of_cell / 6 + 16)
     }
 }

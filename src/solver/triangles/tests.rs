@@ -1,7 +1,8 @@
 use super::blocks::{LANES, start};
 use super::fit::{FIT_ITEMS, PLANES};
 use super::passes::Select;
-use super::tables::{STENCIL, Tables, Topology};
+use super::tables::{STENCIL_ITEMS, Tables};
+use super::topology::{STENCIL, Topology};
 use crate::kernels::cweno::{self, AT_POINTS, TERMS};
 use crate::kernels::{Weno, stencil::GAUSS};
 use crate::lanes::on_every_backend;
@@ -21,18 +22,18 @@ proptest! {
     fn the_fits_are_exact_for_quadratics_and_planes(c in prop::array::uniform5(-1.0..1.0_f64)) {
         let mesh = mesh();
         let tables = Tables::new(Topology { mesh: &mesh, periodic: &[false; 4] }, 1).unwrap();
-        let inside = |slot: &usize| (0..STENCIL).all(|n| (tables.stencils[start(*slot, STENCIL) + n * LANES] as usize) < mesh.cell_count());
+        let inside = |slot: &usize| (0..STENCIL).all(|n| (tables.stencils[start(*slot, STENCIL_ITEMS) + n * LANES] as usize) < mesh.cell_count());
         prop_assert!((0..mesh.cell_count()).filter(inside).count() > 50);
         for (slot, bend) in (0..mesh.cell_count()).filter(inside).flat_map(|slot| [(slot, 0.0), (slot, 1.0)]) {
             let exact = |[x, y]: [f64; 2]| c[0] * x + c[1] * y + bend * (c[2] * x * x + c[3] * x * y + c[4] * y * y);
-            let average = |slot: usize| mesh.quadrature(tables.cells[slot] as usize, 3).map(|(x, w)| w * exact(x)).sum::<f64>();
+            let average = |slot: usize| mesh.quadrature(tables.numbers[slot] as usize, 3).map(|(x, w)| w * exact(x)).sum::<f64>();
             let term = |item: usize, first: usize, count: usize| {
-                let difference = |n| average(tables.stencils[start(slot, STENCIL) + (first + n) * LANES] as usize) - average(slot);
+                let difference = |n| average(tables.stencils[start(slot, STENCIL_ITEMS) + (first + n) * LANES] as usize) - average(slot);
                 (0..count).map(|n| tables.fits[start(slot, FIT_ITEMS) + (item + n) * LANES] * difference(n)).sum::<f64>()
             };
             let quadratic = from_fn(|t| term(t * STENCIL, 0, STENCIL));
             for (edge, point) in (0..3).flat_map(|edge| [(edge, 0), (edge, 1)]) {
-                let [from, to] = mesh.edge(tables.cells[slot] as usize, edge);
+                let [from, to] = mesh.edge(tables.numbers[slot] as usize, edge);
                 let x = moved(from, 0.5 + [-GAUSS, GAUSS][point], minus(to, from));
                 prop_assert!((cweno::evaluate(average(slot), quadratic, AT_POINTS[edge][point]) - exact(x)).abs() < 1e-8);
             }

@@ -2,12 +2,13 @@
 
 use super::blocks::{LANES, View, view, view_mut};
 use super::fit::{FIT_ITEMS, PLANES};
-use super::tables::{NORMALS, REACHES, SHAPE_ITEMS, SIZE, STENCIL, Tables, trace_items};
+use super::tables::{NORMALS, Patch, REACHES, SHAPE_ITEMS, SIZE, STENCIL_ITEMS, Tables, trace_items};
+use super::topology::STENCIL;
 use crate::kernels::cweno::{self, AT_POINTS, COEFFICIENTS, CORNERS, TERMS};
 use crate::kernels::positivity::{self, Points};
 use crate::kernels::stencil::Stencil;
 use crate::kernels::{Law, Roles, Rotated, Weno, direction, dot, flux};
-use crate::lanes::{Fields, Lanes, aligned::Aligned};
+use crate::lanes::{Fields, Lanes, aligned::Aligned, prefetch::prefetch};
 use crate::solver::passes::{live, mask_of};
 use crate::solver::stage::Tally;
 use crate::solver::{Direction, Mode, Settings};
@@ -32,6 +33,8 @@ pub(crate) struct Scheme<L: Law<2>> {
 
 /// One thread's buffers.
 pub(crate) struct Tile {
+    /// The cells' averages.
+    own: Aligned,
     /// The candidates' coefficients, each for every field. The blend replaces the first five.
     conserved: Aligned,
     waves: Aligned,
@@ -45,6 +48,7 @@ impl Tile {
         let buffer = |items: usize| Aligned::from_fn(TILE * items, |_| 1.0);
         let candidates = COEFFICIENTS * L::FIELDS;
         Self {
+            own: buffer(L::FIELDS),
             conserved: buffer(candidates),
             waves: buffer(candidates),
             about: buffer(<L::About<f64>>::COUNT),
@@ -58,7 +62,6 @@ pub(super) struct Work<'a, L: Law<2>> {
     scheme: &'a Scheme<L>,
     len: usize,
     field: &'a [f64],
-    own: &'a [f64],
     stencils: &'a [u32],
     fits: &'a [f64],
     shapes: &'a [f64],
@@ -68,24 +71,23 @@ pub(super) struct Work<'a, L: Law<2>> {
     rough: [u8; TILE],
 }
 
-/// Sets the `traces` of these slots, which start on a block.
+/// Sets the `traces` of a patch and its halo, and counts what that did in the patch.
 pub(super) fn run<V: Lanes, L: Law<2>>(
     scheme: &Scheme<L>,
     (tables, field): (&Tables, &[f64]),
-    slots: Range<usize>,
+    patch: &Patch,
     traces: &mut [f64],
     tile: &mut Tile,
 ) -> Tally<2, L> {
-    let mut tally = Tally::empty();
+    let (mut tally, cells) = (Tally::empty(), patch.cells.clone());
     for (first, traces) in
-        slots.clone().step_by(TILE).zip(traces.chunks_mut(TILE * 3 * trace_items(L::FIELDS)))
+        cells.clone().step_by(TILE).zip(traces.chunks_mut(TILE * 3 * trace_items(L::FIELDS)))
     {
         let mut work = Work {
             scheme,
-            len: TILE.min(slots.end - first),
+            len: TILE.min(cells.end - first),
             field,
-            own: &field[first * L::FIELDS..],
-            stencils: &tables.stencils[first * STENCIL..],
+            stencils: &tables.stencils[first * STENCIL_ITEMS..],
             fits: &tables.fits[first * FIT_ITEMS..],
             shapes: &tables.shapes[first * SHAPE_ITEMS..],
             traces,
@@ -93,19 +95,32 @@ pub(super) fn run<V: Lanes, L: Law<2>>(
             rough: [u8::MAX; TILE],
         };
         work.reconstruct::<V>();
-        tally.limited += work.limit::<V>();
-        if scheme.settings.mode == Mode::Hybrid {
-            tally.rough += work.rough[..work.len]
-                .iter()
+        let (limited, own) =
+            (work.limit::<V>(), work.len.min((cells.start + patch.slots.len()).saturating_sub(first)));
+        let count = |marks: [u8; TILE]| {
+            (0..own)
                 .step_by(V::WIDTH)
-                .map(|bits| u64::from(bits.count_ones()))
-                .sum::<u64>();
+                .map(|i| (u32::from(marks[i]) & live::<V>(i, own)).count_ones())
+                .sum::<u32>()
+        };
+        tally.limited += u64::from(count(limited));
+        if scheme.settings.mode == Mode::Hybrid {
+            tally.rough += u64::from(count(work.rough));
         }
         if scheme.settings.flux.is_sharp() {
             work.sense_shocks::<V>();
         }
     }
     tally
+}
+
+/// Asks the cache for some `items` of the vector that lies a tile after `i`. The fit alone would wait
+/// for all of them, while the other passes left the memory idle.
+#[inline(always)]
+fn ask_ahead(data: &[f64], i: usize, per_cell: usize, items: Range<usize>) {
+    if i.is_multiple_of(LANES) {
+        items.for_each(|item| prefetch(data, (i + TILE) * per_cell + item * LANES));
+    }
 }
 
 /// A loop over a tile's vectors, or only those with a cell to decompose, in a function of its own.
@@ -218,15 +233,18 @@ impl<L: Law<2>> Work<'_, L> {
     }
 
     fn fit<V: Lanes>(&mut self) {
-        let Self { len, field, own, stencils, fits, .. } = *self;
+        let Self { len, field, stencils, fits, .. } = *self;
+        let (own, all_fits) = (&mut *self.tile.own, fits);
         let conserved = &mut *self.tile.conserved;
         for_vectors!(i in len => {
-            let (stencils, fits) = (view::<V, _>(stencils, i, STENCIL), view::<V, _>(fits, i, FIT_ITEMS));
-            let centre: L::State<V> = view::<V, _>(own, i, L::FIELDS).all::<V, _>(0);
+            let (stencils, fits) = (view::<V, _>(stencils, i, STENCIL_ITEMS), view::<V, _>(fits, i, FIT_ITEMS));
+            let centre: L::State<V> = stencils.gather::<V>(STENCIL, field, L::FIELDS).all::<V, _>(0);
+            view_mut::<V>(own, i, L::FIELDS).set_all::<V, _>(0, centre);
             let mut candidates = view_mut::<V>(conserved, i, Self::CANDIDATES);
             // Differences keep a uniform flow exactly uniform.
             let mut differences = [centre; STENCIL];
             for (n, difference) in differences.iter_mut().enumerate() {
+                ask_ahead(all_fits, i, FIT_ITEMS, 4 * n..4 * n + 4);
                 let cells = stencils.gather::<V>(n, field, L::FIELDS);
                 *difference = fields!(k => cells.get::<V>(k) - centre[k]);
             }
@@ -242,7 +260,8 @@ impl<L: Law<2>> Work<'_, L> {
     }
 
     fn sense_roughness<V: Lanes>(&mut self) {
-        let Self { len, own, scheme, .. } = *self;
+        let Self { len, scheme, .. } = *self;
+        let own = &*self.tile.own;
         let (conserved, rough) = (&*self.tile.conserved, &mut self.rough);
         for_vectors!(i in len => {
             let (q, threshold): (L::State<V>, _) = (view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), V::splat(scheme.settings.smooth_below));
@@ -257,7 +276,8 @@ impl<L: Law<2>> Work<'_, L> {
     }
 
     fn linearise<V: Lanes>(&mut self) {
-        let Self { len, own, rough, .. } = *self;
+        let Self { len, rough, .. } = *self;
+        let own = &*self.tile.own;
         let (law, about) = (self.scheme.law, &mut *self.tile.about);
         for_vectors!(i in len if rough => {
             let q = view::<V, _>(own, i, L::FIELDS).all::<V, _>(0);
@@ -275,8 +295,9 @@ impl<L: Law<2>> Work<'_, L> {
     }
 
     fn orient<V: Lanes>(&mut self) {
-        let Self { len, own, shapes, rough, scheme, .. } = *self;
-        let Tile { conserved, normals, .. } = &mut *self.tile;
+        let Self { len, shapes, rough, scheme, .. } = *self;
+        let own = &*self.tile.own;
+        let (conserved, normals) = (&self.tile.conserved, &mut self.tile.normals);
         let (law, rule, conserved, normals) =
             (scheme.law, scheme.settings.direction, &**conserved, &mut **normals);
         for_vectors!(i in len if rough => {
@@ -306,7 +327,7 @@ impl<L: Law<2>> Work<'_, L> {
 
     fn project<V: Lanes>(&mut self) {
         let Self { len, rough, .. } = *self;
-        let (law, Tile { conserved, waves, about, normals }) = (self.scheme.law, &mut *self.tile);
+        let (law, Tile { conserved, waves, about, normals, .. }) = (self.scheme.law, &mut *self.tile);
         let (conserved, waves, all_about, normals) = (&**conserved, &mut **waves, &mut **about, &**normals);
         for_vectors!(i in len if rough => {
             let (mut about, frame) = Self::basis::<V>(all_about, normals, i);
@@ -342,7 +363,7 @@ impl<L: Law<2>> Work<'_, L> {
     /// A smooth cell of the hybrid mode keeps its quadratic.
     fn project_back<V: Lanes>(&mut self) {
         let Self { len, rough, .. } = *self;
-        let (law, Tile { conserved, waves, about, normals }) = (self.scheme.law, &mut *self.tile);
+        let (law, Tile { conserved, waves, about, normals, .. }) = (self.scheme.law, &mut *self.tile);
         let (conserved, waves, about, normals) = (&mut **conserved, &**waves, &**about, &**normals);
         for_vectors!(i in len if rough => {
             let (about, frame) = Self::basis::<V>(about, normals, i);
@@ -356,9 +377,11 @@ impl<L: Law<2>> Work<'_, L> {
     }
 
     fn evaluate<V: Lanes>(&mut self) {
-        let Self { len, own, .. } = *self;
+        let Self { len, fits, .. } = *self;
+        let own = &*self.tile.own;
         let (conserved, traces) = (&*self.tile.conserved, &mut *self.traces);
         for_vectors!(i in len => {
+            ask_ahead(fits, i, FIT_ITEMS, 4 * STENCIL..4 * STENCIL + 16);
             let (centre, terms) = (view::<V, _>(own, i, L::FIELDS), view::<V, _>(conserved, i, Self::CANDIDATES));
             let mut traces = view_mut::<V>(traces, i, Self::TRACES);
             for k in 0..L::FIELDS {
@@ -370,11 +393,13 @@ impl<L: Law<2>> Work<'_, L> {
 
     /// Two points are fewer to project back than five terms.
     fn evaluate_edge<V: Lanes>(&mut self, edge: usize) {
-        let Self { len, own, .. } = *self;
+        let Self { len, fits, .. } = *self;
+        let own = &*self.tile.own;
         let (law, traces) = (self.scheme.law, &mut *self.traces);
         let (waves, about, normals, at) =
             (&*self.tile.waves, &*self.tile.about, &*self.tile.normals, AT_POINTS[edge]);
         for_vectors!(i in len => {
+            ask_ahead(fits, i, FIT_ITEMS, 4 * STENCIL + 5 * edge..4 * STENCIL + 5 * edge + 6);
             let ((about, frame), terms) = (Self::basis::<V>(about, normals, i), view::<V, _>(waves, i, Self::CANDIDATES));
             let (centre, mut traces) = (view::<V, _>(own, i, L::FIELDS), view_mut::<V>(traces, i, Self::TRACES));
             let points = array!(p < 2 => law.right::<V>(about, frame, fields!(k => cweno::evaluate(V::splat(-0.0), of_field::<V, L, _>(&terms, k), at[p]))));
@@ -384,20 +409,23 @@ impl<L: Law<2>> Work<'_, L> {
         });
     }
 
-    /// Returns how many cells it changed.
-    fn limit<V: Lanes>(&mut self) -> u64 {
-        let Self { len, own, .. } = *self;
+    /// Returns the cells that it changed, marked as the rough ones are.
+    fn limit<V: Lanes>(&mut self) -> [u8; TILE] {
+        let Self { len, .. } = *self;
+        let own = &*self.tile.own;
         let (Scheme { law, cautious, .. }, traces) = (*self.scheme, &mut *self.traces);
-        let mut count = 0;
-        let total = &mut count;
+        let (fits, shapes, mut marks) = (self.fits, self.shapes, [0; TILE]);
+        let limited = &mut marks;
         for_vectors!(i in len => {
+            ask_ahead(fits, i, FIT_ITEMS, 4 * STENCIL + 16..FIT_ITEMS);
+            ask_ahead(shapes, i, SHAPE_ITEMS, 0..SHAPE_ITEMS);
             let (average, mut points) = (view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), OnEdges(view_mut::<V>(traces, i, Self::TRACES)));
             if cautious || !V::bits(positivity::screen::<V, 2, L, _>(&law, average, &points)) & live::<V>(i, len) != 0 {
                 let changed = V::compiled(#[inline(always)] move || positivity::restore::<V, 2, L, _>(&law, cautious, average, &mut points));
-                *total += u64::from((changed & live::<V>(i, len)).count_ones());
+                limited[i] = changed as u8;
             }
         });
-        count
+        marks
     }
 
     /// No edge runs along a front here, so Quirk's sensor marks all three if any two neighbours differ.
@@ -405,7 +433,7 @@ impl<L: Law<2>> Work<'_, L> {
         let Self { len, field, stencils, .. } = *self;
         let (law, traces) = (self.scheme.law, &mut *self.traces);
         for_vectors!(i in len => {
-            let (stencils, mut traces) = (view::<V, _>(stencils, i, STENCIL), view_mut::<V>(traces, i, Self::TRACES));
+            let (stencils, mut traces) = (view::<V, _>(stencils, i, STENCIL_ITEMS), view_mut::<V>(traces, i, Self::TRACES));
             let around: [L::State<V>; 3] = array!(e < 3 => stencils.gather::<V>(3 * e, field, L::FIELDS).all::<V, _>(0));
             let [a, b, c] = array!(e < 3 => flux::pressure_jump::<V, 2, L>(&law, [around[e], around[(e + 1) % 3]]));
             for edge in 1..=3 {

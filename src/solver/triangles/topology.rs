@@ -1,0 +1,92 @@
+//! Which triangles make up a stencil, and where they lie.
+//!
+//! A cell's stencil is its three neighbours and theirs: nine cells, in three sectors. It follows from
+//! the connections alone, so no tie or numbering can change it. Beyond the boundary it holds mirror images.
+
+use super::blocks::LANES;
+use crate::mesh::{Point, Triangles, dot, minus, moved, normal};
+
+pub(super) const STENCIL: usize = 9;
+
+/// The images of a border's own cell, and of that cell's other two neighbours.
+pub(super) const GHOSTS_PER_BORDER: usize = 3;
+
+/// A triangle of a stencil: where its averages are kept, and where it lies.
+#[derive(Clone, Copy)]
+pub(super) struct Placed {
+    pub slot: usize,
+    pub corners: [Point; 3],
+}
+
+/// A mesh, with some of its sides joined.
+#[derive(Clone, Copy)]
+pub(super) struct Topology<'a> {
+    pub mesh: &'a Triangles,
+    /// Whether each curve is periodic.
+    pub periodic: &'a [bool],
+}
+
+/// The cells, up to a whole block. The ghosts follow.
+pub(super) fn padded(mesh: &Triangles) -> usize {
+    mesh.cell_count().next_multiple_of(LANES)
+}
+
+pub(super) fn ghost_slot(mesh: &Triangles, border: usize, depth: usize) -> usize {
+    padded(mesh) + GHOSTS_PER_BORDER * border + depth
+}
+
+fn mirrored(corners: [Point; 3], edge: [Point; 2]) -> [Point; 3] {
+    let (n, _) = normal(edge);
+    corners.map(|x| moved(x, -2.0 * dot(minus(x, edge[0]), n), n))
+}
+
+impl Topology<'_> {
+    /// The triangle across an edge and its own edge there; or else the border.
+    pub fn across(self, cell: usize, edge: usize) -> Result<(usize, usize), usize> {
+        self.mesh.links(cell)[edge].across().or_else(|border| {
+            let curve = self.mesh.borders()[border].curve as usize;
+            if !self.periodic[curve] {
+                return Err(border);
+            }
+            let [own, opposite] = [curve, curve ^ 1].map(|curve| self.mesh.borders_of(curve).start);
+            let partner = self.mesh.borders()[opposite + border - own];
+            Ok((partner.cell, partner.edge))
+        })
+    }
+
+    /// What moves the triangle across an edge to lie beside it: nothing, unless the edge is periodic.
+    fn shift(self, (cell, edge): (usize, usize), (other, back): (usize, usize)) -> Point {
+        minus(self.mesh.edge(cell, edge)[0], self.mesh.edge(other, back)[1])
+    }
+
+    /// The triangle across an edge, or the cell's image.
+    pub fn beside(self, cell: usize, edge: usize) -> Placed {
+        let mesh = self.mesh;
+        match self.across(cell, edge) {
+            Ok((other, back)) => {
+                let shift = self.shift((cell, edge), (other, back));
+                Placed { slot: mesh.slot(other), corners: mesh.corners(other).map(|x| moved(x, 1.0, shift)) }
+            }
+            Err(border) => Placed {
+                slot: ghost_slot(mesh, border, 0),
+                corners: mirrored(mesh.corners(cell), mesh.edge(cell, edge)),
+            },
+        }
+    }
+
+    /// That, and the two triangles beyond it.
+    pub fn sector(self, cell: usize, edge: usize) -> [Placed; 3] {
+        let [second, third] = [1, 2].map(|turn| match self.across(cell, edge) {
+            Ok((other, back)) => {
+                let (Placed { slot, corners }, shift) =
+                    (self.beside(other, (back + turn) % 3), self.shift((cell, edge), (other, back)));
+                Placed { slot, corners: corners.map(|x| moved(x, 1.0, shift)) }
+            }
+            Err(border) => Placed {
+                slot: ghost_slot(self.mesh, border, turn),
+                corners: mirrored(self.beside(cell, (edge + turn) % 3).corners, self.mesh.edge(cell, edge)),
+            },
+        });
+        [self.beside(cell, edge), second, third]
+    }
+}

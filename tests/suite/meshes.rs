@@ -1,0 +1,131 @@
+//! Case files with meshes, and what their runs write.
+
+use crate::support::*;
+
+/// The unit square in two triangles, with gaps in its tags.
+const SQUARE: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n1 1 \"Left Side\"\n1 2 \"WALLS\"\n$EndPhysicalNames\n\
+    $Nodes\n4\n10 0 0 0\n20 1 0 0\n35 1 1 0\n7 0 1 0\n$EndNodes\n$Elements\n6\n1 1 2 1 1 7 10\n2 1 2 2 2 10 20\n\
+    3 1 2 2 3 20 35\n4 1 2 2 4 35 7\n8 2 2 9 1 10 20 35\n99 2 2 9 1 10 7 35\n$EndElements\n";
+
+const CASE: &str = "end_time = 0.1\n[grid]\nmesh = 'a mesh.msh'\n[initial]\nrho = '1 + x'\np = 1\n[boundary]\n\
+    'left side' = { rho = 1, u = 0.5, p = 1 }\nwalls = 'wall'\n";
+
+fn values(npy: &[u8]) -> Vec<f64> {
+    npy[10 + usize::from(npy[8])..].as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect()
+}
+
+#[test]
+fn results_are_in_the_order_of_the_file_and_errors_go_by_area() {
+    let sandbox = Sandbox::new();
+    sandbox.write("case/a mesh.msh", SQUARE.replace("35 1 1 0", "35 1 3 0").replace('\n', "\r\n"));
+    sandbox.write("case/case.toml", format!("{CASE}[exact]\nrho = 1"));
+    let summary = sandbox.json("run case/case.toml --steps 0 --out out");
+    // The areas are 3/2 and 1/2, and the centroids lie at x = 2/3 and 1/3.
+    assert!((summary["l1"].as_f64().unwrap() - 7.0 / 12.0).abs() < 1e-14 && summary["triangles"] == 2);
+    let density = values(&sandbox.bytes("out/final.npy"));
+    assert!(
+        density.len() == 8
+            && (density[0] - 5.0 / 3.0).abs() < 1e-14
+            && (density[1] - 4.0 / 3.0).abs() < 1e-14
+    );
+    roxmltree::Document::parse(&sandbox.text("out/final.vtu")).unwrap();
+
+    sandbox.write("case/again.toml", CASE.replace("rho = '1 + x'\np = 1", "file = '../out/final.npy'"));
+    sandbox.ok("run case/again.toml --steps 0 --out again");
+    assert_eq!(values(&sandbox.bytes("again/final.npy"))[..2], density[..2]);
+}
+
+#[test]
+fn a_checkpoint_needs_no_mesh_file_and_resumes_to_the_bit() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a mesh.msh", include_bytes!("../data/meshes/plate-4.1-binary.msh"));
+    sandbox.write(
+        "case.toml",
+        CASE.replace("'left side'", "'far field'").replace("walls = ", "30 = 'outflow'\nhole = "),
+    );
+    for (name, run) in
+        [("file", "run case.toml --end-time 2"), ("box", "run quadrants --shape triangles --cells 9")]
+    {
+        sandbox.ok(&format!("{run} --snapshot-interval 0.02 --steps 12 --out {name}-whole"));
+        sandbox.ok(&format!("{run} --snapshot-interval 0.02 --steps 5 --out {name}"));
+    }
+    std::fs::remove_file(sandbox.path("a mesh.msh")).unwrap();
+    for name in ["file", "box"] {
+        sandbox.ok(&format!("resume {name} --steps 12"));
+        for file in ["final.npy", "final.vtu", "history.csv", "snapshots.pvd", "snapshot-00002.vtu"] {
+            assert!(
+                sandbox.bytes(&format!("{name}/{file}")) == sandbox.bytes(&format!("{name}-whole/{file}")),
+                "{name} {file}"
+            );
+        }
+    }
+    for options in
+        ["--variable vorticity,mach --snapshot 1", "--kind contours", "--kind schlieren", "--at y=0.5"]
+    {
+        sandbox.ok(&format!("plot file {options} --out plot.svg"));
+        assert!(
+            !sandbox.text("plot.svg").contains("\"NaN")
+                && roxmltree::Document::parse(&sandbox.text("plot.svg")).is_ok()
+        );
+    }
+    // A grid's run takes the folder's place whole.
+    sandbox.ok("run sod --steps 1 --out box --overwrite");
+    assert!(!sandbox.path("box/final.vtu").exists() && !sandbox.path("box/snapshot-00001.vtu").exists());
+    assert_eq!(sandbox.json("compare wedge --steps 3 --out compared").as_array().unwrap().len(), 4);
+}
+
+#[test]
+fn a_mesh_that_cannot_be_used_is_refused_with_its_place_and_a_remedy() {
+    let sandbox = Sandbox::new();
+    sandbox.write("case.toml", CASE);
+    for (from, to, words) in [
+        (
+            "99 2 2 9 1 10 7 35",
+            "99 3 2 9 1 10 20 35 7",
+            &["line 23", "element 99", "quadrilateral", "Recombine"][..],
+        ),
+        ("99 2 2", "99 9 2", &["line 23", "curved", "-order 1"]),
+        ("99 2 2", "99 4 2", &["line 23", "3D", "gmsh -2"]),
+        ("7 0 1 0", "7 0.5 0.5 0", &["triangle 2 of 2", "(0.5, 0.5)", "flat"]),
+        ("7 0 1 0", "7 0.9 0.1 0", &["overlap", "(0, 0)"]),
+        ("7 0 1 0", "7 0 1 2", &["(0, 1, 2)", "off the plane"]),
+        ("7 0 1 0", "7 0 1,5 0", &["line 14", "1,5"]),
+        ("3 1 2 2 3", "3 1 2 0 3", &["from (1, 0) to (1, 1)", "no boundary condition", "Physical Curve"]),
+        ("3 1 2 2 3", "3 1 2 5 3", &["no boundary condition", "`5`"]),
+        ("3 1 2 2 3 20 35", "3 1 2 2 3 10 35", &["WALLS", "inside the mesh"]),
+        ("3 1 2 2 3 20 35", "3 1 2 2 3 7 10", &["both", "Left Side"]),
+        ("10 7 35", "10 8 35", &["line 23", "node 8"]),
+        ("10 7 35\n$EndElements\n", "10 7", &["line 23", "cut short"]),
+        ("2.2 0 8", "4 0 8", &["2.2 and 4.1", "msh41"]),
+        ("WALLS", "wall", &["case.toml:9", "no physical curve `walls`", "did you mean `wall`"]),
+    ] {
+        sandbox.write("a mesh.msh", SQUARE.replace(from, to));
+        sandbox.fails("run case.toml --out out", 2, words);
+        assert!(!sandbox.path("out").exists());
+    }
+}
+
+#[test]
+fn what_does_not_go_with_triangles_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a mesh.msh", SQUARE);
+    sandbox.write("line.toml", LINE);
+    for (text, words) in [
+        (CASE.replace("a mesh", "none"), &["case.toml:3", "none.msh"][..]),
+        (CASE.replace("'wall'", "'periodic'"), &["case.toml:9", "periodic"]),
+        (CASE.replace("[grid]", "[grid]\ncells = [3, 3]"), &["grid.cells", "mesh"]),
+        (CASE.replace("u = 0.5, p = 1", "p = 'x'"), &["left side.p", "boundary Left Side"]),
+        (CASE.replace("'wall'", "{ where = 'y < 0.7', type = 'wall' }"), &["boundary WALLS", "gap"]),
+        (format!("reconstruction = 'weno5z'\n{CASE}"), &["case.toml:1", "five cells"]),
+    ] {
+        sandbox.write("case.toml", text);
+        sandbox.fails("run case.toml", 2, words);
+    }
+    sandbox.fails("run wedge --cells 10", 2, &["--cells", "-clscale"]);
+    sandbox.fails("converge wedge --cells 10,20", 2, &["--cells", "shape"]);
+    sandbox.fails("compare wedge --modes rcd/weno5z", 2, &["weno5z"]);
+    sandbox.fails("run orszag-tang --shape triangles", 2, &["MHD"]);
+    sandbox.fails("run wave-3d --shape triangles", 2, &["--shape", "no z"]);
+    sandbox.fails("run line.toml --shape triangles", 2, &["--shape", "x and y"]);
+    sandbox.fails("run wave --shape triangles --cells 6000", 2, &["limit of 50000000"]);
+}
