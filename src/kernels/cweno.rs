@@ -52,18 +52,28 @@ fn plane<V: Lanes>(candidates: &[V; COEFFICIENTS], edge: usize) -> [V; 2] {
     [candidates[TERMS + 2 * edge], candidates[TERMS + 2 * edge + 1]]
 }
 
-/// Blends the candidates. With the linear weights, [`CENTRAL_FACTOR`] times `central_weight` for the central
+/// The least indicator of the three planes: how much the field varies on the cell's smooth side.
+#[inline(always)]
+pub(crate) fn gentlest<V: Lanes>(candidates: [V; COEFFICIENTS]) -> V {
+    let [a, b, c] = array!(e < 3 => dot(plane(&candidates, e), plane(&candidates, e)));
+    a.min(b).min(c)
+}
+
+/// Blends the candidates, with `floor` added to ε. With the linear weights, [`CENTRAL_FACTOR`] times `central_weight` for the central
 /// polynomial and 1 for each plane, the result is the quadratic; Jiang and Shu's indicator of that stands for the former's.
 #[inline(always)]
 pub(crate) fn blend<V: Lanes>(
     Weno { central_weight, epsilon }: Weno,
+    floor: V,
     candidates: [V; COEFFICIENTS],
 ) -> [V; TERMS] {
     let (c, [x, y, a, b, twist, ..]) = (V::splat, candidates);
+    let epsilon = c(epsilon) + floor;
     let planes = array!(e < 3 => plane(&candidates, e));
     let central = c(8.0 + 4.0 * MOMENT)
-        .mul_add(dot([a, b, twist], [a, b, twist]), super::dot_add([x, y], [x, y], c(epsilon)));
-    let indicators = array!(s < 4 => if s == 3 { central } else { super::dot_add(planes[s % 3], planes[s % 3], c(epsilon)) });
+        .mul_add(dot([a, b, twist], [a, b, twist]), super::dot_add([x, y], [x, y], epsilon));
+    let indicators =
+        array!(s < 4 => if s == 3 { central } else { super::dot_add(planes[s % 3], planes[s % 3], epsilon) });
     // Relative to the least, so that no weight overflows. One division serves two.
     let least = indicators[0].min(indicators[1]).min(indicators[2].min(central));
     let common = array!(s < 2 => least / (indicators[s] * indicators[3 - s]));

@@ -73,6 +73,7 @@ impl<const D: usize> Law<D> for Gas {
     }
 
     /// Shear is measured in momentum, and the other waves in density.
+    #[inline(always)]
     fn wave_units(k: usize) -> Role {
         if (2..=D).contains(&k) { Role::Momentum(k - 1) } else { Role::Density }
     }

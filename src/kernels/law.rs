@@ -74,6 +74,7 @@ pub trait Law<const D: usize>: Value {
     }
 
     /// The units of wave `k`'s amplitude, which its ε follows.
+    #[inline(always)]
     fn wave_units(k: usize) -> Role {
         Self::COMPONENTS[k].role
     }

@@ -190,6 +190,7 @@ impl<const D: usize> Law<D> for Mhd {
         self.gas.check_gamma()
     }
 
+    #[inline(always)]
     fn wave_units(k: usize) -> Role {
         waves::UNITS[k]
     }

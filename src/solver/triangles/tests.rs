@@ -57,7 +57,7 @@ proptest! {
             midpoints.map(slope).sum::<f64>() / 3.0 + hessian.as_flattened().iter().map(|h| h * h).sum::<f64>()
         };
         let weights: [f64; 4] = from_fn(|s| linear[s] / (indicator(polynomials[s]) + 1e-6).powi(4));
-        let ours = cweno::blend(Weno { central_weight, epsilon: 1e-6 }, candidates);
+        let ours = cweno::blend(Weno { central_weight, epsilon: 1e-6 }, 0.0, candidates);
         for t in 0..TERMS {
             let central = (polynomials[0][t] - (1..4).map(|s| linear[s] * polynomials[s][t]).sum::<f64>()) / linear[0];
             let blended = weights[0] * central + (1..4).map(|s| weights[s] * polynomials[s][t]).sum::<f64>();

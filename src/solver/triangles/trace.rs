@@ -199,7 +199,7 @@ impl<L: Law<2>> Work<'_, L> {
         self.fit::<V>();
         let mode = self.scheme.settings.mode;
         if mode == Mode::Ncd {
-            self.blend::<V>(false);
+            self.blend::<V, false>();
             return self.evaluate::<V>();
         } else if mode == Mode::Hybrid {
             self.sense_roughness::<V>();
@@ -210,7 +210,7 @@ impl<L: Law<2>> Work<'_, L> {
             for edge in 0..3 {
                 self.face(edge);
                 self.project::<V>();
-                self.blend::<V>(true);
+                self.blend::<V, true>();
                 self.evaluate_edge::<V>(edge);
             }
             return;
@@ -227,7 +227,7 @@ impl<L: Law<2>> Work<'_, L> {
             _ => self.orient::<V>(),
         }
         self.project::<V>();
-        self.blend::<V>(true);
+        self.blend::<V, true>();
         self.project_back::<V>();
         self.evaluate::<V>();
     }
@@ -342,17 +342,30 @@ impl<L: Law<2>> Work<'_, L> {
         });
     }
 
-    fn blend<V: Lanes>(&mut self, of_waves: bool) {
+    /// A plane has no curvature to show that a field is smooth where its slope vanishes, as the entropy
+    /// wave's does all over an isentropic flow. So a field counts as rough only beside the greatest
+    /// relative slope that any field has on its smoothest side.
+    fn blend<V: Lanes, const WAVES: bool>(&mut self) {
         let Self { len, rough, scheme, .. } = *self;
-        let (weights, buffer) = if of_waves {
+        let (own, law) = (&*self.tile.own, scheme.law);
+        let (weights, buffer) = if WAVES {
             (&scheme.waves, &mut *self.tile.waves)
         } else {
             (&scheme.conserved, &mut *self.tile.conserved)
         };
         for_vectors!(i in len if rough => {
-            let mut candidates = view_mut::<V>(buffer, i, Self::CANDIDATES);
+            let (q, mut candidates): (L::State<V>, _) = (view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), view_mut::<V>(buffer, i, Self::CANDIDATES));
+            let (rho, energy, one) = (q[L::DENSITY], law.energy::<V>(q), V::splat(1.0));
+            let per_both = one / (rho * energy);
+            let [sizes, per_sizes] = array!(n < 2 => fields!(k => {
+                let units = if WAVES { L::wave_units(k) } else { L::role(k) };
+                let [first, second] = if n == 0 { units.factors(rho, energy, one) } else { units.factors(per_both * energy, per_both * rho, one) };
+                first * second
+            }));
+            let mut floor = V::splat(0.0);
+            for_fields!(k => { floor = floor.max(cweno::gentlest::<V>(of_field::<V, L, _>(&candidates, k)) * per_sizes[k]) });
             for_fields!(k => {
-                let blended = cweno::blend::<V>(weights[k], of_field::<V, L, _>(&candidates, k));
+                let blended = cweno::blend::<V>(weights[k], floor * sizes[k], of_field::<V, L, _>(&candidates, k));
                 for term in 0..TERMS {
                     candidates.set(term * L::FIELDS + k, blended[term]);
                 }
