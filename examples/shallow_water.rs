@@ -5,7 +5,7 @@
 
 use rcd_weno::kernels::{Component, Frame, Role, Transport};
 use rcd_weno::lanes::{Lanes, Value};
-use rcd_weno::{Boundary, Grid, Law, Mode, Norms, Problem, Settings, Solver};
+use rcd_weno::{Boundary, Grid, Law, Mode, Norms, Problem, Settings, Solver, Triangles};
 
 #[derive(Clone, Copy)]
 struct ShallowWater {
@@ -111,5 +111,15 @@ fn main() -> Result<(), rcd_weno::solver::Error> {
             "{mode} does not converge to the exact solution"
         );
     }
+
+    let mesh = Triangles::from_grid(&Grid::new([[-0.5, 0.5]; 2], [70; 2])?)?;
+    let problem = Problem::of(water, mesh, end_time, Boundary::given(state), move |x| state(x, 0.0));
+    let mut solver = Solver::new(&problem, &Settings::new(Mode::Rcd))?;
+    solver.run()?;
+    let depths = problem.sample(|x| exact(along(x) / end_time));
+    let error =
+        problem.grid.mean(solver.field().density().iter().zip(depths).map(|(h, exact)| (h - exact).abs()));
+    println!("rcd on {} triangles: {error:.1e}", problem.grid.cell_count());
+    assert!(error < 0.01, "the triangles miss the exact solution");
     Ok(())
 }

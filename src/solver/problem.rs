@@ -138,17 +138,13 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Problem<D, L, M> {
 
     /// The initial field, computed by the current thread pool if `parallel`.
     pub(crate) fn initial_field(&self, parallel: bool) -> Result<Field<D, L, M>, Error> {
-        const BATCH: usize = 1 << 15;
+        const BATCH: usize = 1 << 14;
         let (mut field, count) = (Field::new(self.grid.clone(), self.gas)?, self.grid.cell_count());
         let state = |n| self.initial_state(self.grid.cell(n));
         for batch in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
-            let states = if parallel {
-                in_parallel(batch.clone(), &|n| state(n).ok())
-            } else {
-                vec![None; batch.len()]
-            };
+            let known = if parallel { in_parallel(batch.clone(), &|n| state(n).ok()) } else { Vec::new() };
             // What is missing is computed here, so the first fault is the one reported.
-            for (n, known) in batch.zip(states) {
+            for (n, known) in batch.zip(known.into_iter().chain(std::iter::repeat(None))) {
                 field.set_nth(n, known.map_or_else(|| state(n), Ok)?);
             }
         }

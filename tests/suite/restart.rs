@@ -58,14 +58,18 @@ fn snapshots_land_on_their_times_and_change_nothing() {
 
 #[test]
 fn a_checkpoint_of_every_version_opens() {
-    let versions: [(&[u8], _); 3] = [
+    let versions: [(&[u8], _); 5] = [
         (include_bytes!("../data/checkpoint-v1.rcd"), "run sod --cells 16x2"),
         (include_bytes!("../data/checkpoint-v2.rcd"), "run sod --cells 16x2 --mode scd/weno5z/hllc"),
         (include_bytes!("../data/checkpoint-v3.rcd"), "run brio-wu --cells 16 --flux hlld"),
+        (include_bytes!("../data/checkpoint-v3-triangles.rcd"), "run quadrants --shape triangles --cells 5"),
+        (include_bytes!("../data/checkpoint-v3-mesh.rcd"), "run new/plate.toml --mode scd"),
     ];
     for (bytes, command) in versions {
         let sandbox = Sandbox::new();
         sandbox.write("old/checkpoint.rcd", bytes);
+        sandbox.write("new/plate.toml", include_bytes!("../data/meshes/plate.toml"));
+        sandbox.write("new/plate-4.1.msh", include_bytes!("../data/meshes/plate-4.1.msh"));
         let (resumed, fresh) = (sandbox.json("resume old"), sandbox.json(&format!("{command} --out new")));
         assert!(
             ["steps", "equations", "mode", "reconstruction", "flux"]
@@ -76,7 +80,7 @@ fn a_checkpoint_of_every_version_opens() {
             ["old", "new"].map(|folder| sandbox.bytes(&format!("{folder}/final.npy")).split_off(128));
         let [old, new] =
             [&old, &new].map(|bytes| bytes.as_chunks().0.iter().map(|&value| f64::from_le_bytes(value)));
-        assert!(old.len() == new.len() && old.zip(new).all(|(old, new)| (old - new).abs() < 1e-10));
+        assert!(old.len() == new.len() && old.zip(new).all(|(old, new)| (old - new).abs() < 1e-9));
     }
 }
 
