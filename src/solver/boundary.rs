@@ -156,6 +156,10 @@ impl<const D: usize, L: Law<D>> Boundary<D, L> {
         }
     }
 
+    pub(super) fn has_outlet(&self) -> bool {
+        self.any(|part| matches!(part, Self::Outlet(_)))
+    }
+
     /// Whether this or any part of it passes the test.
     pub(super) fn any(&self, test: fn(&Self) -> bool) -> bool {
         match self {

@@ -9,18 +9,26 @@ use super::mesh::{Discretised, Space, Turn};
 use super::modes::Scheme;
 use super::pace::{Pace, Terms};
 use super::passes::{Output, Passes, Survey, passes};
+use super::ranks::World;
 use super::stage::{Stage, Tally};
 use super::sweep::Sweeper;
 use super::team::Team;
 use super::units::Scales;
-use super::{Boundary, Error, Field, Ghosts, Grid, Problem, Progress, Settings, signed};
+use super::{Boundary, Error, Field, GHOSTS, Ghosts, Grid, Halo, Problem, Progress, Settings, signed};
 use crate::kernels::Law;
 use crate::lanes::Engine;
 use std::sync::Arc;
 
+/// The inner layers are swept while the halo travels if each thread has this many. The outer ones
+/// then repeat the reconstruction of four, which costs about 1%.
+const LAYERS_TO_OVERLAP: usize = 256;
+
 pub(crate) struct Cartesian<const D: usize, L: Law<D>> {
     scheme: Scheme<D, L>,
     ghosts: Ghosts<D, L>,
+    halo: Halo<D>,
+    /// In any process.
+    has_outlet: bool,
     team: Team<D, L>,
     /// For which state of the sides a stage filled each field's ghosts early.
     filled: [Option<Revision>; 3],
@@ -31,6 +39,14 @@ impl<const D: usize> Discretised<D> for Grid<D> {
 
     fn layout(&self, fields: usize) -> Layout<D> {
         Layout::new(self, fields)
+    }
+
+    fn world(&self) -> World {
+        self.world()
+    }
+
+    fn whole_count(&self) -> usize {
+        (0..D).map(|axis| self.span(axis).len()).product()
     }
 }
 
@@ -62,11 +78,15 @@ impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
         (passes, crew): (Self::Passes, Option<Arc<Crew>>),
         (field, progress): (&mut Field<D, L>, &mut Progress),
     ) -> Result<Self, Error> {
-        let mut ghosts = Ghosts::new(problem)?;
-        ghosts.fill(field, progress.time, progress.steps)?;
-        let scales = *progress.scales.get_or_insert_with(|| Scales::of(field));
+        let mut halo = Halo::new(problem);
+        let mut ghosts = Ghosts::new(problem, &halo)?;
+        ghosts.fill(&mut halo, field, progress.time, progress.steps)?;
+        let own = progress.scales.unwrap_or_else(|| Scales::of(field));
+        let [rho, energy] = problem.grid.world().greatest([own.rho, own.energy])?;
+        let scales = *progress.scales.insert(Scales { rho, energy });
+        let has_outlet = problem.boundaries.as_flattened().iter().any(Boundary::has_outlet);
         let scheme = Scheme::new(passes, problem, settings, scales);
-        Ok(Self { scheme, ghosts, team: Team::new(&problem.grid, crew), filled: [None; 3] })
+        Ok(Self { scheme, ghosts, halo, has_outlet, team: Team::new(&problem.grid, crew), filled: [None; 3] })
     }
 
     fn survey(&self, field: &Field<D, L>, spare: &mut Field<D, L>) -> Survey<D, L> {
@@ -90,7 +110,7 @@ impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
     }
 
     fn has_outlet(&self) -> bool {
-        self.ghosts.sides.iter().any(|side| side.has_outlet())
+        self.has_outlet
     }
 
     #[cfg(feature = "cli")]
@@ -98,7 +118,20 @@ impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
         self.ghosts.crossed_wall(field)
     }
 
-    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Pace {
+    #[cfg(feature = "cli")]
+    fn divergence(&mut self, field: &mut Field<D, L>) -> Result<Option<f64>, Error> {
+        if super::magnetic::components::<D, L>().is_none() {
+            return Ok(None);
+        }
+        let world = field.grid().world();
+        world.agree::<_, Error>(Ok(()))?;
+        (0..D).for_each(|axis| self.halo.exchange(axis, field, &mut |_| {}));
+        let sums =
+            world.reduce(field.divergence_sums().unwrap_or_default(), |a, b| [a[0] + b[0], a[1] + b[1]])?;
+        Ok(Some(super::magnetic::ratio(sums)))
+    }
+
+    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Result<Pace, Error> {
         let per_length = self.scheme.per_length;
         let finest = 1.0 / per_length.into_iter().fold(0.0, f64::max);
         self.scheme.law = self.scheme.law.paced(rate / per_length.iter().sum::<f64>(), finest);
@@ -113,19 +146,29 @@ impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
     ) -> Result<Tally<D, L>, Error> {
         self.scheme.cautious = turn.cautious;
         let early = self.filled[turn.number].take();
-        self.ghosts.complete(
-            &mut fields[turn.number],
-            early,
-            self.scheme.passes.axes(),
-            turn.time,
-            turn.step,
-        )?;
+        self.ghosts.update(turn.time, turn.step)?;
+        self.ghosts.complete(&mut self.halo, &mut fields[turn.number], early, self.scheme.passes.axes());
         self.filled[turn.number] = self.ghosts.revision();
         self.filled[turn.target()] = self.ghosts.revision();
-        let (base, current, out) = turn.split(fields);
-        Ok(self
-            .team
-            .run(&Stage { scheme: &self.scheme, ghosts: &self.ghosts, forcing, base, current, turn }, out))
+        let Self { scheme, ghosts, halo, team, .. } = self;
+        let layers = fields[0].grid().cells()[D - 1];
+        if !halo.crosses(D - 1) || layers < LAYERS_TO_OVERLAP * team.threads() {
+            halo.exchange(D - 1, &mut fields[turn.number], &mut |_| {});
+            let (base, current, out) = turn.split(fields);
+            team.run(&Stage { scheme, ghosts, forcing, base, current, turn }, 0..layers, out);
+            return Ok(team.tally());
+        }
+        let (base, current, out) = turn.split_to_fill(fields);
+        halo.exchange(D - 1, current, &mut |current| {
+            team.run(
+                &Stage { scheme, ghosts, forcing, base: base.unwrap_or(current), current, turn },
+                GHOSTS..layers - GHOSTS,
+                out,
+            );
+        });
+        let stage = Stage { scheme, ghosts, forcing, base: base.unwrap_or(current), current, turn };
+        [0..GHOSTS, layers - GHOSTS..layers].into_iter().for_each(|outer| team.run_here(&stage, outer, out));
+        Ok(team.tally())
     }
 
     fn accept(&mut self) {

@@ -75,6 +75,9 @@ pub enum Error {
     /// A step left a state that is not physical, however often it was halved.
     #[error("the simulation broke down, even with the time step halved {} times: {}", super::MAX_HALVINGS, .0)]
     Breakdown(Fault),
+    /// Another process of the run has failed, and tells why.
+    #[error("another process failed")]
+    Elsewhere,
     /// The time step is too small to advance the clock.
     #[error("the simulation broke down at step {step}: a time step of {dt:e} no longer advances t = {time}")]
     Stalled {
@@ -176,12 +179,12 @@ impl Flaw {
 
     pub fn in_cell<const D: usize, M: Mesh<D>>(
         self,
-        cell: M::Cell,
+        (mesh, cell): (&M, M::Cell),
         position: &[f64],
         step: u64,
         time: f64,
     ) -> Fault {
-        let (indices, count) = M::numbers(cell);
+        let (indices, count) = mesh.numbers(cell);
         self.at(&super::signed(indices)[..count], position, step, time)
     }
 

@@ -3,7 +3,7 @@
 use super::field::{GHOSTS, Layout};
 use super::rim::GridRim;
 use super::side::{Kind, Side};
-use super::{Boundary, Error, Field, Problem};
+use super::{Boundary, Error, Field, Halo, Problem};
 use crate::kernels::{Law, Roles};
 use std::ops::Range;
 
@@ -20,9 +20,12 @@ pub(crate) struct Ghosts<const D: usize, L: Law<D>> {
 }
 
 impl<const D: usize, L: Law<D>> Ghosts<D, L> {
-    pub fn new(problem: &Problem<D, L>) -> Result<Self, Error> {
+    pub fn new(problem: &Problem<D, L>, halo: &Halo<D>) -> Result<Self, Error> {
         let side = |n: usize| {
             let (grid, axis, end) = (problem.grid, n / 2, n % 2);
+            if halo.has(axis, end) {
+                return Side::remote(GridRim { grid, axis, end }, problem.gas);
+            }
             let is_unused = axis > 0 && grid.is_line();
             let boundary = if is_unused { Boundary::Outflow } else { problem.boundaries[axis][end].clone() };
             Side::new(GridRim { grid, axis, end }, problem.gas, boundary)
@@ -43,34 +46,54 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     }
 
     /// Fills the axes in turn, each over the ghosts of those before it, which sets the corners.
-    pub fn fill(&mut self, field: &mut Field<D, L>, time: f64, step: u64) -> Result<(), Error> {
-        self.complete(field, None, D, time, step)
-    }
-
-    /// Fills the ghosts along the first `axes`, but for those that a stage filled `early`.
-    pub fn complete(
+    pub fn fill(
         &mut self,
+        halo: &mut Halo<D>,
         field: &mut Field<D, L>,
-        early: Option<Revision>,
-        axes: usize,
         time: f64,
         step: u64,
     ) -> Result<(), Error> {
-        self.sides.iter_mut().try_for_each(|side| side.update(time, step))?;
+        self.update(time, step)?;
+        self.complete(halo, field, None, D);
+        halo.exchange(D - 1, field, &mut |_| {});
+        Ok(())
+    }
+
+    /// Brings the sides to a time, in all processes or in none.
+    pub fn update(&mut self, time: f64, step: u64) -> Result<(), Error> {
+        let world = self.sides[0].rim.grid.world();
+        world.agree(self.sides.iter_mut().try_for_each(|side| side.update(time, step)))
+    }
+
+    /// Fills the ghosts along the first `axes`, but for those that a stage filled `early`, and those
+    /// that other processes give along the last axis.
+    pub fn complete(
+        &self,
+        halo: &mut Halo<D>,
+        field: &mut Field<D, L>,
+        early: Option<Revision>,
+        axes: usize,
+    ) {
         if early.is_none() || early != self.revision() {
-            self.fill_layers(&mut field.data[GHOSTS * self.layout.strides[D - 1]..], 0..self.cells[D - 1]);
+            // One pass over the layers serves all their axes, unless others must come between.
+            let split = if halo.crosses(0) { 1 } else { D - 1 };
+            for within in [0..split, split..D - 1].into_iter().filter(|within| !within.is_empty()) {
+                let values = &mut field.data[GHOSTS * self.layout.strides[D - 1]..];
+                self.fill_layers(values, 0..self.cells[D - 1], within.clone());
+                halo.exchange(within.end - 1, field, &mut |_| {});
+            }
         }
         if axes == D {
             self.rows(GHOSTS as isize).for_each(|row| self.fill_rows(&mut field.data, 0, D - 1, [row; D]));
         }
-        Ok(())
     }
 
-    /// Tells apart the states of the sides that lie within the layers; `None` while one is changing.
+    /// Tells apart the states of the sides that lie within the layers; `None` while one is changing,
+    /// or is another process.
     pub fn revision(&self) -> Option<Revision> {
         self.sides[..2 * (D - 1)]
             .iter()
-            .map(|side| side.changing.is_empty().then_some(side.revision))
+            .map(|side| (side.changing.is_empty() && side.kinds[0] != Kind::Remote).then_some(side.revision))
             .sum::<Option<_>>()
             .map(Revision)
     }
@@ -79,15 +102,15 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     /// find them right. They are in its cache, and in no other's.
     pub fn fill_layers_early(&self, values: &mut [f64], layers: Range<isize>) {
         if self.revision().is_some() {
-            self.fill_layers(values, layers);
+            self.fill_layers(values, layers, 0..D - 1);
         }
     }
 
-    fn fill_layers(&self, values: &mut [f64], layers: Range<isize>) {
+    fn fill_layers(&self, values: &mut [f64], layers: Range<isize>, axes: Range<usize>) {
         values
             .chunks_exact_mut(self.layout.strides[D - 1])
             .zip(layers)
-            .for_each(|(values, layer)| self.fill_layer(values, layer));
+            .for_each(|(values, layer)| self.fill_layer(values, layer, &axes));
     }
 
     /// The rows of a layer, with this many of its ghosts; a 2D layer is one row.
@@ -96,14 +119,14 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     }
 
     /// Fills the ghosts that lie within one layer, whose `values` these are.
-    fn fill_layer(&self, values: &mut [f64], layer: isize) {
+    fn fill_layer(&self, values: &mut [f64], layer: isize, axes: &Range<usize>) {
         let offset = (layer + GHOSTS as isize) as usize * self.layout.strides[D - 1];
-        for row in self.rows(0) {
+        for row in self.rows(0).filter(|_| axes.contains(&0)) {
             let mut cell = [row; D];
             (cell[0], cell[D - 1]) = (-(GHOSTS as isize), layer);
             self.fill_ends(&mut values[self.layout.index(cell) - offset..], self.sides[0].rim.line(cell));
         }
-        if D == 3 {
+        if D == 3 && axes.contains(&1) {
             self.fill_rows(values, offset, 1, [layer; D]);
         }
     }
@@ -117,7 +140,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         let source = match kind {
             Kind::Periodic => n - 1 - layer,
             Kind::Wall => layer,
-            Kind::Outflow | Kind::Given | Kind::Outlet => 0,
+            Kind::Outflow | Kind::Given | Kind::Outlet | Kind::Remote => 0,
         };
         (inward(-1 - layer), inward(source))
     }
@@ -150,6 +173,9 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         for layer in 0..GHOSTS {
             for (end, side) in self.sides[..2].iter().enumerate() {
                 let kind = side.kinds[line];
+                if kind == Kind::Remote {
+                    continue;
+                }
                 let (to, from) = self.route(0, end, layer, kind);
                 let [to, from] = [to, from].map(|i| (i + GHOSTS as isize) as usize);
                 for k in 0..L::FIELDS {
@@ -178,7 +204,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         for (layer, end) in (0..GHOSTS).flat_map(|layer| [(layer, 0), (layer, 1)]) {
             let (side, mut done) = (&self.sides[2 * axis + end], 0);
             let (line, kinds) = (side.rim.line(cell), self.kinds(axis, end, cell, len));
-            while let Some(&kind) = kinds.get(done) {
+            while let Some(&kind) = kinds.get(done).filter(|&&kind| kind != Kind::Remote) {
                 let run = if side.is_plain() {
                     len
                 } else {

@@ -1,7 +1,7 @@
 //! A uniform Cartesian grid.
 
 use super::error::{AXES, Error};
-use super::{GHOSTS, Mesh};
+use super::{GHOSTS, Mesh, partition::Partition, ranks::World};
 use crate::kernels::stencil::GAUSS;
 
 /// A box divided into equal cells.
@@ -10,6 +10,10 @@ pub struct Grid<const D: usize> {
     bounds: [[f64; 2]; D],
     cells: [usize; D],
     line: bool,
+    /// Of a process's block, `cells` are its own, which start at `origin`. The bounds are the whole grid's.
+    origin: [usize; D],
+    partition: Partition,
+    world: World,
 }
 
 impl Grid<2> {
@@ -56,7 +60,39 @@ impl<const D: usize> Grid<D> {
                 "the grid needs {gigabytes:.1e} GB of memory, more than can be addressed"
             )));
         }
-        Ok(Self { bounds, cells, line: false })
+        let partition = Partition::new(&cells, 1).expect("one block always fits");
+        Ok(Self { bounds, cells, line: false, origin: [0; D], partition, world: World::default() })
+    }
+
+    /// This process's part of the grid.
+    #[cfg(feature = "cli")]
+    pub(crate) fn block(self, world: World) -> Result<Self, Error> {
+        let partition = Partition::new(&self.cells, world.size()).ok_or_else(|| {
+            let size = world.size();
+            Error::Invalid(format!("the grid cannot be cut into {size} blocks that are {GHOSTS} cells thick; use fewer processes, or a number with more factors"))
+        })?;
+        let ranges: [_; D] = std::array::from_fn(|a| partition.range(a, partition.place(world.rank())[a]));
+        Ok(Self {
+            cells: ranges.each_ref().map(|range| range.len()),
+            origin: ranges.map(|range| range.start),
+            partition,
+            world,
+            ..self
+        })
+    }
+
+    pub(crate) fn world(&self) -> World {
+        self.world
+    }
+
+    /// The process whose block lies beyond a face of this one.
+    pub(crate) fn peer(&self, axis: usize, end: usize, is_periodic: bool) -> Option<usize> {
+        self.partition.beside(self.world.rank(), axis, end, is_periodic)
+    }
+
+    /// The cells of the whole grid along an axis, in this block's indices.
+    pub(crate) fn span(&self, axis: usize) -> std::ops::Range<isize> {
+        -(self.origin[axis] as isize)..(self.partition.whole[axis] - self.origin[axis]) as isize
     }
 
     pub(crate) fn into_line(self) -> Self {
@@ -91,7 +127,7 @@ impl<const D: usize> Grid<D> {
 
     /// The cell size along each axis.
     pub fn spacing(&self) -> [f64; D] {
-        std::array::from_fn(|a| (self.bounds[a][1] - self.bounds[a][0]) / self.cells[a] as f64)
+        std::array::from_fn(|a| (self.bounds[a][1] - self.bounds[a][0]) / self.partition.whole[a] as f64)
     }
 
     /// The centre of a cell.
@@ -102,7 +138,9 @@ impl<const D: usize> Grid<D> {
     /// The centre of a cell or ghost cell.
     pub(crate) fn position(&self, cell: [isize; D]) -> [f64; D] {
         let spacing = self.spacing();
-        std::array::from_fn(|a| self.bounds[a][0] + (cell[a] as f64 + 0.5) * spacing[a])
+        std::array::from_fn(|a| {
+            self.bounds[a][0] + ((cell[a] + self.origin[a] as isize) as f64 + 0.5) * spacing[a]
+        })
     }
 
     /// The `n`th cell, counting along x first.
@@ -142,8 +180,8 @@ impl<const D: usize> Mesh<D> for Grid<D> {
         std::array::from_fn(|axis| [value(2 * axis), value(2 * axis + 1)])
     }
 
-    fn numbers(cell: [usize; D]) -> ([usize; D], usize) {
-        (cell, D)
+    fn numbers(&self, cell: [usize; D]) -> ([usize; D], usize) {
+        (std::array::from_fn(|a| cell[a] + self.origin[a]), D)
     }
 
     #[inline]

@@ -4,25 +4,37 @@ use super::{Field, signed};
 use crate::kernels::{Law, Role};
 
 /// The number of the field's component along each axis, if the law has one.
-fn components<const D: usize, L: Law<D>>() -> Option<[usize; 3]> {
+pub(super) fn components<const D: usize, L: Law<D>>() -> Option<[usize; 3]> {
     let [x, y, z] = [0, 1, 2].map(|axis| L::COMPONENTS.iter().position(|c| c.role == Role::Magnetic(axis)));
     Some([x?, y?, z?])
+}
+
+pub(super) fn ratio([errors, squares]: [f64; 2]) -> f64 {
+    if squares > 0.0 { (errors / squares).sqrt() } else { 0.0 }
 }
 
 impl<const D: usize, L: Law<D>> Field<D, L> {
     /// The root mean square of ∇·B times the finest spacing, over that of B; `None` without a field
     /// in the law. It takes central differences, in the cells that have both neighbours.
     pub fn divergence(&self) -> Option<f64> {
-        let (components, layout, cells) = (components::<D, L>()?, self.layout, self.grid().cells());
-        let per_length = self.grid().per_length();
-        let is_long = cells.map(|count| count > 2);
+        self.divergence_sums().map(ratio)
+    }
+
+    /// The sums of those squares. A block's ghosts must hold the cells of the blocks beside it.
+    pub(super) fn divergence_sums(&self) -> Option<[f64; 2]> {
+        let (components, layout, grid) = (components::<D, L>()?, self.layout, self.grid());
+        let (per_length, is_long): (_, [bool; D]) =
+            (grid.per_length(), std::array::from_fn(|a| grid.span(a).len() > 2));
         let finest = (0..D).filter(|&a| is_long[a]).map(|a| per_length[a]).fold(f64::MIN_POSITIVE, f64::max);
-        let (len, mut errors, mut squares) = (cells[0] - 2 * usize::from(is_long[0]), 0.0, 0.0);
-        let firsts = (0..self.grid().cell_count()).step_by(cells[0]).map(|n| self.grid().cell(n));
-        for first in firsts.filter(|cell| (1..D).all(|a| !is_long[a] || (1..cells[a] - 1).contains(&cell[a])))
-        {
-            let starts = components
-                .map(|k| layout.index(signed(first)) + usize::from(is_long[0]) + k * layout.field_stride);
+        let inner: [_; D] = std::array::from_fn(|a| {
+            let (whole, margin) = (grid.span(a), isize::from(is_long[a]));
+            (whole.start + margin).max(0)..(whole.end - margin).min(grid.cells()[a] as isize)
+        });
+        let (len, mut errors, mut squares) = (inner[0].len(), 0.0, 0.0);
+        let firsts = (0..grid.cell_count()).step_by(grid.cells()[0]).map(|n| signed(grid.cell(n)));
+        for first in firsts.filter(|cell| (1..D).all(|a| inner[a].contains(&cell[a]))) {
+            let starts =
+                components.map(|k| layout.index(first) + inner[0].start as usize + k * layout.field_stride);
             let row = |start: usize| &self.data[start..][..len];
             let own = starts.map(row);
             let beside: [_; D] = std::array::from_fn(|a| {
@@ -38,7 +50,7 @@ impl<const D: usize, L: Law<D>> Field<D, L> {
                 squares += own.iter().map(|b| b[i] * b[i]).sum::<f64>();
             }
         }
-        Some(if squares > 0.0 { (errors / squares).sqrt() } else { 0.0 })
+        Some([errors, squares])
     }
 }
 
@@ -64,7 +76,11 @@ impl<const D: usize, L: Law<D>> super::Ghosts<D, L> {
                 strength =
                     components.iter().map(|&k| first[k].abs().max(second[k].abs())).fold(strength, f64::max);
             }
-            normal > 0.1 * strength
+            field
+                .grid()
+                .world()
+                .greatest([normal, strength])
+                .is_ok_and(|[normal, strength]| normal > 0.1 * strength)
         })
     }
 }

@@ -5,6 +5,7 @@ use super::field::Layout;
 use super::forcing::{Forcing, Resolves};
 use super::pace::{Pace, Terms};
 use super::passes::Survey;
+use super::ranks::World;
 use super::stage::Tally;
 use super::{Error, Field, Problem, Progress, Settings};
 use crate::kernels::Law;
@@ -29,9 +30,9 @@ pub trait Mesh<const D: usize>: Discretised<D> + Clone + Debug + PartialEq + Sen
     /// A value for each side, by its number.
     fn sides<T: Clone + Send + Sync>(&self, value: impl FnMut(usize) -> T) -> Self::Sides<T>;
 
-    /// A cell's indices, and how many of them name it.
+    /// A cell's indices in the whole mesh, and how many of them name it.
     #[doc(hidden)]
-    fn numbers(cell: Self::Cell) -> ([usize; D], usize);
+    fn numbers(&self, cell: Self::Cell) -> ([usize; D], usize);
     /// Where a cell's first field lies, given the strides of the layout. Panics if there is no such cell.
     #[doc(hidden)]
     fn offset(&self, cell: Self::Cell, strides: [usize; D]) -> usize;
@@ -47,6 +48,14 @@ pub(crate) trait Discretised<const D: usize>: Sized {
         Self: Mesh<D>;
 
     fn layout(&self, fields: usize) -> Layout<D>;
+
+    /// The processes that each have a part of it.
+    fn world(&self) -> World {
+        World::default()
+    }
+
+    /// The cells of all of them.
+    fn whole_count(&self) -> usize;
 }
 
 /// One stage of a step: it computes `base + weight (current + dt L(current) - base)`.
@@ -73,13 +82,19 @@ impl Turn {
         if self.number == 1 { 2 } else { 1 }
     }
 
-    /// The base, the current field and the new one.
-    pub fn split<F>(self, [base, first, second]: &mut [F; 3]) -> (&F, &F, &mut F) {
+    /// The base, unless that is the current field; the current field; and the new one.
+    pub fn split_to_fill<F>(self, [base, first, second]: &mut [F; 3]) -> (Option<&F>, &mut F, &mut F) {
         match self.number {
-            0 => (base, base, first),
-            1 => (base, first, second),
-            _ => (base, second, first),
+            0 => (None, base, first),
+            1 => (Some(base), first, second),
+            _ => (Some(base), second, first),
         }
+    }
+
+    /// The base, the current field and the new one.
+    pub fn split<F>(self, fields: &mut [F; 3]) -> (&F, &F, &mut F) {
+        let (base, current, new) = self.split_to_fill(fields);
+        (base.unwrap_or(current), current, new)
     }
 }
 
@@ -117,9 +132,15 @@ pub(crate) trait Space<const D: usize, L: Law<D>, M: Mesh<D>>: Sized + Send {
         None
     }
 
+    /// Of a magnetic field, over all processes.
+    #[cfg(feature = "cli")]
+    fn divergence(&mut self, _field: &mut Field<D, L, M>) -> Result<Option<f64>, Error> {
+        Ok(None)
+    }
+
     /// Prepares a step of up to `dt`, given the interior's Courant number per time.
-    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Pace;
-    /// With a crew, call it while leading that.
+    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Result<Pace, Error>;
+    /// Returns what it found in this process. With a crew, call it while leading that.
     fn stage(
         &mut self,
         turn: Turn,

@@ -1,10 +1,10 @@
 //! The length of the next step, from the interior and from what the boundaries and the source will do.
 
-use super::Boundary;
 use super::boundary::{Course, Outlook, Span};
 use super::forcing::Resolves;
 use super::rim::{Rim, Site};
 use super::side::Side;
+use super::{Boundary, Error, ranks::World};
 use crate::kernels::{Law, Role, Roles};
 use crate::lanes::Fields;
 
@@ -48,6 +48,8 @@ pub(crate) struct Terms {
     pub end_time: f64,
     /// The Courant number; infinite for a fixed step.
     pub cfl: f64,
+    /// Each process has some of the faces, and all take the same step.
+    pub world: World,
 }
 
 impl Terms {
@@ -69,18 +71,18 @@ impl Pace {
         terms: Terms,
         dt: f64,
         rate: f64,
-    ) -> Self {
+    ) -> Result<Self, Error> {
         sides.iter_mut().for_each(|side| side.look_ahead(terms.time, dt));
         let instant = terms.instant();
         let interior = Self { dt, limit: Limit::Interior, rate, opening: terms.time };
-        match interior.shortened(sides, source, terms) {
+        Ok(match interior.shortened(sides, source, terms)? {
             pace if pace.dt >= instant || !matches!(pace.limit, Limit::Change(_) | Limit::Source) => pace,
             _ => {
                 let pace = Self { opening: terms.time + instant.min(dt), ..interior }
-                    .shortened(sides, source, terms);
+                    .shortened(sides, source, terms)?;
                 Self { dt: pace.dt.max(instant.min(dt)), ..pace }
             }
-        }
+        })
     }
 
     fn shortened<const D: usize, L: Law<D>, R: Rim<D>>(
@@ -88,17 +90,20 @@ impl Pace {
         sides: &[Side<D, L, R>],
         source: Option<&Resolves>,
         terms: Terms,
-    ) -> Self {
+    ) -> Result<Self, Error> {
         let mut fastest = (0.0, 0);
         for (number, side) in sides.iter().enumerate() {
             let rates = side.changing.iter().map(|&line| side.rate(side.rim.site(line), self.opening));
             let rate = rates.fold(side.settled_rate, f64::max);
             fastest = if rate > fastest.0 { (rate, number) } else { fastest };
         }
+        let [rate, number] = terms.world.first([-fastest.0, fastest.1 as f64])?;
+        let fastest = (-rate, number as usize);
         self.rate = self.rate.max(fastest.0);
         if self.dt * fastest.0 > SLACK * terms.cfl {
             (self.dt, self.limit) = (terms.cfl / fastest.0, Limit::Speed(fastest.1));
         }
+        let mut changing = f64::INFINITY;
         for (number, side) in sides.iter().enumerate() {
             for site in side.changing.iter().map(|&line| side.rim.site(line)).filter(|site| !site.is_corner) {
                 let mut line = Line { side, site, terms, opening: self.opening, trusts_bounds: true };
@@ -108,9 +113,13 @@ impl Pace {
                     dt = line.longest(self.dt);
                 }
                 if dt < self.dt {
-                    (self.dt, self.limit) = (dt, Limit::Change(number));
+                    (self.dt, changing) = (dt, number as f64);
                 }
             }
+        }
+        [self.dt, changing] = terms.world.first([self.dt, changing])?;
+        if changing.is_finite() {
+            self.limit = Limit::Change(changing as usize);
         }
         if let Some(resolves) = source {
             let dt = longest(self.dt, |dt| resolves(terms.times(self.opening, dt)));
@@ -119,7 +128,7 @@ impl Pace {
                 (self.dt, self.limit) = (dt, Limit::Source);
             }
         }
-        self
+        Ok(self)
     }
 }
 

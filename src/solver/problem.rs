@@ -154,10 +154,10 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Problem<D, L, M> {
     fn initial_state(&self, cell: M::Cell) -> Result<L::State<f64>, Error> {
         let checked = |w: L::Primitive<f64>, x: [f64; D]| match Flaw::of::<D, L>(&w) {
             None => Ok(self.gas.conserved(w)),
-            Some(flaw) => Err(Error::Initial(flaw.in_cell::<D, M>(cell, &x, 0, 0.0))),
+            Some(flaw) => Err(Error::Initial(flaw.in_cell::<D, M>((&self.grid, cell), &x, 0, 0.0))),
         };
         match &self.initial {
-            Initial::Cells(state) => checked(state(M::numbers(cell).0), self.grid.centre(cell)),
+            Initial::Cells(state) => checked(state(self.grid.numbers(cell).0), self.grid.centre(cell)),
             Initial::Function(state) => {
                 // Summing differences from the first point, the centre, keeps a constant exact.
                 let mut centre = None;

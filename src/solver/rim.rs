@@ -85,7 +85,8 @@ impl<const D: usize> Rim<D> for GridRim<D> {
             rest /= cells[a] + 2 * margin;
             index as isize - margin as isize
         });
-        let nearest: [isize; D] = std::array::from_fn(|a| cell[a].clamp(0, cells[a] as isize - 1));
+        let nearest: [isize; D] =
+            std::array::from_fn(|a| cell[a].clamp(self.grid.span(a).start, self.grid.span(a).end - 1));
         let mut face = self.grid.position(nearest);
         face[self.axis] = self.grid.bounds()[self.axis][self.end];
         let is_corner = (0..D).any(|a| a != self.axis && cell[a] != nearest[a]);
@@ -97,7 +98,7 @@ impl<const D: usize> Rim<D> for GridRim<D> {
     }
 
     fn neighbours(&self, own: Site<D>) -> impl Iterator<Item = Site<D>> {
-        let axes = (0..D).filter(|&axis| self.grid.cells()[axis] > 1);
+        let axes = (0..D).filter(|&axis| self.grid.span(axis).len() > 1);
         axes.flat_map(|axis| [(axis, -1), (axis, 1)]).map(move |(axis, step)| {
             let mut site = own;
             site.cell[axis] += step;
@@ -114,7 +115,7 @@ impl<const D: usize> Rim<D> for GridRim<D> {
     }
 
     fn cell(&self, site: Site<D>, layer: usize) -> Vec<isize> {
-        self.ghost(site, layer).into()
+        (0..D).map(|a| self.ghost(site, layer)[a] - self.grid.span(a).start).collect()
     }
 
     fn unphysical(&self, fault: Fault) -> Error {

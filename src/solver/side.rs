@@ -17,6 +17,8 @@ pub(crate) enum Kind {
     Wall,
     Given,
     Outlet,
+    /// By another process.
+    Remote,
 }
 
 pub(super) struct Side<const D: usize, L: Law<D>, R = GridRim<D>> {
@@ -52,7 +54,7 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
         };
         let lines = rim.lines();
         let given = if boundary.any(|part| matches!(part, Boundary::Given(_))) { lines } else { 0 };
-        let outlets = if boundary.any(|part| matches!(part, Boundary::Outlet(_))) { lines } else { 0 };
+        let outlets = if boundary.has_outlet() { lines } else { 0 };
         if outlets > 0 && L::ENERGY.is_none() {
             return Err(Error::Invalid(
                 "an outlet needs a law with an energy, whose pressure can be set".into(),
@@ -74,13 +76,15 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
         })
     }
 
+    /// A face of a block that another block lies beyond.
+    pub fn remote(rim: R, law: L) -> Result<Self, Error> {
+        let side = Self::new(rim, law, Boundary::Periodic)?;
+        Ok(Self { kinds: vec![Kind::Remote; side.kinds.len()], ..side })
+    }
+
     /// Whether every face is of one kind, always, and gives no state.
     pub fn is_plain(&self) -> bool {
         matches!(self.boundary, Boundary::Periodic | Boundary::Outflow | Boundary::Wall)
-    }
-
-    pub fn has_outlet(&self) -> bool {
-        !self.pressures.is_empty()
     }
 
     /// What a line that is [`Kind::Given`] holds at one of its points.

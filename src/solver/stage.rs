@@ -5,9 +5,10 @@ use super::forcing::Forcing;
 use super::ghosts::Ghosts;
 use super::modes::Scheme;
 use super::passes::{Survey, Upcoming};
+use super::ranks::{WORDS, World};
 use super::rows::FaceRow;
 use super::side::Kind;
-use super::{Field, Grid, mesh::Turn};
+use super::{Error, Field, Grid, mesh::Turn};
 use crate::kernels::stencil::points_per_face;
 use crate::kernels::{Law, Roles};
 use crate::lanes::window::RADIUS;
@@ -36,6 +37,28 @@ impl<const D: usize, L: Law<D>> Tally<D, L> {
         Self { survey: Survey::empty(), limited: 0, rough: 0 }
     }
 
+    /// With those of the other processes.
+    pub fn across(self, world: World) -> Result<Self, Error> {
+        let pack = |Self { survey: Survey { physical, rate, residual, sums }, limited, rough }| {
+            let head = [f64::from(physical), rate, residual, limited as f64, rough as f64];
+            std::array::from_fn::<_, WORDS, _>(|n| {
+                if n < 5 {
+                    head[n]
+                } else if n - 5 < L::FIELDS {
+                    sums[n - 5]
+                } else {
+                    0.0
+                }
+            })
+        };
+        let unpack = |words @ [physical, rate, residual, limited, rough, ..]: [f64; WORDS]| Self {
+            survey: Survey { physical: physical == 1.0, rate, residual, sums: fields!(k => words[5 + k]) },
+            limited: limited as u64,
+            rough: rough as u64,
+        };
+        world.reduce(pack(self), |a, b| pack(Self::total(&[a, b].map(unpack)))).map(unpack)
+    }
+
     /// The parts are added in order, so that the sums do not depend on who computed them.
     pub fn total(parts: &[Self]) -> Self {
         parts.iter().fold(Self::empty(), |mut total, part| {
@@ -54,7 +77,13 @@ pub(crate) struct Band<'a, const D: usize, L: Law<D>> {
     pub tallies: &'a mut [Tally<D, L>],
 }
 
-impl<const D: usize, L: Law<D>> Band<'_, D, L> {
+impl<'a, const D: usize, L: Law<D>> Band<'a, D, L> {
+    /// `tallies` are those of all layers.
+    pub fn new(field: &'a mut Field<D, L>, layers: Range<usize>, tallies: &'a mut [Tally<D, L>]) -> Self {
+        let values = &mut field.data[(GHOSTS + layers.start) * field.layout.strides[D - 1]..];
+        Self { first_layer: layers.start, values, tallies: &mut tallies[layers] }
+    }
+
     pub fn layers(&self) -> Range<isize> {
         self.first_layer as isize..(self.first_layer + self.tallies.len()) as isize
     }

@@ -6,6 +6,7 @@ use super::forcing::Forcing;
 use super::mesh::{Space, Turn};
 use super::pace::{Limit, Pace, Terms};
 use super::passes::Survey;
+use super::ranks::World;
 use super::stage::Tally;
 use super::units::Scales;
 use super::{Error, Fault, Field, Grid, MAX_DRIVEN_HALVINGS, MAX_HALVINGS, Mesh, Mode, Problem, Settings};
@@ -138,9 +139,11 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             <M::Space<L>>::new(problem, settings, (passes, crew.clone()), (&mut field, &mut progress))?;
         let blank = || Field::new(problem.grid.clone(), problem.gas);
         let mut spare = blank()?;
-        let survey = space.survey(&field, &mut spare);
+        let survey = Tally { survey: space.survey(&field, &mut spare), ..Tally::empty() }
+            .across(problem.grid.world())?
+            .survey;
         if !survey.physical {
-            return Err(Error::Initial(first_fault(&field, progress.steps, progress.time)));
+            return Err(Error::Initial(first_fault(&field, progress.steps, progress.time)?));
         }
         let mut solver = Self {
             space,
@@ -154,20 +157,26 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             pace: Pace { dt: 0.0, limit: Limit::Interior, rate: 0.0, opening: 0.0 },
             setback: None,
         };
-        solver.plan();
+        solver.plan()?;
         Ok(solver)
     }
 
-    fn plan(&mut self) {
+    fn plan(&mut self) -> Result<(), Error> {
         let (Settings { dt, cfl, .. }, rate) = (self.settings, self.survey.rate);
         let terms = Terms {
             time: self.progress.time,
             end_time: self.end_time,
             cfl: dt.map_or(cfl, |_| f64::INFINITY),
+            world: self.world(),
         };
-        self.pace = self.space.plan(self.forcing.resolves(), terms, dt.unwrap_or(cfl / rate), rate);
+        self.pace = self.space.plan(self.forcing.resolves(), terms, dt.unwrap_or(cfl / rate), rate)?;
         // A fixed step stays as it is, and the limit tells what it passes over.
         self.pace.dt = dt.unwrap_or(self.pace.dt);
+        Ok(())
+    }
+
+    fn world(&self) -> World {
+        self.field().grid().world()
     }
 
     /// The current solution.
@@ -290,9 +299,9 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         progress.decomposed_cells += match self.settings.mode {
             Mode::Ncd => 0,
             Mode::Hybrid => tally.rough,
-            _ => 3 * self.fields[0].grid().cell_count() as u64,
+            _ => 3 * self.fields[0].grid().whole_count() as u64,
         };
-        self.plan();
+        self.plan()?;
         Ok(Step {
             number: self.progress.steps,
             time,
@@ -311,10 +320,10 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
                 .min(self.end_time)
                 .max(self.pace.opening);
             let turn = Turn { number, step, time, dt, weight, cautious };
-            let tally = self.space.stage(turn, &self.forcing, &mut self.fields)?;
+            let tally = self.space.stage(turn, &self.forcing, &mut self.fields)?.across(self.world())?;
             if !tally.survey.physical {
-                self.forcing.check(time)?;
-                return Err(Error::Breakdown(first_fault(&self.fields[turn.target()], step, time)));
+                self.world().agree(self.forcing.check(time))?;
+                return Err(Error::Breakdown(first_fault(&self.fields[turn.target()], step, time)?));
             }
             total = Tally {
                 survey: tally.survey,
@@ -341,22 +350,40 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         self.setback.as_ref()
     }
 
-    /// The cell that sets the interior's step.
-    pub(crate) fn fastest_cell(&self) -> M::Cell {
+    pub(crate) fn divergence(&mut self) -> Result<Option<f64>, Error> {
+        self.space.divergence(&mut self.fields[0])
+    }
+
+    /// The fastest of this process's cells, and its Courant number per time.
+    pub(crate) fn fastest_cell(&self) -> (M::Cell, f64) {
         let rates = self.field().cells().map(|cell| (cell, self.space.rate(self.field(), cell)));
-        rates.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells").0
+        rates.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells")
     }
 }
 
-/// The first cell that is not physical, in a field whose survey found one.
-fn first_fault<const D: usize, L: Law<D>, M: Mesh<D>>(field: &Field<D, L, M>, step: u64, time: f64) -> Fault {
-    let cells = || field.cells();
-    let flaw = cells().find_map(|cell| Some((cell, Flaw::of::<D, L>(&field.primitive(cell))?)));
+/// The first cell that is not physical, in a field whose survey found one in some process.
+fn first_fault<const D: usize, L: Law<D>, M: Mesh<D>>(
+    field: &Field<D, L, M>,
+    step: u64,
+    time: f64,
+) -> Result<Fault, Error> {
+    let flaw = field
+        .cells()
+        .find_map(|cell| Some((f64::NEG_INFINITY, cell, Flaw::of::<D, L>(&field.primitive(cell))?)));
     // The survey may round a pressure at the edge of zero differently: name the lowest.
-    let (cell, flaw) = flaw.unwrap_or_else(|| {
-        let pressures = cells().map(|cell| (cell, field.law().pressure::<f64>(field.conserved(cell))));
+    let (order, cell, flaw) = flaw.unwrap_or_else(|| {
+        let pressures = field.cells().map(|cell| (cell, field.law().pressure::<f64>(field.conserved(cell))));
         let (cell, value) = pressures.min_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells");
-        (cell, Flaw { component: Component::ENERGY, value })
+        (value, cell, Flaw { component: Component::ENERGY, value })
     });
-    flaw.in_cell::<D, M>(cell, &field.grid().centre(cell), step, time)
+    // The last axis counts most, as in the order of the cells.
+    let ((indices, count), centre) = (field.grid().numbers(cell), field.grid().centre(cell));
+    let [[i, j, k], [x, y, z]] = [indices.map(|index| index as f64), centre]
+        .map(|parts| [0, 1, 2].map(|a| parts.get(a).copied().unwrap_or(0.0)));
+    let number = L::COMPONENTS.iter().position(|&component| component == flaw.component).unwrap_or(L::FIELDS);
+    let [_, k, j, i, x, y, z, number, value] =
+        field.grid().world().first([order, k, j, i, x, y, z, number as f64, flaw.value])?;
+    let flaw =
+        Flaw { component: L::COMPONENTS.get(number as usize).copied().unwrap_or(Component::ENERGY), value };
+    Ok(flaw.at(&[i, j, k].map(|index| index as isize)[..count], &[x, y, z][..D], step, time))
 }

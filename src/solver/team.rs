@@ -1,11 +1,11 @@
 //! Shares a stage among threads, and gathers its reductions.
 
 use super::crew::{self, Crew, Governor};
-use super::field::GHOSTS;
 use super::stage::{Band, Stage, Tally};
 use super::sweep::Sweeper;
 use super::{Field, Grid};
 use crate::kernels::Law;
+use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -62,17 +62,20 @@ impl<const D: usize, L: Law<D>> Team<D, L> {
         }
     }
 
-    /// Writes the stage's result to `out`. With a crew, call it while leading that.
-    pub fn run(&mut self, stage: &Stage<D, L>, out: &mut Field<D, L>) -> Tally<D, L> {
+    /// Writes these layers of the stage's result to `out`. With a crew, call it while leading that.
+    pub fn run(&mut self, stage: &Stage<D, L>, layers: Range<usize>, out: &mut Field<D, L>) {
         let (workers, cells) = (
             &mut self.workers[..self.governor.threads],
             (out.grid().cell_count() / self.tallies.len()) as u64,
         );
+        let mut band = Band::new(out, layers.clone(), &mut self.tallies);
         if self.crew.is_some() {
-            cut(workers, self.tallies.iter().map(|tally| (cells + ROUGH_COST * tally.rough) as f64));
+            cut(
+                workers,
+                layers.start,
+                band.tallies.iter().map(|tally| (cells + ROUGH_COST * tally.rough) as f64),
+            );
         }
-        let values = &mut out.data[GHOSTS * out.layout.strides[D - 1]..];
-        let mut band = Band { first_layer: 0, values, tallies: &mut self.tallies };
         if let Some(crew) = &self.crew {
             let clock = Instant::now();
             crew.muster(workers.len());
@@ -81,7 +84,20 @@ impl<const D: usize, L: Law<D>> Team<D, L> {
         } else {
             workers[0].sweeper.sweep(stage, &mut band);
         }
+    }
+
+    /// The same for a few layers, on this thread alone.
+    pub fn run_here(&mut self, stage: &Stage<D, L>, layers: Range<usize>, out: &mut Field<D, L>) {
+        self.workers[0].sweeper.sweep(stage, &mut Band::new(out, layers, &mut self.tallies));
+    }
+
+    /// What the latest stage found.
+    pub fn tally(&self) -> Tally<D, L> {
         Tally::total(&self.tallies)
+    }
+
+    pub fn threads(&self) -> usize {
+        self.workers.len()
     }
 }
 
@@ -99,9 +115,13 @@ fn share<const D: usize, L: Law<D>>(stage: &Stage<D, L>, workers: &mut [Worker<D
 
 /// Gives each worker layers in proportion to its speed. One band per thread, cut by the `costs` of
 /// the stage before, repeats fewer halo layers than many small bands would.
-fn cut<const D: usize, L: Law<D>>(workers: &mut [Worker<D, L>], costs: impl Iterator<Item = f64> + Clone) {
+fn cut<const D: usize, L: Law<D>>(
+    workers: &mut [Worker<D, L>],
+    first_layer: usize,
+    costs: impl Iterator<Item = f64> + Clone,
+) {
     let per_speed = costs.clone().sum::<f64>() / workers.iter().map(|worker| worker.speed).sum::<f64>();
-    let (mut costs, mut layer, mut left) = (costs.peekable(), 0, 0.0);
+    let (mut costs, mut layer, mut left) = (costs.peekable(), first_layer, 0.0);
     for worker in workers {
         (worker.first_layer, worker.cost) = (layer, 0.0);
         left += worker.speed * per_speed;
@@ -136,10 +156,10 @@ mod tests {
             Some(Arc::new(Crew::new(2).unwrap())),
         )
         .workers;
-        cut(workers, (0..100).map(|layer| if layer < 20 { 4.0 } else { 1.0 }));
+        cut(workers, 0, (0..100).map(|layer| if layer < 20 { 4.0 } else { 1.0 }));
         assert_eq!(workers[1].first_layer, 20);
         for _ in 0..100 {
-            cut(workers, [1.0; 100].into_iter());
+            cut(workers, 0, [1.0; 100].into_iter());
             workers
                 .iter_mut()
                 .zip([3e-6, 1e-6])

@@ -3,7 +3,7 @@
 use super::cells::vector;
 use super::flux::cured;
 use super::{Cells, System, Traces, Vector, flux, reconstruct};
-use crate::solver::{Error, Ghosts, signed};
+use crate::solver::{Error, Ghosts, Halo, signed};
 use crate::{Field, Gas, Problem, Settings};
 
 /// Takes steps of a problem.
@@ -13,6 +13,7 @@ pub struct Stepper<const N: usize = 4, L: System<N> = Gas> {
     speed: f64,
     settings: Settings,
     ghosts: Ghosts<2, L>,
+    halo: Halo<2>,
     traces: Vec<Traces<N>>,
     fluxes: Vec<[Vector<N>; 2]>,
 }
@@ -20,11 +21,13 @@ pub struct Stepper<const N: usize = 4, L: System<N> = Gas> {
 impl<const N: usize, L: System<N>> Stepper<N, L> {
     /// A stepper with the problem's law and boundaries.
     pub fn new(problem: &Problem<2, L>, settings: &Settings) -> Result<Self, Error> {
+        let halo = Halo::new(problem);
         Ok(Self {
             law: problem.gas,
             speed: 0.0,
             settings: *settings,
-            ghosts: Ghosts::new(problem)?,
+            ghosts: Ghosts::new(problem, &halo)?,
+            halo,
             traces: Vec::new(),
             fluxes: Vec::new(),
         })
@@ -56,7 +59,7 @@ impl<const N: usize, L: System<N>> Stepper<N, L> {
         dt: f64,
         [a, b]: [f64; 2],
     ) -> Result<(), Error> {
-        self.ghosts.fill(new, time, 0)?;
+        self.ghosts.fill(&mut self.halo, new, time, 0)?;
         let ([nx, ny], spacing) = (signed(old.grid().cells()), old.grid().spacing());
         let cells = |from: isize, extra: isize| {
             (from..ny + extra).flat_map(move |j| (from..nx + extra).map(move |i| (i, j)))

@@ -59,7 +59,7 @@ impl Mesh<2> for Triangles {
         (0..self.elements().curves.len()).map(value).collect()
     }
 
-    fn numbers(cell: usize) -> ([usize; 2], usize) {
+    fn numbers(&self, cell: usize) -> ([usize; 2], usize) {
         ([cell, 0], 1)
     }
 
@@ -97,6 +97,10 @@ impl Discretised<2> for Triangles {
     fn layout(&self, fields: usize) -> Layout<2> {
         let slots = (padded(self) + GHOSTS_PER_BORDER * self.borders().len()).next_multiple_of(LANES);
         Layout { field_stride: LANES, strides: [1, fields], len: slots * fields, anchor: 0 }
+    }
+
+    fn whole_count(&self) -> usize {
+        self.cell_count()
     }
 }
 
@@ -237,10 +241,10 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
     }
 
     fn has_outlet(&self) -> bool {
-        self.borders.sides.iter().any(|side| side.has_outlet())
+        self.borders.sides.iter().any(|side| side.boundary.has_outlet())
     }
 
-    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Pace {
+    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Result<Pace, Error> {
         Pace::new(&mut self.borders.sides, source, terms, dt, rate)
     }
 
