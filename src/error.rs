@@ -29,6 +29,11 @@ pub enum Error {
 pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 impl Error {
+    /// Whether another process has the error to tell.
+    pub(crate) fn is_elsewhere(&self) -> bool {
+        matches!(self, Self::Simulation(solver::Error::Elsewhere))
+    }
+
     /// A file that the user pointed to is missing or wrong.
     pub(crate) fn in_file(path: &Path, problem: impl std::fmt::Display) -> Self {
         Self::Input(format!("{}: {problem}", path.display()))

@@ -51,6 +51,8 @@ pub mod perf;
 #[cfg(feature = "cli")]
 mod published;
 #[cfg(feature = "cli")]
+mod ranks;
+#[cfg(feature = "cli")]
 mod run;
 #[cfg(feature = "cli")]
 mod spread;

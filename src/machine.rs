@@ -18,6 +18,13 @@ pub(crate) fn cpu() -> String {
     }
 }
 
+/// The threads for one of several processes: the cores that it is bound to, or else its share of all.
+pub(crate) fn share_of_cores() -> usize {
+    let system = System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
+    let own = std::thread::available_parallelism().map_or(1, usize::from);
+    own.min(system.cpus().len() / crate::ranks::on_this_machine()).max(1)
+}
+
 /// If so many bytes are not to be had, says how many are.
 pub(crate) fn fits(needed: u64, threads: usize) -> Result<(), String> {
     match (needed > 1 << 24).then(|| memory(threads)).flatten() {
@@ -40,9 +47,14 @@ fn memory(threads: usize) -> Option<(u64, &'static str)> {
         let taken = 1024 * number_after(&status, used)? + threads as u64 * per_thread;
         Some(number_after(&limits, limit)?.saturating_sub(taken))
     };
+    let sharers = crate::ranks::on_this_machine() as u64;
+    let [machine, cgroup] = match sharers {
+        1 => ["this machine has", "this job's cgroup allows"],
+        _ => ["each process's share of this machine is", "each process's share of this job's cgroup is"],
+    };
     let all = [
-        (Some(system.total_memory()).filter(|&total| total > 0), "this machine has"),
-        (cgroup_limit(&groups, read), "this job's cgroup allows"),
+        (Some(system.total_memory() / sharers).filter(|&total| total > 0), machine),
+        (cgroup_limit(&groups, read).map(|limit| limit / sharers), cgroup),
         // Each thread maps a stack, and an arena of 64 MiB.
         (left("Max address space", "VmSize:", 68 << 20), "`ulimit -v` leaves"),
         (left("Max data size", "VmData:", 4 << 20), "`ulimit -d` leaves"),

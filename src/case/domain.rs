@@ -8,8 +8,10 @@ use super::source::{Source, embedded};
 use super::{Case, Cells, Options};
 use crate::error::{Error, Result, suggest};
 use crate::mesh::{Curve, Elements};
+use crate::ranks;
 use crate::solver::error::AXES;
 use crate::{Grid, Mesh, Triangles};
+use std::ops::Range;
 use std::path::Path;
 
 named_enum! {
@@ -28,6 +30,9 @@ pub(super) const KEYS: &[&str] = &["x", "y", "z", "cells", "shape", "mesh"];
 
 /// Starts the name of a mesh that is compiled in.
 const BUILT_IN: &str = "built-in:";
+
+const ONE_PROCESS: &str =
+    "triangles are not cut into blocks for several processes; start one, which uses threads";
 
 /// What a case with `triangles` holds at its peak, with room for its plots.
 const BYTES_PER_TRIANGLE: u64 = 1000;
@@ -74,6 +79,7 @@ pub(super) fn boxed(
         Some((place, _)) if axes != 2 => {
             return Err(place.error("triangles need a case with x and y, and no z"));
         }
+        Some((place, _)) if ranks::world().size() > 1 => return Err(place.error(ONE_PROCESS)),
         Some(_) => {
             let counts = [cells.0[0], cells.0[1]];
             let grid = Grid::new([bounds[0], bounds[1]], counts).map_err(|e| place.error(e))?;
@@ -107,6 +113,8 @@ pub(super) fn meshed(
         return Err(other.place.error("the mesh fixes the domain and its cells; give either `mesh` or this"));
     } else if let Some((place, Shape::Boxes)) = shape(grid, options)? {
         return Err(place.error("the case's mesh is of triangles"));
+    } else if ranks::world().size() > 1 {
+        return Err(entry.place.error(ONE_PROCESS));
     } else if options.cells.is_some() {
         return Err(Place::option("--cells", "").error("the case's mesh fixes its cells; make another with `gmsh -2 -clscale 0.5`, or use a box with shape = \"triangles\""));
     }
@@ -178,6 +186,7 @@ fn with_conditions(mut elements: Elements, boundary: &Entry) -> Result<Elements>
 
 /// A mesh that a case can have.
 pub(crate) trait OfCase<const D: usize>: Mesh<D> {
+    /// This process's part of it.
     fn of(case: &Case) -> Result<Self>;
 }
 
@@ -193,7 +202,9 @@ impl<const D: usize> OfCase<D> for Grid<D> {
             };
             return Err(Error::in_file(&case.source.path, format!("the case has {has}")));
         };
-        let grid = Grid::<D>::new(bounds, cells).map_err(|e| case.grid_error(e))?;
+        let grid = Grid::<D>::new(bounds, cells)
+            .and_then(|grid| grid.block(ranks::world()))
+            .map_err(|e| case.grid_error(e))?;
         Ok(if case.is_line { grid.into_line() } else { grid })
     }
 }
@@ -236,4 +247,10 @@ fn fitted(cells: Cells, axes: usize) -> Result<Cells, String> {
         (_, counts) if counts.len() == axes => Ok(cells),
         _ => Err(format!("{cells} does not fit a case with {axes} axes; give one count for each")),
     }
+}
+
+/// The indices in the whole mesh that this process's cells have, along each axis.
+pub(super) fn own_ranges<const D: usize>(mesh: &impl Mesh<D>) -> Vec<Range<usize>> {
+    let [(first, axes), (last, _)] = [0, mesh.cell_count() - 1].map(|n| mesh.numbers(mesh.cell(n)));
+    (0..axes).map(|a| first[a]..last[a] + 1).collect()
 }

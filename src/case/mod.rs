@@ -173,13 +173,18 @@ impl Case {
     pub(crate) fn problem_of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
         &self,
     ) -> Result<Problem<D, L, M>> {
-        let mut problem = self.frame()?;
+        let mut problem = self.frame::<D, L, M>()?;
         problem.initial = match self.start.clone() {
             Start::Formulas(_, state) => Initial::Function(Arc::new(move |x| state.at(x, 0.0))),
             Start::File(place, path) => {
                 let counts = self.counts();
-                let array = crate::output::npy::read(&path, self.variables().len(), &counts)
-                    .map_err(|e| place.error(e))?;
+                let array = crate::output::npy::read(
+                    &path,
+                    self.variables().len(),
+                    &counts,
+                    &domain::own_ranges(&problem.grid),
+                )
+                .map_err(|e| place.error(e))?;
                 Initial::Cells(Arc::new(move |cell| Fields::from_fn(|k| array.get(k, &cell[..counts.len()]))))
             }
         };
@@ -373,6 +378,7 @@ impl Case {
             self.boundaries[side].0.error(format!("{error}: no `where` holds there, or one is NaN"))
         };
         match (&error, &self.start) {
+            (solver::Error::Elsewhere, _) => error.into(),
             (solver::Error::Initial(fault), Start::Formulas(table, state)) => {
                 state.place(fault.variable).unwrap_or(table).error(&error)
             }

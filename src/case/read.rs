@@ -202,7 +202,8 @@ fn settings(root: &Table, options: &Options, dimensions: usize, scope: &mut Scop
     settings.backend = options.backend.unwrap_or_default();
     settings.isa = options.isa.unwrap_or_default();
     settings.engine().map_err(|e| Place::option("--isa", "").error(e))?;
-    settings.threads = options.threads;
+    settings.threads =
+        options.threads.or_else(|| (crate::ranks::world().size() > 1).then(crate::machine::share_of_cores));
     settings.check(dimensions).map_err(|e| Error::Input(e.to_string()))?;
     Ok(settings)
 }

@@ -10,6 +10,7 @@ mod terminal;
 mod verify;
 
 use crate::error::{Error, Result};
+use crate::ranks;
 use args::{Cli, Command};
 use clap::Parser;
 use std::process::ExitCode;
@@ -17,31 +18,47 @@ use terminal::{Terminal, complain};
 
 /// Runs the command given on the command line.
 pub fn main() -> ExitCode {
-    let terminal = Terminal::new();
-    let outcome = match Cli::parse().command {
-        Command::Run(args) => runs::run(args, &terminal),
-        Command::Resume(args) => runs::resume(&args, &terminal),
-        Command::Compare(args) => runs::compare(&args, &terminal),
-        Command::Converge(args) => runs::converge(&args, &terminal),
-        Command::Plot(args) => plot::plot(args, &terminal),
+    let (joined, leave) = ranks::join();
+    let terminal = Terminal::new(ranks::world().rank() == 0);
+    let parsed = Cli::try_parse();
+    let status = match (joined, parsed) {
+        (Ok(()), Err(usage)) => leave(usage.exit_code() as u8, true, &|| drop(usage.print())),
+        (joined, parsed) => {
+            let outcome = joined.and_then(|()| parsed.map_or(FINE, |cli| execute(cli.command, &terminal)));
+            let printed = terminal.finish();
+            match outcome.and_then(|code| printed.map(|()| code)) {
+                Ok(code) => leave(code, false, &|| {}),
+                Err(error) => {
+                    let status = if matches!(error, Error::Input(_)) { 2 } else { 1 };
+                    leave(status, !error.is_elsewhere(), &|| complain(&format!("error: {error}")))
+                }
+            }
+        }
+    };
+    ExitCode::from(status)
+}
+
+fn execute(command: Command, terminal: &Terminal) -> Exit {
+    match command {
+        Command::Run(args) => runs::run(args, terminal),
+        Command::Resume(args) => runs::resume(&args, terminal),
+        _ if ranks::world().size() > 1 => Err(Error::Input(
+            "only `run` and `resume` can share their work among processes; start this command without the launcher".into(),
+        )),
+        Command::Compare(args) => runs::compare(&args, terminal),
+        Command::Converge(args) => runs::converge(&args, terminal),
+        Command::Plot(args) => plot::plot(args, terminal),
         Command::Completions { shell } => {
             terminal.print(&completions::script(shell));
             FINE
         }
-        Command::Cases { name } => runs::cases(name.as_deref(), &terminal),
-        Command::Verify(args) => verify::verify(&args, &terminal),
-        Command::Bench { out, isa } => perf::bench(out.as_deref(), isa, &terminal),
-        Command::Perf(command) => perf::perf(command, &terminal),
-    };
-    let printed = terminal.finish();
-    match outcome.and_then(|code| printed.map(|()| code)) {
-        Ok(code) => code,
-        Err(error) => {
-            complain(&format!("error: {error}"));
-            ExitCode::from(if matches!(error, Error::Input(_)) { 2 } else { 1 })
-        }
+        Command::Cases { name } => runs::cases(name.as_deref(), terminal),
+        Command::Verify(args) => verify::verify(&args, terminal),
+        Command::Bench { out, isa } => perf::bench(out.as_deref(), isa, terminal),
+        Command::Perf(command) => perf::perf(command, terminal),
     }
 }
 
-type Exit = Result<ExitCode>;
-const FINE: Exit = Ok(ExitCode::SUCCESS);
+/// The exit status.
+type Exit = Result<u8>;
+const FINE: Exit = Ok(0);

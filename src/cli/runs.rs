@@ -7,12 +7,12 @@ use crate::error::{Error, Result, suggest};
 use crate::output::files::{self, Claim};
 use crate::output::table::{Cell, Table};
 use crate::output::{ours, plot::Figure, sheet::Medium};
+use crate::ranks;
 use crate::run::session::{Changes, Limits, Session};
 use crate::run::{Monitor, batch, compare, converge, summary::Summary};
 use crate::solver::error::Short;
 use crate::{Mode, Variant};
 use std::path::Path;
-use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
@@ -89,12 +89,15 @@ fn drive(
     json: bool,
     terminal: &Terminal,
 ) -> Exit {
-    let signal = || signal.load(Ordering::Relaxed);
+    // A signal to any process stops all, and so does one that has given up.
+    let signal = || {
+        ranks::world().greatest([signal.load(Ordering::Relaxed) as f64]).map_or(1, |[number]| number as usize)
+    };
     let saved = session
         .folder()
         .map_or("nothing; pass --out DIR to keep the result".into(), |path| path.display().to_string());
     let Some(summary) = session.run(Limits { steps, interrupted: &|| signal() != 0 }, terminal)? else {
-        return Ok(ExitCode::from(128 + signal() as u8));
+        return Ok(128 + signal() as u8);
     };
     terminal.print(&if json {
         files::to_json(&summary)
@@ -124,6 +127,8 @@ fn describe(summary: &Summary) -> String {
     let (cells, time) =
         (summary.triangles.map_or_else(on_grid, |count| format!("{count} triangles")), Short(summary.time));
     let along = if mode.is_rotated() { format!(" along {direction}") } else { String::new() };
+    let ranks =
+        if summary.ranks > 1 { format!(" in each of {} processes", summary.ranks) } else { String::new() };
     let end = if summary.finished { "" } else { ", short of the end time" };
     let errors = summary.l1.zip(summary.linf).zip(summary.error_in).map(|((l1, linf), variable)| {
         format!("error       L1 {l1:.4e}, Linf {linf:.4e} in {}\n", variable.word())
@@ -131,7 +136,7 @@ fn describe(summary: &Summary) -> String {
     let divergence = summary.divergence.map(|size| format!("divergence  {size:.2e} of the field per cell\n"));
     format!(
         "case        {case}, {cells}\n\
-         method      {mode}{along}, {reconstruction}, {flux}; {backend} on {isa}, {threads} thread(s)\n\
+         method      {mode}{along}, {reconstruction}, {flux}; {backend} on {isa}, {threads} thread(s){ranks}\n\
          reached     t = {time} in {steps} steps{end}\n\
          cost        {seconds:.3} s, {:.1} ns per cell per stage\n\
          decomposed  {:.1}% of cells\n\

@@ -12,6 +12,8 @@ const BAR_STEPS: f64 = 1000.0;
 pub(super) struct Terminal {
     /// Hidden unless standard error is a terminal.
     bar: ProgressBar,
+    /// Of several processes, only the first.
+    speaks: bool,
     failure: OnceLock<io::Error>,
     warned: Mutex<HashSet<String>>,
 }
@@ -22,11 +24,16 @@ pub(super) fn complain(message: &str) {
 }
 
 impl Terminal {
-    pub fn new() -> Self {
+    pub fn new(speaks: bool) -> Self {
         let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left")
             .expect("a valid template");
         Self {
-            bar: ProgressBar::new(BAR_STEPS as u64).with_style(style),
+            bar: if speaks {
+                ProgressBar::new(BAR_STEPS as u64).with_style(style)
+            } else {
+                ProgressBar::hidden()
+            },
+            speaks,
             failure: OnceLock::new(),
             warned: Mutex::default(),
         }
@@ -39,6 +46,9 @@ impl Terminal {
 
     /// A reader that has gone, as `head` does, is no failure: the files are still written.
     pub fn print(&self, text: &str) {
+        if !self.speaks {
+            return;
+        }
         self.bar.finish_and_clear();
         let mut out = io::stdout();
         match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
@@ -68,7 +78,9 @@ impl Monitor for Terminal {
     }
 
     fn note(&self, message: &str) {
-        self.bar.suspend(|| complain(message));
+        if self.speaks {
+            self.bar.suspend(|| complain(message));
+        }
     }
 
     /// Several runs of one case would each say the same.

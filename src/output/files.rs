@@ -3,7 +3,7 @@
 use crate::error::{Error, Result};
 use serde::{Serialize, de::DeserializeOwned};
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Write};
+use std::io::{self, BufReader, BufWriter, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 /// Writes beside `path`, syncs, and renames. The temporary name is fixed, so what a killed
@@ -61,6 +61,31 @@ pub(crate) fn read_versioned<T: DeserializeOwned>(path: &Path, newest: u32) -> R
             format!("format version {version} needs a newer rcd; this one reads up to {newest}"),
         )),
         _ => serde_json::from_value(value).map_err(damaged),
+    }
+}
+
+/// Reads numbers from here and there in a file. A short skip keeps the buffer.
+pub(crate) struct Numbers<R> {
+    reader: BufReader<R>,
+    /// From the first number.
+    at: u64,
+}
+
+impl<R: Read + Seek> Numbers<R> {
+    /// The numbers begin so many bytes into the file.
+    pub fn new(mut reader: BufReader<R>, start: u64) -> io::Result<Self> {
+        reader.seek(io::SeekFrom::Start(start)).map(|_| Self { reader, at: 0 })
+    }
+
+    /// Moves to so many bytes after their beginning.
+    pub fn seek(&mut self, to: u64) -> io::Result<()> {
+        self.reader.seek_relative(to as i64 - std::mem::replace(&mut self.at, to) as i64)
+    }
+
+    pub fn next<const N: usize>(&mut self) -> io::Result<[u8; N]> {
+        let mut bytes = [0; N];
+        self.at += N as u64;
+        self.reader.read_exact(&mut bytes).map(|()| bytes)
     }
 }
 

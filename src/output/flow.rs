@@ -10,7 +10,6 @@ pub(crate) trait Flow {
     /// Its cells, with no values yet.
     fn blank(&self) -> Scalar;
     fn variables(&self) -> Vec<Variable>;
-    fn divergence(&self) -> Option<f64>;
     /// One of those variables in every cell, in their order.
     fn primitive(&self, variable: Variable) -> Box<dyn Iterator<Item = f64> + '_>;
     /// The conserved variables, cell by cell.
@@ -24,19 +23,11 @@ pub(crate) trait Flow {
 /// What the output needs of each kind of mesh.
 pub(crate) trait Shown<const D: usize>: Mesh<D> {
     fn blank(&self) -> Scalar;
-
-    fn divergence<L: Law<D>>(_field: &Field<D, L, Self>) -> Option<f64> {
-        None
-    }
 }
 
 impl<const D: usize> Shown<D> for Grid<D> {
     fn blank(&self) -> Scalar {
         Scalar::on_grid(self.cells().into(), self.bounds().into(), Vec::new())
-    }
-
-    fn divergence<L: Law<D>>(field: &Field<D, L>) -> Option<f64> {
-        field.divergence()
     }
 }
 
@@ -57,9 +48,6 @@ impl<const D: usize, L: Law<D>, M: Shown<D>> Flow for Field<D, L, M> {
     }
     fn variables(&self) -> Vec<Variable> {
         L::COMPONENTS.iter().filter_map(|component| Variable::of(component.role)).collect()
-    }
-    fn divergence(&self) -> Option<f64> {
-        M::divergence(self)
     }
     fn primitive(&self, variable: Variable) -> Box<dyn Iterator<Item = f64> + '_> {
         let k = self.variables().iter().position(|&own| own == variable).expect("a variable of this law");

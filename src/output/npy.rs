@@ -1,8 +1,9 @@
 //! NumPy arrays of the primitive variables, shaped (variables, (nz,) ny, nx) or (variables, triangles).
 
-use super::flow::Flow;
-use npyz::{DType, NpyFile, Order, TypeChar, WriterBuilder};
+use super::{files::Numbers, flow::Flow};
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
 use std::io::{self, BufReader, Read, Seek, Write};
+use std::ops::Range;
 use std::path::Path;
 
 /// NumPy's own limit for a header that it will read.
@@ -23,24 +24,36 @@ pub(crate) fn write(file: &mut dyn Write, flow: &dyn Flow) -> io::Result<()> {
     writer.finish()
 }
 
+/// A block of a file's array.
 pub(crate) struct Array {
     values: Vec<f64>,
-    strides: Vec<usize>,
+    /// Along each axis of the array: its first index in the block, and the stride.
+    axes: Vec<(usize, usize)>,
 }
 
 impl Array {
     pub fn get(&self, variable: usize, cell: &[usize]) -> f64 {
         let indices = std::iter::once(&variable).chain(cell.iter().rev());
-        self.values[indices.zip(&self.strides).map(|(i, stride)| i * stride).sum::<usize>()]
+        self.values[indices.zip(&self.axes).map(|(i, (first, stride))| (i - first) * stride).sum::<usize>()]
     }
 }
 
-/// Reads float32 or float64 data of either byte order, in C or Fortran order.
-pub(crate) fn read(path: &Path, variables: usize, cells: &[usize]) -> Result<Array, String> {
-    read_checked(path, variables, cells).map_err(|problem| format!("{}: {problem}", path.display()))
+/// Reads a `block` of the `cells` from float32 or float64 data of either byte order, in C or Fortran order.
+pub(crate) fn read(
+    path: &Path,
+    variables: usize,
+    cells: &[usize],
+    block: &[Range<usize>],
+) -> Result<Array, String> {
+    read_checked(path, variables, cells, block).map_err(|problem| format!("{}: {problem}", path.display()))
 }
 
-fn read_checked(path: &Path, variables: usize, cells: &[usize]) -> Result<Array, Box<dyn std::error::Error>> {
+fn read_checked(
+    path: &Path,
+    variables: usize,
+    cells: &[usize],
+    block: &[Range<usize>],
+) -> Result<Array, Box<dyn std::error::Error>> {
     let hint = if path.to_string_lossy().contains('\\') { "; write paths with `/`" } else { "" };
     let mut file = BufReader::new(std::fs::File::open(path).map_err(|e| format!("{e}{hint}"))?);
     let (data_start, header) = header(&mut file)?;
@@ -51,10 +64,10 @@ fn read_checked(path: &Path, variables: usize, cells: &[usize]) -> Result<Array,
     }
     let available = file.get_ref().metadata()?.len().saturating_sub(data_start);
     file.rewind()?;
-    let array = NpyFile::new(file).map_err(|e| format!("the header is damaged: {e}"))?;
-    let size = match array.dtype() {
+    let array = NpyHeader::from_reader(&mut file).map_err(|e| format!("the header is damaged: {e}"))?;
+    let (size, is_big_endian) = match array.dtype() {
         DType::Plain(kind) if kind.type_char() == TypeChar::Float && matches!(kind.size_field(), 4 | 8) => {
-            kind.size_field()
+            (kind.size_field(), kind.endianness() == Endianness::Big)
         }
         other => {
             return Err(format!("the data type is {}, but must be float32 or float64", other.descr()).into());
@@ -78,14 +91,32 @@ fn read_checked(path: &Path, variables: usize, cells: &[usize]) -> Result<Array,
         )
         .into());
     }
-    let faster = |axis: usize| if array.order() == Order::C { &wanted[axis + 1..] } else { &wanted[..axis] };
-    let strides = (0..wanted.len()).map(|axis| faster(axis).iter().product::<u64>() as usize).collect();
-    let values = if size == 4 {
-        array.into_vec::<f32>()?.into_iter().map(f64::from).collect()
-    } else {
-        array.into_vec()?
-    };
-    Ok(Array { values, strides })
+    let ranges: Vec<_> = std::iter::once(0..variables).chain(block.iter().rev().cloned()).collect();
+    // From the axis that varies fastest in the file.
+    let mut order: Vec<_> = (0..wanted.len()).collect();
+    if array.order() == Order::C {
+        order.reverse();
+    }
+    let (mut axes, mut count) = (vec![(0, 0); order.len()], 1);
+    for &axis in &order {
+        (axes[axis], count) = ((ranges[axis].start, count), count * ranges[axis].len());
+    }
+    let (mut numbers, mut values) = (Numbers::new(file, data_start)?, Vec::with_capacity(count));
+    let run = ranges[order[0]].len();
+    for n in (0..count).step_by(run) {
+        let index = |axis: usize| (ranges[axis].start + n / axes[axis].1 % ranges[axis].len()) as u64;
+        numbers
+            .seek(size * order.iter().rev().fold(0, |offset, &axis| offset * wanted[axis] + index(axis)))?;
+        for _ in 0..run {
+            values.push(match (size, is_big_endian) {
+                (4, false) => f32::from_le_bytes(numbers.next()?).into(),
+                (4, true) => f32::from_be_bytes(numbers.next()?).into(),
+                (_, false) => f64::from_le_bytes(numbers.next()?),
+                (_, true) => f64::from_be_bytes(numbers.next()?),
+            });
+        }
+    }
+    Ok(Array { values, axes })
 }
 
 /// The offset of the data, and the header's text.

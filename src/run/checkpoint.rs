@@ -4,15 +4,18 @@ use super::history::History;
 use crate::Triangles;
 use crate::case::{Options, Shape, Source};
 use crate::error::{Error, Result};
-use crate::machine::fits;
-use crate::output::{files, flow::Flow};
+use crate::output::{files, files::Numbers, flow::Flow};
 use crate::solver::Progress;
 use serde::{Deserialize, Serialize};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
 const MAGIC: &[u8; 8] = b"RCD-CKPT";
 /// Earlier versions have the same layout, and a header without the later keys.
 const VERSION: u32 = 3;
+/// The bytes of those two.
+const PREAMBLE: u64 = 12;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
@@ -31,10 +34,11 @@ pub(crate) struct Header {
     pub mesh: Option<Triangles>,
 }
 
-pub(crate) struct Checkpoint {
+pub(crate) struct Checkpoint<R = File> {
     pub header: Header,
     pub history: History,
-    pub field: Vec<f64>,
+    /// The conserved variables, cell by cell. Each process reads its own.
+    pub field: Numbers<R>,
 }
 
 pub(crate) fn write(path: &Path, header: &Header, history: &History, flow: &dyn Flow) -> Result<()> {
@@ -61,50 +65,74 @@ pub(crate) fn write(path: &Path, header: &Header, history: &History, flow: &dyn 
     })
 }
 
+/// Of several processes, only the first reads the whole file for its checksum.
 pub(crate) fn read(path: &Path) -> Result<Checkpoint> {
-    let size = path.metadata().map_or(0, |file| file.len());
-    fits(2 * size, 1).map_err(|problem| Error::in_file(path, format!("reading it needs {problem}")))?;
-    let bytes =
-        std::fs::read(path).map_err(|e| Error::in_file(path, format!("cannot read the checkpoint: {e}")))?;
-    decode(&bytes).map_err(|problem| Error::in_file(path, problem))
+    let file =
+        File::open(path).map_err(|e| Error::in_file(path, format!("cannot read the checkpoint: {e}")))?;
+    let world = crate::ranks::world();
+    let mut file = BufReader::with_capacity(1 << 16, file);
+    let blame = |problem| Error::in_file(path, problem);
+    world.agree(if world.rank() == 0 { verify(&mut file).map_err(blame) } else { Ok(()) })?;
+    decode(file).map_err(blame)
 }
 
-fn decode(bytes: &[u8]) -> Result<Checkpoint, String> {
-    let damaged = |why: &str| format!("the checkpoint is damaged: {why}");
-    let short = || damaged("it is cut short");
-    let (body, checksum) = bytes.split_last_chunk().ok_or_else(short)?;
-    let rest = body.strip_prefix(MAGIC).ok_or_else(|| damaged("it does not start like one"))?;
-    let (version, rest) = rest.split_first_chunk().ok_or_else(short)?;
-    let (version, intact) =
-        (u32::from_le_bytes(*version), crc32fast::hash(body) == u32::from_le_bytes(*checksum));
-    match (version, intact) {
-        (1..=VERSION, true) => {}
-        (1..=VERSION, false) => return Err(damaged("its checksum is wrong; it may be cut short")),
-        (_, true) => {
-            return Err(format!(
-                "format version {version} needs a newer rcd; this one reads up to {VERSION}"
-            ));
-        }
-        (_, false) => {
-            return Err(damaged(&format!("its checksum is wrong, and its format version reads {version}")));
-        }
+fn damaged(why: impl std::fmt::Display) -> String {
+    format!("the checkpoint is damaged: {why}")
+}
+
+fn unreadable(error: io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::UnexpectedEof => damaged("it is cut short"),
+        _ => format!("cannot read the checkpoint: {error}"),
     }
-    let (mut header, mut numbers): (Header, _) = section(rest).map_err(|why| damaged(&why))?;
+}
+
+fn next<const N: usize>(file: &mut impl Read) -> Result<[u8; N], String> {
+    let mut bytes = [0; N];
+    file.read_exact(&mut bytes).map(|()| bytes).map_err(unreadable)
+}
+
+/// The bytes before the checksum.
+fn body_len(file: &mut impl Seek) -> Result<u64, String> {
+    let len = file.seek(SeekFrom::End(0)).and_then(|len| file.rewind().map(|()| len)).map_err(unreadable)?;
+    len.checked_sub(4).filter(|&len| len >= PREAMBLE).ok_or_else(|| damaged("it is cut short"))
+}
+
+fn verify(file: &mut (impl BufRead + Seek)) -> Result<(), String> {
+    let (len, mut checksum) = (body_len(file)?, crc32fast::Hasher::new());
+    if next(file)? != *MAGIC {
+        return Err(damaged("it does not start like one"));
+    }
+    let version = u32::from_le_bytes(next(file)?);
+    file.rewind().map_err(unreadable)?;
+    let mut body = file.take(len);
+    while let bytes @ [_, ..] = body.fill_buf().map_err(unreadable)? {
+        checksum.update(bytes);
+        let count = bytes.len();
+        body.consume(count);
+    }
+    match (version, checksum.finalize() == u32::from_le_bytes(next(file)?)) {
+        (1..=VERSION, true) => Ok(()),
+        (1..=VERSION, false) => Err(damaged("its checksum is wrong; it may be cut short")),
+        (_, true) => {
+            Err(format!("format version {version} needs a newer rcd; this one reads up to {VERSION}"))
+        }
+        (_, false) => Err(damaged(format!("its checksum is wrong, and its format version reads {version}"))),
+    }
+}
+
+fn decode<R: Read + Seek>(mut file: BufReader<R>) -> Result<Checkpoint<R>, String> {
+    let len = body_len(&mut file)?;
+    file.seek(SeekFrom::Start(PREAMBLE)).map_err(unreadable)?;
+    let mut header: Header = section(&mut file)?;
     let (dimensions, count) = match (&header.options.cells, header.options.shape) {
         (Some(cells), shape) => {
             let per_cell = if shape == Some(Shape::Triangles) { 2.0 } else { 1.0 };
             (cells.0.len(), per_cell * cells.0.iter().map(|&n| n as f64).product::<f64>())
         }
         (None, Some(Shape::Triangles)) => {
-            let elements;
-            (elements, numbers) = section(numbers).map_err(|why| damaged(&why))?;
-            (
-                2,
-                header
-                    .mesh
-                    .insert(Triangles::new(elements).map_err(|e| damaged(&e.to_string()))?)
-                    .cell_count() as f64,
-            )
+            let mesh = Triangles::new(section(&mut file)?).map_err(damaged)?;
+            (2, header.mesh.insert(mesh).cell_count() as f64)
         }
         (None, _) => return Err(damaged("it names no grid")),
     };
@@ -112,29 +140,37 @@ fn decode(bytes: &[u8]) -> Result<Checkpoint, String> {
     let columns = History::columns(equations, dimensions);
     let history_len = header.progress.steps as f64 * columns.len() as f64;
     let field_len = count * equations.components(dimensions).len() as f64;
-    if 8.0 * (history_len + field_len) != numbers.len() as f64 {
+    let start = file.stream_position().map_err(unreadable)?;
+    if start as f64 + 8.0 * (history_len + field_len) != len as f64 {
         return Err(damaged("its size does not fit its header"));
     }
-    let floats = |bytes: &[u8]| bytes.as_chunks().0.iter().map(|&chunk| f64::from_le_bytes(chunk)).collect();
-    let (history, field) = numbers.split_at(8 * history_len as usize);
-    Ok(Checkpoint { history: History { columns, values: floats(history) }, field: floats(field), header })
+    let values = (0..history_len as usize)
+        .map(|_| next(&mut file).map(f64::from_le_bytes))
+        .collect::<Result<_, _>>()?;
+    let field = Numbers::new(file, start + 8 * history_len as u64).map_err(unreadable)?;
+    Ok(Checkpoint { history: History { columns, values }, field, header })
 }
 
-/// The JSON that follows its length, and what follows that.
-fn section<T: serde::de::DeserializeOwned>(bytes: &[u8]) -> Result<(T, &[u8]), String> {
-    let split = bytes
-        .split_first_chunk()
-        .and_then(|(len, rest)| rest.split_at_checked(u64::from_le_bytes(*len).try_into().ok()?));
-    let (json, rest) = split.ok_or("it is cut short")?;
-    Ok((serde_json::from_slice(json).map_err(|e| e.to_string())?, rest))
+/// The JSON that follows its length.
+fn section<T: serde::de::DeserializeOwned>(file: &mut impl Read) -> Result<T, String> {
+    let (len, mut json) = (u64::from_le_bytes(next(file)?), Vec::new());
+    if file.take(len).read_to_end(&mut json).map_err(unreadable)? as u64 != len {
+        return Err(damaged("it is cut short"));
+    }
+    serde_json::from_slice(&json).map_err(damaged)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::decode;
+    use super::*;
     use proptest::prelude::*;
 
     const SAMPLE: &[u8] = include_bytes!("../../tests/data/checkpoint-v1.rcd");
+
+    fn decode(bytes: &[u8]) -> Result<Checkpoint<io::Cursor<&[u8]>>, String> {
+        let mut file = BufReader::new(io::Cursor::new(bytes));
+        verify(&mut file).and_then(|()| super::decode(file))
+    }
 
     proptest! {
         #![proptest_config(crate::seeded(1000))]
@@ -153,9 +189,9 @@ mod tests {
             let mut bytes = SAMPLE[..SAMPLE.len() - 4].to_vec();
             edits.iter().for_each(|&(at, byte)| bytes[at] = byte);
             bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-            if let Ok(checkpoint) = decode(&bytes) {
+            if let Ok(mut checkpoint) = decode(&bytes) {
                 prop_assert_eq!(checkpoint.history.rows().count() as u64, checkpoint.header.progress.steps);
-                prop_assert_eq!(checkpoint.field.len(), 4 * checkpoint.header.options.cells.unwrap().0.iter().product::<usize>());
+                prop_assert_eq!(std::iter::from_fn(|| checkpoint.field.next::<8>().ok()).count(), 4 * checkpoint.header.options.cells.unwrap().0.iter().product::<usize>());
             }
         }
     }

@@ -94,14 +94,21 @@ impl Folder {
         later.try_for_each(|(path, _)| files::remove(&path))
     }
 
-    /// Takes the folder of an earlier run, given it or its checkpoint.
-    pub fn open(path: &Path) -> Result<(Self, PathBuf, Checkpoint)> {
+    /// Takes the folder of an earlier run, given it or its checkpoint. Only the first process gets it.
+    pub fn open(path: &Path) -> Result<(Option<Self>, PathBuf, Checkpoint)> {
         let file = find_checkpoint(path)?;
         let path = file.with_file_name(".");
-        let (_claim, checkpoint) = (files::claim_folder(&path)?, checkpoint::read(&file)?);
+        let (claim, checkpoint) = (
+            (crate::ranks::world().rank() == 0).then(|| files::claim_folder(&path)).transpose()?,
+            checkpoint::read(&file)?,
+        );
         let extension =
             vtk::extension(checkpoint.header.options.shape == Some(crate::case::Shape::Triangles));
-        Ok((Self { _claim, path: path.components().collect(), extension }, file, checkpoint))
+        Ok((
+            claim.map(|_claim| Self { _claim, path: path.components().collect(), extension }),
+            file,
+            checkpoint,
+        ))
     }
 
     pub fn save(&self, header: &Header, history: &History, flow: &dyn Flow) -> Result<()> {

@@ -32,6 +32,14 @@ impl Judged {
         self.computed(density).distance(&self.exact, 0..density.values.len())
     }
 
+    /// The same over all processes, of which this one has that `share` of the cells.
+    pub fn whole_norms(&self, density: &Scalar, share: f64) -> Result<Norms> {
+        let Norms { l1, linf } = self.norms(density);
+        let [l1, linf] =
+            crate::ranks::world().reduce([share * l1, linf], |a, b| [a[0] + b[0], a[1].max(b[1])])?;
+        Ok(Norms { l1, linf })
+    }
+
     pub fn exact_density(&self) -> Option<&Scalar> {
         self.other.is_none().then_some(&self.exact)
     }

@@ -5,6 +5,7 @@ pub(crate) mod checkpoint;
 pub(crate) mod compare;
 pub(crate) mod converge;
 pub(crate) mod folder;
+mod gather;
 pub(crate) mod history;
 pub(crate) mod judged;
 pub(crate) mod measures;

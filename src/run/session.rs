@@ -3,11 +3,14 @@
 use super::Monitor;
 use super::checkpoint::{Checkpoint, Header};
 use super::folder::Folder;
+use super::gather;
 use super::simulation::{self, Simulation};
 use super::{history::History, judged::Judged, summary::Summary, tube, watch::Watch};
 use crate::case::{Case, Options};
 use crate::error::{Error, Result};
+use crate::output::flow::Flow;
 use crate::output::plot::{Figure, Style};
+use crate::ranks;
 use crate::solver::{Variable, error::Short};
 use crate::{Backend, Isa, Variant};
 use std::path::Path;
@@ -40,6 +43,8 @@ struct Log {
     case: Case,
     header: Header,
     history: History,
+    is_saved: bool,
+    /// Of several processes, only the first has it.
     folder: Option<Folder>,
 }
 
@@ -57,9 +62,14 @@ impl Session {
             isa: case.settings.isa.label().into(),
             mesh: case.imported().cloned(),
         };
-        let folder = out.map(|path| Folder::create(path, overwrite, case.mesh.is_some())).transpose()?;
+        // Another process may have found a fault in its block.
+        ranks::world().any(false)?;
+        let folder = out
+            .filter(|_| ranks::world().rank() == 0)
+            .map(|path| Folder::create(path, overwrite, case.mesh.is_some()))
+            .transpose()?;
         let history = History::new(&case, case.end_time / simulation.next_time());
-        let mut log = Log { history, case, header, folder };
+        let mut log = Log { history, case, header, is_saved: out.is_some(), folder };
         log.save(&*simulation)?;
         Ok(Self { simulation, log })
     }
@@ -73,7 +83,7 @@ impl Session {
                 header.progress.time
             )));
         }
-        let blame = |error| Error::in_file(&file, error);
+        let blame = |error: Error| if error.is_elsewhere() { error } else { Error::in_file(&file, error) };
         // A pinned instruction set holds where it can.
         let pinned = header.options.isa.take().filter(|&isa| Backend::default().on(isa).is_ok());
         let case = Case::parse(header.case.clone(), &header.options, header.mesh.as_ref()).map_err(blame)?;
@@ -92,8 +102,9 @@ impl Session {
         let simulation = simulation::start(&case, Some((field, header.progress))).map_err(blame)?;
         // Those past the checkpoint are written again, if the run still reaches them.
         header.snapshots.retain(|&time| time <= header.progress.time);
-        folder.reopen(&header.snapshots)?;
-        let mut log = Log { case, header, history, folder: Some(folder) };
+        ranks::world().any(false)?;
+        folder.iter().try_for_each(|folder| folder.reopen(&header.snapshots))?;
+        let mut log = Log { case, header, history, is_saved: true, folder };
         log.save(&*simulation)?;
         Ok(Self { simulation, log })
     }
@@ -109,12 +120,14 @@ impl Session {
         let stepped = self.simulation.on_threads(&mut |simulation| log.advance(simulation, limits, monitor));
         let saved = log.save(&*self.simulation);
         stepped.and(saved)?;
-        if let (Some(folder), true) = (&log.folder, (limits.interrupted)()) {
-            let (steps, path) = (log.header.progress.steps, folder.path.display());
-            monitor.note(&format!("interrupted after step {steps}; continue with `rcd resume {path}`"));
+        if log.is_saved && (limits.interrupted)() {
+            if let Some(folder) = &log.folder {
+                let (steps, path) = (log.header.progress.steps, folder.path.display());
+                monitor.note(&format!("interrupted after step {steps}; continue with `rcd resume {path}`"));
+            }
             return Ok(None);
         }
-        log.finish(&*self.simulation).map(Some)
+        log.finish(&mut *self.simulation).map(Some)
     }
 }
 
@@ -136,50 +149,64 @@ impl Log {
             if stop || (limits.interrupted)() {
                 return Ok(());
             }
-            if self.folder.is_some() && last_save.elapsed().as_secs_f64() >= self.header.checkpoint_interval {
+            if self.is_saved
+                && ranks::world().any(last_save.elapsed().as_secs_f64() >= self.header.checkpoint_interval)?
+            {
                 self.save(simulation)?;
                 last_save = Instant::now();
             }
             let by_steps = limits.steps.map_or(0.0, |n| progress.steps as f64 / n as f64);
             monitor.advance(by_steps.max((progress.time - start) / (self.case.end_time - start)));
             let clock = Instant::now();
-            watch.step(simulation, self.folder.is_some().then_some(&mut self.history))?;
+            watch.step(simulation, self.is_saved.then_some(&mut self.history))?;
             self.header.seconds += clock.elapsed().as_secs_f64();
         }
     }
 
     /// Writes the snapshots that are due by `until`: at each multiple of the interval, and at the end.
     fn snapshots(&mut self, simulation: &mut dyn Simulation, until: f64, limits: Limits) -> Result<()> {
-        let (Some(folder), Some(interval)) = (&self.folder, self.case.snapshot_interval) else {
-            return Ok(());
-        };
-        let (times, end) = (&mut self.header.snapshots, self.case.end_time);
-        while times.last().is_none_or(|&last| last < end) && !(limits.interrupted)() {
-            let multiple =
-                times.last().map_or(0.0, |last| ((last / interval + 1e-9).floor() + 1.0) * interval);
+        let Some(interval) = self.case.snapshot_interval.filter(|_| self.is_saved) else { return Ok(()) };
+        let end = self.case.end_time;
+        while self.header.snapshots.last().is_none_or(|&last| last < end) {
+            let multiple = self
+                .header
+                .snapshots
+                .last()
+                .map_or(0.0, |last| ((last / interval + 1e-9).floor() + 1.0) * interval);
             let due = if multiple > end - 1e-9 * interval { end } else { multiple };
             // A side step that fails is made up for after the next real one, at that step's time.
             let time = due.max(simulation.progress().time);
-            let Some(flow) = (time <= until).then(|| simulation.peek(time)).flatten() else { break };
-            times.push(time);
-            folder.snapshot(times, flow).inspect_err(|_| times.truncate(times.len() - 1))?;
+            let is_due = time <= until && !(limits.interrupted)();
+            let Some(flow) = is_due.then(|| simulation.peek(time)).flatten() else { break };
+            self.header.snapshots.push(time);
+            let written = self.write(flow, |folder, flow| folder.snapshot(&self.header.snapshots, flow));
+            written.inspect_err(|_| self.header.snapshots.truncate(self.header.snapshots.len() - 1))?;
         }
         Ok(())
     }
 
     fn save(&mut self, simulation: &dyn Simulation) -> Result<()> {
         self.header.progress = simulation.progress();
-        self.folder
-            .as_ref()
-            .map_or(Ok(()), |folder| folder.save(&self.header, &self.history, simulation.flow()))
+        self.write(simulation.flow(), |folder, flow| folder.save(&self.header, &self.history, flow))
     }
 
-    fn finish(&self, simulation: &dyn Simulation) -> Result<Summary> {
+    /// If the run is saved, gives the folder and the whole flow to the process that writes.
+    fn write(&self, own: &dyn Flow, work: impl FnOnce(&Folder, &dyn Flow) -> Result<()>) -> Result<()> {
+        if !self.is_saved {
+            return Ok(());
+        }
+        gather::with_whole(&self.case, own, |flow| {
+            work(self.folder.as_ref().expect("the first process has the folder"), flow)
+        })
+    }
+
+    fn finish(&self, simulation: &mut dyn Simulation) -> Result<Summary> {
         let Self { case, header: Header { progress, seconds, .. }, .. } = self;
         let density = simulation.flow().scalar(Variable::Rho);
         let judged = Judged::new(case, simulation)?;
-        let norms = judged.as_ref().map(|judged| judged.norms(&density));
-        let cell_stages = (3.0 * progress.steps as f64 * density.values.len() as f64).max(1.0);
+        let share = density.values.len() as f64 / case.cell_count() as f64;
+        let norms = judged.as_ref().map(|judged| judged.whole_norms(&density, share)).transpose()?;
+        let cell_stages = (3.0 * progress.steps as f64 * case.cell_count() as f64).max(1.0);
         let summary = Summary {
             case: case.name.clone(),
             equations: case.equations(),
@@ -189,6 +216,7 @@ impl Log {
             flux: case.settings.flux,
             backend: case.settings.backend,
             isa: case.settings.isa.label(),
+            ranks: ranks::world().size(),
             threads: case.settings.thread_count(),
             cells: case.cells.0.clone(),
             shape: case.shape(),
@@ -204,29 +232,22 @@ impl Log {
             l1: norms.map(|norms| norms.l1),
             linf: norms.map(|norms| norms.linf),
             error_in: norms.map(|_| case.exact_variable()),
-            divergence: simulation.flow().divergence(),
+            divergence: simulation.divergence()?,
         };
-        if let Some(folder) = &self.folder {
+        self.write(simulation.flow(), |folder, flow| {
             let (variant, title) =
                 (Variant::of(&case.settings), format!("{}, t = {}", case.title(), Short(progress.time)));
+            let is_whole = density.values.len() == case.cell_count();
+            let density = if is_whole { density } else { flow.scalar(Variable::Rho) };
+            let exact = judged.as_ref().and_then(Judged::exact_density).filter(|_| is_whole);
             let runs = [(variant.to_string(), Style::of(variant), &density)];
-            let mut figures = vec![Figure::density(
-                "density",
-                &title,
-                &runs,
-                judged.as_ref().and_then(Judged::exact_density),
-            )];
-            if let Some(tube) = tube::of(case, simulation.flow()) {
-                figures.push(tube::figure(
-                    "tube",
-                    &title,
-                    case,
-                    progress.time,
-                    &[(variant.to_string(), Style::of(variant), &tube)],
-                ));
+            let mut figures = vec![Figure::density("density", &title, &runs, exact)];
+            if let Some(tube) = tube::of(case, flow) {
+                let runs = [(variant.to_string(), Style::of(variant), &tube)];
+                figures.push(tube::figure("tube", &title, case, progress.time, &runs));
             }
-            folder.finish(&summary, simulation.flow(), &figures)?;
-        }
+            folder.finish(&summary, flow, &figures)
+        })?;
         Ok(summary)
     }
 }

@@ -5,9 +5,12 @@ use crate::case::{Case, OfCase};
 use crate::error::{Error, Result};
 use crate::kernels::Roles;
 use crate::machine::fits;
+use crate::output::files::Numbers;
 use crate::output::flow::{Flow, Shown};
+use crate::ranks;
 use crate::solver::{self, Fault, Progress, error::Point, error::Short, pace::Pace};
 use crate::{Field, Gas, Law, Solver};
+use std::fs::File;
 
 pub(crate) type Work<'a> = &'a mut (dyn FnMut(&mut dyn Simulation) -> Result<()> + Send);
 
@@ -26,7 +29,8 @@ pub(crate) trait Simulation: Send {
     fn fastest_cell(&self) -> String;
     /// The number of a side with a wall that a magnetic field runs into.
     fn crossed_wall(&self) -> Option<usize>;
-    /// The exact value of each cell, now.
+    fn divergence(&mut self) -> Result<Option<f64>, solver::Error>;
+    /// The exact value of each of this process's cells, now.
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>>;
 }
 
@@ -34,7 +38,7 @@ impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M> {
     fn step(&mut self, history: Option<&mut History>) -> Result<(), solver::Error> {
         let step = self.step()?;
         if let Some(history) = history {
-            history.push(&step, M::divergence(self.field()));
+            history.push(&step, self.divergence()?);
         }
         Ok(())
     }
@@ -65,16 +69,33 @@ impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M> {
     fn crossed_wall(&self) -> Option<usize> {
         self.crossed_wall()
     }
+    fn divergence(&mut self) -> Result<Option<f64>, solver::Error> {
+        self.divergence()
+    }
     fn fastest_cell(&self) -> String {
-        let (cell, field) = (self.fastest_cell(), self.field());
-        let (q, position) = (field.conserved(cell), field.grid().centre(cell));
+        let ((cell, rate), field) = (self.fastest_cell(), self.field());
+        let (q, (indices, count)) = (field.conserved(cell), field.grid().numbers(cell));
         let squared: f64 = (0..D).map(|axis| field.law().transport::<f64>(q, axis).velocity.powi(2)).sum();
-        let [rho, p, speed] = [q[L::DENSITY], field.law().pressure::<f64>(q), squared.sqrt()].map(Short);
-        let (indices, count) = M::numbers(cell);
-        let indices = indices.map(|index| index.to_string())[..count].join(", ");
+        let mut own = [
+            -rate,
+            q[L::DENSITY],
+            field.law().pressure::<f64>(q),
+            squared.sqrt(),
+            0.0,
+            0.0,
+            0.0,
+            0.0,
+            0.0,
+            0.0,
+        ];
+        own[4..4 + D].copy_from_slice(&indices.map(|index| index as f64));
+        own[7..7 + D].copy_from_slice(&field.grid().centre(cell));
+        let all = ranks::world().first(own).unwrap_or(own);
+        let ([rho, p, speed], position) = ([all[1], all[2], all[3]].map(Short), &all[7..7 + D]);
+        let indices = all[4..4 + count].iter().map(f64::to_string).collect::<Vec<_>>().join(", ");
         format!(
             "cell ({indices}) at {}, where density is {rho}, pressure {p} and speed {speed}",
-            Point(&position)
+            Point(position)
         )
     }
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>> {
@@ -83,7 +104,7 @@ impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M> {
 }
 
 /// The conserved variables cell by cell, and how far their run had come.
-pub(crate) type Saved = (Vec<f64>, Progress);
+pub(crate) type Saved = (Numbers<File>, Progress);
 
 /// Sets a case up, from its initial data or from a saved state. Every fault in it is found here.
 pub(crate) fn start(case: &Case, saved: Option<Saved>) -> Result<Box<dyn Simulation>> {
@@ -97,31 +118,42 @@ pub(crate) fn check_memory(case: &Case, runs: usize) -> Result<()> {
     }
     let solver = with_types!(case, solver(case))?;
     // Density, its exact values, and a plot's copies of them; a profile has a point for every cell.
-    let is_profile = case.extent().iter().filter(|&&n| n > 1).count() < 2;
+    let is_profile = ranks::world().size() == 1 && case.extent().iter().filter(|&&n| n > 1).count() < 2;
     let per_cell = (case.source_bytes() + if is_profile { 192 + 80 * runs } else { 16 + 24 * runs }) as u64;
-    let needed = solver.saturating_add(per_cell.saturating_mul(case.cell_count() as u64));
+    let needed = solver
+        .saturating_add(per_cell.saturating_mul(case.cell_count().div_ceil(ranks::world().size()) as u64));
     fits(needed, case.settings.thread_count())
         .map_err(|problem| case.grid_error(format!("{} cells need {problem}", case.cells)))
 }
 
-/// A field from its conserved variables, cell by cell.
+/// This process's part of a saved field.
 fn restored<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
     case: &Case,
-    values: Vec<f64>,
+    mut values: Numbers<File>,
 ) -> Result<Field<D, L, M>> {
-    if values.len() != case.cell_count() * L::FIELDS {
-        return Err(Error::Input("the saved field does not fit the grid".into()));
-    }
-    let mut field = Field::new(M::of(case)?, L::from(case.gas))?;
-    values.chunks(L::FIELDS).enumerate().for_each(|(n, q)| field.set_nth(n, fields!(k => q[k])));
+    let (mut field, counts) = (Field::new(M::of(case)?, L::from(case.gas))?, case.counts());
+    let mut read = || {
+        for n in 0..field.grid().cell_count() {
+            let (indices, _) = field.grid().numbers(field.grid().cell(n));
+            let number =
+                counts.iter().zip(indices).rev().fold(0, |number, (count, index)| number * count + index);
+            values.seek((8 * L::FIELDS * number) as u64)?;
+            let mut q = fields!(_k => 0.0);
+            (0..L::FIELDS).try_for_each(|k| values.next().map(|bytes| q[k] = f64::from_le_bytes(bytes)))?;
+            field.set_nth(n, q);
+        }
+        Ok(())
+    };
+    read()
+        .map_err(|e: std::io::Error| Error::Input(format!("the saved field does not fit the grid: {e}")))?;
     Ok(field)
 }
 
 /// The flow that has these conserved variables.
-pub(crate) fn flow(case: &Case, values: Vec<f64>) -> Result<Box<dyn Flow>> {
+pub(crate) fn flow(case: &Case, values: Numbers<File>) -> Result<Box<dyn Flow>> {
     fn of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D> + Shown<D>>(
         case: &Case,
-        values: Vec<f64>,
+        values: Numbers<File>,
     ) -> Result<Box<dyn Flow>> {
         Ok(Box::new(restored::<D, L, M>(case, values)?))
     }

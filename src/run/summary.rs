@@ -16,6 +16,8 @@ pub(crate) struct Summary {
     pub flux: Flux,
     pub backend: Backend,
     pub isa: &'static str,
+    pub ranks: usize,
+    /// In each.
     pub threads: usize,
     pub cells: Vec<usize>,
     pub shape: Shape,

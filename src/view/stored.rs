@@ -2,6 +2,7 @@
 
 use crate::case::Case;
 use crate::error::{Error, Result};
+use crate::machine::fits;
 use crate::output::{flow::Scalar, vtk};
 use crate::run::{checkpoint, folder, simulation};
 use crate::solver::{Variable, error::Short};
@@ -57,6 +58,8 @@ impl Stored {
                 })?)
             }
         };
+        fits(20 * (variables.len() * case.cell_count()) as u64, 1)
+            .map_err(|problem| Error::in_file(&file, format!("reading it needs {problem}")))?;
         let flow = simulation::flow(&case, field)?;
         let (time, primitives): (_, Vec<_>) = match snapshot.map(|number| folder.join(name(number))) {
             Some(path) => {
