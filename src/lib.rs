@@ -80,6 +80,15 @@ pub struct UnknownName {
     known: &'static [&'static str],
 }
 
+/// The values in order, each once.
+#[cfg(feature = "cli")]
+fn distinct<T: PartialEq>(values: impl Iterator<Item = T>) -> Vec<T> {
+    values.fold(Vec::new(), |mut all, value| {
+        all.extend(Some(value).filter(|value| !all.contains(value)));
+        all
+    })
+}
+
 /// Property tests draw the same cases every time.
 #[cfg(test)]
 fn seeded(cases: u32) -> proptest::test_runner::Config {

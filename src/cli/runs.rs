@@ -150,12 +150,7 @@ fn describe(summary: &Summary) -> String {
 
 /// The given variants, each once, or else the default ones.
 fn variants(given: &[Variant], default: &[Variant]) -> Vec<Variant> {
-    let distinct = given
-        .iter()
-        .enumerate()
-        .filter(|(n, variant)| !given[..*n].contains(variant))
-        .map(|(_, variant)| *variant);
-    if given.is_empty() { default.into() } else { distinct.collect() }
+    if given.is_empty() { default.into() } else { crate::distinct(given.iter().copied()) }
 }
 
 pub(super) fn compare(args: &CompareArgs, terminal: &Terminal) -> Exit {
@@ -166,9 +161,19 @@ pub(super) fn compare(args: &CompareArgs, terminal: &Terminal) -> Exit {
         &variants,
         terminal,
     )?;
-    let _claim = args.case.out.as_deref().map(|out| claim(out, "compare")).transpose()?;
+    let _claim = args
+        .case
+        .out
+        .as_deref()
+        .map(|out| ours::check_all(out, compare::TUBE, ours::FIGURE).and_then(|()| claim(out, "compare")))
+        .transpose()?;
     let case = batch::for_timing(&case, &case)?;
     let result = compare::compare(&case, &variants, args.extent.steps, terminal)?;
+    // An earlier tube's figure would outlive the comparison that it belongs to.
+    let stale = args.case.out.iter().flat_map(|out| {
+        ours::FIGURE.iter().map(|extension| out.join(compare::TUBE).with_extension(extension))
+    });
+    stale.into_iter().try_for_each(|file| files::remove(&file))?;
     present(&args.case, &case, &result.tables, &result.figures, terminal)?;
     if result.breakdowns.is_empty() { FINE } else { Err(Error::Failed(result.breakdowns.join("\n"))) }
 }
@@ -216,12 +221,6 @@ fn present(args: &CaseArgs, case: &Case, tables: &[Table], figures: &[Figure], t
         heading + &tables[0].only(|column| !["case", "isa"].contains(&column)).show(Medium::Terminal)
     });
     if let Some(out) = &args.out {
-        // It would outlive the comparison that it belongs to.
-        if tables[0].name == "compare" {
-            ours::FIGURE.iter().try_for_each(|extension| {
-                files::remove(&out.join("compare-tube").with_extension(extension))
-            })?;
-        }
         tables.iter().try_for_each(|table| table.write(out))?;
         figures.iter().try_for_each(|figure| figure.write(out, tables))?;
     }

@@ -1,6 +1,7 @@
 //! Benchmark timings as the panels of figures.
 
 use super::timing::Timing;
+use crate::distinct;
 use crate::lanes::Engine;
 use crate::output::plot::{Axis, Mark, Panel, Series, Style};
 use crate::spread::Spread;
@@ -18,13 +19,6 @@ fn legend(implementation: Implementation, isa: Isa) -> (String, Style) {
         Implementation::Kernels(Backend::Simd) => (format!("by hand, {lanes} lanes"), 0x332288),
     };
     (label, Style { colour, dash: &[] })
-}
-
-fn distinct<T: PartialEq>(values: impl Iterator<Item = T>) -> Vec<T> {
-    values.fold(Vec::new(), |mut all, value| {
-        all.extend(Some(value).filter(|value| !all.contains(value)));
-        all
-    })
 }
 
 pub(super) fn same_panel(a: &Timing, b: &Timing) -> bool {

@@ -85,8 +85,7 @@ impl Report {
                 (
                     "isa",
                     Cell::text(
-                        if let Implementation::Narrowed(isa) = implementation { isa } else { &self.isa }
-                            .label(),
+                        implementation.engine(self.isa).map_or(self.isa, |engine| engine.isa()).label(),
                     ),
                 ),
             ]);

@@ -13,6 +13,9 @@ use crate::solver::error::Short;
 /// The seconds that a run may take in all its rounds.
 const BUDGET: f64 = 3.0;
 
+/// The name of the figure that a shock tube also gets.
+pub(crate) const TUBE: &str = "compare-tube";
+
 pub(crate) struct Comparison {
     /// The comparison itself comes first.
     pub tables: Vec<Table>,
@@ -72,6 +75,6 @@ pub(crate) fn compare(
     );
     let mut repeats = Table::new("repeats");
     runs.iter().for_each(|run| repeats.push(run.repeats()));
-    let figures = std::iter::once(figure).chain(tube::of_runs("compare-tube", &title, &runs)).collect();
+    let figures = std::iter::once(figure).chain(tube::of_runs(TUBE, &title, &runs)).collect();
     Ok(Comparison { tables: vec![table, repeats], figures, breakdowns })
 }
