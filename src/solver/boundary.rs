@@ -93,6 +93,7 @@ pub(crate) enum Outlook<const D: usize, L: Law<D>> {
     Passive,
     Given(L::Primitive<Span>),
     /// The pressure of an outlet.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only formulas can be bounded"))]
     Outlet(Span),
     /// Another segment may take over.
     Switches,

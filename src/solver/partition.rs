@@ -1,7 +1,6 @@
 //! How a grid is cut into one block for each process.
 
 use super::GHOSTS;
-use std::ops::Range;
 
 /// A cut along x shortens the rows that the passes run over, and so counts for this many others.
 const COST_ALONG_X: usize = 2;
@@ -39,7 +38,8 @@ impl Partition {
     }
 
     /// The cells of the blocks at a place along an axis.
-    pub fn range(&self, axis: usize, place: usize) -> Range<usize> {
+    #[cfg(any(test, feature = "cli"))]
+    pub fn range(&self, axis: usize, place: usize) -> std::ops::Range<usize> {
         let start = |place: usize| place * self.whole[axis] / self.splits[axis];
         start(place)..start(place + 1)
     }

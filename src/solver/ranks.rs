@@ -7,6 +7,7 @@ pub(crate) const WORDS: usize = 15;
 
 /// What goes to the process across one face of a block, and comes back.
 pub(crate) struct Parcel {
+    #[cfg_attr(not(feature = "mpi"), expect(dead_code))]
     pub peer: usize,
     pub outgoing: Vec<f64>,
     pub incoming: Vec<f64>,
