@@ -134,3 +134,26 @@ fn version_1_records_are_stored_plotted_and_exported() {
         sandbox.fails("perf check --baseline bad.json", 2, &["bad.json", cause]);
     }
 }
+
+#[test]
+#[cfg(not(feature = "mpi"))]
+fn several_processes_are_refused_without_mpi() {
+    let sandbox = Sandbox::new();
+    let launched = [("SLURM_STEP_NUM_TASKS", "4"), ("SLURM_PROCID", "0")];
+    let refused = sandbox.command("run sod --out copies").envs(launched).output().unwrap();
+    assert!(
+        refused.status.code() == Some(2)
+            && String::from_utf8_lossy(&refused.stderr).contains("--features mpi")
+    );
+    assert!(!sandbox.path("copies").exists());
+    assert!(
+        sandbox
+            .command("run sod --steps 1")
+            .envs(launched)
+            .env("RCD_APART", "1")
+            .output()
+            .unwrap()
+            .status
+            .success()
+    );
+}
