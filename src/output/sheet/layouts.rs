@@ -156,13 +156,14 @@ fn timings(table: &Table) -> Vec<Sheet> {
     let first = |row: &&Vec<Cell>| row[3].shown() == table.rows[0][3].shown();
     let fastest = Table { rows: table.rows.iter().filter(first).cloned().collect(), ..table.clone() };
     let name = table.rows.first().map_or(String::new(), |row| in_one_line(&heading(row[3].shown())));
+    let theirs = table.column("paper_over_scd").map_or("", |_| " The paper ran only a gas on 2D grids.");
     vec![
         Sheet {
             note: "Nanoseconds per cell, and for a step per stage: medians of rounds in turns.".into(),
             ..pivot(table, &by, [2, 3], table.column("ns_per_cell"), &IMPLEMENTATIONS)
         },
         Sheet {
-            note: format!("Ratios of the {name} code, each taken within a round."),
+            note: format!("Ratios of the {name} code, each taken within a round.{theirs}"),
             ..select(
                 &fastest,
                 &by,
