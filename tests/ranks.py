@@ -15,7 +15,7 @@ import time
 import numpy as np
 
 RCD, PLAIN = (str(pathlib.Path(path).resolve()) for path in sys.argv[1:3])
-MPIRUN = "mpirun --allow-run-as-root --oversubscribe --bind-to none --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo -n".split()
+MPIRUN = "mpirun --allow-run-as-root --oversubscribe --bind-to none --mca mpi_yield_when_idle 1 --mca pml ob1 --mca btl self,vader --mca oob_tcp_if_include lo -n".split()
 
 
 def start(ranks, arguments, program=RCD, wrapper=()):
