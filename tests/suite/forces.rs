@@ -58,10 +58,7 @@ fn the_manufactured_solution_converges_at_each_reconstructions_order() {
         ("--cells 32,64 --modes rcd/weno5z --cfl 0.4 --end-time 0.03", 3.7),
         ("--cells 16,32 --modes rcd/hlld --equations mhd", 2.8),
     ] {
-        let rows = sandbox.json(&format!("converge manufactured {arguments}"));
-        for row in rows.as_array().unwrap().iter().skip(1).step_by(2) {
-            assert!(row["l1_order"].as_f64().unwrap() > least, "{arguments}: {row}");
-        }
+        sandbox.assert_order_above(&format!("manufactured {arguments}"), least);
     }
 }
 

@@ -74,10 +74,7 @@ fn the_alfven_wave_converges_at_each_reconstructions_order() {
         ("alfven-wave --cells 16,32 --cfl 0.1 --end-time 0.1 --modes scd/weno5z,rcd/weno5z/hlld", 3.7),
         ("alfven-wave-3d --cells 24,48 --end-time 0.02 --modes rcd", 2.8),
     ] {
-        let rows = sandbox.json(&format!("converge {arguments}"));
-        for row in rows.as_array().unwrap().iter().skip(1).step_by(2) {
-            assert!(row["l1_order"].as_f64().unwrap() > least, "{arguments}: {row}");
-        }
+        sandbox.assert_order_above(arguments, least);
     }
 }
 

@@ -98,6 +98,14 @@ pub struct Reply {
 }
 
 impl Sandbox {
+    /// Runs `converge` on two grids, and holds each mode's L1 order above `least`.
+    pub fn assert_order_above(&self, arguments: &str, least: f64) {
+        let rows = self.json(&format!("converge {arguments}"));
+        for row in rows.as_array().unwrap().iter().skip(1).step_by(2) {
+            assert!(row["l1_order"].as_f64().unwrap() > least, "{arguments}: {row}");
+        }
+    }
+
     pub fn new() -> Self {
         Self(tempfile::tempdir().unwrap())
     }

@@ -48,10 +48,7 @@ fn built_in(name: &str) -> OnTriangles {
 
 #[test]
 fn the_vortex_converges_at_third_order() {
-    let rows = Sandbox::new().json("converge vortex --shape triangles --sampling average --end-time 0.25 --cells 40,80 --modes ncd,scd,rcd,hybrid/tensor/hllc");
-    for row in rows.as_array().unwrap().iter().skip(1).step_by(2) {
-        assert!(row["l1_order"].as_f64().unwrap() > 2.7, "{row}");
-    }
+    Sandbox::new().assert_order_above("vortex --shape triangles --sampling average --end-time 0.25 --cells 40,80 --modes ncd,scd,rcd,hybrid/tensor/hllc", 2.7);
 }
 
 #[test]
