@@ -10,6 +10,7 @@ const FLOOR: f64 = 0.01;
 /// How far the mean density of the Gauss points may exceed the cell's, as a share of it. At a deep
 /// minimum the parabolas put dense gas on the faces of a thin cell, which then empties and heats
 /// without bound. In any dimension, this holds the sum of the curvatures to 0.6 of the density.
+#[inline(always)]
 const fn headroom(dimensions: usize) -> f64 {
     0.1 / dimensions as f64
 }

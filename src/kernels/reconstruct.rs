@@ -14,11 +14,13 @@ pub(crate) const ALL_FACES: usize = usize::MAX;
 const PLANES: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
 
 /// How many planes these axes span.
+#[inline(always)]
 const fn planes(axes: usize) -> usize {
     axes * (axes - 1) / 2
 }
 
 /// The number of the plane that axes `a` and `b` span.
+#[inline(always)]
 const fn plane(a: usize, b: usize) -> usize {
     a + b - 1
 }
@@ -41,15 +43,18 @@ const fn neighbours<const D: usize>() -> [[isize; D]; 24] {
 }
 
 /// The first slot of the neighbours along an axis, which then holds its slope.
+#[inline(always)]
 const fn slope(axis: usize) -> usize {
     4 * axis
 }
 
+#[inline(always)]
 const fn curvature(axis: usize) -> usize {
     slope(axis) + 1
 }
 
 /// The first slot of the diagonal neighbours in a plane, which then holds its cross term.
+#[inline(always)]
 const fn cross<const D: usize>(plane: usize) -> usize {
     4 * (D + plane)
 }

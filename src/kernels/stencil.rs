@@ -11,10 +11,12 @@ pub(crate) const GAUSS: f64 = 0.288_675_134_594_812_87;
 /// Room for the Gauss points of a face in any dimension.
 pub(crate) const MAX_POINTS: usize = 4;
 
+#[inline(always)]
 pub(crate) const fn points_per_face(dimensions: usize) -> usize {
     1 << (dimensions - 1)
 }
 
+#[inline(always)]
 pub(crate) const fn points_per_cell(dimensions: usize) -> usize {
     2 * dimensions * points_per_face(dimensions)
 }

@@ -34,13 +34,14 @@ impl<'a, const D: usize, S: Fields<f64>> Window<'a, D, S> {
     pub fn load<V: Lanes>(&self, i: usize, field: usize, offset: [isize; D]) -> V {
         // Only the first test is left after inlining, and it is shared by the whole stencil.
         assert!(i < self.len && field < S::COUNT && V::WIDTH <= MAX_WIDTH);
-        let mut shift = (field * self.field_stride) as isize;
+        // Nothing wraps, as `new` has checked. Saying so keeps a build with overflow checks fast.
+        let mut start = self.first.wrapping_add(i).wrapping_add(field.wrapping_mul(self.field_stride));
         for axis in 0..D {
             assert!(offset[axis].unsigned_abs() <= RADIUS);
-            shift += offset[axis] * if axis == 0 { 1 } else { self.strides[axis] as isize };
+            let stride = if axis == 0 { 1 } else { self.strides[axis] as isize };
+            start = start.wrapping_add_signed(offset[axis].wrapping_mul(stride));
         }
-        let start = (self.first + i).wrapping_add_signed(shift);
         // SAFETY: `new` checked the extreme cases of the ranges asserted above.
-        V::load(unsafe { self.data.get_unchecked(start..start + V::WIDTH) })
+        V::load(unsafe { self.data.get_unchecked(start..start.wrapping_add(V::WIDTH)) })
     }
 }

@@ -22,6 +22,7 @@ pub(super) const SIZE: usize = 9;
 pub(super) const SHAPE_ITEMS: usize = 10;
 
 /// For each edge of a cell: the states at its two Gauss points, then Quirk's sensor.
+#[inline(always)]
 pub(super) const fn trace_items(fields: usize) -> usize {
     2 * fields + 1
 }

@@ -166,6 +166,7 @@ impl<V: Lanes, L: Law<2>> Stencil<V, 2> for Tangent<V, L> {
 /// The traces of a vector of cells.
 struct OnEdges<'a>(View<&'a mut [f64]>);
 
+#[inline(always)]
 const fn point_item(n: usize, fields: usize) -> usize {
     n / 2 * trace_items(fields) + n % 2 * fields
 }
