@@ -162,8 +162,8 @@ impl Formula {
     pub fn number(value: f64) -> Self {
         Self {
             node: Node::Number(value),
-            size: 1,
-            height: 1,
+            size: 0,
+            height: 0,
             is_timed: false,
             is_condition: value == 0.0 || value == 1.0,
         }
@@ -171,7 +171,7 @@ impl Formula {
 
     /// x, y, z or t, by its index in a [`Point`].
     pub fn coordinate(index: usize) -> Self {
-        Self { node: Node::Coordinate(index), size: 1, height: 1, is_timed: index == 3, is_condition: false }
+        Self { node: Node::Coordinate(index), size: 0, height: 0, is_timed: index == 3, is_condition: false }
     }
 
     pub fn constant(&self) -> Option<f64> {

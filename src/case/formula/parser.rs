@@ -75,7 +75,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn nested(&mut self, rule: fn(&mut Self) -> Parsed) -> Parsed {
-        if self.nesting >= MAX_NESTING {
+        // The whole formula is a level too, which the limit does not count.
+        if self.nesting > MAX_NESTING {
             return Err(format!("the formula is nested deeper than the limit of {MAX_NESTING} levels"));
         }
         self.nesting += 1;

@@ -89,6 +89,14 @@ fn mistakes_are_named() {
     }
 }
 
+#[test]
+fn each_limit_itself_is_allowed() {
+    let brackets = |n: usize| format!("{}x{}", "(".repeat(n), ")".repeat(n));
+    let additions = |n: usize| "x+".repeat(n) + "x";
+    assert!(value(&brackets(200)).is_ok() && value(&additions(2000)).is_ok());
+    assert!([brackets(201), additions(2001)].iter().all(|text| value(text).unwrap_err().contains("limit")));
+}
+
 /// Formulas of t, from every operator and function.
 fn formulas() -> impl Strategy<Value = String> {
     let leaf = prop::sample::select(&["t", "t", "(t - 1)", "0", "2", "3", "(-1)", "0.5", "(7 * t)"][..])
