@@ -43,11 +43,16 @@ impl Row {
     }
 }
 
+/// The separator that a spreadsheet's first line, such as `sep=;`, names.
+fn stated_separator(text: &str) -> Option<u8> {
+    let line = text.lines().next()?.trim_start_matches('"').to_ascii_lowercase();
+    line.strip_prefix("sep=")?.bytes().next().filter(u8::is_ascii)
+}
+
 impl Published {
     /// The table of that name in `verification/reference/`.
     pub fn built_in(name: &str) -> Option<Result<Self>> {
-        embedded(&format!("reference/{name}"))
-            .map(|text| Self::parse(&Source { path: name.into(), text: text.into() }))
+        embedded(&format!("reference/{name}")).map(|text| Self::parse(&Source::new(name, text)))
     }
 
     pub fn paper_times() -> Result<Self> {
@@ -55,11 +60,18 @@ impl Published {
     }
 
     /// Commas, semicolons or tabs part the cells. Empty rows, and lines that start with `#`, are passed over.
+    /// A first line such as `sep=;` names the separator. Between semicolons a comma may be the decimal mark.
     pub fn parse(source: &Source) -> Result<Self> {
-        let (text, path) = (plain(&source.text), Arc::<Path>::from(&*source.path));
+        let (mut text, path) = (plain(&source.text), Arc::<Path>::from(&*source.path));
+        let stated = stated_separator(&text);
+        if stated.is_some() {
+            // Emptied, so that the other lines keep their numbers.
+            text.replace_range(..text.find('\n').unwrap_or(text.len()), "");
+        }
         let is_content = |line: &&str| !line.starts_with('#') && line.contains(char::is_alphanumeric);
         let header = text.lines().find(is_content).unwrap_or("");
-        let delimiter = b",;\t".iter().copied().find(|&d| header.contains(char::from(d))).unwrap_or(b',');
+        let delimiter =
+            stated.or(b",;\t".iter().copied().find(|&d| header.contains(char::from(d)))).unwrap_or(b',');
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(delimiter).trim(csv::Trim::All).has_headers(false).flexible(true);
         let mut table = Self { path: path.clone(), columns: Vec::new(), rows: Vec::new() };
@@ -93,7 +105,41 @@ impl Published {
                 table.rows.push(Row { path: path.clone(), line, cells });
             }
         }
+        if delimiter == b';' {
+            table.read_decimal_commas()?;
+        }
         Ok(table)
+    }
+
+    /// Where a comma is the decimal mark, a point may part thousands, so `1.234` is refused there.
+    fn read_decimal_commas(&mut self) -> Result<()> {
+        let with_point = |cell: &str| {
+            let changed = cell.replacen(',', ".", 1);
+            (changed != cell && changed.replace(['d', 'D'], "e").parse::<f64>().is_ok()).then_some(changed)
+        };
+        let may_be_thousands = |cell: &str| {
+            let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+            cell.trim_start_matches('-').split_once('.').is_some_and(|(high, low)| {
+                (1..=3).contains(&high.len())
+                    && !high.starts_with('0')
+                    && low.len() == 3
+                    && digits(high)
+                    && digits(low)
+            })
+        };
+        if self.rows.iter().flat_map(|row| row.cells.values()).all(|cell| with_point(cell).is_none()) {
+            return Ok(());
+        }
+        for row in &mut self.rows {
+            if let Some((column, cell)) = row.cells.iter().find(|(_, cell)| may_be_thousands(cell)) {
+                let problem = format!(
+                    "`{cell}` is ambiguous in a file with decimal commas; write no separator of thousands, and one decimal mark"
+                );
+                return Err(row.error(column, problem));
+            }
+            row.cells.values_mut().for_each(|cell| *cell = with_point(cell).unwrap_or(cell.clone()));
+        }
+        Ok(())
     }
 
     pub fn rows(&self) -> impl Iterator<Item = &Row> {

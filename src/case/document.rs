@@ -1,7 +1,7 @@
 //! A TOML document whose values know their file, line and key, and whose keys ignore letter case.
 
 use super::formula::{DECIMAL_COMMA, has_decimal_comma};
-use super::source::{Source, plain};
+use super::source::{NOT_UTF_8, Source, plain};
 use crate::error::{Error, Result, suggest};
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -107,7 +107,13 @@ impl Entry {
             let line = error.span().map(|span| lines.at(span.start));
             let text = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or("");
             let key = text.split_once('=').map_or("", |(key, _)| key.trim()).chars().take(40).collect();
-            Place { file: Arc::clone(&file), line, key, top }.error(explain(error.message(), text))
+            // A two-byte code page such as Shift-JIS hides quotes and backslashes in its letters.
+            let is_garbled = source.is_guessed
+                && text
+                    .split_once(['"', '\''])
+                    .is_some_and(|(before, quoted)| before.is_ascii() && !quoted.is_ascii());
+            let cause = if is_garbled { NOT_UTF_8.into() } else { explain(error.message(), text) };
+            Place { file: Arc::clone(&file), line, key, top }.error(cause)
         })?;
         let place = Place { file, line: None, key: String::new(), top };
         Ok(Self { name: String::new(), value: lines.table(root.get_ref(), &place)?, place })

@@ -34,18 +34,28 @@ pub(crate) struct Source {
     #[serde(serialize_with = "lossy")]
     pub path: PathBuf,
     pub text: String,
+    /// Whether the file was neither UTF-8 nor UTF-16, so that its code page is a guess.
+    #[serde(skip)]
+    pub is_guessed: bool,
 }
 
 fn lossy<S: serde::Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_str(&path.to_string_lossy())
 }
 
+/// What to tell of text that a wrong guess at the code page may have garbled.
+pub(crate) const NOT_UTF_8: &str = "the file is not UTF-8, and was read as Windows-1252; save it as UTF-8";
+
 impl Source {
+    pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Self {
+        Self { path: path.into(), text: text.into(), is_guessed: false }
+    }
+
     /// The file of that name in an embedded `folder`, or else the file at that path.
     pub fn find(folder: &str, what: &str, spec: &Path) -> Result<Self> {
         let (built_in, name) = (embedded_folder(folder), spec.to_string_lossy());
         if let Some((name, text)) = built_in.iter().find(|(known, _)| known.eq_ignore_ascii_case(&name)) {
-            return Ok(Self { path: format!("{name}.toml").into(), text: (*text).into() });
+            return Ok(Self::new(format!("{name}.toml"), *text));
         }
         if spec.extension().is_none() && spec.components().count() == 1 && !spec.is_file() {
             let hint = suggest(&name, built_in.iter().map(|entry| entry.0));
@@ -64,7 +74,8 @@ impl Source {
                 "the file is larger than the limit of 1 MiB; put arrays in a .npy file",
             ));
         }
-        Ok(Self { path: path.into(), text: decode(&bytes) })
+        let encoding = encoding(&bytes);
+        Ok(Self { is_guessed: encoding == WINDOWS_1252, ..Self::new(path, decode(encoding, &bytes)) })
     }
 
     pub fn stem(&self) -> String {
@@ -77,16 +88,20 @@ impl Source {
     }
 }
 
-/// Decodes UTF-8, UTF-16 or a legacy code page, with any line ends. Numbers are ASCII, so taking a
-/// wrong code page for Windows-1252 cannot change a result.
-fn decode(bytes: &[u8]) -> String {
-    let encoding = match (Encoding::for_bom(bytes), bytes) {
+/// UTF-8, UTF-16 or a legacy code page. Numbers are ASCII, so taking a wrong code page for
+/// Windows-1252 cannot change a result.
+fn encoding(bytes: &[u8]) -> &'static Encoding {
+    match (Encoding::for_bom(bytes), bytes) {
         (Some((encoding, _)), _) => encoding,
         (None, [1..=255, 0, ..]) => UTF_16LE,
         (None, [0, 1..=255, ..]) => UTF_16BE,
         _ if std::str::from_utf8(bytes).is_ok() => encoding_rs::UTF_8,
         _ => WINDOWS_1252,
-    };
+    }
+}
+
+/// The text, with any line ends made `\n`.
+fn decode(encoding: &'static Encoding, bytes: &[u8]) -> String {
     let text = encoding.decode(bytes).0.replace("\r\n", "\n").replace('\r', "\n");
     text.trim_end_matches(['\0', '\u{1a}']).into()
 }

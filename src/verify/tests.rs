@@ -75,10 +75,8 @@ fn run(edits: &[(usize, &str)]) -> Result<usize, crate::Error> {
         edits.iter().find(|edit| 2 * edit.0 + 1 == n).map_or(text, |edit| edit.1).to_owned()
     };
     let text = pieces.split(['<', '>']).enumerate().map(piece).collect::<String>().replace('≤', "<");
-    let study = Study::parse(
-        &Source { path: "all.toml".into(), text },
-        &Options { threads: Some(1), ..Options::default() },
-    )?;
+    let study =
+        Study::parse(&Source::new("all.toml", text), &Options { threads: Some(1), ..Options::default() })?;
     let (folder, mut parts) = (tempfile::tempdir().unwrap(), 0);
     verify(
         &Request { studies: vec![study], full: false, out: folder.path(), command: String::new() },
