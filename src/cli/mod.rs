@@ -18,9 +18,15 @@ use terminal::{Terminal, complain};
 
 /// Runs the command given on the command line.
 pub fn main() -> ExitCode {
-    let (joined, leave) = ranks::join();
-    let terminal = Terminal::new(ranks::world().rank() == 0);
     let parsed = Cli::try_parse();
+    let (joined, leave) = ranks::join(match &parsed {
+        Ok(cli) => matches!(
+            cli.command,
+            Command::Cases { .. } | Command::Completions { .. } | Command::Perf(args::Perf::Export { .. })
+        ),
+        Err(usage) => !usage.use_stderr() || std::env::args_os().len() == 1,
+    });
+    let terminal = Terminal::new(ranks::world().rank() == 0);
     let status = match (joined, parsed) {
         (Ok(()), Err(usage)) => leave(usage.exit_code() as u8, true, &|| drop(usage.print())),
         (joined, parsed) => {
