@@ -183,29 +183,30 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
     let kernels = interleaved(flows.kernels().into_iter().map(lengthened).collect(), 21);
     report.add_timings("kernels", &kernels)?;
 
-    let mut steps = Vec::new();
-    for sample in [&flows.vortex, &flows.shocked] {
-        let mut all = all_steps(sample)?;
-        for mode in Mode::available(2) {
-            all.push(sample.textbook_step(mode)?);
-        }
-        steps.extend(interleaved(all, 21));
+    // A flow's modes, backends and schemes take turns in one group, so that each has one figure.
+    let is_compared = |variant: &Variant| matches!(variant.mode, Some(Mode::Scd | Mode::Rcd | Mode::Hybrid));
+    let is_papers = |variant: &Variant| variant.reconstruction.is_none() && variant.flux.is_none();
+    let mut groups = [all_steps(&flows.vortex)?, all_steps(&flows.shocked)?, all_steps(&flows.wave)?];
+    for mode in Mode::available(2) {
+        groups[0].push(flows.vortex.textbook_step(mode)?);
+        groups[1].push(flows.shocked.textbook_step(mode)?);
     }
-    steps.extend(interleaved(all_steps(&flows.wave)?, 11));
+    for variant in variants(2).into_iter().filter(|variant| !is_papers(variant)) {
+        groups[0].push(flows.vortex.step(variant, SIMD, 1)?);
+        groups[2].push(flows.wave.step(variant, SIMD, 1)?);
+    }
+    let timed: Vec<_> =
+        groups.into_iter().zip([21, 21, 11]).flat_map(|(all, rounds)| interleaved(all, rounds)).collect();
+    let those = |test: &dyn Fn(&Label) -> bool| {
+        timed.iter().filter(|timing| test(&timing.label)).cloned().collect::<Vec<_>>()
+    };
+    let steps = those(&|label| is_papers(&label.variant));
     report.add_timings("steps", &steps)?;
     report.add_widths(&[kernels, steps].concat());
 
-    let mut schemes = Vec::new();
-    for variant in
-        variants(2).into_iter().filter(|v| matches!(v.mode, Some(Mode::Scd | Mode::Rcd | Mode::Hybrid)))
-    {
-        schemes.extend([
-            flows.vortex.step(variant, Backend::Simd, 1)?,
-            flows.wave.step(variant, Backend::Simd, 1)?,
-        ]);
-    }
-    schemes.sort_by_key(|workload| workload.label.data.clone());
-    let schemes = interleaved(schemes, 15);
+    let shocked = flows.shocked.label(Kernel::Step, Mode::Rcd, SIMD).data;
+    let schemes =
+        those(&|label| is_compared(&label.variant) && label.implementation == SIMD && label.data != shocked);
     report.add_timings("schemes", &schemes)?;
     let mut ratios = Vec::new();
     for (mode, sample) in [Mode::Scd, Mode::Rcd].into_iter().flat_map(|mode| {

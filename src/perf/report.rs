@@ -18,6 +18,10 @@ use std::path::Path;
 /// The file that `rcd perf record` reads.
 pub(crate) const LATEST: &str = "timings.json";
 
+/// Where `scalar` takes over this many times as long as `one-lane`, a table says so: the compiler's
+/// vectors are then a loss, and a speed-up over them flatters ours.
+const MUCH_SLOWER: f64 = 1.1;
+
 /// The results of one benchmark run.
 #[derive(Default)]
 pub struct Report {
@@ -41,6 +45,12 @@ impl Report {
         Self { isa, ..Self::default() }
     }
 
+    /// A benchmark's one figure in this run: that of the first group that it was timed in. It takes
+    /// turns in later groups only for their ratios.
+    fn figure(&mut self, timing: &Timing) -> Spread {
+        *self.timings.entry(timing.label.to_string()).or_insert_with(|| timing.spread())
+    }
+
     /// Adds a table of timings, and a figure with a panel for each kernel and data.
     pub fn add_timings(&mut self, name: &str, timings: &[Timing]) -> Result<()> {
         let paper = Published::paper_times()?;
@@ -50,7 +60,7 @@ impl Report {
         let mut table = Table::new(name);
         for timing in timings {
             let (Label { kernel, data, variant, implementation, .. }, spread) =
-                (&timing.label, timing.spread());
+                (&timing.label, self.figure(timing));
             let scd = timing.sibling(timings, |label| {
                 (label.variant.mode, label.variant.direction) = (Some(Mode::Scd), None)
             });
@@ -61,6 +71,12 @@ impl Report {
                     .filter(|_| *implementation == Implementation::Kernels(Backend::Simd))
                     .map(|other| other.over(timing).median)
             };
+            let [scalar, one_lane] = [Backend::Scalar, Backend::OneLane]
+                .map(|backend| timing.sibling(timings, |label| label.implementation = backend.into()));
+            let loss = scalar
+                .zip(one_lane)
+                .map(|(scalar, one_lane)| scalar.over(one_lane).median)
+                .filter(|&loss| loss > MUCH_SLOWER);
             table.push([
                 ("kernel", Cell::text(kernel)),
                 ("data", Cell::text(data)),
@@ -88,8 +104,8 @@ impl Report {
                         implementation.engine(self.isa).map_or(self.isa, |engine| engine.isa()).label(),
                     ),
                 ),
+                ("scalar_over_one_lane", ratio(loss)),
             ]);
-            self.timings.insert(timing.label.to_string(), spread);
         }
         let blank = |column: usize| table.rows.iter().all(|row| row[column].shown().is_empty());
         let filled: Vec<_> = table
@@ -162,8 +178,8 @@ impl Report {
                 ("ratio", ratio(Some(spread.median))),
                 ("low", ratio(Some(spread.low))),
                 ("high", ratio(Some(spread.high))),
-                ("first_ns", nanoseconds(above.spread().median)),
-                ("second_ns", nanoseconds(below.spread().median)),
+                ("first_ns", nanoseconds(self.figure(above).median)),
+                ("second_ns", nanoseconds(self.figure(below).median)),
                 ("isa", Cell::text(self.isa.label())),
             ]);
         }
@@ -223,5 +239,52 @@ impl Report {
         self.tables.iter().try_for_each(|table| table.write(folder))?;
         self.figures.iter().try_for_each(|figure| figure.write(folder, &self.tables))?;
         files::write(&folder.join(LATEST), &files::to_json(&record))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn timing(backend: Backend, nanoseconds: f64) -> Timing {
+        let (variant, implementation) = (Mode::Rcd.into(), backend.into());
+        let label = Label { kernel: Kernel::Step, data: "flow".into(), variant, implementation, threads: 1 };
+        Timing { label, samples: vec![nanoseconds; 3] }
+    }
+
+    #[test]
+    fn a_benchmark_has_one_figure_in_a_run() {
+        let (mut report, again) =
+            (Report::default(), vec![timing(Backend::Simd, 77.9), timing(Backend::OneLane, 389.5)]);
+        let [simd, one_lane] = [0, 1].map(|n| again[n].label.clone());
+        report.add_timings("steps", &[timing(Backend::Simd, 62.5)]).unwrap();
+        report.add_timings("schemes", &again).unwrap();
+        report.add_limit(&[(simd.clone(), Operations::default())], Operations::default());
+        report.add_ratios("scaling", &[again], &[("gain".into(), one_lane, simd)]);
+        let text = report.text();
+        assert!(
+            text.matches("62.5").count() == 4 && !text.contains("77.9") && text.contains("5.00"),
+            "{text}"
+        );
+    }
+
+    #[test]
+    fn a_table_says_when_the_compilers_vectors_are_a_loss() {
+        let text = |scalar| {
+            let mut report = Report::default();
+            let timings = [
+                timing(Backend::Simd, 60.0),
+                timing(Backend::Scalar, scalar),
+                timing(Backend::OneLane, 200.0),
+            ];
+            report.add_timings("steps", &timings).unwrap();
+            report.text()
+        };
+        assert!(
+            text(304.0).contains("slower than one lane") && text(304.0).contains("1.52"),
+            "{}",
+            text(304.0)
+        );
+        assert!(!text(150.0).contains("slower than one lane"));
     }
 }

@@ -169,7 +169,10 @@ impl<'a> Runner<'a> {
                 let Some(sibling) = timing.sibling(&timings, |label| label.variant = other) else { continue };
                 let (ratio, other) = (timing.over(sibling), other.id());
                 for (suffix, value) in [("", ratio.median), ("_low", ratio.low), ("_high", ratio.high)] {
-                    findings.measure(format!("{backend}.{id}.over_{other}{suffix}"), value);
+                    // A formula cannot hold the hyphen of `one-lane`, so that gets a second spelling.
+                    for backend in [backend, &backend.replace('-', "_")] {
+                        findings.measure(format!("{backend}.{id}.over_{other}{suffix}"), value);
+                    }
                 }
             }
         }

@@ -145,6 +145,7 @@ impl Kind {
                     for (backend, other) in
                         plan.backends.iter().flat_map(|b| variants.iter().map(move |v| (b, v.id())))
                     {
+                        let backend = backend.name().replace('-', "_");
                         names.extend(
                             ["", "_low", "_high"].map(|end| format!("{backend}.{id}.over_{other}{end}")),
                         );

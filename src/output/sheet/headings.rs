@@ -26,6 +26,7 @@ const HEADINGS: &[(&str, &str)] = &[
     ("front", "front|(x)"),
     ("cross_flow", "cross flow|(max v)"),
     ("simd_speedup", "speed-up over|compiler's"),
+    ("scalar_over_one_lane", "compiler's time|over one lane's"),
     ("over_textbook", "speed-up over|textbook"),
     ("adds", "additions"),
     ("multiplies", "multiply-|adds"),

@@ -157,18 +157,28 @@ fn timings(table: &Table) -> Vec<Sheet> {
     let fastest = Table { rows: table.rows.iter().filter(first).cloned().collect(), ..table.clone() };
     let name = table.rows.first().map_or(String::new(), |row| in_one_line(&heading(row[3].shown())));
     let theirs = table.column("paper_over_scd").map_or("", |_| " The paper ran only a gas on 2D grids.");
+    let loss = table.column("scalar_over_one_lane").map_or("", |_| {
+        " Where the compiler's time over one lane's is given, its code is slower than one lane on this CPU, and the speed-up over it is flattered."
+    });
     vec![
         Sheet {
             note: "Nanoseconds per cell, and for a step per stage: medians of rounds in turns.".into(),
             ..pivot(table, &by, [2, 3], table.column("ns_per_cell"), &IMPLEMENTATIONS)
         },
         Sheet {
-            note: format!("Ratios of the {name} code, each taken within a round.{theirs}"),
+            note: format!("Ratios of the {name} code, each taken within a round.{theirs}{loss}"),
             ..select(
                 &fastest,
                 &by,
                 1,
-                &["mode", "simd_speedup", "over_textbook", "over_scd", "paper_over_scd"],
+                &[
+                    "mode",
+                    "simd_speedup",
+                    "scalar_over_one_lane",
+                    "over_textbook",
+                    "over_scd",
+                    "paper_over_scd",
+                ],
             )
         },
     ]
