@@ -23,8 +23,11 @@ named_enum! {
 
 impl Flux {
     /// Whether it resolves inner waves, and so needs Quirk's cure.
-    pub(crate) fn is_sharp(self) -> bool {
-        !matches!(self, Self::Llf | Self::Hll)
+    pub(crate) const fn is_sharp(self) -> bool {
+        match self {
+            Self::Llf | Self::Hll => false,
+            Self::Hllc | Self::Hlld => true,
+        }
     }
 
     /// What the passes multiply it by.

@@ -179,6 +179,14 @@ pub(crate) trait Roles<const D: usize>: Law<D> {
     const IS_SMALL: bool = Self::FIELDS <= 5;
     const DENSITY: usize = find(Self::COMPONENTS, true).expect("a law needs a density");
     const ENERGY: Option<usize> = find(Self::COMPONENTS, false);
+    /// Whether any of its fluxes is [`Law::sharp`].
+    const HAS_SHARP_FLUX: bool = {
+        let mut n = 0;
+        while n < Self::FLUXES.len() && !Self::FLUXES[n].is_sharp() {
+            n += 1;
+        }
+        n < Self::FLUXES.len()
+    };
 
     #[inline(always)]
     fn role(k: usize) -> Role {

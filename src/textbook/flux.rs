@@ -26,19 +26,18 @@ pub(super) fn two_waves<const N: usize>(
     u: [f64; 2],
     a: [f64; 2],
 ) -> Result<Vector<N>, [f64; 2]> {
-    if kind == Flux::Llf {
-        let speed = (u[0].abs() + a[0]).max(u[1].abs() + a[1]);
-        return Ok(from_fn(|k| 0.5 * (f[1][k] + f[0][k] - speed * (q[1][k] - q[0][k]))));
-    }
     let s = [(u[0] - a[0]).min(u[1] - a[1]), (u[0] + a[0]).max(u[1] + a[1])];
-    if s[0] >= 0.0 {
-        Ok(f[0])
-    } else if s[1] <= 0.0 {
-        Ok(f[1])
-    } else if kind == Flux::Hll {
-        Ok(from_fn(|k| (s[1] * f[0][k] - s[0] * f[1][k] + s[0] * s[1] * (q[1][k] - q[0][k])) / (s[1] - s[0])))
-    } else {
-        Err(s)
+    match kind {
+        Flux::Llf => {
+            let speed = (u[0].abs() + a[0]).max(u[1].abs() + a[1]);
+            Ok(from_fn(|k| 0.5 * (f[1][k] + f[0][k] - speed * (q[1][k] - q[0][k]))))
+        }
+        Flux::Hll | Flux::Hllc | Flux::Hlld if s[0] >= 0.0 => Ok(f[0]),
+        Flux::Hll | Flux::Hllc | Flux::Hlld if s[1] <= 0.0 => Ok(f[1]),
+        Flux::Hll => Ok(from_fn(|k| {
+            (s[1] * f[0][k] - s[0] * f[1][k] + s[0] * s[1] * (q[1][k] - q[0][k])) / (s[1] - s[0])
+        })),
+        Flux::Hllc | Flux::Hlld => Err(s),
     }
 }
 

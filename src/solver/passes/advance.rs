@@ -185,13 +185,13 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
         with_axis!(AXIS < A = axis => match flux {
             Flux::Llf => work.run::<V, Llf, A, AXIS>(),
             Flux::Hll => work.run::<V, Hll, A, AXIS>(),
-            _ if const { L::FLUXES.len() > 2 } => {
+            Flux::Hllc | Flux::Hlld if const { L::HAS_SHARP_FLUX } => {
                 work.run::<V, Sharp, A, AXIS>();
                 if const { A > 1 } {
                     work.cure::<V, A, AXIS>();
                 }
             }
-            _ => unreachable!("the flux is checked against the law"),
+            Flux::Hllc | Flux::Hlld => unreachable!("the flux is checked against the law"),
         });
     }
 

@@ -49,11 +49,11 @@ impl<'a, L: Law<2>> Edges<'a, L> {
         match flux {
             Flux::Llf => self.pass::<V, Llf, false>(),
             Flux::Hll => self.pass::<V, Hll, false>(),
-            _ if const { L::FLUXES.len() > 2 } => {
+            Flux::Hllc | Flux::Hlld if const { L::HAS_SHARP_FLUX } => {
                 self.pass::<V, Sharp, false>();
                 self.pass::<V, Hll, true>();
             }
-            _ => unreachable!("the flux is checked against the law"),
+            Flux::Hllc | Flux::Hlld => unreachable!("the flux is checked against the law"),
         }
     }
 
