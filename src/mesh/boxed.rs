@@ -1,6 +1,6 @@
 //! Irregular triangles in a box. Checkpoints rely on getting the same ones again.
 
-use super::{Curve, Elements, Triangles, dot, minus};
+use super::{Curve, Elements, Pairing, Triangles, dot, minus};
 use crate::solver::error::side_name;
 use crate::solver::{Error, Grid};
 
@@ -59,13 +59,14 @@ impl Triangles {
                 edges: (0..cells[1 - axis]).map(|n| [at(n), at(n + 1)]).collect(),
             }
         };
-        let elements = Elements {
+        let mut elements = Elements {
             nodes: (0..(nx + 1) * (ny + 1))
                 .map(|n| position(lattice([n % (nx + 1), n / (nx + 1)])))
                 .collect(),
             triangles: grid.indices().flat_map(halves).collect(),
             curves: (0..4).map(side).collect(),
         };
-        Self::linked(elements, &[], Some(cells))
+        let pairing = Pairing::new(&mut elements).map_err(Error::Invalid)?;
+        Self::linked(elements, pairing, &[], Some(cells))
     }
 }

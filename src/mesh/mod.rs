@@ -4,10 +4,12 @@ mod boxed;
 mod gmsh;
 mod links;
 mod order;
+mod overlap;
 
 pub(crate) use links::{Border, Link};
 
 use crate::solver::Error;
+use links::Pairing;
 use std::sync::Arc;
 
 /// A point of the plane.
@@ -57,21 +59,44 @@ impl Triangles {
     /// The most triangles of a mesh.
     pub const MOST: usize = 50_000_000;
 
-    /// Refuses a flat triangle, triangles that overlap along an edge, and an edge of the boundary
+    /// Refuses a flat triangle, triangles or surfaces that overlap, and an edge of the boundary
     /// that is in no curve or in two.
     pub fn new(elements: Elements) -> Result<Self, Error> {
-        Self::linked(elements, &[], None)
+        Self::with_curves(elements, |_| true)
     }
 
-    /// The same with only the curves that pass the test. A fault's message names those left out.
-    pub fn with_curves(mut elements: Elements, mut keep: impl FnMut(&str) -> bool) -> Result<Self, Error> {
+    /// [`Triangles::new`] with only the curves that pass the test. A fault's message names those left out.
+    pub fn with_curves(elements: Elements, keep: impl FnMut(&str) -> bool) -> Result<Self, Error> {
+        Self::with_rest(elements, keep, None)
+    }
+
+    /// [`Triangles::with_curves`], with the remaining edges of the boundary in a curve named `rest`.
+    pub(crate) fn with_rest(
+        mut elements: Elements,
+        mut keep: impl FnMut(&str) -> bool,
+        rest: Option<&str>,
+    ) -> Result<Self, Error> {
         let left_out: Vec<_> = elements.curves.extract_if(.., |curve| !keep(&curve.name)).collect();
-        Self::linked(elements, &left_out, None)
+        let pairing = Pairing::new(&mut elements).map_err(Error::Invalid)?;
+        overlap::check(&elements, &pairing.unpaired().collect::<Vec<_>>()).map_err(Error::Invalid)?;
+        elements.curves.extend(rest.and_then(|name| pairing.unnamed(&elements, name)));
+        Self::linked(elements, pairing, &left_out, None)
     }
 
-    fn linked(mut elements: Elements, left_out: &[Curve], grid: Option<[usize; 2]>) -> Result<Self, Error> {
-        links::orient(&mut elements).map_err(Error::Invalid)?;
-        let (links, borders) = links::link(&elements, left_out).map_err(Error::Invalid)?;
+    /// A mesh that has been run on before. Earlier releases let surfaces overlap, and their checkpoints still open.
+    #[cfg(feature = "cli")]
+    pub(crate) fn stored(mut elements: Elements) -> Result<Self, Error> {
+        let pairing = Pairing::new(&mut elements).map_err(Error::Invalid)?;
+        Self::linked(elements, pairing, &[], None)
+    }
+
+    fn linked(
+        elements: Elements,
+        pairing: Pairing,
+        left_out: &[Curve],
+        grid: Option<[usize; 2]>,
+    ) -> Result<Self, Error> {
+        let (links, borders) = pairing.with_borders(&elements, left_out).map_err(Error::Invalid)?;
         let corners = elements.triangles.as_flattened().iter().map(|&node| elements.nodes[node as usize]);
         let bounds = corners.fold([[f64::INFINITY, f64::NEG_INFINITY]; 2], |bounds, x| {
             [0, 1].map(|a| [x[a].min(bounds[a][0]), x[a].max(bounds[a][1])])

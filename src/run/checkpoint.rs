@@ -131,7 +131,7 @@ fn decode<R: Read + Seek>(mut file: BufReader<R>) -> Result<Checkpoint<R>, Strin
             (cells.0.len(), per_cell * cells.0.iter().map(|&n| n as f64).product::<f64>())
         }
         (None, Some(Shape::Triangles)) => {
-            let mesh = Triangles::new(section(&mut file)?).map_err(damaged)?;
+            let mesh = Triangles::stored(section(&mut file)?).map_err(damaged)?;
             (2, header.mesh.insert(mesh).cell_count() as f64)
         }
         (None, _) => return Err(damaged("it names no grid")),
