@@ -20,6 +20,7 @@ pub(crate) mod positivity;
 pub(crate) mod reconstruct;
 mod state;
 pub(crate) mod stencil;
+pub(crate) mod underflow;
 mod weno;
 
 pub use component::{Component, Role};

@@ -29,6 +29,12 @@ impl<'a, const D: usize, S: Fields<f64>> Window<'a, D, S> {
         Self { data, first, len, field_stride, strides, fields: PhantomData }
     }
 
+    /// One field of the first `len` cells of the run, which may overhang it by less than a vector.
+    #[inline(always)]
+    pub fn row(&self, field: usize, len: usize) -> &'a [f64] {
+        &self.data[self.first + field * self.field_stride..][..len]
+    }
+
     /// One field of the cells `offset` away from cells `i..i + V::WIDTH` of the run.
     #[inline(always)]
     pub fn load<V: Lanes>(&self, i: usize, field: usize, offset: [isize; D]) -> V {

@@ -18,6 +18,7 @@ pub(crate) struct Scheme<const D: usize, L: Law<D>> {
     pub line: bool,
     /// Set while a step is redone.
     pub cautious: bool,
+    pub negligible: L::State<f64>,
     weights: FieldWeights<D, L>,
     /// What the direction's differences are divided by.
     direction_spacing: [f64; D],
@@ -36,6 +37,7 @@ impl<const D: usize, L: Law<D>> Scheme<D, L> {
             settings,
             law: problem.gas,
             spacing: problem.grid.spacing(),
+            negligible: scales.negligible::<D, L>(),
             weights: scales.weights(&settings),
             direction_spacing: scales.spacing(&problem.grid, settings.direction),
             per_length: problem.grid.per_length(),

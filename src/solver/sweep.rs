@@ -152,6 +152,7 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
             base: stage.base.window(first, len),
             current: stage.current.window(first, len),
             weight: stage.turn.weight,
+            negligible: scheme.negligible,
             factors: scheme.spacing.map(|h| stage.turn.dt / (h * per_face)),
             fluxes: std::array::from_fn(|axis| {
                 let flux = &self.fluxes[axis];
@@ -170,7 +171,13 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
         let span = stage.turn.weight * stage.turn.dt;
         if let Some(gravity) = stage.forcing.force() {
             scheme.passes.force(
-                Force { law: scheme.law, gravity, span, current: update.current },
+                Force {
+                    law: scheme.law,
+                    gravity,
+                    span,
+                    negligible: scheme.negligible,
+                    current: update.current,
+                },
                 len,
                 &mut out,
             );

@@ -1,7 +1,7 @@
-//! Makes the scheme's two small constants, ε and the direction's guard, relative to the flow.
+//! Makes the scheme's small constants relative to the flow.
 
 use super::{Direction, Field, GHOSTS, Grid, Settings};
-use crate::kernels::{Law, Role, Roles, Weights, Weno};
+use crate::kernels::{Law, Role, Roles, Weights, Weno, underflow::NEGLIGIBLE};
 
 /// Within this factor of 1, a size counts as 1. The constants are far below rounding there either
 /// way, and stay exactly the paper's.
@@ -60,6 +60,11 @@ impl Scales {
         }
         let [first, second] = role.factors(unit(self.rho), unit(self.energy), 1.0);
         (settings.weno.epsilon * (first * second)).clamp(EPSILON_RANGE[0], EPSILON_RANGE[1])
+    }
+
+    /// The changes of each field that are too small to be made.
+    pub fn negligible<const D: usize, L: Law<D>>(self) -> L::State<f64> {
+        fields!(k => NEGLIGIBLE * L::role(k).factors(self.rho, self.energy, 1.0).map(f64::sqrt).iter().product::<f64>())
     }
 
     pub fn weights<const D: usize, L: Law<D>>(self, settings: &Settings) -> FieldWeights<D, L> {

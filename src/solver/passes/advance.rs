@@ -2,7 +2,7 @@
 
 use super::{Using, live, mask_of};
 use crate::kernels::stencil::points_per_face;
-use crate::kernels::{Flux, Law, MAX_FIELDS, Roles, gravity::accelerate};
+use crate::kernels::{Flux, Law, MAX_FIELDS, Role, Roles, gravity::accelerate, underflow::flushed};
 use crate::lanes::prefetch::{LINE, prefetch};
 use crate::lanes::{Lanes, MAX_WIDTH};
 use crate::solver::rows::{BLOCK, Cells, FaceRow, StateRow};
@@ -13,6 +13,7 @@ pub(crate) struct Update<'a, const D: usize, L: Law<D>> {
     pub base: Cells<'a, D, L>,
     pub current: Cells<'a, D, L>,
     pub weight: f64,
+    pub negligible: L::State<f64>,
     pub factors: [f64; D],
     /// Per axis, the fluxes through the lower and the upper faces, as [`Advance::flux`] left them.
     pub fluxes: [[&'a StateRow<D, L>; 2]; D],
@@ -23,6 +24,7 @@ pub(crate) struct Force<'a, const D: usize, L: Law<D>> {
     pub law: L,
     pub gravity: [f64; D],
     pub span: f64,
+    pub negligible: L::State<f64>,
     pub current: Cells<'a, D, L>,
 }
 
@@ -196,37 +198,50 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
     }
 
     fn update(&self, update: &Update<D, L>, len: usize, out: &mut Output) {
-        let (&Update { base, current, weight, factors, fluxes }, stride) = (update, out.1);
+        let (&Update { base, current, weight, negligible, factors, fluxes }, stride) = (update, out.1);
         let out = &mut *out.0;
         V::compiled(
             #[inline(always)]
             move || {
                 assert!(len <= BLOCK);
                 for k in 0..L::FIELDS {
-                    let row = out[k * stride..][..len.next_multiple_of(V::WIDTH)].chunks_exact_mut(V::WIDTH);
-                    for (i, new) in (0..len).step_by(V::WIDTH).zip(row) {
-                        let start: V = base.load(i, k, [0; D]);
-                        let mut change = current.load::<V>(i, k, [0; D]) - start;
+                    // With every slice cut to one length, the loop needs no bounds check.
+                    let whole = len.next_multiple_of(V::WIDTH);
+                    let [base, current] =
+                        array!(n < 2 => [base, current][n].row(k, whole).chunks_exact(V::WIDTH));
+                    let row = out[k * stride..][..whole].chunks_exact_mut(V::WIDTH);
+                    for (vector, ((start, current), new)) in base.zip(current).zip(row).enumerate() {
+                        let (i, start) = (vector * V::WIDTH, V::load(start));
+                        let mut change = V::load(current) - start;
                         unroll!(a < A => {
                             let ([lower, upper], l) = (fluxes[a], usize::from(a > 0));
                             let inflow = lower.0[k].load::<V>(l + i) - upper.0[k].load(1 + i);
                             change = V::splat(factors[a]).mul_add(inflow, change);
                         });
-                        V::splat(weight).mul_add(change, start).store(new);
+                        V::splat(weight)
+                            .mul_add(flushed(L::role(k), change, negligible[k]), start)
+                            .store(new);
                     }
                 }
             },
         );
     }
 
-    fn force(&self, Force { law, gravity, span, current }: Force<D, L>, len: usize, out: &mut Output) {
+    fn force(
+        &self,
+        Force { law, gravity, span, negligible, current }: Force<D, L>,
+        len: usize,
+        out: &mut Output,
+    ) {
         let (out, stride) = (&mut *out.0, out.1);
         for_vectors!(i in 0..len => {
             let q = fields!(k => current.load::<V>(i, k, [0; D]));
             let rates = accelerate::<V, D, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(_k => V::splat(0.0))));
             let _ = fields!(k => {
                 let new = &mut out[k * stride + i..];
-                V::splat(span).mul_add(rates[k], V::load(new)).store(new);
+                // Only a field that decays by itself can get a negligible change here.
+                let rate = if L::role(k) == Role::Potential { flushed(L::role(k), rates[k], negligible[k] / span) } else { rates[k] };
+                V::splat(span).mul_add(rate, V::load(new)).store(new);
             });
         });
     }

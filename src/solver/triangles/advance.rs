@@ -3,7 +3,7 @@
 use super::blocks::{LANES, start, view, view_mut};
 use super::frame::{rate, to_global, to_local};
 use super::tables::{NORMALS, Patch, REACHES, SHAPE_ITEMS, SIZE, Tables, trace_items};
-use crate::kernels::{Flux, Law, Roles, dot, gravity::accelerate};
+use crate::kernels::{Flux, Law, Roles, dot, gravity::accelerate, underflow::flushed};
 use crate::lanes::Lanes;
 use crate::mesh::Triangles;
 use crate::solver::forcing::Forcing;
@@ -85,6 +85,7 @@ pub(crate) struct Update<'a, L: Law<2>> {
     pub law: L,
     pub turn: Turn,
     pub flux: Flux,
+    pub negligible: L::State<f64>,
     pub tables: &'a Tables,
     pub forcing: &'a Forcing<2, L, Triangles>,
     pub base: &'a [f64],
@@ -94,7 +95,7 @@ pub(crate) struct Update<'a, L: Law<2>> {
 impl<L: Law<2>> Update<'_, L> {
     /// Writes whole vectors of a patch.
     pub(super) fn run<V: Lanes>(&self, patch: &Patch, fluxes: &[f64], out: &mut [f64]) {
-        let Self { law, turn, tables, forcing, .. } = *self;
+        let Self { law, turn, negligible, tables, forcing, .. } = *self;
         let (first, len) = (patch.slots.start, patch.slots.len());
         let (base, current) = (&self.base[first * L::FIELDS..], &self.current[first * L::FIELDS..]);
         let (edges, shapes) =
@@ -110,7 +111,7 @@ impl<L: Law<2>> Update<'_, L> {
                 let rates = accelerate::<V, 2, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(_k => V::splat(0.0))));
                 change = fields!(k => V::splat(turn.dt).mul_add(rates[k], change[k]));
             }
-            view_mut::<V>(new, i, L::FIELDS).set_all::<V, _>(0, fields!(k => V::splat(turn.weight).mul_add(change[k], start[k])));
+            view_mut::<V>(new, i, L::FIELDS).set_all::<V, _>(0, fields!(k => V::splat(turn.weight).mul_add(flushed(L::role(k), change[k], negligible[k]), start[k])));
         });
         if forcing.has_source() {
             for (i, &cell) in tables.numbers[patch.slots.clone()].iter().enumerate() {

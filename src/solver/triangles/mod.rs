@@ -207,6 +207,7 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
                 conserved: fields!(k => weno(L::role(k))),
                 waves: fields!(k => weno(L::wave_units(k))),
                 size: scales.size(settings.direction),
+                negligible: scales.negligible::<2, L>(),
                 cautious: false,
             },
             tallies: vec![Tally::empty(); tables.patches.len()],
@@ -258,7 +259,16 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
         self.borders.fill_ghosts(&mut fields[turn.number], turn.time, turn.step)?;
         let Self { passes, scheme, tables, borders, tallies, buffers, crew } = self;
         let ((base, current, out), law, flux) = (turn.split(fields), scheme.law, scheme.settings.flux);
-        let update = Update { law, turn, flux, tables, forcing, base: &base.data, current: &current.data };
+        let update = Update {
+            law,
+            turn,
+            flux,
+            negligible: scheme.negligible,
+            tables,
+            forcing,
+            base: &base.data,
+            current: &current.data,
+        };
         let parts = out.data.chunks_mut(patch_size(tables.numbers.len()) * L::FIELDS);
         let work = tables.patches.iter().zip(parts).zip(tallies.iter_mut());
         share_out(

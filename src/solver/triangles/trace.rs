@@ -27,6 +27,7 @@ pub(crate) struct Scheme<L: Law<2>> {
     pub waves: L::State<Weno>,
     /// The size of what the direction takes the gradient of.
     pub size: f64,
+    pub negligible: L::State<f64>,
     /// Set while a step is redone.
     pub cautious: bool,
 }

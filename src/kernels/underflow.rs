@@ -1,0 +1,30 @@
+//! Keeps subnormal numbers out of a field.
+//!
+//! Ahead of a wave, each stage hands a smaller share of the momentum on to the next cell, down to
+//! 1e-308 and below. Arithmetic on such numbers takes about a hundred times as long on Intel's CPUs,
+//! and Rust does not allow the mode that flushes them to zero. So a negligible change is dropped.
+//! The values themselves are left alone, however small a user has made them.
+
+use super::Role;
+use crate::lanes::Lanes;
+
+/// A change under this share of a field's scale is negligible. It is far below rounding, and yet its
+/// products with the WENO weights are normal numbers.
+pub(crate) const NEGLIGIBLE: f64 = 1e-40;
+
+/// Whether changes of this field are dropped. Density and energy round theirs away by themselves,
+/// and a tracer's scale is not known.
+#[inline(always)]
+fn is_flushed(role: Role) -> bool {
+    matches!(role, Role::Momentum(_) | Role::Magnetic(_) | Role::Potential)
+}
+
+/// The change of a field, or 0 where that is `negligible`. A NaN stays.
+#[inline(always)]
+pub(crate) fn flushed<V: Lanes>(role: Role, change: V, negligible: f64) -> V {
+    if is_flushed(role) {
+        V::select(change.abs().less(V::splat(negligible)), V::splat(0.0), change)
+    } else {
+        change
+    }
+}
