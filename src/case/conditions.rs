@@ -7,11 +7,13 @@ use crate::error::{Result, suggest};
 use crate::exact::riemann::Side;
 use crate::lanes::Fields;
 use crate::solver::boundary::{Course, Outlook};
-use crate::solver::{Segment, Variable};
+use crate::solver::{Fault, Reservoir, Segment, Variable};
 use crate::{Boundary, Law};
 use std::sync::Arc;
 
 const OUTLET: &str = "an outlet at a pressure is { type = \"outflow\", p = 0.7 }";
+const INLET: &str = "an inlet is { type = \"inlet\", total_pressure = 1.1, total_temperature = 0.7 }";
+const TOTALS: [&str; 2] = ["total_pressure", "total_temperature"];
 
 /// A formula for each primitive variable.
 #[derive(Clone, Debug)]
@@ -73,11 +75,21 @@ impl StateFormulas {
 pub(super) enum Condition {
     Periodic,
     Outflow,
+    Diode,
     Wall,
+    LineTied,
     Given(StateFormulas),
     /// At this pressure.
     Outlet(Place, Formula),
+    Inlet(Reservoir<(Place, Formula)>),
     Segments(Vec<(Place, Formula, Condition)>),
+}
+
+fn each_total<T>(totals: &Reservoir<(Place, Formula)>, value: impl Fn(&Formula) -> T) -> Reservoir<T> {
+    Reservoir {
+        total_pressure: value(&totals.total_pressure.1),
+        total_temperature: value(&totals.total_temperature.1),
+    }
 }
 
 impl Condition {
@@ -101,14 +113,33 @@ impl Condition {
 
     fn segment(entry: &Entry, variables: &[Variable], scope: &mut Scope) -> Result<(Option<Formula>, Self)> {
         if !matches!(entry.value, Value::Table(_)) {
-            return Ok((None, Self::named(entry)?));
+            return Ok((None, Self::named(entry, variables)?));
         }
-        let table = entry.table(&state_keys(variables, &["where", "type"]))?;
+        let table = entry.table(&state_keys(variables, &["where", "type", TOTALS[0], TOTALS[1]]))?;
         let applies = table.get("where").map(|entry| scope.formula(entry)).transpose()?;
+        let values = table.len() - usize::from(applies.is_some()) - usize::from(table.get("type").is_some());
         let condition = match table.get("type") {
-            Some(kind) => match (table.len() - 1 - usize::from(applies.is_some()), table.get("p")) {
-                (0, _) => Self::named(kind)?,
-                (1, Some(p)) if kind.word()? == "outlet" || matches!(Self::named(kind)?, Self::Outflow) => {
+            kind if TOTALS.iter().any(|key| table.get(key).is_some()) => {
+                let is_inlet = kind
+                    .map(Entry::word)
+                    .transpose()?
+                    .is_some_and(|word| word == "inlet" || word == "inflow");
+                if !is_inlet || values > TOTALS.len() {
+                    return Err(entry.place.error(format!("{INLET}, with no state beside its totals")));
+                }
+                let mut total = |key| {
+                    table.require(key).and_then(|entry| Ok((entry.place.clone(), scope.formula(entry)?)))
+                };
+                Self::Inlet(Reservoir {
+                    total_pressure: total(TOTALS[0])?,
+                    total_temperature: total(TOTALS[1])?,
+                })
+            }
+            Some(kind) => match (values, table.get("p")) {
+                (0, _) => Self::named(kind, variables)?,
+                (1, Some(p))
+                    if kind.word()? == "outlet" || matches!(Self::named(kind, variables)?, Self::Outflow) =>
+                {
                     Self::Outlet(p.place.clone(), scope.formula(p)?)
                 }
                 _ => {
@@ -117,7 +148,7 @@ impl Condition {
                         .error(format!("give either a `type` or a state, not both; {OUTLET}")));
                 }
             },
-            None if table.get("p").is_some() && table.len() == 1 + usize::from(applies.is_some()) => {
+            None if table.get("p").is_some() && values == 1 => {
                 return Err(entry.place.error(format!("the key `rho` is missing; {OUTLET}")));
             }
             None => Self::Given(StateFormulas::read(&table, variables, scope)?),
@@ -125,23 +156,26 @@ impl Condition {
         Ok((applies, condition))
     }
 
-    fn named(entry: &Entry) -> Result<Self> {
+    fn named(entry: &Entry, variables: &[Variable]) -> Result<Self> {
         match entry.word()?.replace(['_', ' '], "-").as_str() {
             "periodic" => Ok(Self::Periodic),
             "outflow" | "transmissive" | "nonreflective" | "zero-gradient" | "extrapolate" | "open" => {
                 Ok(Self::Outflow)
             }
             "wall" | "reflective" | "reflecting" | "slip" | "slip-wall" | "symmetry" => Ok(Self::Wall),
+            "diode" => Ok(Self::Diode),
+            "line-tied" if variables.contains(&Variable::Bx) => Ok(Self::LineTied),
+            "line-tied" => Err(entry.place.error("`line-tied` needs equations = \"mhd\"; for a gas, write `wall`")),
             "no-slip" | "noslip" => {
                 Err(entry.place.error("the gas has no viscosity, so every `wall` lets it slip"))
             }
             "inflow" | "inlet" => {
-                Err(entry.place.error("give the state that enters, as in { rho = 1, u = 2, p = 1 }"))
+                Err(entry.place.error(format!("give the state that enters, as in {{ rho = 1, u = 2, p = 1 }}; or, if it is subsonic, {INLET}")))
             }
             "outlet" => Err(entry.place.error(format!("write \"outflow\"; {OUTLET}"))),
             other => Err(entry.place.error(format!(
                 "unknown boundary `{other}`{}",
-                suggest(other, ["outflow", "wall", "periodic"])
+                suggest(other, ["outflow", "wall", "periodic", "diode", "line-tied"])
             ))),
         }
     }
@@ -149,7 +183,7 @@ impl Condition {
     pub fn boundary<const D: usize, L: Law<D>>(&self) -> Boundary<D, L> {
         let condition = self.clone();
         match self {
-            Self::Periodic | Self::Outflow | Self::Wall => self.closures(),
+            Self::Periodic | Self::Outflow | Self::Diode | Self::Wall | Self::LineTied => self.closures(),
             _ if !self.is_timed() => self.closures().with_course(Course::Steady),
             _ => self.closures().with_course(Course::Bounded(Arc::new(move |face, ghost, times| {
                 condition.outlook(face, ghost, times)
@@ -161,6 +195,7 @@ impl Condition {
         match self {
             Self::Given(state) => state.formulas.iter().any(|(_, formula)| formula.is_timed),
             Self::Outlet(_, p) => p.is_timed,
+            Self::Inlet(totals) => totals.total_pressure.1.is_timed || totals.total_temperature.1.is_timed,
             Self::Segments(segments) => {
                 segments.iter().any(|(_, applies, condition)| applies.is_timed || condition.is_timed())
             }
@@ -177,6 +212,7 @@ impl Condition {
         match self {
             Self::Given(state) => Outlook::Given(state.each(|formula| formula.over(ghost, times))),
             Self::Outlet(_, p) => Outlook::Outlet(p.over(face, times)),
+            Self::Inlet(totals) => Outlook::Inlet(each_total(totals, |formula| formula.over(face, times))),
             Self::Segments(segments) => {
                 let mut verdicts = segments
                     .iter()
@@ -212,7 +248,12 @@ impl Condition {
         match self.clone() {
             Self::Periodic => Boundary::Periodic,
             Self::Outflow => Boundary::Outflow,
+            Self::Diode => Boundary::Diode,
             Self::Wall => Boundary::Wall,
+            Self::LineTied => Boundary::LineTied,
+            Self::Inlet(totals) => {
+                Boundary::Inlet(Arc::new(move |x, time| each_total(&totals, |formula| formula.at(x, time))))
+            }
             Self::Given(state) => Boundary::given(move |x, time| state.at(x, time)),
             Self::Outlet(_, p) => Boundary::Outlet(Arc::new(move |x, time| p.at(x, time))),
             Self::Segments(segments) => Boundary::Segments(
@@ -237,10 +278,12 @@ impl Condition {
         }
     }
 
-    /// The place of a variable's formula, if this side has only one.
-    pub fn place(&self, variable: Variable) -> Option<&Place> {
+    /// The place of the formula that is at fault, if this side has only one for that variable.
+    pub fn place(&self, fault: &Fault) -> Option<&Place> {
         match self {
-            Self::Given(state) => state.place(variable),
+            Self::Given(state) => state.place(fault.variable),
+            Self::Inlet(totals) if fault.symbol == TOTALS[0] => Some(&totals.total_pressure.0),
+            Self::Inlet(totals) => Some(&totals.total_temperature.0),
             Self::Outlet(place, _) => Some(place),
             _ => None,
         }

@@ -372,7 +372,7 @@ impl Case {
     pub(crate) fn blame(&self, error: solver::Error) -> Error {
         let unphysical = |side: usize, fault: &solver::Fault| {
             let (place, condition) = &self.boundaries[side];
-            condition.place(fault.variable).unwrap_or(place).error(&error)
+            condition.place(fault).unwrap_or(place).error(&error)
         };
         let gap = |side: usize| {
             self.boundaries[side].0.error(format!("{error}: no `where` holds there, or one is NaN"))

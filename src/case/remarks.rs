@@ -149,9 +149,10 @@ impl Case {
         });
         let solution = Riemann::new(self.gas.gamma, sides[0], sides[1]);
         let feels = |end: usize| match self.boundaries[end].1 {
-            Condition::Periodic => true,
+            Condition::Periodic | Condition::Inlet(_) => true,
+            Condition::Diode => sides[end].u * [1.0, -1.0][end] > 0.0,
             Condition::Outlet(_, ref p) => p.constant() != Some(sides[end].p),
-            Condition::Wall => {
+            Condition::Wall | Condition::LineTied => {
                 sides[end].u != 0.0 || solution.density((ends[end] - jump) / self.end_time) != sides[end].rho
             }
             _ => false,

@@ -1,6 +1,6 @@
 //! Boundary conditions, and what can be told of how they change.
 
-use super::Error;
+use super::{Error, Reservoir};
 use crate::kernels::{Gas, Law, Roles};
 use std::sync::Arc;
 
@@ -29,6 +29,13 @@ pub enum Boundary<const D: usize, L: Law<D> = Gas> {
     /// A copy of the nearest cell, with this pressure unless the flow leaves faster than its waves.
     /// It is evaluated at the centre of the boundary face.
     Outlet(SpaceTime<f64, D>),
+    /// An outflow that lets nothing in: a face closes while gas would enter through it.
+    Diode,
+    /// A conducting wall that keeps the magnetic field through it, and holds its gas still. It needs
+    /// a law with such a field.
+    LineTied,
+    /// Subsonic flow along the normal from a reservoir, which is evaluated at the centre of the boundary face.
+    Inlet(SpaceTime<Reservoir, D>),
 }
 
 /// Part of a boundary.
@@ -95,6 +102,8 @@ pub(crate) enum Outlook<const D: usize, L: Law<D>> {
     /// The pressure of an outlet.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only formulas can be bounded"))]
     Outlet(Span),
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only formulas can be bounded"))]
+    Inlet(Reservoir<Span>),
     /// Another segment may take over.
     Switches,
 }
@@ -105,6 +114,7 @@ impl<const D: usize, L: Law<D>> Outlook<D, L> {
             Self::Passive => true,
             Self::Given(w) => (0..L::PRIMITIVES).all(|k| w[k].is_point()),
             Self::Outlet(p) => p.is_point(),
+            Self::Inlet(totals) => totals.total_pressure.is_point() && totals.total_temperature.is_point(),
             Self::Switches => false,
         }
     }
@@ -126,6 +136,12 @@ impl<const D: usize, L: Law<D>> Boundary<D, L> {
         Self::Outlet(Arc::new(move |_, _| p)).with_course(Course::Steady)
     }
 
+    /// A subsonic inlet at a constant total pressure and total temperature, which is p / ρ.
+    pub fn inlet(total_pressure: f64, total_temperature: f64) -> Self {
+        Self::Inlet(Arc::new(move |_, _| Reservoir { total_pressure, total_temperature }))
+            .with_course(Course::Steady)
+    }
+
     /// Refuses opposite sides of which only one is periodic.
     pub(super) fn check_pair(axis: &str, [lower, upper]: &[Self; 2]) -> Result<(), Error> {
         if matches!(lower, Self::Periodic) == matches!(upper, Self::Periodic) {
@@ -140,8 +156,8 @@ impl<const D: usize, L: Law<D>> Boundary<D, L> {
 
     pub(super) fn course(&self) -> Course<D, L> {
         match self {
-            Self::Periodic | Self::Outflow | Self::Wall => Course::Steady,
-            Self::Given(_) | Self::Outlet(_) | Self::Segments(_) => Course::Unknown,
+            Self::Periodic | Self::Outflow | Self::Diode | Self::Wall | Self::LineTied => Course::Steady,
+            Self::Given(_) | Self::Outlet(_) | Self::Inlet(_) | Self::Segments(_) => Course::Unknown,
             Self::Foreseen(foreseen) => foreseen.course.clone(),
         }
     }
@@ -157,8 +173,9 @@ impl<const D: usize, L: Law<D>> Boundary<D, L> {
         }
     }
 
-    pub(super) fn has_outlet(&self) -> bool {
-        self.any(|part| matches!(part, Self::Outlet(_)))
+    /// Whether any part of it is an outlet or an inlet.
+    pub(super) fn sets_pressure(&self) -> bool {
+        self.any(|part| matches!(part, Self::Outlet(_) | Self::Inlet(_)))
     }
 
     /// Whether this or any part of it passes the test.

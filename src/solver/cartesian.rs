@@ -28,7 +28,7 @@ pub(crate) struct Cartesian<const D: usize, L: Law<D>> {
     ghosts: Ghosts<D, L>,
     halo: Halo<D>,
     /// In any process.
-    has_outlet: bool,
+    sets_pressure: bool,
     team: Team<D, L>,
     /// For which state of the sides a stage filled each field's ghosts early.
     filled: [Option<Revision>; 3],
@@ -84,9 +84,10 @@ impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
         let own = progress.scales.unwrap_or_else(|| Scales::of(field));
         let [rho, energy] = problem.grid.world().greatest([own.rho, own.energy])?;
         let scales = *progress.scales.insert(Scales { rho, energy });
-        let has_outlet = problem.boundaries.as_flattened().iter().any(Boundary::has_outlet);
+        let sets_pressure = problem.boundaries.as_flattened().iter().any(Boundary::sets_pressure);
         let scheme = Scheme::new(passes, problem, settings, scales);
-        Ok(Self { scheme, ghosts, halo, has_outlet, team: Team::new(&problem.grid, crew), filled: [None; 3] })
+        let (team, troubled) = (Team::new(&problem.grid, crew), Troubled::new(problem.grid.cells()));
+        Ok(Self { scheme, ghosts, halo, sets_pressure, team, troubled, filled: [None; 3] })
     }
 
     fn survey(&self, field: &Field<D, L>, spare: &mut Field<D, L>) -> Survey<D, L> {
@@ -109,8 +110,8 @@ impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
         self.scheme.law.rate::<f64>(field.conserved(cell), self.scheme.per_length)
     }
 
-    fn has_outlet(&self) -> bool {
-        self.has_outlet
+    fn sets_pressure(&self) -> bool {
+        self.sets_pressure
     }
 
     #[cfg(feature = "cli")]

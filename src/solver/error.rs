@@ -73,7 +73,7 @@ pub enum Error {
         time: f64,
     },
     /// A step left a state that is not physical, however often it was halved.
-    #[error("the simulation broke down, even with the time step halved {} times: {}", super::MAX_HALVINGS, .0)]
+    #[error("the simulation broke down, even with the time step halved {} times: {}; check the sources and boundaries near that cell, or try `scd` with the `llf` flux", super::MAX_HALVINGS, .0)]
     Breakdown(Fault),
     /// Another process of the run has failed, and tells why.
     #[error("another process failed")]
@@ -191,7 +191,15 @@ impl Flaw {
     pub fn at(self, cell: &[isize], position: &[f64], step: u64, time: f64) -> Fault {
         let Self { component: Component { role, symbol, .. }, value } = self;
         let variable = Variable::of(role).unwrap_or(Variable::Rho);
-        Fault { cell: cell.into(), position: position.into(), step, time, variable, value, symbol }
+        let quantity = match role {
+            Role::Density => "density",
+            Role::Tracer => "tracer",
+            Role::Momentum(_) => "velocity",
+            Role::Energy => "pressure",
+            Role::Magnetic(_) => "magnetic field",
+            Role::Potential => "potential",
+        };
+        Fault { cell: cell.into(), position: position.into(), step, time, variable, value, symbol, quantity }
     }
 }
 
@@ -207,28 +215,24 @@ pub struct Fault {
     pub step: u64,
     /// The time.
     pub time: f64,
-    /// The variable.
+    /// The variable. A tracer has none of its own and counts as density here; `symbol` names it.
     pub variable: Variable,
     /// Its value.
     pub value: f64,
     /// The law's own name for the variable.
     pub symbol: &'static str,
+    /// What the message calls it.
+    pub(super) quantity: &'static str,
 }
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let name = match self.variable {
-            Variable::Rho => "density",
-            Variable::P => "pressure",
-            Variable::Bx | Variable::By | Variable::Bz => "magnetic field",
-            _ => "velocity",
-        };
         let cell = self.cell.iter().map(isize::to_string).collect::<Vec<_>>().join(", ");
         let (value, position, time) = (Short(self.value), Point(&self.position), Short(self.time));
         write!(
             f,
-            "{name} {} = {value} in cell ({cell}) at {position}, step {}, t = {time}",
-            self.symbol, self.step
+            "{} {} = {value} in cell ({cell}) at {position}, step {}, t = {time}",
+            self.quantity, self.symbol, self.step
         )
     }
 }

@@ -1,8 +1,10 @@
 //! Fills the ghost cells.
 
 use super::field::{GHOSTS, Layout};
+use super::hydrostatic::Polytrope;
+use super::outside::{Kind, Normal};
 use super::rim::GridRim;
-use super::side::{Kind, Side};
+use super::side::Side;
 use super::{Boundary, Error, Field, Halo, Problem};
 use crate::kernels::{Law, Roles};
 use std::ops::Range;
@@ -139,8 +141,8 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         let inward = |depth: isize| if end == 0 { depth } else { n - 1 - depth };
         let source = match kind {
             Kind::Periodic => n - 1 - layer,
-            Kind::Wall => layer,
-            Kind::Outflow | Kind::Given | Kind::Outlet | Kind::Remote => 0,
+            Kind::Wall | Kind::LineTied => layer,
+            Kind::Outflow | Kind::Diode | Kind::Outlet | Kind::Inlet | Kind::Given | Kind::Remote => 0,
         };
         (inward(-1 - layer), inward(source))
     }
@@ -148,24 +150,33 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     /// Whether a ghost of this kind is more than a copy or a mirror image.
     #[inline]
     fn adjusts(&self, side: &Side<D, L>, kind: Kind) -> bool {
-        kind == Kind::Outlet || (kind == Kind::Wall && self.gravity[side.rim.axis] != 0.0)
+        matches!(kind, Kind::Outlet | Kind::Inlet | Kind::Diode)
+            || (self.gravity[side.rim.axis] != 0.0 && (kind.is_wall() || kind.is_open()))
     }
 
-    /// Finishes such a ghost. `values` starts at its first field.
+    /// Finishes such a ghost, whose first field is at `ghost` in `values`.
     #[inline(never)]
-    fn adjust(&self, side: &Side<D, L>, line: usize, layer: usize, values: &mut [f64]) {
-        let (GridRim { grid, axis, end }, stride) = (side.rim, self.layout.field_stride);
-        let (q, outward) = (fields!(k => values[k * stride]), [-1.0, 1.0][end]);
-        let q = if side.kinds[line] == Kind::Outlet {
-            let along = side.law.transport::<f64>(q, axis);
-            side.at_outlet(line, q, outward * along.velocity - along.speed)
-        } else {
-            side.with_weight(
-                q,
-                self.gravity[axis] * (outward * (2 * layer + 1) as f64 * grid.spacing()[axis]),
-            )
+    fn adjust(&self, side: &Side<D, L>, line: usize, layer: usize, values: &mut [f64], ghost: usize) {
+        let (GridRim { grid, axis, end }, stride, law) = (side.rim, self.layout.field_stride, &side.law);
+        let normal = Normal::at(axis, end);
+        let inward = |cells: usize| {
+            let first =
+                ghost.wrapping_add_signed([1, -1][end] * (cells * self.layout.strides[axis]) as isize);
+            fields!(k => values[first + k * stride])
         };
-        (0..L::FIELDS).for_each(|k| values[k * stride] = q[k]);
+        // Gravity's potential falls by this much from one cell to the next, outward.
+        let fall = self.gravity[axis] * normal.sign * grid.spacing()[axis];
+        let second = (fall != 0.0 && self.cells[axis] > 1).then(|| (inward(layer + 2), -fall));
+        let atmosphere = Polytrope::fitted(law, inward(layer + 1), second.into_iter());
+        let (q, depth) = (inward(0), layer as f64 + 0.5);
+        let q = match side.kinds[line] {
+            kind if kind.is_wall() => atmosphere.continued(law, q, 2.0 * depth * fall),
+            _ => {
+                let on_face = side.outside(line, atmosphere.continued(law, q, 0.5 * fall), normal);
+                atmosphere.continued(law, on_face, depth * fall)
+            }
+        };
+        (0..L::FIELDS).for_each(|k| values[ghost + k * stride] = q[k]);
     }
 
     /// Fills both ends of a row.
@@ -182,12 +193,12 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                     let first = k * self.layout.field_stride;
                     row[first + to] = match kind {
                         Kind::Given => side.given(line, layer)[k],
-                        Kind::Wall if L::role(k).is_along(0) => -row[first + from],
+                        Kind::Wall | Kind::LineTied if kind.flips(L::role(k), 0) => -row[first + from],
                         _ => row[first + from],
                     };
                 }
                 if self.adjusts(side, kind) {
-                    self.adjust(side, line, layer, &mut row[to..]);
+                    self.adjust(side, line, layer, row, to);
                 }
             }
         }
@@ -221,13 +232,13 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                         continue;
                     }
                     values.copy_within(from..from + run, to);
-                    if kind == Kind::Wall && L::role(k).is_along(axis) {
+                    if kind.is_wall() && kind.flips(L::role(k), axis) {
                         values[to..to + run].iter_mut().for_each(|value| *value = -*value);
                     }
                 }
                 if self.adjusts(side, kind) {
                     for i in done..done + run {
-                        self.adjust(side, line + i, layer, &mut values[start(to) + i..]);
+                        self.adjust(side, line + i, layer, values, start(to) + i);
                     }
                 }
                 done += run;

@@ -56,31 +56,44 @@ impl<const D: usize, L: Law<D>> Field<D, L> {
 
 #[cfg(feature = "cli")]
 impl<const D: usize, L: Law<D>> super::Ghosts<D, L> {
-    /// The number of a side with a wall that the magnetic field runs into, by over a tenth of its
-    /// greatest strength along that side.
-    pub fn crossed_wall(&self, field: &Field<D, L>) -> Option<usize> {
-        let components = components::<D, L>()?;
-        self.sides.iter().position(|side| {
-            let (axis, inward) = (side.rim.axis, [1, -1][side.rim.end]);
-            let walls = (0..side.kinds.len()).filter(|&line| side.kinds[line] == super::side::Kind::Wall);
-            let (mut normal, mut strength) = (0.0_f64, 0.0_f64);
-            for site in
-                walls.map(|line| super::rim::Rim::site(&side.rim, line)).filter(|site| !site.is_corner)
-            {
-                let [first, second] = [1, 2].map(|depth| {
-                    let mut cell = site.cell;
-                    cell[axis] += inward * depth;
-                    field.get(cell)
-                });
-                normal = normal.max((1.5 * first[components[axis]] - 0.5 * second[components[axis]]).abs());
-                strength =
-                    components.iter().map(|&k| first[k].abs().max(second[k].abs())).fold(strength, f64::max);
-            }
-            field
-                .grid()
-                .world()
-                .greatest([normal, strength])
-                .is_ok_and(|[normal, strength]| normal > 0.1 * strength)
+    /// The field's ghosts must be filled. Every process must ask.
+    pub fn field_faults(&self, field: &Field<D, L>) -> FieldFaults {
+        let Some(components) = components::<D, L>() else { return FieldFaults::default() };
+        let strength =
+            |cell| components.map(|k| field.conserved(cell)[k].abs()).into_iter().fold(0.0, f64::max);
+        let world = field.grid().world();
+        let Ok([strength]) = world.greatest([field.cells().map(strength).fold(0.0, f64::max)]) else {
+            return FieldFaults::default();
+        };
+        let exceeds = |sizes| {
+            world.greatest(sizes).is_ok_and(|[size, error]: [f64; 2]| size > error + ROUNDING * strength)
+        };
+        FieldFaults {
+            crossed_wall: self
+                .sides
+                .iter()
+                .position(|side| exceeds(field.at_walls(side, components[side.rim.axis]))),
+            diverges: exceeds(field.net_outflow(components)),
+        }
+    }
+}
+
+#[cfg(feature = "cli")]
+impl<const D: usize, L: Law<D>> Field<D, L> {
+    /// The greatest value of the field `normal` on a side's walls, by linear extrapolation; and the
+    /// greatest second difference there, which bounds the error of that.
+    fn at_walls(&self, side: &super::side::Side<D, L>, normal: usize) -> [f64; 2] {
+        use super::{outside::Kind, rim::Rim};
+        let (axis, inward) = (side.rim.axis, [1, -1][side.rim.end]);
+        let walls = (0..side.kinds.len()).filter(|&line| side.kinds[line] == Kind::Wall);
+        let sites = walls.map(|line| side.rim.site(line)).filter(|site| !site.is_corner);
+        sites.fold([0.0; 2], |[value, error], site| {
+            let [a, b, c] = [1, 2, 3].map(|depth| {
+                let mut cell = site.cell;
+                cell[axis] += inward * depth.min(self.grid().cells()[axis] as isize);
+                self.get(cell)[normal]
+            });
+            [(1.5 * a - 0.5 * b).abs().max(value), (a - 2.0 * b + c).abs().max(error)]
         })
     }
 }

@@ -125,8 +125,8 @@ pub(crate) trait Space<const D: usize, L: Law<D>, M: Mesh<D>>: Sized + Send {
     /// The Courant number per time in one cell.
     #[cfg(feature = "cli")]
     fn rate(&self, field: &Field<D, L, M>, cell: M::Cell) -> f64;
-    fn has_outlet(&self) -> bool;
-    /// The number of a side with a wall that a magnetic field runs into.
+    fn sets_pressure(&self) -> bool;
+    /// Of a magnetic field, before the first step.
     #[cfg(feature = "cli")]
     fn crossed_wall(&self, _field: &Field<D, L, M>) -> Option<usize> {
         None

@@ -9,9 +9,11 @@ pub(crate) mod forcing;
 mod ghosts;
 mod grid;
 mod halo;
-mod magnetic;
+mod hydrostatic;
+pub(crate) mod magnetic;
 pub(crate) mod mesh;
 pub(crate) mod modes;
+mod outside;
 pub(crate) mod pace;
 pub(crate) mod partition;
 pub(crate) mod passes;
@@ -40,6 +42,7 @@ pub use grid::Grid;
 pub(crate) use grid::signed;
 pub(crate) use halo::Halo;
 pub use mesh::Mesh;
+pub use outside::Reservoir;
 pub use problem::{Initial, Norms, Problem, Sampling};
 pub use settings::{Direction, Mode, Reconstruction, Settings};
 pub use stepper::{Progress, Solver, Step};
@@ -48,7 +51,7 @@ pub use variant::{Variant, VariantError};
 /// How often a failed step is redone with half the time step.
 const MAX_HALVINGS: u32 = 10;
 
-/// The same with gravity, a source or an outlet, whose effect the planned step knows nothing of.
+/// The same with gravity, a source, an outlet or an inlet, whose effect the planned step knows nothing of.
 const MAX_DRIVEN_HALVINGS: u32 = 40;
 
 #[cfg(test)]

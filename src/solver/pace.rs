@@ -191,9 +191,11 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Line<'_, D, L, R> {
         let is_slow = || {
             [0.5 * (times[0] + times[1]), times[1]].iter().all(|&time| dt * side.rate(*site, time) <= most)
         };
+        let is_smooth = |span: Span| span.rough <= NEGLIGIBLE * span.low.abs();
         match outlook {
             Outlook::Passive => true,
-            Outlook::Outlet(p) => p.rough <= NEGLIGIBLE * p.low.abs(),
+            Outlook::Outlet(p) => is_smooth(p),
+            Outlook::Inlet(totals) => is_smooth(totals.total_pressure) && is_smooth(totals.total_temperature),
             Outlook::Switches => self.is_passed_by_an_edge(times) && is_slow(),
             Outlook::Given(w) => {
                 let fastest = side.law.conserved(Fields::from_fn(|k| {

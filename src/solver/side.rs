@@ -2,23 +2,29 @@
 
 use super::boundary::Course;
 use super::error::Flaw;
+use super::outside::{Kind, Normal, Reservoir};
 use super::rim::{GridRim, Rim, Site};
-use super::{Boundary, Error};
-use crate::kernels::{Component, Law, Roles};
+use super::{Boundary, Error, Fault};
+use crate::kernels::{Component, Law, Role, Roles};
 
 /// For how many steps one look ahead tells which lines stay as they are.
 const STEPS_AHEAD: u32 = 32;
 
-/// How the ghosts of a line are filled.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
-    Periodic,
-    Outflow,
-    Wall,
-    Given,
-    Outlet,
-    /// By another process.
-    Remote,
+/// How a fault names an inlet's two values.
+const TOTAL_PRESSURE: Component = Component::new(Role::Energy, "energy", "total_pressure");
+const TOTAL_TEMPERATURE: Component = Component::new(Role::Energy, "energy", "total_temperature");
+
+/// The kind of a boundary that has no values to evaluate.
+fn plain_kind<const D: usize, L: Law<D>>(boundary: &Boundary<D, L>) -> Option<Kind> {
+    match boundary {
+        Boundary::Periodic => Some(Kind::Periodic),
+        Boundary::Outflow => Some(Kind::Outflow),
+        Boundary::Diode => Some(Kind::Diode),
+        Boundary::Wall => Some(Kind::Wall),
+        Boundary::LineTied => Some(Kind::LineTied),
+        Boundary::Given(_) | Boundary::Outlet(_) | Boundary::Inlet(_) => None,
+        Boundary::Segments(_) | Boundary::Foreseen(_) => None,
+    }
 }
 
 pub(super) struct Side<const D: usize, L: Law<D>, R = GridRim<D>> {
@@ -29,8 +35,8 @@ pub(super) struct Side<const D: usize, L: Law<D>, R = GridRim<D>> {
     pub kinds: Vec<Kind>,
     /// Line by line. Empty if the side gives none.
     states: Vec<L::State<f64>>,
-    /// Of each line that ends in an outlet. Empty if the side has none.
-    pressures: Vec<f64>,
+    /// Of each line that ends in an inlet, or in an outlet, which has only a pressure. Empty if the side has neither.
+    reservoirs: Vec<Reservoir>,
     /// The lines that may change during `window`. The others are up to date.
     pub changing: Vec<usize>,
     /// The greatest Courant number per time of those others.
@@ -43,25 +49,25 @@ pub(super) struct Side<const D: usize, L: Law<D>, R = GridRim<D>> {
 
 impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
     pub fn new(rim: R, law: L, boundary: Boundary<D, L>) -> Result<Self, Error> {
-        let plain = match boundary {
-            Boundary::Periodic => Some(Kind::Periodic),
-            Boundary::Outflow => Some(Kind::Outflow),
-            Boundary::Wall => Some(Kind::Wall),
-            _ if boundary.any(|part| matches!(part, Boundary::Periodic)) => {
-                return Err(Error::Invalid("a segment cannot be periodic, only a whole side".into()));
-            }
-            _ => None,
+        let plain = plain_kind(&boundary);
+        let has_field = super::magnetic::components::<D, L>().is_some();
+        let refusal = if plain.is_none() && boundary.any(|part| matches!(part, Boundary::Periodic)) {
+            Some("a segment cannot be periodic, only a whole side")
+        } else if boundary.sets_pressure() && L::ENERGY.is_none() {
+            Some("an outlet or an inlet needs a law with an energy, whose pressure can be set")
+        } else if !has_field && boundary.any(|part| matches!(part, Boundary::LineTied)) {
+            Some("a line-tied wall needs a law with a magnetic field")
+        } else {
+            None
         };
+        if let Some(refusal) = refusal {
+            return Err(Error::Invalid(refusal.into()));
+        }
         let lines = rim.lines();
         let given = if boundary.any(|part| matches!(part, Boundary::Given(_))) { lines } else { 0 };
-        let outlets = if boundary.has_outlet() { lines } else { 0 };
-        if outlets > 0 && L::ENERGY.is_none() {
-            return Err(Error::Invalid(
-                "an outlet needs a law with an energy, whose pressure can be set".into(),
-            ));
-        }
+        let unset = Reservoir { total_pressure: f64::NAN, total_temperature: f64::NAN };
         Ok(Self {
-            pressures: vec![f64::NAN; outlets],
+            reservoirs: vec![unset; if boundary.sets_pressure() { lines } else { 0 }],
             rim,
             law,
             course: boundary.course(),
@@ -84,7 +90,7 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
 
     /// Whether every face is of one kind, always, and gives no state.
     pub fn is_plain(&self) -> bool {
-        matches!(self.boundary, Boundary::Periodic | Boundary::Outflow | Boundary::Wall)
+        plain_kind(&self.boundary).is_some()
     }
 
     /// What a line that is [`Kind::Given`] holds at one of its points.
@@ -105,33 +111,28 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
         state.map_or(0.0, |w| self.rim.rate(&self.law, site, self.law.conserved(w)))
     }
 
-    /// A state inside, with the outlet's pressure if a wave can carry that in. `lead` is by how much
-    /// the gas outruns its fastest wave, on the way out.
-    pub fn at_outlet(&self, line: usize, q: L::State<f64>, lead: f64) -> L::State<f64> {
-        if lead < 0.0 { self.with_pressure(q, |_, _| self.pressures[line]) } else { q }
-    }
-
-    /// A mirrored state, under the weight of the gas between it and its image: `fall` is gravity times
-    /// that distance. The mirror alone would put a kink into an atmosphere at rest, and set it moving.
-    pub fn with_weight(&self, q: L::State<f64>, fall: f64) -> L::State<f64> {
-        self.with_pressure(q, |rho, p| (p + rho * fall).max(0.01 * p))
-    }
-
-    /// `new` is given the density and the old pressure.
-    fn with_pressure(&self, mut q: L::State<f64>, new: impl Fn(f64, f64) -> f64) -> L::State<f64> {
-        if let Some(energy) = L::ENERGY {
-            let mut w = self.law.primitive(q);
-            w[energy] = new(w[L::DENSITY], w[energy]);
-            q[energy] = self.law.conserved(w)[energy];
+    /// The state just outside an open face, given the one just inside.
+    pub fn outside(&self, line: usize, q: L::State<f64>, normal: Normal) -> L::State<f64> {
+        match self.kinds[line] {
+            Kind::Diode => normal.diode::<D, L>(q),
+            Kind::Outlet => normal.outlet(&self.law, q, self.reservoirs[line].total_pressure),
+            Kind::Inlet => normal.inlet(&self.law, q, self.reservoirs[line]),
+            _ => q,
         }
-        q
     }
 
     fn evaluate(&mut self, line: usize, time: f64, step: u64) -> Result<(), Error> {
         let (site, rim) = (self.rim.site(line), &self.rim);
         self.revision += 1;
-        let unphysical =
-            |flaw: Flaw, layer, x: [f64; D]| rim.unphysical(flaw.at(&rim.cell(site, layer), &x, step, time));
+        let unphysical = |flaw: Flaw, layer, x: [f64; D]| {
+            let is_total = [TOTAL_PRESSURE, TOTAL_TEMPERATURE].contains(&flaw.component);
+            let fault = flaw.at(&rim.cell(site, layer), &x, step, time);
+            rim.unphysical(Fault { quantity: if is_total { "the inlet's" } else { fault.quantity }, ..fault })
+        };
+        let positive = |component, value: f64| match value > 0.0 && value.is_finite() {
+            true => Ok(value),
+            false => Err(unphysical(Flaw { component, value }, 0, site.face)),
+        };
         self.kinds[line] =
             match self.boundary.at(site.face, time).ok_or_else(|| rim.gap(site.face.into(), time))? {
                 Boundary::Given(state) => {
@@ -146,15 +147,19 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
                     Kind::Given
                 }
                 Boundary::Outlet(pressure) => {
-                    let value = pressure(site.face, time);
-                    if !(value > 0.0 && value.is_finite()) {
-                        return Err(unphysical(Flaw { component: Component::ENERGY, value }, 0, site.face));
-                    }
-                    self.pressures[line] = value;
+                    self.reservoirs[line].total_pressure =
+                        positive(Component::ENERGY, pressure(site.face, time))?;
                     Kind::Outlet
                 }
-                Boundary::Wall => Kind::Wall,
-                _ => Kind::Outflow,
+                Boundary::Inlet(reservoir) => {
+                    let Reservoir { total_pressure, total_temperature } = reservoir(site.face, time);
+                    self.reservoirs[line] = Reservoir {
+                        total_pressure: positive(TOTAL_PRESSURE, total_pressure)?,
+                        total_temperature: positive(TOTAL_TEMPERATURE, total_temperature)?,
+                    };
+                    Kind::Inlet
+                }
+                other => plain_kind(other).expect("`at` resolves segments"),
             };
         Ok(())
     }

@@ -4,10 +4,10 @@ use super::field::{GHOSTS, Layout};
 use super::forcing::Forcing;
 use super::ghosts::Ghosts;
 use super::modes::Scheme;
+use super::outside::{Kind, Normal};
 use super::passes::{Survey, Upcoming};
 use super::ranks::{WORDS, World};
 use super::rows::FaceRow;
-use super::side::Kind;
 use super::{Error, Field, Grid, mesh::Turn};
 use crate::kernels::stencil::points_per_face;
 use crate::kernels::{Law, Roles};
@@ -145,42 +145,53 @@ impl<const D: usize, L: Law<D>> Stage<'_, D, L> {
         Upcoming { rows, field_stride: layout.field_stride }
     }
 
-    /// Makes the trace outside a wall the mirror image of the one inside, given the traces below
-    /// and above a run's faces. Mirrored ghost cells alone would leak where density is flat,
-    /// because the paper's direction is not mirrored there.
-    pub fn mirror_walls(&self, axis: usize, Run { first, len, .. }: Run<D>, sides: [&mut FaceRow<D, L>; 2]) {
-        let (count, points) =
-            (self.current.grid().cells()[axis] as isize, points_per_face(self.scheme.passes.axes()));
-        let [below, above] = sides;
-        let mirror = |from: &FaceRow<D, L>, to: &mut FaceRow<D, L>, [i, o]: [usize; 2], len: usize| {
-            for (point, k) in (0..points).flat_map(|point| (0..L::FIELDS).map(move |k| (point, k))) {
-                let (sign, inside) = (
-                    if L::role(k).is_along(axis) { -1.0 } else { 1.0 },
-                    &from.points[point].0[k].0[i..i + len],
-                );
-                to.points[point].0[k].0[o..o + len]
-                    .iter_mut()
-                    .zip(inside)
-                    .for_each(|(outside, inside)| *outside = sign * inside);
-            }
-        };
+    /// Amends the traces below and above a run's faces along an axis, at troubled cells and at closed faces.
+    pub fn amend(&self, axis: usize, run @ Run { first, len, .. }: Run<D>, sides: [&mut FaceRow<D, L>; 2]) {
+        let (count, [below, above]) = (self.current.grid().cells()[axis] as isize, sides);
+        if self.turn.fallback.is_some() {
+            self.troubled.lower_order(self.current, axis, run, [below, above]);
+        }
         if axis == 0 {
-            let is_wall = |end| self.ghosts.kinds(0, end, first, 1) == [Kind::Wall];
-            if first[0] == 0 && is_wall(0) {
-                mirror(above, below, [1, 0], 1);
+            let kind = |end| self.ghosts.kinds(0, end, first, 1)[0];
+            if first[0] == 0 && kind(0).can_close() {
+                self.mirror(kind(0), Normal::at(0, 0), (above, 1), (below, 0), 1);
             }
-            if first[0] + len as isize == count && is_wall(1) {
-                mirror(below, above, [len, len + 1], 1);
+            if first[0] + len as isize == count && kind(1).can_close() {
+                self.mirror(kind(1), Normal::at(0, 1), (below, len), (above, len + 1), 1);
             }
         } else if first[axis] == 0 || first[axis] == count {
             let (end, inside, outside) =
                 if first[axis] == 0 { (0, &*above, below) } else { (1, &*below, above) };
             let mut i = 1;
             for like in self.ghosts.kinds(axis, end, first, len).chunk_by(|a, b| a == b) {
-                if like[0] == Kind::Wall {
-                    mirror(inside, outside, [i, i], like.len());
+                if like[0].can_close() {
+                    self.mirror(like[0], Normal::at(axis, end), (inside, i), (outside, i), like.len());
                 }
                 i += like.len();
+            }
+        }
+    }
+
+    /// Makes the traces outside `len` faces the mirror images of those inside; at a diode, only
+    /// where gas would enter. Mirrored ghost cells alone would leak where density is flat, because
+    /// the paper's direction is not mirrored there.
+    fn mirror(
+        &self,
+        kind: Kind,
+        normal: Normal,
+        (inside, from): (&FaceRow<D, L>, usize),
+        (outside, to): (&mut FaceRow<D, L>, usize),
+        len: usize,
+    ) {
+        let Scheme { law, settings, passes, .. } = self.scheme;
+        for (inside, outside) in
+            inside.points.iter().zip(&mut outside.points).take(points_per_face(passes.axes()))
+        {
+            for i in 0..len {
+                let q = inside.load::<f64>(from + i);
+                if kind.is_wall() || normal.lets_in(law, settings.flux, [q, outside.load::<f64>(to + i)]) {
+                    outside.store::<f64>(to + i, kind.mirrored::<D, L>(q, normal.axis));
+                }
             }
         }
     }

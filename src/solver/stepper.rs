@@ -259,7 +259,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
 
     /// Whether anything but the fluxes and the given states can speed the flow up.
     fn is_driven(&self) -> bool {
-        self.forcing.is_driven() || self.space.has_outlet()
+        self.forcing.is_driven() || self.space.sets_pressure()
     }
 
     fn is_overrun(&self, dt: f64, tally: &Tally<D, L>) -> bool {

@@ -120,7 +120,7 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
             tally.rough += count_marked(&self.row.rough, run.len, scheme.passes.width());
         }
         let [lower, upper] = &mut self.row.traces[0];
-        stage.mirror_walls(0, run, [upper, lower]);
+        stage.amend(0, run, [upper, lower]);
         let (upcoming, out) = (stage.upcoming(band, run), &mut self.fluxes[0][run.parity()][run.slot]);
         scheme.passes.flux(
             scheme.settings.flux,
@@ -134,7 +134,7 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
         let (scheme, [lower, upper]) = (stage.scheme, &mut self.row.traces[axis]);
         let below = &mut self.below[axis][if axis == D - 1 { run.slot } else { 0 }];
         if needed {
-            stage.mirror_walls(axis, run, [below, lower]);
+            stage.amend(axis, run, [below, lower]);
             let (upcoming, out) = (Upcoming::default(), &mut self.fluxes[axis][run.parity()][run.slot]);
             scheme.passes.flux(
                 scheme.settings.flux,

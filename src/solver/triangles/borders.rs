@@ -1,147 +1,66 @@
 //! The boundary of a mesh of triangles: its ghost cells, and the states outside its edges.
 
 use super::blocks::{LANES, start};
-use super::frame::{rate, to_global, to_local};
-use super::tables::{Opening, trace_items};
+use super::curves::{CurveRim, Edge};
+use super::frame::{to_global, to_local};
+use super::tables::{Opening, Patch, Tables, trace_items};
 use super::topology::{GHOSTS_PER_BORDER, Topology, ghost_slot};
-use crate::kernels::stencil::GAUSS;
-use crate::kernels::{Law, Roles};
-use crate::mesh::{Border, Point, Triangles, centroid, dot, minus, moved, normal};
-use crate::solver::rim::{Rim, Site};
-use crate::solver::side::{Kind, Side};
-use crate::solver::{Error, Fault, Field, Problem};
+use crate::kernels::{Flux, Law, Roles};
+use crate::mesh::{Point, Triangles, dot, minus};
+use crate::solver::hydrostatic::Polytrope;
+use crate::solver::outside::{Kind, Normal};
+use crate::solver::rim::Rim;
+use crate::solver::side::Side;
+use crate::solver::{Error, Field, Problem};
+use std::collections::HashMap;
 
-/// One edge of a curve.
-struct Edge {
-    border: Border,
-    ends: [Point; 2],
-    normal: Point,
-    /// The centroids of its ghosts, then its Gauss points.
-    points: [Point; GHOSTS_PER_BORDER + 2],
-    /// The slots that the ghosts are images of.
-    sources: [usize; GHOSTS_PER_BORDER],
-}
-
-pub(in crate::solver) struct CurveRim {
-    mesh: Triangles,
-    curve: usize,
-    first_border: usize,
-    /// None if the curve is periodic.
-    edges: Vec<Edge>,
-}
-
-impl CurveRim {
-    fn new(topology: Topology, curve: usize) -> Self {
-        let (mesh, borders) = (topology.mesh, topology.mesh.borders_of(curve));
-        let edge = |&border @ Border { cell, edge, .. }: &Border| {
-            let ends = mesh.edge(cell, edge);
-            let [a, b, c] = topology.sector(cell, edge).map(|placed| centroid(placed.corners));
-            let [first, second] =
-                [-GAUSS, GAUSS].map(|offset| moved(ends[0], 0.5 + offset, minus(ends[1], ends[0])));
-            let [next, last] = [1, 2].map(|turn| topology.beside(cell, (edge + turn) % 3).slot);
-            Edge {
-                border,
-                ends,
-                normal: normal(ends).0,
-                points: [a, b, c, first, second],
-                sources: [mesh.slot(cell), next, last],
-            }
-        };
-        let edges =
-            mesh.borders()[borders.clone()].iter().filter(|_| !topology.periodic[curve]).map(edge).collect();
-        Self { mesh: mesh.clone(), curve, first_border: borders.start, edges }
-    }
-
-    fn name(&self) -> String {
-        self.mesh.elements().curves[self.curve].name.clone()
-    }
-}
-
-impl Rim<2> for CurveRim {
-    const DEPTH: usize = GHOSTS_PER_BORDER + 2;
-
-    fn lines(&self) -> usize {
-        self.edges.len()
-    }
-
-    fn site(&self, line: usize) -> Site<2> {
-        let Edge { ends: [from, to], points, .. } = self.edges[line];
-        Site {
-            line,
-            cell: [0; 2],
-            ghost: points[0],
-            face: moved(from, 0.5, minus(to, from)),
-            is_corner: false,
-        }
-    }
-
-    fn point(&self, site: Site<2>, layer: usize) -> Point {
-        self.edges[site.line].points[layer]
-    }
-
-    fn neighbours(&self, site: Site<2>) -> impl Iterator<Item = Site<2>> {
-        let [from, to] = self.edges[site.line].ends;
-        let along @ [x, y] = minus(to, from);
-        [-1.0, 1.0].into_iter().flat_map(move |share| {
-            let beside =
-                Site { face: moved(site.face, share, along), ghost: moved(site.ghost, share, along), ..site };
-            [beside, Site { ghost: moved(site.ghost, share, [y, -x]), ..site }]
-        })
-    }
-
-    fn rate<L: Law<2>>(&self, law: &L, site: Site<2>, q: L::State<f64>) -> f64 {
-        rate_in(&self.mesh, self.edges[site.line].border.cell, law, q)
-    }
-
-    fn cell(&self, site: Site<2>, _: usize) -> Vec<isize> {
-        vec![self.edges[site.line].border.cell as isize]
-    }
-
-    fn unphysical(&self, fault: Fault) -> Error {
-        Error::Curve { number: self.curve, name: self.name(), fault: fault.into() }
-    }
-
-    fn gap(&self, position: Vec<f64>, time: f64) -> Error {
-        Error::CurveGap { number: self.curve, name: self.name(), position, time }
-    }
-}
-
-/// The Courant number per time of a state in a triangle.
-pub(super) fn rate_in<L: Law<2>>(mesh: &Triangles, cell: usize, law: &L, q: L::State<f64>) -> f64 {
-    let edges = [0, 1, 2].map(|edge| normal(mesh.edge(cell, edge)));
-    rate::<f64, L>(law, q, edges.map(|edge| edge.0), edges.map(|edge| 0.5 * edge.1 / mesh.area(cell)))
-}
+/// Out of the domain, in the frame of an edge.
+const OUTWARD: Normal = Normal::at(0, 1);
 
 pub(super) struct Borders<L: Law<2>> {
     pub sides: Vec<Side<2, L, CurveRim>>,
     gravity: Point,
+    /// By border.
+    outside: Vec<Outside<L>>,
 }
 
-fn reflected<L: Law<2>>(q: L::State<f64>, normal: Point) -> L::State<f64> {
-    let local = to_local::<f64, L>(q, normal);
-    to_global::<f64, L>(fields!(k => if L::role(k).is_along(0) { -local[k] } else { local[k] }), normal)
+/// What lies outside an edge during a stage.
+#[derive(Clone, Copy)]
+struct Outside<L: Law<2>> {
+    /// At its Gauss points. A wall has none, as it mirrors the traces.
+    states: [L::State<f64>; 2],
+    /// Whether they are made from the edge's donors.
+    uses_donors: bool,
 }
 
-/// What an outflow or an outlet makes of a state inside.
-fn let_out<L: Law<2>>(side: &Side<2, L, CurveRim>, line: usize, q: L::State<f64>) -> L::State<f64> {
-    if side.kinds[line] != Kind::Outlet {
-        return q;
-    }
-    let outward = side.law.transport::<f64>(to_local::<f64, L>(q, side.rim.edges[line].normal), 0);
-    side.at_outlet(line, q, outward.velocity - outward.speed)
+/// An edge and its condition, during a stage.
+#[derive(Clone, Copy)]
+struct Face<'a, L: Law<2>> {
+    side: &'a Side<2, L, CurveRim>,
+    line: usize,
+    edge: &'a Edge,
+    gravity: Point,
 }
 
 impl<L: Law<2>> Borders<L> {
     pub fn new(problem: &Problem<2, L, Triangles>, topology: Topology) -> Result<Self, Error> {
         let side = |(curve, boundary)| Side::new(CurveRim::new(topology, curve), problem.gas, boundary);
         let sides = problem.boundaries.iter().cloned().enumerate().map(side).collect::<Result<_, _>>()?;
-        Ok(Self { sides, gravity: problem.gravity })
+        let unset = Outside { states: [fields!(_k => f64::NAN); 2], uses_donors: false };
+        Ok(Self { sides, gravity: problem.gravity, outside: vec![unset; topology.mesh.borders().len()] })
     }
 
-    fn edges(&self) -> impl Iterator<Item = (&Side<2, L, CurveRim>, usize, &Edge)> {
-        self.sides
-            .iter()
-            .flat_map(|side| side.rim.edges.iter().enumerate().map(move |(line, edge)| (side, line, edge)))
+    /// Tells each patch which of its cells are donors.
+    pub fn enlist_donors(&self, tables: &mut Tables) {
+        let mut borders_of_slot: HashMap<usize, Vec<usize>> = HashMap::new();
+        for rim in self.sides.iter().map(|side| &side.rim) {
+            for (border, edge) in (rim.first_border..).zip(&rim.edges) {
+                edge.donors
+                    .iter()
+                    .for_each(|donor| borders_of_slot.entry(donor.slot).or_default().push(border));
+            }
+        }
+        tables.set_donors(&borders_of_slot, L::FIELDS);
     }
 
     pub fn fill_ghosts(
@@ -153,50 +72,126 @@ impl<L: Law<2>> Borders<L> {
         self.sides.iter_mut().try_for_each(|side| side.update(time, step))?;
         // At a corner, a deeper ghost is the image of another edge's first.
         for depths in [0..1, 1..GHOSTS_PER_BORDER] {
-            for (side, line, edge) in self.edges() {
-                for depth in depths.clone() {
-                    let q = field.load(start(edge.sources[depth], L::FIELDS));
-                    let ghost = match side.kinds[line] {
-                        Kind::Given => *side.given(line, depth),
-                        Kind::Wall if self.gravity == [0.0; 2] => reflected::<L>(q, edge.normal),
-                        Kind::Wall => {
-                            let distance = 2.0 * dot(minus(edge.points[depth], edge.ends[0]), edge.normal);
-                            side.with_weight(
-                                reflected::<L>(q, edge.normal),
-                                distance * dot(self.gravity, edge.normal),
-                            )
-                        }
-                        _ => let_out(side, line, q),
-                    };
-                    field.store(
-                        start(ghost_slot(&side.rim.mesh, side.rim.first_border + line, depth), L::FIELDS),
-                        ghost,
-                    );
+            for side in &self.sides {
+                for (line, edge) in side.rim.edges.iter().enumerate() {
+                    let (face, border) =
+                        (Face { side, line, edge, gravity: self.gravity }, side.rim.first_border + line);
+                    let atmosphere = face.atmosphere(field);
+                    for depth in depths.clone() {
+                        let ghost = face.ghost(depth, atmosphere, field);
+                        field.store(start(ghost_slot(field.grid(), border, depth), L::FIELDS), ghost);
+                    }
+                    if depths.start == 0 {
+                        self.outside[border] = face.outside(atmosphere, field);
+                    }
                 }
             }
         }
         Ok(())
     }
 
-    /// Sets the traces outside these borders, which run against those inside.
-    pub fn fill_traces(&self, openings: &[Opening], field: &Field<2, L, Triangles>, traces: &mut [f64]) {
-        for &Opening { border, inner, outer } in openings {
-            let side = &self.sides[field.grid().borders()[border].curve as usize];
+    /// Sets the traces outside a patch's borders, which run against those inside.
+    pub fn fill_traces(&self, patch: &Patch, mesh: &Triangles, flux: Flux, traces: &mut [f64]) {
+        let sensor = (trace_items(L::FIELDS) - 1) * LANES;
+        for &Opening { border, inner, outer } in &patch.openings {
+            let side = &self.sides[mesh.borders()[border].curve as usize];
             let line = border - side.rim.first_border;
-            let edge = &side.rim.edges[line];
-            for point in 0..2 {
-                let q = match side.kinds[line] {
-                    Kind::Given => *side.given(line, GHOSTS_PER_BORDER + point),
-                    Kind::Wall => reflected::<L>(
-                        fields!(k => traces[inner + (point * L::FIELDS + k) * LANES]),
-                        edge.normal,
-                    ),
-                    // The first ghost is the cell's average, which damps what the trace alone would let grow.
-                    _ => field.load(start(ghost_slot(field.grid(), border, 0), L::FIELDS)),
-                };
+            let (edge, kind) = (&side.rim.edges[line], side.kinds[line]);
+            for (point, outside) in self.outside[border].states.into_iter().enumerate() {
+                let inside = fields!(k => traces[inner + (point * L::FIELDS + k) * LANES]);
+                let local = || [inside, outside].map(|q| to_local::<f64, L>(q, edge.normal));
+                let is_closed =
+                    kind.is_wall() || (kind == Kind::Diode && OUTWARD.lets_in(&side.law, flux, local()));
+                let q = if is_closed { mirrored::<L>(kind, edge, inside) } else { outside };
                 (0..L::FIELDS).for_each(|k| traces[outer + ((1 - point) * L::FIELDS + k) * LANES] = q[k]);
             }
-            traces[outer + (trace_items(L::FIELDS) - 1) * LANES] = 0.0;
+            traces[outer + sensor] = 0.0;
+        }
+        // A sharp flux never damps an eddy in gas at rest. Among the donors, it would hold their mean
+        // apart from the edge's state, and the pressure would drift for ever. So they take HLL.
+        if flux.is_sharp() {
+            for donor in patch.donors.iter().filter(|donor| self.outside[donor.border].uses_donors) {
+                (0..3).for_each(|edge| {
+                    traces[donor.traces + edge * trace_items(L::FIELDS) * LANES + sensor] = 1.0
+                });
+            }
+        }
+    }
+}
+
+/// Applies a rule in an edge's own frame.
+fn locally<L: Law<2>>(
+    edge: &Edge,
+    q: L::State<f64>,
+    rule: impl FnOnce(L::State<f64>) -> L::State<f64>,
+) -> L::State<f64> {
+    to_global::<f64, L>(rule(to_local::<f64, L>(q, edge.normal)), edge.normal)
+}
+
+fn mirrored<L: Law<2>>(kind: Kind, edge: &Edge, q: L::State<f64>) -> L::State<f64> {
+    locally::<L>(edge, q, |q| kind.mirrored::<2, L>(q, 0))
+}
+
+fn in_slot<L: Law<2>>(field: &Field<2, L, Triangles>, slot: usize) -> L::State<f64> {
+    field.load(start(slot, L::FIELDS))
+}
+
+impl<L: Law<2>> Face<'_, L> {
+    fn kind(&self) -> Kind {
+        self.side.kinds[self.line]
+    }
+
+    fn atmosphere(&self, field: &Field<2, L, Triangles>) -> Polytrope {
+        // The edge's own cell is the first donor.
+        let donors = &self.edge.donors[..if self.gravity == [0.0; 2] { 1 } else { self.edge.donors.len() }];
+        let others = donors[1..].iter().map(|donor| {
+            (in_slot(field, donor.slot), dot(self.gravity, minus(donor.centre, donors[0].centre)))
+        });
+        Polytrope::fitted(field.law(), in_slot(field, donors[0].slot), others)
+    }
+
+    /// What an open edge makes of the state just inside it.
+    fn across(&self, q: L::State<f64>) -> L::State<f64> {
+        match self.kind() {
+            Kind::Outflow => q,
+            _ => locally::<L>(self.edge, q, |q| self.side.outside(self.line, q, OUTWARD)),
+        }
+    }
+
+    fn ghost(&self, depth: usize, atmosphere: Polytrope, field: &Field<2, L, Triangles>) -> L::State<f64> {
+        let (Self { edge, .. }, law) = (self, field.law());
+        let q = in_slot(field, edge.sources[depth]);
+        // From the cell to the edge, and again from there to its image.
+        let fall = dot(minus(edge.points[depth], edge.ends[0]), edge.normal) * dot(self.gravity, edge.normal);
+        match self.kind() {
+            Kind::Given => *self.side.given(self.line, depth),
+            kind if kind.is_wall() => atmosphere.continued(law, mirrored::<L>(kind, edge, q), 2.0 * fall),
+            _ => atmosphere.continued(law, self.across(atmosphere.continued(law, q, fall)), fall),
+        }
+    }
+
+    fn outside(&self, atmosphere: Polytrope, field: &Field<2, L, Triangles>) -> Outside<L> {
+        let (Self { side, line, edge, gravity }, law) = (*self, field.law());
+        if !self.kind().is_open() {
+            let given = |point| side.given(line, GHOSTS_PER_BORDER + point);
+            let state =
+                |point| if self.kind() == Kind::Given { *given(point) } else { fields!(_k => f64::NAN) };
+            return Outside { states: [0, 1].map(state), uses_donors: false };
+        }
+        let middle = side.rim.site(line).face;
+        let moved = |q, from, to| atmosphere.continued(law, q, dot(gravity, minus(to, from)));
+        let at_middle = |n: usize| moved(in_slot(field, edge.donors[n].slot), edge.donors[n].centre, middle);
+        let (own, mut mean) = (at_middle(0), at_middle(0));
+        let uses_donors = !OUTWARD.is_outrun(law, to_local::<f64, L>(own, edge.normal));
+        // Differences keep a uniform flow exactly uniform.
+        for n in (1..edge.donors.len()).filter(|_| uses_donors) {
+            let q = at_middle(n);
+            (0..L::FIELDS).for_each(|k| mean[k] += edge.donors[n].weight * (q[k] - own[k]));
+        }
+        let outside = self.across(mean);
+        Outside {
+            states: [0, 1].map(|point| moved(outside, middle, edge.points[GHOSTS_PER_BORDER + point])),
+            uses_donors,
         }
     }
 }

@@ -6,9 +6,11 @@
 mod advance;
 mod blocks;
 mod borders;
+mod curves;
+mod donors;
 mod fit;
 mod frame;
-mod passes;
+pub(super) mod passes;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -175,7 +177,7 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
         let of_thread = 2 * patch_size(mesh.cell_count()) * 24 * trace_items(L::FIELDS);
         Tables::bytes(mesh.cell_count())
             + threads * of_thread
-            + mesh.borders().len() * 8 * (30 + 5 * L::FIELDS)
+            + mesh.borders().len() * 8 * (35 + 7 * L::FIELDS + 6 * donors::USUAL_DONORS)
     }
 
     fn new(
@@ -197,7 +199,8 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
             Scales::over(&problem.gas, all.map(|slot| field.load(start(slot, L::FIELDS))))
         });
         let weno = |role| Weno { epsilon: scales.epsilon(settings, role), ..settings.weno };
-        let tables = Tables::new(topology, L::FIELDS)?;
+        let mut tables = Tables::new(topology, L::FIELDS)?;
+        borders.enlist_donors(&mut tables);
         let threads = crew.as_ref().map_or(1, |crew| crew.pool.current_num_threads());
         Ok(Self {
             passes: passes.ok_or_else(|| Error::Invalid(NO_MHD.into()))?,
@@ -238,11 +241,11 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
 
     #[cfg(feature = "cli")]
     fn rate(&self, field: &Field<2, L, Triangles>, cell: usize) -> f64 {
-        borders::rate_in(field.grid(), cell, field.law(), field.conserved(cell))
+        curves::rate_in(field.grid(), cell, field.law(), field.conserved(cell))
     }
 
-    fn has_outlet(&self) -> bool {
-        self.borders.sides.iter().any(|side| side.boundary.has_outlet())
+    fn sets_pressure(&self) -> bool {
+        self.borders.sides.iter().any(|side| side.boundary.sets_pressure())
     }
 
     fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Result<Pace, Error> {
@@ -277,7 +280,7 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
             work,
             |Buffers { tile, traces, fluxes }, ((patch, out), tally)| {
                 *tally = passes.trace(scheme, (tables, &current.data), patch, traces, tile);
-                borders.fill_traces(&patch.openings, current, traces);
+                borders.fill_traces(patch, current.grid(), flux, traces);
                 passes.flux(flux, Edges::new(law, tables, patch, traces, fluxes));
                 passes.update(&update, patch, fluxes, out);
                 tally.survey = passes.survey(law, tables, patch, out, turn.is_last().then_some(update.base));

@@ -9,6 +9,7 @@ use super::topology::{STENCIL, Topology, padded};
 use crate::lanes::aligned::Aligned;
 use crate::mesh::normal;
 use crate::solver::Error;
+use std::collections::HashMap;
 use std::ops::Range;
 
 /// A stencil, then the cell itself.
@@ -44,6 +45,12 @@ pub(super) struct Opening {
     pub outer: usize,
 }
 
+/// A cell of a patch or its halo that is a donor to a border, and where its traces start.
+pub(super) struct Donating {
+    pub border: usize,
+    pub traces: usize,
+}
+
 pub(crate) struct Patch {
     /// Its own cells, in a field.
     pub(super) slots: Range<usize>,
@@ -51,6 +58,7 @@ pub(crate) struct Patch {
     pub(super) cells: Range<usize>,
     pub(super) edges: Range<usize>,
     pub(super) openings: Vec<Opening>,
+    pub(super) donors: Vec<Donating>,
 }
 
 pub(crate) struct Tables {
@@ -86,7 +94,13 @@ impl Tables {
             halo.dedup();
             cells = cells.end..cells.end + (slots.len() + halo.len()).next_multiple_of(LANES);
             edges = edges.end..edges.end + (3 * slots.len() - shared).next_multiple_of(LANES);
-            patches.push(Patch { slots, cells: cells.clone(), edges: edges.clone(), openings: Vec::new() });
+            patches.push(Patch {
+                slots,
+                cells: cells.clone(),
+                edges: edges.clone(),
+                openings: Vec::new(),
+                donors: Vec::new(),
+            });
             halos.push(halo);
         }
         let mut tables = Self {
@@ -173,6 +187,18 @@ impl Tables {
         for (row, (sides, n)) in patch.edges.clone().zip(edges.iter().cycle()) {
             put(&mut self.sides, row, sides);
             put(&mut self.normals, row, n);
+        }
+    }
+
+    /// Lists the donors of each patch, given the borders that each slot is a donor to.
+    pub(super) fn set_donors(&mut self, borders_of_slot: &HashMap<usize, Vec<usize>>, fields: usize) {
+        for patch in &mut self.patches {
+            for (place, row) in patch.cells.clone().enumerate() {
+                let first = self.stencils[start(row, STENCIL_ITEMS) + STENCIL * LANES] as usize;
+                let borders = borders_of_slot.get(&(first / (LANES * fields) * LANES + first % LANES));
+                let traces = trace_start(place, 0, fields);
+                patch.donors.extend(borders.into_iter().flatten().map(|&border| Donating { border, traces }));
+            }
         }
     }
 

@@ -1,0 +1,114 @@
+//! The edges of one curve of a mesh's boundary, and where their ghosts lie.
+
+use super::donors::{Donor, donors};
+use super::frame::rate;
+use super::topology::{GHOSTS_PER_BORDER, Topology};
+use crate::kernels::Law;
+use crate::kernels::stencil::GAUSS;
+use crate::mesh::{Border, Point, Triangles, centroid, minus, moved, normal};
+use crate::solver::rim::{Rim, Site};
+use crate::solver::{Error, Fault};
+
+/// One edge of a curve.
+pub(super) struct Edge {
+    pub border: Border,
+    pub ends: [Point; 2],
+    pub normal: Point,
+    /// The centroids of its ghosts, then its Gauss points.
+    pub points: [Point; GHOSTS_PER_BORDER + 2],
+    /// The slots that the ghosts are images of.
+    pub sources: [usize; GHOSTS_PER_BORDER],
+    /// The cells whose mean stands for the gas inside an open edge.
+    pub donors: Vec<Donor>,
+}
+
+pub(in crate::solver) struct CurveRim {
+    mesh: Triangles,
+    curve: usize,
+    pub(super) first_border: usize,
+    /// None if the curve is periodic.
+    pub(super) edges: Vec<Edge>,
+}
+
+impl CurveRim {
+    pub(super) fn new(topology: Topology, curve: usize) -> Self {
+        let (mesh, borders) = (topology.mesh, topology.mesh.borders_of(curve));
+        let edge = |&border @ Border { cell, edge, .. }: &Border| {
+            let ends = mesh.edge(cell, edge);
+            let [a, b, c] = topology.sector(cell, edge).map(|placed| centroid(placed.corners));
+            let [first, second] =
+                [-GAUSS, GAUSS].map(|offset| moved(ends[0], 0.5 + offset, minus(ends[1], ends[0])));
+            let [next, last] = [1, 2].map(|turn| topology.beside(cell, (edge + turn) % 3).slot);
+            Edge {
+                border,
+                ends,
+                normal: normal(ends).0,
+                points: [a, b, c, first, second],
+                sources: [mesh.slot(cell), next, last],
+                donors: donors(mesh, cell),
+            }
+        };
+        let edges =
+            mesh.borders()[borders.clone()].iter().filter(|_| !topology.periodic[curve]).map(edge).collect();
+        Self { mesh: mesh.clone(), curve, first_border: borders.start, edges }
+    }
+
+    fn name(&self) -> String {
+        self.mesh.elements().curves[self.curve].name.clone()
+    }
+}
+
+impl Rim<2> for CurveRim {
+    const DEPTH: usize = GHOSTS_PER_BORDER + 2;
+
+    fn lines(&self) -> usize {
+        self.edges.len()
+    }
+
+    fn site(&self, line: usize) -> Site<2> {
+        let Edge { ends: [from, to], points, .. } = self.edges[line];
+        Site {
+            line,
+            cell: [0; 2],
+            ghost: points[0],
+            face: moved(from, 0.5, minus(to, from)),
+            is_corner: false,
+        }
+    }
+
+    fn point(&self, site: Site<2>, layer: usize) -> Point {
+        self.edges[site.line].points[layer]
+    }
+
+    fn neighbours(&self, site: Site<2>) -> impl Iterator<Item = Site<2>> {
+        let [from, to] = self.edges[site.line].ends;
+        let along @ [x, y] = minus(to, from);
+        [-1.0, 1.0].into_iter().flat_map(move |share| {
+            let beside =
+                Site { face: moved(site.face, share, along), ghost: moved(site.ghost, share, along), ..site };
+            [beside, Site { ghost: moved(site.ghost, share, [y, -x]), ..site }]
+        })
+    }
+
+    fn rate<L: Law<2>>(&self, law: &L, site: Site<2>, q: L::State<f64>) -> f64 {
+        rate_in(&self.mesh, self.edges[site.line].border.cell, law, q)
+    }
+
+    fn cell(&self, site: Site<2>, _: usize) -> Vec<isize> {
+        vec![self.edges[site.line].border.cell as isize]
+    }
+
+    fn unphysical(&self, fault: Fault) -> Error {
+        Error::Curve { number: self.curve, name: self.name(), fault: fault.into() }
+    }
+
+    fn gap(&self, position: Vec<f64>, time: f64) -> Error {
+        Error::CurveGap { number: self.curve, name: self.name(), position, time }
+    }
+}
+
+/// The Courant number per time of a state in a triangle.
+pub(super) fn rate_in<L: Law<2>>(mesh: &Triangles, cell: usize, law: &L, q: L::State<f64>) -> f64 {
+    let edges = [0, 1, 2].map(|edge| normal(mesh.edge(cell, edge)));
+    rate::<f64, L>(law, q, edges.map(|edge| edge.0), edges.map(|edge| 0.5 * edge.1 / mesh.area(cell)))
+}
