@@ -10,7 +10,7 @@ use crate::output::{ours, plot::Figure, sheet::Medium};
 use crate::ranks;
 use crate::run::session::{Changes, Limits, Session};
 use crate::run::{Monitor, batch, compare, converge, summary::Summary};
-use crate::solver::error::Short;
+use crate::solver::{Repairs, error::Short};
 use crate::{Mode, Variant};
 use std::path::Path;
 use std::sync::Arc;
@@ -134,15 +134,20 @@ fn describe(summary: &Summary) -> String {
         format!("error       L1 {l1:.4e}, Linf {linf:.4e} in {}\n", variable.word())
     });
     let divergence = summary.divergence.map(|size| format!("divergence  {size:.2e} of the field per cell\n"));
+    let Repairs { first_order_cells, floored_cells, added_energy } = summary.repairs;
+    let repairs = (first_order_cells > 0).then(|| {
+        format!("fallback    {first_order_cells} cells at first order, {floored_cells} floored, {} of energy added\n", Short(added_energy))
+    });
     format!(
         "case        {case}, {cells}\n\
          method      {mode}{along}, {reconstruction}, {flux}; {backend} on {isa}, {threads} thread(s){ranks}\n\
          reached     t = {time} in {steps} steps{end}\n\
          cost        {seconds:.3} s, {:.1} ns per cell per stage\n\
          decomposed  {:.1}% of cells\n\
-         positivity  {limited_cells} cells limited, {retried_steps} steps redone\n{}{}",
+         positivity  {limited_cells} cells limited, {retried_steps} steps redone\n{}{}{}",
         summary.ns_per_cell_stage,
         100.0 * summary.decomposed_share,
+        repairs.unwrap_or_default(),
         divergence.unwrap_or_default(),
         errors.unwrap_or_default()
     )

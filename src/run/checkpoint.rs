@@ -13,7 +13,7 @@ use std::path::Path;
 
 const MAGIC: &[u8; 8] = b"RCD-CKPT";
 /// Earlier versions have the same layout, and a header without the later keys.
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
 /// The bytes of those two.
 const PREAMBLE: u64 = 12;
 

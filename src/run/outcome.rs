@@ -58,6 +58,7 @@ impl Outcome {
         });
         let (seconds, cpu_seconds) = (clock.elapsed().as_secs_f64(), cpu_clock.elapsed().as_secs_f64());
         stepped.map_err(|error| Error::Failed(format!("{label}: {error}")))?;
+        watch.finish(&*simulation);
         let density = simulation.flow().scalar(Variable::Rho);
         let judged = Judged::new(&case, &*simulation)?;
         let tube = tube::of(&case, simulation.flow());

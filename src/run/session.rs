@@ -147,6 +147,7 @@ impl Log {
             let until = if stop { progress.time } else { simulation.next_time() };
             self.snapshots(simulation, until, limits)?;
             if stop || (limits.interrupted)() {
+                watch.finish(simulation);
                 return Ok(());
             }
             if self.is_saved
@@ -228,6 +229,7 @@ impl Log {
             ns_per_cell_stage: seconds * 1e9 / cell_stages,
             limited_cells: progress.limited_cells,
             retried_steps: progress.retried_steps,
+            repairs: progress.repairs,
             decomposed_share: progress.decomposed_cells as f64 / cell_stages,
             l1: norms.map(|norms| norms.l1),
             linf: norms.map(|norms| norms.linf),

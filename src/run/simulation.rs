@@ -8,7 +8,7 @@ use crate::machine::fits;
 use crate::output::files::Numbers;
 use crate::output::flow::{Flow, Shown};
 use crate::ranks;
-use crate::solver::{self, Fault, Progress, error::Point, error::Short, pace::Pace};
+use crate::solver::{self, Fault, Progress, error::Point, error::Short, magnetic::FieldFaults, pace::Pace};
 use crate::{Field, Gas, Law, Solver};
 use std::fs::File;
 
@@ -27,8 +27,10 @@ pub(crate) trait Simulation: Send {
     fn setback(&self) -> Option<&Fault>;
     /// The place and state of the cell that sets the interior's step, in words.
     fn fastest_cell(&self) -> String;
-    /// The number of a side with a wall that a magnetic field runs into.
-    fn crossed_wall(&self) -> Option<usize>;
+    /// Of a magnetic field, before the first step.
+    fn field_faults(&self) -> FieldFaults;
+    /// The integral of the total energy.
+    fn energy(&self) -> f64;
     fn divergence(&mut self) -> Result<Option<f64>, solver::Error>;
     /// The exact value of each of this process's cells, now.
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>>;
@@ -66,8 +68,11 @@ impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M> {
     fn setback(&self) -> Option<&Fault> {
         self.setback()
     }
-    fn crossed_wall(&self) -> Option<usize> {
-        self.crossed_wall()
+    fn field_faults(&self) -> FieldFaults {
+        self.field_faults()
+    }
+    fn energy(&self) -> f64 {
+        self.field().law().energy::<f64>(self.totals())
     }
     fn divergence(&mut self) -> Result<Option<f64>, solver::Error> {
         self.divergence()

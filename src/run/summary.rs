@@ -1,7 +1,7 @@
 //! What a run did, in brief.
 
-use crate::case::{Equations, Shape};
-use crate::solver::Variable;
+use crate::case::{Equations, Preset, Shape};
+use crate::solver::{Repairs, Variable};
 use crate::{Backend, Direction, Flux, Mode, Reconstruction};
 use serde::Serialize;
 
@@ -30,6 +30,8 @@ pub(crate) struct Summary {
     pub ns_per_cell_stage: f64,
     pub limited_cells: u64,
     pub retried_steps: u64,
+    #[serde(flatten)]
+    pub repairs: Repairs,
     pub decomposed_share: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub l1: Option<f64>,

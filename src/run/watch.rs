@@ -5,6 +5,7 @@ use super::history::History;
 use super::simulation::Simulation;
 use crate::case::Case;
 use crate::kernels::Role;
+use crate::solver::Repairs;
 use crate::solver::error::Short;
 use crate::solver::pace::Limit;
 
@@ -44,9 +45,14 @@ impl<'a> Watch<'a> {
         if let Some(warning) = units(case, simulation) {
             monitor.warn(&warning);
         }
-        if let Some(side) = (simulation.progress().steps == 0).then(|| simulation.crossed_wall()).flatten() {
+        let faults =
+            if simulation.progress().steps == 0 { simulation.field_faults() } else { Default::default() };
+        if let Some(side) = faults.crossed_wall {
             let side = case.side_name(side);
-            monitor.warn(&format!("the magnetic field runs into the wall at {side}, which holds the normal field at 0, so the flow there will be wrong"));
+            monitor.warn(&format!("the magnetic field runs into the wall at {side}, which holds the normal field at 0, so the flow there will be wrong; a `line-tied` wall keeps the field"));
+        }
+        if faults.diverges {
+            monitor.warn("the initial magnetic field has a divergence, so the flow will not be physical; a field must not change along its own direction unless it turns, as in a jump of bx along x");
         }
         Self {
             case,
@@ -90,6 +96,17 @@ impl<'a> Watch<'a> {
             self.mind_length(simulation, simulation.progress().time - start, pace.limit);
         }
         Ok(())
+    }
+
+    /// Tells what the run so far has failed to conserve.
+    pub fn finish(&self, simulation: &dyn Simulation) {
+        let Repairs { floored_cells, added_energy, .. } = simulation.progress().repairs;
+        if floored_cells > 0 {
+            let share = added_energy / simulation.energy();
+            self.monitor.warn(&format!(
+                "energy is not conserved: a floor raised a negative pressure {floored_cells} times, which added {added_energy:.2e}, or {share:.1e} of the total"
+            ));
+        }
     }
 
     fn mind_length(&mut self, simulation: &dyn Simulation, dt: f64, limit: Limit) {

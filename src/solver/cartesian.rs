@@ -2,6 +2,7 @@
 
 use super::crew::Crew;
 use super::error::AXES;
+use super::fallback::Troubled;
 use super::field::Layout;
 use super::forcing::{Forcing, Resolves};
 use super::ghosts::Revision;
@@ -30,6 +31,7 @@ pub(crate) struct Cartesian<const D: usize, L: Law<D>> {
     /// In any process.
     sets_pressure: bool,
     team: Team<D, L>,
+    troubled: Troubled<D>,
     /// For which state of the sides a stage filled each field's ghosts early.
     filled: [Option<Revision>; 3],
 }
@@ -115,8 +117,8 @@ impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
     }
 
     #[cfg(feature = "cli")]
-    fn crossed_wall(&self, field: &Field<D, L>) -> Option<usize> {
-        self.ghosts.crossed_wall(field)
+    fn field_faults(&self, field: &Field<D, L>) -> super::magnetic::FieldFaults {
+        self.ghosts.field_faults(field)
     }
 
     #[cfg(feature = "cli")]
@@ -146,28 +148,34 @@ impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
         fields: &mut [Field<D, L>; 3],
     ) -> Result<Tally<D, L>, Error> {
         self.scheme.cautious = turn.cautious;
+        if let Some(fallback) = turn.fallback {
+            let (failed, axes) = (&mut fields[turn.target()], self.scheme.passes.axes());
+            self.ghosts.complete(&mut self.halo, failed, None, axes);
+            self.halo.exchange(D - 1, failed, &mut |_| {});
+            self.troubled.mark(fallback, failed, axes);
+        }
         let early = self.filled[turn.number].take();
         self.ghosts.update(turn.time, turn.step)?;
         self.ghosts.complete(&mut self.halo, &mut fields[turn.number], early, self.scheme.passes.axes());
         self.filled[turn.number] = self.ghosts.revision();
         self.filled[turn.target()] = self.ghosts.revision();
-        let Self { scheme, ghosts, halo, team, .. } = self;
+        let Self { scheme, ghosts, halo, team, troubled, .. } = self;
         let layers = fields[0].grid().cells()[D - 1];
         if !halo.crosses(D - 1) || layers < LAYERS_TO_OVERLAP * team.threads() {
             halo.exchange(D - 1, &mut fields[turn.number], &mut |_| {});
             let (base, current, out) = turn.split(fields);
-            team.run(&Stage { scheme, ghosts, forcing, base, current, turn }, 0..layers, out);
+            team.run(&Stage { scheme, ghosts, forcing, troubled, base, current, turn }, 0..layers, out);
             return Ok(team.tally());
         }
         let (base, current, out) = turn.split_to_fill(fields);
         halo.exchange(D - 1, current, &mut |current| {
             team.run(
-                &Stage { scheme, ghosts, forcing, base: base.unwrap_or(current), current, turn },
+                &Stage { scheme, ghosts, forcing, troubled, base: base.unwrap_or(current), current, turn },
                 GHOSTS..layers - GHOSTS,
                 out,
             );
         });
-        let stage = Stage { scheme, ghosts, forcing, base: base.unwrap_or(current), current, turn };
+        let stage = Stage { scheme, ghosts, forcing, troubled, base: base.unwrap_or(current), current, turn };
         [0..GHOSTS, layers - GHOSTS..layers].into_iter().for_each(|outer| team.run_here(&stage, outer, out));
         Ok(team.tally())
     }

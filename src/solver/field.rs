@@ -61,6 +61,11 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Field<D, L, M> {
         Ok(Self { grid, law, layout, data })
     }
 
+    /// The same conserved variables, as a state of another law.
+    pub(super) fn under(self, law: L) -> Self {
+        Self { law, ..self }
+    }
+
     /// The law that it is a state of.
     pub fn law(&self) -> &L {
         &self.law

@@ -54,6 +54,20 @@ impl<const D: usize, L: Law<D>> Field<D, L> {
     }
 }
 
+/// What is wrong with a field that a run starts from.
+#[cfg(feature = "cli")]
+#[derive(Clone, Copy, Default)]
+pub(crate) struct FieldFaults {
+    /// The number of a side with a `wall` that the field runs into.
+    pub crossed_wall: Option<usize>,
+    /// Whether it has a divergence that the grid's error cannot account for.
+    pub diverges: bool,
+}
+
+/// A part of the field under this share of its strength is rounding error.
+#[cfg(feature = "cli")]
+const ROUNDING: f64 = 1e-10;
+
 #[cfg(feature = "cli")]
 impl<const D: usize, L: Law<D>> super::Ghosts<D, L> {
     /// The field's ghosts must be filled. Every process must ask.
@@ -95,5 +109,40 @@ impl<const D: usize, L: Law<D>> Field<D, L> {
             });
             [(1.5 * a - 0.5 * b).abs().max(value), (a - 2.0 * b + c).abs().max(error)]
         })
+    }
+
+    /// The greatest mean of Δx ∇·B over a box of cells, and the most that the grid's error can explain.
+    ///
+    /// At an oblique front the terms of the divergence do not cancel cell by cell, but they do over a
+    /// box, but for its corners. So the bound is a share of the terms' magnitudes. In one dimension
+    /// nothing can cancel, and a box is one cell.
+    fn net_outflow(&self, components: [usize; 3]) -> [f64; 2] {
+        const EXPLAINED: f64 = 0.3;
+        let (grid, per_length) = (self.grid(), self.grid().per_length());
+        let long: Vec<_> = (0..D).filter(|&a| grid.span(a).len() > 2).collect();
+        let finest = long.iter().map(|&a| per_length[a]).fold(0.0, f64::max);
+        let width = if long.len() > 1 { 8 } else { 1 };
+        let counts = grid.cells().map(|n| n.div_ceil(width));
+        let mut boxes = vec![[0.0; 2]; counts.iter().product()];
+        let is_inner = |cell: &[isize; D]| {
+            long.iter().all(|&a| [-1, 1].iter().all(|step| grid.span(a).contains(&(cell[a] + step))))
+        };
+        for cell in grid.indices().map(signed).filter(is_inner) {
+            let [net, gross] = &mut boxes[(0..D).fold(0, |n, a| n * counts[a] + cell[a] as usize / width)];
+            for &axis in &long {
+                let [behind, ahead] = [-1, 1].map(|step| {
+                    let mut beside = cell;
+                    beside[axis] += step;
+                    self.get(beside)[components[axis]]
+                });
+                let term = 0.5 * (ahead - behind) * per_length[axis] / finest;
+                (*net, *gross) = (*net + term, *gross + term.abs());
+            }
+        }
+        let greatest = |part: usize| {
+            boxes.iter().map(|sums| sums[part].abs()).fold(0.0, f64::max)
+                / width.pow(long.len() as u32) as f64
+        };
+        [greatest(0), EXPLAINED * greatest(1)]
     }
 }

@@ -1,6 +1,7 @@
 //! What the time stepper needs of a mesh, and of the scheme on it.
 
 use super::crew::Crew;
+use super::fallback::Fallback;
 use super::field::Layout;
 use super::forcing::{Forcing, Resolves};
 use super::pace::{Pace, Terms};
@@ -70,6 +71,8 @@ pub(crate) struct Turn {
     pub weight: f64,
     /// Set while a step is redone.
     pub cautious: bool,
+    /// Set while this stage is redone. The field that it writes then holds its last result.
+    pub fallback: Option<Fallback>,
 }
 
 impl Turn {
@@ -128,8 +131,8 @@ pub(crate) trait Space<const D: usize, L: Law<D>, M: Mesh<D>>: Sized + Send {
     fn sets_pressure(&self) -> bool;
     /// Of a magnetic field, before the first step.
     #[cfg(feature = "cli")]
-    fn crossed_wall(&self, _field: &Field<D, L, M>) -> Option<usize> {
-        None
+    fn field_faults(&self, _field: &Field<D, L, M>) -> super::magnetic::FieldFaults {
+        Default::default()
     }
 
     /// Of a magnetic field, over all processes.

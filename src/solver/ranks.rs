@@ -3,7 +3,7 @@
 use super::Error;
 
 /// The most numbers that each process gives to a reduction.
-pub(crate) const WORDS: usize = 15;
+pub(crate) const WORDS: usize = 18;
 
 /// What goes to the process across one face of a block, and comes back.
 pub(crate) struct Parcel {

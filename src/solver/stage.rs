@@ -1,5 +1,6 @@
 //! What a Runge-Kutta stage reads and writes, and where in memory that lies.
 
+use super::fallback::{Repairs, Troubled};
 use super::field::{GHOSTS, Layout};
 use super::forcing::Forcing;
 use super::ghosts::Ghosts;
@@ -10,7 +11,7 @@ use super::ranks::{WORDS, World};
 use super::rows::FaceRow;
 use super::{Error, Field, Grid, mesh::Turn};
 use crate::kernels::stencil::points_per_face;
-use crate::kernels::{Law, Roles};
+use crate::kernels::{Law, MAX_FIELDS, Roles};
 use crate::lanes::window::RADIUS;
 use std::ops::Range;
 
@@ -21,6 +22,7 @@ pub(crate) struct Stage<'a, const D: usize, L: Law<D>> {
     pub base: &'a Field<D, L>,
     pub current: &'a Field<D, L>,
     pub forcing: &'a Forcing<D, L, Grid<D>>,
+    pub troubled: &'a Troubled<D>,
     pub turn: Turn,
 }
 
@@ -30,31 +32,42 @@ pub(crate) struct Tally<const D: usize, L: Law<D>> {
     pub survey: Survey<D, L>,
     pub limited: u64,
     pub rough: u64,
+    /// Their energy is per volume.
+    pub repairs: Repairs,
 }
 
 impl<const D: usize, L: Law<D>> Tally<D, L> {
     pub fn empty() -> Self {
-        Self { survey: Survey::empty(), limited: 0, rough: 0 }
+        Self { survey: Survey::empty(), limited: 0, rough: 0, repairs: Repairs::default() }
     }
 
     /// With those of the other processes.
     pub fn across(self, world: World) -> Result<Self, Error> {
-        let pack = |Self { survey: Survey { physical, rate, residual, sums }, limited, rough }| {
-            let head = [f64::from(physical), rate, residual, limited as f64, rough as f64];
-            std::array::from_fn::<_, WORDS, _>(|n| {
-                if n < 5 {
-                    head[n]
-                } else if n - 5 < L::FIELDS {
-                    sums[n - 5]
-                } else {
-                    0.0
-                }
-            })
+        /// The words before the sums.
+        const HEAD: usize = WORDS - MAX_FIELDS;
+        let pack = |Self { survey: Survey { physical, rate, residual, sums }, limited, rough, repairs }| {
+            let counts = [limited, rough, repairs.first_order_cells, repairs.floored_cells].map(|n| n as f64);
+            let head: [[f64; 4]; HEAD / 4] =
+                [[f64::from(physical), rate, residual, repairs.added_energy], counts];
+            let mut words = [0.0; WORDS];
+            words[..HEAD].copy_from_slice(head.as_flattened());
+            (0..L::FIELDS).for_each(|k| words[HEAD + k] = sums[k]);
+            words
         };
-        let unpack = |words @ [physical, rate, residual, limited, rough, ..]: [f64; WORDS]| Self {
-            survey: Survey { physical: physical == 1.0, rate, residual, sums: fields!(k => words[5 + k]) },
-            limited: limited as u64,
-            rough: rough as u64,
+        let unpack = |words @ [physical, rate, residual, added_energy, ..]: [f64; WORDS]| {
+            let [limited, rough, first_order_cells, floored_cells] =
+                std::array::from_fn(|n| words[4 + n] as u64);
+            Self {
+                survey: Survey {
+                    physical: physical == 1.0,
+                    rate,
+                    residual,
+                    sums: fields!(k => words[HEAD + k]),
+                },
+                limited,
+                rough,
+                repairs: Repairs { first_order_cells, floored_cells, added_energy },
+            }
         };
         world.reduce(pack(self), |a, b| pack(Self::total(&[a, b].map(unpack)))).map(unpack)
     }
@@ -65,6 +78,7 @@ impl<const D: usize, L: Law<D>> Tally<D, L> {
             total.survey.absorb(&part.survey);
             total.limited += part.limited;
             total.rough += part.rough;
+            total.repairs = total.repairs.plus(1.0, part.repairs);
             total
         })
     }

@@ -2,6 +2,7 @@
 
 use super::crew::Crew;
 use super::error::Flaw;
+use super::fallback::{Fallback, Repairs};
 use super::forcing::Forcing;
 use super::mesh::{Space, Turn};
 use super::pace::{Limit, Pace, Terms};
@@ -35,6 +36,9 @@ pub struct Progress {
     pub decomposed_cells: u64,
     /// How often a step was redone with half its length.
     pub retried_steps: u64,
+    /// What kept pressure positive in MHD, where halving did not.
+    #[cfg_attr(feature = "cli", serde(default))]
+    pub repairs: Repairs,
     /// Measured once, so that a resumed run keeps them.
     #[cfg_attr(feature = "cli", serde(default))]
     pub(crate) scales: Option<Scales>,
@@ -54,6 +58,13 @@ pub struct Step<const D: usize, L: Law<D> = Gas> {
     pub residual: f64,
     /// The integral of each conserved variable over the domain.
     pub totals: L::State<f64>,
+}
+
+/// A step that left a physical state.
+struct Success<const D: usize, L: Law<D>> {
+    dt: f64,
+    halvings: u32,
+    tally: Tally<D, L>,
 }
 
 /// A simulation in progress, in `D` = 2 or 3 dimensions.
@@ -88,6 +99,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     }
 
     /// Continues a run from its field and progress, to the same bits as if it had never stopped.
+    /// The field's conserved variables are taken as a state of the problem's law, whichever they came from.
     pub fn resume(
         problem: &Problem<D, L, M>,
         settings: &Settings,
@@ -101,7 +113,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             problem,
             settings,
             <M::Space<L>>::passes(problem, settings.engine()?),
-            Some((field, progress)),
+            Some((field.under(problem.gas), progress)),
         )
     }
 
@@ -252,7 +264,9 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         let reached = dt > 0.0
             && time <= self.next_time()
             && self.on_threads(|solver| {
-                solver.attempt(dt, false).is_ok_and(|tally| !solver.is_overrun(dt, &tally))
+                solver
+                    .attempt(dt, false, solver.has_fallen_back())
+                    .is_ok_and(|tally| !solver.is_overrun(dt, &tally))
             });
         reached.then_some(&self.fields[1])
     }
@@ -267,11 +281,17 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         dt * tally.survey.rate > OVERRUN * cfl && fixed.is_none() && self.is_driven()
     }
 
-    fn advance(&mut self) -> Result<Step<D, L>, Error> {
+    /// Whether an earlier step needed a [`Fallback`]. The later ones then take it without halving first.
+    fn has_fallen_back(&self) -> bool {
+        self.progress.repairs.first_order_cells > 0
+    }
+
+    /// Halves the next step until it succeeds, and leaves its result in the second field.
+    fn search(&mut self, falls_back: bool) -> Result<Success<D, L>, Error> {
         let (mut dt, mut halvings) = (self.next_dt(), 0);
         let most = if self.is_driven() { MAX_DRIVEN_HALVINGS } else { MAX_HALVINGS };
         self.setback = None;
-        let tally = loop {
+        loop {
             if self.after(dt) <= self.progress.time {
                 let stalled = Error::Stalled { step: self.progress.steps + 1, time: self.progress.time, dt };
                 return Err(self
@@ -280,13 +300,24 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
                     .filter(|_| halvings > MAX_HALVINGS)
                     .map_or(stalled, Error::Breakdown));
             }
-            match self.attempt(dt, halvings > 0) {
+            match self.attempt(dt, halvings > 0, falls_back) {
                 Err(Error::Breakdown(fault)) if halvings < most => self.setback = Some(fault),
                 Ok(tally) if halvings < most && self.is_overrun(dt, &tally) => {}
-                outcome => break outcome?,
+                outcome => return outcome.map(|tally| Success { dt, halvings, tally }),
             }
             (dt, halvings) = (0.5 * dt, halvings + 1);
-        };
+        }
+    }
+
+    fn advance(&mut self) -> Result<Step<D, L>, Error> {
+        // With a divergence in the field, no step is short enough to be sure of a positive pressure.
+        let has_field = super::magnetic::components::<D, L>().is_some();
+        let Success { dt, halvings, tally } = match self.search(self.has_fallen_back()) {
+            Err(Error::Breakdown(_) | Error::Stalled { .. }) if has_field && !self.has_fallen_back() => {
+                self.search(true)
+            }
+            outcome => outcome,
+        }?;
         self.fields.swap(0, 1);
         self.space.accept();
         self.survey = tally.survey;
@@ -296,6 +327,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         progress.steps += 1;
         progress.retried_steps += u64::from(halvings);
         progress.limited_cells += tally.limited;
+        progress.repairs = progress.repairs.plus(self.space.volume(), tally.repairs);
         progress.decomposed_cells += match self.settings.mode {
             Mode::Ncd => 0,
             Mode::Hybrid => tally.rough,
@@ -312,15 +344,20 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     }
 
     /// Leaves the result of a step of `dt` in the second field.
-    fn attempt(&mut self, dt: f64, cautious: bool) -> Result<Tally<D, L>, Error> {
+    fn attempt(&mut self, dt: f64, cautious: bool, falls_back: bool) -> Result<Tally<D, L>, Error> {
         let (step, mut total) = (self.progress.steps + 1, Tally::empty());
         for (number, (share, weight)) in RUNGE_KUTTA.into_iter().enumerate() {
             // A last step may be a little longer than planned, and must not see a switch at the end.
             let time = (self.progress.time + (share * dt).min(self.pace.dt))
                 .min(self.end_time)
                 .max(self.pace.opening);
-            let turn = Turn { number, step, time, dt, weight, cautious };
-            let tally = self.space.stage(turn, &self.forcing, &mut self.fields)?.across(self.world())?;
+            let turn = Turn { number, step, time, dt, weight, cautious, fallback: None };
+            let mut tally = self.stage(turn)?;
+            for fallback in Fallback::IN_ORDER {
+                if falls_back && !tally.survey.physical {
+                    tally = self.stage(Turn { fallback: Some(fallback), ..turn })?;
+                }
+            }
             if !tally.survey.physical {
                 self.world().agree(self.forcing.check(time))?;
                 return Err(Error::Breakdown(first_fault(&self.fields[turn.target()], step, time)?));
@@ -329,9 +366,15 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
                 survey: tally.survey,
                 limited: total.limited + tally.limited,
                 rough: total.rough + tally.rough,
+                // A stage keeps only its weight's share of what the one before added.
+                repairs: tally.repairs.plus(weight, total.repairs),
             };
         }
         Ok(total)
+    }
+
+    fn stage(&mut self, turn: Turn) -> Result<Tally<D, L>, Error> {
+        self.space.stage(turn, &self.forcing, &mut self.fields)?.across(self.world())
     }
 }
 
@@ -342,8 +385,8 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         self.pace
     }
 
-    pub(crate) fn crossed_wall(&self) -> Option<usize> {
-        self.space.crossed_wall(self.field())
+    pub(crate) fn field_faults(&self) -> super::magnetic::FieldFaults {
+        self.space.field_faults(self.field())
     }
 
     pub(crate) fn setback(&self) -> Option<&Fault> {

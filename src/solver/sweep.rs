@@ -189,6 +189,10 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
                 stage.forcing.add_source(start + i, stage.turn.time, span, &mut out.0[i..], out.1)
             });
         }
+        let tally = &mut band.tallies[first[D - 1] as usize - band.first_layer];
+        if let Some(fallback) = stage.turn.fallback {
+            stage.troubled.finish(fallback, stage.current, run, &mut out, tally);
+        }
         let survey = scheme.passes.survey(
             scheme.law,
             stage.turn.is_last().then_some(scheme.per_length),
@@ -196,6 +200,6 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
             &out,
             len,
         );
-        band.tally(run).survey.absorb(&survey);
+        tally.survey.absorb(&survey);
     }
 }
