@@ -28,6 +28,9 @@ named_enum! {
 
 pub(super) const KEYS: &[&str] = &["x", "y", "z", "cells", "shape", "mesh"];
 
+/// The key of `[boundary]` for every side or edge that has no entry.
+pub(super) const DEFAULT: &str = "default";
+
 /// Starts the name of a mesh that is compiled in.
 const BUILT_IN: &str = "built-in:";
 
@@ -133,7 +136,10 @@ pub(super) fn meshed(
             };
             let elements = with_conditions(elements.map_err(|e| blame(e.to_string()))?, boundary)?;
             let given = boundary.entries()?;
-            Triangles::with_curves(elements, |name| given.contains_key(&key(name)))
+            // A physical curve of that name keeps its meaning.
+            let is_named = elements.curves.iter().any(|curve| key(&curve.name) == DEFAULT);
+            let rest = (given.contains_key(DEFAULT) && !is_named).then_some(DEFAULT);
+            Triangles::with_rest(elements, |name| given.contains_key(&key(name)), rest)
                 .map_err(|e| blame(e.to_string()))?
         }
     };
@@ -173,9 +179,11 @@ fn with_conditions(mut elements: Elements, boundary: &Entry) -> Result<Elements>
         }
     }
     let keys: Vec<_> = curves.iter().map(|curve| key(&curve.name)).collect();
-    if let Some((name, entry)) = boundary.entries()?.iter().find(|(name, _)| !keys.contains(name)) {
+    if let Some((name, entry)) =
+        boundary.entries()?.iter().find(|(name, _)| !keys.contains(name) && *name != DEFAULT)
+    {
         let hint = match &keys[..] {
-            [] => ", nor any other; name them in the .geo file, as in Physical Curve(\"inlet\") = {1}, and leave Mesh.SaveAll at 0".into(),
+            [] => ", nor any other; name them in the .geo file, as in Physical Curve(\"inlet\") = {1}, and leave Mesh.SaveAll at 0; or give every edge one condition with `default`".into(),
             _ => suggest(name, keys.iter().map(String::as_str)),
         };
         return Err(entry.place.error(format!("the mesh has no physical curve `{}`{hint}", entry.name)));

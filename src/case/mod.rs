@@ -7,6 +7,7 @@ mod equations;
 mod forces;
 pub(crate) mod formula;
 mod options;
+mod preset;
 pub(crate) mod read;
 mod remarks;
 pub(crate) mod scope;
@@ -16,6 +17,7 @@ pub(crate) use domain::OfCase;
 pub use domain::Shape;
 pub use equations::Equations;
 pub use options::{Cells, Options};
+pub use preset::Preset;
 pub(crate) use source::Source;
 
 use crate::error::{Error, Result};
@@ -49,6 +51,8 @@ pub struct Case {
     pub(crate) source: Source,
     pub(crate) name: String,
     pub(crate) settings: Settings,
+    /// What the settings started from.
+    pub(crate) preset: Option<Preset>,
     equations: Equations,
     pub(crate) gas: Gas,
     forces: Forces,
@@ -235,6 +239,7 @@ impl Case {
         } = self.settings;
         Options {
             equations: Some(self.equations),
+            preset: self.preset,
             mode: Some(mode),
             direction: Some(direction),
             reconstruction: Some(reconstruction),

@@ -1,6 +1,6 @@
 //! Choices that override a case file.
 
-use super::{Equations, Shape};
+use super::{Equations, Preset, Shape};
 use crate::{Backend, Direction, Flux, Isa, Mode, Reconstruction, Sampling};
 use serde::{Deserialize, Serialize};
 use std::fmt;
@@ -45,6 +45,8 @@ impl fmt::Display for Cells {
 pub struct Options {
     /// The law.
     pub equations: Option<Equations>,
+    /// Several choices at once. It overrides the file's, and the other options override it.
+    pub preset: Option<Preset>,
     /// The decomposition.
     pub mode: Option<Mode>,
     /// Its direction.

@@ -2,14 +2,15 @@
 
 use super::conditions::{Condition, StateFormulas, state_keys};
 use super::document::{Entry, Place, Table, printable, usual};
-use super::domain::{self, Domain};
+use super::domain::{self, DEFAULT, Domain};
 use super::forces::{self, Forces};
 use super::remarks::Remarks;
 use super::scope::Scope;
-use super::{Case, Cells, Equations, Exact, Options, Source, Start};
+use super::source::NOT_UTF_8;
+use super::{Case, Cells, Equations, Exact, Options, Preset, Source, Start};
 use crate::error::{Error, Result};
 use crate::solver::{self, Variable, error::side_name, triangles::NO_PERIODIC};
-use crate::{Gas, Settings, Triangles};
+use crate::{Gas, Settings, Triangles, Variant};
 
 const KEYS: &[&str] = &[
     "name",
@@ -19,6 +20,7 @@ const KEYS: &[&str] = &[
     "gravity",
     "cfl",
     "dt",
+    "preset",
     "mode",
     "direction",
     "reconstruction",
@@ -80,7 +82,8 @@ pub(super) fn case(source: Source, options: &Options, known: Option<&Triangles>)
         options.equations.or(root.read("equations", Entry::choice)?).unwrap_or_default();
     let variables = &equations.variables(dimensions);
     let start = start(root.require("initial")?, &source, variables, scope)?;
-    let settings = settings(&root, options, dimensions, scope)?;
+    let apply = |preset: Preset, settings: &mut Settings| preset.apply(settings, equations, mesh.is_some());
+    let settings = settings(&root, options, dimensions, apply, scope)?;
     if let Some((key, problem)) = super::refusal(equations, mesh.is_some(), &settings) {
         let is_option = match key {
             "flux" => options.flux.is_some(),
@@ -106,9 +109,15 @@ pub(super) fn case(source: Source, options: &Options, known: Option<&Triangles>)
     if let Some((_, entry)) = unused.iter().find(|(name, _)| name == "gravity") {
         scope.warnings.push(entry.place.message(sets_nothing(TOP)));
     }
+    if let Some(name) =
+        root.get("name").filter(|name| source.is_guessed && name.text().is_ok_and(|text| !text.is_ascii()))
+    {
+        scope.warnings.push(name.place.message(format!("this may be garbled: {NOT_UTF_8}")));
+    }
     let stated = KEYS.iter().filter_map(|&key| Some((key, root.get(key)?.place.clone()))).collect();
     Ok(Case {
         name: root.read("name", Entry::label)?.unwrap_or_else(|| printable(&source.stem())),
+        preset: options.preset.or(root.read("preset", Entry::choice)?),
         sampling: options.sampling.or(root.read("sampling", Entry::choice)?).unwrap_or_default(),
         is_line: axes == 1,
         set: options.set.clone(),
@@ -152,7 +161,7 @@ fn misplaced(name: &str, entry: &Entry, start: &Start, equations: Equations) -> 
     let home = match start {
         // A definition that parses is a number, so it cannot have been meant for these words.
         // Gravity gets a warning.
-        _ if ["flux", "reconstruction", "equations", "gravity"].contains(&&*key) => return None,
+        _ if ["flux", "reconstruction", "equations", "preset", "gravity"].contains(&&*key) => return None,
         _ if KEYS[..KEYS.len() - TABLES].contains(&&*key) => TOP,
         _ if key == "cells" => "in [grid]",
         Start::Formulas(_, state) if is_unset(state) => "in [initial]",
@@ -171,7 +180,14 @@ fn numbers(root: &Table, key: &str, option: Option<f64>, scope: &mut Scope) -> R
     Ok(file.into_iter().chain(option).collect())
 }
 
-fn settings(root: &Table, options: &Options, dimensions: usize, scope: &mut Scope) -> Result<Settings> {
+/// Each of these overrides those before it: the file's preset, its keys, the options' preset, and the other options.
+fn settings(
+    root: &Table,
+    options: &Options,
+    dimensions: usize,
+    apply: impl Fn(Preset, &mut Settings),
+    scope: &mut Scope,
+) -> Result<Settings> {
     type Assign = fn(&mut Settings, f64);
     let mut settings = Settings::default();
     let keys: [(&str, Option<f64>, Assign); 5] = [
@@ -181,24 +197,34 @@ fn settings(root: &Table, options: &Options, dimensions: usize, scope: &mut Scop
         ("epsilon", options.epsilon, |s, value| (s.weno.epsilon, s.absolute_epsilon) = (value, true)),
         ("smooth_below", options.smooth_below, |s, value| s.smooth_below = value),
     ];
+    if let Some(preset) = root.read("preset", Entry::choice)? {
+        apply(preset, &mut settings);
+    }
     for (key, option, assign) in keys {
         for (place, value) in numbers(root, key, option, scope)? {
             assign(&mut settings, value);
             settings.check(dimensions).map_err(|e| place.error(e))?;
         }
     }
-    if options.cfl.is_some() {
-        settings.dt = options.dt;
-    }
     if let Some(entry) = root.get("mode") {
         settings.mode = entry.choice()?;
         settings.check(dimensions).map_err(|e| entry.place.error(e))?;
     }
-    settings.mode = options.mode.unwrap_or(settings.mode);
-    settings.direction = options.direction.or(root.read("direction", Entry::choice)?).unwrap_or_default();
-    settings.reconstruction =
-        options.reconstruction.or(root.read("reconstruction", Entry::choice)?).unwrap_or_default();
-    settings.flux = options.flux.or(root.read("flux", Entry::choice)?).unwrap_or_default();
+    let in_file = Variant {
+        mode: None,
+        direction: root.read("direction", Entry::choice)?,
+        reconstruction: root.read("reconstruction", Entry::choice)?,
+        flux: root.read("flux", Entry::choice)?,
+    };
+    settings = in_file.applied_to(settings);
+    if let Some(preset) = options.preset {
+        apply(preset, &mut settings);
+    }
+    let Options { mode, direction, reconstruction, flux, .. } = *options;
+    settings = Variant { mode, direction, reconstruction, flux }.applied_to(settings);
+    if let Some(cfl) = options.cfl {
+        (settings.cfl, settings.dt) = (cfl, options.dt);
+    }
     settings.backend = options.backend.unwrap_or_default();
     settings.isa = options.isa.unwrap_or_default();
     settings.engine().map_err(|e| Place::option("--isa", "").error(e))?;
@@ -236,10 +262,16 @@ fn boundaries(
 ) -> Result<Vec<(Place, Condition)>> {
     let dimensions = cells.0.len();
     let names: Vec<_> = (0..2 * dimensions).map(|n| side_name(n / 2, n % 2)).collect();
-    let table = entry.table(&names[..2 * axes].iter().map(String::as_str).collect::<Vec<_>>())?;
+    let table =
+        entry.table(&names[..2 * axes].iter().map(String::as_str).chain([DEFAULT]).collect::<Vec<_>>())?;
+    // It is read even where no side is left for it, so that a mistake in it does not lie in wait.
+    let default =
+        table.read(DEFAULT, |entry| Ok((entry.place.clone(), Condition::read(entry, variables, scope)?)))?;
     let mut all = Vec::new();
     for (axis, names) in names.chunks(2).enumerate() {
-        let left_out = file_cells.0[axis] == 1 && names.iter().all(|name| table.get(name).is_none());
+        let has_default = default.is_some() && axis < axes;
+        let left_out =
+            !has_default && file_cells.0[axis] == 1 && names.iter().all(|name| table.get(name).is_none());
         if left_out && cells.0[axis] > 1 {
             scope.warnings.push(entry.place.message(format!(
                 "`{}` and `{}` are not given, and are taken as periodic",
@@ -249,6 +281,9 @@ fn boundaries(
         let mut side = |name: &str| {
             if left_out {
                 return Ok((entry.place.clone(), Condition::Periodic));
+            }
+            if let (None, Some(default)) = (table.get(name), &default) {
+                return Ok(default.clone());
             }
             let side = table.require(name)?;
             Condition::read(side, variables, scope).map(|condition| (side.place.clone(), condition))
@@ -273,6 +308,12 @@ fn curves(
     scope: &mut Scope,
 ) -> Result<Vec<(Place, Condition)>> {
     let given = entry.entries()?;
+    let curves = &mesh.elements().curves;
+    if let Some(idle) =
+        given.get(DEFAULT).filter(|_| curves.iter().all(|curve| domain::key(&curve.name) != DEFAULT))
+    {
+        Condition::read(idle, variables, scope)?;
+    }
     let condition = |name: &str| {
         let side = given
             .get(&domain::key(name))
@@ -282,7 +323,7 @@ fn curves(
             condition => Ok((side.place.clone(), condition)),
         }
     };
-    mesh.elements().curves.iter().map(|curve| &*curve.name).map(condition).collect()
+    curves.iter().map(|curve| &*curve.name).map(condition).collect()
 }
 
 fn exact(entry: &Entry, start: &Start, variables: &[Variable], scope: &mut Scope) -> Result<(Place, Exact)> {

@@ -2,7 +2,7 @@
 
 use crate::case::document::usual;
 use crate::case::formula::{DECIMAL_COMMA, has_decimal_comma};
-use crate::case::{Cells, Equations, Options, Shape, source::plain};
+use crate::case::{Cells, Equations, Options, Preset, Shape, source::plain};
 use crate::error::variant;
 use crate::perf::counts::DEFAULT_TARGET_CPU;
 use crate::solver::error::AXES;
@@ -129,6 +129,9 @@ pub(super) struct CaseArgs {
     /// boxes, or triangles to cut each cell of a 2D case in two irregular ones [default: boxes]
     #[arg(long, value_parser = named::<Shape>)]
     shape: Option<Shape>,
+    /// paper, or fast: the quickest sound setting for the case's law and mesh. Other options override it
+    #[arg(long, value_parser = named::<Preset>)]
+    preset: Option<Preset>,
     /// density, energy or tensor: where rcd and hybrid decompose [default: density]
     #[arg(long, value_parser = named::<Direction>)]
     direction: Option<Direction>,
@@ -180,6 +183,7 @@ impl CaseArgs {
         Options {
             equations: self.equations,
             shape: self.shape,
+            preset: self.preset,
             reconstruction: self.reconstruction,
             flux: self.flux,
             direction,

@@ -13,6 +13,7 @@ fn with_choices(arg: Arg) -> Arg {
         "mode" | "modes" => Mode::NAMES.into(),
         "direction" => Direction::NAMES.into(),
         "reconstruction" => Reconstruction::NAMES.into(),
+        "preset" => crate::case::Preset::NAMES.into(),
         "flux" => Flux::NAMES.into(),
         "backend" => Backend::NAMES.into(),
         "isa" => Isa::NAMES.into(),

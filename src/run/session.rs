@@ -211,10 +211,12 @@ impl Log {
         let summary = Summary {
             case: case.name.clone(),
             equations: case.equations(),
+            preset: case.preset,
             mode: case.settings.mode,
             direction: case.settings.direction,
             reconstruction: case.settings.reconstruction,
             flux: case.settings.flux,
+            cfl: case.settings.dt.is_none().then_some(case.settings.cfl),
             backend: case.settings.backend,
             isa: case.settings.isa.label(),
             ranks: ranks::world().size(),

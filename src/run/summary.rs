@@ -10,10 +10,15 @@ use serde::Serialize;
 pub(crate) struct Summary {
     pub case: String,
     pub equations: Equations,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub preset: Option<Preset>,
     pub mode: Mode,
     pub direction: Direction,
     pub reconstruction: Reconstruction,
     pub flux: Flux,
+    /// `None` with a fixed step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub cfl: Option<f64>,
     pub backend: Backend,
     pub isa: &'static str,
     pub ranks: usize,
