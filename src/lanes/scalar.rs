@@ -55,6 +55,7 @@ macro_rules! one_lane {
         }
     };
 }
+#[cfg(target_arch = "x86_64")]
 pub(super) use one_lane;
 
 /// The four operators of a type that wraps a number.

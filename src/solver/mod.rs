@@ -57,4 +57,8 @@ const MAX_HALVINGS: u32 = 10;
 const MAX_DRIVEN_HALVINGS: u32 = 40;
 
 #[cfg(test)]
+mod stability_tests;
+#[cfg(all(test, feature = "cli"))]
+mod subnormal_tests;
+#[cfg(test)]
 mod tests;

@@ -16,8 +16,8 @@ pub fn operations(sample: &Sample<2>, variant: impl Into<Variant>) -> Result<Ope
     let mut solver =
         Solver::build(&sample.problem, &settings, Select::<2, 2, _>(PhantomData).run::<Counted>(), start)?;
     let mut outcome = Ok(());
-    let counts = count(sample.cell_stages() as f64, || outcome = solver.step().map(drop));
-    outcome.map(|()| counts)
+    let counts = count(|| outcome = solver.step().map(drop));
+    outcome.map(|()| counts.operations(sample.cell_stages() as f64))
 }
 
 /// The least time per lane of each kind of operation, when nothing else competes for its unit.
