@@ -57,6 +57,8 @@ def case(name, axes, cells, initial, sides, top="", tables=""):
 
 
 WALL, PERIODIC, OUTFLOW = "'wall'", "'periodic'", "'outflow'"
+DIODE, INLET = "'diode'", "{ type = 'inlet', total_pressure = '1 + y', total_temperature = 1 }"
+COLD = str(pathlib.Path(__file__).resolve().parent / "data/cases/cold-orszag-tang.toml")
 JET = "[{ where = '0.3 < x < 0.6 and t > 0.004', rho = 2, v = 3, p = '2 + sin(90 * t)' }, { type = 'wall' }]"
 BLAST = "rho = '1 + 0.3 * x * y'\nu = '0.5 * y'\np = 'if((x - 0.45)^2 + (y - 0.4)^2 ZED < 0.06, 100, 0.1)'"
 
@@ -74,6 +76,9 @@ def any_number_of_ranks_gives_the_same_bits():
         # These two are tall enough to sweep while the halo travels.
         ("wave --cells 7x800 --steps 5", (3,)),
         ("wave-3d --cells 4x5x1100 --steps 2 --threads 2", (2,)),
+        # First-order fluxes and the floor, across blocks and periodic sides.
+        (f"{COLD} --cells 31x26 --set p0=1e-6 --flux hlld --steps 60", (2, 6)),
+        (f"{case('duct', 'xy', [23, 19], plane, [INLET, DIODE, DIODE, OUTFLOW], 'gravity = [0.1, -0.2]')} --steps 25", (6,)),
         # Steps are halved here, for a few cells of one block.
         ("double-rarefaction --cells 100x1 --cfl 1.4 --mode ncd", (3,)),
     ]
@@ -82,9 +87,9 @@ def any_number_of_ranks_gives_the_same_bits():
         for ranks in counts:
             shared = run(ranks, f"run {arguments} --out shared --overwrite")
             same("alone", "shared")
-            assert shared["ranks"] == ranks
-            assert all(shared[key] == alone[key] for key in ("steps", "limited_cells", "retried_steps", "decomposed_share"))
-            np.testing.assert_allclose(*([summary.get(key, 0) for key in ("l1", "linf", "divergence")] for summary in (shared, alone)), rtol=1e-12)
+            assert shared["ranks"] == ranks and (shared["floored_cells"] > 0) == arguments.startswith(COLD)
+            assert all(shared[key] == alone[key] for key in ("steps", "limited_cells", "retried_steps", "first_order_cells", "floored_cells", "decomposed_share"))
+            np.testing.assert_allclose(*([summary.get(key, 0) for key in ("l1", "linf", "divergence", "added_energy")] for summary in (shared, alone)), rtol=1e-12)
     assert alone["retried_steps"] > 0
 
 

@@ -100,6 +100,15 @@ with tempfile.TemporaryDirectory() as scratch:
         refused(folder, "Physical Surface")
     for binary in (0, 1):
         accepted(folder, {"Binary": binary, "SaveParametric": 1, "SaveAll": 1})
+    # A disk that is not cut out of its rectangle; then one that is, with no names at all.
+    shapes = 'SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 2, 1}; Disk(2) = {1, 0.5, 0, 0.2};\n'
+    unnamed = CASE[: CASE.index('"far field"')].replace("3 + x + 0.5 * y", "1.4").replace("p = 1", "p = 1\nu = 0.3") + 'default = "outflow"'
+    for cut, status in [("", 2), ("BooleanDifference{ Surface{1}; Delete; }{ Surface{2}; Delete; }\n", 0)]:
+        (folder / "disk.geo").write_text(shapes + cut)
+        mesh(folder, {"MeshSizeMax": 0.15}, folder / "disk.geo")
+        reply = run(folder, "--end-time", "60", "--preset", "fast", case=unnamed)
+        assert reply.returncode == status and ("overlap" in reply.stderr) == (status == 2), reply.stderr
+    np.testing.assert_allclose(np.load(folder / "out/final.npy").T - [1.4, 0.3, 0, 1], 0, atol=1e-10)
     # The built-in cases' geometries still give meshes that fit them.
     for name in ("wedge", "step", "cylinder"):
         mesh(folder, {}, ROOT / f"verification/meshes/{name}.geo")

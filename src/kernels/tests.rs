@@ -50,6 +50,40 @@ impl Stencil<f64, 3> for Linear {
     }
 }
 
+/// The averages of 1 + x y + 2 y z + 3 x z + x², in cell units.
+struct Quadratic;
+
+impl Quadratic {
+    fn at([x, y, z]: [f64; 3]) -> f64 {
+        1.0 + x * y + 2.0 * y * z + 3.0 * x * z + x * x
+    }
+}
+
+impl Stencil<f64, 3> for Quadratic {
+    fn value(&self, _: usize, offset: [isize; 3]) -> f64 {
+        Self::at(offset.map(|i| i as f64)) + 1.0 / 12.0
+    }
+}
+
+/// Counts the values that it has found exact.
+struct ExactFaces(usize);
+
+impl stencil::Faces<f64, 3> for ExactFaces {
+    fn set(&mut self, axis: usize, side: usize, point: usize, _: usize, value: f64) {
+        let mut x = [side as f64 - 0.5; 3];
+        (0..2).for_each(|t| x[stencil::tangent(axis, t)] = [-1.0, 1.0][point >> t & 1] / 12.0_f64.sqrt());
+        assert!((value - Quadratic::at(x)).abs() < 1e-13, "{value} at {x:?}");
+        self.0 += 1;
+    }
+}
+
+#[test]
+fn the_linear_reconstruction_is_exact_for_a_quadratic() {
+    let mut faces = ExactFaces(0);
+    linear::reconstruct::<f64, 3, 3, Gas>(&GAS, &Quadratic, 0.01, &mut faces);
+    assert_eq!(faces.0, 24 * 5);
+}
+
 #[test]
 fn tied_eigenvalues_are_reported() {
     for third in [0.0, 0.05, 0.1] {
@@ -107,6 +141,30 @@ proptest! {
             let ours = left.iter().chain(&right).chain([&slope, &curvature]).map(|array| array[i]);
             let theirs = [&textbook::apply(&l, cell.2)[..], &textbook::apply(&r, cell.2), &textbook::weno(Weno::default(), cell.2)].concat();
             prop_assert!(ours.zip(theirs).all(|(a, b)| (a - b).abs() < 1e-11));
+        }
+    }
+
+    /// Borges et al. (2008), from the cell averages themselves, as Jiang and Shu write the candidates.
+    #[test]
+    fn a_batch_of_fifth_order_weights_gives_the_published_face_values(
+        cells in prop::collection::vec(uniform4(-1.0..1.0_f64), 1..20),
+        backend in prop::sample::select(Backend::ALL),
+    ) {
+        let upper_face = |[a, b, c, d, e]: [f64; 5]| {
+            let values = [2.0 * a - 7.0 * b + 11.0 * c, -b + 5.0 * c + 2.0 * d, 2.0 * c + 5.0 * d - e];
+            let bends = [a - 2.0 * b + c, b - 2.0 * c + d, c - 2.0 * d + e];
+            let slopes = [a - 4.0 * b + 3.0 * c, b - d, 3.0 * c - 4.0 * d + e];
+            let beta: [f64; 3] = from_fn(|s| 13.0 / 12.0 * bends[s].powi(2) + 0.25 * slopes[s].powi(2));
+            let alpha: [f64; 3] = from_fn(|s| [0.1, 0.6, 0.3][s] * (1.0 + (beta[0] - beta[2]).abs() / beta[s]));
+            dot(alpha, values) / (6.0 * alpha.iter().sum::<f64>())
+        };
+        let input: [Vec<f64>; 4] = from_fn(|k| cells.iter().map(|cell| cell[k]).collect());
+        let (mut slope, mut curvature) = (input[0].clone(), input[0].clone());
+        let blended = Parabola { slope: &mut slope[..], curvature: &mut curvature[..] };
+        batch::weno5z(backend, Weno::default(), from_fn(|k| &input[k][..]), blended);
+        for (i, &[a, b, d, e]) in cells.iter().enumerate() {
+            prop_assert!((curvature[i] / 6.0 + slope[i] / 2.0 - upper_face([a, b, 0.0, d, e])).abs() < 1e-12);
+            prop_assert!((curvature[i] / 6.0 - slope[i] / 2.0 - upper_face([e, d, 0.0, b, a])).abs() < 1e-12);
         }
     }
 

@@ -183,3 +183,15 @@ fn a_tube_far_from_the_origin_runs_and_its_numbers_read_back() {
         assert!(x.parse() == Ok(1e8 + (i as f64 + 0.5) * 0.01) && rho.parse() == Ok(density));
     }
 }
+
+#[test]
+fn a_title_in_another_code_page_asks_for_utf_8() {
+    let sandbox = Sandbox::new();
+    // In Shift-JIS, one holds the bytes of a typographic quote, and the other that of a backslash too.
+    for (title, code) in [(&b"\x93\x8c\x8b\x9e"[..], 0), (b"\x93\x8c\x95\x5c", 2)] {
+        sandbox.write("case.toml", [b"name = \"", title, b"\"\n", CASE.as_bytes()].concat());
+        sandbox.fails("run case.toml", code, &["case.toml:1", "save it as UTF-8"]);
+    }
+    sandbox.write("case.toml", [b"name = \x93mine\x94\n", CASE.as_bytes()].concat());
+    sandbox.fails("run case.toml", 2, &["typographic"]);
+}

@@ -18,19 +18,24 @@ fn every_built_in_case_runs_to_its_end() {
         sandbox.write("mine.toml", &text);
         let cells = text.lines().find_map(|line| line.strip_prefix("cells = "));
         let is_line = cells.is_some_and(|cells| !cells.contains(',') || cells.ends_with(" 1]"));
-        let smaller = match cells {
-            // The studies run these to their own end.
-            None => "--end-time 0.2",
-            _ if is_line => "--cells 100",
-            Some(cells) if cells.matches(',').count() == 2 => "--cells 12",
-            _ if name == "rayleigh-taylor" => "--cells 16",
-            _ => "--cells 48",
-        };
+        let along_x = cells.map(|cells| match cells.matches(',').count() {
+            _ if is_line => 100,
+            2 => 12,
+            _ if name == "rayleigh-taylor" => 16,
+            _ => 48,
+        });
+        // The studies run a mesh from a file to its own end.
+        let smaller = along_x.map_or("--end-time 0.2".into(), |n| format!("--cells {n}"));
         let summary = sandbox.json(&format!("run mine.toml {smaller} --out {name} --threads 1"));
         assert!(
-            summary["finished"] == true && summary["l1"].as_f64().is_none_or(|l1| l1 < 0.15),
+            summary["finished"] == true && summary["l1"].is_f64() == text.contains("\n[exact]"),
             "{name}: {summary}"
         );
+        if let (Some(n), Some(l1)) = (along_x, summary["l1"].as_f64()) {
+            // Even at a discontinuity, the error of a sound scheme falls with the spacing.
+            let coarse = number(&sandbox.json(&format!("run mine.toml --cells {} --threads 1", n / 2))["l1"]);
+            assert!(l1 < 0.75 * coarse, "{name}: {l1} after {coarse}");
+        }
         let svg = sandbox.text(&format!("{name}/density.svg"));
         roxmltree::Document::parse(&svg).unwrap();
         assert_eq!(svg.contains("contours"), !is_line, "{name}");
@@ -64,7 +69,7 @@ fn a_run_writes_the_documented_keys_and_columns() {
 fn compare_shows_that_ncd_oscillates() {
     let table = Sandbox::new().json("compare lax --cells 200x1 --modes ncd,scd");
     assert!(
-        table[0]["wiggle"].as_f64() > table[1]["wiggle"].as_f64() && table[1]["l1"].as_f64() < Some(0.02),
+        number(&table[0]["wiggle"]) > number(&table[1]["wiggle"]) && number(&table[1]["l1"]) < 0.02,
         "{table}"
     );
 }
@@ -156,4 +161,57 @@ fn several_processes_are_refused_without_mpi() {
             .status
             .success()
     );
+}
+
+#[test]
+fn an_interactive_slurm_shell_is_one_process_and_printing_never_asks() {
+    let sandbox = Sandbox::new();
+    let step =
+        [("SLURM_STEP_ID", "0"), ("SLURM_STEP_NUM_TASKS", "4"), ("SLURM_NTASKS", "4"), ("SLURM_PROCID", "0")];
+    for arguments in ["--help", "run --help", "--version", "cases", "completions bash"] {
+        assert!(sandbox.command(arguments).envs(step).output().unwrap().status.success(), "{arguments}");
+    }
+    let mut in_shell = sandbox.command("run sod --steps 1 --out one");
+    assert!(in_shell.envs(step).env("SLURM_PTY_PORT", "40000").output().unwrap().status.success());
+}
+
+#[test]
+fn the_readmes_setting_runs_on_every_law_and_mesh() {
+    let (sandbox, readme) = (Sandbox::new(), include_str!("../../README.md"));
+    let command = readme.lines().find_map(|line| line.strip_prefix("rcd run mine.toml")).unwrap();
+    for (case, reconstruction, flux) in [
+        ("quadrants --cells 24", "weno5z", "hllc"),
+        ("orszag-tang --cells 24", "weno5z", "hlld"),
+        ("quadrants --cells 12 --shape triangles", "weno3", "hllc"),
+    ] {
+        let summary = sandbox.json(&format!("run {case} {command} --overwrite"));
+        let chosen =
+            ["preset", "mode", "direction", "reconstruction", "flux"].map(|key| summary[key].clone());
+        assert!(
+            chosen == ["fast", "hybrid", "tensor", reconstruction, flux]
+                && summary["cfl"] == 1.2
+                && summary["finished"] == true,
+            "{summary}"
+        );
+    }
+}
+
+#[test]
+fn a_preset_gives_way_to_what_is_nearer_and_survives_a_checkpoint() {
+    let sandbox = Sandbox::new();
+    sandbox.write("plain.toml", CASE);
+    sandbox.write("fast.toml", format!("preset = 'fast'\n{CASE}"));
+    let chosen = |arguments: &str| {
+        let summary = sandbox.json(arguments);
+        ["preset", "mode", "flux", "cfl"].map(|key| summary[key].to_string()).join(" ").replace('"', "")
+    };
+    assert_eq!(chosen("run plain.toml"), "null scd llf 0.8");
+    assert_eq!(chosen("run fast.toml"), "fast scd hllc 1.2");
+    assert_eq!(chosen("run fast.toml --preset paper"), "paper rcd llf 0.8");
+    assert_eq!(
+        chosen("run plain.toml --preset fast --flux hll --cfl 0.2 --steps 1 --out run"),
+        "fast hybrid hll 0.2"
+    );
+    assert_eq!(chosen("resume run"), "fast hybrid hll 0.2");
+    sandbox.fails("run plain.toml --preset fats", 2, &["preset", "fast"]);
 }

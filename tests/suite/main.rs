@@ -1,14 +1,18 @@
 //! Tests of the library and the `rcd` binary, as users meet them. One binary, to link once.
 
+mod atmospheres;
 mod bad_input;
 mod blasts;
 mod boundaries;
 mod case_files;
+mod cold_mhd;
 mod commands;
+mod conditions;
 mod folders;
 mod forces;
 mod meshes;
 mod mhd;
+mod own_law;
 mod paper;
 mod plots;
 mod probes;

@@ -10,10 +10,6 @@ const SQUARE: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n1
 const CASE: &str = "end_time = 0.1\n[grid]\nmesh = 'a mesh.msh'\n[initial]\nrho = '1 + x'\np = 1\n[boundary]\n\
     'left side' = { rho = 1, u = 0.5, p = 1 }\nwalls = 'wall'\n";
 
-fn values(npy: &[u8]) -> Vec<f64> {
-    npy[10 + usize::from(npy[8])..].as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes)).collect()
-}
-
 #[test]
 fn results_are_in_the_order_of_the_file_and_errors_go_by_area() {
     let sandbox = Sandbox::new();
@@ -22,7 +18,7 @@ fn results_are_in_the_order_of_the_file_and_errors_go_by_area() {
     let summary = sandbox.json("run case/case.toml --steps 0 --out out");
     // The areas are 3/2 and 1/2, and the centroids lie at x = 2/3 and 1/3.
     assert!((summary["l1"].as_f64().unwrap() - 7.0 / 12.0).abs() < 1e-14 && summary["triangles"] == 2);
-    let density = values(&sandbox.bytes("out/final.npy"));
+    let density = sandbox.variables("out", 1).remove(0);
     assert!(
         density.len() == 8
             && (density[0] - 5.0 / 3.0).abs() < 1e-14
@@ -32,7 +28,7 @@ fn results_are_in_the_order_of_the_file_and_errors_go_by_area() {
 
     sandbox.write("case/again.toml", CASE.replace("rho = '1 + x'\np = 1", "file = '../out/final.npy'"));
     sandbox.ok("run case/again.toml --steps 0 --out again");
-    assert_eq!(values(&sandbox.bytes("again/final.npy"))[..2], density[..2]);
+    assert_eq!(sandbox.variables("again", 4)[0][..], density[..2]);
 }
 
 #[test]
@@ -128,4 +124,49 @@ fn what_does_not_go_with_triangles_is_refused() {
     sandbox.fails("run wave-3d --shape triangles", 2, &["--shape", "no z"]);
     sandbox.fails("run line.toml --shape triangles", 2, &["--shape", "x and y"]);
     sandbox.fails("run wave --shape triangles --cells 6000", 2, &["limit of 50000000"]);
+}
+
+#[test]
+fn default_takes_the_edges_that_have_no_entry() {
+    let sandbox = Sandbox::new();
+    let result = |mesh: &str, case: &str| {
+        sandbox.write("a mesh.msh", mesh);
+        sandbox.write("case.toml", format!("exact.rho = 1\n{case}"));
+        number(&sandbox.json("run case.toml")["l1"])
+    };
+    let (expected, by_default) = (result(SQUARE, CASE), CASE.replace("walls =", "default ="));
+    assert!(result(SQUARE, &by_default) == expected);
+    assert!(
+        result(&SQUARE.replace("3 1 2 2 3", "3 1 2 0 3"), &format!("{CASE}default = 'wall'")) == expected
+    );
+    assert!(result(SQUARE, &format!("{CASE}default = 'outflow'")) == expected);
+    sandbox.write("case.toml", format!("exact.rho = 1\n{by_default}"));
+    sandbox.ok("run case.toml --steps 1 --out out");
+    assert_eq!(sandbox.json("resume out")["l1"], expected);
+    // A curve of that name keeps its meaning, and takes no other edge.
+    let named = SQUARE.replace("WALLS", "Default");
+    assert!(result(&named, &by_default) == expected);
+    sandbox.write("a mesh.msh", named.replace("3 1 2 2 3", "3 1 2 0 3"));
+    sandbox.fails("run case.toml", 2, &["no boundary condition"]);
+    sandbox.write("a mesh.msh", SQUARE);
+    sandbox.write("case.toml", format!("{CASE}default = 'wal'"));
+    sandbox.fails("run case.toml", 2, &["case.toml:10", "did you mean `wall`"]);
+}
+
+#[test]
+fn surfaces_that_overlap_are_refused_and_those_that_touch_are_not() {
+    use rcd_weno::mesh::{Curve, Elements};
+    // The unit square, and a triangle with nodes of its own and a corner at this x.
+    let beside = |x: f64| {
+        let edges = vec![[0, 1], [1, 2], [2, 3], [3, 0], [4, 5], [5, 6], [6, 4]];
+        rcd_weno::Triangles::new(Elements {
+            nodes: vec![[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0], [x, 0.2], [x + 0.3, 0.5], [x, 0.8]],
+            triangles: vec![[0, 1, 2], [0, 2, 3], [4, 5, 6]],
+            curves: vec![Curve { name: "all".into(), edges }],
+        })
+    };
+    for x in [0.1, 0.5, 0.85] {
+        assert!(beside(x).unwrap_err().to_string().contains("two surfaces overlap"), "{x}");
+    }
+    assert!(beside(1.0).is_ok() && beside(2.0).is_ok() && beside(-0.3).is_ok());
 }

@@ -305,3 +305,26 @@ fn a_step_that_is_too_long_is_halved_or_stops_the_run() {
     );
     assert_eq!(distance(solver.field(), solve(&problem, &settings, 0).field()), 0.0);
 }
+
+#[test]
+fn a_tiny_velocity_outlasts_the_steps() {
+    let problem = tube([20, 1], 0.1, [1.0, 1e-200, 1.0], [1.0, 1e-200, 1.0]);
+    let solver = solve(&problem, &Default::default(), TO_THE_END);
+    assert_eq!(solver.field().primitive([7, 0]).velocity[0], 1e-200);
+}
+
+#[test]
+fn a_run_resumes_under_the_problems_law() {
+    let mut problem = tube([40, 1], 0.1, [1.0, 0.0, 1.0], [0.125, 0.0, 0.1]);
+    let (settings, field) = (Default::default(), solve(&problem, &Default::default(), 0).field().clone());
+    problem.gas.gamma = 1.8;
+    let mut solver = Solver::resume(&problem, &settings, field, Default::default()).unwrap();
+    // The same energy is now twice the pressure.
+    let mut doubled = tube([40, 1], 0.1, [1.0, 0.0, 2.0], [0.125, 0.0, 0.2]);
+    doubled.gas = problem.gas;
+    for steps in 0..4 {
+        assert_eq!(solver.field().law().gamma, 1.8);
+        assert!(distance(solver.field(), solve(&doubled, &settings, steps).field()) < 1e-12);
+        solver.step().unwrap();
+    }
+}

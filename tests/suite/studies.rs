@@ -156,3 +156,53 @@ fn version_1_studies_and_their_records_open() {
         report.matches("the modes agree").count() == 2 && report.contains("All 2 correctness checks pass")
     );
 }
+
+#[test]
+fn a_reference_is_read_as_a_spreadsheet_saves_it() {
+    let sandbox = Sandbox::new();
+    let reference = "reference = { file = 'theirs.csv', tolerance = { l1 = 0.9 } }";
+    sandbox.write("mine.toml", STUDY.replace(CHECK, reference));
+    for text in [
+        "sep=;\r\nmode;l1\r\nscd;0.03125\r\n",
+        "\u{feff}\"sep=|\"\nmode|l1\nscd|0.03125",
+        "mode;l1\nscd;0,03125",
+        "SEP=;\nmode;l1;note, if any\nscd;3,125E-02;a, b",
+    ] {
+        sandbox.write("theirs.csv", text);
+        sandbox.ok("verify mine.toml");
+        let row = sandbox.text("results/mine/coarse/reference.csv").lines().nth(1).unwrap().to_owned();
+        assert_eq!(row.split(',').nth(3).unwrap().parse(), Ok(0.03125), "{text}");
+    }
+    sandbox.write("theirs.csv", "sep=;\nmode;l1;steps\nscd;0,03;1.200");
+    sandbox.fails("verify mine.toml", 2, &["theirs.csv:3:", "1.200", "thousands"]);
+}
+
+#[test]
+fn the_measures_have_their_defined_values() {
+    let sandbox = Sandbox::new();
+    // Point values of a parabola, which lies 0.1 under its exact solution.
+    let parabola =
+        LINE.replace("'if(x < 0.5, 1, 0.125)'", "'1 + x^2'").replace("riemann = 0.5", "rho = '1.1 + x^2'");
+    sandbox.write("parabola.toml", parabola);
+    sandbox.ok("run sod --cells 40x1 --out run");
+    let mut residuals = sandbox.history("run", "residual");
+    residuals.pop();
+    let mean = |value: &dyn Fn(f64) -> f64| {
+        residuals.iter().map(|&r| value(r)).sum::<f64>() / residuals.len() as f64
+    };
+    let (level, plain) = (mean(&f64::ln).exp(), mean(&|r| r));
+    let spread = mean(&|r| (r - plain).powi(2)).sqrt();
+    let study = format!(
+        "title = 'Measures'\n[[part]]\nname = 'still'\ncase = 'parabola.toml'\nend_time = 0\nsampling = 'point'\nmodes = ['rcd']\n\
+        kind.flow.measures = ['noise', 'overshoot', 'asymmetry']\n\
+        checks.noise = 'abs(rcd.noise - 0.01^2) < 1e-12'\n\
+        checks.overshoot = 'abs(rcd.overshoot - 0.1 / 0.99) < 1e-12'\n\
+        checks.asymmetry = 'abs(rcd.asymmetry - 0.99) < 1e-12'\n\
+        [[part]]\nname = 'moving'\ncase = 'sod'\ncells = '40x1'\nmodes = ['rcd']\n\
+        kind.flow.measures = [{{ residual_level = 0 }}, {{ residual_spread = 0 }}]\n\
+        checks.level = 'abs(rcd.residual_level - {level}) < 1e-12'\n\
+        checks.spread = 'abs(rcd.residual_spread - {spread}) < 1e-12'"
+    );
+    sandbox.write("mine.toml", study);
+    assert_eq!(sandbox.ok("verify mine.toml").matches("pass  ").count(), 5);
+}

@@ -88,6 +88,17 @@ pub fn distance<const D: usize>(a: &Field<D>, b: &Field<D>) -> f64 {
     largest(a, |cell, k, value| value - b.conserved(cell)[k])
 }
 
+/// A number in JSON. Unlike an `Option`, a null fails any comparison made with this.
+#[track_caller]
+pub fn number(value: &serde_json::Value) -> f64 {
+    value.as_f64().unwrap_or_else(|| panic!("{value} is not a number"))
+}
+
+/// The greatest distance of any value from `expected`.
+pub fn farthest(values: &[f64], expected: f64) -> f64 {
+    values.iter().map(|value| (value - expected).abs()).max_by(f64::total_cmp).unwrap()
+}
+
 /// A scratch folder in which to run `rcd`.
 pub struct Sandbox(tempfile::TempDir);
 
@@ -101,9 +112,33 @@ impl Sandbox {
     /// Runs `converge` on two grids, and holds each mode's L1 order above `least`.
     pub fn assert_order_above(&self, arguments: &str, least: f64) {
         let rows = self.json(&format!("converge {arguments}"));
-        for row in rows.as_array().unwrap().iter().skip(1).step_by(2) {
-            assert!(row["l1_order"].as_f64().unwrap() > least, "{arguments}: {row}");
+        let rows = rows.as_array().unwrap();
+        let modes = arguments
+            .split_once("--modes ")
+            .map_or(1, |(_, rest)| rest.split(' ').next().unwrap().split(',').count());
+        assert_eq!(rows.len(), 2 * modes, "{arguments}");
+        for row in rows.iter().skip(1).step_by(2) {
+            assert!(number(&row["l1_order"]) > least, "{arguments}: {row}");
         }
+    }
+
+    /// The variables of a run's `final.npy`, each over all cells.
+    pub fn variables(&self, folder: &str, count: usize) -> Vec<Vec<f64>> {
+        let npy = self.bytes(&format!("{folder}/final.npy"));
+        let values: Vec<_> = npy[10 + usize::from(npy[8])..]
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&bytes| f64::from_le_bytes(bytes))
+            .collect();
+        values.chunks(values.len() / count).map(Vec::from).collect()
+    }
+
+    /// A column of a run's `history.csv`.
+    pub fn history(&self, folder: &str, column: &str) -> Vec<f64> {
+        let mut table = csv::Reader::from_path(self.path(&format!("{folder}/history.csv"))).unwrap();
+        let column = table.headers().unwrap().iter().position(|name| name == column).unwrap();
+        table.records().map(|row| row.unwrap()[column].parse().unwrap()).collect()
     }
 
     pub fn new() -> Self {

@@ -98,10 +98,12 @@ fn every_mode_conserves_on_any_threads_and_backend() {
 }
 
 #[test]
-fn a_diagonal_wave_converges_at_third_order() {
-    let table = Sandbox::new()
-        .json("converge wave-3d --cells 12,24 --end-time 0.03 --modes ncd,scd,rcd,zcd,hybrid,scd/weno5z/hll,rcd/weno5z/hllc --threads 1");
-    let orders: Vec<_> =
-        table.as_array().unwrap().iter().filter_map(|row| row["l1_order"].as_f64()).collect();
-    assert!(orders.len() == 7 && orders.iter().all(|&order| order > 2.8), "{table}");
+fn a_diagonal_wave_converges_at_each_reconstructions_order() {
+    let sandbox = Sandbox::new();
+    for (modes, least) in [("ncd,scd,rcd,zcd,hybrid", 2.8), ("scd/weno5z/hll,rcd/weno5z/hllc", 3.7)] {
+        sandbox.assert_order_above(
+            &format!("wave-3d --cells 12,24 --end-time 0.03 --modes {modes} --threads 1"),
+            least,
+        );
+    }
 }

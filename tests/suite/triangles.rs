@@ -48,7 +48,21 @@ fn built_in(name: &str) -> OnTriangles {
 
 #[test]
 fn the_vortex_converges_at_third_order() {
-    Sandbox::new().assert_order_above("vortex --shape triangles --sampling average --end-time 0.25 --cells 40,80 --modes ncd,scd,rcd,hybrid/tensor/hllc", 2.7);
+    let sandbox = Sandbox::new();
+    let orders = |arguments: &str| {
+        let table = sandbox.json(&format!(
+            "converge vortex --shape triangles --sampling average --end-time 0.25 {arguments}"
+        ));
+        let finest = table.as_array().unwrap().iter().skip(1).step_by(2);
+        finest.map(|row| ["l1", "l1_order", "linf_order"].map(|key| number(&row[key]))).collect::<Vec<_>>()
+    };
+    // HLLC's largest error is still of second order between 40 and 80 cells.
+    let all =
+        [orders("--cells 40,80 --modes ncd,scd,rcd"), orders("--cells 80,160 --modes hybrid/tensor/hllc")]
+            .concat();
+    assert!(all.len() == 4 && all.iter().all(|&[_, l1, linf]| l1 > 2.8 && linf > 2.5), "{all:?}");
+    // Without the floor of ε, the waves' weights double the error.
+    assert!(all[1..3].iter().all(|own| (own[0] / all[0][0] - 1.0).abs() < 0.01), "{all:?}");
 }
 
 #[test]
@@ -168,7 +182,14 @@ fn every_mode_runs_the_double_mach_reflection_and_every_plane_case_runs() {
         if text.contains("\ny = ") && !text.contains("\nz = ") && !text.contains("\"mhd\"") {
             let summary =
                 sandbox.json(&format!("run {name} --shape triangles --cells 24 --steps 300 --threads 1"));
-            assert!(summary["l1"].as_f64().is_none_or(|l1| l1 < 0.5), "{name}: {summary}");
+            if text.contains("\n[exact]") {
+                // Even at a discontinuity, the error of a sound scheme falls with the spacing.
+                let coarse = sandbox.json(&format!(
+                    "run {name} --shape triangles --cells 12 --end-time {} --threads 1",
+                    summary["time"]
+                ));
+                assert!(number(&summary["l1"]) < 0.9 * number(&coarse["l1"]), "{name}: {summary} {coarse}");
+            }
         }
     }
 }
@@ -203,4 +224,23 @@ fn threads_change_no_bit() {
         (solver.field().density(), solver.totals(), solver.progress())
     });
     assert!(one == two && one == five);
+}
+
+#[test]
+fn hllc_gives_way_to_hll_only_where_pressure_jumps() {
+    // Each triangle has `ratio` times the pressure of the one before.
+    let gap =
+        |ratio: f64| {
+            let mut problem = Problem::of(Gas::default(), square(2), 1e-4, Boundary::Wall, blast);
+            problem.initial = rcd_weno::solver::Initial::Cells(std::sync::Arc::new(move |[n, _]| {
+                Primitive { rho: 1.0 + (n % 3) as f64, velocity: [0.0; 2], p: ratio.powi(n as i32) }
+            }));
+            let [hll, hllc] = [Flux::Hll, Flux::Hllc].map(|flux| {
+                let mut settings = settings(Mode::Scd, Direction::Density);
+                settings.flux = flux;
+                solve(&problem, &settings, 1).field().density()
+            });
+            rcd_weno::Norms::between(&hll, &hllc).linf
+        };
+    assert!(gap(3.0) < 1e-14 && gap(1.01) > 1e-6, "{} {}", gap(3.0), gap(1.01));
 }
