@@ -125,9 +125,16 @@ impl Normal {
         self.sign * along.velocity >= along.speed
     }
 
-    /// The state outside a diode: any motion inward is turned around.
-    pub fn diode<const D: usize, L: Law<D>>(self, q: L::State<f64>) -> L::State<f64> {
-        fields!(k => if L::role(k) == Role::Momentum(self.axis) { self.sign * q[k].abs() } else { q[k] })
+    /// The state outside a diode: any motion inward is stopped, at the same pressure.
+    pub fn diode<const D: usize, L: Law<D>>(self, mut q: L::State<f64>) -> L::State<f64> {
+        let normal = (0..L::FIELDS).find(|&k| L::role(k) == Role::Momentum(self.axis));
+        if let Some(k) = normal.filter(|&k| self.sign * q[k] < 0.0) {
+            if let Some(energy) = L::ENERGY {
+                q[energy] -= 0.5 * q[k] * (q[k] / q[L::DENSITY]);
+            }
+            q[k] = 0.0;
+        }
+        q
     }
 
     /// Whether the flux between the traces inside and outside a face may carry mass in. A sharp flux

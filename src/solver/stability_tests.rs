@@ -80,7 +80,7 @@ impl Flow {
     /// becomes density, and an open side keeps whichever uniform state is left in it.
     fn allowance(self) -> f64 {
         // Eddies in the noise push gas out of a diode and cannot draw it back, until they have died.
-        if self.sides == [Kind::Diode; 4] { 50.0 } else { 8.0 }
+        if self.sides == [Kind::Diode; 4] { 20.0 } else { 8.0 }
     }
 }
 

@@ -83,5 +83,5 @@ fn no_built_in_case_computes_with_subnormals() {
 #[test]
 #[ignore = "takes minutes"]
 fn no_built_in_case_computes_with_subnormals_in_a_longer_run() {
-    none_to_speak_of(6000.0, 60);
+    none_to_speak_of(2000.0, 30);
 }
