@@ -37,8 +37,28 @@ impl Polytrope {
         Self((products / squares).clamp(0.0, STEEPEST))
     }
 
+    /// The state at the centroid of a cell with the average `q`, over which gravity's potential has this `variance`.
+    pub fn at_centroid<const D: usize, L: Law<D>>(
+        self,
+        law: &L,
+        q: L::State<f64>,
+        variance: f64,
+    ) -> L::State<f64> {
+        if variance == 0.0 {
+            return q;
+        }
+        // An average exceeds that value by half the second derivative times the variance.
+        let Self(exponent) = self;
+        let excess = (0.5 * exponent * variance * coldness(law, q).powi(2)).min(0.1);
+        super::outside::changed(law, q, |w| {
+            w.rho /= 1.0 + (2.0 * exponent - 1.0) * excess;
+            w.p /= 1.0 + excess;
+        })
+    }
+
     /// The state at a point that lies a `fall` of g·Δx from `q`, with the same velocity and field.
     /// A law without an energy has no pressure of its own to set, and keeps `q`.
+    #[inline]
     pub fn continued<const D: usize, L: Law<D>>(self, law: &L, q: L::State<f64>, fall: f64) -> L::State<f64> {
         if fall == 0.0 {
             return q;

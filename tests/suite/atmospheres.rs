@@ -70,11 +70,12 @@ fn it_rests_along_y_between_open_sides() {
 
 #[test]
 fn it_rests_on_triangles() {
-    for (case, flux) in tops().iter().zip(["hll", "hllc", "llf", "llf"]) {
+    let others = [("hll", "wall"), ("hllc", "outflow"), ("llf", "wall"), ("llf", "wall")];
+    for (case, (flux, sides)) in tops().iter().zip(others) {
         let case = case
             .replace("[-1]", "[-1, 0]")
             .replace("cells = 100", "y = [0, '5/3']\ncells = [30, 10]\nshape = 'triangles'")
-            .replace("[boundary]", "[boundary]\ndefault = 'wall'");
+            .replace("[boundary]", &format!("[boundary]\ndefault = '{sides}'"));
         let drift = drift(&case, &format!("--flux {flux} --cfl 1.2"));
         assert!(drift.mass < 0.01 && drift.speed < 0.01, "{drift:?}\n{case}");
     }

@@ -2,6 +2,7 @@
 
 use super::blocks::{LANES, start};
 use super::curves::{CurveRim, Edge};
+use super::donors::Donor;
 use super::frame::{to_global, to_local};
 use super::tables::{Opening, Patch, Tables, trace_items};
 use super::topology::{GHOSTS_PER_BORDER, Topology, ghost_slot};
@@ -132,6 +133,7 @@ fn mirrored<L: Law<2>>(kind: Kind, edge: &Edge, q: L::State<f64>) -> L::State<f6
     locally::<L>(edge, q, |q| kind.mirrored::<2, L>(q, 0))
 }
 
+#[inline]
 fn in_slot<L: Law<2>>(field: &Field<2, L, Triangles>, slot: usize) -> L::State<f64> {
     field.load(start(slot, L::FIELDS))
 }
@@ -142,8 +144,11 @@ impl<L: Law<2>> Face<'_, L> {
     }
 
     fn atmosphere(&self, field: &Field<2, L, Triangles>) -> Polytrope {
+        if self.gravity == [0.0; 2] {
+            return Polytrope(0.0);
+        }
         // The edge's own cell is the first donor.
-        let donors = &self.edge.donors[..if self.gravity == [0.0; 2] { 1 } else { self.edge.donors.len() }];
+        let donors = &self.edge.donors;
         let others = donors[1..].iter().map(|donor| {
             (in_slot(field, donor.slot), dot(self.gravity, minus(donor.centre, donors[0].centre)))
         });
@@ -178,20 +183,29 @@ impl<L: Law<2>> Face<'_, L> {
                 |point| if self.kind() == Kind::Given { *given(point) } else { fields!(_k => f64::NAN) };
             return Outside { states: [0, 1].map(state), uses_donors: false };
         }
+        let average = |donor: &Donor| in_slot(field, donor.slot);
+        if gravity == [0.0; 2] {
+            return self.beyond_donors(average);
+        }
         let middle = side.rim.site(line).face;
         let moved = |q, from, to| atmosphere.continued(law, q, dot(gravity, minus(to, from)));
-        let at_middle = |n: usize| moved(in_slot(field, edge.donors[n].slot), edge.donors[n].centre, middle);
-        let (own, mut mean) = (at_middle(0), at_middle(0));
-        let uses_donors = !OUTWARD.is_outrun(law, to_local::<f64, L>(own, edge.normal));
+        let Outside { states, uses_donors } = self.beyond_donors(|donor| {
+            moved(atmosphere.at_centroid(law, average(donor), donor.variance(gravity)), donor.centre, middle)
+        });
+        let at_point = |point: usize| moved(states[point], middle, edge.points[GHOSTS_PER_BORDER + point]);
+        Outside { states: [0, 1].map(at_point), uses_donors }
+    }
+
+    /// What lies outside the middle of an open edge, given the state there that each donor stands for.
+    fn beyond_donors(&self, state: impl Fn(&Donor) -> L::State<f64>) -> Outside<L> {
+        let own = state(&self.edge.donors[0]);
+        let uses_donors = !OUTWARD.is_outrun(&self.side.law, to_local::<f64, L>(own, self.edge.normal));
+        let others = if uses_donors { &self.edge.donors[1..] } else { &[] };
         // Differences keep a uniform flow exactly uniform.
-        for n in (1..edge.donors.len()).filter(|_| uses_donors) {
-            let q = at_middle(n);
-            (0..L::FIELDS).for_each(|k| mean[k] += edge.donors[n].weight * (q[k] - own[k]));
-        }
-        let outside = self.across(mean);
-        Outside {
-            states: [0, 1].map(|point| moved(outside, middle, edge.points[GHOSTS_PER_BORDER + point])),
-            uses_donors,
-        }
+        let mean = others.iter().fold(own, |mean, donor| {
+            let q = state(donor);
+            fields!(k => mean[k] + donor.weight * (q[k] - own[k]))
+        });
+        Outside { states: [self.across(mean); 2], uses_donors }
     }
 }

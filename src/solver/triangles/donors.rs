@@ -5,7 +5,7 @@
 //! on the cell's own error there, and grow. A mean over the cells nearby damps them, and still lets
 //! the state outside follow the flow.
 
-use crate::mesh::{Point, Triangles};
+use crate::mesh::{Point, Triangles, dot, minus};
 
 /// The donors lie up to so many edges away from the boundary's own cell.
 const RINGS: usize = 4;
@@ -16,8 +16,18 @@ pub(super) const USUAL_DONORS: usize = 18;
 pub(super) struct Donor {
     pub slot: usize,
     pub centre: Point,
+    /// Two corners, as seen from the centre. The third balances them.
+    arms: [Point; 2],
     /// Those of an edge add up to 1.
     pub weight: f64,
+}
+
+impl Donor {
+    /// The variance of `gradient · x` over the triangle.
+    pub fn variance(&self, gradient: Point) -> f64 {
+        let [a, b] = self.arms.map(|arm| dot(gradient, arm));
+        (a * a + a * b + b * b) / 6.0
+    }
 }
 
 /// They follow from the connections alone, and so suit any stretching or grading of the mesh.
@@ -36,6 +46,7 @@ pub(super) fn donors(mesh: &Triangles, cell: usize) -> Vec<Donor> {
     let donor = |(cell, ring)| Donor {
         slot: mesh.slot(cell),
         centre: mesh.centre(cell),
+        arms: [0, 1].map(|corner| minus(mesh.corners(cell)[corner], mesh.centre(cell))),
         weight: weight(ring) / total,
     };
     cells.into_iter().map(donor).collect()

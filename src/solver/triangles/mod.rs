@@ -177,7 +177,7 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
         let of_thread = 2 * patch_size(mesh.cell_count()) * 24 * trace_items(L::FIELDS);
         Tables::bytes(mesh.cell_count())
             + threads * of_thread
-            + mesh.borders().len() * 8 * (35 + 7 * L::FIELDS + 6 * donors::USUAL_DONORS)
+            + mesh.borders().len() * 8 * (35 + 7 * L::FIELDS + 10 * donors::USUAL_DONORS)
     }
 
     fn new(
