@@ -5,7 +5,7 @@
 //! and Rust does not allow the mode that flushes them to zero. So a negligible change is dropped.
 //! The values themselves are left alone, however small a user has made them.
 
-use super::Role;
+use super::{Law, Role, Roles};
 use crate::lanes::Lanes;
 
 /// A change under this share of a field's scale is negligible. It is far below rounding, and yet its
@@ -15,16 +15,17 @@ pub(crate) const NEGLIGIBLE: f64 = 1e-40;
 /// Whether changes of this field are dropped. Density and energy round theirs away by themselves,
 /// and a tracer's scale is not known.
 #[inline(always)]
-fn is_flushed(role: Role) -> bool {
+pub(crate) fn is_flushed(role: Role) -> bool {
     matches!(role, Role::Momentum(_) | Role::Magnetic(_) | Role::Potential)
 }
 
-/// The change of a field, or 0 where that is `negligible`. A NaN stays.
+/// The change of field `k`, or 0 where that is under `negligible`, which must itself be 0 for a field
+/// that is not flushed. A NaN stays.
 #[inline(always)]
-pub(crate) fn flushed<V: Lanes>(role: Role, change: V, negligible: f64) -> V {
-    if is_flushed(role) {
-        V::select(change.abs().less(V::splat(negligible)), V::splat(0.0), change)
-    } else {
-        change
+pub(crate) fn flushed<V: Lanes, const D: usize, L: Law<D>>(k: usize, change: V, negligible: f64) -> V {
+    // In a loop over many fields, asking for the role would cost more than the comparison.
+    if L::IS_SMALL && !is_flushed(L::role(k)) {
+        return change;
     }
+    V::select(change.abs().less(V::splat(negligible)), V::splat(0.0), change)
 }

@@ -29,10 +29,10 @@ impl<'a, const D: usize, S: Fields<f64>> Window<'a, D, S> {
         Self { data, first, len, field_stride, strides, fields: PhantomData }
     }
 
-    /// One field of the first `len` cells of the run, which may overhang it by less than a vector.
+    /// Whether the run has so many cells. Asserting that before a loop spares its loads their checks.
     #[inline(always)]
-    pub fn row(&self, field: usize, len: usize) -> &'a [f64] {
-        &self.data[self.first + field * self.field_stride..][..len]
+    pub fn holds(&self, len: usize) -> bool {
+        len <= self.len
     }
 
     /// One field of the cells `offset` away from cells `i..i + V::WIDTH` of the run.
@@ -41,12 +41,13 @@ impl<'a, const D: usize, S: Fields<f64>> Window<'a, D, S> {
         // Only the first test is left after inlining, and it is shared by the whole stencil.
         assert!(i < self.len && field < S::COUNT && V::WIDTH <= MAX_WIDTH);
         // Nothing wraps, as `new` has checked. Saying so keeps a build with overflow checks fast.
-        let mut start = self.first.wrapping_add(i).wrapping_add(field.wrapping_mul(self.field_stride));
+        let mut shift = field.wrapping_mul(self.field_stride) as isize;
         for axis in 0..D {
             assert!(offset[axis].unsigned_abs() <= RADIUS);
             let stride = if axis == 0 { 1 } else { self.strides[axis] as isize };
-            start = start.wrapping_add_signed(offset[axis].wrapping_mul(stride));
+            shift = shift.wrapping_add(offset[axis].wrapping_mul(stride));
         }
+        let start = self.first.wrapping_add(i).wrapping_add_signed(shift);
         // SAFETY: `new` checked the extreme cases of the ranges asserted above.
         V::load(unsafe { self.data.get_unchecked(start..start.wrapping_add(V::WIDTH)) })
     }

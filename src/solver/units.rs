@@ -1,7 +1,8 @@
 //! Makes the scheme's small constants relative to the flow.
 
 use super::{Direction, Field, GHOSTS, Grid, Settings};
-use crate::kernels::{Law, Role, Roles, Weights, Weno, underflow::NEGLIGIBLE};
+use crate::kernels::underflow::{NEGLIGIBLE, is_flushed};
+use crate::kernels::{Law, Role, Roles, Weights, Weno};
 
 /// Within this factor of 1, a size counts as 1. The constants are far below rounding there either
 /// way, and stay exactly the paper's.
@@ -64,7 +65,10 @@ impl Scales {
 
     /// The changes of each field that are too small to be made.
     pub fn negligible<const D: usize, L: Law<D>>(self) -> L::State<f64> {
-        fields!(k => NEGLIGIBLE * L::role(k).factors(self.rho, self.energy, 1.0).map(f64::sqrt).iter().product::<f64>())
+        fields!(k => {
+            let [first, second] = L::role(k).factors(self.rho, self.energy, 1.0).map(f64::sqrt);
+            if is_flushed(L::role(k)) { NEGLIGIBLE * first * second } else { 0.0 }
+        })
     }
 
     pub fn weights<const D: usize, L: Law<D>>(self, settings: &Settings) -> FieldWeights<D, L> {

@@ -203,26 +203,22 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
         V::compiled(
             #[inline(always)]
             move || {
-                assert!(len <= BLOCK);
-                for k in 0..L::FIELDS {
-                    // With every slice cut to one length, the loop needs no bounds check.
-                    let whole = len.next_multiple_of(V::WIDTH);
-                    let [base, current] =
-                        array!(n < 2 => [base, current][n].row(k, whole).chunks_exact(V::WIDTH));
-                    let row = out[k * stride..][..whole].chunks_exact_mut(V::WIDTH);
-                    for (vector, ((start, current), new)) in base.zip(current).zip(row).enumerate() {
-                        let (i, start) = (vector * V::WIDTH, V::load(start));
-                        let mut change = V::load(current) - start;
+                assert!(len <= BLOCK && base.holds(len) && current.holds(len));
+                for_fields!(k => {
+                    let (row, mut i) = (&mut out[k * stride..][..len + (V::WIDTH - 1)], 0);
+                    while i < len {
+                        let start: V = base.load(i, k, [0; D]);
+                        let mut change = current.load::<V>(i, k, [0; D]) - start;
                         unroll!(a < A => {
                             let ([lower, upper], l) = (fluxes[a], usize::from(a > 0));
                             let inflow = lower.0[k].load::<V>(l + i) - upper.0[k].load(1 + i);
                             change = V::splat(factors[a]).mul_add(inflow, change);
                         });
-                        V::splat(weight)
-                            .mul_add(flushed(L::role(k), change, negligible[k]), start)
-                            .store(new);
+                        let change = flushed::<V, D, L>(k, change, negligible[k]);
+                        V::splat(weight).mul_add(change, start).store(&mut row[i..i + V::WIDTH]);
+                        i += V::WIDTH;
                     }
-                }
+                });
             },
         );
     }
@@ -233,14 +229,15 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
         len: usize,
         out: &mut Output,
     ) {
-        let (out, stride) = (&mut *out.0, out.1);
+        let (out, stride, least) = (&mut *out.0, out.1, fields!(k => negligible[k] / span));
         for_vectors!(i in 0..len => {
             let q = fields!(k => current.load::<V>(i, k, [0; D]));
             let rates = accelerate::<V, D, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(_k => V::splat(0.0))));
             let _ = fields!(k => {
                 let new = &mut out[k * stride + i..];
                 // Only a field that decays by itself can get a negligible change here.
-                let rate = if L::role(k) == Role::Potential { flushed(L::role(k), rates[k], negligible[k] / span) } else { rates[k] };
+                let decays = L::role(k) == Role::Potential;
+                let rate = if decays { flushed::<V, D, L>(k, rates[k], least[k]) } else { rates[k] };
                 V::splat(span).mul_add(rate, V::load(new)).store(new);
             });
         });

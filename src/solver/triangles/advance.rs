@@ -111,7 +111,8 @@ impl<L: Law<2>> Update<'_, L> {
                 let rates = accelerate::<V, 2, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(_k => V::splat(0.0))));
                 change = fields!(k => V::splat(turn.dt).mul_add(rates[k], change[k]));
             }
-            view_mut::<V>(new, i, L::FIELDS).set_all::<V, _>(0, fields!(k => V::splat(turn.weight).mul_add(flushed(L::role(k), change[k], negligible[k]), start[k])));
+            change = fields!(k => flushed::<V, 2, L>(k, change[k], negligible[k]));
+            view_mut::<V>(new, i, L::FIELDS).set_all::<V, _>(0, fields!(k => V::splat(turn.weight).mul_add(change[k], start[k])));
         });
         if forcing.has_source() {
             for (i, &cell) in tables.numbers[patch.slots.clone()].iter().enumerate() {
