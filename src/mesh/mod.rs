@@ -83,7 +83,8 @@ impl Triangles {
         Self::linked(elements, pairing, &left_out, None)
     }
 
-    /// A mesh that has been run on before. Earlier releases let surfaces overlap, and their checkpoints still open.
+    /// A mesh that has been run on before. Earlier releases let surfaces overlap, and their
+    /// checkpoints still open.
     #[cfg(feature = "cli")]
     pub(crate) fn stored(mut elements: Elements) -> Result<Self, Error> {
         let pairing = Pairing::new(&mut elements).map_err(Error::Invalid)?;

@@ -191,15 +191,8 @@ impl Flaw {
     pub fn at(self, cell: &[isize], position: &[f64], step: u64, time: f64) -> Fault {
         let Self { component: Component { role, symbol, .. }, value } = self;
         let variable = Variable::of(role).unwrap_or(Variable::Rho);
-        let quantity = match role {
-            Role::Density => "density",
-            Role::Tracer => "tracer",
-            Role::Momentum(_) => "velocity",
-            Role::Energy => "pressure",
-            Role::Magnetic(_) => "magnetic field",
-            Role::Potential => "potential",
-        };
-        Fault { cell: cell.into(), position: position.into(), step, time, variable, value, symbol, quantity }
+        let subject = if role == Role::Tracer { Subject::Tracer } else { Subject::Variable };
+        Fault { cell: cell.into(), position: position.into(), step, time, variable, value, symbol, subject }
     }
 }
 
@@ -221,18 +214,34 @@ pub struct Fault {
     pub value: f64,
     /// The law's own name for the variable.
     pub symbol: &'static str,
-    /// What the message calls it.
-    pub(super) quantity: &'static str,
+    pub(super) subject: Subject,
+}
+
+/// What a fault is in.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Subject {
+    Variable,
+    Tracer,
+    /// The total pressure or temperature of an inlet.
+    Inlet,
 }
 
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = match (self.subject, self.variable) {
+            (Subject::Tracer, _) => "tracer",
+            (Subject::Inlet, _) => "the inlet's",
+            (Subject::Variable, Variable::Rho) => "density",
+            (Subject::Variable, Variable::P) => "pressure",
+            (Subject::Variable, Variable::U | Variable::V | Variable::W) => "velocity",
+            (Subject::Variable, Variable::Bx | Variable::By | Variable::Bz) => "magnetic field",
+        };
         let cell = self.cell.iter().map(isize::to_string).collect::<Vec<_>>().join(", ");
         let (value, position, time) = (Short(self.value), Point(&self.position), Short(self.time));
         write!(
             f,
-            "{} {} = {value} in cell ({cell}) at {position}, step {}, t = {time}",
-            self.quantity, self.symbol, self.step
+            "{name} {} = {value} in cell ({cell}) at {position}, step {}, t = {time}",
+            self.symbol, self.step
         )
     }
 }

@@ -1,7 +1,7 @@
 //! One side of the domain: its boundary, evaluated no more often than it changes.
 
 use super::boundary::Course;
-use super::error::Flaw;
+use super::error::{Flaw, Subject};
 use super::outside::{Kind, Normal, Reservoir};
 use super::rim::{GridRim, Rim, Site};
 use super::{Boundary, Error, Fault};
@@ -35,7 +35,8 @@ pub(super) struct Side<const D: usize, L: Law<D>, R = GridRim<D>> {
     pub kinds: Vec<Kind>,
     /// Line by line. Empty if the side gives none.
     states: Vec<L::State<f64>>,
-    /// Of each line that ends in an inlet, or in an outlet, which has only a pressure. Empty if the side has neither.
+    /// Of each line that ends in an inlet, or in an outlet, which has only a pressure. Empty if
+    /// the side has neither.
     reservoirs: Vec<Reservoir>,
     /// The lines that may change during `window`. The others are up to date.
     pub changing: Vec<usize>,
@@ -127,7 +128,7 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
         let unphysical = |flaw: Flaw, layer, x: [f64; D]| {
             let is_total = [TOTAL_PRESSURE, TOTAL_TEMPERATURE].contains(&flaw.component);
             let fault = flaw.at(&rim.cell(site, layer), &x, step, time);
-            rim.unphysical(Fault { quantity: if is_total { "the inlet's" } else { fault.quantity }, ..fault })
+            rim.unphysical(Fault { subject: if is_total { Subject::Inlet } else { fault.subject }, ..fault })
         };
         let positive = |component, value: f64| match value > 0.0 && value.is_finite() {
             true => Ok(value),
