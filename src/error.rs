@@ -1,75 +1,272 @@
-//! The errors of everything above the solver.
+//! What can stop the solver.
 
-use crate::solver;
-use std::path::{Path, PathBuf};
+use crate::law::component::{Component, Role};
+use crate::law::system::{Law, Roles};
+use crate::solver::operator::Mesh;
+use std::fmt;
 
-/// Why a command could not do its job.
-#[derive(Debug, thiserror::Error)]
+/// Why a problem was refused or a run stopped.
+#[derive(Clone, Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The user's input is at fault.
+    /// A parameter is out of range.
     #[error("{0}")]
-    Input(String),
-    /// A check or a tool failed.
-    #[error("{0}")]
-    Failed(String),
-    /// A simulation stopped.
-    #[error(transparent)]
-    Simulation(#[from] solver::Error),
-    /// A file could not be written.
-    #[error("cannot write {}: {source}", path.display())]
-    Write {
-        /// The file.
-        path: PathBuf,
-        /// The cause.
-        source: std::io::Error,
+    Invalid(String),
+    /// The initial data is not physical.
+    #[error("the initial state is not physical: {0}")]
+    Initial(Fault),
+    /// A boundary gave a state that is not physical.
+    #[error("the state on boundary {} is not physical: {fault}", side_name(*axis, *side))]
+    Boundary {
+        /// The boundary's axis, 0 for x.
+        axis: usize,
+        /// 0 for the lower end and 1 for the upper.
+        side: usize,
+        /// The ghost cell and its value.
+        fault: Fault,
+    },
+    /// No segment of a boundary applies at some point.
+    #[error("the segments of boundary {} leave a gap at {}, t = {}", side_name(*axis, *side), Point(position), Short(*time))]
+    Gap {
+        /// The boundary's axis, 0 for x.
+        axis: usize,
+        /// 0 for the lower end and 1 for the upper.
+        side: usize,
+        /// The point.
+        position: Vec<f64>,
+        /// The time.
+        time: f64,
+    },
+    /// A curve of a mesh gave a state that is not physical.
+    #[error("the state on boundary {name} is not physical: {fault}")]
+    Curve {
+        /// The curve's number.
+        number: usize,
+        /// Its name.
+        name: String,
+        /// The triangle beside it, and the value.
+        fault: Box<Fault>,
+    },
+    /// No segment of a curve's boundary applies at some point.
+    #[error("the segments of boundary {name} leave a gap at {}, t = {}", Point(position), Short(*time))]
+    CurveGap {
+        /// The curve's number.
+        number: usize,
+        /// Its name.
+        name: String,
+        /// The point.
+        position: Vec<f64>,
+        /// The time.
+        time: f64,
+    },
+    /// A source is not finite.
+    #[error("the source of {name} is {value} in the cell at {}, t = {}", Point(position), Short(*time))]
+    Source {
+        /// The number of the conserved variable.
+        field: usize,
+        /// The name of its total.
+        name: &'static str,
+        /// The source's average over the cell.
+        value: f64,
+        /// The cell's centre.
+        position: Vec<f64>,
+        /// The time.
+        time: f64,
+    },
+    /// A step left a state that is not physical, however often it was halved.
+    #[error("the simulation broke down, even with the time step halved {} times: {}; check the sources and boundaries near that cell, or try `scd` with the `llf` flux", crate::solver::MAX_HALVINGS, .0)]
+    Breakdown(Fault),
+    /// Another process of the run has failed, and tells why.
+    #[error("another process failed")]
+    Elsewhere,
+    /// The time step is too small to advance the clock.
+    #[error("the simulation broke down at step {step}: a time step of {dt:e} no longer advances t = {time}")]
+    Stalled {
+        /// The step that was attempted.
+        step: u64,
+        /// The time reached.
+        time: f64,
+        /// The time step.
+        dt: f64,
     },
 }
 
-pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
-
 impl Error {
-    /// Whether another process has the error to tell.
-    pub(crate) fn is_elsewhere(&self) -> bool {
-        matches!(self, Self::Simulation(solver::Error::Elsewhere))
-    }
-
-    /// A file that the user pointed to is missing or wrong.
-    pub(crate) fn in_file(path: &Path, problem: impl std::fmt::Display) -> Self {
-        Self::Input(format!("{}: {problem}", path.display()))
-    }
-}
-
-/// "; did you mean …?" if one of the `known` names is near, else a list of them. Short names, and
-/// those that differ in their digits, are near one another without being slips: `x0` is not `x`.
-pub(crate) fn suggest<'a>(given: &str, known: impl IntoIterator<Item = &'a str>) -> String {
-    let (given, known): (String, Vec<_>) =
-        (given.to_lowercase().chars().take(64).collect(), known.into_iter().collect());
-    let length = given.chars().count();
-    let digits = |name: &str| name.matches(char::is_numeric).collect::<String>();
-    let alike = known.iter().filter(|name| name.chars().count() > 2 && digits(name) == digits(&given));
-    let ranked = alike.map(|name| (strsim::damerau_levenshtein(&given, name), name));
-    match ranked.min_by_key(|&(distance, _)| distance) {
-        Some((distance, name)) if distance <= (length / 3).max(1) && distance < length => {
-            format!("; did you mean `{name}`?")
+    pub(crate) fn require_above(name: &str, value: f64, bound: f64) -> Result<(), Self> {
+        if value > bound && value.is_finite() {
+            return Ok(());
         }
-        _ if (1..=24).contains(&known.len()) => format!("; choose from {}", known.join(", ")),
-        _ => String::new(),
+        Err(Self::Invalid(format!("{name} must be a finite number above {bound}, not {}", Short(value))))
     }
-}
 
-impl crate::UnknownName {
-    pub(crate) fn with_suggestion(&self) -> String {
-        format!("unknown {} `{}`{}", self.what, self.given, suggest(&self.given, self.known.iter().copied()))
-    }
-}
-
-/// A variant, or why the text is none.
-pub(crate) fn variant(text: &str) -> Result<crate::Variant, String> {
-    text.parse().map_err(|error| match error {
-        solver::VariantError::Unknown(word) => {
-            format!("unknown choice `{word}`{}", suggest(&word, solver::VariantError::known()))
+    pub(crate) fn require_within(name: &str, value: f64, low: f64, high: f64) -> Result<(), Self> {
+        if (low..=high).contains(&value) {
+            return Ok(());
         }
-        other => other.to_string(),
-    })
+        let (low, high, value) = (Short(low), Short(high), Short(value));
+        Err(Self::Invalid(format!("{name} must lie between {low} and {high}, not {value}")))
+    }
+}
+
+/// The names of the axes.
+pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
+
+pub(crate) fn side_name(axis: usize, side: usize) -> String {
+    format!("{}_{}", AXES[axis], ["min", "max"][side])
+}
+
+named_enum! {
+    /// A primitive variable.
+    pub enum Variable("variable") {
+        /// Density.
+        Rho = "rho",
+        /// Velocity along x.
+        U = "u",
+        /// Velocity along y.
+        V = "v",
+        /// Velocity along z.
+        W = "w",
+        /// Pressure.
+        P = "p",
+        /// The magnetic field along x.
+        Bx = "bx",
+        /// The magnetic field along y.
+        By = "by",
+        /// The magnetic field along z.
+        Bz = "bz",
+    }
+}
+
+impl Variable {
+    /// The variables of a gas in this many dimensions, in the order of [`Primitive::variable`](crate::law::gas::Primitive::variable).
+    pub fn available(dimensions: usize) -> impl Iterator<Item = Self> {
+        [Self::Rho, Self::U, Self::V, Self::W, Self::P]
+            .into_iter()
+            .filter(move |&v| v != Self::W || dimensions == 3)
+    }
+
+    /// What plots and summaries call it.
+    #[cfg(feature = "cli")]
+    pub(crate) fn word(self) -> &'static str {
+        if self == Self::Rho { "density" } else { self.name() }
+    }
+
+    /// The primitive variable of a role.
+    pub(crate) fn of(role: Role) -> Option<Self> {
+        match role {
+            Role::Density | Role::Tracer => Some(Self::Rho),
+            Role::Momentum(axis) => Some([Self::U, Self::V, Self::W][axis]),
+            Role::Energy => Some(Self::P),
+            Role::Magnetic(axis) => Some([Self::Bx, Self::By, Self::Bz][axis]),
+            Role::Potential => None,
+        }
+    }
+}
+
+/// A value that is not physical.
+pub(crate) struct Flaw {
+    pub component: Component,
+    pub value: f64,
+}
+
+impl Flaw {
+    /// The first in a state.
+    pub fn of<const D: usize, L: Law<D>>(w: &L::Primitive<f64>) -> Option<Self> {
+        let mut all = (0..L::PRIMITIVES).map(|k| Self { component: L::COMPONENTS[k], value: w[k] });
+        all.find(|Self { component, value }| {
+            !value.is_finite() || (matches!(component.role, Role::Density | Role::Energy) && *value <= 0.0)
+        })
+    }
+
+    pub fn in_cell<const D: usize, M: Mesh<D>>(
+        self,
+        (mesh, cell): (&M, M::Cell),
+        position: &[f64],
+        step: u64,
+        time: f64,
+    ) -> Fault {
+        let (indices, count) = mesh.numbers(cell);
+        self.at(&crate::mesh::grid::signed(indices)[..count], position, step, time)
+    }
+
+    pub fn at(self, cell: &[isize], position: &[f64], step: u64, time: f64) -> Fault {
+        let Self { component: Component { role, symbol, .. }, value } = self;
+        let variable = Variable::of(role).unwrap_or(Variable::Rho);
+        let subject = if role == Role::Tracer { Subject::Tracer } else { Subject::Variable };
+        Fault { cell: cell.into(), position: position.into(), step, time, variable, value, symbol, subject }
+    }
+}
+
+/// Where and when a value was not physical.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fault {
+    /// The cell's indices from 0, x first. Ghost cells lie outside the grid's range. A triangle has one, its number.
+    pub cell: Vec<isize>,
+    /// The point.
+    pub position: Vec<f64>,
+    /// The step that was attempted, 0 before the first.
+    pub step: u64,
+    /// The time.
+    pub time: f64,
+    /// The variable. A tracer has none of its own and counts as density here; `symbol` names it.
+    pub variable: Variable,
+    /// Its value.
+    pub value: f64,
+    /// The law's own name for the variable.
+    pub symbol: &'static str,
+    pub(crate) subject: Subject,
+}
+
+/// What a fault is in.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Subject {
+    Variable,
+    Tracer,
+    /// The total pressure or temperature of an inlet.
+    Inlet,
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let name = match (self.subject, self.variable) {
+            (Subject::Tracer, _) => "tracer",
+            (Subject::Inlet, _) => "the inlet's",
+            (Subject::Variable, Variable::Rho) => "density",
+            (Subject::Variable, Variable::P) => "pressure",
+            (Subject::Variable, Variable::U | Variable::V | Variable::W) => "velocity",
+            (Subject::Variable, Variable::Bx | Variable::By | Variable::Bz) => "magnetic field",
+        };
+        let cell = self.cell.iter().map(isize::to_string).collect::<Vec<_>>().join(", ");
+        let (value, position, time) = (Short(self.value), Point(&self.position), Short(self.time));
+        write!(
+            f,
+            "{name} {} = {value} in cell ({cell}) at {position}, step {}, t = {time}",
+            self.symbol, self.step
+        )
+    }
+}
+
+pub(crate) struct Point<'a>(pub &'a [f64]);
+
+impl fmt::Display for Point<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parts: Vec<_> =
+            AXES.iter().zip(self.0).map(|(axis, &x)| format!("{axis} = {}", Short(x))).collect();
+        f.write_str(&parts.join(", "))
+    }
+}
+
+/// A number to six significant digits, with an exponent only where it needs one.
+pub(crate) struct Short(pub f64);
+
+impl fmt::Display for Short {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rounded: f64 = format!("{:.5e}", self.0).parse().unwrap_or(self.0);
+        if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
+            write!(f, "{rounded}")
+        } else {
+            write!(f, "{rounded:e}")
+        }
+    }
 }

@@ -23,8 +23,15 @@
 #[macro_use]
 mod macros;
 
+#[doc(hidden)]
+pub mod batch;
+mod equations;
+mod error;
+#[cfg(feature = "cli")]
+mod harness;
 pub mod kernels;
 pub mod lanes;
+mod law;
 pub mod mesh;
 pub mod solver;
 #[doc(hidden)]
@@ -33,36 +40,10 @@ pub mod textbook;
 pub mod workloads;
 
 #[cfg(feature = "cli")]
-pub mod case;
+pub use harness::{case, error::Error};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub mod cli;
-#[cfg(feature = "cli")]
-mod error;
-#[cfg(feature = "cli")]
-mod exact;
-#[cfg(feature = "cli")]
-mod machine;
-#[cfg(feature = "cli")]
-mod output;
-#[cfg(feature = "cli")]
-#[doc(hidden)]
-pub mod perf;
-#[cfg(feature = "cli")]
-mod published;
-#[cfg(feature = "cli")]
-mod ranks;
-#[cfg(feature = "cli")]
-mod run;
-#[cfg(feature = "cli")]
-mod spread;
-#[cfg(feature = "cli")]
-mod verify;
-#[cfg(feature = "cli")]
-mod view;
-
-#[cfg(feature = "cli")]
-pub use error::Error;
+pub use harness::{cli, perf};
 pub use kernels::{Gas, Law, Mhd, Plasma, Primitive, State};
 pub use lanes::{Backend, Isa};
 pub use mesh::Triangles;

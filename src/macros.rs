@@ -130,10 +130,10 @@ macro_rules! array {
     }};
 }
 
-/// A [`State`](crate::kernels::State) from an expression for field number `$k`.
+/// A [`State`](crate::law::state::State) from an expression for field number `$k`.
 macro_rules! state {
     ($k:ident => $value:expr) => {
-        $crate::kernels::State {
+        $crate::law::state::State {
             rho: {
                 let $k: usize = 0;
                 $value

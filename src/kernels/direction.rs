@@ -1,8 +1,10 @@
 //! The direction of a cell's one decomposition.
 
+use super::dot;
 use super::stencil::Stencil;
-use super::{Frame, Law, Roles, Rotated, dot};
 use crate::lanes::Lanes;
+use crate::law::frame::{Frame, Rotated};
+use crate::law::system::{Law, Roles};
 
 /// The paper's guard against a zero gradient.
 const GUARD: f64 = 1e-40;
@@ -34,7 +36,7 @@ impl<V: Lanes, const D: usize, L: Law<D>, S: Stencil<V, D>> Stencil<V, D> for En
 }
 
 #[inline(always)]
-pub(super) fn normalised<V: Lanes, const D: usize>(v: [V; D]) -> [V; D] {
+pub(crate) fn normalised<V: Lanes, const D: usize>(v: [V; D]) -> [V; D] {
     let scale = V::splat(1.0) / dot(v, v).sqrt();
     array!(a < D => v[a] * scale)
 }
@@ -95,7 +97,7 @@ pub(crate) fn along_tensor<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
 
 /// The leading eigenvector of `[[a, b], [b, c]]`, and the gap between the eigenvalues.
 #[inline(always)]
-pub(super) fn leading_of_two<V: Lanes>(a: V, b: V, c: V) -> ([V; 2], V) {
+pub(crate) fn leading_of_two<V: Lanes>(a: V, b: V, c: V) -> ([V; 2], V) {
     let (half, off) = (a - c, b + b);
     let gap = half.mul_add(half, off * off).sqrt();
     // The tiny term picks the x axis when the matrix is isotropic.

@@ -1,7 +1,8 @@
 //! A uniform acceleration.
 
-use super::{Law, Role, Roles};
 use crate::lanes::Lanes;
+use crate::law::component::Role;
+use crate::law::system::{Law, Roles};
 
 /// Adds its force and work to the `rates`. They are linear in `q`, and so exact for cell averages.
 #[inline(always)]

@@ -1,8 +1,10 @@
 //! Keeps density and pressure at the Gauss points above a share of the cell's, and their mean
 //! density near the cell's.
 
-use super::{Law, Roles, State, dot};
+use super::dot;
 use crate::lanes::Lanes;
+use crate::law::state::State;
+use crate::law::system::{Law, Roles};
 
 /// That share.
 const FLOOR: f64 = 0.01;

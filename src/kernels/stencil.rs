@@ -2,8 +2,8 @@
 //!
 //! The flow varies along the first `A` of the `D` axes: all of them, or only x on a line.
 
-use super::Law;
 use crate::lanes::Lanes;
+use crate::law::system::Law;
 
 /// The offset of a face's Gauss points from its centre, 1 / (2√3).
 pub(crate) const GAUSS: f64 = 0.288_675_134_594_812_87;

@@ -1,7 +1,8 @@
-use super::batch::{self, Eigenvectors, Normals};
 use super::stencil::Stencil;
 use super::*;
-use crate::{Backend, textbook};
+use crate::batch::{self, Eigenvectors, Normals};
+use crate::lanes::Backend;
+use crate::textbook;
 use proptest::array::{uniform3, uniform4, uniform5};
 use proptest::prelude::*;
 use std::array::from_fn;

@@ -5,8 +5,9 @@
 //! and Rust does not allow the mode that flushes them to zero. So a negligible change is dropped.
 //! The values themselves are left alone, however small a user has made them.
 
-use super::{Law, Role, Roles};
 use crate::lanes::Lanes;
+use crate::law::component::Role;
+use crate::law::system::{Law, Roles};
 
 /// A change under this share of a field's scale is negligible. It is far below rounding, and yet its
 /// products with the WENO weights are normal numbers.

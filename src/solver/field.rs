@@ -1,9 +1,14 @@
 //! Cell averages on a mesh, as a struct of arrays.
 
-use super::{Error, Grid, Mesh, rows::Cells};
-use crate::kernels::{Gas, Law, Roles};
+use super::cartesian::rows::Cells;
+use super::operator::Mesh;
+use crate::error::Error;
+use crate::lanes::MAX_WIDTH;
+use crate::lanes::aligned::Aligned;
 use crate::lanes::window::{RADIUS, Window};
-use crate::lanes::{MAX_WIDTH, aligned::Aligned};
+use crate::law::gas::Gas;
+use crate::law::system::{Law, Roles};
+use crate::mesh::grid::Grid;
 
 /// Ghost layers: the stencil of the first cell outside the grid.
 pub(crate) const GHOSTS: usize = RADIUS + 1;
@@ -62,7 +67,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Field<D, L, M> {
     }
 
     /// The same conserved variables, as a state of another law.
-    pub(super) fn under(self, law: L) -> Self {
+    pub(crate) fn under(self, law: L) -> Self {
         Self { law, ..self }
     }
 

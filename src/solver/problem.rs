@@ -1,8 +1,13 @@
 //! What is solved: the domain, the law, and the initial and boundary data.
 
-use super::error::Flaw;
-use super::{Boundary, Error, Field, Grid, Mesh, Source};
-use crate::kernels::{Gas, Law, Primitive, Roles};
+use super::boundary::conditions::Boundary;
+use super::field::Field;
+use super::operator::Mesh;
+use super::sources::Source;
+use crate::error::{Error, Flaw};
+use crate::law::gas::{Gas, Primitive};
+use crate::law::system::{Law, Roles};
+use crate::mesh::grid::Grid;
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;

@@ -1,7 +1,9 @@
 //! The numerical method's choices.
 
-use super::{Error, units::EPSILON_RANGE};
-use crate::kernels::{Flux, Weno};
+use super::scaling::EPSILON_RANGE;
+use crate::error::Error;
+use crate::kernels::reconstruction::weights::Weno;
+use crate::kernels::riemann::solver::Flux;
 use crate::lanes::{Backend, Engine, Isa};
 
 named_enum! {

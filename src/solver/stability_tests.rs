@@ -1,12 +1,21 @@
 //! Noise on a steady flow must not grow, at any kind of boundary, in any flux, law or mesh.
 
-use super::mesh::Space;
-use super::outside::Kind;
-use super::passes::Select;
-use super::{Boundary, Initial, Problem, Settings, Solver, triangles};
-use crate::kernels::{Role, Roles};
+use super::boundary::conditions::Boundary;
+use super::boundary::ghost_states::Kind;
+use super::cartesian::passes::Select;
+use super::driver::Solver;
+use super::operator::{Mesh, Space};
+use super::problem::{Initial, Problem};
+use super::settings::{Mode, Settings};
+use super::triangles::operator;
+use crate::equations::mhd::Mhd;
+use crate::kernels::riemann::solver::Flux;
 use crate::lanes::{Fields, Job};
-use crate::{Flux, Gas, Grid, Law, Mesh, Mhd, Mode, Triangles};
+use crate::law::component::Role;
+use crate::law::gas::Gas;
+use crate::law::system::{Law, Roles};
+use crate::mesh::Triangles;
+use crate::mesh::grid::Grid;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
@@ -96,7 +105,7 @@ fn stays_steady<L: Law<2>, M: Mesh<2>>(
     passes: <M::Space<L> as Space<2, L, M>>::Passes,
     fluxes: [Flux; 3],
 ) {
-    let has_field = super::magnetic::components::<2, L>().is_some();
+    let has_field = super::cartesian::divergence::components::<2, L>().is_some();
     let all = KINDS.into_iter().filter(|&kind| has_field || kind != Kind::LineTied).flat_map(flows);
     let mut grown = Vec::new();
     for (flow, flux) in all.flat_map(|flow| fluxes.map(|flux| (flow, flux))) {

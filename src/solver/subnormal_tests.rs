@@ -3,12 +3,19 @@
 //! All backends share their algebra. The widest also computes lanes that the others skip, such as
 //! those past the end of a row, so that is the one counted.
 
-use super::passes::Select;
-use super::{Solver, triangles};
-use crate::case::{Case, Cells, Equations, OfCase, Options, Preset, Shape, source::embedded_folder};
+use super::cartesian::passes::Select;
+use super::driver::Solver;
+use super::settings::Mode;
+use super::triangles::operator;
+use crate::equations::mhd::Mhd;
+use crate::harness::case::{Case, Cells, Equations, OfCase, Options, Preset, Shape};
+use crate::harness::input::source::embedded_folder;
 use crate::lanes::Job;
 use crate::lanes::counting::{Counted, count};
-use crate::{Gas, Grid, Law, Mhd, Mode, Triangles};
+use crate::law::gas::Gas;
+use crate::law::system::Law;
+use crate::mesh::Triangles;
+use crate::mesh::grid::Grid;
 use std::marker::PhantomData;
 
 type Widest = Counted<wide::f64x8>;
@@ -18,7 +25,7 @@ fn share(case: &Case, steps: usize) -> f64 {
     fn of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
         case: &Case,
         steps: usize,
-        passes: <M::Space<L> as super::mesh::Space<D, L, M>>::Passes,
+        passes: <M::Space<L> as super::operator::Space<D, L, M>>::Passes,
     ) -> f64 {
         let mut solver =
             Solver::build(&case.problem_of::<D, L, M>().unwrap(), &case.settings, passes, None).unwrap();

@@ -1,11 +1,14 @@
 //! Every backend, the 8-lane and run-time ones included, against the textbook version.
 
-use super::modes::{Scheme, Tracer};
-use super::passes::Select;
+use super::cartesian::modes::{Scheme, Tracer};
+use super::cartesian::passes::Select;
 use super::*;
-use crate::kernels::{Role, Roles};
+use crate::equations::mhd::Mhd;
 use crate::lanes::{Fields, Job, on_every_backend};
-use crate::{Gas, Law, Mhd, textbook};
+use crate::law::component::Role;
+use crate::law::gas::Gas;
+use crate::law::system::{Law, Roles};
+use crate::textbook;
 use proptest::prelude::*;
 use std::sync::Arc;
 
@@ -52,7 +55,7 @@ prop_compose! {
         epsilon in prop::sample::select(&[1e-6, 1e-40, 1e-100][..]),
         central_weight in 1.0..200.0,
     ) -> (Vec<[f64; 8]>, f64, f64, bool, Settings) {
-        let weno = crate::kernels::Weno { epsilon, central_weight };
+        let weno = crate::kernels::reconstruction::weights::Weno { epsilon, central_weight };
         (noise, roughness, gamma, wall, Settings { direction, reconstruction, flux, weno, cfl: 0.3, threads: Some(1), ..Settings::new(mode) })
     }
 }

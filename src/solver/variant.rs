@@ -1,6 +1,7 @@
 //! A set of the method's choices, as one word.
 
-use super::{Direction, Flux, Mode, Reconstruction, Settings};
+use super::settings::{Direction, Mode, Reconstruction, Settings};
+use crate::kernels::riemann::solver::Flux;
 use std::fmt;
 
 /// Some of the choices in [`Settings`], written in any order as in `scd` or `rcd/tensor/weno5z/hllc`. What it

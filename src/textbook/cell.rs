@@ -1,7 +1,9 @@
 //! One cell's reconstruction.
 
-use super::{Block, Matrix, System, Vector, apply};
-use crate::kernels::Weno;
+use super::cells::Block;
+use super::matrices::{Matrix, Vector, apply};
+use super::system::System;
+use crate::kernels::reconstruction::weights::Weno;
 use crate::{Direction, Mode, Reconstruction, Settings};
 use std::array::from_fn;
 

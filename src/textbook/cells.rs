@@ -1,8 +1,10 @@
 //! The averages as an array of structs.
 
-use super::{System, Vector};
+use super::matrices::Vector;
+use super::system::System;
 use crate::Field;
-use crate::solver::{GHOSTS, signed};
+use crate::mesh::grid::signed;
+use crate::solver::field::GHOSTS;
 
 const MARGIN: isize = GHOSTS as isize;
 

@@ -1,8 +1,9 @@
 //! The fluxes, case by case as in Toro's book.
 
+use super::cells::Block;
 use super::matrices::{Vector, pressure, sound};
-use super::{Block, System};
-use crate::Flux;
+use super::system::System;
+use crate::kernels::riemann::solver::Flux;
 use std::array::from_fn;
 
 /// The flux through a face, by Gauss quadrature.

@@ -2,9 +2,10 @@
 //! turned into conserved ones, rotated, and inverted by elimination. The flux is case by case.
 
 use super::flux::two_waves;
-use super::{Matrix, System, Vector, apply, multiply};
-use crate::kernels::mhd::DAMPING;
-use crate::{Flux, Mhd};
+use super::matrices::{Matrix, Vector, apply, multiply};
+use super::system::System;
+use crate::equations::mhd::{DAMPING, Mhd};
+use crate::kernels::riemann::solver::Flux;
 use std::array::from_fn;
 
 type State = Vector<9>;

@@ -1,10 +1,16 @@
 //! A whole time step. Only the storage and the ghost cells are the solver's.
 
-use super::cells::vector;
-use super::flux::cured;
-use super::{Cells, System, Traces, Vector, flux, reconstruct};
-use crate::solver::{Error, Ghosts, Halo, signed};
-use crate::{Field, Gas, Problem, Settings};
+use super::cell::{Traces, reconstruct};
+use super::cells::{Cells, vector};
+use super::flux::{cured, flux};
+use super::matrices::Vector;
+use super::system::System;
+use crate::error::Error;
+use crate::law::gas::Gas;
+use crate::mesh::grid::signed;
+use crate::solver::cartesian::ghosts::Ghosts;
+use crate::solver::cartesian::halo::Halo;
+use crate::{Field, Problem, Settings};
 
 /// Takes steps of a problem.
 pub struct Stepper<const N: usize = 4, L: System<N> = Gas> {

@@ -1,15 +1,21 @@
 //! The kernels one by one.
 
-use super::{Implementation, Kernel, Sample, Workload};
-use crate::kernels::batch::{self, Eigenvectors, Normals};
-use crate::kernels::{Parabola, Weno};
-use crate::lanes::{Engine, aligned::Aligned};
-use crate::solver::modes::{Scheme, Tracer};
-use crate::solver::passes::{FluxWork, Upcoming, passes};
-use crate::solver::rows::{BLOCK, StateRow};
-use crate::solver::{signed, units::Scales};
+use super::label::{Implementation, Kernel};
+use super::{Sample, Workload};
+use crate::batch::{self, Eigenvectors, Normals};
+use crate::kernels::reconstruction::weights::{Parabola, Weno};
+use crate::kernels::riemann::solver::Flux;
+use crate::lanes::Engine;
+use crate::lanes::aligned::Aligned;
+use crate::law::gas::Gas;
+use crate::law::state::State;
+use crate::mesh::grid::signed;
+use crate::solver::cartesian::modes::{Scheme, Tracer};
+use crate::solver::cartesian::passes::{advance::FluxWork, advance::Upcoming, passes};
+use crate::solver::cartesian::rows::{BLOCK, StateRow};
+use crate::solver::scaling::Scales;
 use crate::textbook::{self, Block, Cells};
-use crate::{Direction, Flux, Gas, Isa, Mode, Reconstruction, Settings, State, Variant};
+use crate::{Direction, Isa, Mode, Reconstruction, Settings, Variant};
 use std::array::from_fn;
 use std::hint::black_box;
 

@@ -1,10 +1,12 @@
 //! The arithmetic that a step needs, and how fast this machine can do arithmetic.
 
-use super::{Operations, Sample};
-use crate::lanes::counting::{Counted, count};
+use super::Sample;
+use crate::error::Error;
+use crate::lanes::counting::{Counted, Operations, count};
 use crate::lanes::{Engine, Job, Lanes};
-use crate::solver::{Error, passes::Select};
-use crate::{Backend, Settings, Solver, Variant};
+use crate::solver::cartesian::passes::Select;
+use crate::solver::driver::Solver;
+use crate::{Backend, Settings, Variant};
 use std::hint::black_box;
 use std::marker::PhantomData;
 use std::time::Instant;

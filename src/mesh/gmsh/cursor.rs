@@ -3,16 +3,16 @@
 use std::fmt::Display;
 use std::str::FromStr;
 
-pub(super) type Result<T> = std::result::Result<T, String>;
+pub(crate) type Result<T> = std::result::Result<T, String>;
 
 #[derive(Clone, Copy)]
-pub(super) struct Binary {
+pub(crate) struct Binary {
     pub is_big_endian: bool,
     /// The bytes of a `size_t`.
     pub size: usize,
 }
 
-pub(super) struct Cursor<'a> {
+pub(crate) struct Cursor<'a> {
     bytes: &'a [u8],
     at: usize,
     pub binary: Option<Binary>,

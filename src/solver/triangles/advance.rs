@@ -3,12 +3,17 @@
 use super::blocks::{LANES, start, view, view_mut};
 use super::frame::{rate, to_global, to_local};
 use super::tables::{NORMALS, Patch, REACHES, SHAPE_ITEMS, SIZE, Tables, trace_items};
-use crate::kernels::{Flux, Law, Roles, dot, gravity::accelerate, underflow::flushed};
+use crate::kernels::dot;
+use crate::kernels::gravity::accelerate;
+use crate::kernels::riemann::solver::Flux;
+use crate::kernels::underflow::flushed;
 use crate::lanes::Lanes;
+use crate::law::system::{Law, Roles};
 use crate::mesh::Triangles;
-use crate::solver::forcing::Forcing;
-use crate::solver::mesh::Turn;
-use crate::solver::passes::{Hll, Llf, Riemann, Sharp, Survey, live, mask_of};
+use crate::solver::cartesian::passes::advance::{Hll, Llf, Riemann, Sharp, Survey};
+use crate::solver::cartesian::passes::{live, mask_of};
+use crate::solver::operator::Turn;
+use crate::solver::sources::Forcing;
 
 /// A loop over the vectors of so many cells or edges, in a function of its own.
 macro_rules! for_vectors {

@@ -3,9 +3,9 @@
 //! A block holds eight values of its first item, then eight of the next, and so on. A pass over
 //! cells then reads one stream, and a neighbour's fields lie at fixed distances from its first.
 
+use crate::error::Error;
 use crate::lanes::aligned::Aligned;
 use crate::lanes::{Fields, Lanes, MAX_WIDTH};
-use crate::solver::Error;
 
 pub(super) const LANES: usize = MAX_WIDTH;
 

@@ -6,13 +6,17 @@ use super::donors::Donor;
 use super::frame::{to_global, to_local};
 use super::tables::{Opening, Patch, Tables, trace_items};
 use super::topology::{GHOSTS_PER_BORDER, Topology, ghost_slot};
-use crate::kernels::{Flux, Law, Roles};
-use crate::mesh::{Point, Triangles, dot, minus};
-use crate::solver::hydrostatic::Polytrope;
-use crate::solver::outside::{Kind, Normal};
-use crate::solver::rim::Rim;
-use crate::solver::side::Side;
-use crate::solver::{Error, Field, Problem};
+use crate::error::Error;
+use crate::kernels::riemann::solver::Flux;
+use crate::law::system::{Law, Roles};
+use crate::mesh::Triangles;
+use crate::mesh::triangles::{Point, dot, minus};
+use crate::solver::boundary::geometry::Rim;
+use crate::solver::boundary::ghost_states::{Kind, Normal};
+use crate::solver::boundary::hydrostatic::Polytrope;
+use crate::solver::boundary::patch::Side;
+use crate::solver::field::Field;
+use crate::solver::problem::Problem;
 use std::collections::HashMap;
 
 /// Out of the domain, in the frame of an edge.

@@ -3,11 +3,13 @@
 use super::donors::{Donor, donors};
 use super::frame::rate;
 use super::topology::{GHOSTS_PER_BORDER, Topology};
-use crate::kernels::Law;
+use crate::error::{Error, Fault};
 use crate::kernels::stencil::GAUSS;
-use crate::mesh::{Border, Point, Triangles, centroid, minus, moved, normal};
-use crate::solver::rim::{Rim, Site};
-use crate::solver::{Error, Fault};
+use crate::law::system::Law;
+use crate::mesh::Triangles;
+use crate::mesh::triangles::links::Border;
+use crate::mesh::triangles::{Point, centroid, minus, moved, normal};
+use crate::solver::boundary::geometry::{Rim, Site};
 
 /// One edge of a curve.
 pub(super) struct Edge {

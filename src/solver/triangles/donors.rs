@@ -5,7 +5,8 @@
 //! on the cell's own error there, and grow. A mean over the cells nearby damps them, and still lets
 //! the state outside follow the flow.
 
-use crate::mesh::{Point, Triangles, dot, minus};
+use crate::mesh::Triangles;
+use crate::mesh::triangles::{Point, dot, minus};
 
 /// The donors lie up to so many edges away from the boundary's own cell.
 const RINGS: usize = 4;

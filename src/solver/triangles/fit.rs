@@ -1,8 +1,8 @@
 //! The least-squares fits of a cell's candidates to the averages of its stencil.
 
 use super::topology::STENCIL;
-use crate::kernels::cweno::{CORNERS, TERMS, terms};
-use crate::mesh::{Point, barycentric, centroid, dot};
+use crate::kernels::reconstruction::cweno::{CORNERS, TERMS, terms};
+use crate::mesh::triangles::{Point, barycentric, centroid, dot};
 use std::array::from_fn;
 
 /// The weights of the nine differences in each term of the quadratic; then, for each sector, of its

@@ -1,7 +1,9 @@
 //! Turns states so that an edge's normal is the x axis, along which a law gives its fluxes.
 
-use crate::kernels::{Frame, Law, Role, Rotated};
 use crate::lanes::Lanes;
+use crate::law::component::Role;
+use crate::law::frame::{Frame, Rotated};
+use crate::law::system::Law;
 
 /// The number of the momentum along x, if that along y follows it.
 pub(super) const fn momentum<L: Law<2>>() -> Option<usize> {

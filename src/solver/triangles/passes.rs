@@ -3,9 +3,12 @@
 use super::advance::{self, Edges, Update};
 use super::tables::{Patch, Tables};
 use super::trace::{self, Scheme, Tile};
-use crate::kernels::{Flux, Gas, Law};
+use crate::kernels::riemann::solver::Flux;
 use crate::lanes::{Engine, Job, Lanes};
-use crate::solver::{passes::Survey, stage::Tally};
+use crate::law::gas::Gas;
+use crate::law::system::Law;
+use crate::solver::cartesian::passes::advance::Survey;
+use crate::solver::cartesian::stage_inputs::Tally;
 use std::any::Any;
 use std::marker::PhantomData;
 

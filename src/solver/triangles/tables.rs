@@ -6,9 +6,9 @@
 use super::blocks::{LANES, allocate, put, start};
 use super::fit::{self, FIT_ITEMS};
 use super::topology::{STENCIL, Topology, padded};
+use crate::error::Error;
 use crate::lanes::aligned::Aligned;
-use crate::mesh::normal;
-use crate::solver::Error;
+use crate::mesh::triangles::normal;
 use std::collections::HashMap;
 use std::ops::Range;
 

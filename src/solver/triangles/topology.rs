@@ -4,7 +4,8 @@
 //! the connections alone, so no tie or numbering can change it. Beyond the boundary it holds mirror images.
 
 use super::blocks::LANES;
-use crate::mesh::{Point, Triangles, dot, minus, moved, normal};
+use crate::mesh::Triangles;
+use crate::mesh::triangles::{Point, dot, minus, moved, normal};
 
 pub(super) const STENCIL: usize = 9;
 

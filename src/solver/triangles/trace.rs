@@ -4,14 +4,20 @@ use super::blocks::{LANES, View, view, view_mut};
 use super::fit::{FIT_ITEMS, PLANES};
 use super::tables::{NORMALS, Patch, REACHES, SHAPE_ITEMS, SIZE, STENCIL_ITEMS, Tables, trace_items};
 use super::topology::STENCIL;
-use crate::kernels::cweno::{self, AT_POINTS, COEFFICIENTS, CORNERS, TERMS};
 use crate::kernels::positivity::{self, Points};
+use crate::kernels::reconstruction::cweno::{self, AT_POINTS, COEFFICIENTS, CORNERS, TERMS};
+use crate::kernels::reconstruction::weights::Weno;
+use crate::kernels::riemann::solver;
 use crate::kernels::stencil::Stencil;
-use crate::kernels::{Law, Roles, Rotated, Weno, direction, dot, flux};
-use crate::lanes::{Fields, Lanes, aligned::Aligned, prefetch::prefetch};
-use crate::solver::passes::{live, mask_of};
-use crate::solver::stage::Tally;
-use crate::solver::{Direction, Mode, Settings};
+use crate::kernels::{direction, dot};
+use crate::lanes::aligned::Aligned;
+use crate::lanes::prefetch::prefetch;
+use crate::lanes::{Fields, Lanes};
+use crate::law::frame::Rotated;
+use crate::law::system::{Law, Roles};
+use crate::solver::cartesian::passes::{live, mask_of};
+use crate::solver::cartesian::stage_inputs::Tally;
+use crate::solver::settings::{Direction, Mode, Settings};
 use std::ops::Range;
 
 /// The cells whose buffers fit in a first-level cache.
@@ -450,7 +456,7 @@ impl<L: Law<2>> Work<'_, L> {
         for_vectors!(i in len => {
             let (stencils, mut traces) = (view::<V, _>(stencils, i, STENCIL_ITEMS), view_mut::<V>(traces, i, Self::TRACES));
             let around: [L::State<V>; 3] = array!(e < 3 => stencils.gather::<V>(3 * e, field, L::FIELDS).all::<V, _>(0));
-            let [a, b, c] = array!(e < 3 => flux::pressure_jump::<V, 2, L>(&law, [around[e], around[(e + 1) % 3]]));
+            let [a, b, c] = array!(e < 3 => solver::pressure_jump::<V, 2, L>(&law, [around[e], around[(e + 1) % 3]]));
             for edge in 1..=3 {
                 traces.set(edge * trace_items(L::FIELDS) - 1, a.max(b).max(c));
             }

@@ -1,0 +1,237 @@
+//! The projection and WENO kernels over a program's own struct-of-arrays data, of any length.
+//!
+//! A `backend` is a [`Backend`](crate::Backend), or one held to an instruction set by its `on`.
+//! Every function panics unless all of its slices have the same length.
+
+use crate::equations::euler::eigen::{Basis, Characteristic, Linearisation};
+use crate::kernels::dot;
+use crate::kernels::reconstruction::weights::{Parabola, Weights, Weno};
+use crate::lanes::aligned::Aligned;
+use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH};
+use crate::law::frame::{AlongAxis, Frame, Rotated};
+use crate::law::gas::Gas;
+use crate::law::state::State;
+
+/// The direction of the eigenvectors in each cell.
+#[derive(Clone, Copy, Debug)]
+pub enum Normals<'a, const D: usize> {
+    /// The same grid axis (0 is x) in all cells.
+    Axis(usize),
+    /// The components of a unit vector per cell.
+    Unit([&'a [f64]; D]),
+}
+
+/// The eigenvectors of an array of cells. See [`Characteristic`] for the order of the waves.
+#[derive(Clone, Debug)]
+pub struct Eigenvectors<'a, const D: usize> {
+    backend: Engine,
+    velocity: [Aligned; D],
+    scalars: [Aligned; 5],
+    normals: Normals<'a, D>,
+}
+
+impl<'a, const D: usize> Eigenvectors<'a, D> {
+    /// Linearises about `states`. Panics if an axis is out of range or a normal is not of unit length.
+    pub fn new(
+        backend: impl Into<Engine>,
+        gas: Gas,
+        states: State<&[f64], D>,
+        normals: Normals<'a, D>,
+    ) -> Self {
+        let len = states.rho.len();
+        same_length(len, states.iter().map(|s| s.len()));
+        match normals {
+            Normals::Axis(axis) => assert!(axis < D, "there is no axis {axis} in {D} dimensions"),
+            Normals::Unit(n) => {
+                same_length(len, n.map(<[f64]>::len));
+                for i in 0..len {
+                    let n = n.map(|n| n[i]);
+                    assert!((dot(n, n) - 1.0).abs() < 1e-9, "normal {i} is not a unit vector");
+                }
+            }
+        }
+        let about: Vec<_> =
+            (0..len).map(|i| Linearisation::new(gas, State::<_, D>::from_fn(|k| states[k][i]))).collect();
+        Self {
+            backend: backend.into(),
+            velocity: std::array::from_fn(|a| Aligned::from_fn(len, |i| about[i].velocity[a])),
+            scalars: std::array::from_fn(|s| Aligned::from_fn(len, |i| about[i].scalars[s])),
+            normals,
+        }
+    }
+
+    /// Projects changes of the conserved variables onto the waves.
+    pub fn left(&self, changes: State<&[f64], D>, amplitudes: State<&mut [f64], D>) {
+        self.project::<true>(changes, amplitudes);
+    }
+
+    /// Turns wave amplitudes back into changes of the conserved variables.
+    pub fn right(&self, amplitudes: State<&[f64], D>, changes: State<&mut [f64], D>) {
+        self.project::<false>(amplitudes, changes);
+    }
+
+    fn project<const LEFT: bool>(&self, input: State<&[f64], D>, output: State<&mut [f64], D>) {
+        let len = self.scalars[0].len();
+        unroll!(k < D + 2 => { same_length(len, [input[k].len(), output[k].len()]) });
+        let arrays = Projection::<D, LEFT> {
+            velocity: self.velocity.each_ref().map(|array| &array[..]),
+            scalars: self.scalars.each_ref().map(|array| &array[..]),
+            input,
+            output,
+        };
+        match self.normals {
+            Normals::Axis(0) => self.backend.dispatch(Over(len, (arrays, AlongAxis::<0>))),
+            Normals::Axis(1) => self.backend.dispatch(Over(len, (arrays, AlongAxis::<1>))),
+            Normals::Axis(_) => self.backend.dispatch(Over(len, (arrays, AlongAxis::<2>))),
+            Normals::Unit(normals) => self.backend.dispatch(Over(len, (arrays, normals))),
+        }
+    }
+}
+
+/// Blends one field along an axis. `differences` are the averages of the cells at -2, -1, 1 and
+/// 2, minus that of the cell itself.
+pub fn weno(backend: impl Into<Engine>, weno: Weno, differences: [&[f64]; 4], blended: Parabola<&mut [f64]>) {
+    blend::<false>(backend, weno, differences, blended);
+}
+
+/// The same with fifth-order WENO-Z weights.
+pub fn weno5z(
+    backend: impl Into<Engine>,
+    weno: Weno,
+    differences: [&[f64]; 4],
+    blended: Parabola<&mut [f64]>,
+) {
+    blend::<true>(backend, weno, differences, blended);
+}
+
+fn blend<const FIFTH: bool>(
+    backend: impl Into<Engine>,
+    weno: Weno,
+    differences: [&[f64]; 4],
+    blended: Parabola<&mut [f64]>,
+) {
+    let len = blended.slope.len();
+    same_length(len, differences.map(<[f64]>::len).into_iter().chain([blended.curvature.len()]));
+    backend.into().dispatch(Over(len, Blend::<FIFTH> { weights: Weights::new(weno), differences, blended }));
+}
+
+fn same_length(len: usize, lengths: impl IntoIterator<Item = usize>) {
+    lengths.into_iter().for_each(|other| assert_eq!(len, other, "slices of different lengths"));
+}
+
+/// The cells `start..start + len` of arrays of `total` cells; at most one vector.
+#[derive(Clone, Copy)]
+struct Chunk {
+    start: usize,
+    len: usize,
+    total: usize,
+}
+
+impl Chunk {
+    // Cutting to `total` first lets one bounds check serve all arrays.
+    #[inline(always)]
+    fn load<V: Lanes>(self, from: &[f64]) -> V {
+        let from = &from[..self.total][self.start..self.start + self.len];
+        if self.len == V::WIDTH {
+            return V::load(from);
+        }
+        let mut padded = [from[0]; MAX_WIDTH];
+        padded[..self.len].copy_from_slice(from);
+        V::load(&padded)
+    }
+
+    #[inline(always)]
+    fn store<V: Lanes>(self, value: V, to: &mut [f64]) {
+        let to = &mut to[..self.total][self.start..self.start + self.len];
+        let mut lanes = [0.0; MAX_WIDTH];
+        value.store(&mut lanes);
+        to.copy_from_slice(&lanes[..self.len]);
+    }
+}
+
+trait ChunkKernel {
+    fn apply<V: Lanes>(&mut self, chunk: Chunk);
+}
+
+/// Applies a kernel to this many cells.
+struct Over<K>(usize, K);
+
+impl<K: ChunkKernel> Job for Over<K> {
+    type Output = ();
+    fn run<V: Lanes>(self) {
+        let Self(all, mut kernel) = self;
+        let total = all - all % V::WIDTH;
+        // In a function of its own, or its calls would cost the loop its registers.
+        if total < all {
+            V::compiled(
+                #[inline(always)]
+                || kernel.apply::<V>(Chunk { start: total, len: all - total, total: all }),
+            );
+        }
+        V::compiled(
+            #[inline(always)]
+            move || {
+                // In these forms the compiler sees that no index is out of bounds, and can vectorise
+                // the scalar loop. The checks would cost a projection a fifth of its time.
+                assert!(total <= isize::MAX as usize);
+                let (mut start, mut kernel) = (0, kernel);
+                while if V::WIDTH == 1 { start < total } else { start + V::WIDTH <= total } {
+                    kernel.apply::<V>(Chunk { start, len: V::WIDTH, total });
+                    start += V::WIDTH;
+                }
+            },
+        );
+    }
+}
+
+struct Blend<'a, const FIFTH: bool> {
+    weights: Weights,
+    differences: [&'a [f64]; 4],
+    blended: Parabola<&'a mut [f64]>,
+}
+
+impl<const FIFTH: bool> ChunkKernel for Blend<'_, FIFTH> {
+    #[inline(always)]
+    fn apply<V: Lanes>(&mut self, chunk: Chunk) {
+        let [blended] =
+            self.weights.of_order::<V, 1, FIFTH>([array!(s < 4 => chunk.load::<V>(self.differences[s]))]);
+        chunk.store(blended.slope, self.blended.slope);
+        chunk.store(blended.curvature, self.blended.curvature);
+    }
+}
+
+struct Projection<'a, const D: usize, const LEFT: bool> {
+    velocity: [&'a [f64]; D],
+    scalars: [&'a [f64]; 5],
+    input: State<&'a [f64], D>,
+    output: State<&'a mut [f64], D>,
+}
+
+impl<const D: usize, const LEFT: bool> Projection<'_, D, LEFT> {
+    #[inline(always)]
+    fn apply<V: Lanes>(&mut self, chunk: Chunk, frame: impl Frame<V, D>) {
+        let about = Linearisation {
+            velocity: array!(a < D => chunk.load(self.velocity[a])),
+            scalars: array!(s < 5 => chunk.load(self.scalars[s])),
+        };
+        let (basis, input) = (Characteristic { about, frame }, state!(k => chunk.load(self.input[k])));
+        let output = if LEFT { basis.left(input) } else { basis.right(input) };
+        unroll!(k < D + 2 => { chunk.store(output[k], self.output[k]) });
+    }
+}
+
+impl<const D: usize, const LEFT: bool, const AXIS: usize> ChunkKernel
+    for (Projection<'_, D, LEFT>, AlongAxis<AXIS>)
+{
+    #[inline(always)]
+    fn apply<V: Lanes>(&mut self, chunk: Chunk) {
+        self.0.apply::<V>(chunk, self.1);
+    }
+}
+
+impl<const D: usize, const LEFT: bool> ChunkKernel for (Projection<'_, D, LEFT>, [&[f64]; D]) {
+    #[inline(always)]
+    fn apply<V: Lanes>(&mut self, chunk: Chunk) {
+        self.0.apply(chunk, Rotated::new(array!(a < D => chunk.load::<V>(self.1[a]))));
+    }
+}

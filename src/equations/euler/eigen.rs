@@ -1,0 +1,98 @@
+//! Projections onto the eigenvectors of the flux Jacobian, without forming the matrices.
+
+use crate::kernels::{dot, dot_add};
+use crate::lanes::{Fields, Lanes, Value};
+use crate::law::frame::Frame;
+use crate::law::gas::Gas;
+use crate::law::state::State;
+
+/// A change of variables in which a cell is reconstructed.
+pub trait Basis<V: Lanes, const D: usize> {
+    /// Whether entries `2..=D` are shear waves, which have no meaning one by one in 3D.
+    const HAS_SHEAR: bool;
+    /// `R⁻¹ d`: the amplitudes of a change `d` of the conserved variables.
+    fn left(&self, d: State<V, D>) -> State<V, D>;
+    /// `R w`: the change of the conserved variables with amplitudes `w`.
+    fn right(&self, w: State<V, D>) -> State<V, D>;
+}
+
+/// What the eigenvectors need from a state, whatever their direction.
+#[derive(Clone, Copy, Debug)]
+pub struct Linearisation<T, const D: usize> {
+    pub(crate) velocity: [T; D],
+    /// `[a, 1 / 2a, (γ - 1) / 2a², K / 2, H]` in the paper's symbols.
+    pub(crate) scalars: [T; 5],
+}
+
+indexed!([T, const D: usize] Linearisation<T, D>, |self, k| { _ if k < D => self.velocity[k], _ => self.scalars[k - D] });
+
+impl<T: Value, const D: usize> Fields<T> for Linearisation<T, D> {
+    const COUNT: usize = D + 5;
+
+    #[inline(always)]
+    fn from_fn(mut entry: impl FnMut(usize) -> T) -> Self {
+        Self { velocity: array!(a < D => entry(a)), scalars: array!(s < 5 => entry(D + s)) }
+    }
+}
+
+impl<V: Lanes, const D: usize> Linearisation<V, D> {
+    /// Linearises about the state `q`.
+    #[inline(always)]
+    pub fn new(gas: Gas, q: State<V, D>) -> Self {
+        let (w, sound) = gas.with_sound(q);
+        let half_slowness = V::splat(0.5) / sound;
+        let compliance = V::splat(2.0 * (gas.gamma - 1.0)) * half_slowness * half_slowness;
+        let kinetic = V::splat(0.5) * dot(w.velocity, w.velocity);
+        let enthalpy = (sound * sound).mul_add(V::splat(1.0 / (gas.gamma - 1.0)), kinetic);
+        Self { velocity: w.velocity, scalars: [sound, half_slowness, compliance, kinetic, enthalpy] }
+    }
+}
+
+/// The eigenvectors along a frame's normal, scaled as in the paper.
+///
+/// Amplitudes are indexed in the order of the eigenvalues: 0 is the sound wave `u - a`, 1 the
+/// entropy wave, `2..=D` shear, and `D + 1` the sound wave `u + a`.
+#[derive(Clone, Copy, Debug)]
+pub struct Characteristic<V, F, const D: usize> {
+    /// The state at which the eigenvectors are taken.
+    pub about: Linearisation<V, D>,
+    /// Their direction.
+    pub frame: F,
+}
+
+impl<V: Lanes, F: Frame<V, D>, const D: usize> Basis<V, D> for Characteristic<V, F, D> {
+    const HAS_SHEAR: bool = true;
+
+    #[inline(always)]
+    fn left(&self, d: State<V, D>) -> State<V, D> {
+        let Linearisation { velocity, scalars: [_, half_slowness, compliance, kinetic, _] } = self.about;
+        // ρ δu.
+        let slip = array!(a < D => velocity[a].mul_neg_add(d.rho, d.momentum[a]));
+        let mut internal = kinetic.mul_neg_add(d.rho, d.energy);
+        for a in 0..D {
+            internal = velocity[a].mul_neg_add(slip[a], internal);
+        }
+        // δp / 2a².
+        let pressure = compliance * internal;
+        // The slip in the frame, with its normal part over 2a.
+        let mut middle = self.frame.to_local(slip, half_slowness);
+        let normal = middle[0];
+        middle[0] = V::splat(2.0).mul_neg_add(pressure, d.rho);
+        State { rho: pressure - normal, momentum: middle, energy: pressure + normal }
+    }
+
+    #[inline(always)]
+    fn right(&self, w: State<V, D>) -> State<V, D> {
+        let Linearisation { velocity, scalars: [sound, _, _, kinetic, enthalpy] } = self.about;
+        let (acoustic, entropy) = (w[D + 1] + w[0], w[1]);
+        let mut local = w.momentum;
+        local[0] = sound * (w[D + 1] - w[0]);
+        let slip = self.frame.to_global(local);
+        let rho = acoustic + entropy;
+        State {
+            rho,
+            momentum: array!(a < D => velocity[a].mul_add(rho, slip[a])),
+            energy: dot_add(velocity, slip, enthalpy.mul_add(acoustic, kinetic * entropy)),
+        }
+    }
+}

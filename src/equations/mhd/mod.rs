@@ -1,0 +1,244 @@
+//! Ideal magnetohydrodynamics, with the hyperbolic divergence cleaning of Dedner et al. (2002).
+
+#[cfg(test)]
+mod tests;
+pub(crate) mod waves;
+
+use crate::kernels::riemann::hlld;
+use crate::kernels::riemann::solver::Flux;
+use crate::kernels::{dot, positivity};
+use crate::lanes::{Fields, Lanes, Value};
+use crate::law::component::{Component, Role};
+use crate::law::frame::Frame;
+use crate::law::gas::{Gas, Primitive};
+use crate::law::state::State;
+use crate::law::system::{Law, Transport};
+use waves::Waves;
+
+/// Where the magnetic field starts among the conserved variables, and Dedner's ψ.
+const FIELD: usize = 5;
+pub(crate) const PSI: usize = 8;
+
+/// The share of ψ that decays while a cleaning wave crosses a cell: Mignone and Tzeferacos's (2010) α.
+pub(crate) const DAMPING: f64 = 0.4;
+
+/// An ideal gas that conducts perfectly. The magnetic pressure is B²/2.
+///
+/// In any dimension, the conserved variables are ρ, three momenta, the total energy, three
+/// components of B, and the ψ that carries errors in ∇·B away, in the units of B.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mhd {
+    /// The gas.
+    pub gas: Gas,
+    /// The speed of the cleaning waves, and the rate at which ψ decays.
+    cleaning: f64,
+    decay: f64,
+}
+
+impl From<Gas> for Mhd {
+    fn from(gas: Gas) -> Self {
+        Self { gas, cleaning: 0.0, decay: 0.0 }
+    }
+}
+
+/// The primitive variables of [`Mhd`], indexed in the order ρ, u, v, w, p, Bx, By, Bz.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Plasma<T> {
+    /// Density.
+    pub rho: T,
+    /// Velocity.
+    pub velocity: [T; 3],
+    /// The pressure of the gas.
+    pub p: T,
+    /// The magnetic field.
+    pub field: [T; 3],
+}
+
+indexed!([T] Plasma<T>, |self, k| { 0 => self.rho, 1..=3 => self.velocity[k - 1], 4 => self.p, _ => self.field[k - FIELD] });
+
+impl<T: Value> Fields<T> for Plasma<T> {
+    const COUNT: usize = 8;
+
+    #[inline(always)]
+    fn from_fn(entry: impl FnMut(usize) -> T) -> Self {
+        let [rho, u, v, w, p, x, y, z] = Fields::from_fn(entry);
+        Self { rho, velocity: [u, v, w], p, field: [x, y, z] }
+    }
+}
+
+/// The gas's variables with the total energy, and the field.
+#[inline(always)]
+pub(crate) fn split<V: Copy>([rho, x, y, z, energy, bx, by, bz, _]: [V; 9]) -> (State<V, 3>, [V; 3]) {
+    (State { rho, momentum: [x, y, z], energy }, [bx, by, bz])
+}
+
+#[inline(always)]
+pub(crate) fn joined<V: Copy>(
+    State { rho, momentum: [x, y, z], energy }: State<V, 3>,
+    [bx, by, bz]: [V; 3],
+    psi: V,
+) -> [V; 9] {
+    [rho, x, y, z, energy, bx, by, bz, psi]
+}
+
+/// The gas alone, without the field's energy.
+#[inline(always)]
+fn fluid<V: Lanes>(q: [V; 9]) -> State<V, 3> {
+    let (gas, field) = split(q);
+    State { energy: V::splat(0.5).mul_neg_add(dot(field, field), gas.energy), ..gas }
+}
+
+/// A state with what its flux needs. The pressure is the total one.
+#[derive(Clone, Copy)]
+pub(crate) struct Medium<V> {
+    pub q: [V; 9],
+    pub velocity: [V; 3],
+    pub pressure: V,
+}
+
+impl Mhd {
+    /// Also the fast speed along `axis`.
+    #[inline(always)]
+    fn medium<V: Lanes>(&self, q: [V; 9], axis: usize) -> (Medium<V>, V) {
+        let (Primitive { rho, velocity, p }, (_, b), c) = (self.gas.primitive(fluid(q)), split(q), V::splat);
+        let (stiffness, tension) = (c(self.gas.gamma) * p, dot(b, b));
+        let (across, excess) = ([b[(axis + 1) % 3], b[(axis + 2) % 3]], stiffness - tension);
+        // In this form nothing under the root cancels.
+        let gap = excess.mul_add(excess, c(4.0) * stiffness * dot(across, across)).sqrt();
+        let fast = (c(0.5) * (c(1.0) / rho) * (stiffness + tension + gap)).sqrt();
+        (Medium { q, velocity, pressure: c(0.5).mul_add(tension, p) }, fast)
+    }
+
+    #[inline(always)]
+    fn flux<V: Lanes>(&self, Medium { q, velocity, pressure }: Medium<V>, axis: usize) -> [V; 9] {
+        let ((gas, b), cleaning) = (split(q), V::splat(self.cleaning));
+        let mut flux = Gas::flux(gas, Primitive { rho: gas.rho, velocity, p: pressure }, axis);
+        flux.momentum = array!(a < 3 => b[axis].mul_neg_add(b[a], flux.momentum[a]));
+        // The cleaning waves carry the energy of the field that they move (Derigs et al. 2018), which
+        // would otherwise come out of the gas's.
+        flux.energy = b[axis].mul_neg_add(cleaning.mul_neg_add(q[PSI], dot(velocity, b)), flux.energy);
+        let induction = array!(a < 3 => if a == axis { cleaning * q[PSI] } else { b[axis].mul_neg_add(velocity[a], velocity[axis] * b[a]) });
+        joined(flux, induction, cleaning * b[axis])
+    }
+}
+
+const COMPONENTS: [Component; 9] = [
+    Component::DENSITY,
+    Component::MOMENTUM[0],
+    Component::MOMENTUM[1],
+    Component::MOMENTUM[2],
+    Component::ENERGY,
+    Component::new(Role::Magnetic(0), "bx", "bx"),
+    Component::new(Role::Magnetic(1), "by", "by"),
+    Component::new(Role::Magnetic(2), "bz", "bz"),
+    Component::new(Role::Potential, "psi", "psi"),
+];
+
+impl<const D: usize> Law<D> for Mhd {
+    type State<T: Value> = [T; 9];
+    type Primitive<T: Value> = Plasma<T>;
+    type About<T: Value> = [T; waves::NUMBERS];
+
+    const COMPONENTS: &[Component] = &COMPONENTS;
+    const FLUXES: &[Flux] = &[Flux::Llf, Flux::Hll, Flux::Hlld];
+    const IS_BUILT_IN: bool = true;
+
+    #[inline]
+    fn conserved(&self, Plasma { rho, velocity, p, field }: Plasma<f64>) -> [f64; 9] {
+        let gas = self.gas.conserved(Primitive { rho, velocity, p });
+        // With +0 the compiler pairs Bz and ψ by a form of `vmovq` that valgrind 3.19 cannot run.
+        joined(State { energy: gas.energy + 0.5 * dot(field, field), ..gas }, field, -0.0)
+    }
+
+    #[inline]
+    fn primitive(&self, q: [f64; 9]) -> Plasma<f64> {
+        let Primitive { rho, velocity, p } = self.gas.primitive(fluid(q));
+        Plasma { rho, velocity, p, field: split(q).1 }
+    }
+
+    #[inline(always)]
+    fn pressure<V: Lanes>(&self, q: [V; 9]) -> V {
+        self.gas.primitive(fluid(q)).p
+    }
+
+    /// The cleaning waves do not count toward the speed: [`Law::meet`] has solved them.
+    #[inline(always)]
+    fn transport<V: Lanes>(&self, q: [V; 9], axis: usize) -> Transport<[V; 9], V> {
+        let (medium, speed) = self.medium(q, axis);
+        Transport { flux: self.flux(medium, axis), velocity: medium.velocity[axis], speed }
+    }
+
+    #[inline(always)]
+    fn linearise<V: Lanes>(&self, q: [V; 9]) -> [V; waves::NUMBERS] {
+        Waves::about(self.gas, q).packed()
+    }
+
+    #[inline(always)]
+    fn turn<V: Lanes>(
+        &self,
+        about: [V; waves::NUMBERS],
+        frame: impl Frame<V, D>,
+    ) -> Option<[V; waves::NUMBERS]> {
+        Some(Waves::unpacked(about).turned(frame).packed())
+    }
+
+    #[inline(always)]
+    fn left<V: Lanes>(&self, about: [V; waves::NUMBERS], frame: impl Frame<V, D>, d: [V; 9]) -> [V; 9] {
+        Waves::unpacked(about).left(self.gas, frame, d)
+    }
+
+    #[inline(always)]
+    fn right<V: Lanes>(&self, about: [V; waves::NUMBERS], frame: impl Frame<V, D>, w: [V; 9]) -> [V; 9] {
+        Waves::unpacked(about).right(self.gas, frame, w)
+    }
+
+    fn check(&self) -> Result<(), String> {
+        self.gas.check_gamma()
+    }
+
+    #[inline(always)]
+    fn wave_units(k: usize) -> Role {
+        waves::UNITS[k]
+    }
+
+    /// Dedner's eq. 42. Each side keeps its gas pressure.
+    #[inline(always)]
+    fn meet<V: Lanes>(&self, axis: usize, sides: [[V; 9]; 2]) -> [[V; 9]; 2] {
+        let (normal, half) = (FIELD + axis, V::splat(0.5));
+        let (rising, falling) = (sides[0][normal] + sides[0][PSI], sides[1][normal] - sides[1][PSI]);
+        let (b, psi) = (half * (rising + falling), half * (rising - falling));
+        array!(s < 2 => {
+            let (gas, mut field) = split(sides[s]);
+            let energy = (half * (b + field[axis])).mul_add(b - field[axis], gas.energy);
+            field[axis] = b;
+            joined(State { energy, ..gas }, field, psi)
+        })
+    }
+
+    #[inline(always)]
+    fn sharp<V: Lanes>(&self, axis: usize, sides: [[V; 9]; 2]) -> [V; 9] {
+        self.flux(hlld::on_face(axis, array!(s < 2 => self.medium(sides[s], axis))), axis)
+    }
+
+    #[inline(always)]
+    fn margin<V: Lanes>(&self, q: [V; 9], least: V) -> V {
+        self.gas.twice_rho_internal_above(fluid(q), least)
+    }
+
+    #[inline(always)]
+    fn is_gentle<V: Lanes>(&self, average: [V; 9], squares: [V; 9], axes: usize) -> V::Mask {
+        let ((average, field), (squares, [x, y, z])) = (split(average), split(squares));
+        positivity::is_gentle(average, squares, axes, Some([dot(field, field), x + y + z]))
+    }
+
+    #[inline(always)]
+    fn source<V: Lanes>(&self, q: [V; 9]) -> Option<[V; 9]> {
+        let mut rates = [V::splat(0.0); 9];
+        rates[PSI] = V::splat(-self.decay) * q[PSI];
+        Some(rates)
+    }
+
+    fn paced(&self, speed: f64, spacing: f64) -> Self {
+        Self { cleaning: speed, decay: DAMPING * speed / spacing, ..*self }
+    }
+}

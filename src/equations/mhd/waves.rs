@@ -1,0 +1,194 @@
+//! Projections onto the waves, without forming the matrices.
+//!
+//! The scaling is that of Roe and Balsara (1996), as in appendix A of Stone et al. (2008), which
+//! stays regular where speeds meet. The slow and Alfvén speeds here have the sign of the normal
+//! field, so no other sign is needed. Amplitudes are in the order
+//!
+//! | 0, 6 | 1, 5 | 2, 4 | 3 | 7, 8 |
+//! |---|---|---|---|---|
+//! | fast | Alfvén | slow | entropy | cleaning |
+//!
+//! with the wave at u - c before that at u + c. The cleaning waves change only ψ and the normal
+//! field, at constant velocity and gas pressure (Mignone, Tzeferacos and Bodo 2010).
+
+use super::{PSI, fluid, joined, split};
+use crate::kernels::direction::leading_of_two;
+use crate::kernels::{dot, dot_add};
+use crate::lanes::Lanes;
+use crate::law::component::Role;
+use crate::law::frame::Frame;
+use crate::law::gas::Gas;
+use crate::law::state::State;
+
+pub(crate) const NUMBERS: usize = 17;
+
+pub(crate) const UNITS: [Role; 9] = {
+    let (mass, shear, field) = (Role::Density, Role::Momentum(1), Role::Potential);
+    [mass, shear, mass, mass, mass, shear, mass, field, field]
+};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Waves<V> {
+    velocity: [V; 3],
+    field: [V; 3],
+    /// u² / 2, the speed of sound a and its reciprocal, √ρ and its reciprocal.
+    kinetic: V,
+    sound: V,
+    slowness: V,
+    root: V,
+    per_root: V,
+    /// The rest depends on the direction: that of the tangential field, in the frame's tangents.
+    beta: [V; 2],
+    /// Of the fast and the slow wave.
+    alpha: [V; 2],
+    /// Each of those times its wave's speed.
+    push: [V; 2],
+}
+
+impl<V: Lanes> Waves<V> {
+    #[inline(always)]
+    pub fn packed(self) -> [V; NUMBERS] {
+        let Self {
+            velocity: [u, v, w],
+            field: [x, y, z],
+            kinetic,
+            sound,
+            slowness,
+            root,
+            per_root,
+            beta,
+            alpha,
+            push,
+        } = self;
+        [
+            u, v, w, x, y, z, kinetic, sound, slowness, root, per_root, beta[0], beta[1], alpha[0], alpha[1],
+            push[0], push[1],
+        ]
+    }
+
+    #[inline(always)]
+    pub fn unpacked(numbers: [V; NUMBERS]) -> Self {
+        let [u, v, w, x, y, z, kinetic, sound, slowness, root, per_root, b0, b1, a0, a1, p0, p1] = numbers;
+        let (beta, alpha, push) = ([b0, b1], [a0, a1], [p0, p1]);
+        Self {
+            velocity: [u, v, w],
+            field: [x, y, z],
+            kinetic,
+            sound,
+            slowness,
+            root,
+            per_root,
+            beta,
+            alpha,
+            push,
+        }
+    }
+
+    /// Still without a direction.
+    #[inline(always)]
+    pub fn about(gas: Gas, q: [V; 9]) -> Self {
+        let ((w, sound), root, unset) = (gas.with_sound(fluid(q)), q[0].sqrt(), [V::splat(0.0); 2]);
+        let per_both = V::splat(1.0) / (sound * root);
+        Self {
+            velocity: w.velocity,
+            field: split(q).1,
+            kinetic: V::splat(0.5) * dot(w.velocity, w.velocity),
+            sound,
+            slowness: per_both * root,
+            root,
+            per_root: per_both * sound,
+            beta: unset,
+            alpha: unset,
+            push: unset,
+        }
+    }
+
+    #[inline(always)]
+    pub fn turned<const D: usize>(self, frame: impl Frame<V, D>) -> Self {
+        let (c, Self { sound, slowness, per_root, .. }) = (V::splat, self);
+        // The Alfvén velocity over the speed of sound, which has no units to underflow in.
+        let [normal, y, z] = to_local(frame, array!(a < 3 => self.field[a] * (per_root * slowness)));
+        let squared = dot([y, z], [y, z]);
+        let (across, has_direction) = (squared.sqrt(), c(1e-200).less(squared));
+        let per_across = c(1.0) / across.max(c(1e-100));
+        let beta = [
+            V::select(has_direction, y * per_across, c(1.0)),
+            V::select(has_direction, z * per_across, c(0.0)),
+        ];
+        // The squared fast and slow speeds are the eigenvalues of this matrix.
+        let tension = normal.mul_add(normal, squared);
+        let (alpha, gap) = leading_of_two(c(1.0), across, tension);
+        let fast = (c(0.5) * (c(1.0) + tension + gap)).sqrt();
+        Self { beta, alpha, push: [alpha[0] * fast * sound, alpha[1] * (normal / fast) * sound], ..self }
+    }
+
+    /// The parts of a vector along the normal, along the tangential field, and across both.
+    #[inline(always)]
+    fn resolve<const D: usize>(&self, frame: impl Frame<V, D>, v: [V; 3]) -> [V; 3] {
+        let ([normal, y, z], beta) = (to_local(frame, v), self.beta);
+        [normal, dot(beta, [y, z]), beta[1].mul_neg_add(y, beta[0] * z)]
+    }
+
+    #[inline(always)]
+    fn compose<const D: usize>(&self, frame: impl Frame<V, D>, [normal, along, across]: [V; 3]) -> [V; 3] {
+        let beta = self.beta;
+        let local = [normal, beta[1].mul_neg_add(across, beta[0] * along), dot(beta, [across, along])];
+        let turned = frame.to_global(array!(a < D => local[a]));
+        array!(a < 3 => if a < D { turned[a] } else { local[a] })
+    }
+
+    #[inline(always)]
+    pub fn left<const D: usize>(&self, gas: Gas, frame: impl Frame<V, D>, d: [V; 9]) -> [V; 9] {
+        let (Self { velocity, field, alpha, push, .. }, (change, change_of_field), c) =
+            (*self, split(d), V::splat);
+        let scale = c(0.5) * self.slowness * self.slowness;
+        // ρ δu.
+        let slip = array!(a < 3 => velocity[a].mul_neg_add(change.rho, change.momentum[a]));
+        let mut internal = self.kinetic.mul_neg_add(change.rho, change.energy);
+        unroll!(a < 3 => { internal = field[a].mul_neg_add(change_of_field[a], velocity[a].mul_neg_add(slip[a], internal)) });
+        let ([normal, along, across], b) = (self.resolve(frame, slip), self.resolve(frame, change_of_field));
+        // δp / 2a², and what stands beside it for the field.
+        let (pressure, squeeze) =
+            (c(gas.gamma - 1.0) * scale * internal, c(0.5) * self.root * self.slowness * b[1]);
+        let push = [push[0] * scale, push[1] * scale];
+        let even = [dot(alpha, [pressure, squeeze]), alpha[0].mul_neg_add(squeeze, alpha[1] * pressure)];
+        let odd = [push[1].mul_neg_add(along, push[0] * normal), dot(push, [along, normal])];
+        [
+            even[0] - odd[0],
+            self.root.mul_add(b[2], across),
+            even[1] - odd[1],
+            c(2.0).mul_neg_add(pressure, change.rho),
+            even[1] + odd[1],
+            self.root.mul_neg_add(b[2], across),
+            even[0] + odd[0],
+            b[0] - d[PSI],
+            b[0] + d[PSI],
+        ]
+    }
+
+    #[inline(always)]
+    pub fn right<const D: usize>(&self, gas: Gas, frame: impl Frame<V, D>, w: [V; 9]) -> [V; 9] {
+        let (Self { velocity, field, sound, per_root, alpha, push, .. }, half) = (*self, V::splat(0.5));
+        let (even, odd) = ([w[6] + w[0], w[4] + w[2]], [w[6] - w[0], w[4] - w[2]]);
+        let (acoustic, squeeze) = (dot(alpha, even), alpha[0].mul_neg_add(even[1], alpha[1] * even[0]));
+        let slip = self.compose(
+            frame,
+            [dot(push, odd), push[1].mul_neg_add(odd[0], push[0] * odd[1]), half * (w[1] + w[5])],
+        );
+        let b = self.compose(
+            frame,
+            [half * (w[7] + w[8]), sound * per_root * squeeze, half * per_root * (w[1] - w[5])],
+        );
+        let (rho, heat) = (acoustic + w[3], sound * sound * V::splat(1.0 / (gas.gamma - 1.0)));
+        let energy = dot_add(field, b, dot_add(velocity, slip, heat.mul_add(acoustic, self.kinetic * rho)));
+        let momentum = array!(a < 3 => velocity[a].mul_add(rho, slip[a]));
+        joined(State { rho, momentum, energy }, b, half * (w[8] - w[7]))
+    }
+}
+
+/// A frame in the plane leaves the third component alone.
+#[inline(always)]
+fn to_local<V: Lanes, const D: usize>(frame: impl Frame<V, D>, v: [V; 3]) -> [V; 3] {
+    let local = frame.to_local(array!(a < D => v[a]), V::splat(1.0));
+    array!(a < 3 => if a < D { local[a] } else { v[a] })
+}

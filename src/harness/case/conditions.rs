@@ -1,0 +1,292 @@
+//! The initial and boundary conditions of a case file.
+
+use super::scope::Scope;
+use crate::error::{Fault, Variable};
+use crate::harness::error::{Result, suggest};
+use crate::harness::exact::riemann::Side;
+use crate::harness::input::document::{Entry, Place, Table, Value};
+use crate::harness::input::formula::{Formula, decided};
+use crate::lanes::Fields;
+use crate::law::system::Law;
+use crate::solver::boundary::conditions::{Boundary, Course, Outlook, Segment};
+use crate::solver::boundary::ghost_states::Reservoir;
+use std::sync::Arc;
+
+const OUTLET: &str = "an outlet at a pressure is { type = \"outflow\", p = 0.7 }";
+const INLET: &str = "an inlet is { type = \"inlet\", total_pressure = 1.1, total_temperature = 0.7 }";
+const TOTALS: [&str; 2] = ["total_pressure", "total_temperature"];
+
+/// A formula for each primitive variable.
+#[derive(Clone, Debug)]
+pub(super) struct StateFormulas {
+    formulas: Vec<(Variable, Formula)>,
+    places: Vec<(Variable, Place)>,
+}
+
+pub(super) fn state_keys(variables: &[Variable], others: &[&'static str]) -> Vec<&'static str> {
+    variables.iter().map(|variable| variable.name()).chain(others.iter().copied()).collect()
+}
+
+impl StateFormulas {
+    pub fn read(table: &Table, variables: &[Variable], scope: &mut Scope) -> Result<Self> {
+        let mut state = Self { formulas: Vec::new(), places: Vec::new() };
+        for &variable in variables {
+            let entry = match variable {
+                Variable::Rho | Variable::P => Some(table.require(variable.name())?),
+                _ => table.get(variable.name()),
+            };
+            state
+                .formulas
+                .push((variable, entry.map_or(Ok(Formula::number(0.0)), |entry| scope.formula(entry))?));
+            state.places.extend(entry.map(|entry| (variable, entry.place.clone())));
+        }
+        Ok(state)
+    }
+
+    pub fn at<const D: usize, W: Fields<f64>>(&self, x: [f64; D], time: f64) -> W {
+        self.each(|formula| formula.at(x, time))
+    }
+
+    /// The initial state, as a flow along x.
+    pub fn along_x(&self, x: [f64; 3]) -> Side {
+        let [rho, u, p] = [Variable::Rho, Variable::U, Variable::P]
+            .map(|wanted| self.of(wanted).map_or(0.0, |formula| formula.at(x, 0.0)));
+        Side { rho, u, p }
+    }
+
+    fn of(&self, variable: Variable) -> Option<&Formula> {
+        self.formulas.iter().find(|(v, _)| *v == variable).map(|(_, formula)| formula)
+    }
+
+    pub fn is_magnetised(&self) -> bool {
+        let mut field = [Variable::Bx, Variable::By, Variable::Bz].into_iter().filter_map(|b| self.of(b));
+        field.any(|formula| formula.constant() != Some(0.0))
+    }
+
+    fn each<T, W: Fields<T>>(&self, value: impl Fn(&Formula) -> T) -> W {
+        W::from_fn(|k| value(&self.formulas[k].1))
+    }
+
+    pub fn place(&self, variable: Variable) -> Option<&Place> {
+        self.places.iter().find(|(v, _)| *v == variable).map(|(_, place)| place)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Condition {
+    Periodic,
+    Outflow,
+    Diode,
+    Wall,
+    LineTied,
+    Given(StateFormulas),
+    /// At this pressure.
+    Outlet(Place, Formula),
+    Inlet(Reservoir<(Place, Formula)>),
+    Segments(Vec<(Place, Formula, Condition)>),
+}
+
+fn each_total<T>(totals: &Reservoir<(Place, Formula)>, value: impl Fn(&Formula) -> T) -> Reservoir<T> {
+    Reservoir {
+        total_pressure: value(&totals.total_pressure.1),
+        total_temperature: value(&totals.total_temperature.1),
+    }
+}
+
+impl Condition {
+    pub fn read(entry: &Entry, variables: &[Variable], scope: &mut Scope) -> Result<Self> {
+        let segments = entry.items();
+        let mut read = Vec::new();
+        for segment in segments {
+            let (applies, condition) = Self::segment(segment, variables, scope)?;
+            match (applies, condition) {
+                (None, condition) if segments.len() == 1 => return Ok(condition),
+                (_, Self::Periodic) => {
+                    return Err(segment.place.error("a segment cannot be periodic, only a whole side"));
+                }
+                (applies, condition) => {
+                    read.push((segment.place.clone(), applies.unwrap_or(Formula::number(1.0)), condition))
+                }
+            }
+        }
+        Ok(Self::Segments(read))
+    }
+
+    fn segment(entry: &Entry, variables: &[Variable], scope: &mut Scope) -> Result<(Option<Formula>, Self)> {
+        if !matches!(entry.value, Value::Table(_)) {
+            return Ok((None, Self::named(entry, variables)?));
+        }
+        let table = entry.table(&state_keys(variables, &["where", "type", TOTALS[0], TOTALS[1]]))?;
+        let applies = table.get("where").map(|entry| scope.formula(entry)).transpose()?;
+        let values = table.len() - usize::from(applies.is_some()) - usize::from(table.get("type").is_some());
+        let condition = match table.get("type") {
+            kind if TOTALS.iter().any(|key| table.get(key).is_some()) => {
+                let is_inlet = kind
+                    .map(Entry::word)
+                    .transpose()?
+                    .is_some_and(|word| word == "inlet" || word == "inflow");
+                if !is_inlet || values > TOTALS.len() {
+                    return Err(entry.place.error(format!("{INLET}, with no state beside its totals")));
+                }
+                let mut total = |key| {
+                    table.require(key).and_then(|entry| Ok((entry.place.clone(), scope.formula(entry)?)))
+                };
+                Self::Inlet(Reservoir {
+                    total_pressure: total(TOTALS[0])?,
+                    total_temperature: total(TOTALS[1])?,
+                })
+            }
+            Some(kind) => match (values, table.get("p")) {
+                (0, _) => Self::named(kind, variables)?,
+                (1, Some(p))
+                    if kind.word()? == "outlet" || matches!(Self::named(kind, variables)?, Self::Outflow) =>
+                {
+                    Self::Outlet(p.place.clone(), scope.formula(p)?)
+                }
+                _ => {
+                    return Err(entry
+                        .place
+                        .error(format!("give either a `type` or a state, not both; {OUTLET}")));
+                }
+            },
+            None if table.get("p").is_some() && values == 1 => {
+                return Err(entry.place.error(format!("the key `rho` is missing; {OUTLET}")));
+            }
+            None => Self::Given(StateFormulas::read(&table, variables, scope)?),
+        };
+        Ok((applies, condition))
+    }
+
+    fn named(entry: &Entry, variables: &[Variable]) -> Result<Self> {
+        match entry.word()?.replace(['_', ' '], "-").as_str() {
+            "periodic" => Ok(Self::Periodic),
+            "outflow" | "transmissive" | "nonreflective" | "zero-gradient" | "extrapolate" | "open" => {
+                Ok(Self::Outflow)
+            }
+            "wall" | "reflective" | "reflecting" | "slip" | "slip-wall" | "symmetry" => Ok(Self::Wall),
+            "diode" => Ok(Self::Diode),
+            "line-tied" if variables.contains(&Variable::Bx) => Ok(Self::LineTied),
+            "line-tied" => Err(entry.place.error("`line-tied` needs equations = \"mhd\"; for a gas, write `wall`")),
+            "no-slip" | "noslip" => {
+                Err(entry.place.error("the gas has no viscosity, so every `wall` lets it slip"))
+            }
+            "inflow" | "inlet" => {
+                Err(entry.place.error(format!("give the state that enters, as in {{ rho = 1, u = 2, p = 1 }}; or, if it is subsonic, {INLET}")))
+            }
+            "outlet" => Err(entry.place.error(format!("write \"outflow\"; {OUTLET}"))),
+            other => Err(entry.place.error(format!(
+                "unknown boundary `{other}`{}",
+                suggest(other, ["outflow", "wall", "periodic", "diode", "line-tied"])
+            ))),
+        }
+    }
+
+    pub fn boundary<const D: usize, L: Law<D>>(&self) -> Boundary<D, L> {
+        let condition = self.clone();
+        match self {
+            Self::Periodic | Self::Outflow | Self::Diode | Self::Wall | Self::LineTied => self.closures(),
+            _ if !self.is_timed() => self.closures().with_course(Course::Steady),
+            _ => self.closures().with_course(Course::Bounded(Arc::new(move |face, ghost, times| {
+                condition.outlook(face, ghost, times)
+            }))),
+        }
+    }
+
+    fn is_timed(&self) -> bool {
+        match self {
+            Self::Given(state) => state.formulas.iter().any(|(_, formula)| formula.is_timed),
+            Self::Outlet(_, p) => p.is_timed,
+            Self::Inlet(totals) => totals.total_pressure.1.is_timed || totals.total_temperature.1.is_timed,
+            Self::Segments(segments) => {
+                segments.iter().any(|(_, applies, condition)| applies.is_timed || condition.is_timed())
+            }
+            _ => false,
+        }
+    }
+
+    fn outlook<const D: usize, L: Law<D>>(
+        &self,
+        face: [f64; D],
+        ghost: [f64; D],
+        times: [f64; 2],
+    ) -> Outlook<D, L> {
+        match self {
+            Self::Given(state) => Outlook::Given(state.each(|formula| formula.over(ghost, times))),
+            Self::Outlet(_, p) => Outlook::Outlet(p.over(face, times)),
+            Self::Inlet(totals) => Outlook::Inlet(each_total(totals, |formula| formula.over(face, times))),
+            Self::Segments(segments) => {
+                let mut verdicts = segments
+                    .iter()
+                    .map(|(_, applies, condition)| (decided(applies.over(face, times)), condition));
+                match verdicts.find(|(holds, _)| *holds != Some(false)) {
+                    Some((Some(true), condition)) => condition.outlook(face, ghost, times),
+                    Some(_) => Outlook::Switches,
+                    // A gap, which the first stage reports.
+                    None => Outlook::Passive,
+                }
+            }
+            _ => Outlook::Passive,
+        }
+    }
+
+    /// The segments that apply at none of these faces, at any time up to `end_time`.
+    pub fn idle_segments(&self, faces: impl Iterator<Item = [f64; 3]>, end_time: f64) -> Vec<&Place> {
+        let Self::Segments(segments) = self else { return Vec::new() };
+        let mut used = vec![false; segments.len()];
+        for face in faces {
+            for (used, (_, applies, _)) in used.iter_mut().zip(segments) {
+                let holds = decided(applies.over(face, [0.0, end_time]));
+                *used |= holds != Some(false);
+                if holds == Some(true) {
+                    break;
+                }
+            }
+        }
+        segments.iter().zip(used).filter(|(_, used)| !used).map(|(segment, _)| &segment.0).collect()
+    }
+
+    fn closures<const D: usize, L: Law<D>>(&self) -> Boundary<D, L> {
+        match self.clone() {
+            Self::Periodic => Boundary::Periodic,
+            Self::Outflow => Boundary::Outflow,
+            Self::Diode => Boundary::Diode,
+            Self::Wall => Boundary::Wall,
+            Self::LineTied => Boundary::LineTied,
+            Self::Inlet(totals) => {
+                Boundary::Inlet(Arc::new(move |x, time| each_total(&totals, |formula| formula.at(x, time))))
+            }
+            Self::Given(state) => Boundary::given(move |x, time| state.at(x, time)),
+            Self::Outlet(_, p) => Boundary::Outlet(Arc::new(move |x, time| p.at(x, time))),
+            Self::Segments(segments) => Boundary::Segments(
+                segments
+                    .into_iter()
+                    .flat_map(|(_, applies, condition)| {
+                        // A `where` that is NaN must not pass for false: it leads to a gap.
+                        let undefined = applies.clone();
+                        [
+                            Segment {
+                                applies: Arc::new(move |x, t| undefined.at(x, t).is_nan()),
+                                boundary: Boundary::Segments(Vec::new()),
+                            },
+                            Segment {
+                                applies: Arc::new(move |x, t| applies.at(x, t) != 0.0),
+                                boundary: condition.closures(),
+                            },
+                        ]
+                    })
+                    .collect(),
+            ),
+        }
+    }
+
+    /// The place of the formula that is at fault, if this side has only one for that variable.
+    pub fn place(&self, fault: &Fault) -> Option<&Place> {
+        match self {
+            Self::Given(state) => state.place(fault.variable),
+            Self::Inlet(totals) if fault.symbol == TOTALS[0] => Some(&totals.total_pressure.0),
+            Self::Inlet(totals) => Some(&totals.total_temperature.0),
+            Self::Outlet(place, _) => Some(place),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,268 @@
+//! A case's `[grid]`: a box of cells, the same cut into triangles, or a mesh from Gmsh.
+
+use super::Case;
+use super::options::{Cells, Options};
+use super::read::cells;
+use super::scope::Scope;
+use crate::Triangles;
+use crate::error::AXES;
+use crate::harness::error::{Error, Result, suggest};
+use crate::harness::input::document::{Entry, Place, Table, Value};
+use crate::harness::input::formula::DECIMAL_COMMA;
+use crate::harness::input::source::{Source, embedded};
+use crate::harness::system::launcher;
+use crate::mesh::grid::Grid;
+use crate::mesh::{Curve, Elements};
+use crate::solver::operator::Mesh;
+use std::ops::Range;
+use std::path::Path;
+
+named_enum! {
+    /// The shape of the cells.
+    #[derive(Default)]
+    pub enum Shape("shape") {
+        /// Those of a Cartesian grid.
+        #[default]
+        Boxes = "boxes",
+        /// Triangles.
+        Triangles = "triangles",
+    }
+}
+
+pub(super) const KEYS: &[&str] = &["x", "y", "z", "cells", "shape", "mesh"];
+
+/// The key of `[boundary]` for every side or edge that has no entry.
+pub(super) const DEFAULT: &str = "default";
+
+/// Starts the name of a mesh that is compiled in.
+const BUILT_IN: &str = "built-in:";
+
+const ONE_PROCESS: &str =
+    "triangles are not cut into blocks for several processes; start one, which uses threads";
+
+/// What a case with `triangles` holds at its peak, with room for its plots.
+const BYTES_PER_TRIANGLE: u64 = 1000;
+
+pub(super) struct Domain {
+    pub bounds: Vec<[f64; 2]>,
+    /// Of a mesh from a file, the number of triangles alone.
+    pub cells: Cells,
+    /// Before any option.
+    pub file_cells: Cells,
+    pub place: Place,
+    pub mesh: Option<Triangles>,
+}
+
+pub(super) fn axes(grid: &Table) -> usize {
+    if grid.get("z").is_some() { 3 } else { 1 + usize::from(grid.get("y").or(grid.get("mesh")).is_some()) }
+}
+
+/// A box. `known` is reused if it was cut from the same.
+pub(super) fn boxed(
+    grid: &Table,
+    options: &Options,
+    known: Option<&Triangles>,
+    scope: &mut Scope,
+) -> Result<Domain> {
+    let axes = axes(grid);
+    let mut bounds = AXES[..axes]
+        .iter()
+        .map(|axis| interval(axis, grid.require(axis)?, scope))
+        .collect::<Result<Vec<_>>>()?;
+    // A line is kept as a plane of one row.
+    bounds.resize(axes.max(2), [0.0, 1.0]);
+    let (file_place, given) = (&grid.require("cells")?.place, cells(grid.require("cells")?, scope)?);
+    let file_cells = fitted(given, axes).map_err(|e| file_place.error(e))?;
+    let place = if options.cells.is_some() { Place::option("--cells", "") } else { file_place.clone() };
+    let cells = match options.cells.as_ref().map(|cells| &cells.0[..]) {
+        None => file_cells.clone(),
+        Some(&[along_x]) => file_cells.scaled(along_x),
+        Some(counts) => fitted(Cells(counts.into()), axes).map_err(|e| place.error(e))?,
+    };
+    scope.set_grid(&bounds, &cells.0)?;
+    let mesh = match shape(grid, options)? {
+        None | Some((_, Shape::Boxes)) => None,
+        Some((place, _)) if axes != 2 => {
+            return Err(place.error("triangles need a case with x and y, and no z"));
+        }
+        Some((place, _)) if launcher::world().size() > 1 => return Err(place.error(ONE_PROCESS)),
+        Some(_) => {
+            let counts = [cells.0[0], cells.0[1]];
+            let grid = Grid::new([bounds[0], bounds[1]], counts).map_err(|e| place.error(e))?;
+            let known = known.filter(|mesh| mesh.grid() == Some(counts) && mesh.bounds() == grid.bounds());
+            let needed = BYTES_PER_TRIANGLE * 2 * grid.cell_count().min(Triangles::MOST) as u64;
+            if grid.cell_count() <= Triangles::MOST / 2 && known.is_none() {
+                crate::harness::system::machine::fits(needed, 1)
+                    .map_err(|problem| place.error(format!("{cells} cells need {problem}")))?;
+            }
+            Some(known.cloned().map_or_else(|| Triangles::from_grid(&grid), Ok).map_err(|e| place.error(e))?)
+        }
+    };
+    Ok(Domain { bounds, cells, file_cells, place, mesh })
+}
+
+fn shape(grid: &Table, options: &Options) -> Result<Option<(Place, Shape)>> {
+    let file = grid.read("shape", |entry| Ok((entry.place.clone(), entry.choice()?)))?;
+    Ok(options.shape.map(|shape| (Place::option("--shape", ""), shape)).or(file))
+}
+
+/// A mesh from a file, or the `known` one that was read from it, with the curves that `boundary` names.
+pub(super) fn meshed(
+    grid: &Table,
+    boundary: &Entry,
+    (source, options): (&Source, &Options),
+    known: Option<&Triangles>,
+    scope: &mut Scope,
+) -> Result<Domain> {
+    let entry = grid.require("mesh")?;
+    if let Some(other) = ["x", "y", "z", "cells"].into_iter().find_map(|key| grid.get(key)) {
+        return Err(other.place.error("the mesh fixes the domain and its cells; give either `mesh` or this"));
+    } else if let Some((place, Shape::Boxes)) = shape(grid, options)? {
+        return Err(place.error("the case's mesh is of triangles"));
+    } else if launcher::world().size() > 1 {
+        return Err(entry.place.error(ONE_PROCESS));
+    } else if options.cells.is_some() {
+        return Err(Place::option("--cells", "").error("the case's mesh fixes its cells; make another with `gmsh -2 -clscale 0.5`, or use a box with shape = \"triangles\""));
+    }
+    scope.set_grid(&[], &[])?;
+    let mesh = match known {
+        Some(mesh) => mesh.clone(),
+        None => {
+            let (name, path) = (entry.path()?, source.beside(entry.path()?));
+            let built_in =
+                name.strip_prefix(BUILT_IN).and_then(|name| embedded(&format!("meshes/{name}.msh")));
+            let shown = if built_in.is_some() { name.into() } else { path.display().to_string() };
+            let blame = |problem: String| entry.place.error(format!("{shown}: {problem}"));
+            let elements = match built_in {
+                Some(text) => Elements::from_gmsh(text.as_bytes()),
+                None => Elements::from_gmsh(&contents(&path).map_err(blame)?),
+            };
+            let elements = with_conditions(elements.map_err(|e| blame(e.to_string()))?, boundary)?;
+            let given = boundary.entries()?;
+            // A physical curve of that name keeps its meaning.
+            let is_named = elements.curves.iter().any(|curve| key(&curve.name) == DEFAULT);
+            let rest = (given.contains_key(DEFAULT) && !is_named).then_some(DEFAULT);
+            Triangles::with_rest(elements, |name| given.contains_key(&key(name)), rest)
+                .map_err(|e| blame(e.to_string()))?
+        }
+    };
+    let cells = Cells(vec![mesh.cell_count()]);
+    Ok(Domain {
+        bounds: mesh.bounds().into(),
+        file_cells: cells.clone(),
+        cells,
+        place: entry.place.clone(),
+        mesh: Some(mesh),
+    })
+}
+
+fn contents(path: &Path) -> Result<Vec<u8>, String> {
+    let file = path.metadata().map_err(|e| e.to_string())?;
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("geo")) {
+        return Err("this is a geometry; mesh it with `gmsh -2`, and name the .msh file".into());
+    } else if !file.is_file() {
+        return Err("this is not a file".into());
+    }
+    crate::harness::system::machine::fits(4 * file.len(), 1)
+        .map_err(|problem| format!("reading it needs {problem}"))?;
+    std::fs::read(path).map_err(|e| e.to_string())
+}
+
+/// A curve's name as a key of `[boundary]`.
+pub(super) fn key(name: &str) -> String {
+    crate::harness::input::source::plain(name).trim().to_lowercase()
+}
+
+/// Joins the curves that have one key, and refuses a key that no curve has.
+fn with_conditions(mut elements: Elements, boundary: &Entry) -> Result<Elements> {
+    let mut curves: Vec<Curve> = Vec::new();
+    for curve in elements.curves {
+        match curves.iter_mut().find(|other| key(&other.name) == key(&curve.name)) {
+            Some(twin) => twin.edges.extend(curve.edges),
+            None => curves.push(curve),
+        }
+    }
+    let keys: Vec<_> = curves.iter().map(|curve| key(&curve.name)).collect();
+    if let Some((name, entry)) =
+        boundary.entries()?.iter().find(|(name, _)| !keys.contains(name) && *name != DEFAULT)
+    {
+        let hint = match &keys[..] {
+            [] => ", nor any other; name them in the .geo file, as in Physical Curve(\"inlet\") = {1}, and leave Mesh.SaveAll at 0; or give every edge one condition with `default`".into(),
+            _ => suggest(name, keys.iter().map(String::as_str)),
+        };
+        return Err(entry.place.error(format!("the mesh has no physical curve `{}`{hint}", entry.name)));
+    }
+    elements.curves = curves;
+    Ok(elements)
+}
+
+/// A mesh that a case can have.
+pub(crate) trait OfCase<const D: usize>: Mesh<D> {
+    /// This process's part of it.
+    fn of(case: &Case) -> Result<Self>;
+}
+
+impl<const D: usize> OfCase<D> for Grid<D> {
+    fn of(case: &Case) -> Result<Self> {
+        let (Ok(bounds), Ok(cells), None) =
+            (case.bounds[..].try_into(), case.cells.0[..].try_into(), &case.mesh)
+        else {
+            let has = if case.mesh.is_some() {
+                "triangles, not a grid".into()
+            } else {
+                format!("{} dimensions, not {D}", case.dimensions())
+            };
+            return Err(Error::in_file(&case.source.path, format!("the case has {has}")));
+        };
+        let grid = Grid::<D>::new(bounds, cells)
+            .and_then(|grid| grid.block(launcher::world()))
+            .map_err(|e| case.grid_error(e))?;
+        Ok(if case.is_line { grid.into_line() } else { grid })
+    }
+}
+
+impl OfCase<2> for Triangles {
+    fn of(case: &Case) -> Result<Self> {
+        case.mesh
+            .clone()
+            .ok_or_else(|| Error::in_file(&case.source.path, "the case has a grid, not triangles"))
+    }
+}
+
+fn interval(axis: &str, entry: &Entry, scope: &mut Scope) -> Result<[f64; 2]> {
+    match &entry.value {
+        Value::List(ends) if ends.len() == 2 => {
+            let ends = [scope.number(&ends[0])?, scope.number(&ends[1])?];
+            if ends[0] >= ends[1] {
+                let problem = format!(
+                    "the domain is reversed or empty: {axis} must rise, but runs from {} to {}",
+                    ends[0], ends[1]
+                );
+                return Err(entry.place.error(problem));
+            }
+            Grid::new([ends], [1]).map(|_| ends).map_err(|e| entry.place.error(e))
+        }
+        Value::List(ends) if ends.len() > 2 => {
+            Err(entry.place.error(format!("expected two numbers, not {}; {DECIMAL_COMMA}", ends.len())))
+        }
+        _ => Err(entry.place.error("expected the two ends of the axis, as in [0, 1]")),
+    }
+}
+
+/// One count for each axis, and a single row for a line.
+fn fitted(cells: Cells, axes: usize) -> Result<Cells, String> {
+    match (axes, &cells.0[..]) {
+        (1, [n] | [n, 1]) => Ok(Cells(vec![*n, 1])),
+        (1, _) => {
+            Err(format!("{cells} does not fit a case with one axis; give one count, or add `y` to [grid]"))
+        }
+        (_, counts) if counts.len() == axes => Ok(cells),
+        _ => Err(format!("{cells} does not fit a case with {axes} axes; give one count for each")),
+    }
+}
+
+/// The indices in the whole mesh that this process's cells have, along each axis.
+pub(super) fn own_ranges<const D: usize>(mesh: &impl Mesh<D>) -> Vec<Range<usize>> {
+    let [(first, axes), (last, _)] = [0, mesh.cell_count() - 1].map(|n| mesh.numbers(mesh.cell(n)));
+    (0..axes).map(|a| first[a]..last[a] + 1).collect()
+}

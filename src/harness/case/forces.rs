@@ -1,0 +1,74 @@
+//! A case's `gravity` and `[source]`.
+
+use super::scope::Scope;
+use crate::harness::error::Result;
+use crate::harness::input::document::{Entry, Place};
+use crate::harness::input::formula::{Formula, Tape};
+use crate::law::component::{Component, Role};
+use crate::law::system::Law;
+use crate::solver::sources::Source;
+use crate::solver::time::step_control::NEGLIGIBLE;
+use std::sync::Arc;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Forces {
+    pub gravity: [f64; 3],
+    /// The conserved variables that have a source, by number.
+    pub sources: Vec<(usize, Place, Formula)>,
+}
+
+pub(super) fn gravity(entry: &Entry, axes: usize, scope: &mut Scope) -> Result<[f64; 3]> {
+    let parts = entry.items().iter().map(|part| scope.number(part)).collect::<Result<Vec<_>>>()?;
+    if !(axes..=3).contains(&parts.len()) || parts[axes..].iter().any(|&g| g != 0.0) {
+        let example = ["[-1]", "[0, -1]", "[0, 0, -1]"][axes - 1];
+        return Err(entry.place.error(format!("give one number for each axis of [grid], as in {example}")));
+    }
+    Ok(std::array::from_fn(|a| parts.get(a).copied().unwrap_or(0.0)))
+}
+
+pub(super) fn sources(
+    entry: &Entry,
+    components: &[Component],
+    scope: &mut Scope,
+) -> Result<Vec<(usize, Place, Formula)>> {
+    let physical = components.iter().filter(|c| c.role != Role::Potential);
+    let keys: Vec<_> = physical.map(|c| if c.role == Role::Density { c.symbol } else { c.total }).collect();
+    let table = entry.table(&keys)?;
+    let given = keys.iter().enumerate().filter_map(|(k, key)| Some((k, table.get(key)?)));
+    given.map(|(k, entry)| Ok((k, entry.place.clone(), scope.formula(entry)?))).collect()
+}
+
+impl Forces {
+    pub fn act(&self) -> bool {
+        self.gravity != [0.0; 3] || !self.sources.is_empty()
+    }
+
+    /// Whether the solver keeps the source's value in each cell.
+    pub fn is_stored(&self) -> bool {
+        !self.sources.is_empty() && self.sources.iter().all(|source| !source.2.is_timed)
+    }
+
+    pub fn source<const D: usize, L: Law<D>>(&self, end_time: f64) -> Option<Source<D, L>> {
+        let tape = Tape::new(self.sources.iter().map(|source| &source.2));
+        let numbers: Vec<_> = self.sources.iter().map(|source| source.0).collect();
+        let rates = move |x, time| {
+            let mut rates = fields!(_k => 0.0);
+            tape.run(x, time, |n, value| rates[numbers[n]] = value);
+            rates
+        };
+        if self.is_stored() {
+            return Some(Source::steady(move |x| rates(x, 0.0)));
+        }
+        let with_tolerance = |clock: Formula| {
+            let size = clock.over([], [0.0, end_time]).magnitude();
+            (clock, NEGLIGIBLE * if size.is_finite() { size } else { 1.0 })
+        };
+        let clocks: Vec<_> =
+            self.sources.iter().flat_map(|source| source.2.clocks()).map(with_tolerance).collect();
+        let mut source = Source::new(rates);
+        source.resolves = Some(Arc::new(move |times| {
+            clocks.iter().all(|(clock, tolerance)| clock.over([], times).rough <= *tolerance)
+        }));
+        (!self.sources.is_empty()).then_some(source)
+    }
+}

@@ -1,0 +1,36 @@
+//! Whole settings under one name.
+
+use super::equations::Equations;
+use crate::kernels::riemann::solver::Flux;
+use crate::{Direction, Mode, Reconstruction, Settings};
+
+named_enum! {
+    /// A mode, direction, reconstruction, flux and Courant number at once.
+    pub enum Preset("preset") {
+        /// The paper's scheme, which is also the default.
+        Paper = "paper",
+        /// The quickest sound setting for the case's law and mesh.
+        Fast = "fast",
+    }
+}
+
+impl Preset {
+    /// Makes its choices in these settings.
+    pub(super) fn apply(self, settings: &mut Settings, equations: Equations, on_triangles: bool) {
+        let chosen = match self {
+            Self::Paper => Settings::default(),
+            Self::Fast => Settings {
+                direction: Direction::Tensor,
+                reconstruction: if on_triangles { Reconstruction::Weno3 } else { Reconstruction::Weno5z },
+                flux: match equations {
+                    Equations::Euler => Flux::Hllc,
+                    Equations::Mhd => Flux::Hlld,
+                },
+                cfl: 1.2,
+                ..Settings::new(Mode::Hybrid)
+            },
+        };
+        let Settings { mode, direction, reconstruction, flux, cfl, .. } = chosen;
+        *settings = Settings { mode, direction, reconstruction, flux, cfl, ..*settings };
+    }
+}

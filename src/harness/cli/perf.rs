@@ -1,0 +1,176 @@
+//! `bench` and `perf`.
+
+use super::args::{BuildArgs, Perf};
+use super::terminal::Terminal;
+use super::{Exit, FINE};
+use crate::Isa;
+use crate::harness::error::{Error, Result};
+use crate::harness::output::sheet::Medium;
+use crate::harness::output::{files, ours};
+use crate::harness::perf::counts::{Counter, Counts};
+use crate::harness::perf::paired::Verdict;
+use crate::harness::perf::record::Record;
+use crate::harness::perf::report::{LATEST, Report};
+use crate::harness::perf::time_check::{Duel, duel};
+use crate::harness::perf::workspace::Workspace;
+use crate::harness::perf::{check, timing, trend};
+use crate::harness::run::Monitor;
+use std::path::Path;
+
+pub(super) fn bench(out: Option<&Path>, isa: Isa, terminal: &Terminal) -> Exit {
+    out.map_or(Ok(()), |out| {
+        ours::check_all(out, "steps", ours::FIGURE).and(ours::check(&out.join(LATEST)))
+    })?;
+    let _claim = out.map(files::claim_folder).transpose()?;
+    let (mut report, timings) = (Report::new(isa), timing::standard(isa, terminal)?);
+    report.add_timings("steps", &timings)?;
+    report.add_widths(&timings);
+    terminal.print(&report.text());
+    out.map_or(Ok(()), |out| report.write(out)).and(FINE)
+}
+
+pub(super) fn perf(command: Perf, terminal: &Terminal) -> Exit {
+    let counter = |build: &BuildArgs| Counter::new(&build.target_cpu, build.build_dir.as_deref(), terminal);
+    match command {
+        Perf::Record { from, timings_only, counts_only, baseline, history, build } => {
+            baseline.as_deref().map_or(Ok(()), ours::check)?;
+            let now = Record::now(Default::default());
+            let hint =
+                |error| Error::Input(format!("{error}; run `cargo bench` first, or pass --counts-only"));
+            let mut record =
+                if counts_only { now.clone() } else { Record::read(&from.join(LATEST)).map_err(hint)? };
+            if !timings_only && record.commit != now.commit {
+                let (then, now) = (&record.commit, &now.commit);
+                let advice = "run `cargo bench` again, or pass --timings-only or --counts-only";
+                return Err(Error::Input(format!(
+                    "the timings are of commit {then}, and the counts would be of {now}; {advice}"
+                )));
+            }
+            let _claim = files::claim_folder(&history)?;
+            if !timings_only {
+                record.counts = Some(counter(&build)?.working_tree()?);
+            }
+            terminal.print(&format!(
+                "recorded {} ({}) as {}\n",
+                record.commit,
+                record.isa,
+                record.store(&history)?.display()
+            ));
+            baseline.map_or(Ok(()), |path| record.write(&path))?;
+        }
+        Perf::Check { time: true, rev, threshold, markdown, build, .. } => {
+            let (workspace, threshold) =
+                (Workspace::new(build.build_dir.as_deref())?, threshold.unwrap_or(3.0));
+            judge_time(
+                &duel(&workspace, &rev.unwrap_or_default(), threshold / 100.0, terminal)?,
+                threshold,
+                medium(markdown),
+                terminal,
+            )?;
+        }
+        Perf::Check { baseline, rev, threshold, allow_mismatch, markdown, build, .. } => {
+            let stored = rev.is_none().then(|| stored_counts(&baseline, terminal)).transpose()?;
+            let counter = counter(&build)?;
+            let before = stored.map_or_else(|| counter.revision(&rev.unwrap_or_default()), Ok)?;
+            judge(
+                &before,
+                &counter.working_tree()?,
+                threshold.unwrap_or(1.0),
+                allow_mismatch,
+                medium(markdown),
+                terminal,
+            )?;
+        }
+        Perf::Trend { words, history, out } => {
+            let (table, figure) = trend::trend(&Record::history(&history)?, &words)?;
+            let out = out.unwrap_or(history);
+            let _claim = files::claim_folder(&out)?;
+            terminal.print(&table.only(|column| column != "compiler").show(Medium::Terminal));
+            table.write_csv(&out)?;
+            figure.write(&out, &[table])?;
+            terminal.note(&format!("the plot is {}", out.join("trend.svg").display()));
+        }
+        Perf::Export { record, history } => {
+            let newest =
+                || Record::history(&history).map(|mut records| records.swap_remove(records.len() - 1));
+            terminal.print(&record.map_or_else(newest, |path| Record::read(&path))?.export());
+        }
+    }
+    FINE
+}
+
+fn medium(markdown: bool) -> Medium {
+    if markdown { Medium::Markdown } else { Medium::Terminal }
+}
+
+fn judge_time(duel: &Duel, threshold: f64, medium: Medium, terminal: &Terminal) -> Result<()> {
+    let is_slower = duel.verdicts.contains(&Verdict::Slower);
+    let verdict = if is_slower {
+        format!("a regression: slower by over {threshold}%")
+    } else if duel.verdicts.contains(&Verdict::Inconclusive) {
+        format!(
+            "inconclusive: the machine is too noisy to rule out {}%, or the change is near the threshold",
+            2.0 * threshold
+        )
+    } else {
+        format!("no regression: {}% is ruled out", 2.0 * threshold)
+    };
+    let how = format!(
+        "Time of rcd per cell and stage on {} with {}, in {:.0} s.",
+        crate::harness::system::machine::cpu(),
+        duel.isa,
+        duel.seconds
+    );
+    terminal.print(&format!("{}\n{how}\nThe verdict is {verdict}.\n", duel.table.show(medium)));
+    if is_slower { Err(Error::Failed("the working tree is slower".into())) } else { Ok(()) }
+}
+
+fn stored_counts(baseline: &Path, terminal: &Terminal) -> Result<Counts> {
+    let record = Record::read(baseline)?;
+    let there = format!("{} with {}", record.cpu, record.isa);
+    let here = format!("{} with {}", crate::harness::system::machine::cpu(), crate::lanes::isa());
+    if there != here {
+        let why = "only instruction counts are compared, which depend on the build and not on the CPU";
+        terminal.note(&format!("note: the baseline is from {there}, and this is {here}; {why}"));
+    }
+    record
+        .counts
+        .filter(|counts| !counts.benchmarks.is_empty())
+        .ok_or_else(|| Error::in_file(baseline, "the record has no instruction counts"))
+}
+
+fn judge(
+    before: &Counts,
+    after: &Counts,
+    threshold: f64,
+    allow_mismatch: bool,
+    medium: Medium,
+    terminal: &Terminal,
+) -> Result<()> {
+    match check::mismatch(before, after) {
+        Some(mismatch) if allow_mismatch => terminal.warn(&mismatch),
+        Some(mismatch) => {
+            return Err(Error::Input(format!(
+                "{mismatch}; compare with --rev, record a new baseline, or pass --allow-mismatch"
+            )));
+        }
+        None => {}
+    }
+    let check::Verdict { moved, compared, regressions } = check::compare(before, after, threshold / 100.0)?;
+    if !moved.rows.is_empty() {
+        terminal.print(&(moved.show(medium) + "\n"));
+    }
+    terminal.print(&format!(
+        "{compared} figures on {} ({}): {} moved by more than {threshold}%\n",
+        after.target_cpu,
+        after.isa,
+        moved.rows.len()
+    ));
+    match (regressions, &check::unguarded(before, after)[..]) {
+        (0, []) => Ok(()),
+        (0, missing) => {
+            Err(Error::Input(format!("the baseline lacks {}; record a new one", missing.join(", "))))
+        }
+        _ => Err(Error::Failed(format!("{regressions} regression(s)"))),
+    }
+}

@@ -1,0 +1,51 @@
+//! `plot`.
+
+use super::args::PlotArgs;
+use super::terminal::Terminal;
+use super::{Exit, FINE};
+use crate::harness::error::Error;
+use crate::harness::output::ours;
+use crate::harness::output::plot::Content;
+use crate::harness::run::view::{Moment, Request, Stored};
+
+pub(super) fn plot(args: PlotArgs, terminal: &Terminal) -> Exit {
+    let moment =
+        args.snapshot.map(Moment::Snapshot).or(args.time.map(Moment::Time)).unwrap_or(Moment::Latest);
+    let stored = Stored::read(&args.dir, moment)?;
+    let levels = args.levels.map(usize::from);
+    let request = Request {
+        quantities: args.variable,
+        kind: args.kind,
+        cuts: args.at,
+        range: args.range,
+        levels,
+        log: args.log,
+    };
+    let mut figure = request.figure(&stored)?;
+    let folder = match args.out {
+        Some(file) if file.extension().is_some_and(|extension| extension == "svg") => {
+            figure.name = file.file_stem().unwrap_or_default().to_string_lossy().into();
+            file.with_file_name("")
+        }
+        Some(file)
+            if file.extension().is_some_and(|extension| {
+                ["png", "pdf", "jpg", "eps", "csv"].iter().any(|other| extension == *other)
+            }) =>
+        {
+            return Err(Error::in_file(
+                &file,
+                "plots are SVG: end --out with .svg, or name a folder. A line's CSV is written beside it",
+            ));
+        }
+        Some(folder) => folder,
+        None => stored.folder.join("plots"),
+    };
+    let extensions =
+        if matches!(figure.panels[0].content, Content::Series(_)) { ours::FIGURE } else { &["svg"] };
+    ours::check_all(&folder, &figure.name, extensions)?;
+    figure.write(&folder, &[])?;
+    extensions.iter().for_each(|extension| {
+        terminal.print(&format!("{}\n", folder.join(format!("{}.{extension}", figure.name)).display()))
+    });
+    FINE
+}

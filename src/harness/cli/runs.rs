@@ -1,0 +1,261 @@
+//! `run`, `resume`, `compare`, `converge` and `cases`.
+
+use super::args::{CaseArgs, CompareArgs, ConvergeArgs, ResumeArgs, RunArgs};
+use super::terminal::Terminal;
+use super::{Exit, FINE, signals};
+use crate::error::Short;
+use crate::harness::case::{Case, Options};
+use crate::harness::error::{Error, Result, suggest};
+use crate::harness::input::source::embedded_folder;
+use crate::harness::output::files::{self, Claim};
+use crate::harness::output::ours;
+use crate::harness::output::plot::Figure;
+use crate::harness::output::sheet::Medium;
+use crate::harness::output::table::{Cell, Table};
+use crate::harness::run::session::{Changes, Limits, Session};
+use crate::harness::run::summary::Summary;
+use crate::harness::run::{Monitor, batch, compare, converge};
+use crate::harness::system::launcher;
+use crate::solver::cartesian::fallback::Repairs;
+use crate::{Mode, Variant};
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The seconds between checkpoints.
+const CHECKPOINT_INTERVAL: f64 = 60.0;
+
+pub(super) fn run(args: RunArgs, terminal: &Terminal) -> Exit {
+    let variant = args.mode.unwrap_or_default();
+    let options = Options {
+        mode: variant.mode,
+        cells: args.extent.cells,
+        snapshot_interval: args.saving.snapshot_interval,
+        ..args.case.options()
+    };
+    let (case, out) =
+        (load(&args.case, &options, &[variant], terminal)?.varied(variant)?, args.case.out.as_deref());
+    let Options { direction, reconstruction, flux, .. } = options;
+    let flags = Variant { mode: None, direction, reconstruction, flux };
+    if variant.or(flags) != flags.or(variant) {
+        return Err(Error::Input(format!(
+            "--mode {variant} contradicts --direction, --reconstruction or --flux ({flags})"
+        )));
+    }
+    let periodic = case.snapshot_interval.is_some() || args.saving.checkpoint_interval.is_some();
+    match out {
+        None if options.snapshot_interval.is_some() => {
+            return Err(Error::Input("--snapshot-interval needs --out DIR".into()));
+        }
+        None if periodic => terminal.warn("no snapshot or checkpoint is saved without --out DIR"),
+        None if terminal.is_watched() => terminal.note("note: nothing is saved without --out DIR"),
+        _ => {}
+    }
+    let signal = if out.is_some() { signals::catch()? } else { Arc::default() };
+    let session = Session::start(
+        case,
+        out,
+        args.overwrite,
+        args.saving.checkpoint_interval.unwrap_or(CHECKPOINT_INTERVAL),
+    )?;
+    drive(session, args.extent.steps, &signal, args.case.json, terminal)
+}
+
+pub(super) fn resume(args: &ResumeArgs, terminal: &Terminal) -> Exit {
+    let signal = signals::catch()?;
+    let changes = Changes {
+        threads: args.threads,
+        isa: args.isa,
+        end_time: args.end_time,
+        snapshot_interval: args.saving.snapshot_interval,
+        checkpoint_interval: args.saving.checkpoint_interval,
+    };
+    drive(Session::resume(&args.dir, changes, terminal)?, args.steps, &signal, args.json, terminal)
+}
+
+/// Loads a case that is to run in these variants, and tells what it will not get.
+fn load(args: &CaseArgs, options: &Options, variants: &[Variant], terminal: &Terminal) -> Result<Case> {
+    let case = Case::load(&args.case, options)?;
+    variants.iter().try_for_each(|&variant| case.varied(variant).map(drop))?;
+    case.warnings(options, variants).iter().for_each(|warning| terminal.warn(warning));
+    Ok(case)
+}
+
+/// Takes the folder for the table and the figure of this name.
+fn claim(out: &Path, name: &str) -> Result<Claim> {
+    ours::check_all(out, name, &[ours::TABLE, ours::FIGURE].concat())?;
+    ours::check(&out.join("repeats.csv"))?;
+    files::claim_folder(out)
+}
+
+fn drive(
+    session: Session,
+    steps: Option<u64>,
+    signal: &AtomicUsize,
+    json: bool,
+    terminal: &Terminal,
+) -> Exit {
+    // A signal to any process stops all, and so does one that has given up.
+    let signal = || {
+        launcher::world()
+            .greatest([signal.load(Ordering::Relaxed) as f64])
+            .map_or(1, |[number]| number as usize)
+    };
+    let saved = session
+        .folder()
+        .map_or("nothing; pass --out DIR to keep the result".into(), |path| path.display().to_string());
+    let Some(summary) = session.run(Limits { steps, interrupted: &|| signal() != 0 }, terminal)? else {
+        return Ok(128 + signal() as u8);
+    };
+    terminal.print(&if json {
+        files::to_json(&summary)
+    } else {
+        describe(&summary) + &format!("saved       {saved}\n")
+    });
+    FINE
+}
+
+fn describe(summary: &Summary) -> String {
+    let Summary {
+        case,
+        mode,
+        direction,
+        reconstruction,
+        flux,
+        backend,
+        isa,
+        threads,
+        steps,
+        seconds,
+        limited_cells,
+        retried_steps,
+        ..
+    } = summary;
+    let on_grid = || format!("{} cells", crate::case::Cells(summary.cells.clone()));
+    let (cells, time) =
+        (summary.triangles.map_or_else(on_grid, |count| format!("{count} triangles")), Short(summary.time));
+    let along = if mode.is_rotated() { format!(" along {direction}") } else { String::new() };
+    let ranks =
+        if summary.ranks > 1 { format!(" in each of {} processes", summary.ranks) } else { String::new() };
+    let end = if summary.finished { "" } else { ", short of the end time" };
+    let errors = summary.l1.zip(summary.linf).zip(summary.error_in).map(|((l1, linf), variable)| {
+        format!("error       L1 {l1:.4e}, Linf {linf:.4e} in {}\n", variable.word())
+    });
+    let divergence = summary.divergence.map(|size| format!("divergence  {size:.2e} of the field per cell\n"));
+    let Repairs { first_order_cells, floored_cells, added_energy } = summary.repairs;
+    let repairs = (first_order_cells > 0).then(|| {
+        format!("fallback    {first_order_cells} cells at first order, {floored_cells} floored, {} of energy added\n", Short(added_energy))
+    });
+    format!(
+        "case        {case}, {cells}\n\
+         method      {mode}{along}, {reconstruction}, {flux}; {backend} on {isa}, {threads} thread(s){ranks}\n\
+         reached     t = {time} in {steps} steps{end}\n\
+         cost        {seconds:.3} s, {:.1} ns per cell per stage\n\
+         decomposed  {:.1}% of cells\n\
+         positivity  {limited_cells} cells limited, {retried_steps} steps redone\n{}{}{}",
+        summary.ns_per_cell_stage,
+        100.0 * summary.decomposed_share,
+        repairs.unwrap_or_default(),
+        divergence.unwrap_or_default(),
+        errors.unwrap_or_default()
+    )
+}
+
+/// The given variants, each once, or else the default ones.
+fn variants(given: &[Variant], default: &[Variant]) -> Vec<Variant> {
+    if given.is_empty() { default.into() } else { crate::distinct(given.iter().copied()) }
+}
+
+pub(super) fn compare(args: &CompareArgs, terminal: &Terminal) -> Exit {
+    let variants = variants(&args.modes, &[Mode::Ncd, Mode::Scd, Mode::Rcd, Mode::Hybrid].map(Variant::from));
+    let case = load(
+        &args.case,
+        &Options { cells: args.extent.cells.clone(), ..args.case.options() },
+        &variants,
+        terminal,
+    )?;
+    let _claim = args
+        .case
+        .out
+        .as_deref()
+        .map(|out| ours::check_all(out, compare::TUBE, ours::FIGURE).and_then(|()| claim(out, "compare")))
+        .transpose()?;
+    let case = batch::for_timing(&case, &case)?;
+    let result = compare::compare(&case, &variants, args.extent.steps, terminal)?;
+    // An earlier tube's figure would outlive the comparison that it belongs to.
+    let stale = args.case.out.iter().flat_map(|out| {
+        ours::FIGURE.iter().map(|extension| out.join(compare::TUBE).with_extension(extension))
+    });
+    stale.into_iter().try_for_each(|file| files::remove(&file))?;
+    present(&args.case, &case, &result.tables, &result.figures, terminal)?;
+    if result.breakdowns.is_empty() { FINE } else { Err(Error::Failed(result.breakdowns.join("\n"))) }
+}
+
+pub(super) fn converge(args: &ConvergeArgs, terminal: &Terminal) -> Exit {
+    let variants = variants(&args.modes, &[Variant::default()]);
+    let case = load(&args.case, &args.case.options(), &variants, terminal)?;
+    if !case.has_exact() {
+        return Err(Error::in_file(
+            &case.source.path,
+            "errors need an exact solution, and the case has no [exact] table",
+        ));
+    }
+    let _claim = args.case.out.as_deref().map(|out| claim(out, "convergence")).transpose()?;
+    let case = batch::for_timing(&case, &case.refined(args.cells.iter().copied().fold(1, usize::max))?)?;
+    let levels = converge::levels(&case, &args.cells, &mut |case| {
+        batch::in_turns(case, &variants, None, converge::BUDGET, terminal).into_iter().collect()
+    })?;
+    let mut table = Table::new("convergence");
+    levels.iter().for_each(|level| {
+        table.push(level.row().into_iter().chain([("isa", Cell::text(case.settings.isa.label()))]))
+    });
+    let figure = converge::figure(
+        &format!("{}: convergence at t = {}", case.name, Short(case.end_time)),
+        case.exact_variable(),
+        &levels,
+        3.0,
+        |_| Vec::new(),
+    );
+    present(&args.case, &case, &[table, converge::repeats(&levels)], &[figure], terminal)
+}
+
+/// Shows the first table under the first figure's title, and writes all.
+fn present(args: &CaseArgs, case: &Case, tables: &[Table], figures: &[Figure], terminal: &Terminal) -> Exit {
+    let heading = format!(
+        "{}; {} on {}, {} thread(s)\n",
+        figures[0].title,
+        case.settings.backend,
+        case.settings.isa.label(),
+        case.settings.thread_count()
+    );
+    terminal.print(&if args.json {
+        tables[0].json()
+    } else {
+        heading + &tables[0].only(|column| !["case", "isa"].contains(&column)).show(Medium::Terminal)
+    });
+    if let Some(out) = &args.out {
+        tables.iter().try_for_each(|table| table.write(out))?;
+        figures.iter().try_for_each(|figure| figure.write(out, tables))?;
+    }
+    FINE
+}
+
+pub(super) fn cases(name: Option<&str>, terminal: &Terminal) -> Exit {
+    let all = embedded_folder("cases");
+    let Some(name) = name else {
+        // A case's first line is a comment that says what it is.
+        let line = |(name, text): &(&str, &str)| {
+            format!("{name:<19}{}\n", text.lines().next().unwrap_or("").trim_start_matches("# "))
+        };
+        terminal.print(&all.iter().map(line).collect::<String>());
+        return FINE;
+    };
+    let unknown = || {
+        Error::Input(format!(
+            "there is no built-in case `{name}`{}",
+            suggest(name, all.iter().map(|case| case.0))
+        ))
+    };
+    terminal.print(all.iter().find(|case| case.0.eq_ignore_ascii_case(name)).ok_or_else(unknown)?.1);
+    FINE
+}

@@ -1,0 +1,92 @@
+//! Results on standard output; messages and a progress bar on standard error.
+
+use crate::harness::error::{Error, Result};
+use crate::harness::run::Monitor;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::collections::HashSet;
+use std::io::{self, Write};
+use std::sync::{Mutex, OnceLock};
+
+const BAR_STEPS: f64 = 1000.0;
+
+pub(super) struct Terminal {
+    /// Hidden unless standard error is a terminal.
+    bar: ProgressBar,
+    /// Of several processes, only the first.
+    speaks: bool,
+    failure: OnceLock<io::Error>,
+    warned: Mutex<HashSet<String>>,
+}
+
+/// There is nowhere left to report a failure of standard error.
+pub(super) fn complain(message: &str) {
+    writeln!(io::stderr(), "{message}").ok();
+}
+
+impl Terminal {
+    pub fn new(speaks: bool) -> Self {
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3}%, {eta} left")
+            .expect("a valid template");
+        Self {
+            bar: if speaks {
+                ProgressBar::new(BAR_STEPS as u64).with_style(style)
+            } else {
+                ProgressBar::hidden()
+            },
+            speaks,
+            failure: OnceLock::new(),
+            warned: Mutex::default(),
+        }
+    }
+
+    /// Whether a person is likely to see messages as they come.
+    pub fn is_watched(&self) -> bool {
+        !self.bar.is_hidden()
+    }
+
+    /// A reader that has gone, as `head` does, is no failure: the files are still written.
+    pub fn print(&self, text: &str) {
+        if !self.speaks {
+            return;
+        }
+        self.bar.finish_and_clear();
+        let mut out = io::stdout();
+        match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+            Err(error) if error.kind() != io::ErrorKind::BrokenPipe => drop(self.failure.set(error)),
+            _ => {}
+        }
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.bar.finish_and_clear();
+        self.failure
+            .into_inner()
+            .map_or(Ok(()), |source| Err(Error::Write { path: "standard output".into(), source }))
+    }
+}
+
+impl Monitor for Terminal {
+    fn begin(&self, label: &str) {
+        self.bar.set_message(label.to_owned());
+        self.bar.reset();
+    }
+
+    fn advance(&self, share: f64) {
+        if !self.bar.is_hidden() {
+            self.bar.set_position((share * BAR_STEPS) as u64);
+        }
+    }
+
+    fn note(&self, message: &str) {
+        if self.speaks {
+            self.bar.suspend(|| complain(message));
+        }
+    }
+
+    /// Several runs of one case would each say the same.
+    fn warn(&self, message: &str) {
+        if self.warned.lock().is_ok_and(|mut warned| warned.insert(message.into())) {
+            self.note(&format!("warning: {message}"));
+        }
+    }
+}

@@ -1,0 +1,76 @@
+//! `verify`.
+
+use super::args::VerifyArgs;
+use super::terminal::Terminal;
+use super::{Exit, FINE};
+use crate::harness::case::Options;
+use crate::harness::error::{Error, Result};
+use crate::harness::output::sheet::Medium;
+use crate::harness::run::Monitor;
+use crate::harness::verify::{self, Record, Request, Study};
+
+pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
+    let machine = Options {
+        threads: args.machine.threads,
+        backend: args.machine.backend,
+        isa: args.machine.isa,
+        ..Options::default()
+    };
+    let studies = match &args.studies[..] {
+        [] => Study::built_in(&machine)?,
+        named => named.iter().map(|name| Study::load(name, &machine)).collect::<Result<_>>()?,
+    };
+    // Without the folder, so that the same run gives the same report anywhere.
+    let mut command = vec!["rcd verify".to_owned()];
+    command.extend(studies.iter().take(args.studies.len()).map(|study| study.name.clone()));
+    command.extend(args.full.then(|| "--full".into()));
+    command.extend(args.machine.backend.map(|backend| format!("--backend {backend}")));
+    command.extend(args.machine.isa.map(|isa| format!("--isa {isa}")));
+    command.extend(args.machine.threads.map(|threads| format!("--threads {threads}")));
+    let request = Request { studies, full: args.full, out: &args.out, command: command.join(" ") };
+
+    let (mut checks, mut failed) = (0, Vec::new());
+    let report = verify::verify(&request, terminal, &mut |record| {
+        terminal.print(&describe(record));
+        checks += record.checks.len();
+        failed.extend(
+            record
+                .checks
+                .iter()
+                .filter(|check| !check.passed)
+                .map(|check| format!("{}: {}", record.folder, check.name)),
+        );
+    })?;
+    for row in report.claims(|name| request.studies.iter().any(|study| study.name == name))?.rows {
+        let [claim, paper, measured, verdict] = [0, 1, 2, 3].map(|column| row[column].shown());
+        terminal
+            .print(&format!("{verdict:<16}{claim}\n{:16}paper: {paper}\n{:16}ours:  {measured}\n", "", ""));
+    }
+    terminal.print(&format!("\nchecks: {} passed, {} failed\n", checks - failed.len(), failed.len()));
+    if checks == 0 {
+        terminal.note("note: nothing was checked; a part checks what its `checks` and `reference` say");
+    }
+    terminal.note(&format!("the report is {}", args.out.join("report.html").display()));
+    if failed.is_empty() {
+        FINE
+    } else {
+        Err(Error::Failed(format!("these checks failed:\n  {}", failed.join("\n  "))))
+    }
+}
+
+fn describe(record: &Record) -> String {
+    let mut text = format!(
+        "== {}: {} ({}, {} thread(s))\n",
+        record.folder, record.title, record.provenance.isa, record.provenance.threads
+    );
+    for table in record.tables.iter().filter(|table| !["reference", "repeats"].contains(&&*table.name)) {
+        text += &(table.show(Medium::Terminal) + "\n");
+    }
+    for check in &record.checks {
+        text += &match check.passed {
+            true => format!("pass  {}\n", check.name),
+            false => format!("FAIL  {}: {}\n", check.name, check.rule),
+        };
+    }
+    text + "\n"
+}

@@ -1,0 +1,24 @@
+//! File formats. Nothing here prints.
+
+pub(crate) mod files;
+pub(crate) mod flow;
+pub(crate) mod npy;
+pub(crate) mod ours;
+pub(crate) mod plot;
+pub(crate) mod raster;
+pub(crate) mod sheet;
+pub(crate) mod spread;
+pub(crate) mod table;
+pub(crate) mod vtk;
+
+/// Makes text safe in XML and HTML, as content or as an attribute.
+pub(crate) fn escape_xml(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
+
+fn superscript(power: i32) -> String {
+    let raised = |c: char| {
+        c.to_digit(10).map_or('⁻', |d| ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'][d as usize])
+    };
+    power.to_string().chars().map(raised).collect()
+}

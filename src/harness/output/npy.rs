@@ -1,0 +1,136 @@
+//! NumPy arrays of the primitive variables, shaped (variables, (nz,) ny, nx) or (variables, triangles).
+
+use super::files::Numbers;
+use super::flow::Flow;
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
+use std::io::{self, BufReader, Read, Seek, Write};
+use std::ops::Range;
+use std::path::Path;
+
+/// NumPy's own limit for a header that it will read.
+const MAX_HEADER: u64 = 10_000;
+
+fn shape(variables: usize, cells: &[usize]) -> Vec<u64> {
+    std::iter::once(variables).chain(cells.iter().rev().copied()).map(|n| n as u64).collect()
+}
+
+pub(crate) fn write(file: &mut dyn Write, flow: &dyn Flow) -> io::Result<()> {
+    let (variables, cells) = (flow.variables(), flow.blank().counts());
+    let mut writer = npyz::WriteOptions::new()
+        .default_dtype()
+        .shape(&shape(variables.len(), &cells))
+        .writer(file)
+        .begin_nd()?;
+    writer.extend(variables.into_iter().flat_map(|variable| flow.primitive(variable)))?;
+    writer.finish()
+}
+
+/// A block of a file's array.
+pub(crate) struct Array {
+    values: Vec<f64>,
+    /// Along each axis of the array: its first index in the block, and the stride.
+    axes: Vec<(usize, usize)>,
+}
+
+impl Array {
+    pub fn get(&self, variable: usize, cell: &[usize]) -> f64 {
+        let indices = std::iter::once(&variable).chain(cell.iter().rev());
+        self.values[indices.zip(&self.axes).map(|(i, (first, stride))| (i - first) * stride).sum::<usize>()]
+    }
+}
+
+/// Reads a `block` of the `cells` from float32 or float64 data of either byte order, in C or Fortran order.
+pub(crate) fn read(
+    path: &Path,
+    variables: usize,
+    cells: &[usize],
+    block: &[Range<usize>],
+) -> Result<Array, String> {
+    read_checked(path, variables, cells, block).map_err(|problem| format!("{}: {problem}", path.display()))
+}
+
+fn read_checked(
+    path: &Path,
+    variables: usize,
+    cells: &[usize],
+    block: &[Range<usize>],
+) -> Result<Array, Box<dyn std::error::Error>> {
+    let hint = if path.to_string_lossy().contains('\\') { "; write paths with `/`" } else { "" };
+    let mut file = BufReader::new(std::fs::File::open(path).map_err(|e| format!("{e}{hint}"))?);
+    let (data_start, header) = header(&mut file)?;
+    // The parser multiplies the shape out, and backtracks over nested brackets.
+    let sizes = header.split(|c: char| !c.is_ascii_digit()).filter_map(|n| n.parse::<f64>().ok());
+    if header.matches(['(', '[', '{']).count() > 2 || sizes.map(|n| n.max(1.0)).product::<f64>() > 1e18 {
+        return Err("the header does not describe a plain array of float32 or float64".into());
+    }
+    let available = file.get_ref().metadata()?.len().saturating_sub(data_start);
+    file.rewind()?;
+    let array = NpyHeader::from_reader(&mut file).map_err(|e| format!("the header is damaged: {e}"))?;
+    let (size, is_big_endian) = match array.dtype() {
+        DType::Plain(kind) if kind.type_char() == TypeChar::Float && matches!(kind.size_field(), 4 | 8) => {
+            (kind.size_field(), kind.endianness() == Endianness::Big)
+        }
+        other => {
+            return Err(format!("the data type is {}, but must be float32 or float64", other.descr()).into());
+        }
+    };
+    let wanted = shape(variables, cells);
+    // A single row may come without its axis.
+    if array.shape() != wanted && !(matches!(cells, [_, 1]) && array.shape() == [wanted[0], wanted[2]]) {
+        let tuple = |shape: &[u64]| shape.iter().map(u64::to_string).collect::<Vec<_>>().join(", ");
+        return Err(format!(
+            "the shape is ({}), but the grid needs ({})",
+            tuple(array.shape()),
+            tuple(&wanted)
+        )
+        .into());
+    }
+    if available < size * array.len() {
+        return Err(format!(
+            "the file is cut short: it has {available} of {} bytes of data",
+            size * array.len()
+        )
+        .into());
+    }
+    let ranges: Vec<_> = std::iter::once(0..variables).chain(block.iter().rev().cloned()).collect();
+    // From the axis that varies fastest in the file.
+    let mut order: Vec<_> = (0..wanted.len()).collect();
+    if array.order() == Order::C {
+        order.reverse();
+    }
+    let (mut axes, mut count) = (vec![(0, 0); order.len()], 1);
+    for &axis in &order {
+        (axes[axis], count) = ((ranges[axis].start, count), count * ranges[axis].len());
+    }
+    let (mut numbers, mut values) = (Numbers::new(file, data_start)?, Vec::with_capacity(count));
+    let run = ranges[order[0]].len();
+    for n in (0..count).step_by(run) {
+        let index = |axis: usize| (ranges[axis].start + n / axes[axis].1 % ranges[axis].len()) as u64;
+        numbers
+            .seek(size * order.iter().rev().fold(0, |offset, &axis| offset * wanted[axis] + index(axis)))?;
+        for _ in 0..run {
+            values.push(match (size, is_big_endian) {
+                (4, false) => f32::from_le_bytes(numbers.next()?).into(),
+                (4, true) => f32::from_be_bytes(numbers.next()?).into(),
+                (_, false) => f64::from_le_bytes(numbers.next()?),
+                (_, true) => f64::from_be_bytes(numbers.next()?),
+            });
+        }
+    }
+    Ok(Array { values, axes })
+}
+
+/// The offset of the data, and the header's text.
+fn header(file: &mut impl Read) -> Result<(u64, String), Box<dyn std::error::Error>> {
+    let mut start = Vec::new();
+    file.take(MAX_HEADER + 12).read_to_end(&mut start)?;
+    let (offset, len) = match *start.strip_prefix(b"\x93NUMPY").ok_or("this is not a .npy file")? {
+        [1, _, a, b, ..] => (10, u16::from_le_bytes([a, b]).into()),
+        [_, _, a, b, c, d, ..] => (12, u32::from_le_bytes([a, b, c, d]) as usize),
+        _ => (12, 0),
+    };
+    let text = start
+        .get(offset..offset + len)
+        .ok_or("the file is cut short in its header, or the header is too long")?;
+    Ok(((offset + len) as u64, String::from_utf8_lossy(text).into_owned()))
+}

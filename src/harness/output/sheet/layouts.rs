@@ -1,0 +1,185 @@
+//! Which sheets each table becomes. It goes by the table's name, so stored tables get them too.
+
+use super::headings::{heading, in_one_line};
+use super::{Group, Sheet};
+use crate::harness::output::table::{Cell, Table};
+
+/// The implementations in a timing table, slowest first.
+const IMPLEMENTATIONS: [&str; 5] = ["textbook", "one-lane", "scalar", "avx2", "simd"];
+
+const TIMES: &str =
+    "A time with ± is the median of runs in turns, and half the distance between their quartiles.";
+
+pub(crate) fn arrange(table: &Table) -> Vec<Sheet> {
+    let rest = |left_out: &[&str]| {
+        table.columns.iter().map(String::as_str).filter(|c| !left_out.contains(c)).collect::<Vec<_>>()
+    };
+    let mut sheets = match table.name.as_str() {
+        // Other tables and the plots show these.
+        "repeats" => Vec::new(),
+        "convergence" => convergence(table),
+        "reference" => vec![select(table, &["measure"], 1, &rest(&["measure"]))],
+        "sweep" if table.columns.len() > 2 => {
+            let of = |column: &String| Sheet {
+                note: format!("The table gives the {}.", in_one_line(&heading(column))),
+                ..pivot(table, &[], [0, 1], table.column(column), &[])
+            };
+            table.columns[2..].iter().map(of).collect()
+        }
+        "widths" => vec![Sheet {
+            note: "Speed-up over one lane.".into(),
+            ..pivot(table, &["kernel", "data"], [2, 3], table.column("over_one_lane"), &IMPLEMENTATIONS[2..])
+        }],
+        _ if table.columns.starts_with(&["kernel", "data", "mode", "backend"].map(String::from)) => {
+            timings(table)
+        }
+        // Prose and lists, which a screen wraps or scrolls.
+        "claims" | "checks" | "made" | "trend" | "moved" | "timed" => {
+            vec![select(table, &[], table.columns.len(), &rest(&[]))]
+        }
+        _ => vec![select(table, &[], 1, &rest(&["case", "isa"]))],
+    };
+    if let Some(first) = sheets.first_mut() {
+        let constant =
+            |column, label| Some(format!("{label}: {}.", table.rows.first()?[table.column(column)?].shown()));
+        let has_spread = table
+            .rows
+            .iter()
+            .flatten()
+            .any(|cell| matches!(cell, Cell::Number(shown, _) if shown.contains('±')));
+        let notes = [
+            Some(first.note.clone()),
+            constant("case", "Case"),
+            constant("isa", "Instruction set"),
+            has_spread.then(|| TIMES.into()),
+        ];
+        first.note = notes.into_iter().flatten().collect::<Vec<_>>().join(" ").trim().into();
+    }
+    sheets.retain(|sheet| sheet.headings.len() > sheet.keys || sheet.keys == table.columns.len());
+    sheets
+}
+
+/// The rows in runs that agree in these columns, each with a title made of their values.
+fn grouped<'a>(table: &'a Table, by: &[&str]) -> Vec<(String, &'a [Vec<Cell>])> {
+    let word = |cell: &Cell| in_one_line(&heading(cell.shown()));
+    let title = |row: &[Cell]| {
+        by.iter().filter_map(|name| Some(word(&row[table.column(name)?]))).collect::<Vec<_>>().join(", ")
+    };
+    table.rows.chunk_by(|a, b| title(a) == title(b)).map(|rows| (title(&rows[0]), rows)).collect()
+}
+
+/// Those of these columns that the table has, and that hold anything.
+fn select(table: &Table, by: &[&str], keys: usize, columns: &[&str]) -> Sheet {
+    let mut columns: Vec<_> = columns.iter().filter_map(|name| table.column(name)).enumerate().collect();
+    columns.retain(|&(place, n)| place < keys || table.rows.iter().any(|row| !row[n].shown().is_empty()));
+    let row = |row: &Vec<Cell>| columns.iter().map(|&(_, n)| row[n].clone()).collect();
+    Sheet {
+        headings: columns.iter().map(|&(_, n)| heading(&table.columns[n])).collect(),
+        keys,
+        groups: grouped(table, by)
+            .into_iter()
+            .map(|(title, rows)| Group { title, rows: rows.iter().map(row).collect() })
+            .collect(),
+        ..Sheet::default()
+    }
+}
+
+/// The `value` column, with a row for each entry of the column `down` and a column for each of
+/// `across`; for only those in `order`, if that names any.
+fn pivot(
+    table: &Table,
+    by: &[&str],
+    [down, across]: [usize; 2],
+    value: Option<usize>,
+    order: &[&str],
+) -> Sheet {
+    let distinct = |rows: &[Vec<Cell>], column: usize| {
+        let is_first =
+            |n: &usize| rows[..*n].iter().all(|row| row[column].shown() != rows[*n][column].shown());
+        (0..rows.len()).filter(is_first).map(|n| rows[n][column].clone()).collect::<Vec<_>>()
+    };
+    let mut columns = distinct(&table.rows, across);
+    if !order.is_empty() {
+        columns = order
+            .iter()
+            .filter_map(|name| columns.iter().find(|column| column.shown() == *name).cloned())
+            .collect();
+    }
+    let group = |(title, rows): (String, &[Vec<Cell>])| {
+        let entry = |key: &Cell, column: &Cell| {
+            let row = rows
+                .iter()
+                .find(|row| row[down].shown() == key.shown() && row[across].shown() == column.shown());
+            row.zip(value).map_or(Cell::count(""), |(row, value)| row[value].clone())
+        };
+        let line = |key: &Cell| {
+            std::iter::once(key.clone()).chain(columns.iter().map(|column| entry(key, column))).collect()
+        };
+        Group { title, rows: distinct(rows, down).iter().map(line).collect() }
+    };
+    Sheet {
+        headings: std::iter::once(&*table.columns[down])
+            .chain(columns.iter().map(Cell::shown))
+            .map(heading)
+            .collect(),
+        keys: 1,
+        groups: grouped(table, by).into_iter().map(group).collect(),
+        ..Sheet::default()
+    }
+}
+
+/// The layout of the paper's Table 1; then the published figures, as a table of their own.
+fn convergence(table: &Table) -> Vec<Sheet> {
+    let published = [
+        "cells",
+        "paper_l1",
+        "l1_deviation",
+        "paper_linf",
+        "linf_deviation",
+        "paper_l1_order",
+        "paper_linf_order",
+        "paper_seconds",
+    ];
+    vec![
+        select(table, &["mode"], 1, &["cells", "l1", "l1_order", "linf", "linf_order", "seconds"]),
+        Sheet {
+            suffix: "-paper",
+            note: "The published figures, and how far ours lie above them.".into(),
+            ..select(table, &["mode"], 1, &published)
+        },
+    ]
+}
+
+/// The implementations side by side; then the ratios of the first one that was timed.
+fn timings(table: &Table) -> Vec<Sheet> {
+    let by = ["kernel", "data"];
+    let first = |row: &&Vec<Cell>| row[3].shown() == table.rows[0][3].shown();
+    let fastest = Table { rows: table.rows.iter().filter(first).cloned().collect(), ..table.clone() };
+    let name = table.rows.first().map_or(String::new(), |row| in_one_line(&heading(row[3].shown())));
+    let theirs = table.column("paper_over_scd").map_or("", |_| " The paper ran only a gas on 2D grids.");
+    let loss = table.column("scalar_over_one_lane").map_or("", |_| {
+        " Where the compiler's time over one lane's is given, its code is slower than one lane on this CPU, and the speed-up over it is flattered."
+    });
+    vec![
+        Sheet {
+            note: "Nanoseconds per cell, and for a step per stage: medians of rounds in turns.".into(),
+            ..pivot(table, &by, [2, 3], table.column("ns_per_cell"), &IMPLEMENTATIONS)
+        },
+        Sheet {
+            note: format!("Ratios of the {name} code, each taken within a round.{theirs}{loss}"),
+            ..select(
+                &fastest,
+                &by,
+                1,
+                &[
+                    "mode",
+                    "simd_speedup",
+                    "scalar_over_one_lane",
+                    "over_textbook",
+                    "over_scd",
+                    "paper_over_scd",
+                ],
+            )
+        },
+    ]
+}

@@ -1,0 +1,92 @@
+//! Several variants of one case.
+
+use super::outcome::Outcome;
+use super::{Monitor, simulation};
+use crate::Variant;
+use crate::harness::case::Case;
+use crate::harness::error::{Error, Result};
+use crate::harness::output::spread::Spread;
+use rayon::prelude::*;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The most steps times cells of a short run: a few seconds on one thread.
+const SHORT: f64 = 3e7;
+const MOST_ROUNDS: usize = 7;
+
+/// The case on one thread, as the paper timed it, unless it asks for threads or its run on the
+/// `finest` grid is long.
+pub(crate) fn for_timing(case: &Case, finest: &Case) -> Result<Case> {
+    let cells =
+        finest.cell_count() as f64 * if case.dimensions() == 3 || case.mesh.is_some() { 4.0 } else { 1.0 };
+    let is_short = || {
+        Ok::<_, Error>(
+            cells * finest.end_time / simulation::start(finest, None)?.next_time().max(f64::MIN_POSITIVE)
+                <= SHORT,
+        )
+    };
+    Ok(if case.settings.threads.is_none() && cells < 1e6 && is_short()? {
+        case.on_threads(1)
+    } else {
+        case.clone()
+    })
+}
+
+/// Runs the variants in turns, for as many rounds as the slowest fits into `budget` seconds, so
+/// that a change in the machine's speed meets them all.
+pub(crate) fn in_turns(
+    case: &Case,
+    variants: &[Variant],
+    steps: Option<u64>,
+    budget: f64,
+    monitor: &dyn Monitor,
+) -> Vec<Result<Outcome>> {
+    let run = |&variant: &Variant| Outcome::compute(case, variant, steps, monitor);
+    let mut outcomes: Vec<_> = variants.iter().map(run).collect();
+    let clocks = |outcome: &Outcome| [outcome.seconds.median, outcome.cpu_seconds.median];
+    let mut timed: Vec<_> =
+        outcomes.iter_mut().flatten().map(|outcome| (vec![clocks(outcome)], outcome)).collect();
+    let slowest = timed.iter().map(|(times, _)| times[0][0]).fold(0.0, f64::max);
+    for _ in 1..((budget / slowest) as usize).min(MOST_ROUNDS) {
+        timed
+            .iter_mut()
+            .for_each(|(times, outcome)| times.extend(run(&outcome.variant).as_ref().map(clocks)));
+    }
+    for (times, outcome) in timed {
+        [outcome.seconds, outcome.cpu_seconds] =
+            [0, 1].map(|clock| Spread::of(times.iter().map(|time| time[clock])));
+        outcome.runs = times.len();
+    }
+    outcomes
+}
+
+/// Passes on what runs have to say, but not how far they are.
+struct Aside<'a>(&'a dyn Monitor);
+
+impl Monitor for Aside<'_> {
+    fn begin(&self, _: &str) {}
+    fn advance(&self, _: f64) {}
+    fn note(&self, message: &str) {
+        self.0.note(message);
+    }
+    fn warn(&self, message: &str) {
+        self.0.warn(message);
+    }
+}
+
+/// Shares the case's threads among the runs, which wastes less than sharing each run among the
+/// threads. Their times mean nothing.
+pub(crate) fn side_by_side(case: &Case, variants: &[Variant], monitor: &dyn Monitor) -> Result<Vec<Outcome>> {
+    let threads = case.settings.thread_count();
+    let at_once = threads.min(variants.len()).max(1);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(at_once).build();
+    let pool = pool.map_err(|e| Error::Input(format!("cannot start the threads: {e}")))?;
+    let (case, done) = (case.on_threads(threads / at_once), AtomicUsize::new(0));
+    monitor.begin(&format!("{} {}", case.name, case.cells));
+    let run = |&variant: &Variant| {
+        let outcome = Outcome::compute(&case, variant, None, &Aside(monitor));
+        monitor.advance((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / variants.len() as f64);
+        outcome
+    };
+    // Collected first, so that the error is the same whichever run ends sooner.
+    pool.install(|| variants.par_iter().with_max_len(1).map(run).collect::<Vec<_>>()).into_iter().collect()
+}

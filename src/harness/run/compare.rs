@@ -1,0 +1,81 @@
+//! The modes side by side on one case.
+
+use super::measures::Measure;
+use super::outcome::Outcome;
+use super::simulation::check_memory;
+use super::{Monitor, batch, tube};
+use crate::Variant;
+use crate::error::Short;
+use crate::harness::case::Case;
+use crate::harness::error::{Error, Result};
+use crate::harness::output::plot::Figure;
+use crate::harness::output::table::{Cell, Digits, Table};
+
+/// The seconds that a run may take in all its rounds.
+const BUDGET: f64 = 3.0;
+
+/// The name of the figure that a shock tube also gets.
+pub(crate) const TUBE: &str = "compare-tube";
+
+pub(crate) struct Comparison {
+    /// The comparison itself comes first.
+    pub tables: Vec<Table>,
+    pub figures: Vec<Figure>,
+    /// Why some variants have no result. That is part of the answer, so the others still run.
+    pub breakdowns: Vec<String>,
+}
+
+pub(crate) fn compare(
+    case: &Case,
+    variants: &[Variant],
+    steps: Option<u64>,
+    monitor: &dyn Monitor,
+) -> Result<Comparison> {
+    check_memory(case, variants.len())?;
+    let (mut runs, mut breakdowns) = (Vec::new(), Vec::new());
+    for outcome in batch::in_turns(case, variants, steps, BUDGET, monitor) {
+        match outcome {
+            Ok(run) => runs.push(run),
+            Err(Error::Failed(why)) => breakdowns.push(why),
+            Err(error) => return Err(error),
+        }
+    }
+    let first = runs.first().ok_or_else(|| Error::Failed(breakdowns.join("\n")))?;
+    let fastest = runs.iter().map(|run| run.seconds.median).fold(f64::INFINITY, f64::min);
+    let errors: &[Measure] = if case.has_exact() { &[Measure::L1, Measure::Linf] } else { &[] };
+    let others = [Measure::Wiggle, Measure::ExcessVariation, Measure::DecomposedShare, Measure::LimitedCells];
+    let mut table = Table::new("compare");
+    for run in &runs {
+        let mut row = vec![
+            ("case", Cell::text(&case.name)),
+            ("mode", Cell::text(run.variant)),
+            ("steps", Cell::count(run.progress.steps)),
+            ("seconds", Cell::spread(run.seconds)),
+            ("relative_time", Cell::number(run.seconds.median / fastest, Digits::Fixed(2))),
+        ];
+        row.extend(
+            errors
+                .iter()
+                .chain(&others)
+                .map(|m| (m.column().0, Cell::number(m.of(run, &runs, None), m.column().1))),
+        );
+        row.push(("isa", Cell::text(case.settings.isa.label())));
+        row.extend(
+            run.history
+                .divergence()
+                .map(|size| ("divergence", Cell::number(size, Measure::Divergence.column().1))),
+        );
+        table.push(row);
+    }
+    let title = format!("{}, t = {}", case.title(), Short(first.progress.time));
+    let figure = Figure::density(
+        "compare",
+        &title,
+        &runs.iter().map(Outcome::plotted).collect::<Vec<_>>(),
+        first.exact_density(),
+    );
+    let mut repeats = Table::new("repeats");
+    runs.iter().for_each(|run| repeats.push(run.repeats()));
+    let figures = std::iter::once(figure).chain(tube::of_runs(TUBE, &title, &runs)).collect();
+    Ok(Comparison { tables: vec![table, repeats], figures, breakdowns })
+}

@@ -1,0 +1,149 @@
+//! Errors on a sequence of grids.
+
+use super::outcome::Outcome;
+use super::simulation::check_memory;
+use crate::Variant;
+use crate::error::Variable;
+use crate::harness::case::Case;
+use crate::harness::error::{Error, Result};
+use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
+use crate::harness::output::spread::Spread;
+use crate::harness::output::table::{Cell, Digits, Table};
+
+/// The seconds that a run may take in all its rounds.
+pub(crate) const BUDGET: f64 = 0.5;
+
+/// One variant on one grid.
+pub(crate) struct Level {
+    pub variant: Variant,
+    /// Along x.
+    pub cells: usize,
+    pub steps: u64,
+    /// L1, then L∞.
+    pub errors: [f64; 2],
+    /// Against the grid before.
+    pub orders: [Option<f64>; 2],
+    pub seconds: Spread,
+    grid: String,
+    /// Its row of the table `repeats`.
+    repeats: [(&'static str, Cell); 6],
+}
+
+impl Level {
+    pub fn row(&self) -> Vec<(&'static str, Cell)> {
+        let (error, order) = (
+            |n: usize| Cell::number(self.errors[n], Digits::Scientific(3)),
+            |n: usize| Cell::number(self.orders[n], Digits::Fixed(2)),
+        );
+        vec![
+            ("mode", Cell::text(self.variant)),
+            ("cells", Cell::Number(self.grid.clone(), self.cells.to_string())),
+            ("l1", error(0)),
+            ("l1_order", order(0)),
+            ("linf", error(1)),
+            ("linf_order", order(1)),
+            ("seconds", Cell::spread(self.seconds)),
+            ("steps", Cell::count(self.steps)),
+        ]
+    }
+}
+
+/// Runs the same variants of any case, and gives each an exact solution.
+pub(crate) type Batch<'a> = &'a mut dyn FnMut(&Case) -> Result<Vec<Outcome>>;
+
+/// Runs each grid, coarsest first. The levels of each variant come together.
+pub(crate) fn levels(case: &Case, cells: &[usize], run: Batch) -> Result<Vec<Level>> {
+    let mut cells = cells.to_vec();
+    cells.sort_unstable();
+    cells.dedup();
+    if cells.first().is_none_or(|&n| n == 0) {
+        return Err(Error::Input("--cells: give numbers above 0, as in 32,64,128".into()));
+    }
+    let grids = cells.iter().map(|&n| case.refined(n)).collect::<Result<Vec<_>>>()?;
+    grids.iter().try_for_each(|grid| check_memory(grid, 1))?;
+    let mut lines: Vec<Vec<Level>> = Vec::new();
+    for grid in &grids {
+        let outcomes = run(grid)?;
+        lines.resize_with(outcomes.len(), Vec::new);
+        for (outcome, line) in outcomes.iter().zip(&mut lines) {
+            let norms = outcome
+                .norms()
+                .ok_or_else(|| Error::in_file(&case.source.path, "the case has no [exact] solution"))?;
+            let (cells, errors) = (grid.cells.0[0], [norms.l1, norms.linf]);
+            let orders = [0, 1].map(|n| {
+                line.last().map(|c| (c.errors[n] / errors[n]).ln() / (cells as f64 / c.cells as f64).ln())
+            });
+            line.push(Level {
+                variant: outcome.variant,
+                cells,
+                steps: outcome.progress.steps,
+                errors,
+                orders,
+                seconds: outcome.seconds,
+                grid: if grid.cells.0[1..] == [1] {
+                    cells.to_string()
+                } else {
+                    grid.cells.to_string().replace('x', "×")
+                },
+                repeats: outcome.repeats(),
+            });
+        }
+    }
+    Ok(lines.into_iter().flatten().collect())
+}
+
+pub(crate) fn repeats(levels: &[Level]) -> Table {
+    let mut table = Table::new("repeats");
+    levels.iter().for_each(|level| table.push(level.repeats.clone()));
+    table
+}
+
+/// One line per variant.
+pub(crate) fn series(levels: &[Level], point: impl Fn(&Level) -> [f64; 2]) -> Vec<Series> {
+    let line = |levels: &[Level]| {
+        let variant = levels[0].variant;
+        Series {
+            label: variant.to_string(),
+            style: Style::of(variant),
+            mark: Mark::LineAndDots,
+            points: levels.iter().map(&point).collect(),
+        }
+    };
+    levels.chunk_by(|a, b| a.variant == b.variant).map(line).collect()
+}
+
+/// Both errors against the grid, with a guide of this slope. `extra` adds series for each norm.
+pub(crate) fn figure(
+    title: &str,
+    variable: Variable,
+    levels: &[Level],
+    slope: f64,
+    extra: impl Fn(usize) -> Vec<Series>,
+) -> Figure {
+    let ticks: Vec<_> = levels
+        .iter()
+        .take_while(|level| level.variant == levels[0].variant)
+        .map(|level| level.cells as f64)
+        .collect();
+    let panel = |(n, norm): (usize, &str)| {
+        let label = &format!("{norm} error in {}", variable.word());
+        let mut all = series(levels, |level| [level.cells as f64, level.errors[n]]);
+        all.extend(extra(n));
+        let start = 1.6
+            * levels
+                .iter()
+                .filter(|level| level.cells == levels[0].cells)
+                .map(|level| level.errors[n])
+                .fold(0.0, f64::max);
+        let points = [ticks[0], ticks[ticks.len() - 1]]
+            .map(|cells| [cells, start * (ticks[0] / cells).powf(slope)])
+            .into();
+        all.push(Series { label: format!("slope {slope}"), style: Style::GUIDE, mark: Mark::Line, points });
+        Panel::series("", Axis { ticks: ticks.clone(), ..Axis::log("cells along x") }, Axis::log(label), all)
+    };
+    Figure {
+        name: "convergence".into(),
+        title: title.into(),
+        panels: ["L1", "L∞"].into_iter().enumerate().map(panel).collect(),
+    }
+}

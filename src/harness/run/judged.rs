@@ -1,0 +1,46 @@
+//! A result beside its exact solution.
+
+use super::simulation::Simulation;
+use crate::Norms;
+use crate::error::Variable;
+use crate::harness::case::Case;
+use crate::harness::error::Result;
+use crate::harness::output::flow::Scalar;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Judged {
+    pub exact: Scalar,
+    /// The computed values, unless they are the density, which every result keeps anyway.
+    pub other: Option<Scalar>,
+}
+
+impl Judged {
+    /// `None` if the case has no exact solution.
+    pub fn new(case: &Case, simulation: &dyn Simulation) -> Result<Option<Self>> {
+        let (flow, variable) = (simulation.flow(), case.exact_variable());
+        Ok(simulation.exact(case)?.map(|values| Self {
+            exact: flow.blank().with(values),
+            other: (variable != Variable::Rho).then(|| flow.scalar(variable)),
+        }))
+    }
+
+    pub fn computed<'a>(&'a self, density: &'a Scalar) -> &'a Scalar {
+        self.other.as_ref().unwrap_or(density)
+    }
+
+    pub fn norms(&self, density: &Scalar) -> Norms {
+        self.computed(density).distance(&self.exact, 0..density.values.len())
+    }
+
+    /// The same over all processes, of which this one has that `share` of the cells.
+    pub fn whole_norms(&self, density: &Scalar, share: f64) -> Result<Norms> {
+        let Norms { l1, linf } = self.norms(density);
+        let [l1, linf] = crate::harness::system::launcher::world()
+            .reduce([share * l1, linf], |a, b| [a[0] + b[0], a[1].max(b[1])])?;
+        Ok(Norms { l1, linf })
+    }
+
+    pub fn exact_density(&self) -> Option<&Scalar> {
+        self.other.is_none().then_some(&self.exact)
+    }
+}

@@ -1,0 +1,235 @@
+//! Numbers that describe a finished run. docs/verification.md defines each.
+
+use super::outcome::Outcome;
+use crate::error::Variable;
+use crate::harness::output::flow::{Scalar, range};
+use crate::harness::output::plot::Window;
+use crate::harness::output::raster;
+use crate::harness::output::table::Digits;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Measure {
+    Steps,
+    CpuSeconds,
+    DecomposedShare,
+    LimitedCells,
+    L1,
+    Linf,
+    Overshoot,
+    ExcessVariation,
+    Wiggle,
+    Noise,
+    PeakDensity,
+    /// The last x in the bottom row at which density is above this.
+    Front(f64),
+    /// From this time on.
+    ResidualLevel(f64),
+    ResidualSpread(f64),
+    LeastResidual,
+    CrossFlow,
+    Asymmetry,
+    /// The greatest of any step, in MHD.
+    Divergence,
+    /// The greatest relative change of the total mass or energy, from the first step on.
+    Drift,
+    /// From the run at this index.
+    Difference(usize),
+}
+
+impl Measure {
+    /// Every measure, with any parameter at 0.
+    pub const ALL: [Self; 20] = [
+        Self::Steps,
+        Self::CpuSeconds,
+        Self::DecomposedShare,
+        Self::LimitedCells,
+        Self::L1,
+        Self::Linf,
+        Self::Overshoot,
+        Self::ExcessVariation,
+        Self::Wiggle,
+        Self::Noise,
+        Self::PeakDensity,
+        Self::Front(0.0),
+        Self::ResidualLevel(0.0),
+        Self::ResidualSpread(0.0),
+        Self::LeastResidual,
+        Self::CrossFlow,
+        Self::Asymmetry,
+        Self::Divergence,
+        Self::Drift,
+        Self::Difference(0),
+    ];
+
+    pub fn needs_exact(self) -> bool {
+        matches!(self, Self::L1 | Self::Linf | Self::Overshoot)
+    }
+
+    /// Whether it needs the lines of a grid.
+    pub fn needs_grid(self) -> bool {
+        matches!(self, Self::Noise | Self::Front(_) | Self::Asymmetry)
+    }
+
+    /// Whether it goes cell by cell, and so keeps to a window.
+    pub fn is_local(self) -> bool {
+        self.needs_exact() || matches!(self, Self::Wiggle | Self::Noise | Self::Difference(_))
+    }
+
+    /// Its column, and how it is shown.
+    pub fn column(self) -> (&'static str, Digits) {
+        let (whole, rough) = (Digits::Fixed(0), Digits::Scientific(2));
+        match self {
+            Self::Steps => ("steps", whole),
+            Self::CpuSeconds => ("cpu_seconds", Digits::Fixed(2)),
+            Self::DecomposedShare => ("decomposed_share", Digits::Fixed(3)),
+            Self::LimitedCells => ("limited_cells", whole),
+            Self::L1 => ("l1", Digits::Scientific(3)),
+            Self::Linf => ("linf", Digits::Scientific(3)),
+            Self::Overshoot => ("overshoot", rough),
+            Self::ExcessVariation => ("excess_variation", Digits::Fixed(4)),
+            Self::Wiggle => ("wiggle", rough),
+            Self::Noise => ("noise", rough),
+            Self::PeakDensity => ("peak_density", Digits::Fixed(2)),
+            Self::Front(_) => ("front", Digits::Fixed(3)),
+            Self::ResidualLevel(_) => ("residual_level", rough),
+            Self::ResidualSpread(_) => ("residual_spread", rough),
+            Self::LeastResidual => ("least_residual", rough),
+            Self::CrossFlow => ("cross_flow", rough),
+            Self::Asymmetry => ("asymmetry", rough),
+            Self::Divergence => ("divergence", rough),
+            Self::Drift => ("drift", rough),
+            Self::Difference(_) => ("difference", rough),
+        }
+    }
+
+    /// Its name on the axis of a plot, given the variable that has an exact solution.
+    pub fn label(self, exact: Variable) -> String {
+        let words = self.column().0.replace('_', " ");
+        match self {
+            Self::L1 => format!("{} error (L1)", exact.word()),
+            Self::Linf => format!("{} error (L∞)", exact.word()),
+            Self::Overshoot => format!("{} {words}", exact.word()),
+            Self::ExcessVariation | Self::Wiggle | Self::Noise | Self::Asymmetry | Self::Difference(_) => {
+                format!("density {words}")
+            }
+            _ => words,
+        }
+    }
+
+    /// The value for `run`, one of `runs`. The window restricts the measures that go cell by cell.
+    pub fn of(self, run: &Outcome, runs: &[Outcome], window: Option<Window>) -> Option<f64> {
+        let (field, rho) = (&run.density, &run.density.values);
+        let inside = |n: &usize| {
+            window.is_none_or(|w| (0..2).all(|a| (w[a][0]..=w[a][1]).contains(&field.position(a, *n))))
+        };
+        let cells = || (0..rho.len()).filter(inside);
+        let error = |[own, other]: [&Scalar; 2]| own.distance(other, cells());
+        let judged = run.judged.as_ref().map(|judged| [judged.computed(field), &judged.exact]);
+        let residuals =
+            |from: f64| run.history.whole_steps().filter(move |row| row.time >= from).map(|row| row.residual);
+        let value = match self {
+            Self::Steps => run.progress.steps as f64,
+            Self::CpuSeconds => run.cpu_seconds.median,
+            Self::DecomposedShare => {
+                run.progress.decomposed_cells as f64 / (3.0 * run.progress.steps as f64 * rho.len() as f64)
+            }
+            Self::LimitedCells => run.progress.limited_cells as f64,
+            Self::L1 => error(judged?).l1,
+            Self::Linf => error(judged?).linf,
+            Self::Overshoot => {
+                let [own, exact] = judged?;
+                let ([low, high], [least, most]) = (exact.range(), range(cells().map(|n| own.values[n])));
+                (most - high).max(low - least).max(0.0) / (high - low)
+            }
+            Self::ExcessVariation => {
+                let profile: Vec<_> =
+                    field.profile().1.iter().map(|p| p[1]).filter(|value| !value.is_nan()).collect();
+                (!profile.is_empty()).then(|| excess_variation(&profile))?
+            }
+            Self::Wiggle if field.mesh.is_some() => {
+                cells().map(|n| spike_among_neighbours(field, n)).sum::<f64>() / (rho.len() as f64).sqrt()
+            }
+            Self::Wiggle => {
+                let axes = field.long_axes();
+                let per_line = |&axis: &usize| {
+                    cells().map(|n| spike(field, axis, n)).sum::<f64>()
+                        / (rho.len() / field.cells[axis]) as f64
+                };
+                mean(axes.iter().map(per_line))
+            }
+            Self::Noise => {
+                let axes = field.long_axes();
+                let bend = |n| {
+                    axes.iter()
+                        .map(|&axis| slopes(field, axis, n).map(|[before, after]| 0.5 * (after - before)))
+                        .sum::<Option<f64>>()
+                };
+                mean(cells().filter_map(bend).map(|sum| (sum / axes.len() as f64).powi(2))).sqrt()
+            }
+            Self::PeakDensity => field.range()[1],
+            Self::Front(above) => {
+                field.centre(0, rho[..field.cells[0]].iter().rposition(|&value| value > above)?)
+            }
+            Self::ResidualLevel(from) => mean(residuals(from).map(f64::ln)).exp(),
+            Self::ResidualSpread(from) => {
+                let level = mean(residuals(from));
+                mean(residuals(from).map(|r| (r - level).powi(2))).sqrt()
+            }
+            Self::LeastResidual => range(residuals(0.0))[0],
+            Self::CrossFlow => run.cross_flow,
+            Self::Asymmetry => range(
+                (0..rho.len()).map(|n| (rho[n] - rho[n + field.cells[0] - 1 - 2 * field.index(0, n)]).abs()),
+            )[1],
+            Self::Difference(other) => error([field, &runs.get(other)?.density]).l1,
+            Self::Divergence => run.history.divergence()?,
+            Self::Drift => run.history.drift("mass")?.max(run.history.drift("energy")?),
+        };
+        value.is_finite().then_some(value)
+    }
+}
+
+fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, count) = values.into_iter().fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));
+    sum / count
+}
+
+/// The total variation beyond what a monotone profile with the same ends has.
+fn excess_variation(profile: &[f64]) -> f64 {
+    let total: f64 = profile.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
+    (total - (profile[profile.len() - 1] - profile[0]).abs()).max(0.0)
+}
+
+/// The differences into and out of value `n` along an axis, unless it lies at an end.
+fn slopes(field: &Scalar, axis: usize, n: usize) -> Option<[f64; 2]> {
+    let (stride, v) = (field.stride(axis), &field.values);
+    (1..field.cells[axis] - 1)
+        .contains(&field.index(axis, n))
+        .then(|| [v[n] - v[n - stride], v[n + stride] - v[n]])
+}
+
+/// How far a local extremum stands out from its nearer neighbour.
+fn spike(field: &Scalar, axis: usize, n: usize) -> f64 {
+    slopes(field, axis, n)
+        .filter(|[before, after]| before * after < 0.0)
+        .map_or(0.0, |[before, after]| before.abs().min(after.abs()))
+}
+
+/// The same for a triangle with three neighbours.
+fn spike_among_neighbours(field: &Scalar, n: usize) -> f64 {
+    let neighbours = field.mesh.iter().flat_map(|mesh| raster::neighbours(mesh, n));
+    let [least, most] = range(neighbours.clone().map(|other| field.values[other] - field.values[n]));
+    if neighbours.count() == 3 { least.max(-most).max(0.0) } else { 0.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_wiggles_count_as_oscillation() {
+        assert_eq!(excess_variation(&[1.0, 1.0, 2.0, 5.0]), 0.0);
+        assert_eq!(excess_variation(&[1.0, 3.0, 2.5, 5.0]), 1.0);
+        let field = Scalar::on_grid(vec![5], vec![[0.0, 1.0]], vec![1.0, 2.0, 4.5, 4.0, 4.0]);
+        assert_eq!([0, 1, 2, 3, 4].map(|n| spike(&field, 0, n)), [0.0, 0.0, 0.5, 0.0, 0.0]);
+    }
+}

@@ -1,0 +1,260 @@
+//! One run, from its start or its checkpoint to its end or an interruption.
+
+use super::checkpoint::{Checkpoint, Header};
+use super::folder::Folder;
+use super::history::History;
+use super::judged::Judged;
+use super::simulation::{self, Simulation};
+use super::summary::Summary;
+use super::watch::Watch;
+use super::{Monitor, gather, tube};
+use crate::error::{Short, Variable};
+use crate::harness::case::{Case, Options};
+use crate::harness::error::{Error, Result};
+use crate::harness::output::flow::Flow;
+use crate::harness::output::plot::{Figure, Style};
+use crate::harness::system::launcher;
+use crate::{Backend, Isa, Variant};
+use std::path::Path;
+use std::time::Instant;
+
+/// When a run stops short of its end time.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits<'a> {
+    pub steps: Option<u64>,
+    pub interrupted: &'a (dyn Fn() -> bool + Sync),
+}
+
+/// What may change when a run is resumed.
+#[derive(Clone, Copy)]
+pub(crate) struct Changes {
+    pub threads: Option<usize>,
+    pub isa: Option<Isa>,
+    pub end_time: Option<f64>,
+    pub snapshot_interval: Option<f64>,
+    pub checkpoint_interval: Option<f64>,
+}
+
+pub(crate) struct Session {
+    simulation: Box<dyn Simulation>,
+    log: Log,
+}
+
+/// All of a session but the solver.
+struct Log {
+    case: Case,
+    header: Header,
+    history: History,
+    is_saved: bool,
+    /// Of several processes, only the first has it.
+    folder: Option<Folder>,
+}
+
+impl Session {
+    /// The folder is touched only once the case has proved sound.
+    pub fn start(case: Case, out: Option<&Path>, overwrite: bool, checkpoint_interval: f64) -> Result<Self> {
+        let simulation = simulation::start(&case, None)?;
+        let header = Header {
+            case: case.source.clone(),
+            options: Options { threads: None, ..case.options() },
+            progress: simulation.progress(),
+            seconds: 0.0,
+            checkpoint_interval,
+            snapshots: Vec::new(),
+            isa: case.settings.isa.label().into(),
+            mesh: case.imported().cloned(),
+        };
+        // Another process may have found a fault in its block.
+        launcher::world().any(false)?;
+        let folder = out
+            .filter(|_| launcher::world().rank() == 0)
+            .map(|path| Folder::create(path, overwrite, case.mesh.is_some()))
+            .transpose()?;
+        let history = History::new(&case, case.end_time / simulation.next_time());
+        let mut log = Log { history, case, header, is_saved: out.is_some(), folder };
+        log.save(&*simulation)?;
+        Ok(Self { simulation, log })
+    }
+
+    pub fn resume(path: &Path, changes: Changes, monitor: &dyn Monitor) -> Result<Self> {
+        let Changes { threads, isa, end_time, snapshot_interval, checkpoint_interval } = changes;
+        let (folder, file, Checkpoint { mut header, history, field }) = Folder::open(path)?;
+        if let Some(end_time) = end_time.filter(|&end| end < header.progress.time) {
+            return Err(Error::Input(format!(
+                "--end-time: the run is already at t = {}, past {end_time}",
+                header.progress.time
+            )));
+        }
+        let blame = |error: Error| if error.is_elsewhere() { error } else { Error::in_file(&file, error) };
+        // A pinned instruction set holds where it can.
+        let pinned = header.options.isa.take().filter(|&isa| Backend::default().on(isa).is_ok());
+        let case = Case::parse(header.case.clone(), &header.options, header.mesh.as_ref()).map_err(blame)?;
+        header.options.isa = isa.or(pinned);
+        header.options.end_time = end_time.or(header.options.end_time);
+        header.options.snapshot_interval = snapshot_interval.or(header.options.snapshot_interval);
+        header.checkpoint_interval = checkpoint_interval.unwrap_or(header.checkpoint_interval);
+        let case = case.with(|options| *options = Options { threads, ..header.options.clone() })?;
+        if header.isa != case.settings.isa.label() {
+            monitor.warn(&format!(
+                "the run began on {} and continues on {}, so rounding may differ",
+                header.isa,
+                case.settings.isa.label()
+            ));
+        }
+        let simulation = simulation::start(&case, Some((field, header.progress))).map_err(blame)?;
+        // Those past the checkpoint are written again, if the run still reaches them.
+        header.snapshots.retain(|&time| time <= header.progress.time);
+        launcher::world().any(false)?;
+        folder.iter().try_for_each(|folder| folder.reopen(&header.snapshots))?;
+        let mut log = Log { case, header, history, is_saved: true, folder };
+        log.save(&*simulation)?;
+        Ok(Self { simulation, log })
+    }
+
+    pub fn folder(&self) -> Option<&Path> {
+        self.log.folder.as_ref().map(|folder| &*folder.path)
+    }
+
+    /// Returns no summary if the run was interrupted. The checkpoint is saved however it ends.
+    pub fn run(mut self, limits: Limits, monitor: &dyn Monitor) -> Result<Option<Summary>> {
+        let log = &mut self.log;
+        monitor.begin(&format!("{} {} {}", log.case.name, log.case.cells, Variant::of(&log.case.settings)));
+        let stepped = self.simulation.on_threads(&mut |simulation| log.advance(simulation, limits, monitor));
+        let saved = log.save(&*self.simulation);
+        stepped.and(saved)?;
+        if log.is_saved && (limits.interrupted)() {
+            if let Some(folder) = &log.folder {
+                let (steps, path) = (log.header.progress.steps, folder.path.display());
+                monitor.note(&format!("interrupted after step {steps}; continue with `rcd resume {path}`"));
+            }
+            return Ok(None);
+        }
+        log.finish(&mut *self.simulation).map(Some)
+    }
+}
+
+impl Log {
+    fn advance(
+        &mut self,
+        simulation: &mut dyn Simulation,
+        limits: Limits,
+        monitor: &dyn Monitor,
+    ) -> Result<()> {
+        let (mut last_save, start) = (Instant::now(), simulation.progress().time);
+        let case = self.case.clone();
+        let mut watch = Watch::new(&case, simulation, &self.history, monitor);
+        loop {
+            let progress = simulation.progress();
+            let stop = simulation.is_finished() || limits.steps.is_some_and(|n| progress.steps >= n);
+            let until = if stop { progress.time } else { simulation.next_time() };
+            self.snapshots(simulation, until, limits)?;
+            if stop || (limits.interrupted)() {
+                watch.finish(simulation);
+                return Ok(());
+            }
+            if self.is_saved
+                && launcher::world()
+                    .any(last_save.elapsed().as_secs_f64() >= self.header.checkpoint_interval)?
+            {
+                self.save(simulation)?;
+                last_save = Instant::now();
+            }
+            let by_steps = limits.steps.map_or(0.0, |n| progress.steps as f64 / n as f64);
+            monitor.advance(by_steps.max((progress.time - start) / (self.case.end_time - start)));
+            let clock = Instant::now();
+            watch.step(simulation, self.is_saved.then_some(&mut self.history))?;
+            self.header.seconds += clock.elapsed().as_secs_f64();
+        }
+    }
+
+    /// Writes the snapshots that are due by `until`: at each multiple of the interval, and at the end.
+    fn snapshots(&mut self, simulation: &mut dyn Simulation, until: f64, limits: Limits) -> Result<()> {
+        let Some(interval) = self.case.snapshot_interval.filter(|_| self.is_saved) else { return Ok(()) };
+        let end = self.case.end_time;
+        while self.header.snapshots.last().is_none_or(|&last| last < end) {
+            let multiple = self
+                .header
+                .snapshots
+                .last()
+                .map_or(0.0, |last| ((last / interval + 1e-9).floor() + 1.0) * interval);
+            let due = if multiple > end - 1e-9 * interval { end } else { multiple };
+            // A side step that fails is made up for after the next real one, at that step's time.
+            let time = due.max(simulation.progress().time);
+            let is_due = time <= until && !(limits.interrupted)();
+            let Some(flow) = is_due.then(|| simulation.peek(time)).flatten() else { break };
+            self.header.snapshots.push(time);
+            let written = self.write(flow, |folder, flow| folder.snapshot(&self.header.snapshots, flow));
+            written.inspect_err(|_| self.header.snapshots.truncate(self.header.snapshots.len() - 1))?;
+        }
+        Ok(())
+    }
+
+    fn save(&mut self, simulation: &dyn Simulation) -> Result<()> {
+        self.header.progress = simulation.progress();
+        self.write(simulation.flow(), |folder, flow| folder.save(&self.header, &self.history, flow))
+    }
+
+    /// If the run is saved, gives the folder and the whole flow to the process that writes.
+    fn write(&self, own: &dyn Flow, work: impl FnOnce(&Folder, &dyn Flow) -> Result<()>) -> Result<()> {
+        if !self.is_saved {
+            return Ok(());
+        }
+        gather::with_whole(&self.case, own, |flow| {
+            work(self.folder.as_ref().expect("the first process has the folder"), flow)
+        })
+    }
+
+    fn finish(&self, simulation: &mut dyn Simulation) -> Result<Summary> {
+        let Self { case, header: Header { progress, seconds, .. }, .. } = self;
+        let density = simulation.flow().scalar(Variable::Rho);
+        let judged = Judged::new(case, simulation)?;
+        let share = density.values.len() as f64 / case.cell_count() as f64;
+        let norms = judged.as_ref().map(|judged| judged.whole_norms(&density, share)).transpose()?;
+        let cell_stages = (3.0 * progress.steps as f64 * case.cell_count() as f64).max(1.0);
+        let summary = Summary {
+            case: case.name.clone(),
+            equations: case.equations(),
+            preset: case.preset,
+            mode: case.settings.mode,
+            direction: case.settings.direction,
+            reconstruction: case.settings.reconstruction,
+            flux: case.settings.flux,
+            cfl: case.settings.dt.is_none().then_some(case.settings.cfl),
+            backend: case.settings.backend,
+            isa: case.settings.isa.label(),
+            ranks: launcher::world().size(),
+            threads: case.settings.thread_count(),
+            cells: case.cells.0.clone(),
+            shape: case.shape(),
+            triangles: case.mesh.as_ref().map(|mesh| mesh.cell_count()),
+            steps: progress.steps,
+            time: progress.time,
+            finished: simulation.is_finished(),
+            seconds: *seconds,
+            ns_per_cell_stage: seconds * 1e9 / cell_stages,
+            limited_cells: progress.limited_cells,
+            retried_steps: progress.retried_steps,
+            repairs: progress.repairs,
+            decomposed_share: progress.decomposed_cells as f64 / cell_stages,
+            l1: norms.map(|norms| norms.l1),
+            linf: norms.map(|norms| norms.linf),
+            error_in: norms.map(|_| case.exact_variable()),
+            divergence: simulation.divergence()?,
+        };
+        self.write(simulation.flow(), |folder, flow| {
+            let (variant, title) =
+                (Variant::of(&case.settings), format!("{}, t = {}", case.title(), Short(progress.time)));
+            let is_whole = density.values.len() == case.cell_count();
+            let density = if is_whole { density } else { flow.scalar(Variable::Rho) };
+            let exact = judged.as_ref().and_then(Judged::exact_density).filter(|_| is_whole);
+            let runs = [(variant.to_string(), Style::of(variant), &density)];
+            let mut figures = vec![Figure::density("density", &title, &runs, exact)];
+            if let Some(tube) = tube::of(case, flow) {
+                let runs = [(variant.to_string(), Style::of(variant), &tube)];
+                figures.push(tube::figure("tube", &title, case, progress.time, &runs));
+            }
+            folder.finish(&summary, flow, &figures)
+        })?;
+        Ok(summary)
+    }
+}

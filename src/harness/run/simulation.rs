@@ -1,0 +1,187 @@
+//! A solver of any law and mesh, set up from a case.
+
+use super::history::History;
+use crate::error::{Fault, Point, Short};
+use crate::harness::case::{Case, OfCase};
+use crate::harness::error::{Error, Result};
+use crate::harness::output::files::Numbers;
+use crate::harness::output::flow::{Flow, Shown};
+use crate::harness::system::launcher;
+use crate::harness::system::machine::fits;
+use crate::law::gas::Gas;
+use crate::law::system::{Law, Roles};
+use crate::solver::cartesian::divergence::FieldFaults;
+use crate::solver::driver::{Progress, Solver};
+use crate::solver::time::step_control::Pace;
+use crate::{Field, solver};
+use std::fs::File;
+
+pub(crate) type Work<'a> = &'a mut (dyn FnMut(&mut dyn Simulation) -> Result<()> + Send);
+
+pub(crate) trait Simulation: Send {
+    fn step(&mut self, history: Option<&mut History>) -> Result<(), solver::Error>;
+    fn progress(&self) -> Progress;
+    fn is_finished(&self) -> bool;
+    fn next_time(&self) -> f64;
+    fn flow(&self) -> &dyn Flow;
+    fn peek(&mut self, time: f64) -> Option<&dyn Flow>;
+    fn on_threads(&mut self, work: Work) -> Result<()>;
+    fn pace(&self) -> Pace;
+    /// Why the last step was halved, if it was.
+    fn setback(&self) -> Option<&Fault>;
+    /// The place and state of the cell that sets the interior's step, in words.
+    fn fastest_cell(&self) -> String;
+    /// Of a magnetic field, before the first step.
+    fn field_faults(&self) -> FieldFaults;
+    /// The integral of the total energy.
+    fn energy(&self) -> f64;
+    fn divergence(&mut self) -> Result<Option<f64>, solver::Error>;
+    /// The exact value of each of this process's cells, now.
+    fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>>;
+}
+
+impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M> {
+    fn step(&mut self, history: Option<&mut History>) -> Result<(), solver::Error> {
+        let step = self.step()?;
+        if let Some(history) = history {
+            history.push(&step, self.divergence()?);
+        }
+        Ok(())
+    }
+    fn progress(&self) -> Progress {
+        self.progress()
+    }
+    fn is_finished(&self) -> bool {
+        self.is_finished()
+    }
+    fn next_time(&self) -> f64 {
+        self.next_time()
+    }
+    fn flow(&self) -> &dyn Flow {
+        self.field()
+    }
+    fn peek(&mut self, time: f64) -> Option<&dyn Flow> {
+        self.peek(time).map(|field| field as _)
+    }
+    fn on_threads(&mut self, work: Work) -> Result<()> {
+        self.on_threads(|solver| work(solver))
+    }
+    fn pace(&self) -> Pace {
+        self.pace()
+    }
+    fn setback(&self) -> Option<&Fault> {
+        self.setback()
+    }
+    fn field_faults(&self) -> FieldFaults {
+        self.field_faults()
+    }
+    fn energy(&self) -> f64 {
+        self.field().law().energy::<f64>(self.totals())
+    }
+    fn divergence(&mut self) -> Result<Option<f64>, solver::Error> {
+        self.divergence()
+    }
+    fn fastest_cell(&self) -> String {
+        let ((cell, rate), field) = (self.fastest_cell(), self.field());
+        let (q, (indices, count)) = (field.conserved(cell), field.grid().numbers(cell));
+        let squared: f64 = (0..D).map(|axis| field.law().transport::<f64>(q, axis).velocity.powi(2)).sum();
+        let mut own = [
+            -rate,
+            q[L::DENSITY],
+            field.law().pressure::<f64>(q),
+            squared.sqrt(),
+            0.0,
+            0.0,
+            0.0,
+            0.0,
+            0.0,
+            0.0,
+        ];
+        own[4..4 + D].copy_from_slice(&indices.map(|index| index as f64));
+        own[7..7 + D].copy_from_slice(&field.grid().centre(cell));
+        let all = launcher::world().first(own).unwrap_or(own);
+        let ([rho, p, speed], position) = ([all[1], all[2], all[3]].map(Short), &all[7..7 + D]);
+        let indices = all[4..4 + count].iter().map(f64::to_string).collect::<Vec<_>>().join(", ");
+        format!(
+            "cell ({indices}) at {}, where density is {rho}, pressure {p} and speed {speed}",
+            Point(position)
+        )
+    }
+    fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>> {
+        case.exact_cells(self.field().grid(), self.progress().time)
+    }
+}
+
+/// The conserved variables cell by cell, and how far their run had come.
+pub(crate) type Saved = (Numbers<File>, Progress);
+
+/// Sets a case up, from its initial data or from a saved state. Every fault in it is found here.
+pub(crate) fn start(case: &Case, saved: Option<Saved>) -> Result<Box<dyn Simulation>> {
+    with_types!(case, start_in(case, saved))
+}
+
+/// Refuses a grid that cannot fit in memory, with the results of this many runs kept and plotted.
+pub(crate) fn check_memory(case: &Case, runs: usize) -> Result<()> {
+    fn solver<const D: usize, L: Law<D>, M: OfCase<D>>(case: &Case) -> Result<u64> {
+        Ok(Solver::<D, L, M>::bytes(&M::of(case)?, &case.settings))
+    }
+    let solver = with_types!(case, solver(case))?;
+    // Density, its exact values, and a plot's copies of them; a profile has a point for every cell.
+    let is_profile = launcher::world().size() == 1 && case.extent().iter().filter(|&&n| n > 1).count() < 2;
+    let per_cell = (case.source_bytes() + if is_profile { 192 + 80 * runs } else { 16 + 24 * runs }) as u64;
+    let needed = solver
+        .saturating_add(per_cell.saturating_mul(case.cell_count().div_ceil(launcher::world().size()) as u64));
+    fits(needed, case.settings.thread_count())
+        .map_err(|problem| case.grid_error(format!("{} cells need {problem}", case.cells)))
+}
+
+/// This process's part of a saved field.
+fn restored<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
+    case: &Case,
+    mut values: Numbers<File>,
+) -> Result<Field<D, L, M>> {
+    let (mut field, counts) = (Field::new(M::of(case)?, L::from(case.gas))?, case.counts());
+    let mut read = || {
+        for n in 0..field.grid().cell_count() {
+            let (indices, _) = field.grid().numbers(field.grid().cell(n));
+            let number =
+                counts.iter().zip(indices).rev().fold(0, |number, (count, index)| number * count + index);
+            values.seek((8 * L::FIELDS * number) as u64)?;
+            let mut q = fields!(_k => 0.0);
+            (0..L::FIELDS).try_for_each(|k| values.next().map(|bytes| q[k] = f64::from_le_bytes(bytes)))?;
+            field.set_nth(n, q);
+        }
+        Ok(())
+    };
+    read()
+        .map_err(|e: std::io::Error| Error::Input(format!("the saved field does not fit the grid: {e}")))?;
+    Ok(field)
+}
+
+/// The flow that has these conserved variables.
+pub(crate) fn flow(case: &Case, values: Numbers<File>) -> Result<Box<dyn Flow>> {
+    fn of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D> + Shown<D>>(
+        case: &Case,
+        values: Numbers<File>,
+    ) -> Result<Box<dyn Flow>> {
+        Ok(Box::new(restored::<D, L, M>(case, values)?))
+    }
+    with_types!(case, of(case, values))
+}
+
+fn start_in<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D> + Shown<D>>(
+    case: &Case,
+    saved: Option<Saved>,
+) -> Result<Box<dyn Simulation>> {
+    check_memory(case, 1)?;
+    let solver = match saved {
+        None => Solver::new(&case.problem_of::<D, L, M>()?, &case.settings),
+        Some((values, progress)) => {
+            Solver::resume(&case.frame()?, &case.settings, restored(case, values)?, progress)
+        }
+    };
+    let solver = solver.map_err(|error| case.blame(error))?;
+    // A fault in the exact solution must not wait for the end of the run.
+    case.exact_cells(solver.field().grid(), case.end_time)?;
+    Ok(Box::new(solver))
+}

@@ -1,0 +1,212 @@
+//! Figures of a stored run.
+
+mod quantity;
+mod stored;
+
+use super::tube;
+use crate::Variant;
+use crate::error::{AXES, Short};
+use crate::harness::case::Equations;
+use crate::harness::error::{Error, Result};
+use crate::harness::output::flow::Scalar;
+use crate::harness::output::plot::{
+    self, Axis, Colouring, Content, Figure, Mark, Palette, Panel, Series, Style,
+};
+pub(crate) use quantity::Quantity;
+pub(crate) use stored::{Moment, Stored};
+
+named_enum! {
+    pub(crate) enum Kind("kind of plot") {
+        Map = "map",
+        Contours = "contours",
+        Schlieren = "schlieren",
+        Line = "line",
+    }
+}
+
+/// How dark the weaker gradients of a schlieren picture are.
+const CONTRAST: f64 = 15.0;
+
+/// What to draw. Whatever is left open gets what suits the run.
+pub(crate) struct Request {
+    pub quantities: Vec<Quantity>,
+    pub kind: Option<Kind>,
+    /// Axes, and where each is cut.
+    pub cuts: Vec<(usize, f64)>,
+    pub range: Option<[f64; 2]>,
+    pub levels: Option<usize>,
+    pub log: bool,
+}
+
+fn refuse<T>(problem: impl Into<String>) -> Result<T> {
+    Err(Error::Input(problem.into()))
+}
+
+impl Request {
+    /// The kind, and the cuts with those added that it needs: the last axes, through their middles.
+    fn geometry(&self, stored: &Stored) -> Result<(Kind, Vec<(usize, f64)>)> {
+        let (bounds, mut cuts) = (&stored.case.bounds, self.cuts.clone());
+        for (n, &(axis, at)) in cuts.iter().enumerate() {
+            let (name, Some([low, high])) =
+                (AXES[axis], bounds.get(axis).filter(|_| axis == 0 || !stored.case.is_line))
+            else {
+                return refuse(format!("--at: the run has no {} axis", AXES[axis]));
+            };
+            if !(*low..=*high).contains(&at) || cuts[..n].iter().any(|cut| cut.0 == axis) {
+                return refuse(format!("--at: give {name} once, from {low} to {high}"));
+            }
+        }
+        let is_cut = |axis: &usize| self.cuts.iter().any(|cut| cut.0 == *axis);
+        let long: Vec<_> =
+            (0..bounds.len()).filter(|axis| !is_cut(axis) && stored.case.extent()[*axis] > 1).collect();
+        let kind = self.kind.unwrap_or(if long.len() < 2 { Kind::Line } else { Kind::Map });
+        let Some(kept) = long.get(..if kind == Kind::Line { 1 } else { 2 }) else {
+            return refuse(format!(
+                "{} of more than one cell is left, too few for --kind {kind}",
+                ["no axis", "only one axis"][long.len()]
+            ));
+        };
+        cuts.extend(
+            (0..bounds.len())
+                .filter(|axis| !is_cut(axis) && !kept.contains(axis))
+                .map(|axis| (axis, 0.5 * (bounds[axis][0] + bounds[axis][1]))),
+        );
+        cuts.sort_by_key(|cut| std::cmp::Reverse(cut.0));
+        Ok((kind, cuts))
+    }
+
+    pub fn figure(&self, stored: &Stored) -> Result<Figure> {
+        let ((kind, cuts), case) = (self.geometry(stored)?, &stored.case);
+        if self.levels.is_some() && kind != Kind::Contours {
+            return refuse("--levels is for --kind contours");
+        } else if kind == Kind::Schlieren && (self.log || self.range.is_some()) {
+            return refuse("a schlieren picture has a scale of its own, and takes neither --log nor --range");
+        }
+        let axes: Vec<_> =
+            (0..case.dimensions()).filter(|axis| cuts.iter().all(|cut| cut.0 != *axis)).collect();
+        let quantities = match (&self.quantities[..], kind) {
+            ([], Kind::Line) => {
+                let across = [Quantity::By, Quantity::Bx, Quantity::Bx][axes[0]];
+                let gas = [Quantity::Rho, [Quantity::U, Quantity::V, Quantity::W][axes[0]], Quantity::P];
+                gas.into_iter().chain((case.equations() == Equations::Mhd).then_some(across)).collect()
+            }
+            ([], _) => vec![Quantity::Rho],
+            (given, _) => given.into(),
+        };
+        let panel = |&quantity: &Quantity| {
+            let mut field = quantity.of(stored)?;
+            if kind == Kind::Schlieren {
+                field = quantity::steepness(&field);
+            }
+            let field = cuts.iter().fold(field, |field, &(axis, at)| field.cut(axis, at));
+            if self.log && self.range.unwrap_or(field.range())[0] <= 0.0 {
+                return refuse(format!(
+                    "--log: {quantity} is not above 0 throughout; give a --range that is"
+                ));
+            }
+            Ok(match kind {
+                Kind::Line => self.line(stored, quantity, axes[0], &field),
+                _ => self.plane(kind, quantity, [axes[0], axes[1]], field),
+            })
+        };
+        let shown = cuts.iter().rev().filter(|cut| case.extent()[cut.0] > 1);
+        let (place, label): (String, String) = shown
+            .map(|&(axis, at)| {
+                (format!(", {} = {}", AXES[axis], Short(at)), format!("-{}{}", AXES[axis], Short(at)))
+            })
+            .unzip();
+        let names: Vec<_> = quantities.iter().map(|quantity| quantity.name()).collect();
+        Ok(Figure {
+            name: format!(
+                "{}-{kind}{label}{}",
+                names.join("-"),
+                stored.snapshot.map_or(String::new(), |n| format!("-{n:05}"))
+            ),
+            title: format!(
+                "{}, {}, t = {}{place}",
+                case.title(),
+                Variant::of(&case.settings),
+                Short(stored.time)
+            ),
+            panels: quantities.iter().map(panel).collect::<Result<_>>()?,
+        })
+    }
+
+    fn line(&self, stored: &Stored, quantity: Quantity, axis: usize, field: &Scalar) -> Panel {
+        let variant = Variant::of(&stored.case.settings);
+        let ours = Series {
+            label: variant.to_string(),
+            style: Style { dash: &[], ..Style::of(variant) },
+            mark: Mark::Line,
+            points: field.profile().1,
+        };
+        let exact = quantity
+            .in_tube(stored.case.gas.gamma)
+            .filter(|_| axis == 0)
+            .and_then(|value| tube::exact(&stored.case, stored.time, value));
+        let y = Axis { log: self.log, range: self.range, ..Axis::linear(quantity.label()) };
+        Panel::series(quantity.name(), Axis::linear(AXES[axis]), y, exact.into_iter().chain([ours]).collect())
+    }
+
+    fn plane(&self, kind: Kind, quantity: Quantity, axes: [usize; 2], mut plane: Scalar) -> Panel {
+        let (bounds, [least, most], label) =
+            ([plane.bounds[0], plane.bounds[1]], plane.range(), quantity.label());
+        let size = most.abs().max(least.abs());
+        // Rounding noise on a uniform field is not worth a colour.
+        let is_flat = most - least <= 1e-12 * size;
+        let [low, high] = self.range.unwrap_or(match size {
+            0.0 => [-1.0, 1.0],
+            _ if is_flat => [least - 0.1 * size, most + 0.1 * size],
+            _ if kind == Kind::Map && least < 0.0 && most > 0.0 => [-size, size],
+            _ => [least, most],
+        });
+        let map = |plane, palette, axis| {
+            (String::new(), Content::Map { plane, colouring: Colouring { palette, axis } })
+        };
+        let (title, content) = match kind {
+            Kind::Contours => {
+                let (count, warp) =
+                    (self.levels.unwrap_or(30), |value: f64| if self.log { value.ln() } else { value });
+                // Levels at the very extremes would show nothing.
+                let inset =
+                    if self.range.is_some() { 0.0 } else { 0.5 * (warp(high) - warp(low)) / count as f64 };
+                let levels = plot::levels(count, [warp(low) + inset, warp(high) - inset]);
+                let levels: Vec<_> =
+                    levels.into_iter().map(|level| if self.log { level.exp() } else { level }).collect();
+                let title = format!(
+                    "{label}: {count} contours from {} to {}",
+                    Short(levels[0]),
+                    Short(levels[count - 1])
+                );
+                (
+                    title,
+                    Content::Contours {
+                        plane,
+                        levels: if is_flat { Vec::new() } else { levels },
+                        style: Style::EXACT,
+                    },
+                )
+            }
+            Kind::Schlieren => {
+                plane
+                    .values
+                    .iter_mut()
+                    .for_each(|value| *value = (-CONTRAST * *value / most.max(f64::MIN_POSITIVE)).exp());
+                let symbol = if quantity == Quantity::Rho { "ρ" } else { quantity.name() };
+                map(
+                    plane,
+                    Palette::Grey,
+                    Axis {
+                        range: Some([0.0, 1.0]),
+                        ..Axis::linear(&format!("exp(−{CONTRAST} |∇{symbol}| / max)"))
+                    },
+                )
+            }
+            _ => {
+                let palette = if low == -high { Palette::Signed } else { Palette::Rising };
+                map(plane, palette, Axis { log: self.log, range: Some([low, high]), ..Axis::linear(label) })
+            }
+        };
+        Panel::plane(title, axes, bounds, content)
+    }
+}

@@ -1,0 +1,178 @@
+//! Warns when a run is going wrong without breaking down.
+
+use super::Monitor;
+use super::history::History;
+use super::simulation::Simulation;
+use crate::error::Short;
+use crate::harness::case::Case;
+use crate::law::component::Role;
+use crate::solver::cartesian::fallback::Repairs;
+use crate::solver::time::step_control::Limit;
+
+/// The Courant number up to which the Runge-Kutta method is stable with the fifth-order upwind
+/// stencil. The third-order one reaches 1.6, but only in smooth flow.
+const STABLE: f64 = 1.4;
+
+/// A step has collapsed if it is this many times shorter than it has been, and leaves many to go.
+const COLLAPSE: f64 = 50.0;
+const MANY_STEPS: f64 = 1e4;
+/// This many are worth a word, however the run began.
+const ENDLESS: f64 = 1e7;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Concern {
+    Unstable,
+    PassesOver,
+    Collapse,
+}
+
+pub(super) struct Watch<'a> {
+    case: &'a Case,
+    monitor: &'a dyn Monitor,
+    longest: f64,
+    /// For how many steps in a row the step has been too short.
+    strained: u32,
+    told: Vec<Concern>,
+}
+
+impl<'a> Watch<'a> {
+    pub fn new(
+        case: &'a Case,
+        simulation: &dyn Simulation,
+        history: &History,
+        monitor: &'a dyn Monitor,
+    ) -> Self {
+        if let Some(warning) = units(case, simulation) {
+            monitor.warn(&warning);
+        }
+        let faults =
+            if simulation.progress().steps == 0 { simulation.field_faults() } else { Default::default() };
+        if let Some(side) = faults.crossed_wall {
+            let side = case.side_name(side);
+            monitor.warn(&format!("the magnetic field runs into the wall at {side}, which holds the normal field at 0, so the flow there will be wrong; a `line-tied` wall keeps the field"));
+        }
+        if faults.diverges {
+            monitor.warn("the initial magnetic field has a divergence, so the flow will not be physical; a field must not change along its own direction unless it turns, as in a jump of bx along x");
+        }
+        Self {
+            case,
+            monitor,
+            longest: history.rows().map(|row| row.dt).fold(0.0, f64::max),
+            strained: 0,
+            told: Vec::new(),
+        }
+    }
+
+    /// Takes a step. Each concern is raised once.
+    pub fn step(
+        &mut self,
+        simulation: &mut dyn Simulation,
+        history: Option<&mut History>,
+    ) -> Result<(), crate::error::Error> {
+        let (pace, start) = (simulation.pace(), simulation.progress().time);
+        match (self.case.settings.dt, self.case.settings.cfl) {
+            (None, cfl) if cfl > STABLE => self.warn(Concern::Unstable, || {
+                format!("cfl = {cfl} is past the stable limit of about {STABLE}, so the result may be wrong")
+            }),
+            (Some(dt), _) if (simulation.next_time() - start) * pace.rate > STABLE => self.warn(Concern::Unstable, || {
+                let [courant, most, time] = [dt * pace.rate, STABLE / pace.rate, start].map(Short);
+                format!("at t = {time}, dt = {} gives a Courant number of {courant}, so the result may be wrong; the stable limit is about {STABLE}, or dt = {most}", Short(dt))
+            }),
+            _ => {}
+        }
+        if let (Some(dt), Limit::Change(_) | Limit::Source) = (self.case.settings.dt, pace.limit) {
+            let case = self.case;
+            self.warn(Concern::PassesOver, || {
+                let what = match pace.limit {
+                    Limit::Change(side) => format!("boundary {}", case.side_name(side)),
+                    _ => "the source".into(),
+                };
+                let (dt, time) = (Short(dt), Short(start));
+                format!("the fixed step of {dt} does not resolve a change in {what} just after t = {time}; without `dt` it would")
+            });
+        }
+        simulation.step(history)?;
+        if !simulation.is_finished() {
+            self.mind_length(simulation, simulation.progress().time - start, pace.limit);
+        }
+        Ok(())
+    }
+
+    /// Tells what the run so far has failed to conserve.
+    pub fn finish(&self, simulation: &dyn Simulation) {
+        let Repairs { floored_cells, added_energy, .. } = simulation.progress().repairs;
+        if floored_cells > 0 {
+            let share = added_energy / simulation.energy();
+            self.monitor.warn(&format!(
+                "energy is not conserved: a floor raised a negative pressure {floored_cells} times, which added {added_energy:.2e}, or {share:.1e} of the total"
+            ));
+        }
+    }
+
+    fn mind_length(&mut self, simulation: &dyn Simulation, dt: f64, limit: Limit) {
+        let (time, longest) = (simulation.progress().time, self.longest.max(dt));
+        let left = (self.case.end_time - time) / dt;
+        let fell = COLLAPSE * dt < longest && left > MANY_STEPS;
+        self.longest = longest;
+        self.strained =
+            if fell || (left > ENDLESS && self.case.settings.dt.is_none()) { self.strained + 1 } else { 0 };
+        // A blast begins with short steps, and a pulse or a halving needs some, but they pass.
+        let patience = match (limit, simulation.setback()) {
+            _ if !fell => 1000,
+            (Limit::Change(_) | Limit::Source, _) | (_, Some(_)) => 300,
+            _ => 3,
+        };
+        if self.strained >= patience {
+            let case = self.case;
+            self.warn(Concern::Collapse, || {
+                let cause = match (simulation.setback(), limit) {
+                    (Some(fault), _) => format!("it is halved to avoid {fault}"),
+                    (_, Limit::Source) => "the source changes fast".into(),
+                    (_, Limit::Interior) => {
+                        format!("it is set by the speed of the waves in {}", simulation.fastest_cell())
+                    }
+                    (_, Limit::Speed(side) | Limit::Change(side)) => format!(
+                        "boundary {} gives a state that is fast or changes fast; the fastest inside is {}",
+                        case.side_name(side),
+                        simulation.fastest_cell()
+                    ),
+                };
+                let how =
+                    if fell { format!("has collapsed from {} to", Short(longest)) } else { "is only".into() };
+                format!(
+                    "at t = {}, the time step {how} {}, which leaves {left:.0e} steps or more: {cause}",
+                    Short(time),
+                    Short(dt)
+                )
+            });
+        }
+    }
+
+    fn warn(&mut self, concern: Concern, message: impl FnOnce() -> String) {
+        if !self.told.contains(&concern) {
+            self.told.push(concern);
+            self.monitor.warn(&message());
+        }
+    }
+}
+
+/// A warning if ε does not suit the flow: the user's own, or one at the end of its range.
+fn units(case: &Case, simulation: &dyn Simulation) -> Option<String> {
+    let scales = simulation.progress().scales?;
+    let [of_rho, of_energy] = [Role::Density, Role::Energy].map(|role| scales.epsilon(&case.settings, role));
+    let sizes = [scales.rho / of_rho.sqrt(), scales.energy / of_energy.sqrt()];
+    let effect = match sizes {
+        _ if sizes.iter().any(|&size| size < 1e10) => "so small that the result depends on the units",
+        _ if sizes.iter().any(|&size| size > 1e50) => "so large that the weights may overflow",
+        _ => return None,
+    };
+    let advice = if case.settings.has_absolute_epsilon() {
+        "without `epsilon` or --epsilon, it suits itself to the flow"
+    } else {
+        "rescale them"
+    };
+    let (rho, energy) = (Short(scales.rho), Short(scales.energy));
+    Some(format!(
+        "beside epsilon = {of_rho:e}, density (up to {rho}) or energy (up to {energy}) is {effect}; {advice}"
+    ))
+}

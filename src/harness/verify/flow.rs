@@ -1,0 +1,152 @@
+//! The study of one flow on one grid.
+
+use super::findings::Findings;
+use super::study::{Contours, Flow};
+use crate::harness::error::Result;
+use crate::harness::input::published::Published;
+use crate::harness::output::plot::{self, Axis, Figure, Mark, Panel, Series, Style, Window};
+use crate::harness::output::table::{Cell, Digits, Table};
+use crate::harness::run::measures::Measure;
+use crate::harness::run::outcome::Outcome;
+use crate::harness::run::tube;
+use crate::{Mode, Variant};
+
+pub(super) fn findings(runs: &[Outcome], plan: &Flow) -> Result<Findings> {
+    let (mut findings, mut table) = (Findings::default(), Table::new("measures"));
+    for run in runs {
+        let mut row = vec![("mode", Cell::text(run.variant))];
+        for measure in &plan.measures {
+            let ((column, digits), value) = (measure.column(), measure.of(run, runs, plan.window));
+            let is_time = *measure == Measure::CpuSeconds;
+            row.push((
+                column,
+                if is_time { Cell::spread(run.cpu_seconds) } else { Cell::number(value, digits) },
+            ));
+            findings.measure(format!("{}.{column}", run.variant.id()), value);
+        }
+        table.push(row);
+    }
+    findings.tables.push(table);
+    let case = &runs[0].case;
+    findings.threads = case.settings.threads.filter(|_| plan.is_timed());
+    findings.measure("cells".into(), case.cells.0[0] as f64);
+    if let Some(name) = &plan.paper {
+        times(&mut findings, runs, name)?;
+    }
+    let title = format!("{}, t = {}", case.title(), case.end_time);
+    if let Some(plan) = &plan.contours {
+        findings.figures.extend(contours(&title, runs, plan));
+    }
+    findings.figures.extend(plan.profile.iter().flat_map(|plan| profiles(&title, runs, plan)));
+    findings.figures.extend(plan.profile.as_ref().and_then(|_| tube::of_runs("profile-tube", &title, runs)));
+    findings.figures.extend(plan.residuals.iter().map(|variants| residuals(&title, runs, variants)));
+    Ok(findings)
+}
+
+/// Processor time, like the paper's, so that the thread count hardly matters.
+fn times(findings: &mut Findings, runs: &[Outcome], name: &str) -> Result<()> {
+    let published = Published::paper_times()?;
+    let paper =
+        published.rows().find(|row| row.text("case") == name).expect("reading the study found the row");
+    let (scd, mut table) = (runs.iter().find(|run| run.case.settings.mode == Mode::Scd), Table::new("times"));
+    for run in runs {
+        let theirs = paper.number(&run.variant.to_string())?;
+        findings.measure(format!("{}.cpu_seconds", run.variant.id()), run.cpu_seconds.median);
+        table.push([
+            ("mode", Cell::text(run.variant)),
+            ("cells", Cell::text(&run.case.cells)),
+            ("cpu_seconds", Cell::spread(run.cpu_seconds)),
+            (
+                "over_scd",
+                Cell::number(
+                    scd.map(|scd| run.cpu_seconds.median / scd.cpu_seconds.median),
+                    Digits::Fixed(2),
+                ),
+            ),
+            ("paper_cells", Cell::text(theirs.map_or("", |_| paper.text("cells")))),
+            ("paper_seconds", Cell::number(theirs, Digits::Fixed(0))),
+            (
+                "paper_over_scd",
+                Cell::number(theirs.zip(paper.number("scd")?).map(|(own, scd)| own / scd), Digits::Fixed(2)),
+            ),
+        ]);
+    }
+    findings.tables.push(table);
+    Ok(())
+}
+
+fn contours(title: &str, runs: &[Outcome], plan: &Contours) -> Vec<Figure> {
+    let levels = plot::levels(plan.count, plan.range);
+    let title =
+        format!("{title}: {} density contours from {} to {}", plan.count, plan.range[0], plan.range[1]);
+    let figure = |name: String, runs: &[Outcome], window: Option<Window>| Figure {
+        name,
+        title: if window.is_some() { format!("{title}, enlarged") } else { title.clone() },
+        panels: runs
+            .iter()
+            .map(|run| {
+                Panel::contours(
+                    &run.variant.to_string(),
+                    &run.density,
+                    &levels,
+                    Style::of(run.variant),
+                    window,
+                )
+            })
+            .collect(),
+    };
+    let mut figures = match plan.apart {
+        true => {
+            runs.chunks(1).map(|run| figure(format!("contours-{}", run[0].variant.id()), run, None)).collect()
+        }
+        false => vec![figure("contours".into(), runs, None)],
+    };
+    figures.extend(plan.zoom.map(|window| figure("contours-enlarged".into(), runs, Some(window))));
+    figures
+}
+
+fn profiles(title: &str, runs: &[Outcome], windows: &[Window]) -> Vec<Figure> {
+    let whole =
+        plot::profile("", &runs.iter().map(Outcome::plotted).collect::<Vec<_>>(), runs[0].exact_density());
+    let zoom = |&[x, y]: &Window| {
+        let title = format!("x from {} to {}", x[0], x[1]);
+        Panel {
+            title,
+            x: Axis { range: Some(x), ..whole.x.clone() },
+            y: Axis { range: Some(y), ..whole.y.clone() },
+            ..whole.clone()
+        }
+    };
+    let field = &runs[0].density;
+    let line = if field.cells[1] > 1 {
+        format!(" along y = {}", 0.5 * (field.bounds[1][0] + field.bounds[1][1]))
+    } else {
+        String::new()
+    };
+    let zooms = Figure {
+        name: "profile-enlarged".into(),
+        title: format!("{title}: density{line}, enlarged"),
+        panels: windows.iter().map(zoom).collect(),
+    };
+    let whole =
+        Figure { name: "profile".into(), title: format!("{title}: density{line}"), panels: vec![whole] };
+    [whole, zooms].into_iter().filter(|figure| !figure.panels.is_empty()).collect()
+}
+
+fn residuals(title: &str, runs: &[Outcome], variants: &[Variant]) -> Figure {
+    let series = runs.iter().filter(|run| variants.contains(&run.variant)).map(|run| {
+        let points = run.history.whole_steps().map(|row| [row.time, row.residual]).collect();
+        Series { label: run.variant.to_string(), style: Style::of(run.variant), mark: Mark::Trace, points }
+    });
+    let x = Axis {
+        range: Some([0.0, runs[0].case.end_time]).filter(|range| range[1] > 1e-290),
+        ..Axis::linear("t")
+    };
+    let name =
+        format!("residuals-{}", variants.iter().map(|variant| variant.id()).collect::<Vec<_>>().join("-"));
+    Figure {
+        name,
+        title: format!("{title}: residual history"),
+        panels: vec![Panel::series("", x, Axis::log("largest change in a step"), series.collect())],
+    }
+}

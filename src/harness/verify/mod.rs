@@ -1,0 +1,101 @@
+//! The verification suite: studies, the paper's claims, and the report.
+
+mod claims;
+mod convergence;
+mod findings;
+mod flow;
+mod read;
+mod reference;
+mod report;
+mod runner;
+mod study;
+
+use super::error::{Error, Result};
+use super::output::{files, ours};
+use super::run::Monitor;
+pub(crate) use findings::Record;
+use findings::{Findings, Provenance, RECORD, part_files};
+pub(crate) use report::Report;
+use runner::Runner;
+use std::path::Path;
+pub(crate) use study::Study;
+
+/// The seconds that a study may spend on repeating its short runs; and with `--full`.
+const REPEATS: [f64; 2] = [5.0, 100.0];
+
+pub(crate) struct Request<'a> {
+    pub studies: Vec<Study>,
+    pub full: bool,
+    pub out: &'a Path,
+    /// As the report should give it.
+    pub command: String,
+}
+
+impl Request<'_> {
+    /// The parts to run, each by its study and number. All that can be refused is refused here.
+    fn parts(&self, monitor: &dyn Monitor) -> Result<Vec<(&Study, usize)>> {
+        let mut wanted = Vec::new();
+        for (place, study) in self.studies.iter().enumerate() {
+            if self.studies[..place].iter().any(|other| other.name.eq_ignore_ascii_case(&study.name)) {
+                return Err(Error::Input(format!(
+                    "two studies are named `{}`, and would share a folder",
+                    study.name
+                )));
+            } else if !self.full && study.parts.iter().all(|part| part.full) {
+                return Err(Error::Input(format!(
+                    "`{}` would do nothing: every part has `full = true`; pass --full",
+                    study.name
+                )));
+            }
+            for (number, part) in study.parts.iter().enumerate().filter(|(_, part)| self.full || !part.full) {
+                let folder = self.out.join(study.folder(part));
+                part_files(&folder, part)
+                    .iter()
+                    .chain([&folder.join(RECORD)])
+                    .try_for_each(|file| ours::check(file))?;
+                runner::rehearse(part)?;
+                part.warnings.iter().for_each(|warning| monitor.warn(warning));
+                wanted.push((study, number));
+            }
+        }
+        Ok(wanted)
+    }
+}
+
+/// Runs the studies. Each part is stored, and the report rewritten, as soon as it is done; then
+/// `done` hears of it. The report also covers the parts that earlier runs left in the folder.
+pub(crate) fn verify(
+    request: &Request,
+    monitor: &dyn Monitor,
+    done: &mut dyn FnMut(&Record),
+) -> Result<Report> {
+    let (wanted, mut runner) = (request.parts(monitor)?, Runner::new(monitor));
+    let _claim = files::claim_folder(request.out)?;
+    let replaced: Vec<_> = wanted.iter().map(|&(study, number)| study.folder(&study.parts[number])).collect();
+    let mut report = Report::load(request.out, &replaced)?;
+    for (study, number) in wanted {
+        let part = &study.parts[number];
+        let timed_runs: usize =
+            study.parts.iter().filter(|part| request.full || !part.full).map(|part| part.timed_runs()).sum();
+        runner.budget = REPEATS[usize::from(request.full)] / timed_runs.max(1) as f64;
+        let mut findings = match runner.run(part) {
+            Err(Error::Failed(why)) => Findings::breakdown(why),
+            Err(error @ Error::Simulation(_)) => Findings::breakdown(error.to_string()),
+            other => other?,
+        };
+        findings.check(part);
+        let settings = crate::Settings {
+            threads: findings.threads.or(part.case.settings.threads),
+            ..part.case.settings
+        };
+        let record =
+            findings.store(request.out, study, number, Provenance::new(&request.command, &settings))?;
+        done(&record);
+        report.insert(record);
+        report.write(request.out)?;
+    }
+    Ok(report)
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,184 @@
+//! Runs the parts of studies.
+
+use super::findings::Findings;
+use super::study::{Kind, Part, Sweep, Timing};
+use super::{convergence, flow};
+use crate::Variant;
+use crate::harness::case::Case;
+use crate::harness::error::Result;
+use crate::harness::exact::radial::Radial;
+use crate::harness::output::files::to_json;
+use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
+use crate::harness::output::table::{Cell, Table};
+use crate::harness::perf::report::Report;
+use crate::harness::perf::timing;
+use crate::harness::run::measures::Measure;
+use crate::harness::run::outcome::Outcome;
+use crate::harness::run::{Monitor, batch, simulation};
+use std::collections::HashMap;
+use std::rc::Rc;
+
+/// Larger runs are not kept for other studies, nor run side by side.
+const KEPT_CELLS: usize = 100_000;
+
+/// Sets up each of a part's problems, to find a missing file, a state that is not physical or a
+/// lack of memory before any run.
+pub(super) fn rehearse(part: &Part) -> Result<()> {
+    let cases = match &part.kind {
+        Kind::Convergence(plan) => plan.cells.iter().map(|&n| part.case.refined(n)).collect::<Result<_>>()?,
+        Kind::Sweep(plan) => plan.cases.iter().map(|(_, case)| case.clone()).collect(),
+        Kind::Flow(_) | Kind::Timing(_) => vec![part.case.clone()],
+    };
+    cases.iter().try_for_each(|case| {
+        simulation::check_memory(case, part.variants.len())
+            .and_then(|()| simulation::start(case, None).map(drop))
+    })
+}
+
+pub(super) struct Runner<'a> {
+    monitor: &'a dyn Monitor,
+    /// The seconds that a timed run may take in all its rounds.
+    pub budget: f64,
+    /// Studies share some runs.
+    kept: HashMap<String, Outcome>,
+    radial: HashMap<String, Rc<Radial>>,
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(monitor: &'a dyn Monitor) -> Self {
+        Self { monitor, budget: 0.0, kept: HashMap::new(), radial: HashMap::new() }
+    }
+
+    /// Runs each variant of a case. Unless they are `timed`, they run side by side, on a thread each.
+    fn outcomes(&mut self, case: &Case, variants: &[Variant], timed: bool) -> Result<Vec<Outcome>> {
+        let key = |variant| Ok(to_json(&(&case.source, case.varied(variant)?.on_threads(1).options())));
+        let keys = variants.iter().map(|&variant| key(variant)).collect::<Result<Vec<_>>>()?;
+        // Times are compared within a part, so they come from one batch.
+        let kept: Vec<_> = keys.iter().map(|key| self.kept.get(key).filter(|_| !timed).cloned()).collect();
+        let missing: Vec<_> = variants
+            .iter()
+            .zip(&kept)
+            .filter(|(_, kept)| kept.is_none())
+            .map(|(&variant, _)| variant)
+            .collect();
+        let is_small = case.cell_count() <= KEPT_CELLS;
+        let computed = if timed || !is_small {
+            batch::in_turns(case, &missing, None, if timed { self.budget } else { 0.0 }, self.monitor)
+                .into_iter()
+                .collect()
+        } else {
+            batch::side_by_side(case, &missing, self.monitor)
+        };
+        let mut computed = computed?.into_iter();
+        let mut outcomes = Vec::new();
+        for ((&variant, key), kept) in variants.iter().zip(keys).zip(kept) {
+            let outcome = kept.or_else(|| computed.next()).expect("each variant is kept or computed");
+            if is_small {
+                self.kept.insert(key, outcome.clone());
+            }
+            outcomes.push(Outcome { variant, ..outcome });
+        }
+        Ok(outcomes)
+    }
+
+    pub fn run(&mut self, part: &Part) -> Result<Findings> {
+        let Part { case, variants, .. } = part;
+        match &part.kind {
+            Kind::Convergence(plan) => {
+                let case = &batch::for_timing(case, &case.refined(plan.cells[plan.cells.len() - 1])?)?;
+                let radial = plan.radial.map(|shells| {
+                    let key = to_json(&(&case.source, case.options().set, case.end_time, shells));
+                    self.radial
+                        .entry(key)
+                        .or_insert_with(|| Rc::new(convergence::radial(case, shells)))
+                        .clone()
+                });
+                convergence::findings(case, variants, plan, radial.as_deref(), &mut |case| {
+                    self.outcomes(case, variants, true)
+                })
+            }
+            Kind::Flow(plan) => {
+                let timed = part.timed_runs() > 0;
+                let case = &if timed { batch::for_timing(case, case)? } else { case.clone() };
+                flow::findings(&self.outcomes(case, variants, timed)?, plan)
+            }
+            Kind::Sweep(plan) => self.sweep(case, variants, plan, part.timed_runs() > 0),
+            Kind::Timing(plan) => self.timing(case, variants, plan),
+        }
+    }
+
+    fn sweep(&mut self, case: &Case, variants: &[Variant], plan: &Sweep, timed: bool) -> Result<Findings> {
+        let (mut findings, mut table) = (Findings::default(), Table::new("sweep"));
+        for (value, case) in &plan.cases {
+            let runs = self.outcomes(case, variants, timed)?;
+            for run in &runs {
+                let mut row =
+                    vec![(plan.vary.as_str(), Cell::count(value)), ("mode", Cell::text(run.variant))];
+                for measure in &plan.measures {
+                    let ((column, digits), measured) =
+                        (measure.column(), measure.of(run, &runs, plan.window));
+                    row.push((column, Cell::number(measured, digits)));
+                    findings.measure(format!("{}.{value}.{column}", run.variant.id()), measured);
+                }
+                table.push(row);
+            }
+        }
+        let ticks: Vec<_> = plan.cases.iter().map(|(value, _)| *value as f64).collect();
+        let panel = |measure: &Measure| {
+            let (column, label) = (measure.column().0, measure.label(case.exact_variable()));
+            let series = variants.iter().map(|variant| {
+                let point = |&value: &f64| {
+                    Some([value, *findings.measures.get(&format!("{}.{value}.{column}", variant.id()))?])
+                };
+                Series {
+                    label: variant.to_string(),
+                    style: Style::of(*variant),
+                    mark: Mark::LineAndDots,
+                    points: ticks.iter().filter_map(point).collect(),
+                }
+            });
+            Panel::series(
+                "",
+                Axis { ticks: ticks.clone(), ..Axis::linear(&plan.label) },
+                if plan.log { Axis::log(&label) } else { Axis::linear(&label) },
+                series.collect(),
+            )
+        };
+        let panels = plan.measures.iter().map(panel).collect();
+        findings.figures.push(Figure { name: "sweep".into(), title: case.title(), panels });
+        findings.tables.push(table);
+        Ok(findings)
+    }
+
+    fn timing(&self, case: &Case, variants: &[Variant], plan: &Timing) -> Result<Findings> {
+        self.monitor.begin(&format!("timing {} {}", case.name, case.cells));
+        let timings = timing::interleaved_with(
+            timing::steps(case, variants, &plan.backends)?,
+            plan.rounds,
+            self.monitor,
+        );
+        let mut report = Report::new(case.settings.isa);
+        report.add_timings("timing", &timings)?;
+        report.add_widths(&timings);
+        let mut findings = Findings {
+            threads: Some(1),
+            tables: report.tables,
+            figures: report.figures,
+            ..Findings::default()
+        };
+        for timing in &timings {
+            let (id, backend) = (timing.label.variant.id(), timing.label.implementation.name());
+            for &other in variants {
+                let Some(sibling) = timing.sibling(&timings, |label| label.variant = other) else { continue };
+                let (ratio, other) = (timing.over(sibling), other.id());
+                for (suffix, value) in [("", ratio.median), ("_low", ratio.low), ("_high", ratio.high)] {
+                    // A formula cannot hold the hyphen of `one-lane`, so that gets a second spelling.
+                    for backend in [backend, &backend.replace('-', "_")] {
+                        findings.measure(format!("{backend}.{id}.over_{other}{suffix}"), value);
+                    }
+                }
+            }
+        }
+        Ok(findings)
+    }
+}

@@ -1,0 +1,184 @@
+//! A study with every name in it resolved, so that nothing is left to refuse once it runs.
+
+use super::reference::{Figures, Reference};
+use crate::harness::case::Case;
+use crate::harness::output::ours::{FIGURE, TABLE};
+use crate::harness::output::plot::Window;
+use crate::harness::run::measures::Measure;
+use crate::{Backend, Variant};
+
+pub(crate) struct Study {
+    pub name: String,
+    /// Its place in the suite and the report.
+    pub order: u32,
+    pub title: String,
+    pub summary: String,
+    pub parts: Vec<Part>,
+}
+
+/// One case, run in several variants. It has a folder of its own.
+pub(crate) struct Part {
+    pub name: String,
+    pub note: String,
+    /// Run only with `--full`.
+    pub full: bool,
+    /// The prefix of its measures in the claims, in place of `study.part`. The last part wins.
+    pub measures_as: Option<String>,
+    pub case: Case,
+    pub variants: Vec<Variant>,
+    pub kind: Kind,
+    pub reference: Option<Reference>,
+    /// What each shows, and a formula of the part's measures that must hold.
+    pub checks: Vec<(String, String)>,
+    pub warnings: Vec<String>,
+}
+
+pub(crate) enum Kind {
+    Convergence(Convergence),
+    Flow(Flow),
+    Sweep(Sweep),
+    Timing(Timing),
+}
+
+pub(crate) struct Convergence {
+    /// In rising order.
+    pub cells: Vec<usize>,
+    pub slope: f64,
+    /// Published errors, orders and times.
+    pub paper: Option<Figures>,
+    /// The L1 error whose cost is wanted.
+    pub target: Option<f64>,
+    /// Measure against a radial solution on this many shells.
+    pub radial: Option<usize>,
+}
+
+pub(crate) struct Flow {
+    pub measures: Vec<Measure>,
+    pub window: Option<Window>,
+    /// The row of the paper's times.
+    pub paper: Option<String>,
+    pub contours: Option<Contours>,
+    /// The windows in which the profile is also enlarged.
+    pub profile: Option<Vec<Window>>,
+    /// The variants of each residual plot.
+    pub residuals: Vec<Vec<Variant>>,
+}
+
+pub(crate) struct Contours {
+    pub count: usize,
+    pub range: [f64; 2],
+    pub zoom: Option<Window>,
+    /// A file per variant, for fields too intricate to share one.
+    pub apart: bool,
+}
+
+pub(crate) struct Sweep {
+    /// The entry of `[define]` that varies, and its axis label.
+    pub vary: String,
+    pub label: String,
+    /// Each value, and the case with it.
+    pub cases: Vec<(usize, Case)>,
+    pub measures: Vec<Measure>,
+    /// Plot the measures on logarithmic axes.
+    pub log: bool,
+    pub window: Option<Window>,
+}
+
+pub(crate) struct Timing {
+    pub backends: Vec<Backend>,
+    pub rounds: usize,
+}
+
+impl Study {
+    /// The part's folder, relative to the results.
+    pub fn folder(&self, part: &Part) -> String {
+        if part.name.is_empty() { self.name.clone() } else { format!("{}/{}", self.name, part.name) }
+    }
+}
+
+impl Flow {
+    pub fn is_timed(&self) -> bool {
+        self.paper.is_some() || self.measures.contains(&Measure::CpuSeconds)
+    }
+}
+
+impl Part {
+    /// How many of its runs have their times reported.
+    pub fn timed_runs(&self) -> usize {
+        let per_variant = match &self.kind {
+            Kind::Convergence(plan) => plan.cells.len(),
+            Kind::Flow(plan) => plan.is_timed().into(),
+            Kind::Sweep(plan) if plan.measures.contains(&Measure::CpuSeconds) => plan.cases.len(),
+            _ => 0,
+        };
+        per_variant * self.variants.len()
+    }
+}
+
+impl Kind {
+    /// The names of what it measures in these variants.
+    pub fn measures(&self, variants: &[Variant]) -> Vec<String> {
+        let columns =
+            |measures: &[Measure]| measures.iter().map(|measure| measure.column().0).collect::<Vec<_>>();
+        let mut names = Vec::new();
+        for id in variants.iter().map(|variant| variant.id()) {
+            let mut add = |level: &str, columns: &[&str]| {
+                names.extend(columns.iter().map(|column| format!("{id}{level}.{column}")))
+            };
+            match self {
+                Self::Convergence(plan) => {
+                    let orders = ["l1_order", "linf_order"];
+                    plan.cells.iter().for_each(|n| add(&format!(".{n}"), &["steps", "l1", "linf"]));
+                    plan.cells[1..].iter().for_each(|n| add(&format!(".{n}"), &orders));
+                    add("", if plan.cells.len() > 1 { &orders } else { &[] });
+                    add("", plan.target.map(|_| "seconds_to_target").as_slice());
+                }
+                Self::Flow(plan) => {
+                    add("", &columns(&plan.measures));
+                    add("", plan.paper.as_ref().map(|_| "cpu_seconds").as_slice());
+                }
+                Self::Sweep(plan) => plan
+                    .cases
+                    .iter()
+                    .for_each(|(value, _)| add(&format!(".{value}"), &columns(&plan.measures))),
+                Self::Timing(plan) => {
+                    for (backend, other) in
+                        plan.backends.iter().flat_map(|b| variants.iter().map(move |v| (b, v.id())))
+                    {
+                        let backend = backend.name().replace('-', "_");
+                        names.extend(
+                            ["", "_low", "_high"].map(|end| format!("{backend}.{id}.over_{other}{end}")),
+                        );
+                    }
+                }
+            }
+        }
+        names.extend(matches!(self, Self::Flow(_)).then(|| "cells".into()));
+        names
+    }
+
+    /// How the names of its files begin, and their extensions.
+    pub fn files(&self) -> &'static [(&'static str, &'static [&'static str])] {
+        match self {
+            Self::Convergence(_) => &[
+                ("convergence", TABLE),
+                ("convergence", FIGURE),
+                ("target", TABLE),
+                ("repeats", TABLE),
+                ("cost", FIGURE),
+                ("profile", FIGURE),
+            ],
+            Self::Flow(_) => &[
+                ("measures", TABLE),
+                ("times", TABLE),
+                ("contours", FIGURE),
+                ("profile", FIGURE),
+                ("residuals", FIGURE),
+            ],
+            Self::Sweep(_) => &[("sweep", TABLE), ("sweep", FIGURE)],
+            Self::Timing(_) => {
+                &[("timing", TABLE), ("widths", TABLE), ("widths", FIGURE), ("timing", FIGURE)]
+            }
+        }
+    }
+}

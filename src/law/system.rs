@@ -1,0 +1,240 @@
+//! What the solver needs to know of a system of conservation laws.
+
+use super::component::{Component, Role};
+use super::frame::Frame;
+use crate::kernels::riemann::solver::{self, Flux};
+use crate::lanes::{Fields, Lanes, Value};
+
+/// The most that fit a tile in 3D.
+pub(crate) const MAX_FIELDS: usize = 10;
+
+/// What a state carries along an axis. No wave is faster than `speed`, relative to `velocity`.
+#[derive(Clone, Copy, Debug)]
+pub struct Transport<S, V> {
+    /// The flux of each conserved variable.
+    pub flux: S,
+    /// The velocity along the axis.
+    pub velocity: V,
+    /// The speed of the fastest wave through the fluid.
+    pub speed: V,
+}
+
+/// A hyperbolic system of up to 10 conservation laws in `D` dimensions.
+///
+/// The required items give it every mode, direction, reconstruction and backend, with the `llf` and
+/// `hll` fluxes; docs/laws.md walks through `examples/shallow_water.rs`. Mark each function that is
+/// generic over [`Lanes`] `#[inline(always)]`, or it is compiled without the vector instructions.
+pub trait Law<const D: usize>: Value {
+    /// One `T` per conserved variable. An array will do.
+    type State<T: Value>: Fields<T>;
+    /// One `T` per primitive variable, in the same order.
+    type Primitive<T: Value>: Fields<T>;
+    /// The numbers that a cell's eigenvectors are made from.
+    type About<T: Value>: Fields<T>;
+
+    /// What each conserved variable is.
+    const COMPONENTS: &[Component];
+
+    /// The conserved variables of a primitive state.
+    fn conserved(&self, w: Self::Primitive<f64>) -> Self::State<f64>;
+    /// The primitive variables of a conserved state.
+    fn primitive(&self, q: Self::State<f64>) -> Self::Primitive<f64>;
+    /// The pressure, which is kept positive, as the density is.
+    fn pressure<V: Lanes>(&self, q: Self::State<V>) -> V;
+    /// The flux along an axis, and the speeds of its waves.
+    fn transport<V: Lanes>(&self, q: Self::State<V>, axis: usize) -> Transport<Self::State<V>, V>;
+    /// What the eigenvectors at `q` need, whatever their direction.
+    fn linearise<V: Lanes>(&self, q: Self::State<V>) -> Self::About<V>;
+    /// `R⁻¹ d`: the amplitudes of the waves along a frame's normal in a change `d` of the conserved variables.
+    fn left<V: Lanes>(
+        &self,
+        about: Self::About<V>,
+        frame: impl Frame<V, D>,
+        d: Self::State<V>,
+    ) -> Self::State<V>;
+    /// `R w`: the change of the conserved variables with these amplitudes.
+    fn right<V: Lanes>(
+        &self,
+        about: Self::About<V>,
+        frame: impl Frame<V, D>,
+        w: Self::State<V>,
+    ) -> Self::State<V>;
+
+    /// The fluxes that the law has. Any besides `llf` and `hll` is [`Law::sharp`].
+    const FLUXES: &[Flux] = &[Flux::Llf, Flux::Hll];
+
+    /// The first of two waves in a row that have no meaning one by one, and so share their weights.
+    const PAIRED_WAVE: Option<usize> = None;
+
+    /// Set by the laws whose loops this crate compiles itself, once for all its users.
+    #[doc(hidden)]
+    const IS_BUILT_IN: bool = false;
+
+    /// Refuses parameters that are out of range, with the reason.
+    fn check(&self) -> Result<(), String> {
+        Ok(())
+    }
+
+    /// The units of wave `k`'s amplitude, which its ε follows.
+    #[inline(always)]
+    fn wave_units(k: usize) -> Role {
+        Self::COMPONENTS[k].role
+    }
+
+    /// `about` with the entries filled in that depend on the direction, if it has any. The projections
+    /// there and back then need not both work them out.
+    #[inline(always)]
+    fn turn<V: Lanes>(&self, _about: Self::About<V>, _frame: impl Frame<V, D>) -> Option<Self::About<V>> {
+        None
+    }
+
+    /// The states that every flux starts from, given those below and above a face. Waves that
+    /// decouple from the others can be solved exactly here.
+    #[inline(always)]
+    fn meet<V: Lanes>(&self, _axis: usize, sides: [Self::State<V>; 2]) -> [Self::State<V>; 2] {
+        sides
+    }
+
+    /// The Courant number per time of a state: Σ (|u| + a) / Δx.
+    #[inline(always)]
+    fn rate<V: Lanes>(&self, q: Self::State<V>, per_length: [f64; D]) -> V {
+        let along = array!(a < D => self.transport(q, a));
+        courant_rate(array!(a < D => along[a].velocity), array!(a < D => along[a].speed), per_length)
+    }
+
+    /// Twice the local Lax-Friedrichs flux between the states below and above a face.
+    #[inline(always)]
+    fn twice_llf<V: Lanes>(&self, axis: usize, sides: [Self::State<V>; 2]) -> Self::State<V> {
+        let [below, above] = array!(s < 2 => self.transport(sides[s], axis));
+        let speed = solver::fastest([below.velocity, above.velocity], [below.speed, above.speed]);
+        solver::twice_central(speed, sides, [below.flux, above.flux])
+    }
+
+    /// The HLL flux between the states below and above a face.
+    #[inline(always)]
+    fn hll<V: Lanes>(&self, axis: usize, sides: [Self::State<V>; 2]) -> Self::State<V> {
+        solver::hll::<V, D, Self>(self, axis, sides)
+    }
+
+    /// A flux that also resolves inner waves. Faces across a strong shock's front take [`Law::hll`].
+    #[inline(always)]
+    fn sharp<V: Lanes>(&self, axis: usize, sides: [Self::State<V>; 2]) -> Self::State<V> {
+        self.hll(axis, sides)
+    }
+
+    /// Any fixed positive multiple of `ρ (p - least)`. Most laws can spare the division in `p`.
+    #[inline(always)]
+    fn margin<V: Lanes>(&self, q: Self::State<V>, least: V) -> V {
+        q[Self::DENSITY] * (self.pressure(q) - least)
+    }
+
+    /// The lanes in which no state needs the limiter if each field's squared distance from `average`
+    /// is under half of `squares`. The limiter then skips them. The flow varies along so many `axes`.
+    #[inline(always)]
+    fn is_gentle<V: Lanes>(
+        &self,
+        _average: Self::State<V>,
+        _squares: Self::State<V>,
+        _axes: usize,
+    ) -> V::Mask {
+        V::splat(1.0).less(V::splat(0.0))
+    }
+
+    /// The law's own source term. It is taken at the cell's average, which is exact if it is linear
+    /// and of second order otherwise. Return `None` for every state or for none.
+    #[inline(always)]
+    fn source<V: Lanes>(&self, _q: Self::State<V>) -> Option<Self::State<V>> {
+        None
+    }
+
+    /// The law for the next step, which is stable for waves of this `speed` along every axis.
+    /// `spacing` is that of the finest axis.
+    fn paced(&self, _speed: f64, _spacing: f64) -> Self {
+        *self
+    }
+}
+
+#[inline(always)]
+pub(crate) fn courant_rate<V: Lanes, const D: usize>(
+    velocity: [V; D],
+    speed: [V; D],
+    per_length: [f64; D],
+) -> V {
+    let mut rate = V::splat(0.0);
+    unroll!(a < D => { rate = (velocity[a].abs() + speed[a]).mul_add(V::splat(per_length[a]), rate) });
+    rate
+}
+
+/// What follows from a law's components.
+pub(crate) trait Roles<const D: usize>: Law<D> {
+    const FIELDS: usize = {
+        let (count, primitives) = (<Self::State<f64>>::COUNT, <Self::Primitive<f64>>::COUNT);
+        assert!(count == Self::COMPONENTS.len(), "a law needs one component for each conserved variable");
+        assert!(
+            primitives <= count && count <= MAX_FIELDS,
+            "a law has up to 10 conserved variables, and no more primitive ones"
+        );
+        count
+    };
+    const PRIMITIVES: usize = <Self::Primitive<f64>>::COUNT;
+    /// Whether loops over its fields are written out.
+    const IS_SMALL: bool = Self::FIELDS <= 5;
+    const DENSITY: usize = find(Self::COMPONENTS, true).expect("a law needs a density");
+    const ENERGY: Option<usize> = find(Self::COMPONENTS, false);
+    /// Whether any of its fluxes is [`Law::sharp`].
+    const HAS_SHARP_FLUX: bool = {
+        let mut n = 0;
+        while n < Self::FLUXES.len() && !Self::FLUXES[n].is_sharp() {
+            n += 1;
+        }
+        n < Self::FLUXES.len()
+    };
+
+    #[inline(always)]
+    fn role(k: usize) -> Role {
+        Self::COMPONENTS[k].role
+    }
+
+    /// The lanes in which density and pressure are above 0, and all is finite.
+    #[inline(always)]
+    fn is_physical<V: Lanes>(&self, q: Self::State<V>) -> V::Mask {
+        // Every comparison is false for NaN. A momentum or an energy that is not finite spoils p.
+        let (zero, rho, p) = (V::splat(0.0), q[Self::DENSITY], self.pressure::<V>(q));
+        let mut size = rho + p;
+        for k in 0..Self::FIELDS {
+            if !matches!(Self::role(k), Role::Density | Role::Momentum(_) | Role::Energy) {
+                size = size + q[k].abs();
+            }
+        }
+        zero.less(rho) & zero.less(p) & size.less(V::splat(f64::INFINITY))
+    }
+
+    /// The total energy, or what has its size in a law without one.
+    #[inline(always)]
+    fn energy<V: Lanes>(&self, q: Self::State<V>) -> V {
+        if let Some(k) = Self::ENERGY {
+            return q[k];
+        }
+        let mut squares = V::splat(0.0);
+        for k in 0..Self::FIELDS {
+            if let Role::Momentum(_) = Self::role(k) {
+                squares = q[k].mul_add(q[k], squares);
+            }
+        }
+        V::splat(0.5).mul_add(squares / q[Self::DENSITY], self.pressure(q))
+    }
+}
+
+impl<const D: usize, L: Law<D>> Roles<D> for L {}
+
+/// The index of the density, or else of the energy.
+const fn find(components: &[Component], density: bool) -> Option<usize> {
+    let mut k = 0;
+    while k < components.len() {
+        if matches!((components[k].role, density), (Role::Density, true) | (Role::Energy, false)) {
+            return Some(k);
+        }
+        k += 1;
+    }
+    None
+}

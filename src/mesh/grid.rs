@@ -1,0 +1,222 @@
+//! A uniform Cartesian grid.
+
+use crate::error::{AXES, Error};
+use crate::kernels::stencil::GAUSS;
+use crate::solver::field::GHOSTS;
+use crate::solver::operator::Mesh;
+use crate::solver::parallel::communicator::World;
+use crate::solver::parallel::decomposition::Partition;
+
+/// A box divided into equal cells.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Grid<const D: usize> {
+    bounds: [[f64; 2]; D],
+    cells: [usize; D],
+    line: bool,
+    /// Of a process's block, `cells` are its own, which start at `origin`. The bounds are the whole grid's.
+    origin: [usize; D],
+    partition: Partition,
+    world: World,
+}
+
+impl Grid<2> {
+    /// A grid for a flow that depends on x alone. It is one cell high, with y from 0 to 1 so that
+    /// totals are per unit area, and neither that height nor the sides along y play any part.
+    pub fn line(bounds: [f64; 2], cells: usize) -> Result<Self, Error> {
+        Self::new([bounds, [0.0, 1.0]], [cells, 1]).map(Self::into_line)
+    }
+}
+
+impl<const D: usize> Grid<D> {
+    /// The grid with these `[lower, upper]` bounds and cell counts along x, y (and z).
+    pub fn new(bounds: [[f64; 2]; D], cells: [usize; D]) -> Result<Self, Error> {
+        for ((axis, [lower, upper]), n) in AXES.iter().zip(bounds).zip(cells) {
+            if !(lower < upper && (upper - lower).is_finite()) {
+                let problem = format!(
+                    "{axis} must run from a lower to a higher finite bound, not from {lower} to {upper}"
+                );
+                return Err(Error::Invalid(problem));
+            }
+            if n == 0 {
+                return Err(Error::Invalid(format!("the grid needs at least one cell along {axis}")));
+            }
+            Error::require_within(
+                &format!("the cell size along {axis}"),
+                (upper - lower) / n as f64,
+                1e-100,
+                1e100,
+            )?;
+            if n > 1
+                && n < 1 << 40
+                && (upper - lower) / (n as f64) < 4.0 * f64::EPSILON * lower.abs().max(upper.abs())
+            {
+                return Err(Error::Invalid(format!(
+                    "rounding cannot tell the cells apart at {axis} = {lower}; move the domain toward the origin"
+                )));
+            }
+        }
+        // Far above any memory, and low enough that no index can overflow.
+        let padded = cells.iter().map(|&n| n as f64 + 32.0).product::<f64>();
+        if padded > isize::MAX as f64 / 1024.0 {
+            let gigabytes = padded * (24 * (D + 2)) as f64 / 1e9;
+            return Err(Error::Invalid(format!(
+                "the grid needs {gigabytes:.1e} GB of memory, more than can be addressed"
+            )));
+        }
+        let partition = Partition::new(&cells, 1).expect("one block always fits");
+        Ok(Self { bounds, cells, line: false, origin: [0; D], partition, world: World::default() })
+    }
+
+    /// This process's part of the grid.
+    #[cfg(feature = "cli")]
+    pub(crate) fn block(self, world: World) -> Result<Self, Error> {
+        let partition = Partition::new(&self.cells, world.size()).ok_or_else(|| {
+            let size = world.size();
+            Error::Invalid(format!("the grid cannot be cut into {size} blocks that are {GHOSTS} cells thick; use fewer processes, or a number with more factors"))
+        })?;
+        let ranges: [_; D] = std::array::from_fn(|a| partition.range(a, partition.place(world.rank())[a]));
+        Ok(Self {
+            cells: ranges.each_ref().map(|range| range.len()),
+            origin: ranges.map(|range| range.start),
+            partition,
+            world,
+            ..self
+        })
+    }
+
+    pub(crate) fn world(&self) -> World {
+        self.world
+    }
+
+    /// The process whose block lies beyond a face of this one.
+    pub(crate) fn peer(&self, axis: usize, end: usize, is_periodic: bool) -> Option<usize> {
+        self.partition.beside(self.world.rank(), axis, end, is_periodic)
+    }
+
+    /// The cells of the whole grid along an axis, in this block's indices.
+    pub(crate) fn span(&self, axis: usize) -> std::ops::Range<isize> {
+        -(self.origin[axis] as isize)..(self.partition.whole[axis] - self.origin[axis]) as isize
+    }
+
+    pub(crate) fn into_line(self) -> Self {
+        Self { line: true, ..self }
+    }
+
+    /// Whether [`Grid::line`] made this grid.
+    pub fn is_line(&self) -> bool {
+        self.line
+    }
+
+    /// What turns a speed along each axis into its part of the Courant number per time.
+    pub(crate) fn per_length(&self) -> [f64; D] {
+        let spacing = self.spacing();
+        std::array::from_fn(|a| if self.line && a > 0 { 0.0 } else { 1.0 / spacing[a] })
+    }
+
+    /// The lower and upper bound of each axis.
+    pub fn bounds(&self) -> [[f64; 2]; D] {
+        self.bounds
+    }
+
+    /// The number of cells along each axis.
+    pub fn cells(&self) -> [usize; D] {
+        self.cells
+    }
+
+    /// The number of cells in all.
+    pub fn cell_count(&self) -> usize {
+        self.cells.iter().product()
+    }
+
+    /// The cell size along each axis.
+    pub fn spacing(&self) -> [f64; D] {
+        std::array::from_fn(|a| (self.bounds[a][1] - self.bounds[a][0]) / self.partition.whole[a] as f64)
+    }
+
+    /// The centre of a cell.
+    pub fn centre(&self, cell: [usize; D]) -> [f64; D] {
+        self.position(signed(cell))
+    }
+
+    /// The centre of a cell or ghost cell.
+    pub(crate) fn position(&self, cell: [isize; D]) -> [f64; D] {
+        let spacing = self.spacing();
+        std::array::from_fn(|a| {
+            self.bounds[a][0] + ((cell[a] + self.origin[a] as isize) as f64 + 0.5) * spacing[a]
+        })
+    }
+
+    /// The `n`th cell, counting along x first.
+    pub fn cell(&self, mut n: usize) -> [usize; D] {
+        self.cells.map(|count| {
+            let index = n % count;
+            n /= count;
+            index
+        })
+    }
+
+    /// Every cell, along x first.
+    pub fn indices(&self) -> impl Iterator<Item = [usize; D]> + use<D> {
+        let grid = *self;
+        (0..self.cell_count()).map(move |n| grid.cell(n))
+    }
+}
+
+impl<const D: usize> Mesh<D> for Grid<D> {
+    type Cell = [usize; D];
+    /// The lower and the upper side of each axis.
+    type Sides<T: Clone + Send + Sync> = [[T; 2]; D];
+
+    fn cell_count(&self) -> usize {
+        self.cell_count()
+    }
+
+    fn cell(&self, n: usize) -> [usize; D] {
+        self.cell(n)
+    }
+
+    fn centre(&self, cell: [usize; D]) -> [f64; D] {
+        self.centre(cell)
+    }
+
+    fn sides<T: Clone + Send + Sync>(&self, mut value: impl FnMut(usize) -> T) -> [[T; 2]; D] {
+        std::array::from_fn(|axis| [value(2 * axis), value(2 * axis + 1)])
+    }
+
+    fn numbers(&self, cell: [usize; D]) -> ([usize; D], usize) {
+        (std::array::from_fn(|a| cell[a] + self.origin[a]), D)
+    }
+
+    #[inline]
+    fn offset(&self, cell: [usize; D], strides: [usize; D]) -> usize {
+        assert!((0..D).all(|a| cell[a] < self.cells[a]), "cell {cell:?} is outside the grid");
+        (0..D).map(|a| (cell[a] + GHOSTS) * strides[a]).sum()
+    }
+
+    fn quadrature(&self, cell: [usize; D], gauss_points: usize) -> impl Iterator<Item = ([f64; D], f64)> {
+        const OUTER: f64 = 0.387_298_334_620_741_7; // √(3/5) / 2
+        const CENTRE: &[(f64, f64)] = &[(0.0, 1.0)];
+        let rule: &[(f64, f64)] = match gauss_points {
+            1 => CENTRE,
+            2 => &[(-GAUSS, 0.5), (GAUSS, 0.5)],
+            _ => &[(0.0, 8.0 / 18.0), (-OUTER, 5.0 / 18.0), (OUTER, 5.0 / 18.0)],
+        };
+        // The short rule is for every stage, and so spares a line its second axis.
+        let rules: [_; D] =
+            std::array::from_fn(|a| if a > 0 && self.line && gauss_points == 2 { CENTRE } else { rule });
+        let (centre, spacing) = (self.centre(cell), self.spacing());
+        (0..rules.iter().map(|rule| rule.len()).product()).map(move |mut n: usize| {
+            let mut weight = 1.0;
+            let point = std::array::from_fn(|a| {
+                let (offset, w) = rules[a][n % rules[a].len()];
+                (n, weight) = (n / rules[a].len(), weight * w);
+                centre[a] + offset * spacing[a]
+            });
+            (point, weight)
+        })
+    }
+}
+
+pub(crate) fn signed<const D: usize>(cell: [usize; D]) -> [isize; D] {
+    cell.map(|i| i as isize)
+}

@@ -1,0 +1,191 @@
+//! Boundary conditions, and what can be told of how they change.
+
+use super::ghost_states::Reservoir;
+use crate::error::Error;
+use crate::law::gas::Gas;
+use crate::law::system::{Law, Roles};
+use std::sync::Arc;
+
+/// A function of position and time.
+pub type SpaceTime<T, const D: usize> = Arc<dyn Fn([f64; D], f64) -> T + Send + Sync>;
+
+/// What lies beyond one side of the grid.
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Boundary<const D: usize, L: Law<D> = Gas> {
+    /// The opposite side, which must be periodic too.
+    Periodic,
+    /// A copy of the nearest cell.
+    Outflow,
+    /// A slip wall. It conducts perfectly, and no magnetic field crosses it.
+    Wall,
+    /// A state, evaluated at the centres of the ghost cells.
+    ///
+    /// The time step resolves its changes. They are found by sampling, so a pulse can be missed
+    /// only if it is shorter than both a quarter of a step and a thousandth of the end time.
+    Given(SpaceTime<L::Primitive<f64>, D>),
+    /// The first of these that applies at the centre of the boundary face. None may be periodic.
+    Segments(Vec<Segment<D, L>>),
+    /// Another boundary whose course in time is known; see [`Boundary::steady`].
+    Foreseen(Foreseen<D, L>),
+    /// A copy of the nearest cell, with this pressure unless the flow leaves faster than its waves.
+    /// It is evaluated at the centre of the boundary face.
+    Outlet(SpaceTime<f64, D>),
+    /// An outflow that lets nothing in: a face closes while gas would enter through it.
+    Diode,
+    /// A conducting wall that keeps the magnetic field through it, and holds its gas still. It needs
+    /// a law with such a field.
+    LineTied,
+    /// Subsonic flow along the normal from a reservoir, which is evaluated at the centre of the boundary face.
+    Inlet(SpaceTime<Reservoir, D>),
+}
+
+/// Part of a boundary.
+#[derive(Clone)]
+pub struct Segment<const D: usize, L: Law<D> = Gas> {
+    /// Where and when it applies.
+    pub applies: SpaceTime<bool, D>,
+    /// The condition there.
+    pub boundary: Boundary<D, L>,
+}
+
+/// A boundary, and how it changes in time.
+#[derive(Clone)]
+pub struct Foreseen<const D: usize, L: Law<D> = Gas> {
+    boundary: Box<Boundary<D, L>>,
+    course: Course<D, L>,
+}
+
+/// Bounds a boundary, given the centres of a face and of its ghost cell, and a span of time.
+pub(crate) type Forecast<const D: usize, L> =
+    Arc<dyn Fn([f64; D], [f64; D], [f64; 2]) -> Outlook<D, L> + Send + Sync>;
+
+#[derive(Clone)]
+pub(crate) enum Course<const D: usize, L: Law<D>> {
+    Steady,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only formulas can be bounded"))]
+    Bounded(Forecast<D, L>),
+    Unknown,
+}
+
+/// The values that something takes during a span of time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Span {
+    pub low: f64,
+    pub high: f64,
+    /// How much of the change is too abrupt to be told from the span's ends and middle.
+    pub rough: f64,
+}
+
+impl Span {
+    pub fn point(value: f64) -> Self {
+        Self { low: value, high: value, rough: 0.0 }
+    }
+
+    pub fn width(self) -> f64 {
+        self.high - self.low
+    }
+
+    pub fn is_point(self) -> bool {
+        self.low == self.high
+    }
+
+    pub fn magnitude(self) -> f64 {
+        self.low.abs().max(self.high.abs())
+    }
+}
+
+/// What happens at a boundary face during a span of time.
+#[derive(Clone, Copy)]
+pub(crate) enum Outlook<const D: usize, L: Law<D>> {
+    /// It gives no state, and stays as it is.
+    Passive,
+    Given(L::Primitive<Span>),
+    /// The pressure of an outlet.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only formulas can be bounded"))]
+    Outlet(Span),
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only formulas can be bounded"))]
+    Inlet(Reservoir<Span>),
+    /// Another segment may take over.
+    Switches,
+}
+
+impl<const D: usize, L: Law<D>> Outlook<D, L> {
+    pub fn is_constant(&self) -> bool {
+        match self {
+            Self::Passive => true,
+            Self::Given(w) => (0..L::PRIMITIVES).all(|k| w[k].is_point()),
+            Self::Outlet(p) => p.is_point(),
+            Self::Inlet(totals) => totals.total_pressure.is_point() && totals.total_temperature.is_point(),
+            Self::Switches => false,
+        }
+    }
+}
+
+impl<const D: usize, L: Law<D>> Boundary<D, L> {
+    /// A state given as a function of position and time.
+    pub fn given(state: impl Fn([f64; D], f64) -> L::Primitive<f64> + Send + Sync + 'static) -> Self {
+        Self::Given(Arc::new(state))
+    }
+
+    /// A state that depends on position alone, and is evaluated once.
+    pub fn steady(state: impl Fn([f64; D]) -> L::Primitive<f64> + Send + Sync + 'static) -> Self {
+        Self::given(move |x, _| state(x)).with_course(Course::Steady)
+    }
+
+    /// A subsonic outlet at a constant pressure.
+    pub fn outlet(p: f64) -> Self {
+        Self::Outlet(Arc::new(move |_, _| p)).with_course(Course::Steady)
+    }
+
+    /// A subsonic inlet at a constant total pressure and total temperature, which is p / ρ.
+    pub fn inlet(total_pressure: f64, total_temperature: f64) -> Self {
+        Self::Inlet(Arc::new(move |_, _| Reservoir { total_pressure, total_temperature }))
+            .with_course(Course::Steady)
+    }
+
+    /// Refuses opposite sides of which only one is periodic.
+    pub(crate) fn check_pair(axis: &str, [lower, upper]: &[Self; 2]) -> Result<(), Error> {
+        if matches!(lower, Self::Periodic) == matches!(upper, Self::Periodic) {
+            return Ok(());
+        }
+        Err(Error::Invalid(format!("{axis}_min and {axis}_max must both be periodic, or neither")))
+    }
+
+    pub(crate) fn with_course(self, course: Course<D, L>) -> Self {
+        Self::Foreseen(Foreseen { boundary: Box::new(self), course })
+    }
+
+    pub(crate) fn course(&self) -> Course<D, L> {
+        match self {
+            Self::Periodic | Self::Outflow | Self::Diode | Self::Wall | Self::LineTied => Course::Steady,
+            Self::Given(_) | Self::Outlet(_) | Self::Inlet(_) | Self::Segments(_) => Course::Unknown,
+            Self::Foreseen(foreseen) => foreseen.course.clone(),
+        }
+    }
+
+    /// The condition at the centre of a face, with segments resolved.
+    pub(crate) fn at(&self, face: [f64; D], time: f64) -> Option<&Self> {
+        match self {
+            Self::Segments(segments) => {
+                segments.iter().find(|s| (s.applies)(face, time))?.boundary.at(face, time)
+            }
+            Self::Foreseen(foreseen) => foreseen.boundary.at(face, time),
+            _ => Some(self),
+        }
+    }
+
+    /// Whether any part of it is an outlet or an inlet.
+    pub(crate) fn sets_pressure(&self) -> bool {
+        self.any(|part| matches!(part, Self::Outlet(_) | Self::Inlet(_)))
+    }
+
+    /// Whether this or any part of it passes the test.
+    pub(crate) fn any(&self, test: fn(&Self) -> bool) -> bool {
+        match self {
+            Self::Segments(segments) => segments.iter().any(|segment| segment.boundary.any(test)),
+            Self::Foreseen(foreseen) => foreseen.boundary.any(test),
+            _ => test(self),
+        }
+    }
+}

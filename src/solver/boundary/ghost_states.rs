@@ -1,0 +1,193 @@
+//! What each kind of boundary makes of the gas inside it. Grids and triangles share these rules.
+
+use crate::kernels::riemann::solver::Flux;
+use crate::law::component::Role;
+use crate::law::system::{Law, Roles};
+
+/// From this Mach number on, an inlet's gas has no velocity along it at all.
+const ENTERING: f64 = 0.1;
+
+/// The condition at one boundary face, at one time.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    Periodic,
+    Outflow,
+    Diode,
+    Wall,
+    LineTied,
+    Given,
+    Outlet,
+    Inlet,
+    /// Another process fills its ghosts.
+    Remote,
+}
+
+impl Kind {
+    /// Whether its ghosts are mirror images.
+    #[inline]
+    pub fn is_wall(self) -> bool {
+        matches!(self, Self::Wall | Self::LineTied)
+    }
+
+    /// Whether its faces are closed, always or at times.
+    #[inline]
+    pub fn can_close(self) -> bool {
+        self.is_wall() || self == Self::Diode
+    }
+
+    /// Whether its ghosts are made from the nearest cell.
+    #[inline]
+    pub fn is_open(self) -> bool {
+        matches!(self, Self::Outflow | Self::Diode | Self::Outlet | Self::Inlet)
+    }
+
+    /// Whether a field changes its sign in the mirror image across a closed face normal to `axis`.
+    #[inline]
+    pub fn flips(self, role: Role, axis: usize) -> bool {
+        match self {
+            Self::Wall => role.is_along(axis),
+            // An odd ψ keeps the cleaning waves from moving the field through the wall.
+            Self::LineTied => matches!(role, Role::Momentum(_) | Role::Potential),
+            Self::Diode => role == Role::Momentum(axis),
+            _ => false,
+        }
+    }
+
+    pub fn mirrored<const D: usize, L: Law<D>>(self, q: L::State<f64>, axis: usize) -> L::State<f64> {
+        fields!(k => if self.flips(L::role(k), axis) { -q[k] } else { q[k] })
+    }
+}
+
+/// The gas at rest that feeds an inlet.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Reservoir<T = f64> {
+    /// The pressure that the entering gas would have if it were brought to rest without loss.
+    pub total_pressure: T,
+    /// Its p / ρ then.
+    pub total_temperature: T,
+}
+
+/// The direction out of the domain.
+#[derive(Clone, Copy)]
+pub(crate) struct Normal {
+    pub axis: usize,
+    /// -1 at the lower end of the axis, and 1 at the upper.
+    pub sign: f64,
+}
+
+/// The primitive variables that a boundary can set.
+pub(crate) struct Fluid {
+    pub rho: f64,
+    pub velocity: [f64; 3],
+    pub p: f64,
+}
+
+/// The state after a change to those variables. A law without an energy keeps `q`.
+pub(crate) fn changed<const D: usize, L: Law<D>>(
+    law: &L,
+    q: L::State<f64>,
+    change: impl FnOnce(&mut Fluid),
+) -> L::State<f64> {
+    let Some(energy) = L::ENERGY else { return q };
+    let mut w = law.primitive(q);
+    let momenta = || {
+        (0..L::PRIMITIVES)
+            .filter_map(|k| if let Role::Momentum(axis) = L::role(k) { Some((k, axis)) } else { None })
+    };
+    let mut fluid = Fluid { rho: w[L::DENSITY], velocity: [0.0; 3], p: w[energy] };
+    momenta().for_each(|(k, axis)| fluid.velocity[axis] = w[k]);
+    change(&mut fluid);
+    momenta().for_each(|(k, axis)| w[k] = fluid.velocity[axis]);
+    (w[L::DENSITY], w[energy]) = (fluid.rho, fluid.p);
+    let new = law.conserved(w);
+    fields!(k => match L::role(k) {
+        Role::Potential => q[k],
+        Role::Tracer => q[k] * (fluid.rho / q[L::DENSITY]),
+        _ => new[k],
+    })
+}
+
+/// The ratio of specific heats, from how a state's energy depends on its pressure.
+fn gamma<const D: usize, L: Law<D>>(law: &L, q: L::State<f64>) -> f64 {
+    // At rest and at twice the energy, nothing cancels.
+    let p = law.energy::<f64>(q);
+    let [low, high] = [p, 2.0 * p].map(|p| changed(law, q, |w| (w.p, w.velocity) = (p, [0.0; 3])));
+    1.0 + p / (law.energy::<f64>(high) - law.energy::<f64>(low))
+}
+
+impl Normal {
+    /// At the lower (0) or the upper (1) end of an axis.
+    pub const fn at(axis: usize, end: usize) -> Self {
+        Self { axis, sign: [-1.0, 1.0][end] }
+    }
+
+    /// Whether the gas leaves faster than its fastest wave, so that nothing can come in.
+    pub fn is_outrun<const D: usize, L: Law<D>>(self, law: &L, q: L::State<f64>) -> bool {
+        let along = law.transport::<f64>(q, self.axis);
+        self.sign * along.velocity >= along.speed
+    }
+
+    /// The state outside a diode: any motion inward is stopped, at the same pressure.
+    pub fn diode<const D: usize, L: Law<D>>(self, mut q: L::State<f64>) -> L::State<f64> {
+        let normal = (0..L::FIELDS).find(|&k| L::role(k) == Role::Momentum(self.axis));
+        if let Some(k) = normal.filter(|&k| self.sign * q[k] < 0.0) {
+            if let Some(energy) = L::ENERGY {
+                q[energy] -= 0.5 * q[k] * (q[k] / q[L::DENSITY]);
+            }
+            q[k] = 0.0;
+        }
+        q
+    }
+
+    /// Whether the flux between the traces inside and outside a face may carry mass in. A sharp flux
+    /// can give way to HLL, so both are asked.
+    pub fn lets_in<const D: usize, L: Law<D>>(
+        self,
+        law: &L,
+        flux: Flux,
+        [inside, outside]: [L::State<f64>; 2],
+    ) -> bool {
+        let sides =
+            law.meet::<f64>(self.axis, if self.sign > 0.0 { [inside, outside] } else { [outside, inside] });
+        let enters = |flux: L::State<f64>| self.sign * flux[L::DENSITY] < 0.0;
+        match flux {
+            Flux::Llf => enters(law.twice_llf::<f64>(self.axis, sides)),
+            Flux::Hll => enters(law.hll::<f64>(self.axis, sides)),
+            Flux::Hllc | Flux::Hlld => {
+                enters(law.hll::<f64>(self.axis, sides)) || enters(law.sharp::<f64>(self.axis, sides))
+            }
+        }
+    }
+
+    /// The state outside an outlet at the pressure `p`.
+    pub fn outlet<const D: usize, L: Law<D>>(self, law: &L, q: L::State<f64>, p: f64) -> L::State<f64> {
+        if self.is_outrun(law, q) {
+            return q;
+        }
+        changed(law, q, |w| w.p = p)
+    }
+
+    /// The state outside an inlet: the reservoir's gas, expanded without loss to the speed at which
+    /// the gas inside moves in, or at most to that of sound.
+    pub fn inlet<const D: usize, L: Law<D>>(
+        self,
+        law: &L,
+        q: L::State<f64>,
+        Reservoir { total_pressure, total_temperature }: Reservoir,
+    ) -> L::State<f64> {
+        let gamma = gamma(law, q);
+        let sonic = (2.0 * gamma / (gamma + 1.0) * total_temperature).sqrt();
+        let fastest = law.transport::<f64>(q, self.axis).speed;
+        changed(law, q, |w| {
+            let inward = (-self.sign * w.velocity[self.axis]).min(sonic);
+            let temperature = total_temperature - (gamma - 1.0) / (2.0 * gamma) * inward.max(0.0).powi(2);
+            w.p = total_pressure * (temperature / total_temperature).powf(gamma / (gamma - 1.0));
+            w.rho = w.p / temperature;
+            // Only gas that enters is turned along the normal. To hold gas at rest in an oblique
+            // magnetic field, while the pressure is held too, would feed its waves.
+            let kept = 1.0 - (inward / (ENTERING * fastest)).clamp(0.0, 1.0);
+            w.velocity = w.velocity.map(|part| kept * part);
+            w.velocity[self.axis] = -self.sign * inward;
+        })
+    }
+}

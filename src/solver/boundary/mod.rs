@@ -1,0 +1,7 @@
+//! Boundary conditions, shared by grids and triangles.
+
+pub(crate) mod conditions;
+pub(crate) mod geometry;
+pub(crate) mod ghost_states;
+pub(crate) mod hydrostatic;
+pub(crate) mod patch;

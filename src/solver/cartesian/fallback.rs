@@ -1,0 +1,161 @@
+//! What a stage falls back on when MHD leaves a pressure that no shorter step makes positive.
+//!
+//! The stage is redone with first-order fluxes through the faces of the troubled cells, which
+//! conserves. Only a pressure that is still negative after that is raised to a floor.
+
+use super::passes::advance::Output;
+use super::rows::FaceRow;
+use super::stage_inputs::{Run, Tally};
+use crate::law::system::{Law, Roles};
+use crate::mesh::grid::signed;
+use crate::solver::boundary::ghost_states::changed;
+use crate::solver::field::Field;
+
+/// A pressure under this share of the total energy is rounding error.
+const LOST: f64 = 1e-14;
+
+/// The floor, as a share of the cell's pressure before the stage.
+const FLOOR: f64 = 0.01;
+
+/// The least floor, as a share of the total energy.
+const LEAST_FLOOR: f64 = 1e-10;
+
+/// How a stage is redone.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Fallback {
+    /// First-order fluxes around the cells that the high-order ones left troubled.
+    FirstOrder,
+    /// First-order fluxes around those that are troubled now as well, and then the floor.
+    Floor,
+}
+
+impl Fallback {
+    pub const IN_ORDER: [Self; 2] = [Self::FirstOrder, Self::Floor];
+}
+
+fn is_troubled<const D: usize, L: Law<D>>(law: &L, q: L::State<f64>) -> bool {
+    !(law.is_physical::<f64>(q) && law.pressure::<f64>(q) > LOST * law.energy::<f64>(q))
+}
+
+/// The troubled cells of a grid, and of the first layer of its ghosts.
+pub(crate) struct Troubled<const D: usize> {
+    cells: [usize; D],
+    /// Empty until a stage fails.
+    marks: Vec<bool>,
+}
+
+impl<const D: usize> Troubled<D> {
+    pub fn new(cells: [usize; D]) -> Self {
+        Self { cells, marks: Vec::new() }
+    }
+
+    fn index(&self, cell: [isize; D]) -> usize {
+        (0..D).rev().fold(0, |index, a| index * (self.cells[a] + 2) + (cell[a] + 1) as usize)
+    }
+
+    /// Whether each of `len` cells along x is troubled.
+    fn row(&self, first: [isize; D], len: usize) -> &[bool] {
+        &self.marks[self.index(first)..][..len]
+    }
+
+    /// Marks the troubled cells of a stage's result, whose ghosts are filled along the first `axes`.
+    /// Two blocks thereby agree on the face that they share, as do periodic sides.
+    pub fn mark<L: Law<D>>(&mut self, fallback: Fallback, failed: &Field<D, L>, axes: usize) {
+        if fallback == Fallback::FirstOrder {
+            self.marks.clear();
+            self.marks.resize(self.cells.iter().map(|n| n + 2).product(), false);
+        }
+        let mut mark_row = |mut cell: [isize; D], along: std::ops::Range<isize>| {
+            for i in along {
+                cell[0] = i;
+                let index = self.index(cell);
+                self.marks[index] |= is_troubled(failed.law(), failed.get(cell));
+            }
+        };
+        let (grid, cells) = (failed.grid(), signed(failed.grid().cells()));
+        for first in (0..grid.cell_count()).step_by(cells[0] as usize).map(|n| signed(grid.cell(n))) {
+            mark_row(first, -1..cells[0] + 1);
+            for (axis, step) in (1..axes).flat_map(|axis| [(axis, -1), (axis, 1)]) {
+                let mut beside = first;
+                beside[axis] += step;
+                if !(0..cells[axis]).contains(&beside[axis]) {
+                    mark_row(beside, 0..cells[0]);
+                }
+            }
+        }
+    }
+
+    /// Puts the averages in place of the traces below and above those of a run's faces along `axis`
+    /// that a troubled cell has. A sharp flux gives way to HLL there.
+    pub fn lower_order<L: Law<D>>(
+        &self,
+        current: &Field<D, L>,
+        axis: usize,
+        Run { first, len, .. }: Run<D>,
+        mut sides: [&mut FaceRow<D, L>; 2],
+    ) {
+        let (mut below, along_row) = (first, usize::from(axis == 0));
+        below[axis] -= 1;
+        let [lower, upper] = [below, first].map(|first| self.row(first, len + along_row));
+        for i in (0..len + along_row).filter(|&i| lower[i] || upper[i]) {
+            // A row's traces start at the cell before it.
+            for ((side, mut cell), at) in sides.iter_mut().zip([below, first]).zip([i + 1 - along_row, i + 1])
+            {
+                cell[0] += i as isize;
+                side.points.iter_mut().for_each(|point| point.store::<f64>(at, current.get(cell)));
+                side.shock.store(at, 1.0);
+            }
+        }
+    }
+
+    /// Counts a run's troubled cells and, as the last resort, raises their `new` pressures.
+    pub fn finish<L: Law<D>>(
+        &self,
+        fallback: Fallback,
+        current: &Field<D, L>,
+        Run { first, len, .. }: Run<D>,
+        new: &mut Output,
+        tally: &mut Tally<D, L>,
+    ) {
+        tally.repairs.first_order_cells +=
+            self.row(first, len).iter().filter(|&&marked| marked).count() as u64;
+        let (law, Output(values, stride)) = (current.law(), new);
+        let Some(energy) = L::ENERGY.filter(|_| fallback == Fallback::Floor) else { return };
+        for i in 0..len {
+            let (q, mut cell) = (fields!(k => values[i + k * *stride]), first);
+            if q[L::DENSITY] > 0.0 && is_troubled(law, q) {
+                cell[0] += i as isize;
+                let floor =
+                    (FLOOR * law.pressure::<f64>(current.get(cell))).max(LEAST_FLOOR * q[energy].abs());
+                let raised = changed(law, q, |w| w.p = floor)[energy];
+                values[i + energy * *stride] = raised;
+                tally.repairs.floored_cells += 1;
+                tally.repairs.added_energy += raised - q[energy];
+            }
+        }
+    }
+}
+
+/// What was done to keep pressure positive in MHD, where a shorter step could not.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Repairs {
+    /// The cells whose faces took first-order fluxes, summed over all stages. That conserves.
+    pub first_order_cells: u64,
+    /// The cells whose pressure was raised to a floor, summed over all stages.
+    pub floored_cells: u64,
+    /// What the floor added to the integral of the energy. Nothing else is changed.
+    pub added_energy: f64,
+}
+
+impl Repairs {
+    /// These and the `other`'s, whose energy counts `weight` times.
+    pub(crate) fn plus(self, weight: f64, other: Self) -> Self {
+        Self {
+            first_order_cells: self.first_order_cells + other.first_order_cells,
+            floored_cells: self.floored_cells + other.floored_cells,
+            added_energy: self.added_energy + weight * other.added_energy,
+        }
+    }
+}

@@ -1,0 +1,251 @@
+//! Fills the ghost cells.
+
+use super::halo::Halo;
+use crate::error::Error;
+use crate::law::system::{Law, Roles};
+use crate::solver::boundary::conditions::Boundary;
+use crate::solver::boundary::geometry::GridRim;
+use crate::solver::boundary::ghost_states::{Kind, Normal};
+use crate::solver::boundary::hydrostatic::Polytrope;
+use crate::solver::boundary::patch::Side;
+use crate::solver::field::{Field, GHOSTS, Layout};
+use crate::solver::problem::Problem;
+use std::ops::Range;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Revision(u64);
+
+/// The sides of a grid, each as of its last update.
+pub(crate) struct Ghosts<const D: usize, L: Law<D>> {
+    /// The lower and upper side of x, then of y, and so on.
+    pub(crate) sides: Vec<Side<D, L>>,
+    gravity: [f64; D],
+    cells: [isize; D],
+    layout: Layout<D>,
+}
+
+impl<const D: usize, L: Law<D>> Ghosts<D, L> {
+    pub fn new(problem: &Problem<D, L>, halo: &Halo<D>) -> Result<Self, Error> {
+        let side = |n: usize| {
+            let (grid, axis, end) = (problem.grid, n / 2, n % 2);
+            if halo.has(axis, end) {
+                return Side::remote(GridRim { grid, axis, end }, problem.gas);
+            }
+            let is_unused = axis > 0 && grid.is_line();
+            let boundary = if is_unused { Boundary::Outflow } else { problem.boundaries[axis][end].clone() };
+            Side::new(GridRim { grid, axis, end }, problem.gas, boundary)
+        };
+        Ok(Self {
+            gravity: problem.gravity,
+            sides: (0..2 * D).map(side).collect::<Result<_, _>>()?,
+            cells: crate::mesh::grid::signed(problem.grid.cells()),
+            layout: Layout::new(&problem.grid, L::FIELDS),
+        })
+    }
+
+    /// The kinds of `len` boundary faces, from the one in line with `first` on.
+    #[inline]
+    pub fn kinds(&self, axis: usize, end: usize, first: [isize; D], len: usize) -> &[Kind] {
+        let side = &self.sides[2 * axis + end];
+        &side.kinds[side.rim.line(first)..][..len]
+    }
+
+    /// Fills the axes in turn, each over the ghosts of those before it, which sets the corners.
+    pub fn fill(
+        &mut self,
+        halo: &mut Halo<D>,
+        field: &mut Field<D, L>,
+        time: f64,
+        step: u64,
+    ) -> Result<(), Error> {
+        self.update(time, step)?;
+        self.complete(halo, field, None, D);
+        halo.exchange(D - 1, field, &mut |_| {});
+        Ok(())
+    }
+
+    /// Brings the sides to a time, in all processes or in none.
+    pub fn update(&mut self, time: f64, step: u64) -> Result<(), Error> {
+        let world = self.sides[0].rim.grid.world();
+        world.agree(self.sides.iter_mut().try_for_each(|side| side.update(time, step)))
+    }
+
+    /// Fills the ghosts along the first `axes`, but for those that a stage filled `early`, and those
+    /// that other processes give along the last axis.
+    pub fn complete(
+        &self,
+        halo: &mut Halo<D>,
+        field: &mut Field<D, L>,
+        early: Option<Revision>,
+        axes: usize,
+    ) {
+        if early.is_none() || early != self.revision() {
+            // One pass over the layers serves all their axes, unless others must come between.
+            let split = if halo.crosses(0) { 1 } else { D - 1 };
+            for within in [0..split, split..D - 1].into_iter().filter(|within| !within.is_empty()) {
+                let values = &mut field.data[GHOSTS * self.layout.strides[D - 1]..];
+                self.fill_layers(values, 0..self.cells[D - 1], within.clone());
+                halo.exchange(within.end - 1, field, &mut |_| {});
+            }
+        }
+        if axes == D {
+            self.rows(GHOSTS as isize).for_each(|row| self.fill_rows(&mut field.data, 0, D - 1, [row; D]));
+        }
+    }
+
+    /// Tells apart the states of the sides that lie within the layers; `None` while one is changing,
+    /// or is another process.
+    pub fn revision(&self) -> Option<Revision> {
+        self.sides[..2 * (D - 1)]
+            .iter()
+            .map(|side| (side.changing.is_empty() && side.kinds[0] != Kind::Remote).then_some(side.revision))
+            .sum::<Option<_>>()
+            .map(Revision)
+    }
+
+    /// Lets the thread that wrote these layers fill their ghosts, if the next stage will likely
+    /// find them right. They are in its cache, and in no other's.
+    pub fn fill_layers_early(&self, values: &mut [f64], layers: Range<isize>) {
+        if self.revision().is_some() {
+            self.fill_layers(values, layers, 0..D - 1);
+        }
+    }
+
+    fn fill_layers(&self, values: &mut [f64], layers: Range<isize>, axes: Range<usize>) {
+        values
+            .chunks_exact_mut(self.layout.strides[D - 1])
+            .zip(layers)
+            .for_each(|(values, layer)| self.fill_layer(values, layer, &axes));
+    }
+
+    /// The rows of a layer, with this many of its ghosts; a 2D layer is one row.
+    fn rows(&self, margin: isize) -> Range<isize> {
+        if D == 3 { -margin..self.cells[1] + margin } else { 0..1 }
+    }
+
+    /// Fills the ghosts that lie within one layer, whose `values` these are.
+    fn fill_layer(&self, values: &mut [f64], layer: isize, axes: &Range<usize>) {
+        let offset = (layer + GHOSTS as isize) as usize * self.layout.strides[D - 1];
+        for row in self.rows(0).filter(|_| axes.contains(&0)) {
+            let mut cell = [row; D];
+            (cell[0], cell[D - 1]) = (-(GHOSTS as isize), layer);
+            self.fill_ends(&mut values[self.layout.index(cell) - offset..], self.sides[0].rim.line(cell));
+        }
+        if D == 3 && axes.contains(&1) {
+            self.fill_rows(values, offset, 1, [layer; D]);
+        }
+    }
+
+    /// The index along `axis` of a ghost, and of the cell that it copies. Layers are filled from
+    /// the face outward, so a grid thinner than the ghosts reads those already filled.
+    #[inline]
+    fn route(&self, axis: usize, end: usize, layer: usize, kind: Kind) -> (isize, isize) {
+        let (n, layer) = (self.cells[axis], layer as isize);
+        let inward = |depth: isize| if end == 0 { depth } else { n - 1 - depth };
+        let source = match kind {
+            Kind::Periodic => n - 1 - layer,
+            Kind::Wall | Kind::LineTied => layer,
+            Kind::Outflow | Kind::Diode | Kind::Outlet | Kind::Inlet | Kind::Given | Kind::Remote => 0,
+        };
+        (inward(-1 - layer), inward(source))
+    }
+
+    /// Whether a ghost of this kind is more than a copy or a mirror image.
+    #[inline]
+    fn adjusts(&self, side: &Side<D, L>, kind: Kind) -> bool {
+        matches!(kind, Kind::Outlet | Kind::Inlet | Kind::Diode)
+            || (self.gravity[side.rim.axis] != 0.0 && (kind.is_wall() || kind.is_open()))
+    }
+
+    /// Finishes such a ghost, whose first field is at `ghost` in `values`.
+    #[inline(never)]
+    fn adjust(&self, side: &Side<D, L>, line: usize, layer: usize, values: &mut [f64], ghost: usize) {
+        let (GridRim { grid, axis, end }, stride, law) = (side.rim, self.layout.field_stride, &side.law);
+        let normal = Normal::at(axis, end);
+        let inward = |cells: usize| {
+            let first =
+                ghost.wrapping_add_signed([1, -1][end] * (cells * self.layout.strides[axis]) as isize);
+            fields!(k => values[first + k * stride])
+        };
+        // Gravity's potential falls by this much from one cell to the next, outward.
+        let fall = self.gravity[axis] * normal.sign * grid.spacing()[axis];
+        let second = (fall != 0.0 && self.cells[axis] > 1).then(|| (inward(layer + 2), -fall));
+        let atmosphere = Polytrope::fitted(law, inward(layer + 1), second.into_iter());
+        let (q, depth) = (inward(0), layer as f64 + 0.5);
+        let q = match side.kinds[line] {
+            kind if kind.is_wall() => atmosphere.continued(law, q, 2.0 * depth * fall),
+            _ => {
+                let on_face = side.outside(line, atmosphere.continued(law, q, 0.5 * fall), normal);
+                atmosphere.continued(law, on_face, depth * fall)
+            }
+        };
+        (0..L::FIELDS).for_each(|k| values[ghost + k * stride] = q[k]);
+    }
+
+    /// Fills both ends of a row.
+    fn fill_ends(&self, row: &mut [f64], line: usize) {
+        for layer in 0..GHOSTS {
+            for (end, side) in self.sides[..2].iter().enumerate() {
+                let kind = side.kinds[line];
+                if kind == Kind::Remote {
+                    continue;
+                }
+                let (to, from) = self.route(0, end, layer, kind);
+                let [to, from] = [to, from].map(|i| (i + GHOSTS as isize) as usize);
+                for k in 0..L::FIELDS {
+                    let first = k * self.layout.field_stride;
+                    row[first + to] = match kind {
+                        Kind::Given => side.given(line, layer)[k],
+                        Kind::Wall | Kind::LineTied if kind.flips(L::role(k), 0) => -row[first + from],
+                        _ => row[first + from],
+                    };
+                }
+                if self.adjusts(side, kind) {
+                    self.adjust(side, line, layer, row, to);
+                }
+            }
+        }
+    }
+
+    /// Fills the ghost rows along `axis` from the row through `cell`, a run of like faces at a
+    /// time. `values` starts at `offset` in the field.
+    fn fill_rows(&self, values: &mut [f64], offset: usize, axis: usize, mut cell: [isize; D]) {
+        cell[0] = -(GHOSTS as isize);
+        let len = self.cells[0] as usize + 2 * GHOSTS;
+        let start = |i: isize| {
+            self.layout.index(std::array::from_fn(|a| if a == axis { i } else { cell[a] })) - offset
+        };
+        for (layer, end) in (0..GHOSTS).flat_map(|layer| [(layer, 0), (layer, 1)]) {
+            let (side, mut done) = (&self.sides[2 * axis + end], 0);
+            let (line, kinds) = (side.rim.line(cell), self.kinds(axis, end, cell, len));
+            while let Some(&kind) = kinds.get(done).filter(|&&kind| kind != Kind::Remote) {
+                let run = if side.is_plain() {
+                    len
+                } else {
+                    kinds[done..].iter().take_while(|&&other| other == kind).count()
+                };
+                let (to, from) = self.route(axis, end, layer, kind);
+                for k in 0..L::FIELDS {
+                    let [to, from] = [to, from].map(|i| start(i) + k * self.layout.field_stride + done);
+                    if kind == Kind::Given {
+                        values[to..to + run]
+                            .iter_mut()
+                            .zip(line + done..)
+                            .for_each(|(value, line)| *value = side.given(line, layer)[k]);
+                        continue;
+                    }
+                    values.copy_within(from..from + run, to);
+                    if kind.is_wall() && kind.flips(L::role(k), axis) {
+                        values[to..to + run].iter_mut().for_each(|value| *value = -*value);
+                    }
+                }
+                if self.adjusts(side, kind) {
+                    for i in done..done + run {
+                        self.adjust(side, line + i, layer, values, start(to) + i);
+                    }
+                }
+                done += run;
+            }
+        }
+    }
+}

@@ -1,0 +1,94 @@
+//! The ghosts that come from other processes' blocks.
+
+use crate::law::system::{Law, Roles};
+use crate::solver::boundary::conditions::Boundary;
+use crate::solver::field::{Field, GHOSTS};
+use crate::solver::parallel::communicator::{Parcel, World};
+use crate::solver::problem::Problem;
+use std::ops::Range;
+
+/// For each axis, what crosses the lower and the upper face.
+pub(crate) struct Halo<const D: usize> {
+    world: World,
+    parcels: [[Option<Parcel>; 2]; D],
+}
+
+/// The first cell of each row in three layers along `axis`, and the length of those rows. As at a
+/// side of the grid, they cover the ghosts of the axes before, which sets the corners.
+fn rows<const D: usize>(
+    cells: [usize; D],
+    axis: usize,
+    first: isize,
+) -> (impl Iterator<Item = [isize; D]>, usize) {
+    let ghosts = GHOSTS as isize;
+    let ranges: [Range<isize>; D] = std::array::from_fn(|a| match a {
+        _ if a < axis => -ghosts..cells[a] as isize + ghosts,
+        _ if a == axis => first..first + ghosts,
+        _ => 0..cells[a] as isize,
+    });
+    let (count, len) = (ranges[1..].iter().map(Range::len).product(), ranges[0].len());
+    let first_cell = move |mut n: usize| {
+        std::array::from_fn(|a| {
+            let count = if a == 0 { 1 } else { ranges[a].len() };
+            let index = ranges[a].start + (n % count) as isize;
+            n /= count;
+            index
+        })
+    };
+    ((0..count).map(first_cell), len)
+}
+
+impl<const D: usize> Halo<D> {
+    pub fn new<L: Law<D>>(problem: &Problem<D, L>) -> Self {
+        let grid = problem.grid;
+        let parcel = |axis: usize, end: usize| {
+            let peer = grid.peer(axis, end, matches!(problem.boundaries[axis][end], Boundary::Periodic))?;
+            let (rows, len) = rows(grid.cells(), axis, 0);
+            let values = vec![0.0; rows.count() * len * L::FIELDS];
+            Some(Parcel { peer, outgoing: values.clone(), incoming: values })
+        };
+        Self { world: grid.world(), parcels: std::array::from_fn(|axis| [parcel(axis, 0), parcel(axis, 1)]) }
+    }
+
+    pub fn has(&self, axis: usize, end: usize) -> bool {
+        self.parcels[axis][end].is_some()
+    }
+
+    pub fn crosses(&self, axis: usize) -> bool {
+        self.has(axis, 0) || self.has(axis, 1)
+    }
+
+    /// Fills the ghosts along an axis. `meanwhile` may read all else, and is run even if there are none.
+    pub fn exchange<L: Law<D>>(
+        &mut self,
+        axis: usize,
+        field: &mut Field<D, L>,
+        meanwhile: &mut dyn FnMut(&Field<D, L>),
+    ) {
+        let Some(ranks) = self.world.0.filter(|_| self.crosses(axis)) else { return meanwhile(field) };
+        let (layout, cells, ghosts) = (field.layout, field.grid().cells(), GHOSTS as isize);
+        let starts = |first: isize| {
+            let (rows, len) = rows(cells, axis, first);
+            (
+                rows.flat_map(move |cell| {
+                    (0..L::FIELDS).map(move |k| layout.index(cell) + k * layout.field_stride)
+                }),
+                len,
+            )
+        };
+        let (parcels, count) = (&mut self.parcels[axis], cells[axis] as isize);
+        for (parcel, first) in parcels.iter_mut().zip([0, count - ghosts]) {
+            let (Some(parcel), (starts, len)) = (parcel, starts(first)) else { continue };
+            starts
+                .zip(parcel.outgoing.chunks_exact_mut(len))
+                .for_each(|(start, row)| row.copy_from_slice(&field.data[start..][..len]));
+        }
+        ranks.trade(parcels, &mut || meanwhile(field));
+        for (parcel, first) in parcels.iter().zip([-ghosts, count]) {
+            let (Some(parcel), (starts, len)) = (parcel, starts(first)) else { continue };
+            starts
+                .zip(parcel.incoming.chunks_exact(len))
+                .for_each(|(start, row)| field.data[start..][..len].copy_from_slice(row));
+        }
+    }
+}

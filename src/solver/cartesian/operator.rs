@@ -1,0 +1,192 @@
+//! The scheme on a Cartesian grid, as the time stepper sees it.
+
+use super::fallback::Troubled;
+use super::ghosts::{Ghosts, Revision};
+use super::halo::Halo;
+use super::modes::Scheme;
+use super::passes::advance::{Output, Survey};
+use super::passes::{Passes, passes};
+use super::stage_inputs::{Stage, Tally};
+use super::sweep::Sweeper;
+use crate::error::{AXES, Error};
+use crate::lanes::Engine;
+use crate::law::system::Law;
+use crate::mesh::grid::{Grid, signed};
+use crate::solver::boundary::conditions::Boundary;
+use crate::solver::driver::Progress;
+use crate::solver::field::{Field, GHOSTS, Layout};
+use crate::solver::operator::{Discretised, Space, Turn};
+use crate::solver::parallel::communicator::World;
+use crate::solver::parallel::scheduler::Team;
+use crate::solver::parallel::thread_pool::Crew;
+use crate::solver::problem::Problem;
+use crate::solver::scaling::Scales;
+use crate::solver::settings::Settings;
+use crate::solver::sources::{Forcing, Resolves};
+use crate::solver::time::step_control::{Pace, Terms};
+use std::sync::Arc;
+
+/// The inner layers are swept while the halo travels if each thread has this many. The outer ones
+/// then repeat the reconstruction of four, which costs about 1%.
+const LAYERS_TO_OVERLAP: usize = 256;
+
+pub(crate) struct Cartesian<const D: usize, L: Law<D>> {
+    scheme: Scheme<D, L>,
+    ghosts: Ghosts<D, L>,
+    halo: Halo<D>,
+    /// In any process.
+    sets_pressure: bool,
+    team: Team<D, L>,
+    troubled: Troubled<D>,
+    /// For which state of the sides a stage filled each field's ghosts early.
+    filled: [Option<Revision>; 3],
+}
+
+impl<const D: usize> Discretised<D> for Grid<D> {
+    type Space<L: Law<D>> = Cartesian<D, L>;
+
+    fn layout(&self, fields: usize) -> Layout<D> {
+        Layout::new(self, fields)
+    }
+
+    fn world(&self) -> World {
+        self.world()
+    }
+
+    fn whole_count(&self) -> usize {
+        (0..D).map(|axis| self.span(axis).len()).product()
+    }
+}
+
+impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
+    type Passes = &'static dyn Passes<D, L>;
+
+    fn passes(problem: &Problem<D, L>, engine: Engine) -> Self::Passes {
+        // If nothing can vary or flow along y, no work is needed there.
+        let is_open = |side: &Boundary<D, L>| matches!(side, Boundary::Periodic | Boundary::Outflow);
+        let is_row = D == 2 && problem.grid.cells()[1] == 1 && problem.boundaries[1].iter().all(is_open);
+        passes(engine, problem.grid.is_line() || is_row)
+    }
+
+    fn check(problem: &Problem<D, L>, _: &Settings) -> Result<(), Error> {
+        AXES.iter().zip(&problem.boundaries).try_for_each(|(axis, sides)| Boundary::check_pair(axis, sides))
+    }
+
+    fn threads(grid: &Grid<D>, wanted: usize) -> usize {
+        Team::<D, L>::size(grid, wanted)
+    }
+
+    fn bytes(grid: &Grid<D>, threads: usize) -> usize {
+        threads * Sweeper::<D, L>::bytes(grid)
+    }
+
+    fn new(
+        problem: &Problem<D, L>,
+        settings: &Settings,
+        (passes, crew): (Self::Passes, Option<Arc<Crew>>),
+        (field, progress): (&mut Field<D, L>, &mut Progress),
+    ) -> Result<Self, Error> {
+        let mut halo = Halo::new(problem);
+        let mut ghosts = Ghosts::new(problem, &halo)?;
+        ghosts.fill(&mut halo, field, progress.time, progress.steps)?;
+        let own = progress.scales.unwrap_or_else(|| Scales::of(field));
+        let [rho, energy] = problem.grid.world().greatest([own.rho, own.energy])?;
+        let scales = *progress.scales.insert(Scales { rho, energy });
+        let sets_pressure = problem.boundaries.as_flattened().iter().any(Boundary::sets_pressure);
+        let scheme = Scheme::new(passes, problem, settings, scales);
+        let (team, troubled) = (Team::new(&problem.grid, crew), Troubled::new(problem.grid.cells()));
+        Ok(Self { scheme, ghosts, halo, sets_pressure, team, troubled, filled: [None; 3] })
+    }
+
+    fn survey(&self, field: &Field<D, L>, spare: &mut Field<D, L>) -> Survey<D, L> {
+        let (Scheme { passes, law, per_length, .. }, grid) = (self.scheme, field.grid());
+        spare.data.copy_from_slice(&field.data);
+        let (mut survey, row) = (Survey::empty(), grid.cells()[0]);
+        for first in (0..grid.cell_count()).step_by(row).map(|n| signed(grid.cell(n))) {
+            let copy = Output(&mut spare.data[field.layout.index(first)..], field.layout.field_stride);
+            survey.absorb(&passes.survey(law, Some(per_length), field.window(first, row), &copy, row));
+        }
+        survey
+    }
+
+    fn volume(&self) -> f64 {
+        self.scheme.spacing.iter().product()
+    }
+
+    #[cfg(feature = "cli")]
+    fn rate(&self, field: &Field<D, L>, cell: [usize; D]) -> f64 {
+        self.scheme.law.rate::<f64>(field.conserved(cell), self.scheme.per_length)
+    }
+
+    fn sets_pressure(&self) -> bool {
+        self.sets_pressure
+    }
+
+    #[cfg(feature = "cli")]
+    fn field_faults(&self, field: &Field<D, L>) -> super::divergence::FieldFaults {
+        self.ghosts.field_faults(field)
+    }
+
+    #[cfg(feature = "cli")]
+    fn divergence(&mut self, field: &mut Field<D, L>) -> Result<Option<f64>, Error> {
+        if super::divergence::components::<D, L>().is_none() {
+            return Ok(None);
+        }
+        let world = field.grid().world();
+        world.agree::<_, Error>(Ok(()))?;
+        (0..D).for_each(|axis| self.halo.exchange(axis, field, &mut |_| {}));
+        let sums =
+            world.reduce(field.divergence_sums().unwrap_or_default(), |a, b| [a[0] + b[0], a[1] + b[1]])?;
+        Ok(Some(super::divergence::ratio(sums)))
+    }
+
+    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Result<Pace, Error> {
+        let per_length = self.scheme.per_length;
+        let finest = 1.0 / per_length.into_iter().fold(0.0, f64::max);
+        self.scheme.law = self.scheme.law.paced(rate / per_length.iter().sum::<f64>(), finest);
+        Pace::new(&mut self.ghosts.sides, source, terms, dt, rate)
+    }
+
+    fn stage(
+        &mut self,
+        turn: Turn,
+        forcing: &Forcing<D, L, Grid<D>>,
+        fields: &mut [Field<D, L>; 3],
+    ) -> Result<Tally<D, L>, Error> {
+        self.scheme.cautious = turn.cautious;
+        if let Some(fallback) = turn.fallback {
+            let (failed, axes) = (&mut fields[turn.target()], self.scheme.passes.axes());
+            self.ghosts.complete(&mut self.halo, failed, None, axes);
+            self.halo.exchange(D - 1, failed, &mut |_| {});
+            self.troubled.mark(fallback, failed, axes);
+        }
+        let early = self.filled[turn.number].take();
+        self.ghosts.update(turn.time, turn.step)?;
+        self.ghosts.complete(&mut self.halo, &mut fields[turn.number], early, self.scheme.passes.axes());
+        self.filled[turn.number] = self.ghosts.revision();
+        self.filled[turn.target()] = self.ghosts.revision();
+        let Self { scheme, ghosts, halo, team, troubled, .. } = self;
+        let layers = fields[0].grid().cells()[D - 1];
+        if !halo.crosses(D - 1) || layers < LAYERS_TO_OVERLAP * team.threads() {
+            halo.exchange(D - 1, &mut fields[turn.number], &mut |_| {});
+            let (base, current, out) = turn.split(fields);
+            team.run(&Stage { scheme, ghosts, forcing, troubled, base, current, turn }, 0..layers, out);
+            return Ok(team.tally());
+        }
+        let (base, current, out) = turn.split_to_fill(fields);
+        halo.exchange(D - 1, current, &mut |current| {
+            team.run(
+                &Stage { scheme, ghosts, forcing, troubled, base: base.unwrap_or(current), current, turn },
+                GHOSTS..layers - GHOSTS,
+                out,
+            );
+        });
+        let stage = Stage { scheme, ghosts, forcing, troubled, base: base.unwrap_or(current), current, turn };
+        [0..GHOSTS, layers - GHOSTS..layers].into_iter().for_each(|outer| team.run_here(&stage, outer, out));
+        Ok(team.tally())
+    }
+
+    fn accept(&mut self) {
+        self.filled.swap(0, 1);
+    }
+}

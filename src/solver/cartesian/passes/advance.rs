@@ -1,0 +1,294 @@
+//! The passes from the states at the Gauss points to new cell averages.
+
+use super::{Using, live, mask_of};
+use crate::kernels::gravity::accelerate;
+use crate::kernels::riemann::solver::Flux;
+use crate::kernels::stencil::points_per_face;
+use crate::kernels::underflow::flushed;
+use crate::lanes::prefetch::{LINE, prefetch};
+use crate::lanes::{Lanes, MAX_WIDTH};
+use crate::law::component::Role;
+use crate::law::system::{Law, MAX_FIELDS, Roles};
+use crate::solver::cartesian::rows::{BLOCK, Cells, FaceRow, StateRow};
+use std::ops::Range;
+
+/// One Runge-Kutta stage of a row: `base + weight (current - base - Σ factor ΔF)`.
+pub(crate) struct Update<'a, const D: usize, L: Law<D>> {
+    pub base: Cells<'a, D, L>,
+    pub current: Cells<'a, D, L>,
+    pub weight: f64,
+    pub negligible: L::State<f64>,
+    pub factors: [f64; D],
+    /// Per axis, the fluxes through the lower and the upper faces, as [`Advance::flux`] left them.
+    pub fluxes: [[&'a StateRow<D, L>; 2]; D],
+}
+
+/// What gravity and the law's own source do to a row during a `span` of time.
+pub(crate) struct Force<'a, const D: usize, L: Law<D>> {
+    pub law: L,
+    pub gravity: [f64; D],
+    pub span: f64,
+    pub negligible: L::State<f64>,
+    pub current: Cells<'a, D, L>,
+}
+
+/// The reductions over some cells.
+#[derive(Clone, Copy)]
+pub(crate) struct Survey<const D: usize, L: Law<D>> {
+    pub physical: bool,
+    /// The largest Σ (|u| + a) / Δx.
+    pub rate: f64,
+    pub residual: f64,
+    pub sums: L::State<f64>,
+}
+
+impl<const D: usize, L: Law<D>> Survey<D, L> {
+    #[inline(always)]
+    pub fn empty() -> Self {
+        Self { physical: true, rate: 0.0, residual: 0.0, sums: fields!(_k => 0.0) }
+    }
+
+    /// With the reductions of each lane folded in. It must have none yet.
+    #[inline(always)]
+    pub fn with_lanes<V: Lanes>(mut self, rate: V, residual: V, sums: L::State<V>) -> Self {
+        // One lane has nothing to fold, and the compiler would pack the additions.
+        if V::WIDTH == 1 {
+            return Self {
+                rate: lane(rate, 0),
+                residual: lane(residual, 0),
+                sums: fields!(k => lane(sums[k], 0)),
+                ..self
+            };
+        }
+        for l in 0..V::WIDTH {
+            let sums = fields!(k => lane(sums[k], l));
+            self.absorb(&Self { physical: true, rate: lane(rate, l), residual: lane(residual, l), sums });
+        }
+        self
+    }
+
+    pub fn absorb(&mut self, other: &Self) {
+        self.physical &= other.physical;
+        self.rate = self.rate.max(other.rate);
+        self.residual = self.residual.max(other.residual);
+        (0..L::FIELDS).for_each(|k| self.sums[k] += other.sums[k]);
+    }
+}
+
+/// A row of the new field: its values from the first cell on, and the stride between fields.
+pub(crate) struct Output<'a>(pub &'a mut [f64], pub usize);
+
+/// Rows that the sweep will soon touch for the first time. The flux along x waits on the divider,
+/// so it is the cheapest place to ask the cache for them.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Upcoming<'a> {
+    /// Each row's array, and the index of its first cell.
+    pub rows: [(&'a [f64], usize); 3],
+    pub field_stride: usize,
+}
+
+/// A row of faces. Along x, face `i` lies between cells `i` and `i + 1`; otherwise between cell
+/// `i` of two rows.
+pub(crate) struct FluxWork<'a, const D: usize, L: Law<D>> {
+    pub law: L,
+    pub len: usize,
+    /// The traces below and above.
+    pub sides: [&'a FaceRow<D, L>; 2],
+    pub upcoming: Upcoming<'a>,
+    pub out: &'a mut StateRow<D, L>,
+}
+
+/// One of a law's fluxes, times [`Flux::scale`].
+pub(crate) trait Riemann {
+    fn between<V: Lanes, const D: usize, L: Law<D>>(
+        law: &L,
+        axis: usize,
+        sides: [L::State<V>; 2],
+    ) -> L::State<V>;
+}
+
+macro_rules! riemann {
+    ($($name:ident = $flux:expr;)*) => {$(
+        pub(crate) struct $name;
+
+        impl Riemann for $name {
+            #[inline(always)]
+            fn between<V: Lanes, const D: usize, L: Law<D>>(law: &L, axis: usize, sides: [L::State<V>; 2]) -> L::State<V> {
+                $flux(law, axis, law.meet(axis, sides))
+            }
+        }
+    )*};
+}
+riemann! {
+    Llf = L::twice_llf::<V>;
+    Hll = L::hll::<V>;
+    Sharp = L::sharp::<V>;
+}
+
+pub(crate) trait Advance<const D: usize, L: Law<D>> {
+    /// Sums the fluxes, times [`Flux::scale`], over the Gauss points of the faces along an axis.
+    fn flux(&self, flux: Flux, axis: usize, work: FluxWork<D, L>);
+    /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past `len`.
+    fn update(&self, update: &Update<D, L>, len: usize, out: &mut Output);
+    /// Adds to what `update` wrote.
+    fn force(&self, force: Force<D, L>, len: usize, out: &mut Output);
+    /// Checks the new cells and, given the reciprocal spacing, also reduces them.
+    fn survey(
+        &self,
+        law: L,
+        per_length: Option<[f64; D]>,
+        old: Cells<D, L>,
+        new: &Output,
+        len: usize,
+    ) -> Survey<D, L>;
+}
+
+impl<const D: usize, L: Law<D>> FluxWork<'_, D, L> {
+    /// The flux through the vector of faces at `i`.
+    #[inline(always)]
+    fn at<V: Lanes, R: Riemann, const A: usize, const AXIS: usize>(
+        law: &L,
+        [below, above]: [&FaceRow<D, L>; 2],
+        i: usize,
+    ) -> L::State<V> {
+        let (j, mut sum) = (i + usize::from(AXIS == 0), fields!(_k => V::splat(0.0)));
+        unroll_if_small!(p < [points_per_face(A)] => {
+            let f = R::between::<V, D, L>(law, AXIS, [below.points[p].load(i), above.points[p].load(j)]);
+            sum = if L::IS_SMALL && p == 0 { f } else { fields!(k => sum[k] + f[k]) };
+        });
+        sum
+    }
+
+    fn run<V: Lanes, R: Riemann, const A: usize, const AXIS: usize>(&mut self) {
+        let (law, len, sides, upcoming, out) =
+            (self.law, self.len, self.sides, self.upcoming, &mut *self.out);
+        for_vectors!(i in 0..len => {
+            // Prefetches would stop the compiler from vectorising the scalar loop.
+            if AXIS == 0 && A > 1 && V::WIDTH > 1 && i % LINE == 0 {
+                for (data, first) in upcoming.rows {
+                    for_fields!(k => { prefetch(data, first + k * upcoming.field_stride + i) });
+                }
+            }
+            out.store(i, Self::at::<V, R, A, AXIS>(&law, sides, i));
+        });
+    }
+
+    /// Quirk's cure for a sharp flux: HLL on the faces across a strong shock's front, which are few.
+    fn cure<V: Lanes, const A: usize, const AXIS: usize>(&mut self) {
+        let (law, len, sides, out) = (self.law, self.len, self.sides, &mut *self.out);
+        for_vectors!(i in 0..len => {
+            let shocked = V::splat(0.0).less(sides[0].shock.load::<V>(i).max(sides[1].shock.load(i + usize::from(AXIS == 0))));
+            if V::bits(shocked) != 0 {
+                let (hll, sharp) = (Self::at::<V, Hll, A, AXIS>(&law, sides, i), out.load::<V>(i));
+                out.store::<V>(i, fields!(k => V::select(shocked, hll[k], sharp[k])));
+            }
+        });
+    }
+}
+
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Using<V, A> {
+    fn flux(&self, flux: Flux, axis: usize, mut work: FluxWork<D, L>) {
+        with_axis!(AXIS < A = axis => match flux {
+            Flux::Llf => work.run::<V, Llf, A, AXIS>(),
+            Flux::Hll => work.run::<V, Hll, A, AXIS>(),
+            Flux::Hllc | Flux::Hlld if const { L::HAS_SHARP_FLUX } => {
+                work.run::<V, Sharp, A, AXIS>();
+                if const { A > 1 } {
+                    work.cure::<V, A, AXIS>();
+                }
+            }
+            Flux::Hllc | Flux::Hlld => unreachable!("the flux is checked against the law"),
+        });
+    }
+
+    fn update(&self, update: &Update<D, L>, len: usize, out: &mut Output) {
+        let (&Update { base, current, weight, negligible, factors, fluxes }, stride) = (update, out.1);
+        let out = &mut *out.0;
+        V::compiled(
+            #[inline(always)]
+            move || {
+                assert!(len <= BLOCK && base.holds(len) && current.holds(len));
+                for_fields!(k => {
+                    let (row, mut i) = (&mut out[k * stride..][..len + (V::WIDTH - 1)], 0);
+                    while i < len {
+                        let start: V = base.load(i, k, [0; D]);
+                        let mut change = current.load::<V>(i, k, [0; D]) - start;
+                        unroll!(a < A => {
+                            let ([lower, upper], l) = (fluxes[a], usize::from(a > 0));
+                            let inflow = lower.0[k].load::<V>(l + i) - upper.0[k].load(1 + i);
+                            change = V::splat(factors[a]).mul_add(inflow, change);
+                        });
+                        let change = flushed::<V, D, L>(k, change, negligible[k]);
+                        V::splat(weight).mul_add(change, start).store(&mut row[i..i + V::WIDTH]);
+                        i += V::WIDTH;
+                    }
+                });
+            },
+        );
+    }
+
+    fn force(
+        &self,
+        Force { law, gravity, span, negligible, current }: Force<D, L>,
+        len: usize,
+        out: &mut Output,
+    ) {
+        let (out, stride, least) = (&mut *out.0, out.1, fields!(k => negligible[k] / span));
+        for_vectors!(i in 0..len => {
+            let q = fields!(k => current.load::<V>(i, k, [0; D]));
+            let rates = accelerate::<V, D, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(_k => V::splat(0.0))));
+            let _ = fields!(k => {
+                let new = &mut out[k * stride + i..];
+                // Only a field that decays by itself can get a negligible change here.
+                let decays = L::role(k) == Role::Potential;
+                let rate = if decays { flushed::<V, D, L>(k, rates[k], least[k]) } else { rates[k] };
+                V::splat(span).mul_add(rate, V::load(new)).store(new);
+            });
+        });
+    }
+
+    fn survey(
+        &self,
+        law: L,
+        per_length: Option<[f64; D]>,
+        old: Cells<D, L>,
+        new: &Output,
+        len: usize,
+    ) -> Survey<D, L> {
+        V::compiled(
+            #[inline(always)]
+            move || {
+                let zero = V::splat(0.0);
+                let (mut rate, mut residual, mut sums) = (zero, zero, fields!(_k => zero));
+                let (mut faults, mut mask, vectors) = (0, zero.less(V::splat(1.0)), len.div_ceil(V::WIDTH));
+                let mut rows: [&[f64]; MAX_FIELDS] = [&[]; _];
+                for_fields!(k => { rows[k] = &new.0[k * new.1..][..vectors * V::WIDTH] });
+                for vector in 0..vectors {
+                    let i = vector * V::WIDTH;
+                    let q = fields!(k => V::load(&rows[k][i..][..V::WIDTH]));
+                    let good = law.is_physical::<V>(q);
+                    faults |= !V::bits(good) & live::<V>(i, len);
+                    if let Some(per_length) = per_length {
+                        if len - i < V::WIDTH {
+                            mask = mask_of::<V>(live::<V>(i, len));
+                        }
+                        let (speed, mut change) = (law.rate(q, per_length), zero);
+                        for_fields!(k => { change = change.max((q[k] - old.load(i, k, [0; D])).abs()) });
+                        rate = rate.max(V::select(mask, speed, zero));
+                        residual = residual.max(V::select(mask, change, zero));
+                        sums = fields!(k => sums[k] + V::select(mask, q[k], zero));
+                    }
+                }
+                let total = Survey { physical: faults == 0, ..Survey::<D, L>::empty() };
+                if per_length.is_some() { total.with_lanes::<V>(rate, residual, sums) } else { total }
+            },
+        )
+    }
+}
+
+#[inline(always)]
+fn lane<V: Lanes>(value: V, lane: usize) -> f64 {
+    let mut lanes = [0.0; MAX_WIDTH];
+    value.store(&mut lanes);
+    lanes[lane]
+}

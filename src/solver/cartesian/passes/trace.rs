@@ -1,0 +1,207 @@
+//! The passes from cell averages to the limited states at the Gauss points.
+
+use super::weno::Work;
+use super::{Using, live, mask_of};
+use crate::kernels::direction;
+use crate::kernels::positivity::{self, Points};
+use crate::kernels::reconstruction::linear;
+use crate::kernels::riemann::solver::shock_strength;
+use crate::kernels::stencil::{Stencil, points_per_cell, points_per_face};
+use crate::lanes::Lanes;
+use crate::law::frame::Rotated;
+use crate::law::system::Law;
+use crate::solver::cartesian::rows::{At, Bases, Cells, Marks, Traces, unboxed};
+use crate::solver::settings::Direction;
+use std::ops::Range;
+
+/// The variables in which a pass reconstructs, and the faces that it sets.
+#[derive(Clone, Copy)]
+pub(crate) enum Decomposition {
+    None,
+    /// Along each cell's own frame, for all faces.
+    Rotated,
+    /// Along this axis, for all faces.
+    Axis(usize),
+    /// Along this axis, for its own two faces.
+    OwnFaces(usize),
+}
+
+pub(crate) trait Trace<const D: usize, L: Law<D>> {
+    fn linearise(&self, law: L, cells: Cells<D, L>, span: Range<usize>, bases: &mut Bases<D, L>);
+    /// Sets the frames by a rule and the spacing for its differences, and marks the cells whose direction is undecided.
+    fn orient(
+        &self,
+        law: L,
+        aim: (Direction, [f64; D]),
+        cells: Cells<D, L>,
+        span: Range<usize>,
+        bases: &mut Bases<D, L>,
+        tied: &mut Marks,
+    );
+    fn reconstruct(&self, how: Decomposition, work: Work<D, L>, span: Range<usize>);
+    /// Reconstructs the smooth cells. Marks the rough ones, then those that may need limiting.
+    fn reconstruct_smooth(
+        &self,
+        law: L,
+        threshold: f64,
+        cells: Cells<D, L>,
+        len: usize,
+        marks: [&mut Marks; 2],
+        traces: &mut Traces<D, L>,
+    );
+    /// Sets each face's `shock`, from the axes that run along it.
+    fn sense_shocks(&self, law: L, cells: Cells<D, L>, len: usize, traces: &mut Traces<D, L>);
+    /// Copies the traces of the marked cells.
+    fn merge(&self, marks: &Marks, span: Range<usize>, from: &Traces<D, L>, to: &mut Traces<D, L>);
+    /// Restores positivity in the vectors that hold a mark, and leaves marked the cells that needed it.
+    /// If `cautious`, it also bounds the state that the faces leave for the cell's inside.
+    fn limit(
+        &self,
+        law: L,
+        cautious: bool,
+        cells: Cells<D, L>,
+        len: usize,
+        traces: &mut Traces<D, L>,
+        limited: &mut Marks,
+    );
+}
+
+impl<const D: usize, L: Law<D>> Bases<D, L> {
+    #[inline(always)]
+    fn set_frame<V: Lanes>(&mut self, i: usize, normal: [V; D]) {
+        let frame = Rotated::new(normal);
+        unroll!(a < D => { unroll!(b < D => { self.frames[a][b].store(i, frame.vectors[a][b]) }) });
+    }
+}
+
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<V, A> {
+    fn linearise(&self, law: L, cells: Cells<D, L>, span: Range<usize>, bases: &mut Bases<D, L>) {
+        for_vectors!(i in span => {
+            bases.set_about::<V>(i, law.linearise::<V>(centre::<V, D, L>(cells, i)));
+        });
+    }
+
+    fn orient(
+        &self,
+        law: L,
+        aim: (Direction, [f64; D]),
+        cells: Cells<D, L>,
+        span: Range<usize>,
+        bases: &mut Bases<D, L>,
+        tied: &mut Marks,
+    ) {
+        let (len, (rule, spacing)) = (span.end, aim);
+        match rule {
+            Direction::Density | Direction::Energy => {
+                let of_energy = rule == Direction::Energy;
+                for_vectors!(i in span => {
+                    bases.set_frame::<V>(i, direction::along_gradient::<V, D, A, L>(&law, &At(cells, i), of_energy, spacing));
+                });
+            }
+            Direction::Tensor => for_vectors!(i in span => {
+                let (normal, undecided) = direction::along_tensor::<V, D, A, L>(&law, &At(cells, i), spacing);
+                bases.set_frame(i, normal);
+                if D == 3 {
+                    tied[i] = (V::bits(undecided) & live::<V>(i, len)) as u8;
+                }
+            }),
+        }
+    }
+
+    fn reconstruct(&self, how: Decomposition, work: Work<D, L>, span: Range<usize>) {
+        work.run::<V, A>(how, span);
+    }
+
+    fn reconstruct_smooth(
+        &self,
+        law: L,
+        threshold: f64,
+        cells: Cells<D, L>,
+        len: usize,
+        [rough, suspect]: [&mut Marks; 2],
+        traces: &mut Traces<D, L>,
+    ) {
+        let mut faces = unboxed(traces);
+        for_vectors!(i in 0..len => {
+            let linear::Verdict { smooth, gentle } = linear::reconstruct::<V, D, A, L>(&law, &At(cells, i), threshold, &mut At(&mut faces, i));
+            rough[i] = (!smooth & live::<V>(i, len)) as u8;
+            suspect[i] = (smooth & !gentle) as u8;
+        });
+    }
+
+    fn sense_shocks(&self, law: L, cells: Cells<D, L>, len: usize, traces: &mut Traces<D, L>) {
+        let faces = unboxed(traces);
+        for_vectors!(i in 0..len => {
+            let along: [V; A] = array!(a < A => shock_strength(&law, &At(cells, i), a));
+            unroll!(a < A => {
+                let shock = along[(a + 1) % A].max(along[(a + A - 1) % A]);
+                unroll!(side < 2 => { faces[a][side].shock.store(i, shock) });
+            });
+        });
+    }
+
+    fn merge(&self, marks: &Marks, span: Range<usize>, from: &Traces<D, L>, to: &mut Traces<D, L>) {
+        for_vectors!(i in span => {
+            let mask = mask_of::<V>(marks[i].into());
+            for (from, to) in from[..A].as_flattened().iter().zip(to.as_flattened_mut()) {
+                for p in 0..points_per_face(A) {
+                    let (new, old) = (from.points[p].load::<V>(i), to.points[p].load::<V>(i));
+                    to.points[p].store::<V>(i, fields!(k => V::select(mask, new[k], old[k])));
+                }
+            }
+        });
+    }
+
+    fn limit(
+        &self,
+        law: L,
+        cautious: bool,
+        cells: Cells<D, L>,
+        len: usize,
+        traces: &mut Traces<D, L>,
+        limited: &mut Marks,
+    ) {
+        for_vectors!(i in 0..len => {
+            if limited[i] != 0 {
+                let (average, mut points) = (centre::<V, D, L>(cells, i), OnFaces::<D, A, L>(traces, i));
+                limited[i] = match !V::bits(positivity::screen::<V, D, L, _>(&law, average, &points)) & live::<V>(i, len) {
+                    0 if !cautious => 0,
+                    _ => V::compiled(#[inline(always)] move || {
+                        positivity::restore::<V, D, L, _>(&law, cautious, centre::<V, D, L>(cells, i), &mut points) as u8
+                    }),
+                };
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn centre<V: Lanes, const D: usize, L: Law<D>>(cells: Cells<D, L>, i: usize) -> L::State<V> {
+    Stencil::<V, D>::centre::<L>(&At(cells, i))
+}
+
+/// The traces of the vector that starts at this cell.
+struct OnFaces<'a, const D: usize, const A: usize, L: Law<D>>(&'a mut Traces<D, L>, usize);
+
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Points<V, D, L> for OnFaces<'_, D, A, L> {
+    const COUNT: usize = points_per_cell(A);
+    const AXES: usize = A;
+
+    #[inline(always)]
+    fn for_each(&self, mut visit: impl FnMut(L::State<V>)) {
+        for face in self.0[..A].as_flattened() {
+            for point in &face.points[..points_per_face(A)] {
+                visit(point.load::<V>(self.1));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn change(&mut self, new: impl Fn(L::State<V>) -> L::State<V>) {
+        for face in self.0[..A].as_flattened_mut() {
+            for point in &mut face.points[..points_per_face(A)] {
+                point.store::<V>(self.1, new(point.load::<V>(self.1)));
+            }
+        }
+    }
+}

@@ -1,0 +1,161 @@
+//! The WENO reconstruction of a row: a tile at a time, with a loop for each step.
+
+use super::live;
+use super::trace::Decomposition;
+use crate::kernels::reconstruction::polynomial::{self, ALL_FACES, Projected};
+use crate::lanes::Lanes;
+use crate::law::frame::{AlongAxis, Frame, Rotated};
+use crate::law::system::Law;
+use crate::solver::cartesian::rows::{At, Bases, Cells, Marks, Row, Tile, Traces, unboxed};
+use crate::solver::scaling::FieldWeights;
+use crate::solver::settings::Reconstruction;
+use std::ops::Range;
+
+/// Makes the run-time choice of weights the constant `$name`.
+macro_rules! with_order {
+    ($name:ident = $reconstruction:expr => $body:expr) => {
+        match $reconstruction {
+            Reconstruction::Weno3 => {
+                const $name: bool = false;
+                $body
+            }
+            Reconstruction::Weno5z => {
+                const $name: bool = true;
+                $body
+            }
+        }
+    };
+}
+
+/// The cells that a reconstruction reads, and the buffers that it writes.
+pub(crate) struct Work<'a, const D: usize, L: Law<D>> {
+    pub law: L,
+    pub reconstruction: Reconstruction,
+    pub weights: &'a FieldWeights<D, L>,
+    pub cells: Cells<'a, D, L>,
+    pub bases: &'a mut Bases<D, L>,
+    pub tile: &'a mut Tile,
+    pub traces: &'a mut Traces<D, L>,
+    /// Gains the cells that may need limiting.
+    pub suspect: &'a mut Marks,
+}
+
+/// Gives the frame of each vector of cells.
+trait Frames<const D: usize>: Copy {
+    fn at<V: Lanes>(self, frames: &[[Row; D]; D], i: usize) -> impl Frame<V, D> + 'static;
+}
+
+impl<const D: usize, const AXIS: usize> Frames<D> for AlongAxis<AXIS> {
+    #[inline(always)]
+    fn at<V: Lanes>(self, _: &[[Row; D]; D], _: usize) -> impl Frame<V, D> + 'static {
+        self
+    }
+}
+
+/// Each cell's own frame.
+#[derive(Clone, Copy)]
+struct Own;
+
+impl<const D: usize> Frames<D> for Own {
+    #[inline(always)]
+    fn at<V: Lanes>(self, frames: &[[Row; D]; D], i: usize) -> impl Frame<V, D> + 'static {
+        Rotated { vectors: array!(a < D => array!(b < D => frames[a][b].load::<V>(i))) }
+    }
+}
+
+impl<const D: usize, L: Law<D>> Work<'_, D, L> {
+    pub(crate) fn run<V: Lanes, const A: usize>(mut self, how: Decomposition, span: Range<usize>) {
+        match how {
+            Decomposition::None => {
+                for part in Tile::parts::<D, L>(span) {
+                    self.blend_conserved::<V, A>(part.clone());
+                    self.evaluate::<V, A, ALL_FACES>(part);
+                }
+            }
+            Decomposition::Rotated => self.decompose::<V, A, ALL_FACES>(Own, span),
+            Decomposition::Axis(axis) => {
+                with_axis!(AXIS < D = axis => self.decompose::<V, A, ALL_FACES>(AlongAxis::<AXIS>, span))
+            }
+            Decomposition::OwnFaces(axis) => {
+                with_axis!(AXIS < A = axis => self.decompose::<V, A, AXIS>(AlongAxis::<AXIS>, span))
+            }
+        }
+    }
+
+    fn decompose<V: Lanes, const A: usize, const FACES: usize>(
+        &mut self,
+        frames: impl Frames<D>,
+        span: Range<usize>,
+    ) {
+        self.turn::<V>(frames, span.clone());
+        for part in Tile::parts::<D, L>(span) {
+            self.project::<V, A>(frames, part.clone());
+            self.blend::<V, A, true>(part.clone());
+            self.project_back::<V, A, FACES>(frames, part.clone());
+            self.evaluate::<V, A, FACES>(part);
+        }
+    }
+
+    fn turn<V: Lanes>(&mut self, frames: impl Frames<D>, span: Range<usize>) {
+        let (law, bases) = (self.law, &mut *self.bases);
+        for_vectors!(i in span => {
+            let Some(about) = law.turn::<V>(bases.about(i), frames.at::<V>(&bases.frames, i)) else { return };
+            bases.set_about::<V>(i, about);
+        });
+    }
+
+    fn project<V: Lanes, const A: usize>(&mut self, frames: impl Frames<D>, part: Range<usize>) {
+        let (law, cells, bases, tile) = (self.law, self.cells, &*self.bases, &mut *self.tile);
+        for_vectors!(i in part => {
+            let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
+            polynomial::project::<V, D, A, L>(&At(cells, i), &mut tile.slots::<V, D, L>(i), #[inline(always)] |d| law.left::<V>(about, frame, d));
+        });
+    }
+
+    fn blend<V: Lanes, const A: usize, const WAVES: bool>(&mut self, part: Range<usize>) {
+        let weights = if WAVES { &self.weights.waves } else { &self.weights.conserved };
+        let tile = &mut *self.tile;
+        with_order!(FIFTH = self.reconstruction => for_vectors!(i in part => {
+            polynomial::blend::<V, _, D, A, L, FIFTH>(weights, Projected::<WAVES>, &mut tile.slots::<V, D, L>(i));
+        }));
+    }
+
+    fn blend_conserved<V: Lanes, const A: usize>(&mut self, part: Range<usize>) {
+        let (weights, cells, tile, span) =
+            (&self.weights.conserved, self.cells, &mut *self.tile, part.clone());
+        if const { !V::AUTO_VECTORISED } {
+            with_order!(FIFTH = self.reconstruction => for_vectors!(i in span => {
+                polynomial::blend::<V, _, D, A, L, FIFTH>(weights, &At(cells, i), &mut tile.slots::<V, D, L>(i));
+            }));
+        } else {
+            // Scalar code is faster by way of the slots: a cell's fields lie side by side there,
+            // and the compiler vectorises across them.
+            for_vectors!(i in span => {
+                polynomial::project::<V, D, A, L>(&At(cells, i), &mut tile.slots::<V, D, L>(i), #[inline(always)] |d| d);
+            });
+            self.blend::<V, A, false>(part);
+        }
+    }
+
+    fn project_back<V: Lanes, const A: usize, const FACES: usize>(
+        &mut self,
+        frames: impl Frames<D>,
+        part: Range<usize>,
+    ) {
+        let (law, bases, tile) = (self.law, &*self.bases, &mut *self.tile);
+        for_vectors!(i in part => {
+            let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
+            polynomial::project_back::<V, D, A, L, FACES>(&mut tile.slots::<V, D, L>(i), #[inline(always)] |w| law.right::<V>(about, frame, w));
+        });
+    }
+
+    fn evaluate<V: Lanes, const A: usize, const FACES: usize>(&mut self, part: Range<usize>) {
+        let (law, cells, tile, suspect) = (self.law, self.cells, &mut *self.tile, &mut *self.suspect);
+        let mut faces = unboxed(self.traces);
+        for_vectors!(i in part => {
+            let slots = tile.slots::<V, D, L>(i);
+            let gentle = polynomial::evaluate::<V, D, A, L, FACES>(&law, &slots, &At(cells, i), &mut At(&mut faces, i));
+            suspect[i] |= (!V::bits(gentle) & live::<V>(0, V::WIDTH)) as u8;
+        });
+    }
+}

@@ -1,0 +1,165 @@
+//! The cache-sized buffers that carry one row of cells from pass to pass.
+
+use crate::kernels::reconstruction::polynomial::Slots;
+use crate::kernels::stencil::{Faces, MAX_POINTS, Stencil};
+use crate::lanes::window::Window;
+use crate::lanes::{Fields, Lanes, MAX_WIDTH};
+use crate::law::system::Law;
+use std::marker::PhantomData;
+use std::ops::Range;
+
+/// The most cells along x that a sweep takes at once.
+pub(crate) const BLOCK: usize = 254;
+
+/// A block, a halo cell at each end, and room for a shifted last vector. It is an odd number of
+/// cache lines, so that consecutive rows use different cache sets.
+const CAPACITY: usize = BLOCK + 2 + MAX_WIDTH;
+
+/// The stencils of a run of cells.
+pub(crate) type Cells<'a, const D: usize, L> = Window<'a, D, <L as Law<D>>::State<f64>>;
+
+/// One value per cell of a block.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(crate) struct Row(pub [f64; CAPACITY]);
+
+impl Row {
+    pub const BLANK: Self = Self([1.0; CAPACITY]);
+
+    #[inline(always)]
+    pub fn load<V: Lanes>(&self, i: usize) -> V {
+        V::load(&self.0[i..i + V::WIDTH])
+    }
+
+    #[inline(always)]
+    pub fn store<V: Lanes>(&mut self, i: usize, value: V) {
+        value.store(&mut self.0[i..i + V::WIDTH]);
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct StateRow<const D: usize, L: Law<D>>(pub L::State<Row>);
+
+impl<const D: usize, L: Law<D>> StateRow<D, L> {
+    #[inline(never)]
+    pub fn blank() -> Self {
+        Self(fields!(_k => Row::BLANK))
+    }
+
+    #[inline(always)]
+    pub fn load<V: Lanes>(&self, i: usize) -> L::State<V> {
+        fields!(k => self.0[k].load(i))
+    }
+
+    #[inline(always)]
+    pub fn store<V: Lanes>(&mut self, i: usize, value: L::State<V>) {
+        let _ = fields!(k => self.0[k].store(i, value[k]));
+    }
+}
+
+/// One face of each cell.
+pub(crate) struct FaceRow<const D: usize, L: Law<D>> {
+    /// The states at its Gauss points.
+    pub points: [StateRow<D, L>; MAX_POINTS],
+    /// Above 0 where a strong shock's front runs across the face. Only a sharp flux sets and reads it.
+    pub shock: Row,
+}
+
+pub(crate) fn blank_face<const D: usize, L: Law<D>>() -> Box<FaceRow<D, L>> {
+    Box::new(FaceRow { points: std::array::from_fn(|_| StateRow::blank()), shock: Row::BLANK })
+}
+
+/// The lower and upper face along each axis; boxed, so that the sweep can keep one by a swap.
+pub(crate) type Traces<const D: usize, L> = [[Box<FaceRow<D, L>>; 2]; D];
+
+pub(crate) fn blank_traces<const D: usize, L: Law<D>>() -> Traces<D, L> {
+    std::array::from_fn(|_| [blank_face(), blank_face()])
+}
+
+/// The same with the boxes' addresses read once, rather than again after each store.
+pub(crate) type Unboxed<'a, const D: usize, L> = [[&'a mut FaceRow<D, L>; 2]; D];
+
+#[inline(always)]
+pub(crate) fn unboxed<const D: usize, L: Law<D>>(traces: &mut Traces<D, L>) -> Unboxed<'_, D, L> {
+    traces.each_mut().map(|[lower, upper]| [&mut **lower, &mut **upper])
+}
+
+/// The slots of as many cells as fit in half of a first-level cache.
+#[repr(align(64))]
+pub(crate) struct Tile([f64; 2048]);
+
+impl Tile {
+    pub fn blank() -> Box<Self> {
+        Box::new(Self([1.0; _]))
+    }
+
+    /// A power of two, and so whole vectors.
+    const fn cells<const D: usize, L: Law<D>>() -> usize {
+        1 << (size_of::<Self>() / size_of::<f64>() / Slots::<D, L>::PER_LANE).ilog2()
+    }
+
+    /// Cuts a span into parts that fit.
+    pub fn parts<const D: usize, L: Law<D>>(span: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        let (end, cells) = (span.end, const { Self::cells::<D, L>() });
+        span.step_by(cells).map(move |start| start..end.min(start + cells))
+    }
+
+    /// The slots of the vector that starts at cell `i` of the row.
+    #[inline(always)]
+    pub fn slots<V: Lanes, const D: usize, L: Law<D>>(&mut self, i: usize) -> Slots<'_, D, L> {
+        let first = i % const { Self::cells::<D, L>() } / V::WIDTH * V::WIDTH;
+        Slots(
+            &mut self.0[first * Slots::<D, L>::PER_LANE..][..V::WIDTH * Slots::<D, L>::PER_LANE],
+            PhantomData,
+        )
+    }
+}
+
+/// What a row's decompositions are taken about.
+pub(crate) struct Bases<const D: usize, L: Law<D>> {
+    pub about: L::About<Row>,
+    pub frames: [[Row; D]; D],
+}
+
+impl<const D: usize, L: Law<D>> Bases<D, L> {
+    pub fn blank() -> Box<Self> {
+        Box::new(Self { about: Fields::from_fn(|_| Row::BLANK), frames: [[Row::BLANK; D]; D] })
+    }
+
+    #[inline(always)]
+    pub fn about<V: Lanes>(&self, i: usize) -> L::About<V> {
+        Fields::from_fn(
+            #[inline(always)]
+            |s| self.about[s].load(i),
+        )
+    }
+
+    #[inline(always)]
+    pub fn set_about<V: Lanes>(&mut self, i: usize, about: L::About<V>) {
+        let _ = <L::About<()>>::from_fn(
+            #[inline(always)]
+            |s| self.about[s].store(i, about[s]),
+        );
+    }
+}
+
+/// Marks some cells of a row, as bits of the entry at the start of each vector.
+pub(crate) type Marks = [u8; CAPACITY];
+pub(crate) const NO_MARKS: Marks = [0; CAPACITY];
+
+/// A buffer or window, seen from the vector that starts at this cell.
+pub(crate) struct At<T>(pub T, pub usize);
+
+impl<V: Lanes, const D: usize, S: Fields<f64>> Stencil<V, D> for At<Window<'_, D, S>> {
+    #[inline(always)]
+    fn value(&self, field: usize, offset: [isize; D]) -> V {
+        self.0.load(self.1, field, offset)
+    }
+}
+
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Faces<V, A> for At<&mut Unboxed<'_, D, L>> {
+    #[inline(always)]
+    fn set(&mut self, axis: usize, side: usize, point: usize, field: usize, value: V) {
+        self.0[axis][side].points[point].0[field].store(self.1, value);
+    }
+}

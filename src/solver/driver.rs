@@ -1,0 +1,438 @@
+//! Time stepping.
+
+use super::cartesian::fallback::{Fallback, Repairs};
+use super::cartesian::passes::advance::Survey;
+use super::cartesian::stage_inputs::Tally;
+use super::field::Field;
+use super::operator::{Mesh, Space, Turn};
+use super::parallel::communicator::World;
+use super::parallel::thread_pool::Crew;
+use super::problem::Problem;
+use super::scaling::Scales;
+use super::settings::{Mode, Settings};
+use super::sources::Forcing;
+use super::time::step_control::{Limit, Pace, Terms};
+use super::{MAX_DRIVEN_HALVINGS, MAX_HALVINGS};
+use crate::error::{Error, Fault, Flaw};
+use crate::law::component::Component;
+use crate::law::gas::Gas;
+use crate::law::system::{Law, Roles};
+use crate::mesh::grid::Grid;
+use std::sync::Arc;
+
+/// The three-stage TVD Runge-Kutta method of Shu and Osher: for each stage, the time of its input
+/// as a share of the step, and the weight of its Euler step against the step's initial state.
+const RUNGE_KUTTA: [(f64, f64); 3] = [(0.0, 1.0), (1.0, 0.25), (0.5, 2.0 / 3.0)];
+
+/// A driven step is redone if its Courant number at the end is this many times the one planned.
+const OVERRUN: f64 = 1.5;
+
+/// How far a run has come.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[non_exhaustive]
+pub struct Progress {
+    /// The steps taken.
+    pub steps: u64,
+    /// The time reached.
+    pub time: f64,
+    /// The cells that the positivity limiter changed, summed over all stages.
+    pub limited_cells: u64,
+    /// The cells that were decomposed, summed over all stages.
+    pub decomposed_cells: u64,
+    /// How often a step was redone with half its length.
+    pub retried_steps: u64,
+    /// What kept pressure positive in MHD, where halving did not.
+    #[cfg_attr(feature = "cli", serde(default))]
+    pub repairs: Repairs,
+    /// Measured once, so that a resumed run keeps them.
+    #[cfg_attr(feature = "cli", serde(default))]
+    pub(crate) scales: Option<Scales>,
+}
+
+/// What one step did.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Step<const D: usize, L: Law<D> = Gas> {
+    /// Its number, from 1.
+    pub number: u64,
+    /// The time at its end.
+    pub time: f64,
+    /// Its length.
+    pub dt: f64,
+    /// The largest change of any conserved variable in any cell.
+    pub residual: f64,
+    /// The integral of each conserved variable over the domain.
+    pub totals: L::State<f64>,
+}
+
+/// A step that left a physical state.
+struct Success<const D: usize, L: Law<D>> {
+    dt: f64,
+    halvings: u32,
+    tally: Tally<D, L>,
+}
+
+/// A simulation in progress, in `D` = 2 or 3 dimensions.
+pub struct Solver<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
+    space: M::Space<L>,
+    forcing: Forcing<D, L, M>,
+    settings: Settings,
+    /// `None` for one thread.
+    crew: Option<Arc<Crew>>,
+    /// The solution, then two fields for the stages.
+    fields: [Field<D, L, M>; 3],
+    end_time: f64,
+    progress: Progress,
+    survey: Survey<D, L>,
+    /// Of the next step.
+    pace: Pace,
+    /// Why the last step was halved, if it was.
+    setback: Option<Fault>,
+}
+
+impl<const D: usize> Solver<D> {
+    /// About how many bytes a solver of the Euler equations takes on this grid.
+    pub fn memory_needed(grid: &Grid<D>, settings: &Settings) -> u64 {
+        Self::bytes(grid, settings)
+    }
+}
+
+impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
+    /// Checks the problem and the settings, and samples the initial data.
+    pub fn new(problem: &Problem<D, L, M>, settings: &Settings) -> Result<Self, Error> {
+        Self::build(problem, settings, <M::Space<L>>::passes(problem, settings.engine()?), None)
+    }
+
+    /// Continues a run from its field and progress, to the same bits as if it had never stopped.
+    /// The field's conserved variables are taken as a state of the problem's law, whichever they came from.
+    pub fn resume(
+        problem: &Problem<D, L, M>,
+        settings: &Settings,
+        field: Field<D, L, M>,
+        progress: Progress,
+    ) -> Result<Self, Error> {
+        if field.grid() != &problem.grid {
+            return Err(Error::Invalid("the field to resume from is on another grid".into()));
+        }
+        Self::build(
+            problem,
+            settings,
+            <M::Space<L>>::passes(problem, settings.engine()?),
+            Some((field.under(problem.gas), progress)),
+        )
+    }
+
+    pub(crate) fn bytes(mesh: &M, settings: &Settings) -> u64 {
+        let threads = <M::Space<L>>::threads(mesh, settings.thread_count());
+        (24 * mesh.layout(L::FIELDS).len + <M::Space<L>>::bytes(mesh, threads)) as u64
+    }
+
+    pub(crate) fn build(
+        problem: &Problem<D, L, M>,
+        settings: &Settings,
+        passes: <M::Space<L> as Space<D, L, M>>::Passes,
+        start: Option<(Field<D, L, M>, Progress)>,
+    ) -> Result<Self, Error> {
+        problem.check()?;
+        settings.check(D)?;
+        <M::Space<L>>::check(problem, settings)?;
+        if !L::FLUXES.contains(&settings.flux) {
+            let names: Vec<_> = L::FLUXES.iter().map(|flux| flux.name()).collect();
+            return Err(Error::Invalid(format!(
+                "this law has no {} flux; choose from {}",
+                settings.flux,
+                names.join(", ")
+            )));
+        }
+        let threads = <M::Space<L>>::threads(&problem.grid, settings.thread_count());
+        let crew = (threads > 1).then(|| Crew::new(threads).map(Arc::new)).transpose();
+        let crew = crew.map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?;
+        let (mut field, mut progress) = match (start, &crew) {
+            (Some(start), _) => start,
+            (None, Some(crew)) => (crew.pool.install(|| problem.initial_field(true))?, Progress::default()),
+            (None, None) => (problem.initial_field(false)?, Progress::default()),
+        };
+        let space =
+            <M::Space<L>>::new(problem, settings, (passes, crew.clone()), (&mut field, &mut progress))?;
+        let blank = || Field::new(problem.grid.clone(), problem.gas);
+        let mut spare = blank()?;
+        let survey = Tally { survey: space.survey(&field, &mut spare), ..Tally::empty() }
+            .across(problem.grid.world())?
+            .survey;
+        if !survey.physical {
+            return Err(Error::Initial(first_fault(&field, progress.steps, progress.time)?));
+        }
+        let mut solver = Self {
+            space,
+            forcing: Forcing::new(problem, progress.time)?,
+            settings: *settings,
+            crew,
+            fields: [field, spare, blank()?],
+            end_time: problem.end_time,
+            progress,
+            survey,
+            pace: Pace { dt: 0.0, limit: Limit::Interior, rate: 0.0, opening: 0.0 },
+            setback: None,
+        };
+        solver.plan()?;
+        Ok(solver)
+    }
+
+    fn plan(&mut self) -> Result<(), Error> {
+        let (Settings { dt, cfl, .. }, rate) = (self.settings, self.survey.rate);
+        let terms = Terms {
+            time: self.progress.time,
+            end_time: self.end_time,
+            cfl: dt.map_or(cfl, |_| f64::INFINITY),
+            world: self.world(),
+        };
+        self.pace = self.space.plan(self.forcing.resolves(), terms, dt.unwrap_or(cfl / rate), rate)?;
+        // A fixed step stays as it is, and the limit tells what it passes over.
+        self.pace.dt = dt.unwrap_or(self.pace.dt);
+        Ok(())
+    }
+
+    fn world(&self) -> World {
+        self.field().grid().world()
+    }
+
+    /// The current solution.
+    pub fn field(&self) -> &Field<D, L, M> {
+        &self.fields[0]
+    }
+
+    /// The steps, time and counts so far.
+    pub fn progress(&self) -> Progress {
+        self.progress
+    }
+
+    /// The integral of each conserved variable over the domain.
+    pub fn totals(&self) -> L::State<f64> {
+        let volume = self.space.volume();
+        fields!(k => self.survey.sums[k] * volume)
+    }
+
+    /// Whether the end time is reached.
+    pub fn is_finished(&self) -> bool {
+        self.progress.time >= self.end_time
+    }
+
+    /// The time that the next step aims for.
+    pub fn next_time(&self) -> f64 {
+        self.after(self.next_dt())
+    }
+
+    fn next_dt(&self) -> f64 {
+        let (dt, left) = (self.pace.dt, self.end_time - self.progress.time);
+        // The margin spares a last step of rounding-error length after many equal ones.
+        if left <= dt * (1.0 + 1e-9) { left } else { dt }
+    }
+
+    fn after(&self, dt: f64) -> f64 {
+        if dt == self.end_time - self.progress.time { self.end_time } else { self.progress.time + dt }
+    }
+
+    /// Takes one step. After an error the solution is still that of the step before.
+    pub fn step(&mut self) -> Result<Step<D, L>, Error> {
+        if self.is_finished() {
+            return Err(Error::Invalid("the run has already reached its end time".into()));
+        }
+        self.on_threads(Self::advance)
+    }
+
+    /// Steps to the end time.
+    pub fn run(&mut self) -> Result<(), Error> {
+        self.on_threads(|solver| {
+            while !solver.is_finished() {
+                solver.advance()?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Runs `work` on the solver's threads. A loop of [`Solver::step`] inside it saves handing
+    /// each step over to them.
+    pub fn on_threads<R: Send>(&mut self, work: impl FnOnce(&mut Self) -> R + Send) -> R {
+        match self.crew.clone() {
+            Some(crew) => crew.lead(|| work(self)),
+            None => work(self),
+        }
+    }
+
+    /// The solution at a `time` up to [`Solver::next_time`], by a side step that leaves the run
+    /// as it is. `None` if the time is out of that range, or that step fails.
+    pub fn peek(&mut self, time: f64) -> Option<&Field<D, L, M>> {
+        let dt = time - self.progress.time;
+        if dt == 0.0 {
+            return Some(self.field());
+        }
+        let reached = dt > 0.0
+            && time <= self.next_time()
+            && self.on_threads(|solver| {
+                solver
+                    .attempt(dt, false, solver.has_fallen_back())
+                    .is_ok_and(|tally| !solver.is_overrun(dt, &tally))
+            });
+        reached.then_some(&self.fields[1])
+    }
+
+    /// Whether anything but the fluxes and the given states can speed the flow up.
+    fn is_driven(&self) -> bool {
+        self.forcing.is_driven() || self.space.sets_pressure()
+    }
+
+    fn is_overrun(&self, dt: f64, tally: &Tally<D, L>) -> bool {
+        let Settings { dt: fixed, cfl, .. } = self.settings;
+        dt * tally.survey.rate > OVERRUN * cfl && fixed.is_none() && self.is_driven()
+    }
+
+    /// Whether an earlier step needed a [`Fallback`]. The later ones then take it without halving first.
+    fn has_fallen_back(&self) -> bool {
+        self.progress.repairs.first_order_cells > 0
+    }
+
+    /// Halves the next step until it succeeds, and leaves its result in the second field.
+    fn search(&mut self, falls_back: bool) -> Result<Success<D, L>, Error> {
+        let (mut dt, mut halvings) = (self.next_dt(), 0);
+        let most = if self.is_driven() { MAX_DRIVEN_HALVINGS } else { MAX_HALVINGS };
+        self.setback = None;
+        loop {
+            if self.after(dt) <= self.progress.time {
+                let stalled = Error::Stalled { step: self.progress.steps + 1, time: self.progress.time, dt };
+                return Err(self
+                    .setback
+                    .take()
+                    .filter(|_| halvings > MAX_HALVINGS)
+                    .map_or(stalled, Error::Breakdown));
+            }
+            match self.attempt(dt, halvings > 0, falls_back) {
+                Err(Error::Breakdown(fault)) if halvings < most => self.setback = Some(fault),
+                Ok(tally) if halvings < most && self.is_overrun(dt, &tally) => {}
+                outcome => return outcome.map(|tally| Success { dt, halvings, tally }),
+            }
+            (dt, halvings) = (0.5 * dt, halvings + 1);
+        }
+    }
+
+    fn advance(&mut self) -> Result<Step<D, L>, Error> {
+        // With a divergence in the field, no step is short enough to be sure of a positive pressure.
+        let has_field = super::cartesian::divergence::components::<D, L>().is_some();
+        let Success { dt, halvings, tally } = match self.search(self.has_fallen_back()) {
+            Err(Error::Breakdown(_) | Error::Stalled { .. }) if has_field && !self.has_fallen_back() => {
+                self.search(true)
+            }
+            outcome => outcome,
+        }?;
+        self.fields.swap(0, 1);
+        self.space.accept();
+        self.survey = tally.survey;
+        let time = self.after(dt);
+        let progress = &mut self.progress;
+        progress.time = time;
+        progress.steps += 1;
+        progress.retried_steps += u64::from(halvings);
+        progress.limited_cells += tally.limited;
+        progress.repairs = progress.repairs.plus(self.space.volume(), tally.repairs);
+        progress.decomposed_cells += match self.settings.mode {
+            Mode::Ncd => 0,
+            Mode::Hybrid => tally.rough,
+            _ => 3 * self.fields[0].grid().whole_count() as u64,
+        };
+        self.plan()?;
+        Ok(Step {
+            number: self.progress.steps,
+            time,
+            dt,
+            residual: self.survey.residual,
+            totals: self.totals(),
+        })
+    }
+
+    /// Leaves the result of a step of `dt` in the second field.
+    fn attempt(&mut self, dt: f64, cautious: bool, falls_back: bool) -> Result<Tally<D, L>, Error> {
+        let (step, mut total) = (self.progress.steps + 1, Tally::empty());
+        for (number, (share, weight)) in RUNGE_KUTTA.into_iter().enumerate() {
+            // A last step may be a little longer than planned, and must not see a switch at the end.
+            let time = (self.progress.time + (share * dt).min(self.pace.dt))
+                .min(self.end_time)
+                .max(self.pace.opening);
+            let turn = Turn { number, step, time, dt, weight, cautious, fallback: None };
+            let mut tally = self.stage(turn)?;
+            for fallback in Fallback::IN_ORDER {
+                if falls_back && !tally.survey.physical {
+                    tally = self.stage(Turn { fallback: Some(fallback), ..turn })?;
+                }
+            }
+            if !tally.survey.physical {
+                self.world().agree(self.forcing.check(time))?;
+                return Err(Error::Breakdown(first_fault(&self.fields[turn.target()], step, time)?));
+            }
+            total = Tally {
+                survey: tally.survey,
+                limited: total.limited + tally.limited,
+                rough: total.rough + tally.rough,
+                // A stage keeps only its weight's share of what the one before added.
+                repairs: tally.repairs.plus(weight, total.repairs),
+            };
+        }
+        Ok(total)
+    }
+
+    fn stage(&mut self, turn: Turn) -> Result<Tally<D, L>, Error> {
+        self.space.stage(turn, &self.forcing, &mut self.fields)?.across(self.world())
+    }
+}
+
+/// What the warnings of a run are made from.
+#[cfg(feature = "cli")]
+impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
+    pub(crate) fn pace(&self) -> Pace {
+        self.pace
+    }
+
+    pub(crate) fn field_faults(&self) -> super::cartesian::divergence::FieldFaults {
+        self.space.field_faults(self.field())
+    }
+
+    pub(crate) fn setback(&self) -> Option<&Fault> {
+        self.setback.as_ref()
+    }
+
+    pub(crate) fn divergence(&mut self) -> Result<Option<f64>, Error> {
+        self.space.divergence(&mut self.fields[0])
+    }
+
+    /// The fastest of this process's cells, and its Courant number per time.
+    pub(crate) fn fastest_cell(&self) -> (M::Cell, f64) {
+        let rates = self.field().cells().map(|cell| (cell, self.space.rate(self.field(), cell)));
+        rates.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells")
+    }
+}
+
+/// The first cell that is not physical, in a field whose survey found one in some process.
+fn first_fault<const D: usize, L: Law<D>, M: Mesh<D>>(
+    field: &Field<D, L, M>,
+    step: u64,
+    time: f64,
+) -> Result<Fault, Error> {
+    let flaw = field
+        .cells()
+        .find_map(|cell| Some((f64::NEG_INFINITY, cell, Flaw::of::<D, L>(&field.primitive(cell))?)));
+    // The survey may round a pressure at the edge of zero differently: name the lowest.
+    let (order, cell, flaw) = flaw.unwrap_or_else(|| {
+        let pressures = field.cells().map(|cell| (cell, field.law().pressure::<f64>(field.conserved(cell))));
+        let (cell, value) = pressures.min_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells");
+        (value, cell, Flaw { component: Component::ENERGY, value })
+    });
+    // The last axis counts most, as in the order of the cells.
+    let ((indices, count), centre) = (field.grid().numbers(cell), field.grid().centre(cell));
+    let [[i, j, k], [x, y, z]] = [indices.map(|index| index as f64), centre]
+        .map(|parts| [0, 1, 2].map(|a| parts.get(a).copied().unwrap_or(0.0)));
+    let number = L::COMPONENTS.iter().position(|&component| component == flaw.component).unwrap_or(L::FIELDS);
+    let [_, k, j, i, x, y, z, number, value] =
+        field.grid().world().first([order, k, j, i, x, y, z, number as f64, flaw.value])?;
+    let flaw =
+        Flaw { component: L::COMPONENTS.get(number as usize).copied().unwrap_or(Component::ENERGY), value };
+    Ok(flaw.at(&[i, j, k].map(|index| index as isize)[..count], &[x, y, z][..D], step, time))
+}

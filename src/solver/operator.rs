@@ -1,0 +1,158 @@
+//! What the time stepper needs of a mesh, and of the scheme on it.
+
+use super::cartesian::fallback::Fallback;
+use super::cartesian::passes::advance::Survey;
+use super::cartesian::stage_inputs::Tally;
+use super::driver::Progress;
+use super::field::{Field, Layout};
+use super::parallel::communicator::World;
+use super::parallel::thread_pool::Crew;
+use super::problem::Problem;
+use super::settings::Settings;
+use super::sources::{Forcing, Resolves};
+use super::time::step_control::{Pace, Terms};
+use crate::error::Error;
+use crate::lanes::Engine;
+use crate::law::system::Law;
+use std::fmt::Debug;
+use std::sync::Arc;
+
+/// The cells that a problem is solved on: a [`Grid`](crate::mesh::grid::Grid), or [`Triangles`](crate::Triangles).
+#[expect(private_bounds, reason = "a mesh needs a scheme, so only this crate can add one")]
+pub trait Mesh<const D: usize>: Discretised<D> + Clone + Debug + PartialEq + Send + Sync + 'static {
+    /// What names a cell.
+    type Cell: Copy + Debug + Send;
+    /// One `T` for each side of the domain.
+    type Sides<T: Clone + Send + Sync>: Clone + Send + Sync;
+
+    /// The number of cells.
+    fn cell_count(&self) -> usize;
+    /// The `n`th cell, in the order of every file.
+    fn cell(&self, n: usize) -> Self::Cell;
+    /// The centroid of a cell.
+    fn centre(&self, cell: Self::Cell) -> [f64; D];
+    /// A value for each side, by its number.
+    fn sides<T: Clone + Send + Sync>(&self, value: impl FnMut(usize) -> T) -> Self::Sides<T>;
+
+    /// A cell's indices in the whole mesh, and how many of them name it.
+    #[doc(hidden)]
+    fn numbers(&self, cell: Self::Cell) -> ([usize; D], usize);
+    /// Where a cell's first field lies, given the strides of the layout. Panics if there is no such cell.
+    #[doc(hidden)]
+    fn offset(&self, cell: Self::Cell, strides: [usize; D]) -> usize;
+    /// The points and weights of a rule that is as exact as so many Gauss points per axis, or nearly.
+    /// With 1 or 3, the first point is the centre.
+    #[doc(hidden)]
+    fn quadrature(&self, cell: Self::Cell, gauss_points: usize) -> impl Iterator<Item = ([f64; D], f64)>;
+}
+
+pub(crate) trait Discretised<const D: usize>: Sized {
+    type Space<L: Law<D>>: Space<D, L, Self>
+    where
+        Self: Mesh<D>;
+
+    fn layout(&self, fields: usize) -> Layout<D>;
+
+    /// The processes that each have a part of it.
+    fn world(&self) -> World {
+        World::default()
+    }
+
+    /// The cells of all of them.
+    fn whole_count(&self) -> usize;
+}
+
+/// One stage of a step: it computes `base + weight (current + dt L(current) - base)`.
+#[derive(Clone, Copy)]
+pub(crate) struct Turn {
+    /// From 0 to 2. The last also reduces the new field.
+    pub number: usize,
+    pub step: u64,
+    /// Of `current`.
+    pub time: f64,
+    pub dt: f64,
+    pub weight: f64,
+    /// Set while a step is redone.
+    pub cautious: bool,
+    /// Set while this stage is redone. The field that it writes then holds its last result.
+    pub fallback: Option<Fallback>,
+}
+
+impl Turn {
+    pub fn is_last(self) -> bool {
+        self.number == 2
+    }
+
+    /// Which of the three fields it writes. It reads the one with its own number, and the first.
+    pub fn target(self) -> usize {
+        if self.number == 1 { 2 } else { 1 }
+    }
+
+    /// The base, unless that is the current field; the current field; and the new one.
+    pub fn split_to_fill<F>(self, [base, first, second]: &mut [F; 3]) -> (Option<&F>, &mut F, &mut F) {
+        match self.number {
+            0 => (None, base, first),
+            1 => (Some(base), first, second),
+            _ => (Some(base), second, first),
+        }
+    }
+
+    /// The base, the current field and the new one.
+    pub fn split<F>(self, fields: &mut [F; 3]) -> (&F, &F, &mut F) {
+        let (base, current, new) = self.split_to_fill(fields);
+        (base.unwrap_or(current), current, new)
+    }
+}
+
+/// The scheme in space, with its boundaries and its buffers.
+pub(crate) trait Space<const D: usize, L: Law<D>, M: Mesh<D>>: Sized + Send {
+    /// The loops of one backend.
+    type Passes: Copy;
+
+    fn passes(problem: &Problem<D, L, M>, engine: Engine) -> Self::Passes;
+    /// Refuses what the scheme cannot do.
+    fn check(problem: &Problem<D, L, M>, settings: &Settings) -> Result<(), Error>;
+    /// How many of so many threads are worth starting.
+    fn threads(mesh: &M, wanted: usize) -> usize;
+    /// About how many bytes it takes, without the fields.
+    fn bytes(mesh: &M, threads: usize) -> usize;
+    /// Also fills the field's ghosts, and gives the progress its scales if it has none.
+    fn new(
+        problem: &Problem<D, L, M>,
+        settings: &Settings,
+        machine: (Self::Passes, Option<Arc<Crew>>),
+        start: (&mut Field<D, L, M>, &mut Progress),
+    ) -> Result<Self, Error>;
+
+    /// Reduces a field, as a last stage does. `spare` may be overwritten.
+    fn survey(&self, field: &Field<D, L, M>, spare: &mut Field<D, L, M>) -> Survey<D, L>;
+    /// What turns a survey's sums into integrals.
+    fn volume(&self) -> f64;
+    /// The Courant number per time in one cell.
+    #[cfg(feature = "cli")]
+    fn rate(&self, field: &Field<D, L, M>, cell: M::Cell) -> f64;
+    fn sets_pressure(&self) -> bool;
+    /// Of a magnetic field, before the first step.
+    #[cfg(feature = "cli")]
+    fn field_faults(&self, _field: &Field<D, L, M>) -> super::cartesian::divergence::FieldFaults {
+        Default::default()
+    }
+
+    /// Of a magnetic field, over all processes.
+    #[cfg(feature = "cli")]
+    fn divergence(&mut self, _field: &mut Field<D, L, M>) -> Result<Option<f64>, Error> {
+        Ok(None)
+    }
+
+    /// Prepares a step of up to `dt`, given the interior's Courant number per time.
+    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Result<Pace, Error>;
+    /// Returns what it found in this process. With a crew, call it while leading that.
+    fn stage(
+        &mut self,
+        turn: Turn,
+        forcing: &Forcing<D, L, M>,
+        fields: &mut [Field<D, L, M>; 3],
+    ) -> Result<Tally<D, L>, Error>;
+    /// The first two fields have been swapped, as the step's result is the new solution.
+    fn accept(&mut self) {}
+}

@@ -1,0 +1,73 @@
+//! How a grid is cut into one block for each process.
+
+use crate::solver::field::GHOSTS;
+
+/// A cut along x shortens the rows that the passes run over, and so counts for this many others.
+const COST_ALONG_X: usize = 2;
+
+/// A grid of two dimensions has one cell along z. Blocks are numbered with x fastest.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Partition {
+    pub whole: [usize; 3],
+    /// The blocks along each axis.
+    pub splits: [usize; 3],
+}
+
+impl Partition {
+    /// That with the least halo. A block must be as thick as the ghosts that it gives.
+    pub fn new(cells: &[usize], blocks: usize) -> Option<Self> {
+        let whole = std::array::from_fn(|a| cells.get(a).copied().unwrap_or(1));
+        let factors = |n: usize| (1..=n).filter(move |factor| n.is_multiple_of(*factor));
+        let all = factors(blocks).flat_map(|x| factors(blocks / x).map(move |y| [x, y, blocks / x / y]));
+        let halo = |splits: &[usize; 3]| {
+            let cut =
+                |a: usize| (splits[a] - 1) as u128 * whole[(a + 1) % 3] as u128 * whole[(a + 2) % 3] as u128;
+            COST_ALONG_X as u128 * cut(0) + cut(1) + cut(2)
+        };
+        let fitting = all.filter(|splits| (0..3).all(|a| splits[a] == 1 || whole[a] / splits[a] >= GHOSTS));
+        fitting.min_by_key(halo).map(|splits| Self { whole, splits })
+    }
+
+    pub fn place(&self, block: usize) -> [usize; 3] {
+        let [x, y, _] = self.splits;
+        [block % x, block / x % y, block / (x * y)]
+    }
+
+    pub fn block(&self, [i, j, k]: [usize; 3]) -> usize {
+        (k * self.splits[1] + j) * self.splits[0] + i
+    }
+
+    /// The cells of the blocks at a place along an axis.
+    #[cfg(any(test, feature = "cli"))]
+    pub fn range(&self, axis: usize, place: usize) -> std::ops::Range<usize> {
+        let start = |place: usize| place * self.whole[axis] / self.splits[axis];
+        start(place)..start(place + 1)
+    }
+
+    /// The block beyond the lower or the upper `end` of another, unless that is a side of the grid.
+    pub fn beside(&self, block: usize, axis: usize, end: usize, is_periodic: bool) -> Option<usize> {
+        let (mut place, count) = (self.place(block), self.splits[axis]);
+        let is_outermost = place[axis] == [0, count - 1][end];
+        place[axis] = (place[axis] + [count - 1, 1][end]) % count;
+        (count > 1 && (is_periodic || !is_outermost)).then(|| self.block(place))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Partition;
+
+    #[test]
+    fn blocks_are_compact_and_cover_the_grid() {
+        let splits =
+            |cells: &[usize], blocks| Partition::new(cells, blocks).map(|partition| partition.splits);
+        assert_eq!(splits(&[1024; 3], 1000), Some([5, 10, 20]));
+        assert_eq!(splits(&[1920, 480], 8), Some([4, 2, 1]));
+        assert_eq!(splits(&[400, 1], 7), Some([7, 1, 1]));
+        assert_eq!(splits(&[16, 16], 7), None);
+        let partition = Partition::new(&[37, 23, 11], 12).unwrap();
+        let size =
+            |block| (0..3).map(|a| partition.range(a, partition.place(block)[a]).len()).product::<usize>();
+        assert_eq!((0..12).map(size).sum::<usize>(), 37 * 23 * 11);
+    }
+}

@@ -1,0 +1,6 @@
+//! Threads within a process, and the processes of an MPI run.
+
+pub(crate) mod communicator;
+pub(crate) mod decomposition;
+pub(crate) mod scheduler;
+pub(crate) mod thread_pool;

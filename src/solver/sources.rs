@@ -1,0 +1,123 @@
+//! What is added to the rates of change besides the fluxes: gravity, and sources.
+
+use super::boundary::conditions::SpaceTime;
+use super::operator::Mesh;
+use super::problem::{Problem, Sampling};
+use crate::error::Error;
+use crate::law::component::Role;
+use crate::law::gas::Gas;
+use crate::law::system::{Law, Roles};
+use std::sync::Arc;
+
+/// Whether the stages of a step see all that a source does between these times.
+pub(crate) type Resolves = Arc<dyn Fn([f64; 2]) -> bool + Send + Sync>;
+
+/// What is added to the rate of change of each conserved variable. It is averaged over a cell by
+/// two-point Gauss quadrature along each axis (three points on a triangle), or taken at the centre with [`Sampling::Point`].
+#[derive(Clone)]
+pub struct Source<const D: usize, L: Law<D> = Gas> {
+    rate: SpaceTime<L::State<f64>, D>,
+    is_steady: bool,
+    pub(crate) resolves: Option<Resolves>,
+}
+
+impl<const D: usize, L: Law<D>> Source<D, L> {
+    /// A function of position and time. It is asked only at the times of the stages, so a pulse
+    /// that is shorter than a step needs a fixed `dt`.
+    pub fn new(rate: impl Fn([f64; D], f64) -> L::State<f64> + Send + Sync + 'static) -> Self {
+        Self { rate: Arc::new(rate), is_steady: false, resolves: None }
+    }
+
+    /// A function of position alone, which is evaluated once.
+    pub fn steady(rate: impl Fn([f64; D]) -> L::State<f64> + Send + Sync + 'static) -> Self {
+        Self { is_steady: true, ..Self::new(move |x, _| rate(x)) }
+    }
+}
+
+pub(crate) struct Forcing<const D: usize, L: Law<D>, M> {
+    gravity: [f64; D],
+    /// Whether gravity or the law itself acts on the state.
+    has_force: bool,
+    source: Option<Source<D, L>>,
+    /// A steady source's average in each cell.
+    stored: Vec<L::State<f64>>,
+    mesh: M,
+    gauss_points: usize,
+}
+
+impl<const D: usize, L: Law<D>, M: Mesh<D>> Forcing<D, L, M> {
+    pub fn new(problem: &Problem<D, L, M>, time: f64) -> Result<Self, Error> {
+        let gravity = problem.gravity;
+        for (axis, &g) in gravity.iter().enumerate() {
+            Error::require_within("gravity", g, -1e300, 1e300)?;
+            if g != 0.0 && L::COMPONENTS.iter().all(|c| c.role != Role::Momentum(axis)) {
+                return Err(Error::Invalid("gravity needs a law with a momentum along it".into()));
+            }
+        }
+        let mut forcing = Self {
+            gravity,
+            has_force: gravity != [0.0; D] || problem.gas.source::<f64>(fields!(_k => 1.0)).is_some(),
+            source: problem.source.clone(),
+            stored: Vec::new(),
+            mesh: problem.grid.clone(),
+            gauss_points: if problem.sampling == Sampling::Point { 1 } else { 2 },
+        };
+        if let Some(source) = forcing.source.as_ref().filter(|source| source.is_steady) {
+            forcing.stored =
+                (0..problem.grid.cell_count()).map(|n| forcing.average(source, n, time)).collect();
+        }
+        forcing.check(time).map(|()| forcing)
+    }
+
+    /// Whether the problem has gravity or a source.
+    pub fn is_driven(&self) -> bool {
+        self.gravity != [0.0; D] || self.source.is_some()
+    }
+
+    pub fn resolves(&self) -> Option<&Resolves> {
+        self.source.as_ref()?.resolves.as_ref()
+    }
+
+    fn average(&self, source: &Source<D, L>, n: usize, time: f64) -> L::State<f64> {
+        self.stored.get(n).copied().unwrap_or_else(|| {
+            self.mesh.quadrature(self.mesh.cell(n), self.gauss_points).fold(
+                fields!(_k => 0.0),
+                |sum, (x, weight)| {
+                    let rate = (source.rate)(x, time);
+                    fields!(k => sum[k] + weight * rate[k])
+                },
+            )
+        })
+    }
+
+    /// Refuses a source that is not finite at this time.
+    pub fn check(&self, time: f64) -> Result<(), Error> {
+        let Some(source) = &self.source else { return Ok(()) };
+        for n in 0..self.mesh.cell_count() {
+            let rate = self.average(source, n, time);
+            if let Some(field) = (0..L::FIELDS).find(|&k| !rate[k].is_finite()) {
+                let (name, position) =
+                    (L::COMPONENTS[field].total, self.mesh.centre(self.mesh.cell(n)).into());
+                return Err(Error::Source { field, name, value: rate[field], position, time });
+            }
+        }
+        Ok(())
+    }
+
+    /// The gravity, if that or the law itself acts on the state.
+    pub fn force(&self) -> Option<[f64; D]> {
+        self.has_force.then_some(self.gravity)
+    }
+
+    pub fn has_source(&self) -> bool {
+        self.source.is_some()
+    }
+
+    /// Adds the source of the `n`th cell during a `span` of time to its fields, which lie `stride` apart.
+    pub fn add_source(&self, n: usize, time: f64, span: f64, values: &mut [f64], stride: usize) {
+        if let Some(source) = &self.source {
+            let rate = self.average(source, n, time);
+            (0..L::FIELDS).for_each(|k| values[k * stride] += span * rate[k]);
+        }
+    }
+}

@@ -1,0 +1,3 @@
+//! The time integrators, and the choice of the time step.
+
+pub(crate) mod step_control;
