@@ -5,7 +5,7 @@
 
 use crate::equations::euler::eigen::{Basis, Characteristic, Linearisation};
 use crate::kernels::dot;
-use crate::kernels::reconstruction::weights::{Parabola, Weights, Weno};
+use crate::kernels::reconstruction::weights::{Parabola, Weno, WenoConstants};
 use crate::lanes::aligned::Aligned;
 use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH};
 use crate::law::frame::{AlongAxis, Frame, Rotated};
@@ -112,7 +112,9 @@ fn blend<const FIFTH: bool>(
 ) {
     let len = blended.slope.len();
     same_length(len, differences.map(<[f64]>::len).into_iter().chain([blended.curvature.len()]));
-    backend.into().dispatch(Over(len, Blend::<FIFTH> { weights: Weights::new(weno), differences, blended }));
+    backend
+        .into()
+        .dispatch(Over(len, Blend::<FIFTH> { weights: WenoConstants::new(weno), differences, blended }));
 }
 
 fn same_length(len: usize, lengths: impl IntoIterator<Item = usize>) {
@@ -185,7 +187,7 @@ impl<K: ChunkKernel> Job for Over<K> {
 }
 
 struct Blend<'a, const FIFTH: bool> {
-    weights: Weights,
+    weights: WenoConstants,
     differences: [&'a [f64]; 4],
     blended: Parabola<&'a mut [f64]>,
 }

@@ -26,7 +26,7 @@ pub enum Error {
         fault: Fault,
     },
     /// No segment of a boundary applies at some point.
-    #[error("the segments of boundary {} leave a gap at {}, t = {}", side_name(*axis, *side), Point(position), Short(*time))]
+    #[error("the segments of boundary {} leave a gap at {}, t = {}", side_name(*axis, *side), Position(position), Short(*time))]
     Gap {
         /// The boundary's axis, 0 for x.
         axis: usize,
@@ -48,7 +48,7 @@ pub enum Error {
         fault: Box<Fault>,
     },
     /// No segment of a curve's boundary applies at some point.
-    #[error("the segments of boundary {name} leave a gap at {}, t = {}", Point(position), Short(*time))]
+    #[error("the segments of boundary {name} leave a gap at {}, t = {}", Position(position), Short(*time))]
     CurveGap {
         /// The curve's number.
         number: usize,
@@ -60,7 +60,7 @@ pub enum Error {
         time: f64,
     },
     /// A source is not finite.
-    #[error("the source of {name} is {value} in the cell at {}, t = {}", Point(position), Short(*time))]
+    #[error("the source of {name} is {value} in the cell at {}, t = {}", Position(position), Short(*time))]
     Source {
         /// The number of the conserved variable.
         field: usize,
@@ -238,7 +238,7 @@ impl fmt::Display for Fault {
             (Subject::Variable, Variable::Bx | Variable::By | Variable::Bz) => "magnetic field",
         };
         let cell = self.cell.iter().map(isize::to_string).collect::<Vec<_>>().join(", ");
-        let (value, position, time) = (Short(self.value), Point(&self.position), Short(self.time));
+        let (value, position, time) = (Short(self.value), Position(&self.position), Short(self.time));
         write!(
             f,
             "{name} {} = {value} in cell ({cell}) at {position}, step {}, t = {time}",
@@ -247,9 +247,9 @@ impl fmt::Display for Fault {
     }
 }
 
-pub(crate) struct Point<'a>(pub &'a [f64]);
+pub(crate) struct Position<'a>(pub &'a [f64]);
 
-impl fmt::Display for Point<'_> {
+impl fmt::Display for Position<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let parts: Vec<_> =
             AXES.iter().zip(self.0).map(|(axis, &x)| format!("{axis} = {}", Short(x))).collect();

@@ -28,14 +28,14 @@ enum Unit {
 
 /// Operations so far, lane by lane.
 #[derive(Clone, Copy)]
-pub(crate) struct Counts {
+pub(crate) struct OperationCounts {
     by_unit: [u64; 4],
     /// Those of them that took or gave a subnormal number.
     #[cfg_attr(not(all(test, feature = "cli")), expect(dead_code, reason = "only a test judges it"))]
     pub subnormal: u64,
 }
 
-impl Counts {
+impl OperationCounts {
     #[cfg(all(test, feature = "cli"))]
     pub fn total(self) -> u64 {
         self.by_unit.iter().sum()
@@ -54,11 +54,11 @@ const SUBNORMAL: usize = 4;
 thread_local!(static COUNTS: [Cell<u64>; 5] = const { [const { Cell::new(0) }; 5] });
 
 /// The operations that `body` does on [`Counted`] values in this thread.
-pub(crate) fn count(body: impl FnOnce()) -> Counts {
+pub(crate) fn count(body: impl FnOnce()) -> OperationCounts {
     COUNTS.with(|counts| counts.iter().for_each(|n| n.set(0)));
     body();
     let [by_unit @ .., subnormal] = COUNTS.with(|counts| counts.each_ref().map(Cell::get));
-    Counts { by_unit, subnormal }
+    OperationCounts { by_unit, subnormal }
 }
 
 /// The lanes `V`, with each operation counted. Those are out of line: inlined, the counters would

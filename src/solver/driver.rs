@@ -1,17 +1,17 @@
 //! Time stepping.
 
 use super::cartesian::fallback::{Fallback, Repairs};
-use super::cartesian::passes::advance::Survey;
-use super::cartesian::stage_inputs::Tally;
+use super::cartesian::passes::advance::Reduction;
+use super::cartesian::stage_inputs::Statistics;
 use super::field::Field;
-use super::operator::{Mesh, Space, Turn};
+use super::operator::{Mesh, SpatialOperator, Stage};
 use super::parallel::communicator::World;
-use super::parallel::thread_pool::Crew;
+use super::parallel::thread_pool::ThreadPool;
 use super::problem::Problem;
 use super::scaling::Scales;
 use super::settings::{Mode, Settings};
-use super::sources::Forcing;
-use super::time::step_control::{Limit, Pace, Terms};
+use super::sources::SourceTerms;
+use super::time::step_control::{StepConstraints, StepLimit, TimeStep};
 use super::{MAX_DRIVEN_HALVINGS, MAX_HALVINGS};
 use crate::error::{Error, Fault, Flaw};
 use crate::law::component::Component;
@@ -70,25 +70,25 @@ pub struct Step<const D: usize, L: Law<D> = Gas> {
 struct Success<const D: usize, L: Law<D>> {
     dt: f64,
     halvings: u32,
-    tally: Tally<D, L>,
+    statistics: Statistics<D, L>,
 }
 
 /// A simulation in progress, in `D` = 2 or 3 dimensions.
 pub struct Solver<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
-    space: M::Space<L>,
-    forcing: Forcing<D, L, M>,
+    operator: M::SpatialOperator<L>,
+    sources: SourceTerms<D, L, M>,
     settings: Settings,
     /// `None` for one thread.
-    crew: Option<Arc<Crew>>,
+    pool: Option<Arc<ThreadPool>>,
     /// The solution, then two fields for the stages.
     fields: [Field<D, L, M>; 3],
     end_time: f64,
     progress: Progress,
-    survey: Survey<D, L>,
+    reduction: Reduction<D, L>,
     /// Of the next step.
-    pace: Pace,
+    time_step: TimeStep,
     /// Why the last step was halved, if it was.
-    setback: Option<Fault>,
+    last_fault: Option<Fault>,
 }
 
 impl<const D: usize> Solver<D> {
@@ -101,7 +101,7 @@ impl<const D: usize> Solver<D> {
 impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     /// Checks the problem and the settings, and samples the initial data.
     pub fn new(problem: &Problem<D, L, M>, settings: &Settings) -> Result<Self, Error> {
-        Self::build(problem, settings, <M::Space<L>>::passes(problem, settings.engine()?), None)
+        Self::build(problem, settings, <M::SpatialOperator<L>>::passes(problem, settings.engine()?), None)
     }
 
     /// Continues a run from its field and progress, to the same bits as if it had never stopped.
@@ -118,25 +118,25 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         Self::build(
             problem,
             settings,
-            <M::Space<L>>::passes(problem, settings.engine()?),
+            <M::SpatialOperator<L>>::passes(problem, settings.engine()?),
             Some((field.under(problem.gas), progress)),
         )
     }
 
     pub(crate) fn bytes(mesh: &M, settings: &Settings) -> u64 {
-        let threads = <M::Space<L>>::threads(mesh, settings.thread_count());
-        (24 * mesh.layout(L::FIELDS).len + <M::Space<L>>::bytes(mesh, threads)) as u64
+        let threads = <M::SpatialOperator<L>>::threads(mesh, settings.thread_count());
+        (24 * mesh.layout(L::FIELDS).len + <M::SpatialOperator<L>>::bytes(mesh, threads)) as u64
     }
 
     pub(crate) fn build(
         problem: &Problem<D, L, M>,
         settings: &Settings,
-        passes: <M::Space<L> as Space<D, L, M>>::Passes,
+        passes: <M::SpatialOperator<L> as SpatialOperator<D, L, M>>::Passes,
         start: Option<(Field<D, L, M>, Progress)>,
     ) -> Result<Self, Error> {
         problem.check()?;
         settings.check(D)?;
-        <M::Space<L>>::check(problem, settings)?;
+        <M::SpatialOperator<L>>::check(problem, settings)?;
         if !L::FLUXES.contains(&settings.flux) {
             let names: Vec<_> = L::FLUXES.iter().map(|flux| flux.name()).collect();
             return Err(Error::Invalid(format!(
@@ -145,51 +145,57 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
                 names.join(", ")
             )));
         }
-        let threads = <M::Space<L>>::threads(&problem.grid, settings.thread_count());
-        let crew = (threads > 1).then(|| Crew::new(threads).map(Arc::new)).transpose();
-        let crew = crew.map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?;
-        let (mut field, mut progress) = match (start, &crew) {
+        let threads = <M::SpatialOperator<L>>::threads(&problem.grid, settings.thread_count());
+        let pool = (threads > 1).then(|| ThreadPool::new(threads).map(Arc::new)).transpose();
+        let pool = pool.map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?;
+        let (mut field, mut progress) = match (start, &pool) {
             (Some(start), _) => start,
-            (None, Some(crew)) => (crew.pool.install(|| problem.initial_field(true))?, Progress::default()),
+            (None, Some(pool)) => (pool.pool.install(|| problem.initial_field(true))?, Progress::default()),
             (None, None) => (problem.initial_field(false)?, Progress::default()),
         };
-        let space =
-            <M::Space<L>>::new(problem, settings, (passes, crew.clone()), (&mut field, &mut progress))?;
+        let operator = <M::SpatialOperator<L>>::new(
+            problem,
+            settings,
+            (passes, pool.clone()),
+            (&mut field, &mut progress),
+        )?;
         let blank = || Field::new(problem.grid.clone(), problem.gas);
         let mut spare = blank()?;
-        let survey = Tally { survey: space.survey(&field, &mut spare), ..Tally::empty() }
-            .across(problem.grid.world())?
-            .survey;
-        if !survey.physical {
+        let reduction =
+            Statistics { reduction: operator.reduction(&field, &mut spare), ..Statistics::empty() }
+                .across(problem.grid.world())?
+                .reduction;
+        if !reduction.physical {
             return Err(Error::Initial(first_fault(&field, progress.steps, progress.time)?));
         }
         let mut solver = Self {
-            space,
-            forcing: Forcing::new(problem, progress.time)?,
+            operator,
+            sources: SourceTerms::new(problem, progress.time)?,
             settings: *settings,
-            crew,
+            pool,
             fields: [field, spare, blank()?],
             end_time: problem.end_time,
             progress,
-            survey,
-            pace: Pace { dt: 0.0, limit: Limit::Interior, rate: 0.0, opening: 0.0 },
-            setback: None,
+            reduction,
+            time_step: TimeStep { dt: 0.0, limit: StepLimit::Interior, rate: 0.0, opening: 0.0 },
+            last_fault: None,
         };
         solver.plan()?;
         Ok(solver)
     }
 
     fn plan(&mut self) -> Result<(), Error> {
-        let (Settings { dt, cfl, .. }, rate) = (self.settings, self.survey.rate);
-        let terms = Terms {
+        let (Settings { dt, cfl, .. }, rate) = (self.settings, self.reduction.rate);
+        let terms = StepConstraints {
             time: self.progress.time,
             end_time: self.end_time,
             cfl: dt.map_or(cfl, |_| f64::INFINITY),
             world: self.world(),
         };
-        self.pace = self.space.plan(self.forcing.resolves(), terms, dt.unwrap_or(cfl / rate), rate)?;
+        self.time_step =
+            self.operator.plan(self.sources.resolves(), terms, dt.unwrap_or(cfl / rate), rate)?;
         // A fixed step stays as it is, and the limit tells what it passes over.
-        self.pace.dt = dt.unwrap_or(self.pace.dt);
+        self.time_step.dt = dt.unwrap_or(self.time_step.dt);
         Ok(())
     }
 
@@ -209,8 +215,8 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
 
     /// The integral of each conserved variable over the domain.
     pub fn totals(&self) -> L::State<f64> {
-        let volume = self.space.volume();
-        fields!(k => self.survey.sums[k] * volume)
+        let volume = self.operator.volume();
+        fields!(k => self.reduction.sums[k] * volume)
     }
 
     /// Whether the end time is reached.
@@ -224,7 +230,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     }
 
     fn next_dt(&self) -> f64 {
-        let (dt, left) = (self.pace.dt, self.end_time - self.progress.time);
+        let (dt, left) = (self.time_step.dt, self.end_time - self.progress.time);
         // The margin spares a last step of rounding-error length after many equal ones.
         if left <= dt * (1.0 + 1e-9) { left } else { dt }
     }
@@ -254,8 +260,8 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     /// Runs `work` on the solver's threads. A loop of [`Solver::step`] inside it saves handing
     /// each step over to them.
     pub fn on_threads<R: Send>(&mut self, work: impl FnOnce(&mut Self) -> R + Send) -> R {
-        match self.crew.clone() {
-            Some(crew) => crew.lead(|| work(self)),
+        match self.pool.clone() {
+            Some(pool) => pool.install(|| work(self)),
             None => work(self),
         }
     }
@@ -272,19 +278,19 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             && self.on_threads(|solver| {
                 solver
                     .attempt(dt, false, solver.has_fallen_back())
-                    .is_ok_and(|tally| !solver.is_overrun(dt, &tally))
+                    .is_ok_and(|statistics| !solver.is_overrun(dt, &statistics))
             });
         reached.then_some(&self.fields[1])
     }
 
     /// Whether anything but the fluxes and the given states can speed the flow up.
     fn is_driven(&self) -> bool {
-        self.forcing.is_driven() || self.space.sets_pressure()
+        self.sources.is_driven() || self.operator.sets_pressure()
     }
 
-    fn is_overrun(&self, dt: f64, tally: &Tally<D, L>) -> bool {
+    fn is_overrun(&self, dt: f64, statistics: &Statistics<D, L>) -> bool {
         let Settings { dt: fixed, cfl, .. } = self.settings;
-        dt * tally.survey.rate > OVERRUN * cfl && fixed.is_none() && self.is_driven()
+        dt * statistics.reduction.rate > OVERRUN * cfl && fixed.is_none() && self.is_driven()
     }
 
     /// Whether an earlier step needed a [`Fallback`]. The later ones then take it without halving first.
@@ -296,20 +302,20 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     fn search(&mut self, falls_back: bool) -> Result<Success<D, L>, Error> {
         let (mut dt, mut halvings) = (self.next_dt(), 0);
         let most = if self.is_driven() { MAX_DRIVEN_HALVINGS } else { MAX_HALVINGS };
-        self.setback = None;
+        self.last_fault = None;
         loop {
             if self.after(dt) <= self.progress.time {
                 let stalled = Error::Stalled { step: self.progress.steps + 1, time: self.progress.time, dt };
                 return Err(self
-                    .setback
+                    .last_fault
                     .take()
                     .filter(|_| halvings > MAX_HALVINGS)
                     .map_or(stalled, Error::Breakdown));
             }
             match self.attempt(dt, halvings > 0, falls_back) {
-                Err(Error::Breakdown(fault)) if halvings < most => self.setback = Some(fault),
-                Ok(tally) if halvings < most && self.is_overrun(dt, &tally) => {}
-                outcome => return outcome.map(|tally| Success { dt, halvings, tally }),
+                Err(Error::Breakdown(fault)) if halvings < most => self.last_fault = Some(fault),
+                Ok(statistics) if halvings < most && self.is_overrun(dt, &statistics) => {}
+                outcome => return outcome.map(|statistics| Success { dt, halvings, statistics }),
             }
             (dt, halvings) = (0.5 * dt, halvings + 1);
         }
@@ -318,25 +324,25 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     fn advance(&mut self) -> Result<Step<D, L>, Error> {
         // With a divergence in the field, no step is short enough to be sure of a positive pressure.
         let has_field = super::cartesian::divergence::components::<D, L>().is_some();
-        let Success { dt, halvings, tally } = match self.search(self.has_fallen_back()) {
+        let Success { dt, halvings, statistics } = match self.search(self.has_fallen_back()) {
             Err(Error::Breakdown(_) | Error::Stalled { .. }) if has_field && !self.has_fallen_back() => {
                 self.search(true)
             }
             outcome => outcome,
         }?;
         self.fields.swap(0, 1);
-        self.space.accept();
-        self.survey = tally.survey;
+        self.operator.accept();
+        self.reduction = statistics.reduction;
         let time = self.after(dt);
         let progress = &mut self.progress;
         progress.time = time;
         progress.steps += 1;
         progress.retried_steps += u64::from(halvings);
-        progress.limited_cells += tally.limited;
-        progress.repairs = progress.repairs.plus(self.space.volume(), tally.repairs);
+        progress.limited_cells += statistics.limited;
+        progress.repairs = progress.repairs.plus(self.operator.volume(), statistics.repairs);
         progress.decomposed_cells += match self.settings.mode {
             Mode::Ncd => 0,
-            Mode::Hybrid => tally.rough,
+            Mode::Hybrid => statistics.rough,
             _ => 3 * self.fields[0].grid().whole_count() as u64,
         };
         self.plan()?;
@@ -344,68 +350,68 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             number: self.progress.steps,
             time,
             dt,
-            residual: self.survey.residual,
+            residual: self.reduction.residual,
             totals: self.totals(),
         })
     }
 
     /// Leaves the result of a step of `dt` in the second field.
-    fn attempt(&mut self, dt: f64, cautious: bool, falls_back: bool) -> Result<Tally<D, L>, Error> {
-        let (step, mut total) = (self.progress.steps + 1, Tally::empty());
+    fn attempt(&mut self, dt: f64, cautious: bool, falls_back: bool) -> Result<Statistics<D, L>, Error> {
+        let (step, mut total) = (self.progress.steps + 1, Statistics::empty());
         for (number, (share, weight)) in RUNGE_KUTTA.into_iter().enumerate() {
             // A last step may be a little longer than planned, and must not see a switch at the end.
-            let time = (self.progress.time + (share * dt).min(self.pace.dt))
+            let time = (self.progress.time + (share * dt).min(self.time_step.dt))
                 .min(self.end_time)
-                .max(self.pace.opening);
-            let turn = Turn { number, step, time, dt, weight, cautious, fallback: None };
-            let mut tally = self.stage(turn)?;
+                .max(self.time_step.opening);
+            let stage = Stage { number, step, time, dt, weight, cautious, fallback: None };
+            let mut statistics = self.stage(stage)?;
             for fallback in Fallback::IN_ORDER {
-                if falls_back && !tally.survey.physical {
-                    tally = self.stage(Turn { fallback: Some(fallback), ..turn })?;
+                if falls_back && !statistics.reduction.physical {
+                    statistics = self.stage(Stage { fallback: Some(fallback), ..stage })?;
                 }
             }
-            if !tally.survey.physical {
-                self.world().agree(self.forcing.check(time))?;
-                return Err(Error::Breakdown(first_fault(&self.fields[turn.target()], step, time)?));
+            if !statistics.reduction.physical {
+                self.world().agree(self.sources.check(time))?;
+                return Err(Error::Breakdown(first_fault(&self.fields[stage.target()], step, time)?));
             }
-            total = Tally {
-                survey: tally.survey,
-                limited: total.limited + tally.limited,
-                rough: total.rough + tally.rough,
+            total = Statistics {
+                reduction: statistics.reduction,
+                limited: total.limited + statistics.limited,
+                rough: total.rough + statistics.rough,
                 // A stage keeps only its weight's share of what the one before added.
-                repairs: tally.repairs.plus(weight, total.repairs),
+                repairs: statistics.repairs.plus(weight, total.repairs),
             };
         }
         Ok(total)
     }
 
-    fn stage(&mut self, turn: Turn) -> Result<Tally<D, L>, Error> {
-        self.space.stage(turn, &self.forcing, &mut self.fields)?.across(self.world())
+    fn stage(&mut self, stage: Stage) -> Result<Statistics<D, L>, Error> {
+        self.operator.stage(stage, &self.sources, &mut self.fields)?.across(self.world())
     }
 }
 
 /// What the warnings of a run are made from.
 #[cfg(feature = "cli")]
 impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
-    pub(crate) fn pace(&self) -> Pace {
-        self.pace
+    pub(crate) fn time_step(&self) -> TimeStep {
+        self.time_step
     }
 
     pub(crate) fn field_faults(&self) -> super::cartesian::divergence::FieldFaults {
-        self.space.field_faults(self.field())
+        self.operator.field_faults(self.field())
     }
 
-    pub(crate) fn setback(&self) -> Option<&Fault> {
-        self.setback.as_ref()
+    pub(crate) fn last_fault(&self) -> Option<&Fault> {
+        self.last_fault.as_ref()
     }
 
     pub(crate) fn divergence(&mut self) -> Result<Option<f64>, Error> {
-        self.space.divergence(&mut self.fields[0])
+        self.operator.divergence(&mut self.fields[0])
     }
 
     /// The fastest of this process's cells, and its Courant number per time.
     pub(crate) fn fastest_cell(&self) -> (M::Cell, f64) {
-        let rates = self.field().cells().map(|cell| (cell, self.space.rate(self.field(), cell)));
+        let rates = self.field().cells().map(|cell| (cell, self.operator.rate(self.field(), cell)));
         rates.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells")
     }
 }

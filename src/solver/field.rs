@@ -1,6 +1,6 @@
 //! Cell averages on a mesh, as a struct of arrays.
 
-use super::cartesian::rows::Cells;
+use super::cartesian::rows::Stencils;
 use super::operator::Mesh;
 use crate::error::Error;
 use crate::lanes::MAX_WIDTH;
@@ -128,7 +128,7 @@ impl<const D: usize, L: Law<D>> Field<D, L> {
     }
 
     /// The stencils of `len` cells along x from `first`.
-    pub(crate) fn window(&self, first: [isize; D], len: usize) -> Cells<'_, D, L> {
+    pub(crate) fn window(&self, first: [isize; D], len: usize) -> Stencils<'_, D, L> {
         Window::new(&self.data, self.layout.index(first), len, self.layout.field_stride, self.layout.strides)
     }
 }

@@ -1,16 +1,16 @@
 //! What the time stepper needs of a mesh, and of the scheme on it.
 
 use super::cartesian::fallback::Fallback;
-use super::cartesian::passes::advance::Survey;
-use super::cartesian::stage_inputs::Tally;
+use super::cartesian::passes::advance::Reduction;
+use super::cartesian::stage_inputs::Statistics;
 use super::driver::Progress;
 use super::field::{Field, Layout};
 use super::parallel::communicator::World;
-use super::parallel::thread_pool::Crew;
+use super::parallel::thread_pool::ThreadPool;
 use super::problem::Problem;
 use super::settings::Settings;
-use super::sources::{Forcing, Resolves};
-use super::time::step_control::{Pace, Terms};
+use super::sources::{ResolvesSource, SourceTerms};
+use super::time::step_control::{StepConstraints, TimeStep};
 use crate::error::Error;
 use crate::lanes::Engine;
 use crate::law::system::Law;
@@ -47,7 +47,7 @@ pub trait Mesh<const D: usize>: Discretised<D> + Clone + Debug + PartialEq + Sen
 }
 
 pub(crate) trait Discretised<const D: usize>: Sized {
-    type Space<L: Law<D>>: Space<D, L, Self>
+    type SpatialOperator<L: Law<D>>: SpatialOperator<D, L, Self>
     where
         Self: Mesh<D>;
 
@@ -64,7 +64,7 @@ pub(crate) trait Discretised<const D: usize>: Sized {
 
 /// One stage of a step: it computes `base + weight (current + dt L(current) - base)`.
 #[derive(Clone, Copy)]
-pub(crate) struct Turn {
+pub(crate) struct Stage {
     /// From 0 to 2. The last also reduces the new field.
     pub number: usize,
     pub step: u64,
@@ -78,7 +78,7 @@ pub(crate) struct Turn {
     pub fallback: Option<Fallback>,
 }
 
-impl Turn {
+impl Stage {
     pub fn is_last(self) -> bool {
         self.number == 2
     }
@@ -105,7 +105,7 @@ impl Turn {
 }
 
 /// The scheme in space, with its boundaries and its buffers.
-pub(crate) trait Space<const D: usize, L: Law<D>, M: Mesh<D>>: Sized + Send {
+pub(crate) trait SpatialOperator<const D: usize, L: Law<D>, M: Mesh<D>>: Sized + Send {
     /// The loops of one backend.
     type Passes: Copy;
 
@@ -120,12 +120,12 @@ pub(crate) trait Space<const D: usize, L: Law<D>, M: Mesh<D>>: Sized + Send {
     fn new(
         problem: &Problem<D, L, M>,
         settings: &Settings,
-        machine: (Self::Passes, Option<Arc<Crew>>),
+        machine: (Self::Passes, Option<Arc<ThreadPool>>),
         start: (&mut Field<D, L, M>, &mut Progress),
     ) -> Result<Self, Error>;
 
     /// Reduces a field, as a last stage does. `spare` may be overwritten.
-    fn survey(&self, field: &Field<D, L, M>, spare: &mut Field<D, L, M>) -> Survey<D, L>;
+    fn reduction(&self, field: &Field<D, L, M>, spare: &mut Field<D, L, M>) -> Reduction<D, L>;
     /// What turns a survey's sums into integrals.
     fn volume(&self) -> f64;
     /// The Courant number per time in one cell.
@@ -145,14 +145,20 @@ pub(crate) trait Space<const D: usize, L: Law<D>, M: Mesh<D>>: Sized + Send {
     }
 
     /// Prepares a step of up to `dt`, given the interior's Courant number per time.
-    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Result<Pace, Error>;
+    fn plan(
+        &mut self,
+        source: Option<&ResolvesSource>,
+        terms: StepConstraints,
+        dt: f64,
+        rate: f64,
+    ) -> Result<TimeStep, Error>;
     /// Returns what it found in this process. With a crew, call it while leading that.
     fn stage(
         &mut self,
-        turn: Turn,
-        forcing: &Forcing<D, L, M>,
+        stage: Stage,
+        sources: &SourceTerms<D, L, M>,
         fields: &mut [Field<D, L, M>; 3],
-    ) -> Result<Tally<D, L>, Error>;
+    ) -> Result<Statistics<D, L>, Error>;
     /// The first two fields have been swapped, as the step's result is the new solution.
     fn accept(&mut self) {}
 }

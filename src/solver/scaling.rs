@@ -2,7 +2,7 @@
 
 use super::field::{Field, GHOSTS};
 use super::settings::{Direction, Settings};
-use crate::kernels::reconstruction::weights::{Weights, Weno};
+use crate::kernels::reconstruction::weights::{Weno, WenoConstants};
 use crate::kernels::underflow::{NEGLIGIBLE, is_flushed};
 use crate::law::component::Role;
 use crate::law::system::{Law, Roles};
@@ -29,9 +29,9 @@ pub(crate) struct Scales {
 
 /// The weights of each field, which has units of its own.
 #[derive(Clone, Copy)]
-pub(crate) struct FieldWeights<const D: usize, L: Law<D>> {
-    pub conserved: L::State<Weights>,
-    pub waves: L::State<Weights>,
+pub(crate) struct FieldConstants<const D: usize, L: Law<D>> {
+    pub conserved: L::State<WenoConstants>,
+    pub waves: L::State<WenoConstants>,
 }
 
 impl Scales {
@@ -75,9 +75,9 @@ impl Scales {
         })
     }
 
-    pub fn weights<const D: usize, L: Law<D>>(self, settings: &Settings) -> FieldWeights<D, L> {
-        let of = |role| Weights::new(Weno { epsilon: self.epsilon(settings, role), ..settings.weno });
-        FieldWeights { conserved: fields!(k => of(L::role(k))), waves: fields!(k => of(L::wave_units(k))) }
+    pub fn weights<const D: usize, L: Law<D>>(self, settings: &Settings) -> FieldConstants<D, L> {
+        let of = |role| WenoConstants::new(Weno { epsilon: self.epsilon(settings, role), ..settings.weno });
+        FieldConstants { conserved: fields!(k => of(L::role(k))), waves: fields!(k => of(L::wave_units(k))) }
     }
 
     /// The spacing that gives the direction's gradient without units.

@@ -10,7 +10,7 @@ use crate::law::system::{Law, Roles};
 use std::sync::Arc;
 
 /// Whether the stages of a step see all that a source does between these times.
-pub(crate) type Resolves = Arc<dyn Fn([f64; 2]) -> bool + Send + Sync>;
+pub(crate) type ResolvesSource = Arc<dyn Fn([f64; 2]) -> bool + Send + Sync>;
 
 /// What is added to the rate of change of each conserved variable. It is averaged over a cell by
 /// two-point Gauss quadrature along each axis (three points on a triangle), or taken at the centre with [`Sampling::Point`].
@@ -18,7 +18,7 @@ pub(crate) type Resolves = Arc<dyn Fn([f64; 2]) -> bool + Send + Sync>;
 pub struct Source<const D: usize, L: Law<D> = Gas> {
     rate: SpaceTime<L::State<f64>, D>,
     is_steady: bool,
-    pub(crate) resolves: Option<Resolves>,
+    pub(crate) resolves: Option<ResolvesSource>,
 }
 
 impl<const D: usize, L: Law<D>> Source<D, L> {
@@ -34,7 +34,7 @@ impl<const D: usize, L: Law<D>> Source<D, L> {
     }
 }
 
-pub(crate) struct Forcing<const D: usize, L: Law<D>, M> {
+pub(crate) struct SourceTerms<const D: usize, L: Law<D>, M> {
     gravity: [f64; D],
     /// Whether gravity or the law itself acts on the state.
     has_force: bool,
@@ -45,7 +45,7 @@ pub(crate) struct Forcing<const D: usize, L: Law<D>, M> {
     gauss_points: usize,
 }
 
-impl<const D: usize, L: Law<D>, M: Mesh<D>> Forcing<D, L, M> {
+impl<const D: usize, L: Law<D>, M: Mesh<D>> SourceTerms<D, L, M> {
     pub fn new(problem: &Problem<D, L, M>, time: f64) -> Result<Self, Error> {
         let gravity = problem.gravity;
         for (axis, &g) in gravity.iter().enumerate() {
@@ -54,7 +54,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Forcing<D, L, M> {
                 return Err(Error::Invalid("gravity needs a law with a momentum along it".into()));
             }
         }
-        let mut forcing = Self {
+        let mut sources = Self {
             gravity,
             has_force: gravity != [0.0; D] || problem.gas.source::<f64>(fields!(_k => 1.0)).is_some(),
             source: problem.source.clone(),
@@ -62,11 +62,11 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Forcing<D, L, M> {
             mesh: problem.grid.clone(),
             gauss_points: if problem.sampling == Sampling::Point { 1 } else { 2 },
         };
-        if let Some(source) = forcing.source.as_ref().filter(|source| source.is_steady) {
-            forcing.stored =
-                (0..problem.grid.cell_count()).map(|n| forcing.average(source, n, time)).collect();
+        if let Some(source) = sources.source.as_ref().filter(|source| source.is_steady) {
+            sources.stored =
+                (0..problem.grid.cell_count()).map(|n| sources.average(source, n, time)).collect();
         }
-        forcing.check(time).map(|()| forcing)
+        sources.check(time).map(|()| sources)
     }
 
     /// Whether the problem has gravity or a source.
@@ -74,7 +74,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Forcing<D, L, M> {
         self.gravity != [0.0; D] || self.source.is_some()
     }
 
-    pub fn resolves(&self) -> Option<&Resolves> {
+    pub fn resolves(&self) -> Option<&ResolvesSource> {
         self.source.as_ref()?.resolves.as_ref()
     }
 

@@ -1,10 +1,10 @@
 //! Noise on a steady flow must not grow, at any kind of boundary, in any flux, law or mesh.
 
 use super::boundary::conditions::Boundary;
-use super::boundary::ghost_states::Kind;
+use super::boundary::ghost_states::BoundaryKind;
 use super::cartesian::passes::Select;
 use super::driver::Solver;
-use super::operator::{Mesh, Space};
+use super::operator::{Mesh, SpatialOperator};
 use super::problem::{Initial, Problem};
 use super::settings::{Mode, Settings};
 use super::triangles::operator;
@@ -25,25 +25,25 @@ const CROSSINGS: f64 = 100.0;
 /// A uniform flow with a sound speed of 1, which these conditions at x_min, x_max, y_min and y_max keep steady.
 #[derive(Clone, Copy, Debug)]
 struct Flow {
-    sides: [Kind; 4],
+    sides: [BoundaryKind; 4],
     velocity: [f64; 2],
 }
 
-const KINDS: [Kind; 8] = [
-    Kind::Periodic,
-    Kind::Outflow,
-    Kind::Diode,
-    Kind::Wall,
-    Kind::LineTied,
-    Kind::Given,
-    Kind::Outlet,
-    Kind::Inlet,
+const KINDS: [BoundaryKind; 8] = [
+    BoundaryKind::Periodic,
+    BoundaryKind::Outflow,
+    BoundaryKind::Diode,
+    BoundaryKind::Wall,
+    BoundaryKind::LineTied,
+    BoundaryKind::Given,
+    BoundaryKind::Outlet,
+    BoundaryKind::Inlet,
 ];
 
 /// The flows that try a kind: gas at rest, and gas that leaves, enters or runs along it, as far as
 /// the kind allows. A new kind needs an arm here, and a place in [`KINDS`].
-fn flows(kind: Kind) -> Vec<Flow> {
-    use Kind::*;
+fn flows(kind: BoundaryKind) -> Vec<Flow> {
+    use BoundaryKind::*;
     let all_around = |velocity| Flow { sides: [kind; 4], velocity };
     let duct = |from, to| Flow { sides: [from, to, Periodic, Periodic], velocity: [0.3, 0.0] };
     let moving = match kind {
@@ -60,7 +60,7 @@ fn flows(kind: Kind) -> Vec<Flow> {
 
 impl Flow {
     fn state<L: Law<2>>(self) -> L::Primitive<f64> {
-        let field = if self.sides.contains(&Kind::Wall) { [0.0, 0.0, 0.5] } else { [0.5, 0.3, 0.2] };
+        let field = if self.sides.contains(&BoundaryKind::Wall) { [0.0, 0.0, 0.5] } else { [0.5, 0.3, 0.2] };
         Fields::from_fn(|k| match L::role(k) {
             Role::Density => 1.4,
             Role::Momentum(axis) => self.velocity.get(axis).copied().unwrap_or(0.0),
@@ -73,15 +73,15 @@ impl Flow {
         let inward = self.velocity[side / 2] * [1.0, -1.0][side % 2];
         let warming = 1.0 + 0.2 * inward.max(0.0).powi(2);
         match self.sides[side] {
-            Kind::Periodic => Boundary::Periodic,
-            Kind::Outflow => Boundary::Outflow,
-            Kind::Diode => Boundary::Diode,
-            Kind::Wall => Boundary::Wall,
-            Kind::LineTied => Boundary::LineTied,
-            Kind::Given => Boundary::steady(move |_| self.state::<L>()),
-            Kind::Outlet => Boundary::outlet(1.0),
-            Kind::Inlet => Boundary::inlet(warming.powf(3.5), warming / 1.4),
-            Kind::Remote => unreachable!(),
+            BoundaryKind::Periodic => Boundary::Periodic,
+            BoundaryKind::Outflow => Boundary::Outflow,
+            BoundaryKind::Diode => Boundary::Diode,
+            BoundaryKind::Wall => Boundary::Wall,
+            BoundaryKind::LineTied => Boundary::LineTied,
+            BoundaryKind::Given => Boundary::steady(move |_| self.state::<L>()),
+            BoundaryKind::Outlet => Boundary::outlet(1.0),
+            BoundaryKind::Inlet => Boundary::inlet(warming.powf(3.5), warming / 1.4),
+            BoundaryKind::Remote => unreachable!(),
         }
     }
 
@@ -89,7 +89,7 @@ impl Flow {
     /// becomes density, and an open side keeps whichever uniform state is left in it.
     fn allowance(self) -> f64 {
         // Eddies in the noise push gas out of a diode and cannot draw it back, until they have died.
-        if self.sides == [Kind::Diode; 4] { 20.0 } else { 8.0 }
+        if self.sides == [BoundaryKind::Diode; 4] { 20.0 } else { 8.0 }
     }
 }
 
@@ -102,11 +102,11 @@ fn noise(seed: usize) -> f64 {
 fn stays_steady<L: Law<2>, M: Mesh<2>>(
     law: L,
     mesh: M,
-    passes: <M::Space<L> as Space<2, L, M>>::Passes,
+    passes: <M::SpatialOperator<L> as SpatialOperator<2, L, M>>::Passes,
     fluxes: [Flux; 3],
 ) {
     let has_field = super::cartesian::divergence::components::<2, L>().is_some();
-    let all = KINDS.into_iter().filter(|&kind| has_field || kind != Kind::LineTied).flat_map(flows);
+    let all = KINDS.into_iter().filter(|&kind| has_field || kind != BoundaryKind::LineTied).flat_map(flows);
     let mut grown = Vec::new();
     for (flow, flux) in all.flat_map(|flow| fluxes.map(|flux| (flow, flux))) {
         let steady = flow.state::<L>();

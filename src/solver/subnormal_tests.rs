@@ -25,7 +25,7 @@ fn share(case: &Case, steps: usize) -> f64 {
     fn of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
         case: &Case,
         steps: usize,
-        passes: <M::Space<L> as super::operator::Space<D, L, M>>::Passes,
+        passes: <M::SpatialOperator<L> as super::operator::SpatialOperator<D, L, M>>::Passes,
     ) -> f64 {
         let mut solver =
             Solver::build(&case.problem_of::<D, L, M>().unwrap(), &case.settings, passes, None).unwrap();

@@ -1,6 +1,6 @@
 //! Every backend, the 8-lane and run-time ones included, against the textbook version.
 
-use super::cartesian::modes::{Scheme, Tracer};
+use super::cartesian::modes::{RowReconstruction, Scheme};
 use super::cartesian::passes::Select;
 use super::*;
 use crate::equations::mhd::Mhd;
@@ -66,12 +66,12 @@ fn equals_the_textbook<const N: usize, L: textbook::System<N>>(
 ) -> Result<(), TestCaseError> {
     let start = initial_field(problem);
     let (expected, dt) = textbook::Stepper::new(problem, &settings).unwrap().step(&start, 0.0).unwrap();
-    let averages = textbook::Cells::new(&start);
+    let averages = textbook::Averages::new(&start);
     let close = |ours: f64, theirs: f64| (ours - theirs).abs() < 1e-10 * (1.0 + theirs.abs());
     let listed = |q: L::State<f64>| std::array::from_fn::<_, N, _>(|k| q[k]);
     for passes in on_every_backend(plane::<L>()) {
         let scheme = Scheme::new(passes, problem, &settings, units::Scales::of(&start));
-        let mut row = Tracer::new();
+        let mut row = RowReconstruction::new();
         row.run(&scheme, start.window([0, 1], CELLS[0]), CELLS[0]);
         for i in 0..CELLS[0] {
             let traces = textbook::reconstruct(

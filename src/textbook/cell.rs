@@ -1,6 +1,6 @@
 //! One cell's reconstruction.
 
-use super::cells::Block;
+use super::cells::Neighbourhood;
 use super::matrices::{Matrix, Vector, apply};
 use super::system::System;
 use crate::kernels::reconstruction::weights::Weno;
@@ -8,7 +8,7 @@ use crate::{Direction, Mode, Reconstruction, Settings};
 use std::array::from_fn;
 
 /// The states by axis, side and Gauss point.
-pub type Traces<const N: usize = 4> = [[[Vector<N>; 2]; 2]; 2];
+pub type CellTraces<const N: usize = 4> = [[[Vector<N>; 2]; 2]; 2];
 
 const SIDES: [f64; 2] = [-1.0, 1.0];
 
@@ -19,7 +19,7 @@ fn gauss() -> f64 {
 /// The unit direction of the decomposition.
 pub fn direction<const N: usize, S: System<N>>(
     rule: Direction,
-    block: Block<N>,
+    block: Neighbourhood<N>,
     [dx, dy]: [f64; 2],
 ) -> [f64; 2] {
     let gradient = |k: usize| {
@@ -81,7 +81,7 @@ pub fn weno(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
 /// The coefficients ux, uy, uxx, uyy and uxy, reconstructed in the given basis.
 fn polynomial<const N: usize>(
     settings: &Settings,
-    block: Block<N>,
+    block: Neighbourhood<N>,
     basis: Option<(Matrix<N>, Matrix<N>)>,
 ) -> [Vector<N>; 5] {
     let parameters = settings.weno;
@@ -136,7 +136,7 @@ fn faces<const N: usize>(
     })
 }
 
-fn is_smooth<const N: usize, S: System<N>>(block: Block<N>, threshold: f64) -> bool {
+fn is_smooth<const N: usize, S: System<N>>(block: Neighbourhood<N>, threshold: f64) -> bool {
     let lines = [[-2, -1, 0, 1, 2].map(|i| block.at(i, 0)), [-2, -1, 0, 1, 2].map(|j| block.at(0, j))];
     let bounds = S::scales(block.at(0, 0)).map(|s| threshold * s.sqrt());
     let small = |u: &[Vector<N>]| {
@@ -145,7 +145,7 @@ fn is_smooth<const N: usize, S: System<N>>(block: Block<N>, threshold: f64) -> b
     lines.iter().all(|line| line.windows(4).all(small))
 }
 
-fn linear_face<const N: usize>(block: Block<N>, axis: usize, toward: isize) -> [Vector<N>; 2] {
+fn linear_face<const N: usize>(block: Neighbourhood<N>, axis: usize, toward: isize) -> [Vector<N>; 2] {
     let (u0, mut points) = (block.at(0, 0), [[0.0; N]; 2]);
     let (normal, tangent) = if axis == 0 { ([toward, 0], [0, 1]) } else { ([0, toward], [1, 0]) };
     let at = |a: isize, b: isize| block.at(a * normal[0] + b * tangent[0], a * normal[1] + b * tangent[1]);
@@ -165,8 +165,8 @@ pub fn reconstruct<const N: usize, S: System<N>>(
     law: &S,
     settings: &Settings,
     spacing: [f64; 2],
-    block: Block<N>,
-) -> Traces<N> {
+    block: Neighbourhood<N>,
+) -> CellTraces<N> {
     let u0 = block.at(0, 0);
     let along =
         |normal: Option<[f64; 2]>| polynomial(settings, block, normal.map(|n| law.eigenvectors(u0, n)));

@@ -9,12 +9,12 @@ use crate::solver::field::GHOSTS;
 const MARGIN: isize = GHOSTS as isize;
 
 /// A copy of a field, ghost cells included.
-pub struct Cells<const N: usize = 4> {
+pub struct Averages<const N: usize = 4> {
     averages: Vec<Vector<N>>,
     width: isize,
 }
 
-impl<const N: usize> Cells<N> {
+impl<const N: usize> Averages<N> {
     /// Copies a field whose ghosts are filled.
     pub fn new(field: &Field<2, impl System<N>>) -> Self {
         let [nx, ny] = signed(field.grid().cells());
@@ -27,19 +27,19 @@ impl<const N: usize> Cells<N> {
 
     /// The view from one cell.
     #[inline]
-    pub fn around(&self, [i, j]: [isize; 2]) -> Block<'_, N> {
-        Block { cells: self, centre: (j + MARGIN) * self.width + i + MARGIN }
+    pub fn around(&self, [i, j]: [isize; 2]) -> Neighbourhood<'_, N> {
+        Neighbourhood { cells: self, centre: (j + MARGIN) * self.width + i + MARGIN }
     }
 }
 
 /// The averages around a cell.
 #[derive(Clone, Copy)]
-pub struct Block<'a, const N: usize = 4> {
-    cells: &'a Cells<N>,
+pub struct Neighbourhood<'a, const N: usize = 4> {
+    cells: &'a Averages<N>,
     centre: isize,
 }
 
-impl<const N: usize> Block<'_, N> {
+impl<const N: usize> Neighbourhood<'_, N> {
     /// The average `i` cells along x and `j` along y.
     #[inline]
     pub fn at(self, i: isize, j: isize) -> Vector<N> {

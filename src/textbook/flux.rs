@@ -1,6 +1,6 @@
 //! The fluxes, case by case as in Toro's book.
 
-use super::cells::Block;
+use super::cells::Neighbourhood;
 use super::matrices::{Vector, pressure, sound};
 use super::system::System;
 use crate::kernels::riemann::solver::Flux;
@@ -70,9 +70,9 @@ pub(super) fn cured<const N: usize>(
     law: &impl System<N>,
     kind: Flux,
     axis: usize,
-    cells: [Block<N>; 2],
+    cells: [Neighbourhood<N>; 2],
 ) -> Flux {
-    let is_shocked = |block: &Block<N>| {
+    let is_shocked = |block: &Neighbourhood<N>| {
         let [behind, ahead] =
             [-1, 1].map(|n| law.gas_pressure(if axis == 0 { block.at(0, n) } else { block.at(n, 0) }));
         behind > 2.0 * ahead || ahead > 2.0 * behind

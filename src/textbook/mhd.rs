@@ -8,14 +8,14 @@ use crate::equations::mhd::{DAMPING, Mhd};
 use crate::kernels::riemann::solver::Flux;
 use std::array::from_fn;
 
-type State = Vector<9>;
+type Conserved = Vector<9>;
 
 fn dot(a: [f64; 3], b: [f64; 3]) -> f64 {
     (0..3).map(|i| a[i] * b[i]).sum()
 }
 
 /// The velocity and the field.
-fn vectors(q: State) -> [[f64; 3]; 2] {
+fn vectors(q: Conserved) -> [[f64; 3]; 2] {
     [from_fn(|a| q[1 + a] / q[0]), from_fn(|a| q[5 + a])]
 }
 
@@ -46,19 +46,19 @@ fn inverse(mut m: Matrix<9>) -> Matrix<9> {
 
 impl Mhd {
     /// The squared speeds of sound and of the fast and the slow wave.
-    fn squared_speeds(&self, q: State, axis: usize) -> [f64; 3] {
+    fn squared_speeds(&self, q: Conserved, axis: usize) -> [f64; 3] {
         let (sound, [_, b]) = (self.gas.gamma * self.gas_pressure(q) / q[0], vectors(q));
         let sum = sound + dot(b, b) / q[0];
         let root = (sum * sum - 4.0 * sound * b[axis] * b[axis] / q[0]).sqrt();
         [sound, 0.5 * (sum + root), 0.5 * (sum - root)]
     }
 
-    fn total_pressure(&self, q: State) -> f64 {
+    fn total_pressure(&self, q: Conserved) -> f64 {
         let [_, b] = vectors(q);
         self.gas_pressure(q) + 0.5 * dot(b, b)
     }
 
-    fn physical_flux(&self, q: State, speed: f64, axis: usize) -> State {
+    fn physical_flux(&self, q: Conserved, speed: f64, axis: usize) -> Conserved {
         let ([u, b], p) = (vectors(q), self.total_pressure(q));
         let mut f = q.map(|value| value * u[axis]);
         for a in 0..3 {
@@ -72,7 +72,7 @@ impl Mhd {
     }
 
     /// By the jump conditions across each wave, as Miyoshi and Kusano (2005) give it.
-    fn hlld(&self, axis: usize, q: [State; 2], f: [State; 2], s: [f64; 2]) -> State {
+    fn hlld(&self, axis: usize, q: [Conserved; 2], f: [Conserved; 2], s: [f64; 2]) -> Conserved {
         let (u, p, bn) = (q.map(|q| q[1 + axis] / q[0]), q.map(|q| self.total_pressure(q)), q[0][5 + axis]);
         let m = [0, 1].map(|side| q[side][0] * (s[side] - u[side]));
         let contact = (m[1] * u[1] - m[0] * u[0] - p[1] + p[0]) / (m[1] - m[0]);
@@ -81,19 +81,19 @@ impl Mhd {
             [rho, rho * v[0], rho * v[1], rho * v[2], energy, b[0], b[1], b[2], q[0][8]]
         };
         let star = [0, 1].map(|side| {
-            let ([v, b], lead) = (vectors(q[side]), s[side] - contact);
-            let (room, mut v_star, mut b_star) = (m[side] * lead - bn * bn, v, b);
+            let ([v, b], install) = (vectors(q[side]), s[side] - contact);
+            let (room, mut v_star, mut b_star) = (m[side] * install - bn * bn, v, b);
             if room > 1e-4 * bn * bn {
                 v_star = from_fn(|a| v[a] - bn * b[a] * (contact - u[side]) / room);
                 b_star = b.map(|b| b * (m[side] * (s[side] - u[side]) - bn * bn) / room);
             }
             (v_star[axis], b_star[axis]) = (contact, bn);
             let work = star_p * contact - p[side] * u[side] + bn * (dot(v, b) - dot(v_star, b_star));
-            state(m[side] / lead, v_star, b_star, ((s[side] - u[side]) * q[side][4] + work) / lead)
+            state(m[side] / install, v_star, b_star, ((s[side] - u[side]) * q[side][4] + work) / install)
         });
         let (side, roots) = (usize::from(contact < 0.0), star.map(|q| q[0].sqrt()));
         let (outward, [v, b]) = ([-1.0, 1.0][side], vectors(star[side]));
-        let mut outer: State = from_fn(|k| f[side][k] + s[side] * (star[side][k] - q[side][k]));
+        let mut outer: Conserved = from_fn(|k| f[side][k] + s[side] * (star[side][k] - q[side][k]));
         if m[side] * (s[side] - contact) - bn * bn <= 1e-4 * bn * bn {
             // The jump conditions then fail for the tangential parts, which take the star state's own flux.
             for a in (0..3).filter(|&a| a != axis) {
@@ -119,18 +119,18 @@ impl Mhd {
 impl System<9> for Mhd {
     const ENERGY: usize = 4;
 
-    fn gas_pressure(&self, q: State) -> f64 {
+    fn gas_pressure(&self, q: Conserved) -> f64 {
         let [u, b] = vectors(q);
         (self.gas.gamma - 1.0) * (q[4] - 0.5 * q[0] * dot(u, u) - 0.5 * dot(b, b))
     }
 
-    fn scales(q: State) -> State {
+    fn scales(q: Conserved) -> Conserved {
         let (rho, e) = (q[0], q[4]);
         [rho * rho, rho * e, rho * e, rho * e, e * e, e, e, e, e]
     }
 
     /// The columns have the kernels' sizes, which matter beside a large ε.
-    fn eigenvectors(&self, q: State, normal: [f64; 2]) -> (Matrix<9>, Matrix<9>) {
+    fn eigenvectors(&self, q: Conserved, normal: [f64; 2]) -> (Matrix<9>, Matrix<9>) {
         let q = apply(&rotation(normal), q);
         let (rho, [u, b], [a2, f2, s2]) = (q[0], vectors(q), self.squared_speeds(q, 0));
         let [fast, slow] = [a2 - s2, f2 - a2].map(|part| (part / (f2 - s2)).sqrt());
@@ -169,11 +169,11 @@ impl System<9> for Mhd {
         (inverse(right), right)
     }
 
-    fn fastest(&self, q: State, axis: usize) -> f64 {
+    fn fastest(&self, q: Conserved, axis: usize) -> f64 {
         self.squared_speeds(q, axis)[1].sqrt()
     }
 
-    fn flux_at(&self, kind: Flux, speed: f64, axis: usize, [below, above]: [State; 2]) -> State {
+    fn flux_at(&self, kind: Flux, speed: f64, axis: usize, [below, above]: [Conserved; 2]) -> Conserved {
         let n = 5 + axis;
         let b = 0.5 * (below[n] + above[n]) - 0.5 * (above[8] - below[8]);
         let psi = 0.5 * (below[8] + above[8]) - 0.5 * (above[n] - below[n]);
@@ -186,7 +186,7 @@ impl System<9> for Mhd {
             .unwrap_or_else(|s| self.hlld(axis, q, f, s))
     }
 
-    fn decay(q: State, crossings: f64) -> Option<State> {
+    fn decay(q: Conserved, crossings: f64) -> Option<Conserved> {
         Some(from_fn(|k| if k == 8 { -DAMPING * crossings * q[8] } else { 0.0 }))
     }
 }

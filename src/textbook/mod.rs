@@ -11,8 +11,8 @@ mod mhd;
 mod step;
 mod system;
 
-pub use cell::{Traces, direction, reconstruct, weno, weno5z};
-pub use cells::{Block, Cells};
+pub use cell::{CellTraces, direction, reconstruct, weno, weno5z};
+pub use cells::{Averages, Neighbourhood};
 pub use flux::flux;
 pub use matrices::{Matrix, Vector, apply, eigenvectors, jacobian, multiply};
 pub use step::Stepper;

@@ -1,7 +1,7 @@
 //! A whole time step. Only the storage and the ghost cells are the solver's.
 
-use super::cell::{Traces, reconstruct};
-use super::cells::{Cells, vector};
+use super::cell::{CellTraces, reconstruct};
+use super::cells::{Averages, vector};
 use super::flux::{cured, flux};
 use super::matrices::Vector;
 use super::system::System;
@@ -20,7 +20,7 @@ pub struct Stepper<const N: usize = 4, L: System<N> = Gas> {
     settings: Settings,
     ghosts: Ghosts<2, L>,
     halo: Halo<2>,
-    traces: Vec<Traces<N>>,
+    traces: Vec<CellTraces<N>>,
     fluxes: Vec<[Vector<N>; 2]>,
 }
 
@@ -70,7 +70,7 @@ impl<const N: usize, L: System<N>> Stepper<N, L> {
         let cells = |from: isize, extra: isize| {
             (from..ny + extra).flat_map(move |j| (from..nx + extra).map(move |i| (i, j)))
         };
-        let averages = Cells::new(new);
+        let averages = Averages::new(new);
         self.traces.clear();
         self.traces.extend(
             cells(-1, 1)

@@ -10,11 +10,11 @@ use crate::lanes::aligned::Aligned;
 use crate::law::gas::Gas;
 use crate::law::state::State;
 use crate::mesh::grid::signed;
-use crate::solver::cartesian::modes::{Scheme, Tracer};
-use crate::solver::cartesian::passes::{advance::FluxWork, advance::Upcoming, passes};
+use crate::solver::cartesian::modes::{RowReconstruction, Scheme};
+use crate::solver::cartesian::passes::{advance::FluxPass, advance::Upcoming, passes};
 use crate::solver::cartesian::rows::{BLOCK, StateRow};
 use crate::solver::scaling::Scales;
-use crate::textbook::{self, Block, Cells};
+use crate::textbook::{self, Averages, Neighbourhood};
 use crate::{Direction, Isa, Mode, Reconstruction, Settings, Variant};
 use std::array::from_fn;
 use std::hint::black_box;
@@ -26,7 +26,7 @@ type Call = Box<dyn FnMut()>;
 pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
     let ([nx, ny], mut all) = (sample.problem.grid.cells(), Vec::new());
     assert!(nx <= BLOCK);
-    let row = Row::busiest(sample);
+    let row = BusiestRow::busiest(sample);
     let mut add = |kernel, variant: Variant, cells, make: &dyn Fn(Implementation) -> Call| {
         all.extend(
             Implementation::kernels().into_iter().chain([Implementation::Textbook]).map(|how| Workload {
@@ -73,7 +73,7 @@ fn over_field<const DIRECTION_ONLY: bool>(
     let (field, gas, grid) = (sample.field.clone(), sample.problem.gas, sample.problem.grid);
     let ([nx, ny], spacing) = (signed(grid.cells()), grid.spacing());
     let Some(engine) = how.engine(Isa::Auto) else {
-        let averages = Cells::new(&field);
+        let averages = Averages::new(&field);
         return Box::new(move || {
             for block in (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])).map(|cell| averages.around(cell))
             {
@@ -85,8 +85,8 @@ fn over_field<const DIRECTION_ONLY: bool>(
             }
         });
     };
-    let (scheme, mut buffers) = (scheme(sample, settings, engine), Tracer::new());
-    let pass = if DIRECTION_ONLY { Tracer::orient } else { Tracer::run };
+    let (scheme, mut buffers) = (scheme(sample, settings, engine), RowReconstruction::new());
+    let pass = if DIRECTION_ONLY { RowReconstruction::orient } else { RowReconstruction::run };
     // As in the solver, a row starts at its first ghost.
     Box::new(move || {
         (0..ny).for_each(|j| {
@@ -95,14 +95,14 @@ fn over_field<const DIRECTION_ONLY: bool>(
     })
 }
 
-struct Row<'a> {
+struct BusiestRow<'a> {
     sample: &'a Sample<2>,
     j: isize,
-    averages: Cells,
+    averages: Averages,
     len: usize,
 }
 
-impl<'a> Row<'a> {
+impl<'a> BusiestRow<'a> {
     fn busiest(sample: &'a Sample<2>) -> Self {
         let [nx, ny] = signed(sample.problem.grid.cells());
         let variation = |j: &isize| {
@@ -111,15 +111,15 @@ impl<'a> Row<'a> {
                 .sum::<f64>()
         };
         let j = (0..ny).max_by(|a, b| variation(a).total_cmp(&variation(b))).expect("a grid has cells");
-        Self { sample, j, averages: Cells::new(&sample.field), len: nx as usize }
+        Self { sample, j, averages: Averages::new(&sample.field), len: nx as usize }
     }
 
-    fn block(&self, i: isize) -> Block<'_> {
+    fn block(&self, i: isize) -> Neighbourhood<'_> {
         self.averages.around([i, self.j])
     }
 
     /// Aligned as the solver's rows are. Leaked, so that a workload can hold both the arrays and a borrow of them.
-    fn array(&self, value: impl Fn(Block) -> f64) -> &'static [f64] {
+    fn array(&self, value: impl Fn(Neighbourhood) -> f64) -> &'static [f64] {
         Box::leak(Box::new(Aligned::from_fn(self.len, |i| value(self.block(i as isize)))))
     }
 
@@ -192,14 +192,14 @@ impl<'a> Row<'a> {
             return repeat(faces, move |sides| textbook::flux(&gas, flux, 0.0, 0, *sides));
         };
         let (scheme, mut buffers, mut out) =
-            (scheme(self.sample, settings, engine), Tracer::new(), StateRow::blank());
+            (scheme(self.sample, settings, engine), RowReconstruction::new(), StateRow::blank());
         buffers.run(&scheme, self.sample.field.window([-1, self.j], len + 1), len + 1);
         Box::new(move || {
             let sides = [&*buffers.traces[0][1], &buffers.traces[0][0]];
             scheme.passes.flux(
                 flux,
                 0,
-                FluxWork { law: gas, len, sides, upcoming: Upcoming::default(), out: black_box(&mut out) },
+                FluxPass { law: gas, len, sides, upcoming: Upcoming::default(), out: black_box(&mut out) },
             )
         })
     }

@@ -90,7 +90,7 @@ fn fluid<V: Lanes>(q: [V; 9]) -> State<V, 3> {
 
 /// A state with what its flux needs. The pressure is the total one.
 #[derive(Clone, Copy)]
-pub(crate) struct Medium<V> {
+pub(crate) struct PlasmaState<V> {
     pub q: [V; 9],
     pub velocity: [V; 3],
     pub pressure: V,
@@ -99,18 +99,18 @@ pub(crate) struct Medium<V> {
 impl Mhd {
     /// Also the fast speed along `axis`.
     #[inline(always)]
-    fn medium<V: Lanes>(&self, q: [V; 9], axis: usize) -> (Medium<V>, V) {
+    fn plasma_state<V: Lanes>(&self, q: [V; 9], axis: usize) -> (PlasmaState<V>, V) {
         let (Primitive { rho, velocity, p }, (_, b), c) = (self.gas.primitive(fluid(q)), split(q), V::splat);
         let (stiffness, tension) = (c(self.gas.gamma) * p, dot(b, b));
         let (across, excess) = ([b[(axis + 1) % 3], b[(axis + 2) % 3]], stiffness - tension);
         // In this form nothing under the root cancels.
         let gap = excess.mul_add(excess, c(4.0) * stiffness * dot(across, across)).sqrt();
         let fast = (c(0.5) * (c(1.0) / rho) * (stiffness + tension + gap)).sqrt();
-        (Medium { q, velocity, pressure: c(0.5).mul_add(tension, p) }, fast)
+        (PlasmaState { q, velocity, pressure: c(0.5).mul_add(tension, p) }, fast)
     }
 
     #[inline(always)]
-    fn flux<V: Lanes>(&self, Medium { q, velocity, pressure }: Medium<V>, axis: usize) -> [V; 9] {
+    fn flux<V: Lanes>(&self, PlasmaState { q, velocity, pressure }: PlasmaState<V>, axis: usize) -> [V; 9] {
         let ((gas, b), cleaning) = (split(q), V::splat(self.cleaning));
         let mut flux = Gas::flux(gas, Primitive { rho: gas.rho, velocity, p: pressure }, axis);
         flux.momentum = array!(a < 3 => b[axis].mul_neg_add(b[a], flux.momentum[a]));
@@ -164,8 +164,8 @@ impl<const D: usize> Law<D> for Mhd {
     /// The cleaning waves do not count toward the speed: [`Law::meet`] has solved them.
     #[inline(always)]
     fn transport<V: Lanes>(&self, q: [V; 9], axis: usize) -> Transport<[V; 9], V> {
-        let (medium, speed) = self.medium(q, axis);
-        Transport { flux: self.flux(medium, axis), velocity: medium.velocity[axis], speed }
+        let (plasma_state, speed) = self.plasma_state(q, axis);
+        Transport { flux: self.flux(plasma_state, axis), velocity: plasma_state.velocity[axis], speed }
     }
 
     #[inline(always)]
@@ -217,7 +217,7 @@ impl<const D: usize> Law<D> for Mhd {
 
     #[inline(always)]
     fn sharp<V: Lanes>(&self, axis: usize, sides: [[V; 9]; 2]) -> [V; 9] {
-        self.flux(hlld::on_face(axis, array!(s < 2 => self.medium(sides[s], axis))), axis)
+        self.flux(hlld::on_face(axis, array!(s < 2 => self.plasma_state(sides[s], axis))), axis)
     }
 
     #[inline(always)]

@@ -3,12 +3,12 @@
 use super::scope::Scope;
 use crate::error::{Fault, Variable};
 use crate::harness::error::{Result, suggest};
-use crate::harness::exact::riemann::Side;
-use crate::harness::input::document::{Entry, Place, Table, Value};
+use crate::harness::exact::riemann::State1d;
+use crate::harness::input::document::{Entry, Place, TomlTable, TomlValue};
 use crate::harness::input::formula::{Formula, decided};
 use crate::lanes::Fields;
 use crate::law::system::Law;
-use crate::solver::boundary::conditions::{Boundary, Course, Outlook, Segment};
+use crate::solver::boundary::conditions::{Boundary, BoundaryBounds, Segment, TimeDependence};
 use crate::solver::boundary::ghost_states::Reservoir;
 use std::sync::Arc;
 
@@ -28,7 +28,7 @@ pub(super) fn state_keys(variables: &[Variable], others: &[&'static str]) -> Vec
 }
 
 impl StateFormulas {
-    pub fn read(table: &Table, variables: &[Variable], scope: &mut Scope) -> Result<Self> {
+    pub fn read(table: &TomlTable, variables: &[Variable], scope: &mut Scope) -> Result<Self> {
         let mut state = Self { formulas: Vec::new(), places: Vec::new() };
         for &variable in variables {
             let entry = match variable {
@@ -48,10 +48,10 @@ impl StateFormulas {
     }
 
     /// The initial state, as a flow along x.
-    pub fn along_x(&self, x: [f64; 3]) -> Side {
+    pub fn along_x(&self, x: [f64; 3]) -> State1d {
         let [rho, u, p] = [Variable::Rho, Variable::U, Variable::P]
             .map(|wanted| self.of(wanted).map_or(0.0, |formula| formula.at(x, 0.0)));
-        Side { rho, u, p }
+        State1d { rho, u, p }
     }
 
     fn of(&self, variable: Variable) -> Option<&Formula> {
@@ -113,7 +113,7 @@ impl Condition {
     }
 
     fn segment(entry: &Entry, variables: &[Variable], scope: &mut Scope) -> Result<(Option<Formula>, Self)> {
-        if !matches!(entry.value, Value::Table(_)) {
+        if !matches!(entry.value, TomlValue::Table(_)) {
             return Ok((None, Self::named(entry, variables)?));
         }
         let table = entry.table(&state_keys(variables, &["where", "type", TOTALS[0], TOTALS[1]]))?;
@@ -185,10 +185,10 @@ impl Condition {
         let condition = self.clone();
         match self {
             Self::Periodic | Self::Outflow | Self::Diode | Self::Wall | Self::LineTied => self.closures(),
-            _ if !self.is_timed() => self.closures().with_course(Course::Steady),
-            _ => self.closures().with_course(Course::Bounded(Arc::new(move |face, ghost, times| {
-                condition.outlook(face, ghost, times)
-            }))),
+            _ if !self.is_timed() => self.closures().with_time_dependence(TimeDependence::Steady),
+            _ => self.closures().with_time_dependence(TimeDependence::Bounded(Arc::new(
+                move |face, ghost, times| condition.bounds(face, ghost, times),
+            ))),
         }
     }
 
@@ -204,28 +204,30 @@ impl Condition {
         }
     }
 
-    fn outlook<const D: usize, L: Law<D>>(
+    fn bounds<const D: usize, L: Law<D>>(
         &self,
         face: [f64; D],
         ghost: [f64; D],
         times: [f64; 2],
-    ) -> Outlook<D, L> {
+    ) -> BoundaryBounds<D, L> {
         match self {
-            Self::Given(state) => Outlook::Given(state.each(|formula| formula.over(ghost, times))),
-            Self::Outlet(_, p) => Outlook::Outlet(p.over(face, times)),
-            Self::Inlet(totals) => Outlook::Inlet(each_total(totals, |formula| formula.over(face, times))),
+            Self::Given(state) => BoundaryBounds::Given(state.each(|formula| formula.over(ghost, times))),
+            Self::Outlet(_, p) => BoundaryBounds::Outlet(p.over(face, times)),
+            Self::Inlet(totals) => {
+                BoundaryBounds::Inlet(each_total(totals, |formula| formula.over(face, times)))
+            }
             Self::Segments(segments) => {
                 let mut verdicts = segments
                     .iter()
                     .map(|(_, applies, condition)| (decided(applies.over(face, times)), condition));
                 match verdicts.find(|(holds, _)| *holds != Some(false)) {
-                    Some((Some(true), condition)) => condition.outlook(face, ghost, times),
-                    Some(_) => Outlook::Switches,
+                    Some((Some(true), condition)) => condition.bounds(face, ghost, times),
+                    Some(_) => BoundaryBounds::Switches,
                     // A gap, which the first stage reports.
-                    None => Outlook::Passive,
+                    None => BoundaryBounds::Passive,
                 }
             }
-            _ => Outlook::Passive,
+            _ => BoundaryBounds::Passive,
         }
     }
 

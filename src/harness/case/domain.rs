@@ -7,9 +7,9 @@ use super::scope::Scope;
 use crate::Triangles;
 use crate::error::AXES;
 use crate::harness::error::{Error, Result, suggest};
-use crate::harness::input::document::{Entry, Place, Table, Value};
+use crate::harness::input::document::{Entry, Place, TomlTable, TomlValue};
 use crate::harness::input::formula::DECIMAL_COMMA;
-use crate::harness::input::source::{Source, embedded};
+use crate::harness::input::source::{SourceText, embedded};
 use crate::harness::system::launcher;
 use crate::mesh::grid::Grid;
 use crate::mesh::{Curve, Elements};
@@ -53,13 +53,13 @@ pub(super) struct Domain {
     pub mesh: Option<Triangles>,
 }
 
-pub(super) fn axes(grid: &Table) -> usize {
+pub(super) fn axes(grid: &TomlTable) -> usize {
     if grid.get("z").is_some() { 3 } else { 1 + usize::from(grid.get("y").or(grid.get("mesh")).is_some()) }
 }
 
 /// A box. `known` is reused if it was cut from the same.
 pub(super) fn boxed(
-    grid: &Table,
+    grid: &TomlTable,
     options: &Options,
     known: Option<&Triangles>,
     scope: &mut Scope,
@@ -101,16 +101,16 @@ pub(super) fn boxed(
     Ok(Domain { bounds, cells, file_cells, place, mesh })
 }
 
-fn shape(grid: &Table, options: &Options) -> Result<Option<(Place, Shape)>> {
+fn shape(grid: &TomlTable, options: &Options) -> Result<Option<(Place, Shape)>> {
     let file = grid.read("shape", |entry| Ok((entry.place.clone(), entry.choice()?)))?;
     Ok(options.shape.map(|shape| (Place::option("--shape", ""), shape)).or(file))
 }
 
 /// A mesh from a file, or the `known` one that was read from it, with the curves that `boundary` names.
 pub(super) fn meshed(
-    grid: &Table,
+    grid: &TomlTable,
     boundary: &Entry,
-    (source, options): (&Source, &Options),
+    (source, options): (&SourceText, &Options),
     known: Option<&Triangles>,
     scope: &mut Scope,
 ) -> Result<Domain> {
@@ -231,7 +231,7 @@ impl OfCase<2> for Triangles {
 
 fn interval(axis: &str, entry: &Entry, scope: &mut Scope) -> Result<[f64; 2]> {
     match &entry.value {
-        Value::List(ends) if ends.len() == 2 => {
+        TomlValue::List(ends) if ends.len() == 2 => {
             let ends = [scope.number(&ends[0])?, scope.number(&ends[1])?];
             if ends[0] >= ends[1] {
                 let problem = format!(
@@ -242,7 +242,7 @@ fn interval(axis: &str, entry: &Entry, scope: &mut Scope) -> Result<[f64; 2]> {
             }
             Grid::new([ends], [1]).map(|_| ends).map_err(|e| entry.place.error(e))
         }
-        Value::List(ends) if ends.len() > 2 => {
+        TomlValue::List(ends) if ends.len() > 2 => {
             Err(entry.place.error(format!("expected two numbers, not {}; {DECIMAL_COMMA}", ends.len())))
         }
         _ => Err(entry.place.error("expected the two ends of the axis, as in [0, 1]")),

@@ -11,10 +11,10 @@ mod remarks;
 pub(crate) mod scope;
 
 use super::error::{Error, Result};
-use super::exact::riemann::{Riemann, Side};
+use super::exact::riemann::{ExactRiemann, State1d};
 use super::input::document::Place;
 use super::input::formula::Formula;
-pub(crate) use super::input::source::Source;
+pub(crate) use super::input::source::SourceText;
 use crate::equations::mhd::Mhd;
 use crate::error::{Short, Variable, side_name};
 use crate::lanes::Fields;
@@ -50,7 +50,7 @@ enum Exact {
 /// A case file, read and checked, with its options applied.
 #[derive(Clone, Debug)]
 pub struct Case {
-    pub(crate) source: Source,
+    pub(crate) source: SourceText,
     pub(crate) name: String,
     pub(crate) settings: Settings,
     /// What the settings started from.
@@ -93,12 +93,12 @@ fn refusal(
 impl Case {
     /// Loads the built-in case of that name, or else the file at that path.
     pub fn load(name_or_path: impl AsRef<Path>, options: &Options) -> Result<Self> {
-        let case = Self::parse(Source::find("cases", "case", name_or_path.as_ref())?, options, None)?;
+        let case = Self::parse(SourceText::find("cases", "case", name_or_path.as_ref())?, options, None)?;
         case.misplaced.clone().map_or(Ok(case), |complaint| Err(Error::Input(complaint)))
     }
 
     /// A `mesh` that the same text gave before is not read or made again.
-    pub(crate) fn parse(source: Source, options: &Options, mesh: Option<&Triangles>) -> Result<Self> {
+    pub(crate) fn parse(source: SourceText, options: &Options, mesh: Option<&Triangles>) -> Result<Self> {
         read::case(source, options, mesh)
     }
 
@@ -315,10 +315,10 @@ impl Case {
     }
 
     /// The exact state at an x and a time, if the case is a shock tube.
-    pub(crate) fn riemann(&self) -> Option<impl Fn(f64, f64) -> Side + Send + Sync + use<>> {
+    pub(crate) fn riemann(&self) -> Option<impl Fn(f64, f64) -> State1d + Send + Sync + use<>> {
         let Some((_, Exact::Riemann(jump, state))) = &self.exact else { return None };
         let ([left, right], jump) = (self.beside(*jump, state), *jump);
-        let solution = Riemann::new(self.gas.gamma, left, right);
+        let solution = ExactRiemann::new(self.gas.gamma, left, right);
         Some(move |x: f64, time: f64| {
             if time > 0.0 {
                 solution.at((x - jump) / time)
@@ -331,19 +331,19 @@ impl Case {
     }
 
     /// The initial state as a flow along x, if formulas give it.
-    pub(crate) fn initial_along_x(&self, x: [f64; 3]) -> Option<Side> {
+    pub(crate) fn initial_along_x(&self, x: [f64; 3]) -> Option<State1d> {
         let Start::Formulas(_, state) = &self.start else { return None };
         Some(state.along_x(x))
     }
 
     /// The initial state at this x, on the middle line.
-    fn along_middle(&self, x: f64, state: &StateFormulas) -> Side {
+    fn along_middle(&self, x: f64, state: &StateFormulas) -> State1d {
         let middle = |a: usize| self.bounds.get(a).map_or(0.0, |[low, high]| 0.5 * (low + high));
         state.along_x([x, middle(1), middle(2)])
     }
 
     /// The initial states on either side of a jump, far enough from it for rounding to tell.
-    fn beside(&self, jump: f64, state: &StateFormulas) -> [Side; 2] {
+    fn beside(&self, jump: f64, state: &StateFormulas) -> [State1d; 2] {
         let distance = (1e-9 * (self.bounds[0][1] - self.bounds[0][0])).max(2.0 * f64::EPSILON * jump.abs());
         [jump - distance, jump + distance].map(|x| self.along_middle(x, state))
     }

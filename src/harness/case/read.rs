@@ -11,8 +11,8 @@ use super::scope::Scope;
 use super::{Case, Exact, Start};
 use crate::error::{Variable, side_name};
 use crate::harness::error::{Error, Result};
-use crate::harness::input::document::{Entry, Place, Table, printable, usual};
-use crate::harness::input::source::{NOT_UTF_8, Source};
+use crate::harness::input::document::{Entry, Place, TomlTable, printable, usual};
+use crate::harness::input::source::{NOT_UTF_8, SourceText};
 use crate::law::gas::Gas;
 use crate::solver::triangles::operator::NO_PERIODIC;
 use crate::{Settings, Triangles, Variant, solver};
@@ -49,7 +49,7 @@ const TABLES: usize = 6;
 /// More would fill a folder that no viewer can open.
 const MAX_SNAPSHOTS: f64 = 100_000.0;
 
-pub(super) fn case(source: Source, options: &Options, known: Option<&Triangles>) -> Result<Case> {
+pub(super) fn case(source: SourceText, options: &Options, known: Option<&Triangles>) -> Result<Case> {
     let document = Entry::parse(&source, KEYS)?;
     let root = document.table(KEYS)?;
     let grid = root.require("grid")?.table(domain::KEYS)?;
@@ -176,7 +176,7 @@ fn misplaced(name: &str, entry: &Entry, start: &Start, equations: Equations) -> 
 }
 
 /// The file's value for a key, then the option's: each must be valid, and the last one counts.
-fn numbers(root: &Table, key: &str, option: Option<f64>, scope: &mut Scope) -> Result<Vec<(Place, f64)>> {
+fn numbers(root: &TomlTable, key: &str, option: Option<f64>, scope: &mut Scope) -> Result<Vec<(Place, f64)>> {
     let file = root
         .get(key)
         .map(|entry| scope.number(entry).map(|value| (entry.place.clone(), value)))
@@ -187,7 +187,7 @@ fn numbers(root: &Table, key: &str, option: Option<f64>, scope: &mut Scope) -> R
 
 /// Each of these overrides those before it: the file's preset, its keys, the options' preset, and the other options.
 fn settings(
-    root: &Table,
+    root: &TomlTable,
     options: &Options,
     dimensions: usize,
     apply: impl Fn(Preset, &mut Settings),
@@ -251,7 +251,7 @@ pub(crate) fn cells(entry: &Entry, scope: &mut Scope) -> Result<Cells> {
     entry.items().iter().map(|count| scope.count(count, [1, usize::MAX])).collect::<Result<_>>().map(Cells)
 }
 
-fn start(entry: &Entry, source: &Source, variables: &[Variable], scope: &mut Scope) -> Result<Start> {
+fn start(entry: &Entry, source: &SourceText, variables: &[Variable], scope: &mut Scope) -> Result<Start> {
     let table = entry.table(&state_keys(variables, &["file"]))?;
     match table.get("file") {
         Some(file) if table.len() > 1 => Err(file.place.error("give either a file or formulas, not both")),

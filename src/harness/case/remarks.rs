@@ -3,7 +3,7 @@
 use super::conditions::Condition;
 use super::options::Options;
 use super::{Case, Exact, Start};
-use crate::harness::exact::riemann::{Riemann, Side};
+use crate::harness::exact::riemann::{ExactRiemann, State1d};
 use crate::harness::input::document::Place;
 use crate::mesh::grid::Grid;
 use crate::{Mode, Reconstruction, Settings, Variant};
@@ -136,7 +136,7 @@ impl Case {
     fn inexact_riemann(&self) -> Option<String> {
         let Some((place, Exact::Riemann(jump, state))) = &self.exact else { return None };
         let (sides, ends) = (self.beside(*jump, state), self.bounds[0]);
-        let differ = |a: Side, b: Side| {
+        let differ = |a: State1d, b: State1d| {
             let near = |x: f64, y: f64, size: f64| (x - y).abs() <= 1e-9 * size;
             !(near(a.rho, b.rho, b.rho)
                 && near(a.u, b.u, b.u.abs() + (b.p / b.rho).sqrt())
@@ -149,7 +149,7 @@ impl Case {
                 .map(|a| self.bounds.get(a).map_or(0.0, |[low, high]| low + share(a) * (high - low)));
             x[0] != *jump && differ(state.along_x(x), sides[usize::from(x[0] > *jump)])
         });
-        let solution = Riemann::new(self.gas.gamma, sides[0], sides[1]);
+        let solution = ExactRiemann::new(self.gas.gamma, sides[0], sides[1]);
         let feels = |end: usize| match self.boundaries[end].1 {
             Condition::Periodic | Condition::Inlet(_) => true,
             Condition::Diode => sides[end].u * [1.0, -1.0][end] > 0.0,

@@ -2,7 +2,7 @@
 
 use crate::error::{AXES, Variable};
 use crate::harness::error::{Error, Result, suggest};
-use crate::harness::input::document::{Entry, Place, Value, usual};
+use crate::harness::input::document::{Entry, Place, TomlValue, usual};
 use crate::harness::input::formula::{self, Formula};
 use std::collections::BTreeMap;
 
@@ -60,13 +60,13 @@ impl Scope {
             let entry = definitions.get_mut(&key);
             let entry =
                 entry.ok_or_else(|| place.error(format!("the case's [define] has no such entry{hint}")))?;
-            let new = Entry { name: entry.name.clone(), place, value: Value::Text(text.clone()) };
+            let new = Entry { name: entry.name.clone(), place, value: TomlValue::Text(text.clone()) };
             replaced.push((key, std::mem::replace(entry, new)));
         }
         let default = || Entry {
             name: "gamma".into(),
             place: Place::option("the default", "gamma"),
-            value: Value::Number(crate::law::gas::Gas::default().gamma),
+            value: TomlValue::Number(crate::law::gas::Gas::default().gamma),
         };
         definitions.insert("gamma".into(), gamma.cloned().unwrap_or_else(default));
         Ok(Self { axes, definitions, replaced, mixed_case, ..Self::default() })
@@ -130,8 +130,8 @@ impl Scope {
 
     fn parse(&mut self, entry: &Entry, nesting: usize) -> Result<Formula, String> {
         let parsed = match &entry.value {
-            Value::Number(value) => Ok(Formula::number(*value)),
-            Value::Text(text) => {
+            TomlValue::Number(value) => Ok(Formula::number(*value)),
+            TomlValue::Text(text) => {
                 formula::parse(text, nesting, &mut |name, nesting| self.resolve(name, nesting, &entry.place))
             }
             _ => Err("expected a number, or a formula in quotes".into()),

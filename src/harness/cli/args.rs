@@ -7,7 +7,7 @@ use crate::harness::input::document::usual;
 use crate::harness::input::formula::{DECIMAL_COMMA, has_decimal_comma};
 use crate::harness::input::source::plain;
 use crate::harness::perf::counts::DEFAULT_TARGET_CPU;
-use crate::harness::run::view::{Kind, Quantity};
+use crate::harness::run::view::{PlotKind, Quantity};
 use crate::kernels::riemann::solver::Flux;
 use crate::{Backend, Direction, Isa, Reconstruction, Sampling, UnknownName, Variant};
 use clap::{Args, Parser, Subcommand};
@@ -295,8 +295,8 @@ pub(super) struct PlotArgs {
     #[arg(long, visible_alias = "var", alias = "field", value_delimiter = ',', value_parser = |text: &str| named::<Quantity>(&usual(&text.to_lowercase())))]
     pub variable: Vec<Quantity>,
     /// map (in colour), contours, schlieren or line [default: map, or line if only one axis is left]
-    #[arg(long, value_parser = named::<Kind>)]
-    pub kind: Option<Kind>,
+    #[arg(long, value_parser = named::<PlotKind>)]
+    pub kind: Option<PlotKind>,
     /// Cut an axis, for a slice or a line-out, as in z=0.5; may be repeated [default: the last axes' middles]
     #[arg(long, visible_aliases = ["slice", "line"], value_name = "AXIS=X", value_delimiter = ',', value_parser = cut)]
     pub at: Vec<(usize, f64)>,

@@ -2,7 +2,7 @@
 
 use super::args::Cli;
 use crate::harness::input::source::embedded_folder;
-use crate::harness::run::view::{Kind, Quantity};
+use crate::harness::run::view::{PlotKind, Quantity};
 use crate::kernels::riemann::solver::Flux;
 use crate::{Backend, Direction, Isa, Mode, Reconstruction, Sampling};
 use clap::builder::PossibleValuesParser;
@@ -20,7 +20,7 @@ fn with_choices(arg: Arg) -> Arg {
         "isa" => Isa::NAMES.into(),
         "sampling" => Sampling::NAMES.into(),
         "variable" => Quantity::NAMES.into(),
-        "kind" => Kind::NAMES.into(),
+        "kind" => PlotKind::NAMES.into(),
         "name" => embedded_folder("cases").iter().map(|case| case.0).collect(),
         _ => return arg,
     };

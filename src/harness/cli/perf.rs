@@ -11,7 +11,7 @@ use crate::harness::perf::counts::{Counter, Counts};
 use crate::harness::perf::paired::Verdict;
 use crate::harness::perf::record::Record;
 use crate::harness::perf::report::{LATEST, Report};
-use crate::harness::perf::time_check::{Duel, duel};
+use crate::harness::perf::time_check::{TimeComparison, compare_times};
 use crate::harness::perf::workspace::Workspace;
 use crate::harness::perf::{check, timing, trend};
 use crate::harness::run::Monitor;
@@ -62,7 +62,7 @@ pub(super) fn perf(command: Perf, terminal: &Terminal) -> Exit {
             let (workspace, threshold) =
                 (Workspace::new(build.build_dir.as_deref())?, threshold.unwrap_or(3.0));
             judge_time(
-                &duel(&workspace, &rev.unwrap_or_default(), threshold / 100.0, terminal)?,
+                &compare_times(&workspace, &rev.unwrap_or_default(), threshold / 100.0, terminal)?,
                 threshold,
                 medium(markdown),
                 terminal,
@@ -103,11 +103,16 @@ fn medium(markdown: bool) -> Medium {
     if markdown { Medium::Markdown } else { Medium::Terminal }
 }
 
-fn judge_time(duel: &Duel, threshold: f64, medium: Medium, terminal: &Terminal) -> Result<()> {
-    let is_slower = duel.verdicts.contains(&Verdict::Slower);
+fn judge_time(
+    compare_times: &TimeComparison,
+    threshold: f64,
+    medium: Medium,
+    terminal: &Terminal,
+) -> Result<()> {
+    let is_slower = compare_times.verdicts.contains(&Verdict::Slower);
     let verdict = if is_slower {
         format!("a regression: slower by over {threshold}%")
-    } else if duel.verdicts.contains(&Verdict::Inconclusive) {
+    } else if compare_times.verdicts.contains(&Verdict::Inconclusive) {
         format!(
             "inconclusive: the machine is too noisy to rule out {}%, or the change is near the threshold",
             2.0 * threshold
@@ -118,10 +123,10 @@ fn judge_time(duel: &Duel, threshold: f64, medium: Medium, terminal: &Terminal) 
     let how = format!(
         "Time of rcd per cell and stage on {} with {}, in {:.0} s.",
         crate::harness::system::machine::cpu(),
-        duel.isa,
-        duel.seconds
+        compare_times.isa,
+        compare_times.seconds
     );
-    terminal.print(&format!("{}\n{how}\nThe verdict is {verdict}.\n", duel.table.show(medium)));
+    terminal.print(&format!("{}\n{how}\nThe verdict is {verdict}.\n", compare_times.table.show(medium)));
     if is_slower { Err(Error::Failed("the working tree is slower".into())) } else { Ok(()) }
 }
 
@@ -156,7 +161,8 @@ fn judge(
         }
         None => {}
     }
-    let check::Verdict { moved, compared, regressions } = check::compare(before, after, threshold / 100.0)?;
+    let check::CountComparison { moved, compared, regressions } =
+        check::compare(before, after, threshold / 100.0)?;
     if !moved.rows.is_empty() {
         terminal.print(&(moved.show(medium) + "\n"));
     }

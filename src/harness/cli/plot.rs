@@ -6,14 +6,14 @@ use super::{Exit, FINE};
 use crate::harness::error::Error;
 use crate::harness::output::ours;
 use crate::harness::output::plot::Content;
-use crate::harness::run::view::{Moment, Request, Stored};
+use crate::harness::run::view::{Moment, PlotRequest, Stored};
 
 pub(super) fn plot(args: PlotArgs, terminal: &Terminal) -> Exit {
     let moment =
         args.snapshot.map(Moment::Snapshot).or(args.time.map(Moment::Time)).unwrap_or(Moment::Latest);
     let stored = Stored::read(&args.dir, moment)?;
     let levels = args.levels.map(usize::from);
-    let request = Request {
+    let request = PlotRequest {
         quantities: args.variable,
         kind: args.kind,
         cuts: args.at,

@@ -7,7 +7,7 @@ use crate::error::Short;
 use crate::harness::case::{Case, Options};
 use crate::harness::error::{Error, Result, suggest};
 use crate::harness::input::source::embedded_folder;
-use crate::harness::output::files::{self, Claim};
+use crate::harness::output::files::{self, FolderLock};
 use crate::harness::output::ours;
 use crate::harness::output::plot::Figure;
 use crate::harness::output::sheet::Medium;
@@ -82,7 +82,7 @@ fn load(args: &CaseArgs, options: &Options, variants: &[Variant], terminal: &Ter
 }
 
 /// Takes the folder for the table and the figure of this name.
-fn claim(out: &Path, name: &str) -> Result<Claim> {
+fn claim(out: &Path, name: &str) -> Result<FolderLock> {
     ours::check_all(out, name, &[ours::TABLE, ours::FIGURE].concat())?;
     ours::check(&out.join("repeats.csv"))?;
     files::claim_folder(out)

@@ -7,7 +7,7 @@ use crate::harness::case::Options;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::sheet::Medium;
 use crate::harness::run::Monitor;
-use crate::harness::verify::{self, Record, Request, Study};
+use crate::harness::verify::{self, PartRecord, Study, VerifyRequest};
 
 pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
     let machine = Options {
@@ -27,7 +27,7 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
     command.extend(args.machine.backend.map(|backend| format!("--backend {backend}")));
     command.extend(args.machine.isa.map(|isa| format!("--isa {isa}")));
     command.extend(args.machine.threads.map(|threads| format!("--threads {threads}")));
-    let request = Request { studies, full: args.full, out: &args.out, command: command.join(" ") };
+    let request = VerifyRequest { studies, full: args.full, out: &args.out, command: command.join(" ") };
 
     let (mut checks, mut failed) = (0, Vec::new());
     let report = verify::verify(&request, terminal, &mut |record| {
@@ -58,7 +58,7 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
     }
 }
 
-fn describe(record: &Record) -> String {
+fn describe(record: &PartRecord) -> String {
     let mut text = format!(
         "== {}: {} ({}, {} thread(s))\n",
         record.folder, record.title, record.provenance.isa, record.provenance.threads

@@ -3,7 +3,7 @@
 //! It shares no code with the solver: van Leer's monotonised central slopes of the primitive
 //! variables, the HLL flux and Heun's method, on shells.
 
-use super::riemann::Side;
+use super::riemann::State1d;
 
 /// Density against radius.
 pub(crate) struct Radial {
@@ -20,7 +20,7 @@ impl Radial {
         radius: f64,
         cells: usize,
         end_time: f64,
-        initial: impl Fn(f64) -> Side,
+        initial: impl Fn(f64) -> State1d,
     ) -> Self {
         let h = radius / cells as f64;
         let conserved = |[rho, u, p]: Triple| [rho, rho * u, p / (gamma - 1.0) + 0.5 * rho * u * u];
@@ -87,13 +87,14 @@ fn limited(a: f64, b: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use super::{Radial, Side};
+    use super::{Radial, State1d};
 
     /// Gas with u = r at uniform pressure thins as 1 / (1 + t) in each dimension.
     #[test]
     fn uniform_expansion_thins_with_the_dimension() {
         for dimensions in [2, 3] {
-            let solution = Radial::solve(1.4, dimensions, 1.0, 400, 0.2, |r| Side { rho: 1.0, u: r, p: 0.1 });
+            let solution =
+                Radial::solve(1.4, dimensions, 1.0, 400, 0.2, |r| State1d { rho: 1.0, u: r, p: 0.1 });
             assert!((solution.density(0.5) - 1.2_f64.powi(-dimensions)).abs() < 1e-4);
         }
     }

@@ -2,23 +2,23 @@
 
 /// A one-dimensional state.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Side {
+pub(crate) struct State1d {
     pub rho: f64,
     pub u: f64,
     pub p: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Riemann {
+pub(crate) struct ExactRiemann {
     gamma: f64,
-    left: Side,
+    left: State1d,
     /// Mirrored, so that one set of formulas serves both waves.
-    right: Side,
+    right: State1d,
     /// The pressure between the waves; 0 if they leave a vacuum.
     p_star: f64,
 }
 
-impl Side {
+impl State1d {
     fn sound(self, gamma: f64) -> f64 {
         (gamma * self.p / self.rho).sqrt()
     }
@@ -62,9 +62,9 @@ impl Side {
     }
 }
 
-impl Riemann {
-    pub fn new(gamma: f64, left: Side, right: Side) -> Self {
-        let right = Side { u: -right.u, ..right };
+impl ExactRiemann {
+    pub fn new(gamma: f64, left: State1d, right: State1d) -> Self {
+        let right = State1d { u: -right.u, ..right };
         // The gap between the two sides' velocities falls as the pressure rises. Bisecting the
         // bit patterns of the positive floats finds its zero to the last bit, with no first guess.
         let closing = |p: f64| left.behind(gamma, p) + right.behind(gamma, p) > 0.0;
@@ -81,12 +81,12 @@ impl Riemann {
     }
 
     /// The state at x / t = `speed`.
-    pub fn at(&self, speed: f64) -> Side {
+    pub fn at(&self, speed: f64) -> State1d {
         if speed < self.u_star() {
             return self.left.at(self.gamma, self.p_star, speed);
         }
         let mirrored = self.right.at(self.gamma, self.p_star, -speed);
-        Side { u: -mirrored.u, ..mirrored }
+        State1d { u: -mirrored.u, ..mirrored }
     }
 
     pub fn density(&self, speed: f64) -> f64 {
@@ -96,11 +96,11 @@ impl Riemann {
 
 #[cfg(test)]
 mod tests {
-    use super::{Riemann, Side};
+    use super::{ExactRiemann, State1d};
 
-    fn solve(left: [f64; 3], right: [f64; 3]) -> Riemann {
-        let side = |[rho, u, p]: [f64; 3]| Side { rho, u, p };
-        Riemann::new(1.4, side(left), side(right))
+    fn solve(left: [f64; 3], right: [f64; 3]) -> ExactRiemann {
+        let side = |[rho, u, p]: [f64; 3]| State1d { rho, u, p };
+        ExactRiemann::new(1.4, side(left), side(right))
     }
 
     /// Toro, Riemann Solvers and Numerical Methods for Fluid Dynamics, tests 1 to 3.

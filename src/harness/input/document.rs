@@ -1,7 +1,7 @@
 //! A TOML document whose values know their file, line and key, and whose keys ignore letter case.
 
 use super::formula::{DECIMAL_COMMA, has_decimal_comma};
-use super::source::{NOT_UTF_8, Source, plain};
+use super::source::{NOT_UTF_8, SourceText, plain};
 use crate::harness::error::{Error, Result, suggest};
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -57,7 +57,7 @@ impl Place {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Value {
+pub(crate) enum TomlValue {
     Number(f64),
     Truth(bool),
     Text(String),
@@ -70,16 +70,16 @@ pub(crate) struct Entry {
     /// Its key, as it was spelt.
     pub name: String,
     pub place: Place,
-    pub value: Value,
+    pub value: TomlValue,
 }
 
 /// A table whose keys are all known.
-pub(crate) struct Table<'a> {
+pub(crate) struct TomlTable<'a> {
     pub place: &'a Place,
     entries: BTreeMap<String, &'a Entry>,
 }
 
-impl<'a> Table<'a> {
+impl<'a> TomlTable<'a> {
     pub fn get(&self, key: &str) -> Option<&'a Entry> {
         self.entries.get(key).copied()
     }
@@ -100,9 +100,9 @@ impl<'a> Table<'a> {
 
 impl Entry {
     /// `top` are the keys that the file may have outside any table.
-    pub fn parse(source: &Source, top: &'static [&'static str]) -> Result<Self> {
+    pub fn parse(source: &SourceText, top: &'static [&'static str]) -> Result<Self> {
         let (file, text) = (source.path.display().to_string().into(), plain_syntax(&source.text));
-        let lines = Lines(text.match_indices('\n').map(|(offset, _)| offset).collect());
+        let lines = LineEnds(text.match_indices('\n').map(|(offset, _)| offset).collect());
         let root = DeTable::parse(&text).map_err(|error| {
             let line = error.span().map(|span| lines.at(span.start));
             let text = line.and_then(|line| text.lines().nth(line - 1)).unwrap_or("");
@@ -121,12 +121,12 @@ impl Entry {
 
     pub fn entries(&self) -> Result<&BTreeMap<String, Entry>> {
         match &self.value {
-            Value::Table(entries) => Ok(entries),
+            TomlValue::Table(entries) => Ok(entries),
             _ => Err(self.place.error("expected a table of keys and values")),
         }
     }
 
-    pub fn table(&self, known: &[&str]) -> Result<Table<'_>> {
+    pub fn table(&self, known: &[&str]) -> Result<TomlTable<'_>> {
         let mut entries = BTreeMap::new();
         for (key, entry) in self.entries()? {
             let key = usual(key);
@@ -149,27 +149,27 @@ impl Entry {
                     .error(format!("means the same as `{}`; give one of them", twin.name)));
             }
         }
-        Ok(Table { place: &self.place, entries })
+        Ok(TomlTable { place: &self.place, entries })
     }
 
     /// The items of a list; any other value stands for a list of itself.
     pub fn items(&self) -> &[Self] {
         match &self.value {
-            Value::List(items) => items,
+            TomlValue::List(items) => items,
             _ => std::slice::from_ref(self),
         }
     }
 
     pub fn truth(&self) -> Result<bool> {
         match &self.value {
-            Value::Truth(truth) => Ok(*truth),
+            TomlValue::Truth(truth) => Ok(*truth),
             _ => self.word()?.parse().map_err(|_| self.place.error("expected true or false")),
         }
     }
 
     pub fn text(&self) -> Result<&str> {
         match &self.value {
-            Value::Text(text) => Ok(text),
+            TomlValue::Text(text) => Ok(text),
             _ => Err(self.place.error("expected text in quotes")),
         }
     }
@@ -177,7 +177,7 @@ impl Entry {
     /// A text or a number, as people will read it. No output format can hold control characters.
     pub fn label(&self) -> Result<String> {
         match self.value {
-            Value::Number(number) => Ok(number.to_string()),
+            TomlValue::Number(number) => Ok(number.to_string()),
             _ => self.text().map(printable),
         }
     }
@@ -247,14 +247,14 @@ fn explain(message: &str, line: &str) -> String {
 }
 
 /// The offsets of the line ends.
-struct Lines(Vec<usize>);
+struct LineEnds(Vec<usize>);
 
-impl Lines {
+impl LineEnds {
     fn at(&self, offset: usize) -> usize {
         self.0.partition_point(|&end| end < offset) + 1
     }
 
-    fn table(&self, table: &DeTable, parent: &Place) -> Result<Value> {
+    fn table(&self, table: &DeTable, parent: &Place) -> Result<TomlValue> {
         let mut entries = BTreeMap::new();
         for (key, value) in table {
             let name: String = key.get_ref().chars().take(100).collect();
@@ -269,26 +269,26 @@ impl Lines {
                 );
             }
         }
-        Ok(Value::Table(entries))
+        Ok(TomlValue::Table(entries))
     }
 
     fn entry(&self, name: &str, value: &Spanned<DeValue>, place: Place) -> Result<Entry> {
         let number = |parsed: Option<f64>| {
-            parsed.map(Value::Number).ok_or_else(|| place.error("the number is out of range"))
+            parsed.map(TomlValue::Number).ok_or_else(|| place.error("the number is out of range"))
         };
         let value = match value.get_ref() {
-            DeValue::String(text) => Value::Text(text.to_string()),
+            DeValue::String(text) => TomlValue::Text(text.to_string()),
             DeValue::Integer(n) => {
                 number(i128::from_str_radix(n.as_str(), n.radix()).ok().map(|n| n as f64))?
             }
             DeValue::Float(x) => number(x.as_str().parse().ok())?,
-            DeValue::Boolean(truth) => Value::Truth(*truth),
+            DeValue::Boolean(truth) => TomlValue::Truth(*truth),
             DeValue::Table(table) => self.table(table, &place)?,
             DeValue::Array(items) => {
                 let item = |item: &Spanned<DeValue>| {
                     self.entry(name, item, Place { line: Some(self.at(item.span().start)), ..place.clone() })
                 };
-                Value::List(items.iter().map(item).collect::<Result<_>>()?)
+                TomlValue::List(items.iter().map(item).collect::<Result<_>>()?)
             }
             other => return Err(place.error(format!("a {} has no meaning here", other.type_str()))),
         };

@@ -1,7 +1,7 @@
 //! Tables of other people's figures, as spreadsheets and Fortran programs write them.
 
 use super::formula::{DECIMAL_COMMA, has_decimal_comma};
-use super::source::{Source, embedded, plain};
+use super::source::{SourceText, embedded, plain};
 use crate::harness::error::{Error, Result};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -11,16 +11,16 @@ pub(crate) struct Published {
     pub path: Arc<Path>,
     /// In lower case.
     pub columns: Vec<String>,
-    rows: Vec<Row>,
+    rows: Vec<PublishedRow>,
 }
 
-pub(crate) struct Row {
+pub(crate) struct PublishedRow {
     path: Arc<Path>,
     pub line: u64,
     cells: BTreeMap<String, String>,
 }
 
-impl Row {
+impl PublishedRow {
     /// Empty if there is no such column.
     pub fn text(&self, column: &str) -> &str {
         self.cells.get(column).map_or("", String::as_str)
@@ -52,7 +52,7 @@ fn stated_separator(text: &str) -> Option<u8> {
 impl Published {
     /// The table of that name in `verification/reference/`.
     pub fn built_in(name: &str) -> Option<Result<Self>> {
-        embedded(&format!("reference/{name}")).map(|text| Self::parse(&Source::new(name, text)))
+        embedded(&format!("reference/{name}")).map(|text| Self::parse(&SourceText::new(name, text)))
     }
 
     pub fn paper_times() -> Result<Self> {
@@ -61,7 +61,7 @@ impl Published {
 
     /// Commas, semicolons or tabs part the cells. Empty rows, and lines that start with `#`, are passed over.
     /// A first line such as `sep=;` names the separator. Between semicolons a comma may be the decimal mark.
-    pub fn parse(source: &Source) -> Result<Self> {
+    pub fn parse(source: &SourceText) -> Result<Self> {
         let (mut text, path) = (plain(&source.text), Arc::<Path>::from(&*source.path));
         let stated = stated_separator(&text);
         if stated.is_some() {
@@ -102,7 +102,7 @@ impl Published {
                 ));
             } else {
                 let cells = columns.iter().cloned().zip(record.iter().map(str::to_owned)).collect();
-                table.rows.push(Row { path: path.clone(), line, cells });
+                table.rows.push(PublishedRow { path: path.clone(), line, cells });
             }
         }
         if delimiter == b';' {
@@ -142,7 +142,7 @@ impl Published {
         Ok(())
     }
 
-    pub fn rows(&self) -> impl Iterator<Item = &Row> {
+    pub fn rows(&self) -> impl Iterator<Item = &PublishedRow> {
         self.rows.iter()
     }
 }

@@ -29,7 +29,7 @@ pub(crate) fn embedded_folder(folder: &str) -> Vec<(&'static str, &'static str)>
 
 /// A TOML text and where it came from.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Source {
+pub(crate) struct SourceText {
     /// The file, for messages and for the paths relative to it.
     #[serde(serialize_with = "lossy")]
     pub path: PathBuf,
@@ -46,7 +46,7 @@ fn lossy<S: serde::Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::E
 /// What to tell of text that a wrong guess at the code page may have garbled.
 pub(crate) const NOT_UTF_8: &str = "the file is not UTF-8, and was read as Windows-1252; save it as UTF-8";
 
-impl Source {
+impl SourceText {
     pub fn new(path: impl Into<PathBuf>, text: impl Into<String>) -> Self {
         Self { path: path.into(), text: text.into(), is_guessed: false }
     }

@@ -90,10 +90,10 @@ impl<R: Read + Seek> Numbers<R> {
 }
 
 /// Keeps other `rcd` processes out of a folder, where the file system has locks.
-pub(crate) struct Claim(#[allow(dead_code, reason = "held for its lock")] Option<File>);
+pub(crate) struct FolderLock(#[allow(dead_code, reason = "held for its lock")] Option<File>);
 
 /// Creates the folder, and refuses it if it cannot be written or is in use.
-pub(crate) fn claim_folder(folder: &Path) -> Result<Claim> {
+pub(crate) fn claim_folder(folder: &Path) -> Result<FolderLock> {
     let refuse = |e: io::Error| Error::in_file(folder, format!("cannot write to this folder: {e}"));
     fs::create_dir_all(folder).map_err(refuse)?;
     let lock = File::open(folder).ok();
@@ -103,5 +103,5 @@ pub(crate) fn claim_folder(folder: &Path) -> Result<Claim> {
     let probe = folder.join(".probe.partial");
     let written = fs::write(&probe, "probe");
     written.and(fs::remove_file(&probe)).map_err(refuse)?;
-    Ok(Claim(lock))
+    Ok(FolderLock(lock))
 }

@@ -4,7 +4,7 @@ use super::counts::Counts;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::table::{Cell, Digits, Table};
 
-pub(crate) struct Verdict {
+pub(crate) struct CountComparison {
     /// The figures that moved by more than the threshold.
     pub moved: Table,
     pub compared: usize,
@@ -19,8 +19,8 @@ pub(crate) fn mismatch(before: &Counts, after: &Counts) -> Option<String> {
 }
 
 /// `threshold` is a share of the baseline.
-pub(crate) fn compare(before: &Counts, after: &Counts, threshold: f64) -> Result<Verdict> {
-    let mut verdict = Verdict { moved: Table::new("moved"), compared: 0, regressions: 0 };
+pub(crate) fn compare(before: &Counts, after: &Counts, threshold: f64) -> Result<CountComparison> {
+    let mut verdict = CountComparison { moved: Table::new("moved"), compared: 0, regressions: 0 };
     for (name, old) in &before.benchmarks {
         let missing = || {
             Error::Input(format!(

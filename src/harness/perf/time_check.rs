@@ -36,7 +36,7 @@ struct Trial {
     result: Option<(Estimate, Verdict)>,
 }
 
-pub(crate) struct Duel {
+pub(crate) struct TimeComparison {
     pub table: Table,
     pub verdicts: Vec<Verdict>,
     pub isa: String,
@@ -198,12 +198,12 @@ impl Trial {
 }
 
 /// The working tree against a revision. `threshold` is a share of the revision's time.
-pub(crate) fn duel(
+pub(crate) fn compare_times(
     workspace: &Workspace,
     revision: &str,
     threshold: f64,
     monitor: &dyn Monitor,
-) -> Result<Duel> {
+) -> Result<TimeComparison> {
     let (source, commit) = workspace.unpack(revision)?;
     monitor.note(&format!("building {revision} and the working tree for this CPU"));
     let programs = [build(workspace, &source, &commit)?, build(workspace, &workspace.root, "tree")?];
@@ -239,7 +239,7 @@ pub(crate) fn duel(
     }
     let mut table = Table::new("timed");
     trials.iter().for_each(|trial| table.push(trial.row()));
-    Ok(Duel {
+    Ok(TimeComparison {
         table,
         verdicts: trials.iter().map(Trial::verdict).collect(),
         isa,

@@ -60,9 +60,9 @@ pub(crate) fn in_turns(
 }
 
 /// Passes on what runs have to say, but not how far they are.
-struct Aside<'a>(&'a dyn Monitor);
+struct MessagesOnly<'a>(&'a dyn Monitor);
 
-impl Monitor for Aside<'_> {
+impl Monitor for MessagesOnly<'_> {
     fn begin(&self, _: &str) {}
     fn advance(&self, _: f64) {}
     fn note(&self, message: &str) {
@@ -83,7 +83,7 @@ pub(crate) fn side_by_side(case: &Case, variants: &[Variant], monitor: &dyn Moni
     let (case, done) = (case.on_threads(threads / at_once), AtomicUsize::new(0));
     monitor.begin(&format!("{} {}", case.name, case.cells));
     let run = |&variant: &Variant| {
-        let outcome = Outcome::compute(&case, variant, None, &Aside(monitor));
+        let outcome = Outcome::compute(&case, variant, None, &MessagesOnly(monitor));
         monitor.advance((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / variants.len() as f64);
         outcome
     };

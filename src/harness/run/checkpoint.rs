@@ -4,7 +4,7 @@ use super::history::History;
 use crate::Triangles;
 use crate::harness::case::{Options, Shape};
 use crate::harness::error::{Error, Result};
-use crate::harness::input::source::Source;
+use crate::harness::input::source::SourceText;
 use crate::harness::output::files::{self, Numbers};
 use crate::harness::output::flow::Flow;
 use crate::solver::driver::Progress;
@@ -21,7 +21,7 @@ const PREAMBLE: u64 = 12;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Header {
-    pub case: Source,
+    pub case: SourceText,
     pub options: Options,
     pub progress: Progress,
     /// Spent stepping so far.

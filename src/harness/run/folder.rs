@@ -4,7 +4,7 @@ use super::checkpoint::{self, Checkpoint, Header};
 use super::history::History;
 use super::summary::Summary;
 use crate::harness::error::{Error, Result};
-use crate::harness::output::files::{self, Claim};
+use crate::harness::output::files::{self, FolderLock};
 use crate::harness::output::flow::Flow;
 use crate::harness::output::plot::Figure;
 use crate::harness::output::vtk::{self, COLLECTION_FOOT, COLLECTION_HEAD};
@@ -26,7 +26,7 @@ pub(super) struct Folder {
     pub path: PathBuf,
     /// Of this run's VTK files.
     extension: &'static str,
-    _claim: Claim,
+    _claim: FolderLock,
 }
 
 pub(crate) fn snapshot_name(number: usize, extension: &str) -> String {

@@ -7,11 +7,11 @@ use crate::harness::case::Case;
 use crate::harness::error::Result;
 use crate::harness::output::flow::{Flow, Scalar};
 use crate::harness::system::launcher;
-use crate::solver::parallel::communicator::{Ranks, World};
+use crate::solver::parallel::communicator::{Communicator, World};
 use crate::solver::parallel::decomposition::Partition;
 
 /// The values in one message.
-const PARCEL: usize = 4096;
+const MESSAGE_LEN: usize = 4096;
 
 /// The most points of a gathered plot, along a line and along each axis of a plane.
 const PLOTTED: [usize; 2] = [20_000, 500];
@@ -39,8 +39,8 @@ pub(super) fn with_whole(
     }
     world.any(false)?;
     while let Some(mut values) = wanted(own, request(world, NOTHING_MORE)?) {
-        while let parcel @ [_, ..] = &values.by_ref().take(PARCEL).collect::<Vec<_>>()[..] {
-            ranks.hand_in(parcel);
+        while let message @ [_, ..] = &values.by_ref().take(MESSAGE_LEN).collect::<Vec<_>>()[..] {
+            ranks.send_to_first(message);
         }
     }
     world.agree(Ok(()))
@@ -61,7 +61,7 @@ fn wanted(flow: &dyn Flow, request: f64) -> Option<Values<'_>> {
 struct Whole<'a> {
     case: &'a Case,
     own: &'a dyn Flow,
-    ranks: &'static dyn Ranks,
+    ranks: &'static dyn Communicator,
     partition: Partition,
 }
 
@@ -87,7 +87,7 @@ impl Whole<'_> {
         let Self { ranks, partition, .. } = *self;
         request(launcher::world(), asked).expect("all processes are serving");
         let from_others = (1..ranks.size())
-            .map(|rank| Box::new(std::iter::repeat_with(move || ranks.take(rank)).flatten()) as Values);
+            .map(|rank| Box::new(std::iter::repeat_with(move || ranks.receive(rank)).flatten()) as Values);
         let mut sources: Vec<_> = wanted(self.own, asked).into_iter().chain(from_others).collect();
         let places = move |axis: usize| {
             (0..partition.splits[axis])

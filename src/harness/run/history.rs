@@ -13,7 +13,7 @@ pub(crate) struct History {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Row<'a> {
+pub(crate) struct StepRecord<'a> {
     pub step: f64,
     pub time: f64,
     pub dt: f64,
@@ -48,9 +48,15 @@ impl History {
         );
     }
 
-    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> {
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = StepRecord<'_>> {
         let rows = self.values.chunks_exact(self.columns.len());
-        rows.map(|row| Row { step: row[0], time: row[1], dt: row[2], residual: row[3], rest: &row[4..] })
+        rows.map(|row| StepRecord {
+            step: row[0],
+            time: row[1],
+            dt: row[2],
+            residual: row[3],
+            rest: &row[4..],
+        })
     }
 
     fn column(&self, name: &str) -> Option<impl Iterator<Item = f64>> {
@@ -70,7 +76,7 @@ impl History {
     }
 
     /// All but the last step, which is cut short, as is its residual.
-    pub fn whole_steps(&self) -> impl Iterator<Item = Row<'_>> {
+    pub fn whole_steps(&self) -> impl Iterator<Item = StepRecord<'_>> {
         self.rows().take(self.rows().len().saturating_sub(1))
     }
 }

@@ -3,7 +3,7 @@
 use super::outcome::Outcome;
 use crate::error::Variable;
 use crate::harness::output::flow::{Scalar, range};
-use crate::harness::output::plot::Window;
+use crate::harness::output::plot::PlotWindow;
 use crate::harness::output::raster;
 use crate::harness::output::table::Digits;
 
@@ -117,14 +117,15 @@ impl Measure {
     }
 
     /// The value for `run`, one of `runs`. The window restricts the measures that go cell by cell.
-    pub fn of(self, run: &Outcome, runs: &[Outcome], window: Option<Window>) -> Option<f64> {
+    pub fn of(self, run: &Outcome, runs: &[Outcome], window: Option<PlotWindow>) -> Option<f64> {
         let (field, rho) = (&run.density, &run.density.values);
         let inside = |n: &usize| {
             window.is_none_or(|w| (0..2).all(|a| (w[a][0]..=w[a][1]).contains(&field.position(a, *n))))
         };
         let cells = || (0..rho.len()).filter(inside);
         let error = |[own, other]: [&Scalar; 2]| own.distance(other, cells());
-        let judged = run.judged.as_ref().map(|judged| [judged.computed(field), &judged.exact]);
+        let with_exact =
+            run.with_exact.as_ref().map(|with_exact| [with_exact.computed(field), &with_exact.exact]);
         let residuals =
             |from: f64| run.history.whole_steps().filter(move |row| row.time >= from).map(|row| row.residual);
         let value = match self {
@@ -134,10 +135,10 @@ impl Measure {
                 run.progress.decomposed_cells as f64 / (3.0 * run.progress.steps as f64 * rho.len() as f64)
             }
             Self::LimitedCells => run.progress.limited_cells as f64,
-            Self::L1 => error(judged?).l1,
-            Self::Linf => error(judged?).linf,
+            Self::L1 => error(with_exact?).l1,
+            Self::Linf => error(with_exact?).linf,
             Self::Overshoot => {
-                let [own, exact] = judged?;
+                let [own, exact] = with_exact?;
                 let ([low, high], [least, most]) = (exact.range(), range(cells().map(|n| own.values[n])));
                 (most - high).max(low - least).max(0.0) / (high - low)
             }

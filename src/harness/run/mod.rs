@@ -7,7 +7,6 @@ pub(crate) mod converge;
 pub(crate) mod folder;
 mod gather;
 pub(crate) mod history;
-pub(crate) mod judged;
 pub(crate) mod measures;
 pub(crate) mod outcome;
 pub(crate) mod session;
@@ -16,6 +15,7 @@ pub(crate) mod summary;
 pub(crate) mod tube;
 pub(crate) mod view;
 mod watch;
+pub(crate) mod with_exact;
 
 /// Hears how a long job is going.
 pub(crate) trait Monitor: Sync {

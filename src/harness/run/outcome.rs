@@ -1,9 +1,9 @@
 //! A run kept in memory, to be measured and plotted beside others.
 
 use super::history::History;
-use super::judged::Judged;
 use super::tube::{self, Tube};
 use super::watch::Watch;
+use super::with_exact::WithExact;
 use super::{Monitor, simulation};
 use crate::error::Variable;
 use crate::harness::case::Case;
@@ -29,7 +29,7 @@ pub(crate) struct Outcome {
     pub runs: usize,
     pub history: History,
     pub density: Scalar,
-    pub judged: Option<Judged>,
+    pub with_exact: Option<WithExact>,
     /// The largest speed along y.
     pub cross_flow: f64,
     /// Density, velocity and pressure, if the case is a shock tube.
@@ -58,7 +58,7 @@ impl Outcome {
         stepped.map_err(|error| Error::Failed(format!("{label}: {error}")))?;
         watch.finish(&*simulation);
         let density = simulation.flow().scalar(Variable::Rho);
-        let judged = Judged::new(&case, &*simulation)?;
+        let with_exact = WithExact::new(&case, &*simulation)?;
         let tube = tube::of(&case, simulation.flow());
         let cross_flow =
             simulation.flow().primitive(Variable::V).fold(0.0, |largest, v| v.abs().max(largest));
@@ -72,7 +72,7 @@ impl Outcome {
             tube,
             history,
             density,
-            judged,
+            with_exact,
             cross_flow,
         })
     }
@@ -93,11 +93,11 @@ impl Outcome {
     }
 
     pub fn norms(&self) -> Option<Norms> {
-        self.judged.as_ref().map(|judged| judged.norms(&self.density))
+        self.with_exact.as_ref().map(|with_exact| with_exact.norms(&self.density))
     }
 
     pub fn exact_density(&self) -> Option<&Scalar> {
-        self.judged.as_ref()?.exact_density()
+        self.with_exact.as_ref()?.exact_density()
     }
 
     /// The label, style and density, as figures take them.

@@ -3,10 +3,10 @@
 use super::checkpoint::{Checkpoint, Header};
 use super::folder::Folder;
 use super::history::History;
-use super::judged::Judged;
 use super::simulation::{self, Simulation};
 use super::summary::Summary;
 use super::watch::Watch;
+use super::with_exact::WithExact;
 use super::{Monitor, gather, tube};
 use crate::error::{Short, Variable};
 use crate::harness::case::{Case, Options};
@@ -207,9 +207,10 @@ impl Log {
     fn finish(&self, simulation: &mut dyn Simulation) -> Result<Summary> {
         let Self { case, header: Header { progress, seconds, .. }, .. } = self;
         let density = simulation.flow().scalar(Variable::Rho);
-        let judged = Judged::new(case, simulation)?;
+        let with_exact = WithExact::new(case, simulation)?;
         let share = density.values.len() as f64 / case.cell_count() as f64;
-        let norms = judged.as_ref().map(|judged| judged.whole_norms(&density, share)).transpose()?;
+        let norms =
+            with_exact.as_ref().map(|with_exact| with_exact.whole_norms(&density, share)).transpose()?;
         let cell_stages = (3.0 * progress.steps as f64 * case.cell_count() as f64).max(1.0);
         let summary = Summary {
             case: case.name.clone(),
@@ -246,7 +247,7 @@ impl Log {
                 (Variant::of(&case.settings), format!("{}, t = {}", case.title(), Short(progress.time)));
             let is_whole = density.values.len() == case.cell_count();
             let density = if is_whole { density } else { flow.scalar(Variable::Rho) };
-            let exact = judged.as_ref().and_then(Judged::exact_density).filter(|_| is_whole);
+            let exact = with_exact.as_ref().and_then(WithExact::exact_density).filter(|_| is_whole);
             let runs = [(variant.to_string(), Style::of(variant), &density)];
             let mut figures = vec![Figure::density("density", &title, &runs, exact)];
             if let Some(tube) = tube::of(case, flow) {

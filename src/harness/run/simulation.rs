@@ -1,7 +1,7 @@
 //! A solver of any law and mesh, set up from a case.
 
 use super::history::History;
-use crate::error::{Fault, Point, Short};
+use crate::error::{Fault, Position, Short};
 use crate::harness::case::{Case, OfCase};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::files::Numbers;
@@ -12,11 +12,11 @@ use crate::law::gas::Gas;
 use crate::law::system::{Law, Roles};
 use crate::solver::cartesian::divergence::FieldFaults;
 use crate::solver::driver::{Progress, Solver};
-use crate::solver::time::step_control::Pace;
+use crate::solver::time::step_control::TimeStep;
 use crate::{Field, solver};
 use std::fs::File;
 
-pub(crate) type Work<'a> = &'a mut (dyn FnMut(&mut dyn Simulation) -> Result<()> + Send);
+pub(crate) type Task<'a> = &'a mut (dyn FnMut(&mut dyn Simulation) -> Result<()> + Send);
 
 pub(crate) trait Simulation: Send {
     fn step(&mut self, history: Option<&mut History>) -> Result<(), solver::Error>;
@@ -25,10 +25,10 @@ pub(crate) trait Simulation: Send {
     fn next_time(&self) -> f64;
     fn flow(&self) -> &dyn Flow;
     fn peek(&mut self, time: f64) -> Option<&dyn Flow>;
-    fn on_threads(&mut self, work: Work) -> Result<()>;
-    fn pace(&self) -> Pace;
+    fn on_threads(&mut self, work: Task) -> Result<()>;
+    fn time_step(&self) -> TimeStep;
     /// Why the last step was halved, if it was.
-    fn setback(&self) -> Option<&Fault>;
+    fn last_fault(&self) -> Option<&Fault>;
     /// The place and state of the cell that sets the interior's step, in words.
     fn fastest_cell(&self) -> String;
     /// Of a magnetic field, before the first step.
@@ -63,14 +63,14 @@ impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M> {
     fn peek(&mut self, time: f64) -> Option<&dyn Flow> {
         self.peek(time).map(|field| field as _)
     }
-    fn on_threads(&mut self, work: Work) -> Result<()> {
+    fn on_threads(&mut self, work: Task) -> Result<()> {
         self.on_threads(|solver| work(solver))
     }
-    fn pace(&self) -> Pace {
-        self.pace()
+    fn time_step(&self) -> TimeStep {
+        self.time_step()
     }
-    fn setback(&self) -> Option<&Fault> {
-        self.setback()
+    fn last_fault(&self) -> Option<&Fault> {
+        self.last_fault()
     }
     fn field_faults(&self) -> FieldFaults {
         self.field_faults()
@@ -104,7 +104,7 @@ impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M> {
         let indices = all[4..4 + count].iter().map(f64::to_string).collect::<Vec<_>>().join(", ");
         format!(
             "cell ({indices}) at {}, where density is {rho}, pressure {p} and speed {speed}",
-            Point(position)
+            Position(position)
         )
     }
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>> {

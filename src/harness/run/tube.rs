@@ -3,7 +3,7 @@
 use super::outcome::Outcome;
 use crate::error::Variable;
 use crate::harness::case::Case;
-use crate::harness::exact::riemann::Side;
+use crate::harness::exact::riemann::State1d;
 use crate::harness::output::flow::Flow;
 use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 
@@ -21,7 +21,7 @@ pub(crate) fn of(case: &Case, flow: &dyn Flow) -> Option<Tube> {
 }
 
 /// The exact values of one variable along x, if the case is a shock tube.
-pub(crate) fn exact(case: &Case, time: f64, value: impl Fn(Side) -> f64) -> Option<Series> {
+pub(crate) fn exact(case: &Case, time: f64, value: impl Fn(State1d) -> f64) -> Option<Series> {
     let (solution, [low, high]) = (case.riemann()?, case.bounds[0]);
     let points = (0..=EXACT_POINTS).map(|n| low + (high - low) * f64::from(n) / f64::from(EXACT_POINTS));
     let points = points.map(|x| [x, value(solution(x, time))]).collect();

@@ -7,7 +7,7 @@ use crate::error::Short;
 use crate::harness::case::Case;
 use crate::law::component::Role;
 use crate::solver::cartesian::fallback::Repairs;
-use crate::solver::time::step_control::Limit;
+use crate::solver::time::step_control::StepLimit;
 
 /// The Courant number up to which the Runge-Kutta method is stable with the fifth-order upwind
 /// stencil. The third-order one reaches 1.6, but only in smooth flow.
@@ -69,22 +69,23 @@ impl<'a> Watch<'a> {
         simulation: &mut dyn Simulation,
         history: Option<&mut History>,
     ) -> Result<(), crate::error::Error> {
-        let (pace, start) = (simulation.pace(), simulation.progress().time);
+        let (time_step, start) = (simulation.time_step(), simulation.progress().time);
         match (self.case.settings.dt, self.case.settings.cfl) {
             (None, cfl) if cfl > STABLE => self.warn(Concern::Unstable, || {
                 format!("cfl = {cfl} is past the stable limit of about {STABLE}, so the result may be wrong")
             }),
-            (Some(dt), _) if (simulation.next_time() - start) * pace.rate > STABLE => self.warn(Concern::Unstable, || {
-                let [courant, most, time] = [dt * pace.rate, STABLE / pace.rate, start].map(Short);
+            (Some(dt), _) if (simulation.next_time() - start) * time_step.rate > STABLE => self.warn(Concern::Unstable, || {
+                let [courant, most, time] = [dt * time_step.rate, STABLE / time_step.rate, start].map(Short);
                 format!("at t = {time}, dt = {} gives a Courant number of {courant}, so the result may be wrong; the stable limit is about {STABLE}, or dt = {most}", Short(dt))
             }),
             _ => {}
         }
-        if let (Some(dt), Limit::Change(_) | Limit::Source) = (self.case.settings.dt, pace.limit) {
+        if let (Some(dt), StepLimit::Change(_) | StepLimit::Source) = (self.case.settings.dt, time_step.limit)
+        {
             let case = self.case;
             self.warn(Concern::PassesOver, || {
-                let what = match pace.limit {
-                    Limit::Change(side) => format!("boundary {}", case.side_name(side)),
+                let what = match time_step.limit {
+                    StepLimit::Change(side) => format!("boundary {}", case.side_name(side)),
                     _ => "the source".into(),
                 };
                 let (dt, time) = (Short(dt), Short(start));
@@ -93,7 +94,7 @@ impl<'a> Watch<'a> {
         }
         simulation.step(history)?;
         if !simulation.is_finished() {
-            self.mind_length(simulation, simulation.progress().time - start, pace.limit);
+            self.mind_length(simulation, simulation.progress().time - start, time_step.limit);
         }
         Ok(())
     }
@@ -109,7 +110,7 @@ impl<'a> Watch<'a> {
         }
     }
 
-    fn mind_length(&mut self, simulation: &dyn Simulation, dt: f64, limit: Limit) {
+    fn mind_length(&mut self, simulation: &dyn Simulation, dt: f64, limit: StepLimit) {
         let (time, longest) = (simulation.progress().time, self.longest.max(dt));
         let left = (self.case.end_time - time) / dt;
         let fell = COLLAPSE * dt < longest && left > MANY_STEPS;
@@ -117,21 +118,21 @@ impl<'a> Watch<'a> {
         self.strained =
             if fell || (left > ENDLESS && self.case.settings.dt.is_none()) { self.strained + 1 } else { 0 };
         // A blast begins with short steps, and a pulse or a halving needs some, but they pass.
-        let patience = match (limit, simulation.setback()) {
+        let patience = match (limit, simulation.last_fault()) {
             _ if !fell => 1000,
-            (Limit::Change(_) | Limit::Source, _) | (_, Some(_)) => 300,
+            (StepLimit::Change(_) | StepLimit::Source, _) | (_, Some(_)) => 300,
             _ => 3,
         };
         if self.strained >= patience {
             let case = self.case;
             self.warn(Concern::Collapse, || {
-                let cause = match (simulation.setback(), limit) {
+                let cause = match (simulation.last_fault(), limit) {
                     (Some(fault), _) => format!("it is halved to avoid {fault}"),
-                    (_, Limit::Source) => "the source changes fast".into(),
-                    (_, Limit::Interior) => {
+                    (_, StepLimit::Source) => "the source changes fast".into(),
+                    (_, StepLimit::Interior) => {
                         format!("it is set by the speed of the waves in {}", simulation.fastest_cell())
                     }
-                    (_, Limit::Speed(side) | Limit::Change(side)) => format!(
+                    (_, StepLimit::Speed(side) | StepLimit::Change(side)) => format!(
                         "boundary {} gives a state that is fast or changes fast; the fastest inside is {}",
                         case.side_name(side),
                         simulation.fastest_cell()

@@ -5,9 +5,9 @@
 
 use super::launcher::Leave;
 use crate::error::Error;
-use crate::solver::parallel::communicator::{Parcel, Ranks, WORDS, World};
+use crate::solver::parallel::communicator::{Communicator, Message, WORDS, World};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
+use mpi::traits::{Communicator, CommunicatorCollectives, Destination, SourceText};
 use mpi::{Threading, request};
 use std::sync::OnceLock;
 
@@ -47,7 +47,7 @@ impl Mpi {
     }
 }
 
-impl Ranks for Mpi {
+impl Communicator for Mpi {
     fn rank(&self) -> usize {
         self.rank
     }
@@ -60,12 +60,12 @@ impl Ranks for Mpi {
         self.meet(own, Intent::Staying).map_err(|_| Error::Elsewhere)
     }
 
-    fn trade(&self, parcels: &mut [Option<Parcel>; 2], meanwhile: &mut dyn FnMut()) {
+    fn exchange(&self, messages: &mut [Option<Message>; 2], meanwhile: &mut dyn FnMut()) {
         let world = SimpleCommunicator::world();
         request::scope(|scope| {
             let mut pending = Vec::new();
-            for (parcel, end) in parcels.iter_mut().zip(0..) {
-                let Some(Parcel { peer, outgoing, incoming }) = parcel else { continue };
+            for (message, end) in messages.iter_mut().zip(0..) {
+                let Some(Message { peer, outgoing, incoming }) = message else { continue };
                 let peer = world.process_at_rank(*peer as i32);
                 pending.push(peer.immediate_receive_into_with_tag(scope, &mut incoming[..], 1 - end));
                 pending.push(peer.immediate_send_with_tag(scope, &outgoing[..], end));
@@ -75,11 +75,11 @@ impl Ranks for Mpi {
         });
     }
 
-    fn hand_in(&self, values: &[f64]) {
+    fn send_to_first(&self, values: &[f64]) {
         SimpleCommunicator::world().process_at_rank(0).synchronous_send_with_tag(values, OUTPUT);
     }
 
-    fn take(&self, from: usize) -> Vec<f64> {
+    fn receive(&self, from: usize) -> Vec<f64> {
         SimpleCommunicator::world().process_at_rank(from as i32).receive_vec_with_tag(OUTPUT).0
     }
 }

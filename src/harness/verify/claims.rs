@@ -8,7 +8,7 @@ use serde::Deserialize;
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Claim {
+struct ClaimRule {
     claim: String,
     paper: String,
     /// Text with `{formula:digits}` in it, where digits are like `2` or `2e`.
@@ -18,14 +18,14 @@ struct Claim {
 }
 
 #[derive(Deserialize)]
-struct File {
-    claim: Vec<Claim>,
+struct ClaimsFile {
+    claim: Vec<ClaimRule>,
 }
 
 /// The claims whose measures are all at hand.
 pub(super) fn judge(measures: &Measures) -> Result<Table> {
     let fault = |problem: String| Error::Input(format!("claims.toml: {problem}"));
-    let file: File =
+    let file: ClaimsFile =
         toml::from_str(embedded("claims.toml").unwrap_or_default()).map_err(|e| fault(e.to_string()))?;
     let mut table = Table {
         columns: ["claim", "paper", "measured", "verdict", "rule"].map(String::from).into(),

@@ -10,8 +10,8 @@ use crate::harness::output::flow::Scalar;
 use crate::harness::output::plot::{self, Axis, Figure, Mark, Panel, Series, Style};
 use crate::harness::output::table::{Cell, Digits, Table};
 use crate::harness::run::converge::{self, Level};
-use crate::harness::run::judged::Judged;
 use crate::harness::run::outcome::Outcome;
+use crate::harness::run::with_exact::WithExact;
 use crate::law::gas::Gas;
 use crate::law::system::Law;
 
@@ -30,7 +30,7 @@ pub(super) fn findings(
         if let Some(radial) = radial {
             let values = with_types!(case, sampled(radial, case))?;
             outcomes.iter_mut().for_each(|run| {
-                run.judged = Some(Judged { exact: run.density.with(values.clone()), other: None })
+                run.with_exact = Some(WithExact { exact: run.density.with(values.clone()), other: None })
             });
             finest.clone_from(&outcomes);
         }

@@ -69,7 +69,7 @@ impl Provenance {
 
 /// All that the report needs of a part, kept beside its files so that later runs can include it.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Record {
+pub(crate) struct PartRecord {
     format_version: u32,
     pub folder: String,
     /// The study's order and name, and the part's number in it.
@@ -134,13 +134,13 @@ impl Findings {
         study: &Study,
         number: usize,
         provenance: Provenance,
-    ) -> Result<Record> {
+    ) -> Result<PartRecord> {
         let part = &study.parts[number];
         let prefix = part
             .measures_as
             .clone()
             .unwrap_or_else(|| study.folder(part).replace('/', ".").replace('-', "_").to_lowercase());
-        let record = Record {
+        let record = PartRecord {
             format_version: VERSION,
             folder: study.folder(part),
             place: (study.order, study.name.clone(), number),

@@ -1,17 +1,17 @@
 //! The study of one flow on one grid.
 
 use super::findings::Findings;
-use super::study::{Contours, Flow};
+use super::study::{Contours, FlowPlan};
 use crate::harness::error::Result;
 use crate::harness::input::published::Published;
-use crate::harness::output::plot::{self, Axis, Figure, Mark, Panel, Series, Style, Window};
+use crate::harness::output::plot::{self, Axis, Figure, Mark, Panel, PlotWindow, Series, Style};
 use crate::harness::output::table::{Cell, Digits, Table};
 use crate::harness::run::measures::Measure;
 use crate::harness::run::outcome::Outcome;
 use crate::harness::run::tube;
 use crate::{Mode, Variant};
 
-pub(super) fn findings(runs: &[Outcome], plan: &Flow) -> Result<Findings> {
+pub(super) fn findings(runs: &[Outcome], plan: &FlowPlan) -> Result<Findings> {
     let (mut findings, mut table) = (Findings::default(), Table::new("measures"));
     for run in runs {
         let mut row = vec![("mode", Cell::text(run.variant))];
@@ -79,7 +79,7 @@ fn contours(title: &str, runs: &[Outcome], plan: &Contours) -> Vec<Figure> {
     let levels = plot::levels(plan.count, plan.range);
     let title =
         format!("{title}: {} density contours from {} to {}", plan.count, plan.range[0], plan.range[1]);
-    let figure = |name: String, runs: &[Outcome], window: Option<Window>| Figure {
+    let figure = |name: String, runs: &[Outcome], window: Option<PlotWindow>| Figure {
         name,
         title: if window.is_some() { format!("{title}, enlarged") } else { title.clone() },
         panels: runs
@@ -105,10 +105,10 @@ fn contours(title: &str, runs: &[Outcome], plan: &Contours) -> Vec<Figure> {
     figures
 }
 
-fn profiles(title: &str, runs: &[Outcome], windows: &[Window]) -> Vec<Figure> {
+fn profiles(title: &str, runs: &[Outcome], windows: &[PlotWindow]) -> Vec<Figure> {
     let whole =
         plot::profile("", &runs.iter().map(Outcome::plotted).collect::<Vec<_>>(), runs[0].exact_density());
-    let zoom = |&[x, y]: &Window| {
+    let zoom = |&[x, y]: &PlotWindow| {
         let title = format!("x from {} to {}", x[0], x[1]);
         Panel {
             title,

@@ -13,9 +13,9 @@ mod study;
 use super::error::{Error, Result};
 use super::output::{files, ours};
 use super::run::Monitor;
-pub(crate) use findings::Record;
+pub(crate) use findings::PartRecord;
 use findings::{Findings, Provenance, RECORD, part_files};
-pub(crate) use report::Report;
+pub(crate) use report::VerificationReport;
 use runner::Runner;
 use std::path::Path;
 pub(crate) use study::Study;
@@ -23,7 +23,7 @@ pub(crate) use study::Study;
 /// The seconds that a study may spend on repeating its short runs; and with `--full`.
 const REPEATS: [f64; 2] = [5.0, 100.0];
 
-pub(crate) struct Request<'a> {
+pub(crate) struct VerifyRequest<'a> {
     pub studies: Vec<Study>,
     pub full: bool,
     pub out: &'a Path,
@@ -31,7 +31,7 @@ pub(crate) struct Request<'a> {
     pub command: String,
 }
 
-impl Request<'_> {
+impl VerifyRequest<'_> {
     /// The parts to run, each by its study and number. All that can be refused is refused here.
     fn parts(&self, monitor: &dyn Monitor) -> Result<Vec<(&Study, usize)>> {
         let mut wanted = Vec::new();
@@ -53,7 +53,7 @@ impl Request<'_> {
                     .iter()
                     .chain([&folder.join(RECORD)])
                     .try_for_each(|file| ours::check(file))?;
-                runner::rehearse(part)?;
+                runner::check_setup(part)?;
                 part.warnings.iter().for_each(|warning| monitor.warn(warning));
                 wanted.push((study, number));
             }
@@ -65,14 +65,14 @@ impl Request<'_> {
 /// Runs the studies. Each part is stored, and the report rewritten, as soon as it is done; then
 /// `done` hears of it. The report also covers the parts that earlier runs left in the folder.
 pub(crate) fn verify(
-    request: &Request,
+    request: &VerifyRequest,
     monitor: &dyn Monitor,
-    done: &mut dyn FnMut(&Record),
-) -> Result<Report> {
+    done: &mut dyn FnMut(&PartRecord),
+) -> Result<VerificationReport> {
     let (wanted, mut runner) = (request.parts(monitor)?, Runner::new(monitor));
     let _claim = files::claim_folder(request.out)?;
     let replaced: Vec<_> = wanted.iter().map(|&(study, number)| study.folder(&study.parts[number])).collect();
-    let mut report = Report::load(request.out, &replaced)?;
+    let mut report = VerificationReport::load(request.out, &replaced)?;
     for (study, number) in wanted {
         let part = &study.parts[number];
         let timed_runs: usize =

@@ -1,13 +1,13 @@
 //! Matches the rows of other people's tables to a part's runs, and compares the figures.
 
 use super::findings::{Check, Findings};
-use super::study::{Kind, Part};
+use super::study::{Part, PartKind};
 use crate::error::Short;
 use crate::harness::case::scope::Scope;
 use crate::harness::case::{Case, Cells};
 use crate::harness::error::{self, Result, suggest};
 use crate::harness::input::document::{self, Entry};
-use crate::harness::input::published::{Published, Row};
+use crate::harness::input::published::{Published, PublishedRow};
 use crate::harness::output::table::{Cell, Digits, Table};
 use crate::{Sampling, Variant};
 
@@ -18,7 +18,7 @@ const CHOICES: [&str; 4] = ["mode", "direction", "reconstruction", "flux"];
 const PAPER: [&str; 5] = ["l1", "linf", "l1_order", "linf_order", "cpu_seconds"];
 
 /// A published number.
-struct Figure {
+struct PublishedValue {
     /// The name of our own.
     measure: String,
     column: String,
@@ -28,15 +28,15 @@ struct Figure {
 }
 
 /// The published numbers that a part has its own for.
-pub(crate) struct Figures {
-    all: Vec<Figure>,
+pub(crate) struct PublishedValues {
+    all: Vec<PublishedValue>,
     /// The lines of the rows that are of other runs.
     others: Vec<u64>,
 }
 
 /// Figures from an independent implementation.
 pub(crate) struct Reference {
-    figures: Figures,
+    figures: PublishedValues,
     /// By column, the share by which we may differ.
     tolerance: Vec<(String, f64)>,
     /// Measures that are shown beside the reference, but that one run cannot be held to.
@@ -53,7 +53,7 @@ enum Levels<'a> {
 
 impl Levels<'_> {
     /// The part of a measure's name that says which run it is of; `None` for a run that is not ours.
-    fn of(&self, row: &Row, case: &Case) -> Result<Option<String>> {
+    fn of(&self, row: &PublishedRow, case: &Case) -> Result<Option<String>> {
         if let Self::Values(column, values) = self {
             let value = row
                 .number(column)?
@@ -73,10 +73,10 @@ impl Levels<'_> {
     }
 }
 
-impl Figures {
+impl PublishedValues {
     /// Every row is read whole, whether or not it is of one of our runs.
     fn new<'a>(
-        rows: impl Iterator<Item = &'a Row>,
+        rows: impl Iterator<Item = &'a PublishedRow>,
         columns: &[&str],
         case: &Case,
         variants: &[Variant],
@@ -98,7 +98,7 @@ impl Figures {
             figures.others.extend(ours.is_empty().then_some(row.line));
             for &column in columns {
                 let (Some(value), Some(level)) = (row.number(column)?, &level) else { continue };
-                figures.all.extend(ours.iter().map(|own| Figure {
+                figures.all.extend(ours.iter().map(|own| PublishedValue {
                     measure: format!("{}{level}.{column}", own.id()),
                     column: column.into(),
                     run: format!("{} {}", words.join(" "), level.trim_start_matches('.')).trim().into(),
@@ -142,7 +142,7 @@ fn has_column(entry: &Entry, published: &Published, column: &str) -> Result<()> 
 
 impl Reference {
     pub fn new(
-        keys: &document::Table,
+        keys: &document::TomlTable,
         published: &Published,
         part: &Part,
         scope: &mut Scope,
@@ -163,11 +163,12 @@ impl Reference {
         if tolerance.is_empty() {
             return Err(tolerances.place.error("name at least one column, or nothing is checked"));
         }
-        let vary = if let Kind::Sweep(plan) = &part.kind { plan.vary.to_lowercase() } else { String::new() };
+        let vary =
+            if let PartKind::Sweep(plan) = &part.kind { plan.vary.to_lowercase() } else { String::new() };
         let levels = match &part.kind {
-            Kind::Flow(_) => Levels::One,
-            Kind::Convergence(plan) => Levels::Grids(&plan.cells),
-            Kind::Sweep(plan) => {
+            PartKind::Flow(_) => Levels::One,
+            PartKind::Convergence(plan) => Levels::Grids(&plan.cells),
+            PartKind::Sweep(plan) => {
                 let column =
                     if !published.columns.contains(&vary) && published.columns.contains(&"cells".into()) {
                         "cells"
@@ -176,15 +177,15 @@ impl Reference {
                     };
                 Levels::Values(column, plan.cases.iter().map(|(value, _)| *value).collect())
             }
-            Kind::Timing(_) => return Err(file.place.error("a timing has no figures to compare")),
+            PartKind::Timing(_) => return Err(file.place.error("a timing has no figures to compare")),
         };
-        let is = |row: &Row, column: &str, value: &str| {
+        let is = |row: &PublishedRow, column: &str, value: &str| {
             row.text(column).to_lowercase() == value
                 || matches!((row.number(column), value.parse()), (Ok(Some(a)), Ok::<f64, _>(b)) if a == b)
         };
         let rows = published.rows().filter(|row| only.iter().all(|(column, value)| is(row, column, value)));
         let columns: Vec<_> = tolerance.iter().map(|(column, _)| column.as_str()).collect();
-        let figures = Figures::new(rows, &columns, &part.case, &part.variants, &levels)?;
+        let figures = PublishedValues::new(rows, &columns, &part.case, &part.variants, &levels)?;
 
         let measures = part.kind.measures(&part.variants);
         if let Some(figure) = figures.all.iter().find(|figure| !measures.contains(&figure.measure)) {
@@ -224,7 +225,7 @@ impl Reference {
         let mut table = Table::new("reference");
         for (column, tolerance) in &self.tolerance {
             let (mut deviations, mut left_out) = (Vec::new(), String::new());
-            for Figure { measure, run, value, text, .. } in
+            for PublishedValue { measure, run, value, text, .. } in
                 self.figures.all.iter().filter(|figure| figure.column == *column)
             {
                 let ours = findings.measures.get(measure).copied();

@@ -1,7 +1,7 @@
 //! The report on everything in a results folder, as HTML and as Markdown.
 
 use super::claims;
-use super::findings::{RECORD, Record, VERSION};
+use super::findings::{PartRecord, RECORD, VERSION};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::sheet::{Medium, escape_markdown};
 use crate::harness::output::table::{Cell, Table};
@@ -15,9 +15,9 @@ const INTRODUCTION: &str = "The claims of Shen and Parsani, \"A rotated characte
 /// Longer tables start folded.
 const LONG: usize = 18;
 
-pub(crate) struct Report {
+pub(crate) struct VerificationReport {
     /// In the order of the report.
-    records: Vec<Record>,
+    records: Vec<PartRecord>,
 }
 
 enum Block {
@@ -34,7 +34,7 @@ fn subfolders(folder: &Path) -> Vec<PathBuf> {
     files::list(folder).into_iter().filter(|path| path.is_dir()).collect()
 }
 
-impl Report {
+impl VerificationReport {
     /// Reads the records in a folder. A damaged one is an error, unless it is about to be `replaced`.
     pub(super) fn load(out: &Path, replaced: &[String]) -> Result<Self> {
         ["README.md", "report.html", "claims.csv"]
@@ -45,7 +45,7 @@ impl Report {
             subfolders(out).into_iter().flat_map(|study| subfolders(&study).into_iter().chain([study]))
         {
             let path = folder.join(RECORD);
-            let whole = |record: Record| {
+            let whole = |record: PartRecord| {
                 let figures =
                     record.figures.iter().all(|(name, _)| folder.join(format!("{name}.svg")).is_file());
                 let tables = record
@@ -68,7 +68,7 @@ impl Report {
         Ok(report)
     }
 
-    pub(super) fn insert(&mut self, record: Record) {
+    pub(super) fn insert(&mut self, record: PartRecord) {
         self.records.retain(|other| other.folder != record.folder);
         self.records.push(record);
         self.records.sort_by(|a, b| a.place.cmp(&b.place));
@@ -148,7 +148,7 @@ impl Report {
     }
 }
 
-fn part(record: &Record) -> Vec<Block> {
+fn part(record: &PartRecord) -> Vec<Block> {
     let mut blocks = vec![Block::Heading(3, record.part.clone()), Block::Paragraph(record.note.clone())];
     blocks.extend(record.tables.iter().filter(|table| table.name != "repeats").cloned().map(|table| {
         match table.name.as_str() {

@@ -1,7 +1,7 @@
 //! Runs the parts of studies.
 
 use super::findings::Findings;
-use super::study::{Kind, Part, Sweep, Timing};
+use super::study::{Part, PartKind, Sweep, TimingPlan};
 use super::{convergence, flow};
 use crate::Variant;
 use crate::harness::case::Case;
@@ -23,11 +23,13 @@ const KEPT_CELLS: usize = 100_000;
 
 /// Sets up each of a part's problems, to find a missing file, a state that is not physical or a
 /// lack of memory before any run.
-pub(super) fn rehearse(part: &Part) -> Result<()> {
+pub(super) fn check_setup(part: &Part) -> Result<()> {
     let cases = match &part.kind {
-        Kind::Convergence(plan) => plan.cells.iter().map(|&n| part.case.refined(n)).collect::<Result<_>>()?,
-        Kind::Sweep(plan) => plan.cases.iter().map(|(_, case)| case.clone()).collect(),
-        Kind::Flow(_) | Kind::Timing(_) => vec![part.case.clone()],
+        PartKind::Convergence(plan) => {
+            plan.cells.iter().map(|&n| part.case.refined(n)).collect::<Result<_>>()?
+        }
+        PartKind::Sweep(plan) => plan.cases.iter().map(|(_, case)| case.clone()).collect(),
+        PartKind::Flow(_) | PartKind::Timing(_) => vec![part.case.clone()],
     };
     cases.iter().try_for_each(|case| {
         simulation::check_memory(case, part.variants.len())
@@ -84,7 +86,7 @@ impl<'a> Runner<'a> {
     pub fn run(&mut self, part: &Part) -> Result<Findings> {
         let Part { case, variants, .. } = part;
         match &part.kind {
-            Kind::Convergence(plan) => {
+            PartKind::Convergence(plan) => {
                 let case = &batch::for_timing(case, &case.refined(plan.cells[plan.cells.len() - 1])?)?;
                 let radial = plan.radial.map(|shells| {
                     let key = to_json(&(&case.source, case.options().set, case.end_time, shells));
@@ -97,13 +99,13 @@ impl<'a> Runner<'a> {
                     self.outcomes(case, variants, true)
                 })
             }
-            Kind::Flow(plan) => {
+            PartKind::Flow(plan) => {
                 let timed = part.timed_runs() > 0;
                 let case = &if timed { batch::for_timing(case, case)? } else { case.clone() };
                 flow::findings(&self.outcomes(case, variants, timed)?, plan)
             }
-            Kind::Sweep(plan) => self.sweep(case, variants, plan, part.timed_runs() > 0),
-            Kind::Timing(plan) => self.timing(case, variants, plan),
+            PartKind::Sweep(plan) => self.sweep(case, variants, plan, part.timed_runs() > 0),
+            PartKind::Timing(plan) => self.timing(case, variants, plan),
         }
     }
 
@@ -150,7 +152,7 @@ impl<'a> Runner<'a> {
         Ok(findings)
     }
 
-    fn timing(&self, case: &Case, variants: &[Variant], plan: &Timing) -> Result<Findings> {
+    fn timing(&self, case: &Case, variants: &[Variant], plan: &TimingPlan) -> Result<Findings> {
         self.monitor.begin(&format!("timing {} {}", case.name, case.cells));
         let timings = timing::interleaved_with(
             timing::steps(case, variants, &plan.backends)?,

@@ -1,9 +1,9 @@
 //! A study with every name in it resolved, so that nothing is left to refuse once it runs.
 
-use super::reference::{Figures, Reference};
+use super::reference::{PublishedValues, Reference};
 use crate::harness::case::Case;
 use crate::harness::output::ours::{FIGURE, TABLE};
-use crate::harness::output::plot::Window;
+use crate::harness::output::plot::PlotWindow;
 use crate::harness::run::measures::Measure;
 use crate::{Backend, Variant};
 
@@ -26,18 +26,18 @@ pub(crate) struct Part {
     pub measures_as: Option<String>,
     pub case: Case,
     pub variants: Vec<Variant>,
-    pub kind: Kind,
+    pub kind: PartKind,
     pub reference: Option<Reference>,
     /// What each shows, and a formula of the part's measures that must hold.
     pub checks: Vec<(String, String)>,
     pub warnings: Vec<String>,
 }
 
-pub(crate) enum Kind {
+pub(crate) enum PartKind {
     Convergence(Convergence),
-    Flow(Flow),
+    Flow(FlowPlan),
     Sweep(Sweep),
-    Timing(Timing),
+    Timing(TimingPlan),
 }
 
 pub(crate) struct Convergence {
@@ -45,21 +45,21 @@ pub(crate) struct Convergence {
     pub cells: Vec<usize>,
     pub slope: f64,
     /// Published errors, orders and times.
-    pub paper: Option<Figures>,
+    pub paper: Option<PublishedValues>,
     /// The L1 error whose cost is wanted.
     pub target: Option<f64>,
     /// Measure against a radial solution on this many shells.
     pub radial: Option<usize>,
 }
 
-pub(crate) struct Flow {
+pub(crate) struct FlowPlan {
     pub measures: Vec<Measure>,
-    pub window: Option<Window>,
+    pub window: Option<PlotWindow>,
     /// The row of the paper's times.
     pub paper: Option<String>,
     pub contours: Option<Contours>,
     /// The windows in which the profile is also enlarged.
-    pub profile: Option<Vec<Window>>,
+    pub profile: Option<Vec<PlotWindow>>,
     /// The variants of each residual plot.
     pub residuals: Vec<Vec<Variant>>,
 }
@@ -67,7 +67,7 @@ pub(crate) struct Flow {
 pub(crate) struct Contours {
     pub count: usize,
     pub range: [f64; 2],
-    pub zoom: Option<Window>,
+    pub zoom: Option<PlotWindow>,
     /// A file per variant, for fields too intricate to share one.
     pub apart: bool,
 }
@@ -81,10 +81,10 @@ pub(crate) struct Sweep {
     pub measures: Vec<Measure>,
     /// Plot the measures on logarithmic axes.
     pub log: bool,
-    pub window: Option<Window>,
+    pub window: Option<PlotWindow>,
 }
 
-pub(crate) struct Timing {
+pub(crate) struct TimingPlan {
     pub backends: Vec<Backend>,
     pub rounds: usize,
 }
@@ -96,7 +96,7 @@ impl Study {
     }
 }
 
-impl Flow {
+impl FlowPlan {
     pub fn is_timed(&self) -> bool {
         self.paper.is_some() || self.measures.contains(&Measure::CpuSeconds)
     }
@@ -106,16 +106,16 @@ impl Part {
     /// How many of its runs have their times reported.
     pub fn timed_runs(&self) -> usize {
         let per_variant = match &self.kind {
-            Kind::Convergence(plan) => plan.cells.len(),
-            Kind::Flow(plan) => plan.is_timed().into(),
-            Kind::Sweep(plan) if plan.measures.contains(&Measure::CpuSeconds) => plan.cases.len(),
+            PartKind::Convergence(plan) => plan.cells.len(),
+            PartKind::Flow(plan) => plan.is_timed().into(),
+            PartKind::Sweep(plan) if plan.measures.contains(&Measure::CpuSeconds) => plan.cases.len(),
             _ => 0,
         };
         per_variant * self.variants.len()
     }
 }
 
-impl Kind {
+impl PartKind {
     /// The names of what it measures in these variants.
     pub fn measures(&self, variants: &[Variant]) -> Vec<String> {
         let columns =

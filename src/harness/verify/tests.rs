@@ -1,7 +1,7 @@
 use super::study::Study;
-use super::{Request, verify};
+use super::{VerifyRequest, verify};
 use crate::harness::case::Options;
-use crate::harness::input::source::Source;
+use crate::harness::input::source::SourceText;
 use proptest::prelude::*;
 
 /// Every kind and key, on grids of a few cells. Each `<…>` is a value that the test may replace.
@@ -77,11 +77,13 @@ fn run(edits: &[(usize, &str)]) -> Result<usize, crate::Error> {
         edits.iter().find(|edit| 2 * edit.0 + 1 == n).map_or(text, |edit| edit.1).to_owned()
     };
     let text = pieces.split(['<', '>']).enumerate().map(piece).collect::<String>().replace('≤', "<");
-    let study =
-        Study::parse(&Source::new("all.toml", text), &Options { threads: Some(1), ..Options::default() })?;
+    let study = Study::parse(
+        &SourceText::new("all.toml", text),
+        &Options { threads: Some(1), ..Options::default() },
+    )?;
     let (folder, mut parts) = (tempfile::tempdir().unwrap(), 0);
     verify(
-        &Request { studies: vec![study], full: false, out: folder.path(), command: String::new() },
+        &VerifyRequest { studies: vec![study], full: false, out: folder.path(), command: String::new() },
         &(),
         &mut |_| parts += 1,
     )?;

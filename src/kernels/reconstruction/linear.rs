@@ -7,7 +7,7 @@ use crate::law::system::{Law, Roles};
 
 /// The lanes of a vector of cells, as bits.
 #[derive(Default)]
-pub(crate) struct Verdict {
+pub(crate) struct Smoothness {
     /// Every third difference is under the threshold, relative to ρ for density, √(ρE) for
     /// momentum, E for energy and √E for a magnetic field.
     pub smooth: u32,
@@ -22,7 +22,7 @@ pub(crate) fn reconstruct<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     cells: &impl Stencil<V, D>,
     threshold: f64,
     faces: &mut impl Faces<V, A>,
-) -> Verdict {
+) -> Smoothness {
     let (c, q) = (V::splat, cells.centre::<L>());
     let (rho, energy) = (c(2.0 * threshold) * q[L::DENSITY], c(2.0 * threshold) * law.energy(q));
     let (mut smooth, mut squares) = (u32::MAX, q);
@@ -36,11 +36,11 @@ pub(crate) fn reconstruct<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
             _ => (roughness * roughness).less(first * second),
         });
         if k == 0 && smooth == 0 {
-            return Verdict::default();
+            return Smoothness::default();
         }
         squares[k] = set_faces(cells, k, along, faces);
     });
-    Verdict { smooth, gentle: V::bits(law.is_gentle(q, squares, A)) }
+    Smoothness { smooth, gentle: V::bits(law.is_gentle(q, squares, A)) }
 }
 
 /// The odd and even parts of one field along an axis, one and two cells away.

@@ -2,7 +2,7 @@
 //!
 //! The steps are apart because each fits the registers, which all of them together do not.
 
-use super::weights::{Parabola, Weights};
+use super::weights::{Parabola, WenoConstants};
 use crate::kernels::dot;
 use crate::kernels::stencil::{Faces, GAUSS, Stencil, tangent};
 use crate::lanes::Lanes;
@@ -164,7 +164,7 @@ pub(crate) fn blend<
     L: Law<D>,
     const FIFTH: bool,
 >(
-    weights: &L::State<Weights>,
+    weights: &L::State<WenoConstants>,
     from: S,
     slots: &mut Slots<D, L>,
 ) {

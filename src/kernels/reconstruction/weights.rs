@@ -36,13 +36,13 @@ impl Weno {
     /// -2, -1, 1 and 2, minus that of the cell itself.
     #[inline(always)]
     pub fn along_axis<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
-        Weights::new(self).along_axis(fields)
+        WenoConstants::new(self).along_axis(fields)
     }
 
     /// The same with fifth-order WENO-Z weights, which have no `central_weight`.
     #[inline(always)]
     pub fn fifth_order<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
-        Weights::new(self).fifth_order(fields)
+        WenoConstants::new(self).fifth_order(fields)
     }
 
     /// Blends the four candidates for the `xy` coefficient of a plane, given the blended
@@ -55,20 +55,20 @@ impl Weno {
         y: [Parabola<V>; N],
         diagonals: [[V; 4]; N],
     ) -> [V; N] {
-        Weights::new(self).cross_term(x, y, diagonals)
+        WenoConstants::new(self).cross_term(x, y, diagonals)
     }
 }
 
 /// [`Weno`] with its constants worked out.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Weights {
+pub(crate) struct WenoConstants {
     epsilon: f64,
     /// Puts the smallest possible weight near 1e-200, whatever ε is.
     unit: f64,
     central_unit: f64,
 }
 
-impl Weights {
+impl WenoConstants {
     #[inline(always)]
     pub fn new(Weno { central_weight, epsilon }: Weno) -> Self {
         let unit = 1e-100 / epsilon / epsilon;

@@ -4,7 +4,7 @@
 //! only the state on the face is needed.
 
 use super::solver::outer_speeds;
-use crate::equations::mhd::{Medium, PSI, joined, split};
+use crate::equations::mhd::{PSI, PlasmaState, joined, split};
 use crate::kernels::dot;
 use crate::lanes::Lanes;
 use crate::law::state::State;
@@ -38,7 +38,10 @@ impl<V: Lanes> Region<V> {
 
 /// From the media on both sides, which have one normal field, and their fast speeds.
 #[inline(always)]
-pub(crate) fn on_face<V: Lanes>(axis: usize, [(below, c0), (above, c1)]: [(Medium<V>, V); 2]) -> Medium<V> {
+pub(crate) fn on_face<V: Lanes>(
+    axis: usize,
+    [(below, c0), (above, c1)]: [(PlasmaState<V>, V); 2],
+) -> PlasmaState<V> {
     let (c, zero, sides) = (V::splat, V::splat(0.0), [below, above]);
     let outer = array!(s < 2 => Region { rho: sides[s].q[0], velocity: sides[s].velocity, field: split(sides[s].q).1 });
     let (u, normal) = ([below.velocity[axis], above.velocity[axis]], outer[0].field[axis]);
@@ -97,7 +100,7 @@ pub(crate) fn on_face<V: Lanes>(axis: usize, [(below, c0), (above, c1)]: [(Mediu
         Region::select(is_subsonic, Region::select(is_inner, inner, near), far);
     let energy = V::select(is_subsonic, V::select(is_inner, inner_energy, star_energy), energy);
     let gas = State { rho, momentum: array!(a < 3 => rho * velocity[a]), energy };
-    Medium {
+    PlasmaState {
         q: joined(gas, field, below.q[PSI]),
         velocity,
         pressure: V::select(is_subsonic, star_pressure, pressure),

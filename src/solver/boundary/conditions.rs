@@ -53,31 +53,31 @@ pub struct Segment<const D: usize, L: Law<D> = Gas> {
 #[derive(Clone)]
 pub struct Foreseen<const D: usize, L: Law<D> = Gas> {
     boundary: Box<Boundary<D, L>>,
-    course: Course<D, L>,
+    time_dependence: TimeDependence<D, L>,
 }
 
 /// Bounds a boundary, given the centres of a face and of its ghost cell, and a span of time.
-pub(crate) type Forecast<const D: usize, L> =
-    Arc<dyn Fn([f64; D], [f64; D], [f64; 2]) -> Outlook<D, L> + Send + Sync>;
+pub(crate) type BoundsInTime<const D: usize, L> =
+    Arc<dyn Fn([f64; D], [f64; D], [f64; 2]) -> BoundaryBounds<D, L> + Send + Sync>;
 
 #[derive(Clone)]
-pub(crate) enum Course<const D: usize, L: Law<D>> {
+pub(crate) enum TimeDependence<const D: usize, L: Law<D>> {
     Steady,
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only formulas can be bounded"))]
-    Bounded(Forecast<D, L>),
+    Bounded(BoundsInTime<D, L>),
     Unknown,
 }
 
 /// The values that something takes during a span of time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Span {
+pub(crate) struct Interval {
     pub low: f64,
     pub high: f64,
     /// How much of the change is too abrupt to be told from the span's ends and middle.
     pub rough: f64,
 }
 
-impl Span {
+impl Interval {
     pub fn point(value: f64) -> Self {
         Self { low: value, high: value, rough: 0.0 }
     }
@@ -97,20 +97,20 @@ impl Span {
 
 /// What happens at a boundary face during a span of time.
 #[derive(Clone, Copy)]
-pub(crate) enum Outlook<const D: usize, L: Law<D>> {
+pub(crate) enum BoundaryBounds<const D: usize, L: Law<D>> {
     /// It gives no state, and stays as it is.
     Passive,
-    Given(L::Primitive<Span>),
+    Given(L::Primitive<Interval>),
     /// The pressure of an outlet.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only formulas can be bounded"))]
-    Outlet(Span),
+    Outlet(Interval),
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only formulas can be bounded"))]
-    Inlet(Reservoir<Span>),
+    Inlet(Reservoir<Interval>),
     /// Another segment may take over.
     Switches,
 }
 
-impl<const D: usize, L: Law<D>> Outlook<D, L> {
+impl<const D: usize, L: Law<D>> BoundaryBounds<D, L> {
     pub fn is_constant(&self) -> bool {
         match self {
             Self::Passive => true,
@@ -130,18 +130,18 @@ impl<const D: usize, L: Law<D>> Boundary<D, L> {
 
     /// A state that depends on position alone, and is evaluated once.
     pub fn steady(state: impl Fn([f64; D]) -> L::Primitive<f64> + Send + Sync + 'static) -> Self {
-        Self::given(move |x, _| state(x)).with_course(Course::Steady)
+        Self::given(move |x, _| state(x)).with_time_dependence(TimeDependence::Steady)
     }
 
     /// A subsonic outlet at a constant pressure.
     pub fn outlet(p: f64) -> Self {
-        Self::Outlet(Arc::new(move |_, _| p)).with_course(Course::Steady)
+        Self::Outlet(Arc::new(move |_, _| p)).with_time_dependence(TimeDependence::Steady)
     }
 
     /// A subsonic inlet at a constant total pressure and total temperature, which is p / ρ.
     pub fn inlet(total_pressure: f64, total_temperature: f64) -> Self {
         Self::Inlet(Arc::new(move |_, _| Reservoir { total_pressure, total_temperature }))
-            .with_course(Course::Steady)
+            .with_time_dependence(TimeDependence::Steady)
     }
 
     /// Refuses opposite sides of which only one is periodic.
@@ -152,15 +152,17 @@ impl<const D: usize, L: Law<D>> Boundary<D, L> {
         Err(Error::Invalid(format!("{axis}_min and {axis}_max must both be periodic, or neither")))
     }
 
-    pub(crate) fn with_course(self, course: Course<D, L>) -> Self {
-        Self::Foreseen(Foreseen { boundary: Box::new(self), course })
+    pub(crate) fn with_time_dependence(self, time_dependence: TimeDependence<D, L>) -> Self {
+        Self::Foreseen(Foreseen { boundary: Box::new(self), time_dependence })
     }
 
-    pub(crate) fn course(&self) -> Course<D, L> {
+    pub(crate) fn time_dependence(&self) -> TimeDependence<D, L> {
         match self {
-            Self::Periodic | Self::Outflow | Self::Diode | Self::Wall | Self::LineTied => Course::Steady,
-            Self::Given(_) | Self::Outlet(_) | Self::Inlet(_) | Self::Segments(_) => Course::Unknown,
-            Self::Foreseen(foreseen) => foreseen.course.clone(),
+            Self::Periodic | Self::Outflow | Self::Diode | Self::Wall | Self::LineTied => {
+                TimeDependence::Steady
+            }
+            Self::Given(_) | Self::Outlet(_) | Self::Inlet(_) | Self::Segments(_) => TimeDependence::Unknown,
+            Self::Foreseen(foreseen) => foreseen.time_dependence.clone(),
         }
     }
 

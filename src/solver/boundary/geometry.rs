@@ -7,31 +7,31 @@ use crate::solver::field::GHOSTS;
 
 /// One face of a side.
 #[derive(Clone, Copy)]
-pub(crate) struct Site<const D: usize> {
+pub(crate) struct BoundaryFace<const D: usize> {
     /// The number of the face, and of the line of cells that ends there.
-    pub line: usize,
+    pub face_number: usize,
     /// The first ghost cell, and its centre.
     pub cell: [isize; D],
     pub ghost: [f64; D],
     /// The centre of the boundary face; for a corner, of the nearest.
-    pub face: [f64; D],
+    pub centre: [f64; D],
     pub is_corner: bool,
 }
 
-pub(crate) trait Rim<const D: usize> {
+pub(crate) trait PatchGeometry<const D: usize> {
     /// At how many points beyond a face a given state is needed.
     const DEPTH: usize;
 
-    fn lines(&self) -> usize;
-    fn site(&self, line: usize) -> Site<D>;
+    fn face_count(&self) -> usize;
+    fn face(&self, face_number: usize) -> BoundaryFace<D>;
     /// One of those points. The first is the site's ghost.
-    fn point(&self, site: Site<D>, layer: usize) -> [f64; D];
+    fn point(&self, face: BoundaryFace<D>, layer: usize) -> [f64; D];
     /// The sites a cell away in each direction in which the flow can vary.
-    fn neighbours(&self, site: Site<D>) -> impl Iterator<Item = Site<D>>;
+    fn neighbours(&self, face: BoundaryFace<D>) -> impl Iterator<Item = BoundaryFace<D>>;
     /// The Courant number per time of a state in the ghost.
-    fn rate<L: Law<D>>(&self, law: &L, site: Site<D>, q: L::State<f64>) -> f64;
+    fn rate<L: Law<D>>(&self, law: &L, face: BoundaryFace<D>, q: L::State<f64>) -> f64;
     /// The indices by which a fault names that point's cell.
-    fn cell(&self, site: Site<D>, layer: usize) -> Vec<isize>;
+    fn cell(&self, face: BoundaryFace<D>, layer: usize) -> Vec<isize>;
     fn unphysical(&self, fault: Fault) -> Error;
     fn gap(&self, position: Vec<f64>, time: f64) -> Error;
 }
@@ -39,14 +39,14 @@ pub(crate) trait Rim<const D: usize> {
 /// The ends of a grid's lines along one axis. Lines are numbered with x fastest, and also run
 /// through the ghosts of the axes before, which sets the corners.
 #[derive(Clone, Copy)]
-pub(crate) struct GridRim<const D: usize> {
+pub(crate) struct GridPatch<const D: usize> {
     pub grid: Grid<D>,
     pub axis: usize,
     /// 0 for the lower end and 1 for the upper.
     pub end: usize,
 }
 
-impl<const D: usize> GridRim<D> {
+impl<const D: usize> GridPatch<D> {
     /// The ghost layers along axis `a` that the lines also cover.
     fn margin(&self, a: usize) -> usize {
         if a < self.axis { GHOSTS } else { 0 }
@@ -54,29 +54,29 @@ impl<const D: usize> GridRim<D> {
 
     /// The number of the line through `cell`.
     #[inline]
-    pub fn line(&self, cell: [isize; D]) -> usize {
-        (0..D).rev().filter(|&a| a != self.axis).fold(0, |line, a| {
+    pub fn face_number(&self, cell: [isize; D]) -> usize {
+        (0..D).rev().filter(|&a| a != self.axis).fold(0, |face_number, a| {
             let margin = self.margin(a);
-            line * (self.grid.cells()[a] + 2 * margin) + (cell[a] + margin as isize) as usize
+            face_number * (self.grid.cells()[a] + 2 * margin) + (cell[a] + margin as isize) as usize
         })
     }
 
-    fn ghost(&self, site: Site<D>, layer: usize) -> [isize; D] {
-        let mut cell = site.cell;
+    fn ghost(&self, face: BoundaryFace<D>, layer: usize) -> [isize; D] {
+        let mut cell = face.cell;
         cell[self.axis] += [-1, 1][self.end] * layer as isize;
         cell
     }
 }
 
-impl<const D: usize> Rim<D> for GridRim<D> {
+impl<const D: usize> PatchGeometry<D> for GridPatch<D> {
     const DEPTH: usize = GHOSTS;
 
-    fn lines(&self) -> usize {
+    fn face_count(&self) -> usize {
         (0..D).filter(|&a| a != self.axis).map(|a| self.grid.cells()[a] + 2 * self.margin(a)).product()
     }
 
-    fn site(&self, line: usize) -> Site<D> {
-        let (cells, mut rest) = (self.grid.cells(), line);
+    fn face(&self, face_number: usize) -> BoundaryFace<D> {
+        let (cells, mut rest) = (self.grid.cells(), face_number);
         let cell: [isize; D] = std::array::from_fn(|a| {
             if a == self.axis {
                 return [-1, cells[a] as isize][self.end];
@@ -88,35 +88,35 @@ impl<const D: usize> Rim<D> for GridRim<D> {
         });
         let nearest: [isize; D] =
             std::array::from_fn(|a| cell[a].clamp(self.grid.span(a).start, self.grid.span(a).end - 1));
-        let mut face = self.grid.position(nearest);
-        face[self.axis] = self.grid.bounds()[self.axis][self.end];
+        let mut centre = self.grid.position(nearest);
+        centre[self.axis] = self.grid.bounds()[self.axis][self.end];
         let is_corner = (0..D).any(|a| a != self.axis && cell[a] != nearest[a]);
-        Site { line, cell, ghost: self.grid.position(cell), face, is_corner }
+        BoundaryFace { face_number, cell, ghost: self.grid.position(cell), centre, is_corner }
     }
 
-    fn point(&self, site: Site<D>, layer: usize) -> [f64; D] {
-        self.grid.position(self.ghost(site, layer))
+    fn point(&self, face: BoundaryFace<D>, layer: usize) -> [f64; D] {
+        self.grid.position(self.ghost(face, layer))
     }
 
-    fn neighbours(&self, own: Site<D>) -> impl Iterator<Item = Site<D>> {
+    fn neighbours(&self, own: BoundaryFace<D>) -> impl Iterator<Item = BoundaryFace<D>> {
         let axes = (0..D).filter(|&axis| self.grid.span(axis).len() > 1);
         axes.flat_map(|axis| [(axis, -1), (axis, 1)]).map(move |(axis, step)| {
-            let mut site = own;
-            site.cell[axis] += step;
-            site.ghost = self.grid.position(site.cell);
+            let mut face = own;
+            face.cell[axis] += step;
+            face.ghost = self.grid.position(face.cell);
             if axis != self.axis {
-                site.face[axis] = site.ghost[axis];
+                face.centre[axis] = face.ghost[axis];
             }
-            site
+            face
         })
     }
 
-    fn rate<L: Law<D>>(&self, law: &L, _: Site<D>, q: L::State<f64>) -> f64 {
+    fn rate<L: Law<D>>(&self, law: &L, _: BoundaryFace<D>, q: L::State<f64>) -> f64 {
         law.rate::<f64>(q, self.grid.per_length())
     }
 
-    fn cell(&self, site: Site<D>, layer: usize) -> Vec<isize> {
-        (0..D).map(|a| self.ghost(site, layer)[a] - self.grid.span(a).start).collect()
+    fn cell(&self, face: BoundaryFace<D>, layer: usize) -> Vec<isize> {
+        (0..D).map(|a| self.ghost(face, layer)[a] - self.grid.span(a).start).collect()
     }
 
     fn unphysical(&self, fault: Fault) -> Error {

@@ -9,7 +9,7 @@ const ENTERING: f64 = 0.1;
 
 /// The condition at one boundary face, at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Kind {
+pub(crate) enum BoundaryKind {
     Periodic,
     Outflow,
     Diode,
@@ -22,7 +22,7 @@ pub(crate) enum Kind {
     Remote,
 }
 
-impl Kind {
+impl BoundaryKind {
     /// Whether its ghosts are mirror images.
     #[inline]
     pub fn is_wall(self) -> bool {

@@ -1,8 +1,8 @@
 //! One side of the domain: its boundary, evaluated no more often than it changes.
 
-use super::conditions::{Boundary, Course};
-use super::geometry::{GridRim, Rim, Site};
-use super::ghost_states::{Kind, Normal, Reservoir};
+use super::conditions::{Boundary, TimeDependence};
+use super::geometry::{BoundaryFace, GridPatch, PatchGeometry};
+use super::ghost_states::{BoundaryKind, Normal, Reservoir};
 use crate::error::{Error, Fault, Flaw, Subject};
 use crate::law::component::{Component, Role};
 use crate::law::system::{Law, Roles};
@@ -15,24 +15,24 @@ const TOTAL_PRESSURE: Component = Component::new(Role::Energy, "energy", "total_
 const TOTAL_TEMPERATURE: Component = Component::new(Role::Energy, "energy", "total_temperature");
 
 /// The kind of a boundary that has no values to evaluate.
-fn plain_kind<const D: usize, L: Law<D>>(boundary: &Boundary<D, L>) -> Option<Kind> {
+fn plain_kind<const D: usize, L: Law<D>>(boundary: &Boundary<D, L>) -> Option<BoundaryKind> {
     match boundary {
-        Boundary::Periodic => Some(Kind::Periodic),
-        Boundary::Outflow => Some(Kind::Outflow),
-        Boundary::Diode => Some(Kind::Diode),
-        Boundary::Wall => Some(Kind::Wall),
-        Boundary::LineTied => Some(Kind::LineTied),
+        Boundary::Periodic => Some(BoundaryKind::Periodic),
+        Boundary::Outflow => Some(BoundaryKind::Outflow),
+        Boundary::Diode => Some(BoundaryKind::Diode),
+        Boundary::Wall => Some(BoundaryKind::Wall),
+        Boundary::LineTied => Some(BoundaryKind::LineTied),
         Boundary::Given(_) | Boundary::Outlet(_) | Boundary::Inlet(_) => None,
         Boundary::Segments(_) | Boundary::Foreseen(_) => None,
     }
 }
 
-pub(crate) struct Side<const D: usize, L: Law<D>, R = GridRim<D>> {
-    pub rim: R,
+pub(crate) struct BoundaryPatch<const D: usize, L: Law<D>, R = GridPatch<D>> {
+    pub geometry: R,
     pub law: L,
     pub boundary: Boundary<D, L>,
-    pub course: Course<D, L>,
-    pub kinds: Vec<Kind>,
+    pub time_dependence: TimeDependence<D, L>,
+    pub kinds: Vec<BoundaryKind>,
     /// Line by line. Empty if the side gives none.
     states: Vec<L::State<f64>>,
     /// Of each line that ends in an inlet, or in an outlet, which has only a pressure. Empty if
@@ -48,8 +48,8 @@ pub(crate) struct Side<const D: usize, L: Law<D>, R = GridRim<D>> {
     steps_left: u32,
 }
 
-impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
-    pub fn new(rim: R, law: L, boundary: Boundary<D, L>) -> Result<Self, Error> {
+impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
+    pub fn new(geometry: R, law: L, boundary: Boundary<D, L>) -> Result<Self, Error> {
         let plain = plain_kind(&boundary);
         let has_field = crate::solver::cartesian::divergence::components::<D, L>().is_some();
         let refusal = if plain.is_none() && boundary.any(|part| matches!(part, Boundary::Periodic)) {
@@ -64,18 +64,18 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
         if let Some(refusal) = refusal {
             return Err(Error::Invalid(refusal.into()));
         }
-        let lines = rim.lines();
-        let given = if boundary.any(|part| matches!(part, Boundary::Given(_))) { lines } else { 0 };
+        let face_count = geometry.face_count();
+        let given = if boundary.any(|part| matches!(part, Boundary::Given(_))) { face_count } else { 0 };
         let unset = Reservoir { total_pressure: f64::NAN, total_temperature: f64::NAN };
         Ok(Self {
-            reservoirs: vec![unset; if boundary.sets_pressure() { lines } else { 0 }],
-            rim,
+            reservoirs: vec![unset; if boundary.sets_pressure() { face_count } else { 0 }],
+            geometry,
             law,
-            course: boundary.course(),
+            time_dependence: boundary.time_dependence(),
             boundary,
-            kinds: vec![plain.unwrap_or(Kind::Given); lines],
+            kinds: vec![plain.unwrap_or(BoundaryKind::Given); face_count],
             states: vec![fields!(_k => f64::NAN); given * R::DEPTH],
-            changing: (0..if plain.is_some() { 0 } else { lines }).collect(),
+            changing: (0..if plain.is_some() { 0 } else { face_count }).collect(),
             settled_rate: 0.0,
             revision: 0,
             window: [f64::NEG_INFINITY, f64::INFINITY],
@@ -84,9 +84,9 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
     }
 
     /// A face of a block that another block lies beyond.
-    pub fn remote(rim: R, law: L) -> Result<Self, Error> {
-        let side = Self::new(rim, law, Boundary::Periodic)?;
-        Ok(Self { kinds: vec![Kind::Remote; side.kinds.len()], ..side })
+    pub fn remote(geometry: R, law: L) -> Result<Self, Error> {
+        let side = Self::new(geometry, law, Boundary::Periodic)?;
+        Ok(Self { kinds: vec![BoundaryKind::Remote; side.kinds.len()], ..side })
     }
 
     /// Whether every face is of one kind, always, and gives no state.
@@ -94,74 +94,78 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
         plain_kind(&self.boundary).is_some()
     }
 
-    /// What a line that is [`Kind::Given`] holds at one of its points.
+    /// What a line that is [`BoundaryKind::Given`] holds at one of its points.
     #[inline]
-    pub fn given(&self, line: usize, layer: usize) -> &L::State<f64> {
-        &self.states[line * R::DEPTH + layer]
+    pub fn given(&self, face_number: usize, layer: usize) -> &L::State<f64> {
+        &self.states[face_number * R::DEPTH + layer]
     }
 
     /// The state that the boundary gives in the first ghost cell, if any.
-    pub fn state(&self, site: Site<D>, time: f64) -> Option<L::Primitive<f64>> {
-        let Boundary::Given(state) = self.boundary.at(site.face, time)? else { return None };
-        Some(state(site.ghost, time))
+    pub fn state(&self, face: BoundaryFace<D>, time: f64) -> Option<L::Primitive<f64>> {
+        let Boundary::Given(state) = self.boundary.at(face.centre, time)? else { return None };
+        Some(state(face.ghost, time))
     }
 
     /// The Courant number per time of that state; 0 without one that is physical.
-    pub fn rate(&self, site: Site<D>, time: f64) -> f64 {
-        let state = self.state(site, time).filter(|w| !site.is_corner && Flaw::of::<D, L>(w).is_none());
-        state.map_or(0.0, |w| self.rim.rate(&self.law, site, self.law.conserved(w)))
+    pub fn rate(&self, face: BoundaryFace<D>, time: f64) -> f64 {
+        let state = self.state(face, time).filter(|w| !face.is_corner && Flaw::of::<D, L>(w).is_none());
+        state.map_or(0.0, |w| self.geometry.rate(&self.law, face, self.law.conserved(w)))
     }
 
     /// The state just outside an open face, given the one just inside.
-    pub fn outside(&self, line: usize, q: L::State<f64>, normal: Normal) -> L::State<f64> {
-        match self.kinds[line] {
-            Kind::Diode => normal.diode::<D, L>(q),
-            Kind::Outlet => normal.outlet(&self.law, q, self.reservoirs[line].total_pressure),
-            Kind::Inlet => normal.inlet(&self.law, q, self.reservoirs[line]),
+    pub fn outside(&self, face_number: usize, q: L::State<f64>, normal: Normal) -> L::State<f64> {
+        match self.kinds[face_number] {
+            BoundaryKind::Diode => normal.diode::<D, L>(q),
+            BoundaryKind::Outlet => normal.outlet(&self.law, q, self.reservoirs[face_number].total_pressure),
+            BoundaryKind::Inlet => normal.inlet(&self.law, q, self.reservoirs[face_number]),
             _ => q,
         }
     }
 
-    fn evaluate(&mut self, line: usize, time: f64, step: u64) -> Result<(), Error> {
-        let (site, rim) = (self.rim.site(line), &self.rim);
+    fn evaluate(&mut self, face_number: usize, time: f64, step: u64) -> Result<(), Error> {
+        let (face, geometry) = (self.geometry.face(face_number), &self.geometry);
         self.revision += 1;
         let unphysical = |flaw: Flaw, layer, x: [f64; D]| {
             let is_total = [TOTAL_PRESSURE, TOTAL_TEMPERATURE].contains(&flaw.component);
-            let fault = flaw.at(&rim.cell(site, layer), &x, step, time);
-            rim.unphysical(Fault { subject: if is_total { Subject::Inlet } else { fault.subject }, ..fault })
+            let fault = flaw.at(&geometry.cell(face, layer), &x, step, time);
+            geometry
+                .unphysical(Fault { subject: if is_total { Subject::Inlet } else { fault.subject }, ..fault })
         };
         let positive = |component, value: f64| match value > 0.0 && value.is_finite() {
             true => Ok(value),
-            false => Err(unphysical(Flaw { component, value }, 0, site.face)),
+            false => Err(unphysical(Flaw { component, value }, 0, face.centre)),
         };
-        self.kinds[line] =
-            match self.boundary.at(site.face, time).ok_or_else(|| rim.gap(site.face.into(), time))? {
-                Boundary::Given(state) => {
-                    for layer in 0..R::DEPTH {
-                        let x = rim.point(site, layer);
-                        let w = state(x, time);
-                        if let Some(flaw) = Flaw::of::<D, L>(&w) {
-                            return Err(unphysical(flaw, layer, x));
-                        }
-                        self.states[line * R::DEPTH + layer] = self.law.conserved(w);
+        self.kinds[face_number] = match self
+            .boundary
+            .at(face.centre, time)
+            .ok_or_else(|| geometry.gap(face.centre.into(), time))?
+        {
+            Boundary::Given(state) => {
+                for layer in 0..R::DEPTH {
+                    let x = geometry.point(face, layer);
+                    let w = state(x, time);
+                    if let Some(flaw) = Flaw::of::<D, L>(&w) {
+                        return Err(unphysical(flaw, layer, x));
                     }
-                    Kind::Given
+                    self.states[face_number * R::DEPTH + layer] = self.law.conserved(w);
                 }
-                Boundary::Outlet(pressure) => {
-                    self.reservoirs[line].total_pressure =
-                        positive(Component::ENERGY, pressure(site.face, time))?;
-                    Kind::Outlet
-                }
-                Boundary::Inlet(reservoir) => {
-                    let Reservoir { total_pressure, total_temperature } = reservoir(site.face, time);
-                    self.reservoirs[line] = Reservoir {
-                        total_pressure: positive(TOTAL_PRESSURE, total_pressure)?,
-                        total_temperature: positive(TOTAL_TEMPERATURE, total_temperature)?,
-                    };
-                    Kind::Inlet
-                }
-                other => plain_kind(other).expect("`at` resolves segments"),
-            };
+                BoundaryKind::Given
+            }
+            Boundary::Outlet(pressure) => {
+                self.reservoirs[face_number].total_pressure =
+                    positive(Component::ENERGY, pressure(face.centre, time))?;
+                BoundaryKind::Outlet
+            }
+            Boundary::Inlet(reservoir) => {
+                let Reservoir { total_pressure, total_temperature } = reservoir(face.centre, time);
+                self.reservoirs[face_number] = Reservoir {
+                    total_pressure: positive(TOTAL_PRESSURE, total_pressure)?,
+                    total_temperature: positive(TOTAL_TEMPERATURE, total_temperature)?,
+                };
+                BoundaryKind::Inlet
+            }
+            other => plain_kind(other).expect("`at` resolves segments"),
+        };
         Ok(())
     }
 
@@ -171,7 +175,7 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
             self.unsettle();
         }
         (0..self.changing.len()).try_for_each(|n| self.evaluate(self.changing[n], time, step))?;
-        if matches!(self.course, Course::Steady) {
+        if matches!(self.time_dependence, TimeDependence::Steady) {
             self.settle(time, |_, _| true);
         }
         Ok(())
@@ -185,13 +189,13 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
 
     /// Evaluates the lines that pass the test for the last time. One that is at fault is left for
     /// its stage to report.
-    fn settle(&mut self, time: f64, is_constant: impl Fn(&Self, Site<D>) -> bool) {
+    fn settle(&mut self, time: f64, is_constant: impl Fn(&Self, BoundaryFace<D>) -> bool) {
         let mut changing = std::mem::take(&mut self.changing);
-        changing.retain(|&line| {
-            let site = self.rim.site(line);
-            let settled = is_constant(self, site) && self.evaluate(line, time, 0).is_ok();
+        changing.retain(|&face_number| {
+            let face = self.geometry.face(face_number);
+            let settled = is_constant(self, face) && self.evaluate(face_number, time, 0).is_ok();
             if settled {
-                self.settled_rate = self.settled_rate.max(self.rate(site, time));
+                self.settled_rate = self.settled_rate.max(self.rate(face, time));
             }
             !settled
         });
@@ -200,15 +204,17 @@ impl<const D: usize, L: Law<D>, R: Rim<D>> Side<D, L, R> {
 
     /// Finds the lines that may change during the next steps. That saves work, and changes no bit.
     pub fn look_ahead(&mut self, time: f64, dt: f64) {
-        let Course::Bounded(forecast) = &self.course else { return };
+        let TimeDependence::Bounded(bounds_in_time) = &self.time_dependence else { return };
         if self.steps_left > 0 && self.window[0] <= time && time + 2.0 * dt <= self.window[1] {
             self.steps_left -= 1;
             return;
         }
-        let (forecast, window) = (forecast.clone(), [time, time + f64::from(STEPS_AHEAD) * dt]);
+        let (bounds_in_time, window) = (bounds_in_time.clone(), [time, time + f64::from(STEPS_AHEAD) * dt]);
         self.unsettle();
-        self.settle(time, |side, site| {
-            (0..R::DEPTH).all(|layer| forecast(site.face, side.rim.point(site, layer), window).is_constant())
+        self.settle(time, |side, face| {
+            (0..R::DEPTH).all(|layer| {
+                bounds_in_time(face.centre, side.geometry.point(face, layer), window).is_constant()
+            })
         });
         (self.window, self.steps_left) = (window, STEPS_AHEAD);
     }

@@ -88,7 +88,7 @@ impl<const D: usize, L: Law<D>> super::ghosts::Ghosts<D, L> {
             crossed_wall: self
                 .sides
                 .iter()
-                .position(|side| exceeds(field.at_walls(side, components[side.rim.axis]))),
+                .position(|side| exceeds(field.at_walls(side, components[side.geometry.axis]))),
             diverges: exceeds(field.net_outflow(components)),
         }
     }
@@ -98,14 +98,19 @@ impl<const D: usize, L: Law<D>> super::ghosts::Ghosts<D, L> {
 impl<const D: usize, L: Law<D>> Field<D, L> {
     /// The greatest value of the field `normal` on a side's walls, by linear extrapolation; and the
     /// greatest second difference there, which bounds the error of that.
-    fn at_walls(&self, side: &crate::solver::boundary::patch::Side<D, L>, normal: usize) -> [f64; 2] {
-        use crate::solver::{boundary::geometry::Rim, boundary::ghost_states::Kind};
-        let (axis, inward) = (side.rim.axis, [1, -1][side.rim.end]);
-        let walls = (0..side.kinds.len()).filter(|&line| side.kinds[line] == Kind::Wall);
-        let sites = walls.map(|line| side.rim.site(line)).filter(|site| !site.is_corner);
-        sites.fold([0.0; 2], |[value, error], site| {
+    fn at_walls(
+        &self,
+        side: &crate::solver::boundary::patch::BoundaryPatch<D, L>,
+        normal: usize,
+    ) -> [f64; 2] {
+        use crate::solver::{boundary::geometry::PatchGeometry, boundary::ghost_states::BoundaryKind};
+        let (axis, inward) = (side.geometry.axis, [1, -1][side.geometry.end]);
+        let walls =
+            (0..side.kinds.len()).filter(|&face_number| side.kinds[face_number] == BoundaryKind::Wall);
+        let faces = walls.map(|face_number| side.geometry.face(face_number)).filter(|face| !face.is_corner);
+        faces.fold([0.0; 2], |[value, error], face| {
             let [a, b, c] = [1, 2, 3].map(|depth| {
-                let mut cell = site.cell;
+                let mut cell = face.cell;
                 cell[axis] += inward * depth.min(self.grid().cells()[axis] as isize);
                 self.get(cell)[normal]
             });

@@ -3,9 +3,9 @@
 //! The stage is redone with first-order fluxes through the faces of the troubled cells, which
 //! conserves. Only a pressure that is still negative after that is raised to a floor.
 
-use super::passes::advance::Output;
+use super::passes::advance::OutputRow;
 use super::rows::FaceRow;
-use super::stage_inputs::{Run, Tally};
+use super::stage_inputs::{Statistics, Strip};
 use crate::law::system::{Law, Roles};
 use crate::mesh::grid::signed;
 use crate::solver::boundary::ghost_states::changed;
@@ -91,7 +91,7 @@ impl<const D: usize> Troubled<D> {
         &self,
         current: &Field<D, L>,
         axis: usize,
-        Run { first, len, .. }: Run<D>,
+        Strip { first, len, .. }: Strip<D>,
         mut sides: [&mut FaceRow<D, L>; 2],
     ) {
         let (mut below, along_row) = (first, usize::from(axis == 0));
@@ -113,13 +113,13 @@ impl<const D: usize> Troubled<D> {
         &self,
         fallback: Fallback,
         current: &Field<D, L>,
-        Run { first, len, .. }: Run<D>,
-        new: &mut Output,
-        tally: &mut Tally<D, L>,
+        Strip { first, len, .. }: Strip<D>,
+        new: &mut OutputRow,
+        statistics: &mut Statistics<D, L>,
     ) {
-        tally.repairs.first_order_cells +=
+        statistics.repairs.first_order_cells +=
             self.row(first, len).iter().filter(|&&marked| marked).count() as u64;
-        let (law, Output(values, stride)) = (current.law(), new);
+        let (law, OutputRow(values, stride)) = (current.law(), new);
         let Some(energy) = L::ENERGY.filter(|_| fallback == Fallback::Floor) else { return };
         for i in 0..len {
             let (q, mut cell) = (fields!(k => values[i + k * *stride]), first);
@@ -129,8 +129,8 @@ impl<const D: usize> Troubled<D> {
                     (FLOOR * law.pressure::<f64>(current.get(cell))).max(LEAST_FLOOR * q[energy].abs());
                 let raised = changed(law, q, |w| w.p = floor)[energy];
                 values[i + energy * *stride] = raised;
-                tally.repairs.floored_cells += 1;
-                tally.repairs.added_energy += raised - q[energy];
+                statistics.repairs.floored_cells += 1;
+                statistics.repairs.added_energy += raised - q[energy];
             }
         }
     }

@@ -4,10 +4,10 @@ use super::halo::Halo;
 use crate::error::Error;
 use crate::law::system::{Law, Roles};
 use crate::solver::boundary::conditions::Boundary;
-use crate::solver::boundary::geometry::GridRim;
-use crate::solver::boundary::ghost_states::{Kind, Normal};
+use crate::solver::boundary::geometry::GridPatch;
+use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
 use crate::solver::boundary::hydrostatic::Polytrope;
-use crate::solver::boundary::patch::Side;
+use crate::solver::boundary::patch::BoundaryPatch;
 use crate::solver::field::{Field, GHOSTS, Layout};
 use crate::solver::problem::Problem;
 use std::ops::Range;
@@ -18,7 +18,7 @@ pub(crate) struct Revision(u64);
 /// The sides of a grid, each as of its last update.
 pub(crate) struct Ghosts<const D: usize, L: Law<D>> {
     /// The lower and upper side of x, then of y, and so on.
-    pub(crate) sides: Vec<Side<D, L>>,
+    pub(crate) sides: Vec<BoundaryPatch<D, L>>,
     gravity: [f64; D],
     cells: [isize; D],
     layout: Layout<D>,
@@ -29,11 +29,11 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         let side = |n: usize| {
             let (grid, axis, end) = (problem.grid, n / 2, n % 2);
             if halo.has(axis, end) {
-                return Side::remote(GridRim { grid, axis, end }, problem.gas);
+                return BoundaryPatch::remote(GridPatch { grid, axis, end }, problem.gas);
             }
             let is_unused = axis > 0 && grid.is_line();
             let boundary = if is_unused { Boundary::Outflow } else { problem.boundaries[axis][end].clone() };
-            Side::new(GridRim { grid, axis, end }, problem.gas, boundary)
+            BoundaryPatch::new(GridPatch { grid, axis, end }, problem.gas, boundary)
         };
         Ok(Self {
             gravity: problem.gravity,
@@ -45,9 +45,9 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
 
     /// The kinds of `len` boundary faces, from the one in line with `first` on.
     #[inline]
-    pub fn kinds(&self, axis: usize, end: usize, first: [isize; D], len: usize) -> &[Kind] {
+    pub fn kinds(&self, axis: usize, end: usize, first: [isize; D], len: usize) -> &[BoundaryKind] {
         let side = &self.sides[2 * axis + end];
-        &side.kinds[side.rim.line(first)..][..len]
+        &side.kinds[side.geometry.face_number(first)..][..len]
     }
 
     /// Fills the axes in turn, each over the ghosts of those before it, which sets the corners.
@@ -66,7 +66,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
 
     /// Brings the sides to a time, in all processes or in none.
     pub fn update(&mut self, time: f64, step: u64) -> Result<(), Error> {
-        let world = self.sides[0].rim.grid.world();
+        let world = self.sides[0].geometry.grid.world();
         world.agree(self.sides.iter_mut().try_for_each(|side| side.update(time, step)))
     }
 
@@ -98,7 +98,9 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     pub fn revision(&self) -> Option<Revision> {
         self.sides[..2 * (D - 1)]
             .iter()
-            .map(|side| (side.changing.is_empty() && side.kinds[0] != Kind::Remote).then_some(side.revision))
+            .map(|side| {
+                (side.changing.is_empty() && side.kinds[0] != BoundaryKind::Remote).then_some(side.revision)
+            })
             .sum::<Option<_>>()
             .map(Revision)
     }
@@ -129,7 +131,10 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         for row in self.rows(0).filter(|_| axes.contains(&0)) {
             let mut cell = [row; D];
             (cell[0], cell[D - 1]) = (-(GHOSTS as isize), layer);
-            self.fill_ends(&mut values[self.layout.index(cell) - offset..], self.sides[0].rim.line(cell));
+            self.fill_ends(
+                &mut values[self.layout.index(cell) - offset..],
+                self.sides[0].geometry.face_number(cell),
+            );
         }
         if D == 3 && axes.contains(&1) {
             self.fill_rows(values, offset, 1, [layer; D]);
@@ -139,28 +144,41 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     /// The index along `axis` of a ghost, and of the cell that it copies. Layers are filled from
     /// the face outward, so a grid thinner than the ghosts reads those already filled.
     #[inline]
-    fn route(&self, axis: usize, end: usize, layer: usize, kind: Kind) -> (isize, isize) {
+    fn route(&self, axis: usize, end: usize, layer: usize, kind: BoundaryKind) -> (isize, isize) {
         let (n, layer) = (self.cells[axis], layer as isize);
         let inward = |depth: isize| if end == 0 { depth } else { n - 1 - depth };
         let source = match kind {
-            Kind::Periodic => n - 1 - layer,
-            Kind::Wall | Kind::LineTied => layer,
-            Kind::Outflow | Kind::Diode | Kind::Outlet | Kind::Inlet | Kind::Given | Kind::Remote => 0,
+            BoundaryKind::Periodic => n - 1 - layer,
+            BoundaryKind::Wall | BoundaryKind::LineTied => layer,
+            BoundaryKind::Outflow
+            | BoundaryKind::Diode
+            | BoundaryKind::Outlet
+            | BoundaryKind::Inlet
+            | BoundaryKind::Given
+            | BoundaryKind::Remote => 0,
         };
         (inward(-1 - layer), inward(source))
     }
 
     /// Whether a ghost of this kind is more than a copy or a mirror image.
     #[inline]
-    fn adjusts(&self, side: &Side<D, L>, kind: Kind) -> bool {
-        matches!(kind, Kind::Outlet | Kind::Inlet | Kind::Diode)
-            || (self.gravity[side.rim.axis] != 0.0 && (kind.is_wall() || kind.is_open()))
+    fn adjusts(&self, side: &BoundaryPatch<D, L>, kind: BoundaryKind) -> bool {
+        matches!(kind, BoundaryKind::Outlet | BoundaryKind::Inlet | BoundaryKind::Diode)
+            || (self.gravity[side.geometry.axis] != 0.0 && (kind.is_wall() || kind.is_open()))
     }
 
     /// Finishes such a ghost, whose first field is at `ghost` in `values`.
     #[inline(never)]
-    fn adjust(&self, side: &Side<D, L>, line: usize, layer: usize, values: &mut [f64], ghost: usize) {
-        let (GridRim { grid, axis, end }, stride, law) = (side.rim, self.layout.field_stride, &side.law);
+    fn adjust(
+        &self,
+        side: &BoundaryPatch<D, L>,
+        face_number: usize,
+        layer: usize,
+        values: &mut [f64],
+        ghost: usize,
+    ) {
+        let (GridPatch { grid, axis, end }, stride, law) =
+            (side.geometry, self.layout.field_stride, &side.law);
         let normal = Normal::at(axis, end);
         let inward = |cells: usize| {
             let first =
@@ -172,10 +190,10 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         let second = (fall != 0.0 && self.cells[axis] > 1).then(|| (inward(layer + 2), -fall));
         let atmosphere = Polytrope::fitted(law, inward(layer + 1), second.into_iter());
         let (q, depth) = (inward(0), layer as f64 + 0.5);
-        let q = match side.kinds[line] {
+        let q = match side.kinds[face_number] {
             kind if kind.is_wall() => atmosphere.continued(law, q, 2.0 * depth * fall),
             _ => {
-                let on_face = side.outside(line, atmosphere.continued(law, q, 0.5 * fall), normal);
+                let on_face = side.outside(face_number, atmosphere.continued(law, q, 0.5 * fall), normal);
                 atmosphere.continued(law, on_face, depth * fall)
             }
         };
@@ -183,11 +201,11 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     }
 
     /// Fills both ends of a row.
-    fn fill_ends(&self, row: &mut [f64], line: usize) {
+    fn fill_ends(&self, row: &mut [f64], face_number: usize) {
         for layer in 0..GHOSTS {
             for (end, side) in self.sides[..2].iter().enumerate() {
-                let kind = side.kinds[line];
-                if kind == Kind::Remote {
+                let kind = side.kinds[face_number];
+                if kind == BoundaryKind::Remote {
                     continue;
                 }
                 let (to, from) = self.route(0, end, layer, kind);
@@ -195,13 +213,15 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                 for k in 0..L::FIELDS {
                     let first = k * self.layout.field_stride;
                     row[first + to] = match kind {
-                        Kind::Given => side.given(line, layer)[k],
-                        Kind::Wall | Kind::LineTied if kind.flips(L::role(k), 0) => -row[first + from],
+                        BoundaryKind::Given => side.given(face_number, layer)[k],
+                        BoundaryKind::Wall | BoundaryKind::LineTied if kind.flips(L::role(k), 0) => {
+                            -row[first + from]
+                        }
                         _ => row[first + from],
                     };
                 }
                 if self.adjusts(side, kind) {
-                    self.adjust(side, line, layer, row, to);
+                    self.adjust(side, face_number, layer, row, to);
                 }
             }
         }
@@ -217,8 +237,8 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         };
         for (layer, end) in (0..GHOSTS).flat_map(|layer| [(layer, 0), (layer, 1)]) {
             let (side, mut done) = (&self.sides[2 * axis + end], 0);
-            let (line, kinds) = (side.rim.line(cell), self.kinds(axis, end, cell, len));
-            while let Some(&kind) = kinds.get(done).filter(|&&kind| kind != Kind::Remote) {
+            let (face_number, kinds) = (side.geometry.face_number(cell), self.kinds(axis, end, cell, len));
+            while let Some(&kind) = kinds.get(done).filter(|&&kind| kind != BoundaryKind::Remote) {
                 let run = if side.is_plain() {
                     len
                 } else {
@@ -227,11 +247,11 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                 let (to, from) = self.route(axis, end, layer, kind);
                 for k in 0..L::FIELDS {
                     let [to, from] = [to, from].map(|i| start(i) + k * self.layout.field_stride + done);
-                    if kind == Kind::Given {
+                    if kind == BoundaryKind::Given {
                         values[to..to + run]
                             .iter_mut()
-                            .zip(line + done..)
-                            .for_each(|(value, line)| *value = side.given(line, layer)[k]);
+                            .zip(face_number + done..)
+                            .for_each(|(value, face_number)| *value = side.given(face_number, layer)[k]);
                         continue;
                     }
                     values.copy_within(from..from + run, to);
@@ -241,7 +261,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
                 }
                 if self.adjusts(side, kind) {
                     for i in done..done + run {
-                        self.adjust(side, line + i, layer, values, start(to) + i);
+                        self.adjust(side, face_number + i, layer, values, start(to) + i);
                     }
                 }
                 done += run;

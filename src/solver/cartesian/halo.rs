@@ -3,14 +3,14 @@
 use crate::law::system::{Law, Roles};
 use crate::solver::boundary::conditions::Boundary;
 use crate::solver::field::{Field, GHOSTS};
-use crate::solver::parallel::communicator::{Parcel, World};
+use crate::solver::parallel::communicator::{Message, World};
 use crate::solver::problem::Problem;
 use std::ops::Range;
 
 /// For each axis, what crosses the lower and the upper face.
 pub(crate) struct Halo<const D: usize> {
     world: World,
-    parcels: [[Option<Parcel>; 2]; D],
+    messages: [[Option<Message>; 2]; D],
 }
 
 /// The first cell of each row in three layers along `axis`, and the length of those rows. As at a
@@ -41,17 +41,20 @@ fn rows<const D: usize>(
 impl<const D: usize> Halo<D> {
     pub fn new<L: Law<D>>(problem: &Problem<D, L>) -> Self {
         let grid = problem.grid;
-        let parcel = |axis: usize, end: usize| {
+        let message = |axis: usize, end: usize| {
             let peer = grid.peer(axis, end, matches!(problem.boundaries[axis][end], Boundary::Periodic))?;
             let (rows, len) = rows(grid.cells(), axis, 0);
             let values = vec![0.0; rows.count() * len * L::FIELDS];
-            Some(Parcel { peer, outgoing: values.clone(), incoming: values })
+            Some(Message { peer, outgoing: values.clone(), incoming: values })
         };
-        Self { world: grid.world(), parcels: std::array::from_fn(|axis| [parcel(axis, 0), parcel(axis, 1)]) }
+        Self {
+            world: grid.world(),
+            messages: std::array::from_fn(|axis| [message(axis, 0), message(axis, 1)]),
+        }
     }
 
     pub fn has(&self, axis: usize, end: usize) -> bool {
-        self.parcels[axis][end].is_some()
+        self.messages[axis][end].is_some()
     }
 
     pub fn crosses(&self, axis: usize) -> bool {
@@ -76,18 +79,18 @@ impl<const D: usize> Halo<D> {
                 len,
             )
         };
-        let (parcels, count) = (&mut self.parcels[axis], cells[axis] as isize);
-        for (parcel, first) in parcels.iter_mut().zip([0, count - ghosts]) {
-            let (Some(parcel), (starts, len)) = (parcel, starts(first)) else { continue };
+        let (messages, count) = (&mut self.messages[axis], cells[axis] as isize);
+        for (message, first) in messages.iter_mut().zip([0, count - ghosts]) {
+            let (Some(message), (starts, len)) = (message, starts(first)) else { continue };
             starts
-                .zip(parcel.outgoing.chunks_exact_mut(len))
+                .zip(message.outgoing.chunks_exact_mut(len))
                 .for_each(|(start, row)| row.copy_from_slice(&field.data[start..][..len]));
         }
-        ranks.trade(parcels, &mut || meanwhile(field));
-        for (parcel, first) in parcels.iter().zip([-ghosts, count]) {
-            let (Some(parcel), (starts, len)) = (parcel, starts(first)) else { continue };
+        ranks.exchange(messages, &mut || meanwhile(field));
+        for (message, first) in messages.iter().zip([-ghosts, count]) {
+            let (Some(message), (starts, len)) = (message, starts(first)) else { continue };
             starts
-                .zip(parcel.incoming.chunks_exact(len))
+                .zip(message.incoming.chunks_exact(len))
                 .for_each(|(start, row)| field.data[start..][..len].copy_from_slice(row));
         }
     }

@@ -2,11 +2,11 @@
 
 use super::passes::Passes;
 use super::passes::trace::Decomposition;
-use super::passes::weno::Work;
-use super::rows::{Bases, Cells, Marks, NO_MARKS, Tile, Traces, blank_traces};
+use super::passes::weno::WenoPass;
+use super::rows::{Eigenbases, Marks, NO_MARKS, Stencils, Tile, Traces, blank_traces};
 use crate::law::system::Law;
 use crate::solver::problem::Problem;
-use crate::solver::scaling::{FieldWeights, Scales};
+use crate::solver::scaling::{FieldConstants, Scales};
 use crate::solver::settings::{Direction, Mode, Settings};
 use std::ops::Range;
 
@@ -22,7 +22,7 @@ pub(crate) struct Scheme<const D: usize, L: Law<D>> {
     /// Set while a step is redone.
     pub cautious: bool,
     pub negligible: L::State<f64>,
-    weights: FieldWeights<D, L>,
+    weights: FieldConstants<D, L>,
     /// What the direction's differences are divided by.
     direction_spacing: [f64; D],
 }
@@ -51,7 +51,7 @@ impl<const D: usize, L: Law<D>> Scheme<D, L> {
 }
 
 /// The buffers of one row's reconstruction.
-pub(crate) struct Tracer<const D: usize, L: Law<D>> {
+pub(crate) struct RowReconstruction<const D: usize, L: Law<D>> {
     pub traces: Traces<D, L>,
     /// The cells that the hybrid mode decomposed.
     pub rough: Marks,
@@ -62,13 +62,13 @@ pub(crate) struct Tracer<const D: usize, L: Law<D>> {
 }
 
 struct Rotation<const D: usize, L: Law<D>> {
-    bases: Box<Bases<D, L>>,
+    bases: Box<Eigenbases<D, L>>,
     tile: Box<Tile>,
     tied: Marks,
     tied_traces: Traces<D, L>,
 }
 
-impl<const D: usize, L: Law<D>> Tracer<D, L> {
+impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
     pub fn new() -> Self {
         Self {
             traces: blank_traces(),
@@ -76,7 +76,7 @@ impl<const D: usize, L: Law<D>> Tracer<D, L> {
             limited: NO_MARKS,
             rough_traces: blank_traces(),
             rotation: Rotation {
-                bases: Bases::blank(),
+                bases: Eigenbases::blank(),
                 tile: Tile::blank(),
                 tied: NO_MARKS,
                 tied_traces: blank_traces(),
@@ -85,15 +85,15 @@ impl<const D: usize, L: Law<D>> Tracer<D, L> {
     }
 
     /// Sets the limited traces of the first `len` cells of the window.
-    pub fn run(&mut self, scheme: &Scheme<D, L>, cells: Cells<D, L>, len: usize) {
+    pub fn run(&mut self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize) {
         let Scheme { passes, settings, law, .. } = *scheme;
         let Self { traces, rough, limited, rough_traces, rotation } = self;
         *limited = NO_MARKS;
-        let mut along = |how, bases: &mut Bases<D, L>| {
+        let mut along = |how, bases: &mut Eigenbases<D, L>| {
             let (weights, tile) = (&scheme.weights, &mut *rotation.tile);
             passes.reconstruct(
                 how,
-                Work {
+                WenoPass {
                     law,
                     reconstruction: settings.reconstruction,
                     weights,
@@ -134,13 +134,13 @@ impl<const D: usize, L: Law<D>> Tracer<D, L> {
     }
 
     /// Finds the directions of a row, and nothing else.
-    pub fn orient(&mut self, scheme: &Scheme<D, L>, cells: Cells<D, L>, len: usize) {
+    pub fn orient(&mut self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize) {
         self.rotation.orient(scheme, cells, 0..len);
     }
 }
 
 impl<const D: usize, L: Law<D>> Rotation<D, L> {
-    fn orient(&mut self, scheme: &Scheme<D, L>, cells: Cells<D, L>, span: Range<usize>) {
+    fn orient(&mut self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, span: Range<usize>) {
         scheme.passes.orient(
             scheme.law,
             (scheme.settings.direction, scheme.direction_spacing),
@@ -154,7 +154,7 @@ impl<const D: usize, L: Law<D>> Rotation<D, L> {
     fn run(
         &mut self,
         scheme: &Scheme<D, L>,
-        cells: Cells<D, L>,
+        cells: Stencils<D, L>,
         span: Range<usize>,
         traces: &mut Traces<D, L>,
         suspect: &mut Marks,
@@ -168,7 +168,7 @@ impl<const D: usize, L: Law<D>> Rotation<D, L> {
         let mut along = |how, span, traces: &mut Traces<D, L>| {
             passes.reconstruct(
                 how,
-                Work {
+                WenoPass {
                     law,
                     reconstruction: settings.reconstruction,
                     weights: &scheme.weights,

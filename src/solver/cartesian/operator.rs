@@ -4,10 +4,10 @@ use super::fallback::Troubled;
 use super::ghosts::{Ghosts, Revision};
 use super::halo::Halo;
 use super::modes::Scheme;
-use super::passes::advance::{Output, Survey};
+use super::passes::advance::{OutputRow, Reduction};
 use super::passes::{Passes, passes};
-use super::stage_inputs::{Stage, Tally};
-use super::sweep::Sweeper;
+use super::stage_inputs::{StageInputs, Statistics};
+use super::sweep::Sweep;
 use crate::error::{AXES, Error};
 use crate::lanes::Engine;
 use crate::law::system::Law;
@@ -15,15 +15,15 @@ use crate::mesh::grid::{Grid, signed};
 use crate::solver::boundary::conditions::Boundary;
 use crate::solver::driver::Progress;
 use crate::solver::field::{Field, GHOSTS, Layout};
-use crate::solver::operator::{Discretised, Space, Turn};
+use crate::solver::operator::{Discretised, SpatialOperator, Stage};
 use crate::solver::parallel::communicator::World;
-use crate::solver::parallel::scheduler::Team;
-use crate::solver::parallel::thread_pool::Crew;
+use crate::solver::parallel::scheduler::Scheduler;
+use crate::solver::parallel::thread_pool::ThreadPool;
 use crate::solver::problem::Problem;
 use crate::solver::scaling::Scales;
 use crate::solver::settings::Settings;
-use crate::solver::sources::{Forcing, Resolves};
-use crate::solver::time::step_control::{Pace, Terms};
+use crate::solver::sources::{ResolvesSource, SourceTerms};
+use crate::solver::time::step_control::{StepConstraints, TimeStep};
 use std::sync::Arc;
 
 /// The inner layers are swept while the halo travels if each thread has this many. The outer ones
@@ -36,14 +36,14 @@ pub(crate) struct Cartesian<const D: usize, L: Law<D>> {
     halo: Halo<D>,
     /// In any process.
     sets_pressure: bool,
-    team: Team<D, L>,
+    scheduler: Scheduler<D, L>,
     troubled: Troubled<D>,
     /// For which state of the sides a stage filled each field's ghosts early.
     filled: [Option<Revision>; 3],
 }
 
 impl<const D: usize> Discretised<D> for Grid<D> {
-    type Space<L: Law<D>> = Cartesian<D, L>;
+    type SpatialOperator<L: Law<D>> = Cartesian<D, L>;
 
     fn layout(&self, fields: usize) -> Layout<D> {
         Layout::new(self, fields)
@@ -58,7 +58,7 @@ impl<const D: usize> Discretised<D> for Grid<D> {
     }
 }
 
-impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
+impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, L> {
     type Passes = &'static dyn Passes<D, L>;
 
     fn passes(problem: &Problem<D, L>, engine: Engine) -> Self::Passes {
@@ -73,17 +73,17 @@ impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
     }
 
     fn threads(grid: &Grid<D>, wanted: usize) -> usize {
-        Team::<D, L>::size(grid, wanted)
+        Scheduler::<D, L>::size(grid, wanted)
     }
 
     fn bytes(grid: &Grid<D>, threads: usize) -> usize {
-        threads * Sweeper::<D, L>::bytes(grid)
+        threads * Sweep::<D, L>::bytes(grid)
     }
 
     fn new(
         problem: &Problem<D, L>,
         settings: &Settings,
-        (passes, crew): (Self::Passes, Option<Arc<Crew>>),
+        (passes, pool): (Self::Passes, Option<Arc<ThreadPool>>),
         (field, progress): (&mut Field<D, L>, &mut Progress),
     ) -> Result<Self, Error> {
         let mut halo = Halo::new(problem);
@@ -94,19 +94,20 @@ impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
         let scales = *progress.scales.insert(Scales { rho, energy });
         let sets_pressure = problem.boundaries.as_flattened().iter().any(Boundary::sets_pressure);
         let scheme = Scheme::new(passes, problem, settings, scales);
-        let (team, troubled) = (Team::new(&problem.grid, crew), Troubled::new(problem.grid.cells()));
-        Ok(Self { scheme, ghosts, halo, sets_pressure, team, troubled, filled: [None; 3] })
+        let (scheduler, troubled) =
+            (Scheduler::new(&problem.grid, pool), Troubled::new(problem.grid.cells()));
+        Ok(Self { scheme, ghosts, halo, sets_pressure, scheduler, troubled, filled: [None; 3] })
     }
 
-    fn survey(&self, field: &Field<D, L>, spare: &mut Field<D, L>) -> Survey<D, L> {
+    fn reduction(&self, field: &Field<D, L>, spare: &mut Field<D, L>) -> Reduction<D, L> {
         let (Scheme { passes, law, per_length, .. }, grid) = (self.scheme, field.grid());
         spare.data.copy_from_slice(&field.data);
-        let (mut survey, row) = (Survey::empty(), grid.cells()[0]);
+        let (mut reduction, row) = (Reduction::empty(), grid.cells()[0]);
         for first in (0..grid.cell_count()).step_by(row).map(|n| signed(grid.cell(n))) {
-            let copy = Output(&mut spare.data[field.layout.index(first)..], field.layout.field_stride);
-            survey.absorb(&passes.survey(law, Some(per_length), field.window(first, row), &copy, row));
+            let copy = OutputRow(&mut spare.data[field.layout.index(first)..], field.layout.field_stride);
+            reduction.absorb(&passes.reduction(law, Some(per_length), field.window(first, row), &copy, row));
         }
-        survey
+        reduction
     }
 
     fn volume(&self) -> f64 {
@@ -140,50 +141,71 @@ impl<const D: usize, L: Law<D>> Space<D, L, Grid<D>> for Cartesian<D, L> {
         Ok(Some(super::divergence::ratio(sums)))
     }
 
-    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Result<Pace, Error> {
+    fn plan(
+        &mut self,
+        source: Option<&ResolvesSource>,
+        terms: StepConstraints,
+        dt: f64,
+        rate: f64,
+    ) -> Result<TimeStep, Error> {
         let per_length = self.scheme.per_length;
         let finest = 1.0 / per_length.into_iter().fold(0.0, f64::max);
         self.scheme.law = self.scheme.law.paced(rate / per_length.iter().sum::<f64>(), finest);
-        Pace::new(&mut self.ghosts.sides, source, terms, dt, rate)
+        TimeStep::new(&mut self.ghosts.sides, source, terms, dt, rate)
     }
 
     fn stage(
         &mut self,
-        turn: Turn,
-        forcing: &Forcing<D, L, Grid<D>>,
+        stage: Stage,
+        sources: &SourceTerms<D, L, Grid<D>>,
         fields: &mut [Field<D, L>; 3],
-    ) -> Result<Tally<D, L>, Error> {
-        self.scheme.cautious = turn.cautious;
-        if let Some(fallback) = turn.fallback {
-            let (failed, axes) = (&mut fields[turn.target()], self.scheme.passes.axes());
+    ) -> Result<Statistics<D, L>, Error> {
+        self.scheme.cautious = stage.cautious;
+        if let Some(fallback) = stage.fallback {
+            let (failed, axes) = (&mut fields[stage.target()], self.scheme.passes.axes());
             self.ghosts.complete(&mut self.halo, failed, None, axes);
             self.halo.exchange(D - 1, failed, &mut |_| {});
             self.troubled.mark(fallback, failed, axes);
         }
-        let early = self.filled[turn.number].take();
-        self.ghosts.update(turn.time, turn.step)?;
-        self.ghosts.complete(&mut self.halo, &mut fields[turn.number], early, self.scheme.passes.axes());
-        self.filled[turn.number] = self.ghosts.revision();
-        self.filled[turn.target()] = self.ghosts.revision();
-        let Self { scheme, ghosts, halo, team, troubled, .. } = self;
+        let early = self.filled[stage.number].take();
+        self.ghosts.update(stage.time, stage.step)?;
+        self.ghosts.complete(&mut self.halo, &mut fields[stage.number], early, self.scheme.passes.axes());
+        self.filled[stage.number] = self.ghosts.revision();
+        self.filled[stage.target()] = self.ghosts.revision();
+        let Self { scheme, ghosts, halo, scheduler, troubled, .. } = self;
         let layers = fields[0].grid().cells()[D - 1];
-        if !halo.crosses(D - 1) || layers < LAYERS_TO_OVERLAP * team.threads() {
-            halo.exchange(D - 1, &mut fields[turn.number], &mut |_| {});
-            let (base, current, out) = turn.split(fields);
-            team.run(&Stage { scheme, ghosts, forcing, troubled, base, current, turn }, 0..layers, out);
-            return Ok(team.tally());
+        if !halo.crosses(D - 1) || layers < LAYERS_TO_OVERLAP * scheduler.threads() {
+            halo.exchange(D - 1, &mut fields[stage.number], &mut |_| {});
+            let (base, current, out) = stage.split(fields);
+            scheduler.run(
+                &StageInputs { scheme, ghosts, sources, troubled, base, current, stage },
+                0..layers,
+                out,
+            );
+            return Ok(scheduler.statistics());
         }
-        let (base, current, out) = turn.split_to_fill(fields);
+        let (base, current, out) = stage.split_to_fill(fields);
         halo.exchange(D - 1, current, &mut |current| {
-            team.run(
-                &Stage { scheme, ghosts, forcing, troubled, base: base.unwrap_or(current), current, turn },
+            scheduler.run(
+                &StageInputs {
+                    scheme,
+                    ghosts,
+                    sources,
+                    troubled,
+                    base: base.unwrap_or(current),
+                    current,
+                    stage,
+                },
                 GHOSTS..layers - GHOSTS,
                 out,
             );
         });
-        let stage = Stage { scheme, ghosts, forcing, troubled, base: base.unwrap_or(current), current, turn };
-        [0..GHOSTS, layers - GHOSTS..layers].into_iter().for_each(|outer| team.run_here(&stage, outer, out));
-        Ok(team.tally())
+        let inputs =
+            StageInputs { scheme, ghosts, sources, troubled, base: base.unwrap_or(current), current, stage };
+        [0..GHOSTS, layers - GHOSTS..layers]
+            .into_iter()
+            .for_each(|outer| scheduler.run_here(&inputs, outer, out));
+        Ok(scheduler.statistics())
     }
 
     fn accept(&mut self) {

@@ -16,7 +16,7 @@ pub(crate) const BLOCK: usize = 254;
 const CAPACITY: usize = BLOCK + 2 + MAX_WIDTH;
 
 /// The stencils of a run of cells.
-pub(crate) type Cells<'a, const D: usize, L> = Window<'a, D, <L as Law<D>>::State<f64>>;
+pub(crate) type Stencils<'a, const D: usize, L> = Window<'a, D, <L as Law<D>>::State<f64>>;
 
 /// One value per cell of a block.
 #[derive(Clone, Copy)]
@@ -116,12 +116,12 @@ impl Tile {
 }
 
 /// What a row's decompositions are taken about.
-pub(crate) struct Bases<const D: usize, L: Law<D>> {
+pub(crate) struct Eigenbases<const D: usize, L: Law<D>> {
     pub about: L::About<Row>,
     pub frames: [[Row; D]; D],
 }
 
-impl<const D: usize, L: Law<D>> Bases<D, L> {
+impl<const D: usize, L: Law<D>> Eigenbases<D, L> {
     pub fn blank() -> Box<Self> {
         Box::new(Self { about: Fields::from_fn(|_| Row::BLANK), frames: [[Row::BLANK; D]; D] })
     }

@@ -3,64 +3,66 @@
 use super::fallback::{Repairs, Troubled};
 use super::ghosts::Ghosts;
 use super::modes::Scheme;
-use super::passes::advance::{Survey, Upcoming};
+use super::passes::advance::{Reduction, Upcoming};
 use super::rows::FaceRow;
 use crate::error::Error;
 use crate::kernels::stencil::points_per_face;
 use crate::lanes::window::RADIUS;
 use crate::law::system::{Law, MAX_FIELDS, Roles};
 use crate::mesh::grid::Grid;
-use crate::solver::boundary::ghost_states::{Kind, Normal};
+use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
 use crate::solver::field::{Field, GHOSTS, Layout};
-use crate::solver::operator::Turn;
+use crate::solver::operator::Stage;
 use crate::solver::parallel::communicator::{WORDS, World};
-use crate::solver::sources::Forcing;
+use crate::solver::sources::SourceTerms;
 use std::ops::Range;
 
 /// What a stage reads.
-pub(crate) struct Stage<'a, const D: usize, L: Law<D>> {
+pub(crate) struct StageInputs<'a, const D: usize, L: Law<D>> {
     pub scheme: &'a Scheme<D, L>,
     pub ghosts: &'a Ghosts<D, L>,
     pub base: &'a Field<D, L>,
     pub current: &'a Field<D, L>,
-    pub forcing: &'a Forcing<D, L, Grid<D>>,
+    pub sources: &'a SourceTerms<D, L, Grid<D>>,
     pub troubled: &'a Troubled<D>,
-    pub turn: Turn,
+    pub stage: Stage,
 }
 
 /// What a stage found in one layer. Kept per layer, so no sum depends on the bands.
 #[derive(Clone, Copy)]
-pub(crate) struct Tally<const D: usize, L: Law<D>> {
-    pub survey: Survey<D, L>,
+pub(crate) struct Statistics<const D: usize, L: Law<D>> {
+    pub reduction: Reduction<D, L>,
     pub limited: u64,
     pub rough: u64,
     /// Their energy is per volume.
     pub repairs: Repairs,
 }
 
-impl<const D: usize, L: Law<D>> Tally<D, L> {
+impl<const D: usize, L: Law<D>> Statistics<D, L> {
     pub fn empty() -> Self {
-        Self { survey: Survey::empty(), limited: 0, rough: 0, repairs: Repairs::default() }
+        Self { reduction: Reduction::empty(), limited: 0, rough: 0, repairs: Repairs::default() }
     }
 
     /// With those of the other processes.
     pub fn across(self, world: World) -> Result<Self, Error> {
         /// The words before the sums.
         const HEAD: usize = WORDS - MAX_FIELDS;
-        let pack = |Self { survey: Survey { physical, rate, residual, sums }, limited, rough, repairs }| {
-            let counts = [limited, rough, repairs.first_order_cells, repairs.floored_cells].map(|n| n as f64);
-            let head: [[f64; 4]; HEAD / 4] =
-                [[f64::from(physical), rate, residual, repairs.added_energy], counts];
-            let mut words = [0.0; WORDS];
-            words[..HEAD].copy_from_slice(head.as_flattened());
-            (0..L::FIELDS).for_each(|k| words[HEAD + k] = sums[k]);
-            words
-        };
+        let pack =
+            |Self { reduction: Reduction { physical, rate, residual, sums }, limited, rough, repairs }| {
+                let counts =
+                    [limited, rough, repairs.first_order_cells, repairs.floored_cells].map(|n| n as f64);
+                let head: [[f64; 4]; HEAD / 4] =
+                    [[f64::from(physical), rate, residual, repairs.added_energy], counts];
+                let mut words = [0.0; WORDS];
+                words[..HEAD].copy_from_slice(head.as_flattened());
+                (0..L::FIELDS).for_each(|k| words[HEAD + k] = sums[k]);
+                words
+            };
         let unpack = |words @ [physical, rate, residual, added_energy, ..]: [f64; WORDS]| {
             let [limited, rough, first_order_cells, floored_cells] =
                 std::array::from_fn(|n| words[4 + n] as u64);
             Self {
-                survey: Survey {
+                reduction: Reduction {
                     physical: physical == 1.0,
                     rate,
                     residual,
@@ -77,7 +79,7 @@ impl<const D: usize, L: Law<D>> Tally<D, L> {
     /// The parts are added in order, so that the sums do not depend on who computed them.
     pub fn total(parts: &[Self]) -> Self {
         parts.iter().fold(Self::empty(), |mut total, part| {
-            total.survey.absorb(&part.survey);
+            total.reduction.absorb(&part.reduction);
             total.limited += part.limited;
             total.rough += part.rough;
             total.repairs = total.repairs.plus(1.0, part.repairs);
@@ -90,18 +92,22 @@ impl<const D: usize, L: Law<D>> Tally<D, L> {
 pub(crate) struct Band<'a, const D: usize, L: Law<D>> {
     pub first_layer: usize,
     pub values: &'a mut [f64],
-    pub tallies: &'a mut [Tally<D, L>],
+    pub statistics: &'a mut [Statistics<D, L>],
 }
 
 impl<'a, const D: usize, L: Law<D>> Band<'a, D, L> {
-    /// `tallies` are those of all layers.
-    pub fn new(field: &'a mut Field<D, L>, layers: Range<usize>, tallies: &'a mut [Tally<D, L>]) -> Self {
+    /// `statistics` are those of all layers.
+    pub fn new(
+        field: &'a mut Field<D, L>,
+        layers: Range<usize>,
+        statistics: &'a mut [Statistics<D, L>],
+    ) -> Self {
         let values = &mut field.data[(GHOSTS + layers.start) * field.layout.strides[D - 1]..];
-        Self { first_layer: layers.start, values, tallies: &mut tallies[layers] }
+        Self { first_layer: layers.start, values, statistics: &mut statistics[layers] }
     }
 
     pub fn layers(&self) -> Range<isize> {
-        self.first_layer as isize..(self.first_layer + self.tallies.len()) as isize
+        self.first_layer as isize..(self.first_layer + self.statistics.len()) as isize
     }
 
     /// Where a cell lies in `values`.
@@ -109,32 +115,32 @@ impl<'a, const D: usize, L: Law<D>> Band<'a, D, L> {
         layout.index(cell) - (GHOSTS + self.first_layer) * layout.strides[D - 1]
     }
 
-    pub fn tally(&mut self, run: Run<D>) -> &mut Tally<D, L> {
-        &mut self.tallies[run.first[D - 1] as usize - self.first_layer]
+    pub fn statistics(&mut self, run: Strip<D>) -> &mut Statistics<D, L> {
+        &mut self.statistics[run.first[D - 1] as usize - self.first_layer]
     }
 
     /// The bands before and from a layer of the grid.
     pub fn split(self, layout: Layout<D>, layer: usize) -> [Self; 2] {
         let count = layer - self.first_layer;
-        let (values, tallies) =
-            (self.values.split_at_mut(count * layout.strides[D - 1]), self.tallies.split_at_mut(count));
+        let (values, statistics) =
+            (self.values.split_at_mut(count * layout.strides[D - 1]), self.statistics.split_at_mut(count));
         [
-            Self { first_layer: self.first_layer, values: values.0, tallies: tallies.0 },
-            Self { first_layer: layer, values: values.1, tallies: tallies.1 },
+            Self { first_layer: self.first_layer, values: values.0, statistics: statistics.0 },
+            Self { first_layer: layer, values: values.1, statistics: statistics.1 },
         ]
     }
 }
 
 /// The cells along x that the passes take at once.
 #[derive(Clone, Copy)]
-pub(crate) struct Run<const D: usize> {
+pub(crate) struct Strip<const D: usize> {
     pub first: [isize; D],
     pub len: usize,
     /// The number of its row within its column's layer.
     pub slot: usize,
 }
 
-impl<const D: usize> Run<D> {
+impl<const D: usize> Strip<D> {
     pub fn new(block: &Range<isize>, row: isize, layer: isize, slot: usize) -> Self {
         let mut first = [row; D];
         (first[0], first[D - 1]) = (block.start, layer);
@@ -147,9 +153,9 @@ impl<const D: usize> Run<D> {
     }
 }
 
-impl<const D: usize, L: Law<D>> Stage<'_, D, L> {
+impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
     /// The next row's stencils reach `RADIUS` layers on, and the update follows a layer behind.
-    pub fn upcoming<'a>(&'a self, band: &'a Band<D, L>, run: Run<D>) -> Upcoming<'a> {
+    pub fn upcoming<'a>(&'a self, band: &'a Band<D, L>, run: Strip<D>) -> Upcoming<'a> {
         let layout = self.current.layout;
         let (next, layer) = (layout.index(run.first) + layout.strides[1], layout.strides[D - 1]);
         let written = (band.index(layout, run.first) + layout.strides[1]).saturating_sub(layer);
@@ -162,9 +168,14 @@ impl<const D: usize, L: Law<D>> Stage<'_, D, L> {
     }
 
     /// Amends the traces below and above a run's faces along an axis, at troubled cells and at closed faces.
-    pub fn amend(&self, axis: usize, run @ Run { first, len, .. }: Run<D>, sides: [&mut FaceRow<D, L>; 2]) {
+    pub fn amend(
+        &self,
+        axis: usize,
+        run @ Strip { first, len, .. }: Strip<D>,
+        sides: [&mut FaceRow<D, L>; 2],
+    ) {
         let (count, [below, above]) = (self.current.grid().cells()[axis] as isize, sides);
-        if self.turn.fallback.is_some() {
+        if self.stage.fallback.is_some() {
             self.troubled.lower_order(self.current, axis, run, [below, above]);
         }
         if axis == 0 {
@@ -193,7 +204,7 @@ impl<const D: usize, L: Law<D>> Stage<'_, D, L> {
     /// the paper's direction is not mirrored there.
     fn mirror(
         &self,
-        kind: Kind,
+        kind: BoundaryKind,
         normal: Normal,
         (inside, from): (&FaceRow<D, L>, usize),
         (outside, to): (&mut FaceRow<D, L>, usize),

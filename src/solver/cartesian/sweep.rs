@@ -3,10 +3,10 @@
 //! A layer is a row in 2D and a plane in 3D. The sweep cuts its band into columns that fit the
 //! cache and marches each along the last axis, keeping only the traces and fluxes of two layers.
 
-use super::modes::{Tracer, count_marked};
-use super::passes::advance::{FluxWork, Force, Output, Upcoming, Update};
+use super::modes::{RowReconstruction, count_marked};
+use super::passes::advance::{FluxPass, Force, OutputRow, Upcoming, Update};
 use super::rows::{BLOCK, FaceRow, StateRow, Tile, blank_face};
-use super::stage_inputs::{Band, Run, Stage, Tally};
+use super::stage_inputs::{Band, StageInputs, Statistics, Strip};
 use crate::kernels::stencil::points_per_face;
 use crate::law::system::Law;
 use crate::mesh::grid::Grid;
@@ -17,8 +17,8 @@ use std::ops::Range;
 const COLUMN_ROWS: usize = 64;
 
 /// One thread's buffers.
-pub(crate) struct Sweeper<const D: usize, L: Law<D>> {
-    row: Tracer<D, L>,
+pub(crate) struct Sweep<const D: usize, L: Law<D>> {
+    row: RowReconstruction<D, L>,
     /// Per axis after x, the upper traces of the rows before: one row, or one layer for the last.
     below: [Vec<Box<FaceRow<D, L>>>; D],
     /// Per axis, the fluxes through the lower faces of the rows of an even and an odd layer.
@@ -31,7 +31,7 @@ fn pieces(len: usize, most: usize) -> impl Iterator<Item = Range<isize>> {
     (0..count).map(move |n| (n * len / count) as isize..((n + 1) * len / count) as isize)
 }
 
-impl<const D: usize, L: Law<D>> Sweeper<D, L> {
+impl<const D: usize, L: Law<D>> Sweep<D, L> {
     fn rows_per_layer(grid: &Grid<D>) -> usize {
         if D == 3 { grid.cells()[1].min(COLUMN_ROWS) + 1 } else { 1 }
     }
@@ -39,7 +39,7 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
     pub fn new(grid: &Grid<D>) -> Self {
         let rows = Self::rows_per_layer(grid);
         Self {
-            row: Tracer::new(),
+            row: RowReconstruction::new(),
             below: std::array::from_fn(|axis| {
                 (0..if axis == D - 1 { rows } else { axis }).map(|_| blank_face()).collect()
             }),
@@ -47,7 +47,7 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
         }
     }
 
-    /// About how many bytes [`Sweeper::new`] takes.
+    /// About how many bytes [`Sweep::new`] takes.
     pub fn bytes(grid: &Grid<D>) -> usize {
         let rows = Self::rows_per_layer(grid);
         size_of::<Tile>()
@@ -55,32 +55,38 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
             + 2 * D * rows * size_of::<StateRow<D, L>>()
     }
 
-    pub fn sweep(&mut self, stage: &Stage<D, L>, band: &mut Band<D, L>) {
-        if band.tallies.is_empty() {
+    pub fn sweep(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<D, L>) {
+        if band.statistics.is_empty() {
             return;
         }
-        band.tallies.fill(Tally::empty());
-        let cells = stage.current.grid().cells();
+        band.statistics.fill(Statistics::empty());
+        let cells = inputs.current.grid().cells();
         for rows in pieces(if D == 3 { cells[1] } else { 1 }, COLUMN_ROWS) {
             for block in pieces(cells[0], BLOCK) {
-                if stage.scheme.passes.axes() == 1 {
-                    self.line(stage, band, Run::new(&block, 0, 0, 0));
+                if inputs.scheme.passes.axes() == 1 {
+                    self.line(inputs, band, Strip::new(&block, 0, 0, 0));
                 } else {
-                    self.march(stage, band, block, rows.clone());
+                    self.march(inputs, band, block, rows.clone());
                 }
             }
         }
-        stage.ghosts.fill_layers_early(band.values, band.layers());
+        inputs.ghosts.fill_layers_early(band.values, band.layers());
     }
 
-    fn line(&mut self, stage: &Stage<D, L>, band: &mut Band<D, L>, run: Run<D>) {
-        self.reconstruct(stage, run);
-        self.flux_along_row(stage, band, run);
-        self.update(stage, band, run);
+    fn line(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<D, L>, run: Strip<D>) {
+        self.reconstruct(inputs, run);
+        self.flux_along_row(inputs, band, run);
+        self.update(inputs, band, run);
     }
 
     /// Sweeps one column, with a halo of one cell. In 2D, `rows` is `0..1` and stands for no axis.
-    fn march(&mut self, stage: &Stage<D, L>, band: &mut Band<D, L>, block: Range<isize>, rows: Range<isize>) {
+    fn march(
+        &mut self,
+        inputs: &StageInputs<D, L>,
+        band: &mut Band<D, L>,
+        block: Range<isize>,
+        rows: Range<isize>,
+    ) {
         let (layers, halo) = (band.layers(), D as isize - 2);
         for layer in layers.start - 1..=layers.end {
             for row in rows.start - halo..rows.end + halo {
@@ -89,72 +95,72 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
                     continue;
                 }
                 let slot = (row - rows.start).max(0) as usize;
-                let run = Run::new(&block, row, layer, slot);
-                self.reconstruct(stage, run);
+                let run = Strip::new(&block, row, layer, slot);
+                self.reconstruct(inputs, run);
                 if in_layers && in_rows {
-                    self.flux_along_row(stage, band, run);
+                    self.flux_along_row(inputs, band, run);
                 }
                 if D == 3 && in_layers {
-                    self.flux_between_rows(stage, 1, run, row >= rows.start);
+                    self.flux_between_rows(inputs, 1, run, row >= rows.start);
                 }
                 if in_rows {
-                    self.flux_between_rows(stage, D - 1, run, layer >= layers.start);
+                    self.flux_between_rows(inputs, D - 1, run, layer >= layers.start);
                 }
                 // That was the last flux of the row a layer behind.
                 if in_rows && layer > layers.start {
-                    self.update(stage, band, Run::new(&block, row, layer - 1, slot));
+                    self.update(inputs, band, Strip::new(&block, row, layer - 1, slot));
                 }
             }
         }
     }
 
-    fn reconstruct(&mut self, stage: &Stage<D, L>, Run { mut first, len, .. }: Run<D>) {
+    fn reconstruct(&mut self, inputs: &StageInputs<D, L>, Strip { mut first, len, .. }: Strip<D>) {
         first[0] -= 1;
-        self.row.run(stage.scheme, stage.current.window(first, len + 2), len + 2);
+        self.row.run(inputs.scheme, inputs.current.window(first, len + 2), len + 2);
     }
 
     /// Also counts the row's marks, since this is done once for each row inside the band.
-    fn flux_along_row(&mut self, stage: &Stage<D, L>, band: &mut Band<D, L>, run: Run<D>) {
-        let (scheme, tally) = (stage.scheme, band.tally(run));
-        tally.limited += count_marked(&self.row.limited, run.len, scheme.passes.width());
+    fn flux_along_row(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<D, L>, run: Strip<D>) {
+        let (scheme, statistics) = (inputs.scheme, band.statistics(run));
+        statistics.limited += count_marked(&self.row.limited, run.len, scheme.passes.width());
         if scheme.settings.mode == Mode::Hybrid {
-            tally.rough += count_marked(&self.row.rough, run.len, scheme.passes.width());
+            statistics.rough += count_marked(&self.row.rough, run.len, scheme.passes.width());
         }
         let [lower, upper] = &mut self.row.traces[0];
-        stage.amend(0, run, [upper, lower]);
-        let (upcoming, out) = (stage.upcoming(band, run), &mut self.fluxes[0][run.parity()][run.slot]);
+        inputs.amend(0, run, [upper, lower]);
+        let (upcoming, out) = (inputs.upcoming(band, run), &mut self.fluxes[0][run.parity()][run.slot]);
         scheme.passes.flux(
             scheme.settings.flux,
             0,
-            FluxWork { law: scheme.law, len: run.len + 1, sides: [upper, lower], upcoming, out },
+            FluxPass { law: scheme.law, len: run.len + 1, sides: [upper, lower], upcoming, out },
         );
     }
 
     /// Computes the flux through the row's lower face if `needed`, and keeps its upper traces.
-    fn flux_between_rows(&mut self, stage: &Stage<D, L>, axis: usize, run: Run<D>, needed: bool) {
-        let (scheme, [lower, upper]) = (stage.scheme, &mut self.row.traces[axis]);
+    fn flux_between_rows(&mut self, inputs: &StageInputs<D, L>, axis: usize, run: Strip<D>, needed: bool) {
+        let (scheme, [lower, upper]) = (inputs.scheme, &mut self.row.traces[axis]);
         let below = &mut self.below[axis][if axis == D - 1 { run.slot } else { 0 }];
         if needed {
-            stage.amend(axis, run, [below, lower]);
+            inputs.amend(axis, run, [below, lower]);
             let (upcoming, out) = (Upcoming::default(), &mut self.fluxes[axis][run.parity()][run.slot]);
             scheme.passes.flux(
                 scheme.settings.flux,
                 axis,
-                FluxWork { law: scheme.law, len: run.len + 1, sides: [below, lower], upcoming, out },
+                FluxPass { law: scheme.law, len: run.len + 1, sides: [below, lower], upcoming, out },
             );
         }
         std::mem::swap(below, upper);
     }
 
-    fn update(&self, stage: &Stage<D, L>, band: &mut Band<D, L>, run: Run<D>) {
-        let (scheme, Run { first, len, slot }, own) = (stage.scheme, run, run.parity());
+    fn update(&self, inputs: &StageInputs<D, L>, band: &mut Band<D, L>, run: Strip<D>) {
+        let (scheme, Strip { first, len, slot }, own) = (inputs.scheme, run, run.parity());
         let per_face = scheme.settings.flux.scale() * points_per_face(scheme.passes.axes()) as f64;
         let update = Update {
-            base: stage.base.window(first, len),
-            current: stage.current.window(first, len),
-            weight: stage.turn.weight,
+            base: inputs.base.window(first, len),
+            current: inputs.current.window(first, len),
+            weight: inputs.stage.weight,
             negligible: scheme.negligible,
-            factors: scheme.spacing.map(|h| stage.turn.dt / (h * per_face)),
+            factors: scheme.spacing.map(|h| inputs.stage.dt / (h * per_face)),
             fluxes: std::array::from_fn(|axis| {
                 let flux = &self.fluxes[axis];
                 match axis {
@@ -164,13 +170,13 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
                 }
             }),
         };
-        let layout = stage.current.layout;
+        let layout = inputs.current.layout;
         let start = band.index(layout, first);
         // The overhang lands on the next block or on ghosts, and both are written later.
-        let mut out = Output(&mut band.values[start..], layout.field_stride);
+        let mut out = OutputRow(&mut band.values[start..], layout.field_stride);
         scheme.passes.update(&update, len, &mut out);
-        let span = stage.turn.weight * stage.turn.dt;
-        if let Some(gravity) = stage.forcing.force() {
+        let span = inputs.stage.weight * inputs.stage.dt;
+        if let Some(gravity) = inputs.sources.force() {
             scheme.passes.force(
                 Force {
                     law: scheme.law,
@@ -183,24 +189,24 @@ impl<const D: usize, L: Law<D>> Sweeper<D, L> {
                 &mut out,
             );
         }
-        if stage.forcing.has_source() {
-            let cells = stage.current.grid().cells();
+        if inputs.sources.has_source() {
+            let cells = inputs.current.grid().cells();
             let start = (0..D).rev().fold(0, |n, a| n * cells[a] + first[a] as usize);
             (0..len).for_each(|i| {
-                stage.forcing.add_source(start + i, stage.turn.time, span, &mut out.0[i..], out.1)
+                inputs.sources.add_source(start + i, inputs.stage.time, span, &mut out.0[i..], out.1)
             });
         }
-        let tally = &mut band.tallies[first[D - 1] as usize - band.first_layer];
-        if let Some(fallback) = stage.turn.fallback {
-            stage.troubled.finish(fallback, stage.current, run, &mut out, tally);
+        let statistics = &mut band.statistics[first[D - 1] as usize - band.first_layer];
+        if let Some(fallback) = inputs.stage.fallback {
+            inputs.troubled.finish(fallback, inputs.current, run, &mut out, statistics);
         }
-        let survey = scheme.passes.survey(
+        let reduction = scheme.passes.reduction(
             scheme.law,
-            stage.turn.is_last().then_some(scheme.per_length),
+            inputs.stage.is_last().then_some(scheme.per_length),
             update.base,
             &out,
             len,
         );
-        tally.survey.absorb(&survey);
+        statistics.reduction.absorb(&reduction);
     }
 }

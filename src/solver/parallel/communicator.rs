@@ -6,7 +6,7 @@ use crate::error::Error;
 pub(crate) const WORDS: usize = 18;
 
 /// What goes to the process across one face of a block, and comes back.
-pub(crate) struct Parcel {
+pub(crate) struct Message {
     #[cfg_attr(not(feature = "mpi"), expect(dead_code))]
     pub peer: usize,
     pub outgoing: Vec<f64>,
@@ -15,22 +15,22 @@ pub(crate) struct Parcel {
 
 /// Every process makes the same calls, in the same order. Nothing may fail between a `gather` and
 /// the transfers that follow it: a process that gives up is noticed only by a `gather`.
-pub(crate) trait Ranks: Sync {
+pub(crate) trait Communicator: Sync {
     fn rank(&self) -> usize;
     fn size(&self) -> usize;
     /// Every process's words, in order; or [`Error::Elsewhere`] once any has given up.
     fn gather(&self, own: [f64; WORDS]) -> Result<Vec<[f64; WORDS]>, Error>;
     /// Trades the parcels of the lower and the upper face, and runs `meanwhile` while they travel.
-    fn trade(&self, parcels: &mut [Option<Parcel>; 2], meanwhile: &mut dyn FnMut());
+    fn exchange(&self, messages: &mut [Option<Message>; 2], meanwhile: &mut dyn FnMut());
     /// Waits until the first process takes these values.
     #[cfg(feature = "cli")]
-    fn hand_in(&self, values: &[f64]);
+    fn send_to_first(&self, values: &[f64]);
     #[cfg(feature = "cli")]
-    fn take(&self, from: usize) -> Vec<f64>;
+    fn receive(&self, from: usize) -> Vec<f64>;
 }
 
 #[derive(Clone, Copy, Default)]
-pub(crate) struct World(pub Option<&'static dyn Ranks>);
+pub(crate) struct World(pub Option<&'static dyn Communicator>);
 
 impl std::fmt::Debug for World {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -46,11 +46,11 @@ impl PartialEq for World {
 
 impl World {
     pub fn rank(self) -> usize {
-        self.0.map_or(0, Ranks::rank)
+        self.0.map_or(0, Communicator::rank)
     }
 
     pub fn size(self) -> usize {
-        self.0.map_or(1, Ranks::size)
+        self.0.map_or(1, Communicator::size)
     }
 
     /// Combines every process's numbers in their order, so all get the same bits.

@@ -1,10 +1,10 @@
 //! Shares a stage among threads, and gathers its reductions.
 
-use super::thread_pool::{self, Crew, Governor};
+use super::thread_pool::{self, ThreadPool, Throttle};
 use crate::law::system::Law;
 use crate::mesh::grid::Grid;
-use crate::solver::cartesian::stage_inputs::{Band, Stage, Tally};
-use crate::solver::cartesian::sweep::Sweeper;
+use crate::solver::cartesian::stage_inputs::{Band, StageInputs, Statistics};
+use crate::solver::cartesian::sweep::Sweep;
 use crate::solver::field::Field;
 use std::ops::Range;
 use std::sync::Arc;
@@ -23,7 +23,7 @@ const LEARNING: f64 = 0.2;
 /// What works on one band. Each has cache lines of its own.
 #[repr(align(128))]
 struct Worker<const D: usize, L: Law<D>> {
-    sweeper: Sweeper<D, L>,
+    sweep: Sweep<D, L>,
     /// Relative to the others. It takes in a slow core, and what the cost leaves out.
     speed: f64,
     /// Its first layer, its cost and its time, in the last stage.
@@ -33,68 +33,68 @@ struct Worker<const D: usize, L: Law<D>> {
 }
 
 /// One worker per band, and the latest tally of each layer.
-pub(crate) struct Team<const D: usize, L: Law<D>> {
+pub(crate) struct Scheduler<const D: usize, L: Law<D>> {
     workers: Vec<Worker<D, L>>,
-    tallies: Vec<Tally<D, L>>,
-    governor: Governor,
+    statistics: Vec<Statistics<D, L>>,
+    throttle: Throttle,
     /// `None` for one thread.
-    crew: Option<Arc<Crew>>,
+    pool: Option<Arc<ThreadPool>>,
 }
 
-impl<const D: usize, L: Law<D>> Team<D, L> {
+impl<const D: usize, L: Law<D>> Scheduler<D, L> {
     pub fn size(grid: &Grid<D>, threads: usize) -> usize {
         threads.min(grid.cells()[D - 1]).min(grid.cell_count().div_ceil(LEAST_CELLS))
     }
 
-    pub fn new(grid: &Grid<D>, crew: Option<Arc<Crew>>) -> Self {
-        let threads = crew.as_ref().map_or(1, |crew| crew.pool.current_num_threads());
+    pub fn new(grid: &Grid<D>, pool: Option<Arc<ThreadPool>>) -> Self {
+        let threads = pool.as_ref().map_or(1, |pool| pool.pool.current_num_threads());
         let worker = |_| Worker {
-            sweeper: Sweeper::new(grid),
+            sweep: Sweep::new(grid),
             speed: 1.0,
             first_layer: 0,
             cost: 0.0,
             spent: Duration::ZERO,
         };
         Self {
-            crew,
+            pool,
             workers: (0..threads).map(worker).collect(),
-            tallies: vec![Tally::empty(); grid.cells()[D - 1]],
-            governor: Governor::new(threads),
+            statistics: vec![Statistics::empty(); grid.cells()[D - 1]],
+            throttle: Throttle::new(threads),
         }
     }
 
     /// Writes these layers of the stage's result to `out`. With a crew, call it while leading that.
-    pub fn run(&mut self, stage: &Stage<D, L>, layers: Range<usize>, out: &mut Field<D, L>) {
+    pub fn run(&mut self, inputs: &StageInputs<D, L>, layers: Range<usize>, out: &mut Field<D, L>) {
         let (workers, cells) = (
-            &mut self.workers[..self.governor.threads],
-            (out.grid().cell_count() / self.tallies.len()) as u64,
+            &mut self.workers[..self.throttle.threads],
+            (out.grid().cell_count() / self.statistics.len()) as u64,
         );
-        let mut band = Band::new(out, layers.clone(), &mut self.tallies);
-        if self.crew.is_some() {
+        let mut band = Band::new(out, layers.clone(), &mut self.statistics);
+        if self.pool.is_some() {
             cut(
                 workers,
                 layers.start,
-                band.tallies.iter().map(|tally| (cells + ROUGH_COST * tally.rough) as f64),
+                band.statistics.iter().map(|statistics| (cells + ROUGH_COST * statistics.rough) as f64),
             );
         }
-        if let Some(crew) = &self.crew {
+        if let Some(pool) = &self.pool {
             let clock = Instant::now();
-            crew.muster(workers.len());
-            share(stage, workers, band);
-            self.governor.record(clock.elapsed(), learn(workers));
+            pool.wake(workers.len());
+            share(inputs, workers, band);
+            self.throttle.record(clock.elapsed(), learn(workers));
         } else {
-            workers[0].sweeper.sweep(stage, &mut band);
+            workers[0].sweep.sweep(inputs, &mut band);
         }
     }
 
     /// The same for a few layers, on this thread alone.
-    pub fn run_here(&mut self, stage: &Stage<D, L>, layers: Range<usize>, out: &mut Field<D, L>) {
-        self.workers[0].sweeper.sweep(stage, &mut Band::new(out, layers, &mut self.tallies));
+    pub fn run_here(&mut self, inputs: &StageInputs<D, L>, layers: Range<usize>, out: &mut Field<D, L>) {
+        self.workers[0].sweep.sweep(inputs, &mut Band::new(out, layers, &mut self.statistics));
     }
 
     /// What the latest stage found.
-    pub fn tally(&self) -> Tally<D, L> {
-        Tally::total(&self.tallies)
+    pub fn statistics(&self) -> Statistics<D, L> {
+        Statistics::total(&self.statistics)
     }
 
     pub fn threads(&self) -> usize {
@@ -102,16 +102,20 @@ impl<const D: usize, L: Law<D>> Team<D, L> {
     }
 }
 
-fn share<const D: usize, L: Law<D>>(stage: &Stage<D, L>, workers: &mut [Worker<D, L>], mut band: Band<D, L>) {
+fn share<const D: usize, L: Law<D>>(
+    inputs: &StageInputs<D, L>,
+    workers: &mut [Worker<D, L>],
+    mut band: Band<D, L>,
+) {
     if let [worker] = workers {
         let clock = Instant::now();
-        worker.sweeper.sweep(stage, &mut band);
+        worker.sweep.sweep(inputs, &mut band);
         worker.spent = clock.elapsed();
         return;
     }
     let (first_team, second_team) = workers.split_at_mut(workers.len() / 2);
-    let [first, second] = band.split(stage.current.layout, second_team[0].first_layer);
-    thread_pool::join(|| share(stage, first_team, first), || share(stage, second_team, second));
+    let [first, second] = band.split(inputs.current.layout, second_team[0].first_layer);
+    thread_pool::join(|| share(inputs, first_team, first), || share(inputs, second_team, second));
 }
 
 /// Gives each worker layers in proportion to its speed. One band per thread, cut by the `costs` of
@@ -152,19 +156,18 @@ mod tests {
 
     #[test]
     fn costly_layers_and_a_slow_core_move_the_cut() {
-        let workers = &mut Team::<2, crate::law::gas::Gas>::new(
+        let workers = &mut Scheduler::<2, crate::law::gas::Gas>::new(
             &Grid::new([[0.0, 1.0]; 2], [100; 2]).unwrap(),
-            Some(Arc::new(Crew::new(2).unwrap())),
+            Some(Arc::new(ThreadPool::new(2).unwrap())),
         )
         .workers;
         cut(workers, 0, (0..100).map(|layer| if layer < 20 { 4.0 } else { 1.0 }));
         assert_eq!(workers[1].first_layer, 20);
         for _ in 0..100 {
             cut(workers, 0, [1.0; 100].into_iter());
-            workers
-                .iter_mut()
-                .zip([3e-6, 1e-6])
-                .for_each(|(worker, pace)| worker.spent = Duration::from_secs_f64(worker.cost * pace));
+            workers.iter_mut().zip([3e-6, 1e-6]).for_each(|(worker, time_step)| {
+                worker.spent = Duration::from_secs_f64(worker.cost * time_step)
+            });
             learn(workers);
         }
         assert_eq!(workers[1].first_layer, 25);

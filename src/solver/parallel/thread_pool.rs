@@ -2,7 +2,7 @@
 //!
 //! A stage of a small grid takes 0.1 ms, about as long as waking a thread on a virtual machine.
 
-use rayon::{ThreadPool, ThreadPoolBuildError, ThreadPoolBuilder, Yield};
+use rayon::{ThreadPoolBuildError, ThreadPoolBuilder, Yield};
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -18,15 +18,15 @@ const LONGEST_REST: Duration = Duration::from_secs(2);
 /// lost its core to another job.
 const LEAST_EFFICIENCY: f64 = 0.6;
 
-pub(crate) struct Crew {
-    pub pool: ThreadPool,
+pub(crate) struct ThreadPool {
+    pub pool: rayon::ThreadPool,
     on_duty: AtomicBool,
     sleepers: AtomicUsize,
     lock: Mutex<()>,
     alarm: Condvar,
 }
 
-impl Crew {
+impl ThreadPool {
     pub fn new(threads: usize) -> Result<Self, ThreadPoolBuildError> {
         let pool = ThreadPoolBuilder::new().num_threads(threads).build()?;
         Ok(Self {
@@ -39,9 +39,9 @@ impl Crew {
     }
 
     /// Runs `work` on one of the threads, while the others stand by for its jobs.
-    pub fn lead<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+    pub fn install<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
         /// Lets the others go, even if the work panics.
-        struct Duty<'a>(&'a Crew);
+        struct Duty<'a>(&'a ThreadPool);
         impl Drop for Duty<'_> {
             fn drop(&mut self) {
                 let _guard = self.0.lock.lock();
@@ -57,14 +57,14 @@ impl Crew {
             let (_duty, leader) = (Duty(self), rayon::current_thread_index());
             scope.spawn_broadcast(move |_, thread| {
                 if Some(thread.index()) != leader {
-                    self.stand_by();
+                    self.spin_for_jobs();
                 }
             });
             work()
         })
     }
 
-    fn stand_by(&self) {
+    fn spin_for_jobs(&self) {
         let mut idle_since = Instant::now();
         while self.on_duty.load(Relaxed) {
             if rayon::yield_now() == Some(Yield::Executed) {
@@ -85,7 +85,7 @@ impl Crew {
 
     /// Wakes threads until this many are up. One that is just falling asleep misses the call, and
     /// its job falls to another.
-    pub fn muster(&self, threads: usize) {
+    pub fn wake(&self, threads: usize) {
         let awake = self.pool.current_num_threads() - self.sleepers.load(Relaxed);
         (awake..threads).for_each(|_| self.alarm.notify_one());
     }
@@ -113,7 +113,7 @@ pub(crate) fn join(first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
 /// Hands the items to whichever thread is free, so a slow core holds the others up by one item at
 /// most. Each thread has one of the `buffers`. With a crew, call it while leading that.
 pub(crate) fn share_out<B: Send, T>(
-    crew: Option<&Crew>,
+    pool: Option<&ThreadPool>,
     buffers: &mut [B],
     items: impl Iterator<Item = T> + Send,
     work: impl Fn(&mut B, T) + Sync,
@@ -127,8 +127,8 @@ pub(crate) fn share_out<B: Send, T>(
             }
         }
     }
-    if let Some(crew) = crew {
-        crew.muster(buffers.len());
+    if let Some(pool) = pool {
+        pool.wake(buffers.len());
     }
     let items = Mutex::new(items);
     let next = || items.lock().unwrap_or_else(PoisonError::into_inner).next();
@@ -136,7 +136,7 @@ pub(crate) fn share_out<B: Send, T>(
 }
 
 /// Decides how many threads work, from what they achieve.
-pub(crate) struct Governor {
+pub(crate) struct Throttle {
     most: usize,
     pub threads: usize,
     /// The time that the stages of this trial took, and would have taken with no waiting.
@@ -147,7 +147,7 @@ pub(crate) struct Governor {
     next_rest: Duration,
 }
 
-impl Governor {
+impl Throttle {
     pub fn new(threads: usize) -> Self {
         let zero = Duration::ZERO;
         Self { most: threads, threads, spent: zero, ideal: zero, resting: zero, next_rest: TRIAL }
@@ -175,15 +175,15 @@ impl Governor {
 
 #[cfg(test)]
 mod tests {
-    use super::{Duration, Governor};
+    use super::{Duration, Throttle};
 
     /// The share of 10,000 stages that two threads get, if they then take this long for 1 ms of work each.
-    fn share_of_two(governor: &mut Governor, micros: u64) -> f64 {
+    fn share_of_two(throttle: &mut Throttle, micros: u64) -> f64 {
         let stages = (0..10_000).filter(|_| {
-            let is_shared = governor.threads == 2;
+            let is_shared = throttle.threads == 2;
             let [spent, ideal] =
                 if is_shared { [micros, 1000] } else { [2000; 2] }.map(Duration::from_micros);
-            governor.record(spent, ideal);
+            throttle.record(spent, ideal);
             is_shared
         });
         stages.count() as f64 / 1e4
@@ -191,9 +191,9 @@ mod tests {
 
     #[test]
     fn a_thread_rests_while_it_does_not_pay_and_then_comes_back() {
-        let mut governor = Governor::new(2);
-        assert_eq!(share_of_two(&mut governor, 1200), 1.0);
-        assert!(share_of_two(&mut governor, 3000) < 0.03);
-        assert!(share_of_two(&mut governor, 1200) > 0.85);
+        let mut throttle = Throttle::new(2);
+        assert_eq!(share_of_two(&mut throttle, 1200), 1.0);
+        assert!(share_of_two(&mut throttle, 3000) < 0.03);
+        assert!(share_of_two(&mut throttle, 1200) > 0.85);
     }
 }

@@ -2,7 +2,7 @@
 
 use super::blocks::{LANES, start, view, view_mut};
 use super::frame::{rate, to_global, to_local};
-use super::tables::{NORMALS, Patch, REACHES, SHAPE_ITEMS, SIZE, Tables, trace_items};
+use super::tables::{Cluster, FACE_WEIGHTS, NORMALS, SHAPE_ITEMS, SIZE, Tables, trace_items};
 use crate::kernels::dot;
 use crate::kernels::gravity::accelerate;
 use crate::kernels::riemann::solver::Flux;
@@ -10,10 +10,10 @@ use crate::kernels::underflow::flushed;
 use crate::lanes::Lanes;
 use crate::law::system::{Law, Roles};
 use crate::mesh::Triangles;
-use crate::solver::cartesian::passes::advance::{Hll, Llf, Riemann, Sharp, Survey};
+use crate::solver::cartesian::passes::advance::{Hll, Llf, Reduction, Riemann, Sharp};
 use crate::solver::cartesian::passes::{live, mask_of};
-use crate::solver::operator::Turn;
-use crate::solver::sources::Forcing;
+use crate::solver::operator::Stage;
+use crate::solver::sources::SourceTerms;
 
 /// A loop over the vectors of so many cells or edges, in a function of its own.
 macro_rules! for_vectors {
@@ -41,11 +41,11 @@ impl<'a, L: Law<2>> Edges<'a, L> {
     pub(super) fn new(
         law: L,
         tables: &'a Tables,
-        patch: &Patch,
+        cluster: &Cluster,
         traces: &'a [f64],
         fluxes: &'a mut [f64],
     ) -> Self {
-        let (first, out) = (patch.edges.start, &mut fluxes[..patch.edges.len() * L::FIELDS]);
+        let (first, out) = (cluster.edges.start, &mut fluxes[..cluster.edges.len() * L::FIELDS]);
         Self { law, sides: &tables.sides[2 * first..], normals: &tables.normals[2 * first..], traces, out }
     }
 
@@ -86,45 +86,45 @@ impl<'a, L: Law<2>> Edges<'a, L> {
 
 /// What the update of every cell reads.
 #[derive(Clone, Copy)]
-pub(crate) struct Update<'a, L: Law<2>> {
+pub(crate) struct ClusterUpdate<'a, L: Law<2>> {
     pub law: L,
-    pub turn: Turn,
+    pub stage: Stage,
     pub flux: Flux,
     pub negligible: L::State<f64>,
     pub tables: &'a Tables,
-    pub forcing: &'a Forcing<2, L, Triangles>,
+    pub sources: &'a SourceTerms<2, L, Triangles>,
     pub base: &'a [f64],
     pub current: &'a [f64],
 }
 
-impl<L: Law<2>> Update<'_, L> {
+impl<L: Law<2>> ClusterUpdate<'_, L> {
     /// Writes whole vectors of a patch.
-    pub(super) fn run<V: Lanes>(&self, patch: &Patch, fluxes: &[f64], out: &mut [f64]) {
-        let Self { law, turn, negligible, tables, forcing, .. } = *self;
-        let (first, len) = (patch.slots.start, patch.slots.len());
+    pub(super) fn run<V: Lanes>(&self, cluster: &Cluster, fluxes: &[f64], out: &mut [f64]) {
+        let Self { law, stage, negligible, tables, sources, .. } = *self;
+        let (first, len) = (cluster.slots.start, cluster.slots.len());
         let (base, current) = (&self.base[first * L::FIELDS..], &self.current[first * L::FIELDS..]);
         let (edges, shapes) =
-            (&tables.fluxes[first * 3..], &tables.shapes[patch.cells.start * SHAPE_ITEMS..]);
+            (&tables.fluxes[first * 3..], &tables.shapes[cluster.cells.start * SHAPE_ITEMS..]);
         // A reach has half the length, and a flux is the sum of two.
-        let (factor, gravity, new) = (-turn.dt / self.flux.scale(), forcing.force(), &mut *out);
+        let (factor, gravity, new) = (-stage.dt / self.flux.scale(), sources.force(), &mut *out);
         for_vectors!(i in len => {
-            let (edges, reaches) = (view::<V, _>(edges, i, 3), view::<V, _>(shapes, i, SHAPE_ITEMS).all::<V, [V; 3]>(REACHES));
+            let (edges, face_weights) = (view::<V, _>(edges, i, 3), view::<V, _>(shapes, i, SHAPE_ITEMS).all::<V, [V; 3]>(FACE_WEIGHTS));
             let [start, q]: [L::State<V>; 2] = array!(n < 2 => view::<V, _>([base, current][n], i, L::FIELDS).all::<V, _>(0));
             let through: [L::State<V>; 3] = array!(e < 3 => edges.gather::<V>(e, fluxes, L::FIELDS).all::<V, _>(0));
-            let mut change = fields!(k => V::splat(factor).mul_add(dot(reaches, array!(e < 3 => through[e][k])), q[k] - start[k]));
+            let mut change = fields!(k => V::splat(factor).mul_add(dot(face_weights, array!(e < 3 => through[e][k])), q[k] - start[k]));
             if let Some(gravity) = gravity {
                 let rates = accelerate::<V, 2, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(_k => V::splat(0.0))));
-                change = fields!(k => V::splat(turn.dt).mul_add(rates[k], change[k]));
+                change = fields!(k => V::splat(stage.dt).mul_add(rates[k], change[k]));
             }
             change = fields!(k => flushed::<V, 2, L>(k, change[k], negligible[k]));
-            view_mut::<V>(new, i, L::FIELDS).set_all::<V, _>(0, fields!(k => V::splat(turn.weight).mul_add(change[k], start[k])));
+            view_mut::<V>(new, i, L::FIELDS).set_all::<V, _>(0, fields!(k => V::splat(stage.weight).mul_add(change[k], start[k])));
         });
-        if forcing.has_source() {
-            for (i, &cell) in tables.numbers[patch.slots.clone()].iter().enumerate() {
-                forcing.add_source(
+        if sources.has_source() {
+            for (i, &cell) in tables.numbers[cluster.slots.clone()].iter().enumerate() {
+                sources.add_source(
                     cell as usize,
-                    turn.time,
-                    turn.weight * turn.dt,
+                    stage.time,
+                    stage.weight * stage.dt,
                     &mut out[start(i, L::FIELDS)..],
                     LANES,
                 );
@@ -134,17 +134,17 @@ impl<L: Law<2>> Update<'_, L> {
 }
 
 /// Checks the `new` values of a patch and, given the whole `old` field, also reduces them.
-pub(super) fn survey<V: Lanes, L: Law<2>>(
+pub(super) fn reduction<V: Lanes, L: Law<2>>(
     law: L,
     tables: &Tables,
-    patch: &Patch,
+    cluster: &Cluster,
     new: &[f64],
     old: Option<&[f64]>,
-) -> Survey<2, L> {
+) -> Reduction<2, L> {
     let (len, shapes, old) = (
-        patch.slots.len(),
-        &tables.shapes[patch.cells.start * SHAPE_ITEMS..],
-        old.map(|old| &old[patch.slots.start * L::FIELDS..]),
+        cluster.slots.len(),
+        &tables.shapes[cluster.cells.start * SHAPE_ITEMS..],
+        old.map(|old| &old[cluster.slots.start * L::FIELDS..]),
     );
     V::compiled(
         #[inline(always)]
@@ -156,8 +156,12 @@ pub(super) fn survey<V: Lanes, L: Law<2>>(
                 faults |= !V::bits(law.is_physical::<V>(q)) & live::<V>(i, len);
                 let Some(old) = old else { continue };
                 let (shape, old) = (view::<V, _>(shapes, i, SHAPE_ITEMS), view::<V, _>(old, i, L::FIELDS));
-                let speed =
-                    rate::<V, L>(&law, q, array!(e < 3 => shape.all(NORMALS + 2 * e)), shape.all(REACHES));
+                let speed = rate::<V, L>(
+                    &law,
+                    q,
+                    array!(e < 3 => shape.all(NORMALS + 2 * e)),
+                    shape.all(FACE_WEIGHTS),
+                );
                 let (mask, area, mut change) =
                     (mask_of::<V>(live::<V>(i, len)), shape.get::<V>(SIZE) * shape.get(SIZE), zero);
                 for_fields!(k => { change = change.max((q[k] - old.get(k)).abs()) });
@@ -165,7 +169,7 @@ pub(super) fn survey<V: Lanes, L: Law<2>>(
                     (fastest.max(V::select(mask, speed, zero)), residual.max(V::select(mask, change, zero)));
                 sums = fields!(k => sums[k] + V::select(mask, area * q[k], zero));
             }
-            Survey { physical: faults == 0, ..Survey::<2, L>::empty() }
+            Reduction { physical: faults == 0, ..Reduction::<2, L>::empty() }
                 .with_lanes::<V>(fastest, residual, sums)
         },
     )

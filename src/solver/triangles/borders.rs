@@ -1,20 +1,20 @@
 //! The boundary of a mesh of triangles: its ghost cells, and the states outside its edges.
 
 use super::blocks::{LANES, start};
-use super::curves::{CurveRim, Edge};
+use super::curves::{BoundaryEdge, CurvePatch};
 use super::donors::Donor;
 use super::frame::{to_global, to_local};
-use super::tables::{Opening, Patch, Tables, trace_items};
+use super::tables::{Cluster, ClusterBorder, Tables, trace_items};
 use super::topology::{GHOSTS_PER_BORDER, Topology, ghost_slot};
 use crate::error::Error;
 use crate::kernels::riemann::solver::Flux;
 use crate::law::system::{Law, Roles};
 use crate::mesh::Triangles;
 use crate::mesh::triangles::{Point, dot, minus};
-use crate::solver::boundary::geometry::Rim;
-use crate::solver::boundary::ghost_states::{Kind, Normal};
+use crate::solver::boundary::geometry::PatchGeometry;
+use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
 use crate::solver::boundary::hydrostatic::Polytrope;
-use crate::solver::boundary::patch::Side;
+use crate::solver::boundary::patch::BoundaryPatch;
 use crate::solver::field::Field;
 use crate::solver::problem::Problem;
 use std::collections::HashMap;
@@ -22,16 +22,16 @@ use std::collections::HashMap;
 /// Out of the domain, in the frame of an edge.
 const OUTWARD: Normal = Normal::at(0, 1);
 
-pub(super) struct Borders<L: Law<2>> {
-    pub sides: Vec<Side<2, L, CurveRim>>,
+pub(super) struct MeshBoundary<L: Law<2>> {
+    pub sides: Vec<BoundaryPatch<2, L, CurvePatch>>,
     gravity: Point,
     /// By border.
-    outside: Vec<Outside<L>>,
+    outside: Vec<Exterior<L>>,
 }
 
 /// What lies outside an edge during a stage.
 #[derive(Clone, Copy)]
-struct Outside<L: Law<2>> {
+struct Exterior<L: Law<2>> {
     /// At its Gauss points. A wall has none, as it mirrors the traces.
     states: [L::State<f64>; 2],
     /// Whether they are made from the edge's donors.
@@ -40,26 +40,27 @@ struct Outside<L: Law<2>> {
 
 /// An edge and its condition, during a stage.
 #[derive(Clone, Copy)]
-struct Face<'a, L: Law<2>> {
-    side: &'a Side<2, L, CurveRim>,
-    line: usize,
-    edge: &'a Edge,
+struct BoundaryEdgeState<'a, L: Law<2>> {
+    side: &'a BoundaryPatch<2, L, CurvePatch>,
+    face_number: usize,
+    edge: &'a BoundaryEdge,
     gravity: Point,
 }
 
-impl<L: Law<2>> Borders<L> {
+impl<L: Law<2>> MeshBoundary<L> {
     pub fn new(problem: &Problem<2, L, Triangles>, topology: Topology) -> Result<Self, Error> {
-        let side = |(curve, boundary)| Side::new(CurveRim::new(topology, curve), problem.gas, boundary);
+        let side =
+            |(curve, boundary)| BoundaryPatch::new(CurvePatch::new(topology, curve), problem.gas, boundary);
         let sides = problem.boundaries.iter().cloned().enumerate().map(side).collect::<Result<_, _>>()?;
-        let unset = Outside { states: [fields!(_k => f64::NAN); 2], uses_donors: false };
+        let unset = Exterior { states: [fields!(_k => f64::NAN); 2], uses_donors: false };
         Ok(Self { sides, gravity: problem.gravity, outside: vec![unset; topology.mesh.borders().len()] })
     }
 
     /// Tells each patch which of its cells are donors.
     pub fn enlist_donors(&self, tables: &mut Tables) {
         let mut borders_of_slot: HashMap<usize, Vec<usize>> = HashMap::new();
-        for rim in self.sides.iter().map(|side| &side.rim) {
-            for (border, edge) in (rim.first_border..).zip(&rim.edges) {
+        for geometry in self.sides.iter().map(|side| &side.geometry) {
+            for (border, edge) in (geometry.first_border..).zip(&geometry.edges) {
                 edge.donors
                     .iter()
                     .for_each(|donor| borders_of_slot.entry(donor.slot).or_default().push(border));
@@ -78,9 +79,11 @@ impl<L: Law<2>> Borders<L> {
         // At a corner, a deeper ghost is the image of another edge's first.
         for depths in [0..1, 1..GHOSTS_PER_BORDER] {
             for side in &self.sides {
-                for (line, edge) in side.rim.edges.iter().enumerate() {
-                    let (face, border) =
-                        (Face { side, line, edge, gravity: self.gravity }, side.rim.first_border + line);
+                for (face_number, edge) in side.geometry.edges.iter().enumerate() {
+                    let (face, border) = (
+                        BoundaryEdgeState { side, face_number, edge, gravity: self.gravity },
+                        side.geometry.first_border + face_number,
+                    );
                     let atmosphere = face.atmosphere(field);
                     for depth in depths.clone() {
                         let ghost = face.ghost(depth, atmosphere, field);
@@ -96,17 +99,17 @@ impl<L: Law<2>> Borders<L> {
     }
 
     /// Sets the traces outside a patch's borders, which run against those inside.
-    pub fn fill_traces(&self, patch: &Patch, mesh: &Triangles, flux: Flux, traces: &mut [f64]) {
+    pub fn fill_traces(&self, cluster: &Cluster, mesh: &Triangles, flux: Flux, traces: &mut [f64]) {
         let sensor = (trace_items(L::FIELDS) - 1) * LANES;
-        for &Opening { border, inner, outer } in &patch.openings {
+        for &ClusterBorder { border, inner, outer } in &cluster.borders {
             let side = &self.sides[mesh.borders()[border].curve as usize];
-            let line = border - side.rim.first_border;
-            let (edge, kind) = (&side.rim.edges[line], side.kinds[line]);
+            let face_number = border - side.geometry.first_border;
+            let (edge, kind) = (&side.geometry.edges[face_number], side.kinds[face_number]);
             for (point, outside) in self.outside[border].states.into_iter().enumerate() {
                 let inside = fields!(k => traces[inner + (point * L::FIELDS + k) * LANES]);
                 let local = || [inside, outside].map(|q| to_local::<f64, L>(q, edge.normal));
-                let is_closed =
-                    kind.is_wall() || (kind == Kind::Diode && OUTWARD.lets_in(&side.law, flux, local()));
+                let is_closed = kind.is_wall()
+                    || (kind == BoundaryKind::Diode && OUTWARD.lets_in(&side.law, flux, local()));
                 let q = if is_closed { mirrored::<L>(kind, edge, inside) } else { outside };
                 (0..L::FIELDS).for_each(|k| traces[outer + ((1 - point) * L::FIELDS + k) * LANES] = q[k]);
             }
@@ -115,7 +118,7 @@ impl<L: Law<2>> Borders<L> {
         // A sharp flux never damps an eddy in gas at rest. Among the donors, it would hold their mean
         // apart from the edge's state, and the pressure would drift for ever. So they take HLL.
         if flux.is_sharp() {
-            for donor in patch.donors.iter().filter(|donor| self.outside[donor.border].uses_donors) {
+            for donor in cluster.donors.iter().filter(|donor| self.outside[donor.border].uses_donors) {
                 (0..3).for_each(|edge| {
                     traces[donor.traces + edge * trace_items(L::FIELDS) * LANES + sensor] = 1.0
                 });
@@ -126,14 +129,14 @@ impl<L: Law<2>> Borders<L> {
 
 /// Applies a rule in an edge's own frame.
 fn locally<L: Law<2>>(
-    edge: &Edge,
+    edge: &BoundaryEdge,
     q: L::State<f64>,
     rule: impl FnOnce(L::State<f64>) -> L::State<f64>,
 ) -> L::State<f64> {
     to_global::<f64, L>(rule(to_local::<f64, L>(q, edge.normal)), edge.normal)
 }
 
-fn mirrored<L: Law<2>>(kind: Kind, edge: &Edge, q: L::State<f64>) -> L::State<f64> {
+fn mirrored<L: Law<2>>(kind: BoundaryKind, edge: &BoundaryEdge, q: L::State<f64>) -> L::State<f64> {
     locally::<L>(edge, q, |q| kind.mirrored::<2, L>(q, 0))
 }
 
@@ -142,9 +145,9 @@ fn in_slot<L: Law<2>>(field: &Field<2, L, Triangles>, slot: usize) -> L::State<f
     field.load(start(slot, L::FIELDS))
 }
 
-impl<L: Law<2>> Face<'_, L> {
-    fn kind(&self) -> Kind {
-        self.side.kinds[self.line]
+impl<L: Law<2>> BoundaryEdgeState<'_, L> {
+    fn kind(&self) -> BoundaryKind {
+        self.side.kinds[self.face_number]
     }
 
     fn atmosphere(&self, field: &Field<2, L, Triangles>) -> Polytrope {
@@ -162,8 +165,8 @@ impl<L: Law<2>> Face<'_, L> {
     /// What an open edge makes of the state just inside it.
     fn across(&self, q: L::State<f64>) -> L::State<f64> {
         match self.kind() {
-            Kind::Outflow => q,
-            _ => locally::<L>(self.edge, q, |q| self.side.outside(self.line, q, OUTWARD)),
+            BoundaryKind::Outflow => q,
+            _ => locally::<L>(self.edge, q, |q| self.side.outside(self.face_number, q, OUTWARD)),
         }
     }
 
@@ -173,35 +176,36 @@ impl<L: Law<2>> Face<'_, L> {
         // From the cell to the edge, and again from there to its image.
         let fall = dot(minus(edge.points[depth], edge.ends[0]), edge.normal) * dot(self.gravity, edge.normal);
         match self.kind() {
-            Kind::Given => *self.side.given(self.line, depth),
+            BoundaryKind::Given => *self.side.given(self.face_number, depth),
             kind if kind.is_wall() => atmosphere.continued(law, mirrored::<L>(kind, edge, q), 2.0 * fall),
             _ => atmosphere.continued(law, self.across(atmosphere.continued(law, q, fall)), fall),
         }
     }
 
-    fn outside(&self, atmosphere: Polytrope, field: &Field<2, L, Triangles>) -> Outside<L> {
-        let (Self { side, line, edge, gravity }, law) = (*self, field.law());
+    fn outside(&self, atmosphere: Polytrope, field: &Field<2, L, Triangles>) -> Exterior<L> {
+        let (Self { side, face_number, edge, gravity }, law) = (*self, field.law());
         if !self.kind().is_open() {
-            let given = |point| side.given(line, GHOSTS_PER_BORDER + point);
-            let state =
-                |point| if self.kind() == Kind::Given { *given(point) } else { fields!(_k => f64::NAN) };
-            return Outside { states: [0, 1].map(state), uses_donors: false };
+            let given = |point| side.given(face_number, GHOSTS_PER_BORDER + point);
+            let state = |point| {
+                if self.kind() == BoundaryKind::Given { *given(point) } else { fields!(_k => f64::NAN) }
+            };
+            return Exterior { states: [0, 1].map(state), uses_donors: false };
         }
         let average = |donor: &Donor| in_slot(field, donor.slot);
         if gravity == [0.0; 2] {
             return self.beyond_donors(average);
         }
-        let middle = side.rim.site(line).face;
+        let middle = side.geometry.face(face_number).centre;
         let moved = |q, from, to| atmosphere.continued(law, q, dot(gravity, minus(to, from)));
-        let Outside { states, uses_donors } = self.beyond_donors(|donor| {
+        let Exterior { states, uses_donors } = self.beyond_donors(|donor| {
             moved(atmosphere.at_centroid(law, average(donor), donor.variance(gravity)), donor.centre, middle)
         });
         let at_point = |point: usize| moved(states[point], middle, edge.points[GHOSTS_PER_BORDER + point]);
-        Outside { states: [0, 1].map(at_point), uses_donors }
+        Exterior { states: [0, 1].map(at_point), uses_donors }
     }
 
     /// What lies outside the middle of an open edge, given the state there that each donor stands for.
-    fn beyond_donors(&self, state: impl Fn(&Donor) -> L::State<f64>) -> Outside<L> {
+    fn beyond_donors(&self, state: impl Fn(&Donor) -> L::State<f64>) -> Exterior<L> {
         let own = state(&self.edge.donors[0]);
         let uses_donors = !OUTWARD.is_outrun(&self.side.law, to_local::<f64, L>(own, self.edge.normal));
         let others = if uses_donors { &self.edge.donors[1..] } else { &[] };
@@ -210,6 +214,6 @@ impl<L: Law<2>> Face<'_, L> {
             let q = state(donor);
             fields!(k => mean[k] + donor.weight * (q[k] - own[k]))
         });
-        Outside { states: [self.across(mean); 2], uses_donors }
+        Exterior { states: [self.across(mean); 2], uses_donors }
     }
 }

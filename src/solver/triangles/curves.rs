@@ -9,10 +9,10 @@ use crate::law::system::Law;
 use crate::mesh::Triangles;
 use crate::mesh::triangles::links::Border;
 use crate::mesh::triangles::{Point, centroid, minus, moved, normal};
-use crate::solver::boundary::geometry::{Rim, Site};
+use crate::solver::boundary::geometry::{BoundaryFace, PatchGeometry};
 
 /// One edge of a curve.
-pub(super) struct Edge {
+pub(super) struct BoundaryEdge {
     pub border: Border,
     pub ends: [Point; 2],
     pub normal: Point,
@@ -24,15 +24,15 @@ pub(super) struct Edge {
     pub donors: Vec<Donor>,
 }
 
-pub(in crate::solver) struct CurveRim {
+pub(in crate::solver) struct CurvePatch {
     mesh: Triangles,
     curve: usize,
     pub(super) first_border: usize,
     /// None if the curve is periodic.
-    pub(super) edges: Vec<Edge>,
+    pub(super) edges: Vec<BoundaryEdge>,
 }
 
-impl CurveRim {
+impl CurvePatch {
     pub(super) fn new(topology: Topology, curve: usize) -> Self {
         let (mesh, borders) = (topology.mesh, topology.mesh.borders_of(curve));
         let edge = |&border @ Border { cell, edge, .. }: &Border| {
@@ -41,7 +41,7 @@ impl CurveRim {
             let [first, second] =
                 [-GAUSS, GAUSS].map(|offset| moved(ends[0], 0.5 + offset, minus(ends[1], ends[0])));
             let [next, last] = [1, 2].map(|turn| topology.beside(cell, (edge + turn) % 3).slot);
-            Edge {
+            BoundaryEdge {
                 border,
                 ends,
                 normal: normal(ends).0,
@@ -60,44 +60,47 @@ impl CurveRim {
     }
 }
 
-impl Rim<2> for CurveRim {
+impl PatchGeometry<2> for CurvePatch {
     const DEPTH: usize = GHOSTS_PER_BORDER + 2;
 
-    fn lines(&self) -> usize {
+    fn face_count(&self) -> usize {
         self.edges.len()
     }
 
-    fn site(&self, line: usize) -> Site<2> {
-        let Edge { ends: [from, to], points, .. } = self.edges[line];
-        Site {
-            line,
+    fn face(&self, face_number: usize) -> BoundaryFace<2> {
+        let BoundaryEdge { ends: [from, to], points, .. } = self.edges[face_number];
+        BoundaryFace {
+            face_number,
             cell: [0; 2],
             ghost: points[0],
-            face: moved(from, 0.5, minus(to, from)),
+            centre: moved(from, 0.5, minus(to, from)),
             is_corner: false,
         }
     }
 
-    fn point(&self, site: Site<2>, layer: usize) -> Point {
-        self.edges[site.line].points[layer]
+    fn point(&self, face: BoundaryFace<2>, layer: usize) -> Point {
+        self.edges[face.face_number].points[layer]
     }
 
-    fn neighbours(&self, site: Site<2>) -> impl Iterator<Item = Site<2>> {
-        let [from, to] = self.edges[site.line].ends;
+    fn neighbours(&self, face: BoundaryFace<2>) -> impl Iterator<Item = BoundaryFace<2>> {
+        let [from, to] = self.edges[face.face_number].ends;
         let along @ [x, y] = minus(to, from);
         [-1.0, 1.0].into_iter().flat_map(move |share| {
-            let beside =
-                Site { face: moved(site.face, share, along), ghost: moved(site.ghost, share, along), ..site };
-            [beside, Site { ghost: moved(site.ghost, share, [y, -x]), ..site }]
+            let beside = BoundaryFace {
+                centre: moved(face.centre, share, along),
+                ghost: moved(face.ghost, share, along),
+                ..face
+            };
+            [beside, BoundaryFace { ghost: moved(face.ghost, share, [y, -x]), ..face }]
         })
     }
 
-    fn rate<L: Law<2>>(&self, law: &L, site: Site<2>, q: L::State<f64>) -> f64 {
-        rate_in(&self.mesh, self.edges[site.line].border.cell, law, q)
+    fn rate<L: Law<2>>(&self, law: &L, face: BoundaryFace<2>, q: L::State<f64>) -> f64 {
+        rate_in(&self.mesh, self.edges[face.face_number].border.cell, law, q)
     }
 
-    fn cell(&self, site: Site<2>, _: usize) -> Vec<isize> {
-        vec![self.edges[site.line].border.cell as isize]
+    fn cell(&self, face: BoundaryFace<2>, _: usize) -> Vec<isize> {
+        vec![self.edges[face.face_number].border.cell as isize]
     }
 
     fn unphysical(&self, fault: Fault) -> Error {

@@ -48,11 +48,16 @@ pub(super) fn to_global<V: Lanes, L: Law<2>>(q: L::State<V>, normal: [V; 2]) -> 
 /// The Courant number per time: Σ (|u·n| + a) over the edges, each times its length over twice the
 /// area. For a rectangle that is the grid's Σ (|u| + a) / Δx.
 #[inline(always)]
-pub(super) fn rate<V: Lanes, L: Law<2>>(law: &L, q: L::State<V>, normals: [[V; 2]; 3], reaches: [V; 3]) -> V {
+pub(super) fn rate<V: Lanes, L: Law<2>>(
+    law: &L,
+    q: L::State<V>,
+    normals: [[V; 2]; 3],
+    face_weights: [V; 3],
+) -> V {
     let mut rate = V::splat(0.0);
     for edge in 0..3 {
         let along = law.transport::<V>(to_local::<V, L>(q, normals[edge]), 0);
-        rate = (along.velocity.abs() + along.speed).mul_add(reaches[edge].abs(), rate);
+        rate = (along.velocity.abs() + along.speed).mul_add(face_weights[edge].abs(), rate);
     }
     rate
 }

@@ -3,13 +3,13 @@
 //! The threads share out the patches. Each goes through three passes: the traces of its cells, the flux
 //! through its edges, and the update.
 
-use super::advance::{Edges, Update};
+use super::advance::{ClusterUpdate, Edges};
 use super::blocks::{LANES, allocate, start};
-use super::borders::Borders;
-use super::passes::Passes;
-use super::tables::{Patch, Tables, patch_size, trace_items};
+use super::borders::MeshBoundary;
+use super::passes::ClusterPasses;
+use super::tables::{Cluster, Tables, cluster_size, trace_items};
 use super::topology::{GHOSTS_PER_BORDER, Topology, padded};
-use super::trace::{Scheme, Tile};
+use super::trace::{Scheme, TileBuffers};
 use super::{curves, donors, frame, passes};
 use crate::error::{AXES, Error};
 use crate::kernels::reconstruction::weights::Weno;
@@ -20,17 +20,17 @@ use crate::law::system::{Law, Roles};
 use crate::mesh::Triangles;
 use crate::mesh::triangles::{minus, moved};
 use crate::solver::boundary::conditions::Boundary;
-use crate::solver::cartesian::passes::advance::Survey;
-use crate::solver::cartesian::stage_inputs::Tally;
+use crate::solver::cartesian::passes::advance::Reduction;
+use crate::solver::cartesian::stage_inputs::Statistics;
 use crate::solver::driver::Progress;
 use crate::solver::field::{Field, Layout};
-use crate::solver::operator::{Discretised, Mesh, Space, Turn};
-use crate::solver::parallel::thread_pool::{Crew, share_out};
+use crate::solver::operator::{Discretised, Mesh, SpatialOperator, Stage};
+use crate::solver::parallel::thread_pool::{ThreadPool, share_out};
 use crate::solver::problem::Problem;
 use crate::solver::scaling::Scales;
 use crate::solver::settings::{Reconstruction, Settings};
-use crate::solver::sources::{Forcing, Resolves};
-use crate::solver::time::step_control::{Pace, Terms};
+use crate::solver::sources::{ResolvesSource, SourceTerms};
+use crate::solver::time::step_control::{StepConstraints, TimeStep};
 use std::sync::Arc;
 
 impl Mesh<2> for Triangles {
@@ -88,7 +88,7 @@ impl Mesh<2> for Triangles {
 }
 
 impl Discretised<2> for Triangles {
-    type Space<L: Law<2>> = Unstructured<L>;
+    type SpatialOperator<L: Law<2>> = Unstructured<L>;
 
     fn layout(&self, fields: usize) -> Layout<2> {
         let slots = (padded(self) + GHOSTS_PER_BORDER * self.borders().len()).next_multiple_of(LANES);
@@ -101,40 +101,40 @@ impl Discretised<2> for Triangles {
 }
 
 pub(crate) struct Unstructured<L: Law<2>> {
-    passes: &'static dyn Passes<L>,
+    passes: &'static dyn ClusterPasses<L>,
     scheme: Scheme<L>,
     tables: Tables,
-    borders: Borders<L>,
+    borders: MeshBoundary<L>,
     /// One per patch.
-    tallies: Vec<Tally<2, L>>,
+    statistics: Vec<Statistics<2, L>>,
     /// One per thread.
     buffers: Vec<Buffers>,
-    crew: Option<Arc<Crew>>,
+    pool: Option<Arc<ThreadPool>>,
 }
 
 /// Room for any one patch.
 struct Buffers {
-    tile: Tile,
+    tile: TileBuffers,
     traces: Aligned,
     fluxes: Aligned,
 }
 
 impl Buffers {
-    fn new<L: Law<2>>(patches: &[Patch]) -> Result<Self, Error> {
-        let most = |len: fn(&Patch) -> usize| patches.iter().map(len).fold(0, usize::max);
+    fn new<L: Law<2>>(clusters: &[Cluster]) -> Result<Self, Error> {
+        let most = |len: fn(&Cluster) -> usize| clusters.iter().map(len).fold(0, usize::max);
         Ok(Self {
-            tile: Tile::new::<L>(),
+            tile: TileBuffers::new::<L>(),
             traces: allocate(
-                most(|patch| patch.cells.len() + patch.openings.len()),
+                most(|cluster| cluster.cells.len() + cluster.borders.len()),
                 3 * trace_items(L::FIELDS),
             )?,
-            fluxes: allocate(most(|patch| patch.edges.len()), L::FIELDS)?,
+            fluxes: allocate(most(|cluster| cluster.edges.len()), L::FIELDS)?,
         })
     }
 }
 
-impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
-    type Passes = Option<&'static dyn Passes<L>>;
+impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
+    type Passes = Option<&'static dyn ClusterPasses<L>>;
 
     fn passes(_: &Problem<2, L, Triangles>, engine: Engine) -> Self::Passes {
         passes::passes(engine)
@@ -164,11 +164,11 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
     }
 
     fn threads(mesh: &Triangles, wanted: usize) -> usize {
-        wanted.min(mesh.cell_count().div_ceil(patch_size(mesh.cell_count())))
+        wanted.min(mesh.cell_count().div_ceil(cluster_size(mesh.cell_count())))
     }
 
     fn bytes(mesh: &Triangles, threads: usize) -> usize {
-        let of_thread = 2 * patch_size(mesh.cell_count()) * 24 * trace_items(L::FIELDS);
+        let of_thread = 2 * cluster_size(mesh.cell_count()) * 24 * trace_items(L::FIELDS);
         Tables::bytes(mesh.cell_count())
             + threads * of_thread
             + mesh.borders().len() * 8 * (35 + 7 * L::FIELDS + 10 * donors::USUAL_DONORS)
@@ -177,13 +177,13 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
     fn new(
         problem: &Problem<2, L, Triangles>,
         settings: &Settings,
-        (passes, crew): (Self::Passes, Option<Arc<Crew>>),
+        (passes, pool): (Self::Passes, Option<Arc<ThreadPool>>),
         (field, progress): (&mut Field<2, L, Triangles>, &mut Progress),
     ) -> Result<Self, Error> {
         let periodic: Vec<_> =
             problem.boundaries.iter().map(|side| matches!(side, Boundary::Periodic)).collect();
         let (mesh, topology) = (&problem.grid, Topology { mesh: &problem.grid, periodic: &periodic });
-        let mut borders = Borders::new(problem, topology)?;
+        let mut borders = MeshBoundary::new(problem, topology)?;
         // The slots that are not in use follow the last cell, so that they compute nothing slow.
         let last = field.load(start(mesh.cell_count() - 1, L::FIELDS));
         let all = 0..field.layout.len / L::FIELDS;
@@ -195,7 +195,7 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
         let weno = |role| Weno { epsilon: scales.epsilon(settings, role), ..settings.weno };
         let mut tables = Tables::new(topology, L::FIELDS)?;
         borders.enlist_donors(&mut tables);
-        let threads = crew.as_ref().map_or(1, |crew| crew.pool.current_num_threads());
+        let threads = pool.as_ref().map_or(1, |pool| pool.pool.current_num_threads());
         Ok(Self {
             passes: passes.ok_or_else(|| Error::Invalid(NO_MHD.into()))?,
             scheme: Scheme {
@@ -207,21 +207,21 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
                 negligible: scales.negligible::<2, L>(),
                 cautious: false,
             },
-            tallies: vec![Tally::empty(); tables.patches.len()],
-            buffers: (0..threads).map(|_| Buffers::new::<L>(&tables.patches)).collect::<Result<_, _>>()?,
+            statistics: vec![Statistics::empty(); tables.clusters.len()],
+            buffers: (0..threads).map(|_| Buffers::new::<L>(&tables.clusters)).collect::<Result<_, _>>()?,
             tables,
             borders,
-            crew,
+            pool,
         })
     }
 
-    fn survey(&self, field: &Field<2, L, Triangles>, _: &mut Field<2, L, Triangles>) -> Survey<2, L> {
-        self.tables.patches.iter().fold(Survey::empty(), |mut total, patch| {
-            let values = &field.data[patch.slots.start * L::FIELDS..];
-            total.absorb(&self.passes.survey(
+    fn reduction(&self, field: &Field<2, L, Triangles>, _: &mut Field<2, L, Triangles>) -> Reduction<2, L> {
+        self.tables.clusters.iter().fold(Reduction::empty(), |mut total, cluster| {
+            let values = &field.data[cluster.slots.start * L::FIELDS..];
+            total.absorb(&self.passes.reduction(
                 self.scheme.law,
                 &self.tables,
-                patch,
+                cluster,
                 values,
                 Some(&field.data),
             ));
@@ -242,45 +242,52 @@ impl<L: Law<2>> Space<2, L, Triangles> for Unstructured<L> {
         self.borders.sides.iter().any(|side| side.boundary.sets_pressure())
     }
 
-    fn plan(&mut self, source: Option<&Resolves>, terms: Terms, dt: f64, rate: f64) -> Result<Pace, Error> {
-        Pace::new(&mut self.borders.sides, source, terms, dt, rate)
+    fn plan(
+        &mut self,
+        source: Option<&ResolvesSource>,
+        terms: StepConstraints,
+        dt: f64,
+        rate: f64,
+    ) -> Result<TimeStep, Error> {
+        TimeStep::new(&mut self.borders.sides, source, terms, dt, rate)
     }
 
     fn stage(
         &mut self,
-        turn: Turn,
-        forcing: &Forcing<2, L, Triangles>,
+        stage: Stage,
+        sources: &SourceTerms<2, L, Triangles>,
         fields: &mut [Field<2, L, Triangles>; 3],
-    ) -> Result<Tally<2, L>, Error> {
-        self.scheme.cautious = turn.cautious;
-        self.borders.fill_ghosts(&mut fields[turn.number], turn.time, turn.step)?;
-        let Self { passes, scheme, tables, borders, tallies, buffers, crew } = self;
-        let ((base, current, out), law, flux) = (turn.split(fields), scheme.law, scheme.settings.flux);
-        let update = Update {
+    ) -> Result<Statistics<2, L>, Error> {
+        self.scheme.cautious = stage.cautious;
+        self.borders.fill_ghosts(&mut fields[stage.number], stage.time, stage.step)?;
+        let Self { passes, scheme, tables, borders, statistics, buffers, pool } = self;
+        let ((base, current, out), law, flux) = (stage.split(fields), scheme.law, scheme.settings.flux);
+        let update = ClusterUpdate {
             law,
-            turn,
+            stage,
             flux,
             negligible: scheme.negligible,
             tables,
-            forcing,
+            sources,
             base: &base.data,
             current: &current.data,
         };
-        let parts = out.data.chunks_mut(patch_size(tables.numbers.len()) * L::FIELDS);
-        let work = tables.patches.iter().zip(parts).zip(tallies.iter_mut());
+        let parts = out.data.chunks_mut(cluster_size(tables.numbers.len()) * L::FIELDS);
+        let work = tables.clusters.iter().zip(parts).zip(statistics.iter_mut());
         share_out(
-            crew.as_deref(),
+            pool.as_deref(),
             buffers,
             work,
-            |Buffers { tile, traces, fluxes }, ((patch, out), tally)| {
-                *tally = passes.trace(scheme, (tables, &current.data), patch, traces, tile);
-                borders.fill_traces(patch, current.grid(), flux, traces);
-                passes.flux(flux, Edges::new(law, tables, patch, traces, fluxes));
-                passes.update(&update, patch, fluxes, out);
-                tally.survey = passes.survey(law, tables, patch, out, turn.is_last().then_some(update.base));
+            |Buffers { tile, traces, fluxes }, ((cluster, out), statistics)| {
+                *statistics = passes.trace(scheme, (tables, &current.data), cluster, traces, tile);
+                borders.fill_traces(cluster, current.grid(), flux, traces);
+                passes.flux(flux, Edges::new(law, tables, cluster, traces, fluxes));
+                passes.update(&update, cluster, fluxes, out);
+                statistics.reduction =
+                    passes.reduction(law, tables, cluster, out, stage.is_last().then_some(update.base));
             },
         );
-        Ok(Tally::total(tallies))
+        Ok(Statistics::total(statistics))
     }
 }
 

@@ -18,7 +18,7 @@ pub(super) const STENCIL_ITEMS: usize = STENCIL + 1;
 /// A cell's shape: the outward unit normal of each edge; each edge's length over twice the area, which
 /// is negative if the edge's flux points inward; and the square root of the area.
 pub(super) const NORMALS: usize = 0;
-pub(super) const REACHES: usize = 6;
+pub(super) const FACE_WEIGHTS: usize = 6;
 pub(super) const SIZE: usize = 9;
 pub(super) const SHAPE_ITEMS: usize = 10;
 
@@ -34,35 +34,35 @@ fn trace_start(place: usize, edge: usize, fields: usize) -> usize {
 }
 
 /// The cells of a patch. It depends on the mesh alone, so no sum depends on the threads.
-pub(super) fn patch_size(cells: usize) -> usize {
+pub(super) fn cluster_size(cells: usize) -> usize {
     if cells < 16_384 { 512 } else { 1024 }
 }
 
 /// A border of a patch, and where the traces inside and outside it start.
-pub(super) struct Opening {
+pub(super) struct ClusterBorder {
     pub border: usize,
     pub inner: usize,
     pub outer: usize,
 }
 
 /// A cell of a patch or its halo that is a donor to a border, and where its traces start.
-pub(super) struct Donating {
+pub(super) struct DonorTraces {
     pub border: usize,
     pub traces: usize,
 }
 
-pub(crate) struct Patch {
+pub(crate) struct Cluster {
     /// Its own cells, in a field.
     pub(super) slots: Range<usize>,
     /// Those and then its halo, in the tables of cells; and its edges, in theirs. Both are whole blocks.
     pub(super) cells: Range<usize>,
     pub(super) edges: Range<usize>,
-    pub(super) openings: Vec<Opening>,
-    pub(super) donors: Vec<Donating>,
+    pub(super) borders: Vec<ClusterBorder>,
+    pub(super) donors: Vec<DonorTraces>,
 }
 
 pub(crate) struct Tables {
-    pub(super) patches: Vec<Patch>,
+    pub(super) clusters: Vec<Cluster>,
     /// By slot: the number of its triangle, and where the fluxes through its edges start in its patch.
     pub(super) numbers: Vec<u32>,
     pub(super) fluxes: Vec<u32>,
@@ -80,9 +80,9 @@ impl Tables {
         let (mesh, count) = (topology.mesh, topology.mesh.cell_count());
         let mut numbers = vec![0; count];
         (0..count).for_each(|cell| numbers[mesh.slot(cell)] = cell as u32);
-        let (mut patches, mut halos, mut cells, mut edges) = (Vec::new(), Vec::new(), 0..0, 0..0);
+        let (mut clusters, mut halos, mut cells, mut edges) = (Vec::new(), Vec::new(), 0..0, 0..0);
         for slots in
-            (0..count).step_by(patch_size(count)).map(|first| first..count.min(first + patch_size(count)))
+            (0..count).step_by(cluster_size(count)).map(|first| first..count.min(first + cluster_size(count)))
         {
             let across = slots
                 .clone()
@@ -94,17 +94,17 @@ impl Tables {
             halo.dedup();
             cells = cells.end..cells.end + (slots.len() + halo.len()).next_multiple_of(LANES);
             edges = edges.end..edges.end + (3 * slots.len() - shared).next_multiple_of(LANES);
-            patches.push(Patch {
+            clusters.push(Cluster {
                 slots,
                 cells: cells.clone(),
                 edges: edges.clone(),
-                openings: Vec::new(),
+                borders: Vec::new(),
                 donors: Vec::new(),
             });
             halos.push(halo);
         }
         let mut tables = Self {
-            patches: Vec::new(),
+            clusters: Vec::new(),
             numbers,
             fluxes: vec![0; padded(mesh) * 3],
             stencils: vec![0; cells.end * STENCIL_ITEMS],
@@ -113,18 +113,21 @@ impl Tables {
             sides: vec![0; edges.end * 2],
             normals: allocate(edges.end, 2)?,
         };
-        for (patch, halo) in patches.iter_mut().zip(halos) {
+        for (cluster, halo) in clusters.iter_mut().zip(halos) {
             // The first cell also fills the last block.
-            let slots =
-                patch.slots.clone().chain(halo.iter().copied()).chain(std::iter::repeat(patch.slots.start));
-            patch
+            let slots = cluster
+                .slots
+                .clone()
+                .chain(halo.iter().copied())
+                .chain(std::iter::repeat(cluster.slots.start));
+            cluster
                 .cells
                 .clone()
                 .zip(slots)
                 .for_each(|(row, slot)| tables.set_cell(topology, row, slot, fields));
-            tables.set_edges(topology, patch, &halo, fields);
+            tables.set_edges(topology, cluster, &halo, fields);
         }
-        Ok(Self { patches, ..tables })
+        Ok(Self { clusters, ..tables })
     }
 
     fn set_cell(&mut self, topology: Topology, row: usize, slot: usize, fields: usize) {
@@ -147,14 +150,14 @@ impl Tables {
                 .across(cell, edge)
                 .is_ok_and(|(other, back)| (mesh.slot(other), back) < (slot, edge));
             shape[NORMALS + 2 * edge..][..2].copy_from_slice(&n);
-            shape[REACHES + edge] = if is_second { -0.5 } else { 0.5 } * length / mesh.area(cell);
+            shape[FACE_WEIGHTS + edge] = if is_second { -0.5 } else { 0.5 } * length / mesh.area(cell);
         }
         put(&mut self.shapes, row, &shape);
     }
 
     /// An edge between two patches is in both, with the same sides, and so gets the same bits.
-    fn set_edges(&mut self, topology: Topology, patch: &mut Patch, halo: &[usize], fields: usize) {
-        let (mesh, slots, mut edges) = (topology.mesh, patch.slots.clone(), Vec::new());
+    fn set_edges(&mut self, topology: Topology, cluster: &mut Cluster, halo: &[usize], fields: usize) {
+        let (mesh, slots, mut edges) = (topology.mesh, cluster.slots.clone(), Vec::new());
         let traces = |(slot, edge): (usize, usize)| {
             let place = halo.binary_search(&slot).map_or_else(|_| slot - slots.start, |n| slots.len() + n);
             trace_start(place, edge, fields)
@@ -173,8 +176,8 @@ impl Tables {
                 Err(border) => {
                     // The traces outside follow the cells', as first edges.
                     let (inner, outer) =
-                        (traces(own), trace_start(patch.cells.len() + patch.openings.len(), 0, fields));
-                    patch.openings.push(Opening { border, inner, outer });
+                        (traces(own), trace_start(cluster.cells.len() + cluster.borders.len(), 0, fields));
+                    cluster.borders.push(ClusterBorder { border, inner, outer });
                     (own, [inner, outer])
                 }
             };
@@ -184,7 +187,7 @@ impl Tables {
                 normal(mesh.edge(self.numbers[first.0] as usize, first.1)).0,
             ));
         }
-        for (row, (sides, n)) in patch.edges.clone().zip(edges.iter().cycle()) {
+        for (row, (sides, n)) in cluster.edges.clone().zip(edges.iter().cycle()) {
             put(&mut self.sides, row, sides);
             put(&mut self.normals, row, n);
         }
@@ -192,12 +195,14 @@ impl Tables {
 
     /// Lists the donors of each patch, given the borders that each slot is a donor to.
     pub(super) fn set_donors(&mut self, borders_of_slot: &HashMap<usize, Vec<usize>>, fields: usize) {
-        for patch in &mut self.patches {
-            for (place, row) in patch.cells.clone().enumerate() {
+        for cluster in &mut self.clusters {
+            for (place, row) in cluster.cells.clone().enumerate() {
                 let first = self.stencils[start(row, STENCIL_ITEMS) + STENCIL * LANES] as usize;
                 let borders = borders_of_slot.get(&(first / (LANES * fields) * LANES + first % LANES));
                 let traces = trace_start(place, 0, fields);
-                patch.donors.extend(borders.into_iter().flatten().map(|&border| Donating { border, traces }));
+                cluster
+                    .donors
+                    .extend(borders.into_iter().flatten().map(|&border| DonorTraces { border, traces }));
             }
         }
     }

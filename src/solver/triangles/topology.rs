@@ -14,7 +14,7 @@ pub(super) const GHOSTS_PER_BORDER: usize = 3;
 
 /// A triangle of a stencil: where its averages are kept, and where it lies.
 #[derive(Clone, Copy)]
-pub(super) struct Placed {
+pub(super) struct StencilCell {
     pub slot: usize,
     pub corners: [Point; 3],
 }
@@ -61,14 +61,17 @@ impl Topology<'_> {
     }
 
     /// The triangle across an edge, or the cell's image.
-    pub fn beside(self, cell: usize, edge: usize) -> Placed {
+    pub fn beside(self, cell: usize, edge: usize) -> StencilCell {
         let mesh = self.mesh;
         match self.across(cell, edge) {
             Ok((other, back)) => {
                 let shift = self.shift((cell, edge), (other, back));
-                Placed { slot: mesh.slot(other), corners: mesh.corners(other).map(|x| moved(x, 1.0, shift)) }
+                StencilCell {
+                    slot: mesh.slot(other),
+                    corners: mesh.corners(other).map(|x| moved(x, 1.0, shift)),
+                }
             }
-            Err(border) => Placed {
+            Err(border) => StencilCell {
                 slot: ghost_slot(mesh, border, 0),
                 corners: mirrored(mesh.corners(cell), mesh.edge(cell, edge)),
             },
@@ -76,14 +79,14 @@ impl Topology<'_> {
     }
 
     /// That, and the two triangles beyond it.
-    pub fn sector(self, cell: usize, edge: usize) -> [Placed; 3] {
+    pub fn sector(self, cell: usize, edge: usize) -> [StencilCell; 3] {
         let [second, third] = [1, 2].map(|turn| match self.across(cell, edge) {
             Ok((other, back)) => {
-                let (Placed { slot, corners }, shift) =
+                let (StencilCell { slot, corners }, shift) =
                     (self.beside(other, (back + turn) % 3), self.shift((cell, edge), (other, back)));
-                Placed { slot, corners: corners.map(|x| moved(x, 1.0, shift)) }
+                StencilCell { slot, corners: corners.map(|x| moved(x, 1.0, shift)) }
             }
-            Err(border) => Placed {
+            Err(border) => StencilCell {
                 slot: ghost_slot(self.mesh, border, turn),
                 corners: mirrored(self.beside(cell, (edge + turn) % 3).corners, self.mesh.edge(cell, edge)),
             },

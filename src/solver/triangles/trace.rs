@@ -2,7 +2,7 @@
 
 use super::blocks::{LANES, View, view, view_mut};
 use super::fit::{FIT_ITEMS, PLANES};
-use super::tables::{NORMALS, Patch, REACHES, SHAPE_ITEMS, SIZE, STENCIL_ITEMS, Tables, trace_items};
+use super::tables::{Cluster, FACE_WEIGHTS, NORMALS, SHAPE_ITEMS, SIZE, STENCIL_ITEMS, Tables, trace_items};
 use super::topology::STENCIL;
 use crate::kernels::positivity::{self, Points};
 use crate::kernels::reconstruction::cweno::{self, AT_POINTS, COEFFICIENTS, CORNERS, TERMS};
@@ -16,7 +16,7 @@ use crate::lanes::{Fields, Lanes};
 use crate::law::frame::Rotated;
 use crate::law::system::{Law, Roles};
 use crate::solver::cartesian::passes::{live, mask_of};
-use crate::solver::cartesian::stage_inputs::Tally;
+use crate::solver::cartesian::stage_inputs::Statistics;
 use crate::solver::settings::{Direction, Mode, Settings};
 use std::ops::Range;
 
@@ -39,7 +39,7 @@ pub(crate) struct Scheme<L: Law<2>> {
 }
 
 /// One thread's buffers.
-pub(crate) struct Tile {
+pub(crate) struct TileBuffers {
     /// The cells' averages.
     own: Aligned,
     /// The candidates' coefficients, each for every field. The blend replaces the first five.
@@ -50,7 +50,7 @@ pub(crate) struct Tile {
     normals: Aligned,
 }
 
-impl Tile {
+impl TileBuffers {
     pub fn new<L: Law<2>>() -> Self {
         let buffer = |items: usize| Aligned::from_fn(TILE * items, |_| 1.0);
         let candidates = COEFFICIENTS * L::FIELDS;
@@ -65,7 +65,7 @@ impl Tile {
 }
 
 /// A tile's cells, with each array cut to start at the first of them.
-pub(super) struct Work<'a, L: Law<2>> {
+pub(super) struct TilePass<'a, L: Law<2>> {
     scheme: &'a Scheme<L>,
     len: usize,
     field: &'a [f64],
@@ -73,7 +73,7 @@ pub(super) struct Work<'a, L: Law<2>> {
     fits: &'a [f64],
     shapes: &'a [f64],
     traces: &'a mut [f64],
-    tile: &'a mut Tile,
+    tile: &'a mut TileBuffers,
     /// The cells to decompose, as bits of the entry at the start of each vector.
     rough: [u8; TILE],
 }
@@ -82,15 +82,15 @@ pub(super) struct Work<'a, L: Law<2>> {
 pub(super) fn run<V: Lanes, L: Law<2>>(
     scheme: &Scheme<L>,
     (tables, field): (&Tables, &[f64]),
-    patch: &Patch,
+    cluster: &Cluster,
     traces: &mut [f64],
-    tile: &mut Tile,
-) -> Tally<2, L> {
-    let (mut tally, cells) = (Tally::empty(), patch.cells.clone());
+    tile: &mut TileBuffers,
+) -> Statistics<2, L> {
+    let (mut statistics, cells) = (Statistics::empty(), cluster.cells.clone());
     for (first, traces) in
         cells.clone().step_by(TILE).zip(traces.chunks_mut(TILE * 3 * trace_items(L::FIELDS)))
     {
-        let mut work = Work {
+        let mut work = TilePass {
             scheme,
             len: TILE.min(cells.end - first),
             field,
@@ -103,22 +103,22 @@ pub(super) fn run<V: Lanes, L: Law<2>>(
         };
         work.reconstruct::<V>();
         let (limited, own) =
-            (work.limit::<V>(), work.len.min((cells.start + patch.slots.len()).saturating_sub(first)));
+            (work.limit::<V>(), work.len.min((cells.start + cluster.slots.len()).saturating_sub(first)));
         let count = |marks: [u8; TILE]| {
             (0..own)
                 .step_by(V::WIDTH)
                 .map(|i| (u32::from(marks[i]) & live::<V>(i, own)).count_ones())
                 .sum::<u32>()
         };
-        tally.limited += u64::from(count(limited));
+        statistics.limited += u64::from(count(limited));
         if scheme.settings.mode == Mode::Hybrid {
-            tally.rough += u64::from(count(work.rough));
+            statistics.rough += u64::from(count(work.rough));
         }
         if scheme.settings.flux.is_sharp() {
             work.sense_shocks::<V>();
         }
     }
-    tally
+    statistics
 }
 
 /// Asks the cache for some `items` of the vector that lies a tile after `i`. The fit alone would wait
@@ -154,12 +154,12 @@ fn of_field<V: Lanes, L: Law<2>, S: Fields<V>>(candidates: &View<impl AsRef<[f64
 }
 
 /// The quadratic's tangent plane, sampled a cell's size apart, for the grid's rules of direction.
-struct Tangent<V: Lanes, L: Law<2>> {
+struct TangentPlane<V: Lanes, L: Law<2>> {
     centre: L::State<V>,
     rises: [L::State<V>; 2],
 }
 
-impl<V: Lanes, L: Law<2>> Stencil<V, 2> for Tangent<V, L> {
+impl<V: Lanes, L: Law<2>> Stencil<V, 2> for TangentPlane<V, L> {
     #[inline(always)]
     fn value(&self, k: usize, offset: [isize; 2]) -> V {
         match offset {
@@ -198,7 +198,7 @@ impl<V: Lanes, L: Law<2>> Points<V, 2, L> for OnEdges<'_> {
     }
 }
 
-impl<L: Law<2>> Work<'_, L> {
+impl<L: Law<2>> TilePass<'_, L> {
     const CANDIDATES: usize = COEFFICIENTS * L::FIELDS;
     const TRACES: usize = 3 * trace_items(L::FIELDS);
     const ABOUT: usize = <L::About<f64>>::COUNT;
@@ -311,14 +311,14 @@ impl<L: Law<2>> Work<'_, L> {
         for_vectors!(i in len if rough => {
             let (shape, candidates) = (view::<V, _>(shapes, i, SHAPE_ITEMS), view::<V, _>(conserved, i, Self::CANDIDATES));
             // The gradient of a corner's barycentric weight points away from the opposite edge.
-            let inward = array!(e < 3 => V::splat(0.0) - shape.get::<V>(REACHES + e).abs() * shape.get(SIZE));
+            let inward = array!(e < 3 => V::splat(0.0) - shape.get::<V>(FACE_WEIGHTS + e).abs() * shape.get(SIZE));
             let slopes: [L::State<V>; 2] = array!(t < 2 => candidates.all::<V, _>(t * L::FIELDS));
             let rises = array!(a < 2 => {
                 let gradients = array!(e < 3 => inward[e] * shape.get(NORMALS + 2 * e + a));
                 let map = array!(t < 2 => dot(gradients, array!(e < 3 => V::splat(CORNERS[(e + 2) % 3][t]))));
                 fields!(k => dot(map, [slopes[0][k], slopes[1][k]]))
             });
-            let cells = Tangent::<V, L> { centre: view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), rises };
+            let cells = TangentPlane::<V, L> { centre: view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), rises };
             let normal = match rule {
                 Direction::Tensor => direction::along_tensor::<V, 2, 2, L>(&law, &cells, [1.0; 2]).0,
                 Direction::Energy => direction::along_gradient::<V, 2, 2, L>(&law, &cells, true, [scheme.size; 2]),
@@ -335,7 +335,7 @@ impl<L: Law<2>> Work<'_, L> {
 
     fn project<V: Lanes>(&mut self) {
         let Self { len, rough, .. } = *self;
-        let (law, Tile { conserved, waves, about, normals, .. }) = (self.scheme.law, &mut *self.tile);
+        let (law, TileBuffers { conserved, waves, about, normals, .. }) = (self.scheme.law, &mut *self.tile);
         let (conserved, waves, all_about, normals) = (&**conserved, &mut **waves, &mut **about, &**normals);
         for_vectors!(i in len if rough => {
             let (mut about, frame) = Self::basis::<V>(all_about, normals, i);
@@ -384,7 +384,7 @@ impl<L: Law<2>> Work<'_, L> {
     /// A smooth cell of the hybrid mode keeps its quadratic.
     fn project_back<V: Lanes>(&mut self) {
         let Self { len, rough, .. } = *self;
-        let (law, Tile { conserved, waves, about, normals, .. }) = (self.scheme.law, &mut *self.tile);
+        let (law, TileBuffers { conserved, waves, about, normals, .. }) = (self.scheme.law, &mut *self.tile);
         let (conserved, waves, about, normals) = (&mut **conserved, &**waves, &**about, &**normals);
         for_vectors!(i in len if rough => {
             let (about, frame) = Self::basis::<V>(about, normals, i);

@@ -3,26 +3,30 @@
 //! Sampling could miss a short pulse. Bounds cannot; they may only be wider than need be. Rounding
 //! is monotone, so they hold for the computed values without being rounded outward.
 
-use super::functions::{Function, Shape};
-use super::{Node, Operation, Operator, Point};
-use crate::solver::boundary::conditions::Span;
+use super::functions::{Behaviour, Function};
+use super::{Coordinates, Node, Operation, Operator};
+use crate::solver::boundary::conditions::Interval;
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 /// Anything, NaN included.
-const UNKNOWN: Span = Span { low: f64::NEG_INFINITY, high: f64::INFINITY, rough: f64::INFINITY };
+const UNKNOWN: Interval = Interval { low: f64::NEG_INFINITY, high: f64::INFINITY, rough: f64::INFINITY };
 
 /// The least span that holds these values, with `share` of its width rough.
-fn hull<const N: usize>(values: [f64; N], share: f64) -> Span {
+fn hull<const N: usize>(values: [f64; N], share: f64) -> Interval {
     if values.iter().any(|value| value.is_nan()) {
         return UNKNOWN;
     }
     let (low, high) = values.iter().fold((values[0], values[0]), |(low, high), v| (v.min(low), v.max(high)));
-    Span { low, high, rough: if low == high || share == 0.0 { 0.0 } else { share.min(1.0) * (high - low) } }
+    Interval {
+        low,
+        high,
+        rough: if low == high || share == 0.0 { 0.0 } else { share.min(1.0) * (high - low) },
+    }
 }
 
 /// The share of a result's width that is rough: its argument's, or all if that moves by over half
 /// the `distance` in which the function changes its slope.
-fn share(argument: Span, distance: f64) -> f64 {
+fn share(argument: Interval, distance: f64) -> f64 {
     match argument.width() {
         _ if argument.is_point() => 0.0,
         width if width <= 0.5 * distance && width.is_finite() => argument.rough / width,
@@ -30,17 +34,17 @@ fn share(argument: Span, distance: f64) -> f64 {
     }
 }
 
-fn distance_from_zero(a: Span) -> f64 {
+fn distance_from_zero(a: Interval) -> f64 {
     a.low.max(-a.high).max(0.0)
 }
 
 /// Whether the span holds `phase` plus a multiple of `period`.
-fn passes(a: Span, phase: f64, period: f64) -> bool {
+fn passes(a: Interval, phase: f64, period: f64) -> bool {
     ((a.low - phase) / period).ceil() <= ((a.high - phase) / period).floor()
 }
 
 /// Whether a condition holds throughout, or fails throughout.
-pub(crate) fn decided(condition: Span) -> Option<bool> {
+pub(crate) fn decided(condition: Interval) -> Option<bool> {
     if condition.low > 0.0 || condition.high < 0.0 {
         Some(true)
     } else {
@@ -49,7 +53,7 @@ pub(crate) fn decided(condition: Span) -> Option<bool> {
 }
 
 impl Function {
-    fn over(self, a: Span) -> Span {
+    fn over(self, a: Interval) -> Interval {
         let ([first, last], distance) = ([a.low, a.high].map(self.value), distance_from_zero(a));
         let wave = |crest: f64| {
             let extreme = |phase, value| if passes(a, phase, TAU) { value } else { first };
@@ -57,24 +61,24 @@ impl Function {
         };
         match self.shape {
             _ if a.is_point() => hull([first], 0.0),
-            Shape::Negation => Span { low: last, high: first, ..a },
-            Shape::Exponential => hull([first, last], share(a, 1.0)),
-            Shape::Logarithmic => hull([first, last], share(a, distance)),
-            Shape::Flattening => hull([first, last], share(a, distance.max(1.0))),
-            Shape::Stairs => hull([first, last], 1.0),
-            Shape::Abs if a.low < 0.0 && a.high > 0.0 => hull([first, last, 0.0], 1.0),
-            Shape::Abs => hull([first, last], share(a, f64::INFINITY)),
-            Shape::Cosh => hull([first, last, distance.cosh()], share(a, 1.0)),
-            Shape::Sin => wave(FRAC_PI_2),
-            Shape::Cos => wave(0.0),
-            Shape::Tan if passes(a, FRAC_PI_2, PI) => UNKNOWN,
-            Shape::Tan => hull([first, last], share(a, 0.5)),
+            Behaviour::Negation => Interval { low: last, high: first, ..a },
+            Behaviour::Exponential => hull([first, last], share(a, 1.0)),
+            Behaviour::Logarithmic => hull([first, last], share(a, distance)),
+            Behaviour::Flattening => hull([first, last], share(a, distance.max(1.0))),
+            Behaviour::Stairs => hull([first, last], 1.0),
+            Behaviour::Abs if a.low < 0.0 && a.high > 0.0 => hull([first, last, 0.0], 1.0),
+            Behaviour::Abs => hull([first, last], share(a, f64::INFINITY)),
+            Behaviour::Cosh => hull([first, last, distance.cosh()], share(a, 1.0)),
+            Behaviour::Sin => wave(FRAC_PI_2),
+            Behaviour::Cos => wave(0.0),
+            Behaviour::Tan if passes(a, FRAC_PI_2, PI) => UNKNOWN,
+            Behaviour::Tan => hull([first, last], share(a, 0.5)),
         }
     }
 }
 
 impl Operator {
-    fn over(self, a: Span, b: Span) -> Span {
+    fn over(self, a: Interval, b: Interval) -> Interval {
         if a.is_point() && b.is_point() {
             return hull([self.apply(a.low, b.low)], 0.0);
         } else if a == UNKNOWN || b == UNKNOWN {
@@ -85,7 +89,7 @@ impl Operator {
             .map(|(a, b)| self.apply(a, b));
         let with_rough = |rough: f64| match hull(corners, 1.0) {
             UNKNOWN => UNKNOWN,
-            all => Span { rough: all.rough.min(rough), ..all },
+            all => Interval { rough: all.rough.min(rough), ..all },
         };
         let (from_a, from_b, any) = (distance_from_zero(a), distance_from_zero(b), f64::INFINITY);
         match self {
@@ -146,7 +150,7 @@ impl Operator {
 
 impl Node {
     /// The values at a position from the time in `from` until `until`.
-    pub(super) fn over(&self, from: &Point, until: f64) -> Span {
+    pub(super) fn over(&self, from: &Coordinates, until: f64) -> Interval {
         let over = |node: &Self| node.over(from, until);
         match self {
             Self::Coordinate(3) => hull([from[3], until], 0.0),

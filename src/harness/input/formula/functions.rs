@@ -2,7 +2,7 @@
 
 /// How a function can be bounded, and how far its argument may move while it stays near a parabola.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Shape {
+pub(super) enum Behaviour {
     Negation,
     /// Monotone, and changes its slope over distances of 1.
     Exponential,
@@ -22,10 +22,10 @@ pub(super) enum Shape {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Function {
     pub value: fn(f64) -> f64,
-    pub shape: Shape,
+    pub shape: Behaviour,
 }
 
-pub(super) const NEGATION: Function = Function { value: |x| -x, shape: Shape::Negation };
+pub(super) const NEGATION: Function = Function { value: |x| -x, shape: Behaviour::Negation };
 
 fn sign(x: f64) -> f64 {
     if x == 0.0 { 0.0 } else { x.signum() }
@@ -33,10 +33,10 @@ fn sign(x: f64) -> f64 {
 
 /// The names, with the usual one first.
 pub(super) const FUNCTIONS: [(&[&str], Function); 26] = {
-    const fn f(shape: Shape, value: fn(f64) -> f64) -> Function {
+    const fn f(shape: Behaviour, value: fn(f64) -> f64) -> Function {
         Function { value, shape }
     }
-    use Shape::*;
+    use Behaviour::*;
     [
         (&["sin"], f(Sin, f64::sin)),
         (&["cos"], f(Cos, f64::cos)),

@@ -6,7 +6,7 @@ mod lexer;
 mod parser;
 mod tape;
 
-use crate::solver::boundary::conditions::Span;
+use crate::solver::boundary::conditions::Interval;
 pub(crate) use bounds::decided;
 use functions::Function;
 pub(crate) use lexer::{DECIMAL_COMMA, has_decimal_comma, is_name};
@@ -22,10 +22,10 @@ const MAX_HEIGHT: usize = 2000;
 const MAX_SIZE: usize = 100_000;
 
 /// The values of x, y, z and t.
-pub(crate) type Point = [f64; 4];
+pub(crate) type Coordinates = [f64; 4];
 
 #[inline]
-fn point<const D: usize>(position: [f64; D], time: f64) -> Point {
+fn point<const D: usize>(position: [f64; D], time: f64) -> Coordinates {
     let mut point = [0.0, 0.0, 0.0, time];
     point[..D].copy_from_slice(&position);
     point
@@ -97,7 +97,7 @@ enum Node {
 
 impl Node {
     #[inline]
-    fn eval(&self, at: &Point) -> f64 {
+    fn eval(&self, at: &Coordinates) -> f64 {
         match self {
             Self::Number(value) => *value,
             Self::Coordinate(index) => at[*index],
@@ -128,7 +128,7 @@ impl Node {
 }
 
 impl Operation {
-    fn eval(&self, at: &Point) -> f64 {
+    fn eval(&self, at: &Coordinates) -> f64 {
         match self {
             Self::Function(function, argument) => (function.value)(argument.eval(at)),
             Self::Binary(operator, a, b) => operator.apply(a.eval(at), b.eval(at)),
@@ -169,7 +169,7 @@ impl Formula {
         }
     }
 
-    /// x, y, z or t, by its index in a [`Point`].
+    /// x, y, z or t, by its index in a [`Coordinates`].
     pub fn coordinate(index: usize) -> Self {
         Self { node: Node::Coordinate(index), size: 0, height: 0, is_timed: index == 3, is_condition: false }
     }
@@ -187,7 +187,7 @@ impl Formula {
     }
 
     /// Bounds on the values at a position, between two times.
-    pub fn over<const D: usize>(&self, position: [f64; D], [from, until]: [f64; 2]) -> Span {
+    pub fn over<const D: usize>(&self, position: [f64; D], [from, until]: [f64; 2]) -> Interval {
         self.node.over(&point(position, from), until)
     }
 

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 /// Operands are the numbers of earlier steps.
-enum Step {
+enum Instruction {
     Number(f64),
     Coordinate(usize),
     Function(Function, usize),
@@ -17,7 +17,7 @@ enum Step {
 
 #[derive(Default)]
 pub(crate) struct Tape {
-    steps: Vec<Step>,
+    steps: Vec<Instruction>,
     results: Vec<usize>,
 }
 
@@ -33,17 +33,17 @@ impl Tape {
     /// Every use of a definition points to one operation, which is `known` by its address.
     fn record(&mut self, node: &Node, known: &mut HashMap<*const Operation, usize>) -> usize {
         let step = match node {
-            Node::Number(value) => Step::Number(*value),
-            Node::Coordinate(index) => Step::Coordinate(*index),
+            Node::Number(value) => Instruction::Number(*value),
+            Node::Coordinate(index) => Instruction::Coordinate(*index),
             Node::Operation(operation) => {
                 if let Some(&number) = known.get(&Arc::as_ptr(operation)) {
                     return number;
                 }
                 let mut record = |node| self.record(node, known);
                 let step = match &**operation {
-                    Operation::Function(function, a) => Step::Function(*function, record(a)),
-                    Operation::Binary(operator, a, b) => Step::Binary(*operator, record(a), record(b)),
-                    Operation::If(condition, yes, no) => Step::If([condition, yes, no].map(record)),
+                    Operation::Function(function, a) => Instruction::Function(*function, record(a)),
+                    Operation::Binary(operator, a, b) => Instruction::Binary(*operator, record(a), record(b)),
+                    Operation::If(condition, yes, no) => Instruction::If([condition, yes, no].map(record)),
                 };
                 known.insert(Arc::as_ptr(operation), self.steps.len());
                 step
@@ -60,11 +60,11 @@ impl Tape {
             values.resize(self.steps.len(), 0.0);
             for (number, step) in self.steps.iter().enumerate() {
                 values[number] = match *step {
-                    Step::Number(value) => value,
-                    Step::Coordinate(index) => at[index],
-                    Step::Function(function, a) => (function.value)(values[a]),
-                    Step::Binary(operator, a, b) => operator.apply(values[a], values[b]),
-                    Step::If([condition, yes, no]) => {
+                    Instruction::Number(value) => value,
+                    Instruction::Coordinate(index) => at[index],
+                    Instruction::Function(function, a) => (function.value)(values[a]),
+                    Instruction::Binary(operator, a, b) => operator.apply(values[a], values[b]),
+                    Instruction::If([condition, yes, no]) => {
                         super::choose(values[condition], || values[yes], || values[no])
                     }
                 };

@@ -99,7 +99,7 @@ fn each_limit_itself_is_allowed() {
 }
 
 /// Formulas of t, from every operator and function.
-fn formulas() -> impl Strategy<Value = String> {
+fn formulas() -> impl Strategy<TomlValue = String> {
     let leaf = prop::sample::select(&["t", "t", "(t - 1)", "0", "2", "3", "(-1)", "0.5", "(7 * t)"][..])
         .prop_map(String::from);
     leaf.prop_recursive(3, 12, 3, |part| {

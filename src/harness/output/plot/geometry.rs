@@ -1,19 +1,20 @@
 //! Isolines, and the clipping and thinning of polylines.
 
-use super::Window;
+use super::PlotWindow;
 use crate::harness::output::flow::Scalar;
 
-pub(super) type Line = Vec<[f64; 2]>;
+pub(super) type Polyline = Vec<[f64; 2]>;
 
 /// The isolines of a plane, between its outermost cell centres. Beside a NaN their points are NaN.
-pub(super) fn isolines(plane: &Scalar, levels: &[f64]) -> Vec<Line> {
+pub(super) fn isolines(plane: &Scalar, levels: &[f64]) -> Vec<Polyline> {
     let (plane, [nx, ny]) = (plane.interpolated(), [plane.cells[0], plane.cells[1]]);
     let found =
         contour::ContourBuilder::new(nx, ny, true).lines(&plane.values, levels).expect("one value per cell");
     // The crate closes each line along the plane's edge, half a cell outside the centres.
     let centres = [nx, ny].map(|n| [0.5, n as f64 - 0.5]);
     let rings = found.iter().flat_map(|level| &level.geometry().0);
-    let lines = rings.flat_map(|ring| clip(&ring.0.iter().map(|p| [p.x, p.y]).collect::<Line>(), centres));
+    let lines =
+        rings.flat_map(|ring| clip(&ring.0.iter().map(|p| [p.x, p.y]).collect::<Polyline>(), centres));
     lines
         .map(|line| {
             line.iter().map(|p| [0, 1].map(|a| plane.bounds[a][0] + p[a] * plane.spacing(a))).collect()
@@ -22,8 +23,8 @@ pub(super) fn isolines(plane: &Scalar, levels: &[f64]) -> Vec<Line> {
 }
 
 /// The boundary of a mesh, with edges that follow one another joined.
-pub(super) fn outline(mesh: &crate::Triangles) -> Vec<Line> {
-    let mut lines: Vec<Line> = Vec::new();
+pub(super) fn outline(mesh: &crate::Triangles) -> Vec<Polyline> {
+    let mut lines: Vec<Polyline> = Vec::new();
     for [from, to] in mesh.borders().iter().map(|border| mesh.edge(border.cell, border.edge)) {
         match lines.last_mut() {
             Some(line) if line.last() == Some(&from) => line.push(to),
@@ -35,8 +36,8 @@ pub(super) fn outline(mesh: &crate::Triangles) -> Vec<Line> {
 }
 
 /// The pieces of a line that lie in the window. A point that is not finite breaks the line.
-pub(super) fn clip(line: &[[f64; 2]], window: Window) -> Vec<Line> {
-    let (mut pieces, mut joined): (Vec<Line>, _) = (Vec::new(), false);
+pub(super) fn clip(line: &[[f64; 2]], window: PlotWindow) -> Vec<Polyline> {
+    let (mut pieces, mut joined): (Vec<Polyline>, _) = (Vec::new(), false);
     for pair in line.windows(2) {
         let (from, to) = (pair[0], pair[1]);
         let (mut enter, mut leave) = (0.0_f64, 1.0_f64);
@@ -62,7 +63,7 @@ pub(super) fn clip(line: &[[f64; 2]], window: Window) -> Vec<Line> {
 
 /// Drops points while the line moves by no more than `tolerance` (Douglas and Peucker). A loop
 /// smaller than that vanishes.
-pub(super) fn thin(line: &[[f64; 2]], tolerance: f64) -> Line {
+pub(super) fn thin(line: &[[f64; 2]], tolerance: f64) -> Polyline {
     let mut kept = vec![line[0]];
     let mut pending = vec![(0, line.len() - 1)];
     while let Some((first, last)) = pending.pop() {

@@ -102,7 +102,7 @@ pub(super) fn draw(figure: &Figure, tolerance: f64) -> String {
         for (n, panel) in row.iter().enumerate() {
             let size = panel.frame(column, if figure.panels.len() == 3 { 180.0 } else { 290.0 });
             let slack = column - panel.left_margin() - panel.right_margin() - size[0];
-            frames.push(Frame {
+            frames.push(PanelFrame {
                 corner: [n as f64 * column + panel.left_margin() + 0.5 * slack, top + above],
                 size,
             });
@@ -147,13 +147,13 @@ fn paint_series(canvas: &Canvas, series: &Series, lines: &[Vec<[f64; 2]>], dots:
     }
 }
 
-struct Frame {
+struct PanelFrame {
     /// The top left.
     corner: [f64; 2],
     size: [f64; 2],
 }
 
-impl Frame {
+impl PanelFrame {
     /// The pixel at these shares of the frame, from its bottom left.
     fn at(&self, [x, y]: [f64; 2]) -> [f64; 2] {
         [self.corner[0] + x * self.size[0], self.corner[1] + (1.0 - y) * self.size[1]]

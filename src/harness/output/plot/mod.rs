@@ -20,7 +20,7 @@ pub(crate) use style::Style;
 const MAX_BYTES: usize = 1_400_000;
 
 /// The lower and upper bound along x, then along y.
-pub(crate) type Window = [[f64; 2]; 2];
+pub(crate) type PlotWindow = [[f64; 2]; 2];
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Axis {
@@ -104,7 +104,7 @@ impl Panel {
         field: &Scalar,
         levels: &[f64],
         style: Style,
-        window: Option<Window>,
+        window: Option<PlotWindow>,
     ) -> Self {
         let axes = &field.long_axes()[..2];
         let plane = field.section(axes);
@@ -122,7 +122,7 @@ impl Panel {
     }
 
     /// Contours or a map, over these axes and bounds.
-    pub fn plane(title: String, axes: [usize; 2], bounds: Window, content: Content) -> Self {
+    pub fn plane(title: String, axes: [usize; 2], bounds: PlotWindow, content: Content) -> Self {
         let [x, y] = [0, 1].map(|a| Axis { range: Some(bounds[a]), ..Axis::linear(AXES[axes[a]]) });
         Self { title, x, y, content }
     }

@@ -16,7 +16,7 @@ pub(crate) use quantity::Quantity;
 pub(crate) use stored::{Moment, Stored};
 
 named_enum! {
-    pub(crate) enum Kind("kind of plot") {
+    pub(crate) enum PlotKind("kind of plot") {
         Map = "map",
         Contours = "contours",
         Schlieren = "schlieren",
@@ -28,9 +28,9 @@ named_enum! {
 const CONTRAST: f64 = 15.0;
 
 /// What to draw. Whatever is left open gets what suits the run.
-pub(crate) struct Request {
+pub(crate) struct PlotRequest {
     pub quantities: Vec<Quantity>,
-    pub kind: Option<Kind>,
+    pub kind: Option<PlotKind>,
     /// Axes, and where each is cut.
     pub cuts: Vec<(usize, f64)>,
     pub range: Option<[f64; 2]>,
@@ -42,9 +42,9 @@ fn refuse<T>(problem: impl Into<String>) -> Result<T> {
     Err(Error::Input(problem.into()))
 }
 
-impl Request {
+impl PlotRequest {
     /// The kind, and the cuts with those added that it needs: the last axes, through their middles.
-    fn geometry(&self, stored: &Stored) -> Result<(Kind, Vec<(usize, f64)>)> {
+    fn geometry(&self, stored: &Stored) -> Result<(PlotKind, Vec<(usize, f64)>)> {
         let (bounds, mut cuts) = (&stored.case.bounds, self.cuts.clone());
         for (n, &(axis, at)) in cuts.iter().enumerate() {
             let (name, Some([low, high])) =
@@ -59,8 +59,8 @@ impl Request {
         let is_cut = |axis: &usize| self.cuts.iter().any(|cut| cut.0 == *axis);
         let long: Vec<_> =
             (0..bounds.len()).filter(|axis| !is_cut(axis) && stored.case.extent()[*axis] > 1).collect();
-        let kind = self.kind.unwrap_or(if long.len() < 2 { Kind::Line } else { Kind::Map });
-        let Some(kept) = long.get(..if kind == Kind::Line { 1 } else { 2 }) else {
+        let kind = self.kind.unwrap_or(if long.len() < 2 { PlotKind::Line } else { PlotKind::Map });
+        let Some(kept) = long.get(..if kind == PlotKind::Line { 1 } else { 2 }) else {
             return refuse(format!(
                 "{} of more than one cell is left, too few for --kind {kind}",
                 ["no axis", "only one axis"][long.len()]
@@ -77,15 +77,15 @@ impl Request {
 
     pub fn figure(&self, stored: &Stored) -> Result<Figure> {
         let ((kind, cuts), case) = (self.geometry(stored)?, &stored.case);
-        if self.levels.is_some() && kind != Kind::Contours {
+        if self.levels.is_some() && kind != PlotKind::Contours {
             return refuse("--levels is for --kind contours");
-        } else if kind == Kind::Schlieren && (self.log || self.range.is_some()) {
+        } else if kind == PlotKind::Schlieren && (self.log || self.range.is_some()) {
             return refuse("a schlieren picture has a scale of its own, and takes neither --log nor --range");
         }
         let axes: Vec<_> =
             (0..case.dimensions()).filter(|axis| cuts.iter().all(|cut| cut.0 != *axis)).collect();
         let quantities = match (&self.quantities[..], kind) {
-            ([], Kind::Line) => {
+            ([], PlotKind::Line) => {
                 let across = [Quantity::By, Quantity::Bx, Quantity::Bx][axes[0]];
                 let gas = [Quantity::Rho, [Quantity::U, Quantity::V, Quantity::W][axes[0]], Quantity::P];
                 gas.into_iter().chain((case.equations() == Equations::Mhd).then_some(across)).collect()
@@ -95,7 +95,7 @@ impl Request {
         };
         let panel = |&quantity: &Quantity| {
             let mut field = quantity.of(stored)?;
-            if kind == Kind::Schlieren {
+            if kind == PlotKind::Schlieren {
                 field = quantity::steepness(&field);
             }
             let field = cuts.iter().fold(field, |field, &(axis, at)| field.cut(axis, at));
@@ -105,7 +105,7 @@ impl Request {
                 ));
             }
             Ok(match kind {
-                Kind::Line => self.line(stored, quantity, axes[0], &field),
+                PlotKind::Line => self.line(stored, quantity, axes[0], &field),
                 _ => self.plane(kind, quantity, [axes[0], axes[1]], field),
             })
         };
@@ -148,7 +148,7 @@ impl Request {
         Panel::series(quantity.name(), Axis::linear(AXES[axis]), y, exact.into_iter().chain([ours]).collect())
     }
 
-    fn plane(&self, kind: Kind, quantity: Quantity, axes: [usize; 2], mut plane: Scalar) -> Panel {
+    fn plane(&self, kind: PlotKind, quantity: Quantity, axes: [usize; 2], mut plane: Scalar) -> Panel {
         let (bounds, [least, most], label) =
             ([plane.bounds[0], plane.bounds[1]], plane.range(), quantity.label());
         let size = most.abs().max(least.abs());
@@ -157,14 +157,14 @@ impl Request {
         let [low, high] = self.range.unwrap_or(match size {
             0.0 => [-1.0, 1.0],
             _ if is_flat => [least - 0.1 * size, most + 0.1 * size],
-            _ if kind == Kind::Map && least < 0.0 && most > 0.0 => [-size, size],
+            _ if kind == PlotKind::Map && least < 0.0 && most > 0.0 => [-size, size],
             _ => [least, most],
         });
         let map = |plane, palette, axis| {
             (String::new(), Content::Map { plane, colouring: Colouring { palette, axis } })
         };
         let (title, content) = match kind {
-            Kind::Contours => {
+            PlotKind::Contours => {
                 let (count, warp) =
                     (self.levels.unwrap_or(30), |value: f64| if self.log { value.ln() } else { value });
                 // Levels at the very extremes would show nothing.
@@ -187,7 +187,7 @@ impl Request {
                     },
                 )
             }
-            Kind::Schlieren => {
+            PlotKind::Schlieren => {
                 plane
                     .values
                     .iter_mut()

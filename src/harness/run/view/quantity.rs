@@ -4,7 +4,7 @@ use super::stored::Stored;
 use crate::equations::mhd::Plasma;
 use crate::error::Variable;
 use crate::harness::error::{Error, Result};
-use crate::harness::exact::riemann::Side;
+use crate::harness::exact::riemann::State1d;
 use crate::harness::output::flow::Scalar;
 use crate::lanes::Fields;
 
@@ -83,8 +83,8 @@ impl Quantity {
     }
 
     /// How it follows from a shock tube's exact solution, which says nothing of a cross flow.
-    pub(super) fn in_tube(self, gamma: f64) -> Option<impl Fn(Side) -> f64> {
-        let value = move |w: Side| {
+    pub(super) fn in_tube(self, gamma: f64) -> Option<impl Fn(State1d) -> f64> {
+        let value = move |w: State1d| {
             self.at(gamma, Plasma { rho: w.rho, velocity: [w.u, 0.0, 0.0], p: w.p, field: [0.0; 3] })
                 .unwrap_or(f64::NAN)
         };

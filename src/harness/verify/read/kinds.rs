@@ -1,16 +1,16 @@
 //! The `kind` of a part, checked against its case and its variants.
 
-use super::{Reader, distinct, not_empty, through, variant};
+use super::{StudyReader, distinct, not_empty, through, variant};
 use crate::Variant;
 use crate::error::AXES;
 use crate::harness::case::{Case, Equations};
 use crate::harness::error::{Result, suggest};
-use crate::harness::input::document::{Entry, Table, Value};
+use crate::harness::input::document::{Entry, TomlTable, TomlValue};
 use crate::harness::input::published::Published;
-use crate::harness::output::plot::Window;
+use crate::harness::output::plot::PlotWindow;
 use crate::harness::run::measures::Measure;
-use crate::harness::verify::reference::Figures;
-use crate::harness::verify::study::{Contours, Convergence, Flow, Kind, Sweep, Timing};
+use crate::harness::verify::reference::PublishedValues;
+use crate::harness::verify::study::{Contours, Convergence, FlowPlan, PartKind, Sweep, TimingPlan};
 
 const KINDS: [&str; 4] = ["flow", "convergence", "sweep", "timing"];
 const WINDOW: &str = "expected [[x0, x1], [y0, y1]], each pair rising";
@@ -30,17 +30,19 @@ fn meets(entry: &Entry, case: &Case, axis: usize, [low, high]: [f64; 2]) -> Resu
     Err(entry.place.error(format!("no cell has its centre at {} from {low} to {high}; {WINDOW}", AXES[axis])))
 }
 
-impl Reader<'_> {
-    pub(super) fn kind(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<Kind> {
+impl StudyReader<'_> {
+    pub(super) fn kind(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<PartKind> {
         let table = entry.table(&KINDS)?;
         match KINDS.map(|kind| table.get(kind)) {
-            [Some(entry), None, None, None] => self.flow(entry, case, variants).map(Kind::Flow),
-            [None, Some(entry), None, None] => self.convergence(entry, case, variants).map(Kind::Convergence),
-            [None, None, Some(entry), None] => self.sweep(entry, case, variants).map(Kind::Sweep),
+            [Some(entry), None, None, None] => self.flow(entry, case, variants).map(PartKind::Flow),
+            [None, Some(entry), None, None] => {
+                self.convergence(entry, case, variants).map(PartKind::Convergence)
+            }
+            [None, None, Some(entry), None] => self.sweep(entry, case, variants).map(PartKind::Sweep),
             [None, None, None, Some(entry)] => {
                 let table = entry.table(&["backends", "rounds"])?;
                 let rounds = self.scope.count(table.require("rounds")?, [1, 1_000_000])?;
-                Ok(Kind::Timing(Timing {
+                Ok(PartKind::Timing(TimingPlan {
                     backends: distinct(table.require("backends")?, Entry::choice)?,
                     rounds,
                 }))
@@ -49,7 +51,7 @@ impl Reader<'_> {
         }
     }
 
-    fn flow(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<Flow> {
+    fn flow(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<FlowPlan> {
         let table = entry.table(&["measures", "window", "paper", "contours", "profile", "residuals"])?;
         let (measures, window) = self.measures(&table, case, variants)?;
         let paper = table.read("paper", |entry| {
@@ -74,7 +76,7 @@ impl Reader<'_> {
         };
         let residuals =
             table.get("residuals").map_or(&[][..], Entry::items).iter().map(|plot| distinct(plot, listed));
-        Ok(Flow {
+        Ok(FlowPlan {
             residuals: residuals.collect::<Result<_>>()?,
             contours: table.read("contours", |entry| self.contours(entry, case))?,
             measures,
@@ -125,7 +127,7 @@ impl Reader<'_> {
             _ => Err(entry.place.error("a target must be above 0, and needs two grids or more")),
         })?;
         let paper = table.read("paper", |entry| {
-            Figures::of_convergence(entry, &self.published(entry)?, case, variants, &cells)
+            PublishedValues::of_convergence(entry, &self.published(entry)?, case, variants, &cells)
         })?;
         Ok(Convergence { slope: self.scope.number(table.require("slope")?)?, cells, paper, target, radial })
     }
@@ -158,10 +160,10 @@ impl Reader<'_> {
     /// The measures, and the window that some of them keep to.
     fn measures(
         &mut self,
-        table: &Table,
+        table: &TomlTable,
         case: &Case,
         variants: &[Variant],
-    ) -> Result<(Vec<Measure>, Option<Window>)> {
+    ) -> Result<(Vec<Measure>, Option<PlotWindow>)> {
         let mut measures: Vec<Measure> = Vec::new();
         for entry in table.require("measures")?.items() {
             let measure = self.measure(entry, case, variants)?;
@@ -206,7 +208,7 @@ impl Reader<'_> {
     /// A name, or a table of one name and its parameter.
     fn measure(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<Measure> {
         let (name, parameter) = match &entry.value {
-            Value::Table(keys) if keys.len() == 1 => {
+            TomlValue::Table(keys) if keys.len() == 1 => {
                 keys.iter().map(|(name, value)| (name.clone(), Some(value))).next().unwrap_or_default()
             }
             _ => (
@@ -250,7 +252,7 @@ impl Reader<'_> {
         Ok([self.scope.number(first)?, self.scope.number(second)?])
     }
 
-    fn window(&mut self, entry: &Entry) -> Result<Window> {
+    fn window(&mut self, entry: &Entry) -> Result<PlotWindow> {
         let [x, y] = entry.items() else { return Err(entry.place.error(WINDOW)) };
         let window = [self.pair(x, WINDOW)?, self.pair(y, WINDOW)?];
         // Narrower ones have no two ticks that rounding can tell apart.

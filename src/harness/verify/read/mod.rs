@@ -9,10 +9,10 @@ use crate::harness::case::read::cells;
 use crate::harness::case::scope::Scope;
 use crate::harness::case::{Case, Options};
 use crate::harness::error::{self, Error, Result, suggest};
-use crate::harness::input::document::{Entry, Table};
+use crate::harness::input::document::{Entry, TomlTable};
 use crate::harness::input::formula::{self, Formula};
 use crate::harness::input::published::Published;
-use crate::harness::input::source::{Source, embedded_folder, plain};
+use crate::harness::input::source::{SourceText, embedded_folder, plain};
 use std::path::{Path, PathBuf};
 
 const KEYS: &[&str] = &["title", "order", "summary", "part"];
@@ -54,12 +54,13 @@ impl Study {
 
     /// A built-in study, or the file at that path.
     pub fn load(name_or_path: &Path, machine: &Options) -> Result<Self> {
-        Self::parse(&Source::find("studies", "study", name_or_path)?, machine)
+        Self::parse(&SourceText::find("studies", "study", name_or_path)?, machine)
     }
 
-    pub(super) fn parse(source: &Source, machine: &Options) -> Result<Self> {
+    pub(super) fn parse(source: &SourceText, machine: &Options) -> Result<Self> {
         let document = Entry::parse(source, KEYS)?;
-        let (root, mut reader) = (document.table(KEYS)?, Reader { source, machine, scope: Scope::default() });
+        let (root, mut reader) =
+            (document.table(KEYS)?, StudyReader { source, machine, scope: Scope::default() });
         if !is_folder_name(&source.stem()) {
             return Err(document.place.error(FOLDER_NAME));
         }
@@ -86,7 +87,7 @@ impl Study {
     }
 }
 
-fn prose(table: &Table, key: &str) -> Result<String> {
+fn prose(table: &TomlTable, key: &str) -> Result<String> {
     Ok(table.read(key, Entry::label)?.unwrap_or_default().trim().into())
 }
 
@@ -118,13 +119,13 @@ fn through(entry: &Entry) -> impl Fn(Error) -> Error {
     |error| entry.place.error(error)
 }
 
-struct Reader<'a> {
-    source: &'a Source,
+struct StudyReader<'a> {
+    source: &'a SourceText,
     machine: &'a Options,
     scope: Scope,
 }
 
-impl Reader<'_> {
+impl StudyReader<'_> {
     fn part(&mut self, entry: &Entry) -> Result<Part> {
         let table = entry.table(PART_KEYS)?;
         let mut options = self.machine.clone();
@@ -192,7 +193,7 @@ impl Reader<'_> {
                 Err(entry.place.error(format!("there is no file {}", self.source.beside(name).display())))
             }
             (beside, _) => {
-                Published::parse(&Source::read(&beside.unwrap_or(name.into())).map_err(through(entry))?)
+                Published::parse(&SourceText::read(&beside.unwrap_or(name.into())).map_err(through(entry))?)
             }
         }
     }

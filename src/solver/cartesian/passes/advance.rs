@@ -9,13 +9,13 @@ use crate::lanes::prefetch::{LINE, prefetch};
 use crate::lanes::{Lanes, MAX_WIDTH};
 use crate::law::component::Role;
 use crate::law::system::{Law, MAX_FIELDS, Roles};
-use crate::solver::cartesian::rows::{BLOCK, Cells, FaceRow, StateRow};
+use crate::solver::cartesian::rows::{BLOCK, FaceRow, StateRow, Stencils};
 use std::ops::Range;
 
 /// One Runge-Kutta stage of a row: `base + weight (current - base - Σ factor ΔF)`.
 pub(crate) struct Update<'a, const D: usize, L: Law<D>> {
-    pub base: Cells<'a, D, L>,
-    pub current: Cells<'a, D, L>,
+    pub base: Stencils<'a, D, L>,
+    pub current: Stencils<'a, D, L>,
     pub weight: f64,
     pub negligible: L::State<f64>,
     pub factors: [f64; D],
@@ -29,12 +29,12 @@ pub(crate) struct Force<'a, const D: usize, L: Law<D>> {
     pub gravity: [f64; D],
     pub span: f64,
     pub negligible: L::State<f64>,
-    pub current: Cells<'a, D, L>,
+    pub current: Stencils<'a, D, L>,
 }
 
 /// The reductions over some cells.
 #[derive(Clone, Copy)]
-pub(crate) struct Survey<const D: usize, L: Law<D>> {
+pub(crate) struct Reduction<const D: usize, L: Law<D>> {
     pub physical: bool,
     /// The largest Σ (|u| + a) / Δx.
     pub rate: f64,
@@ -42,7 +42,7 @@ pub(crate) struct Survey<const D: usize, L: Law<D>> {
     pub sums: L::State<f64>,
 }
 
-impl<const D: usize, L: Law<D>> Survey<D, L> {
+impl<const D: usize, L: Law<D>> Reduction<D, L> {
     #[inline(always)]
     pub fn empty() -> Self {
         Self { physical: true, rate: 0.0, residual: 0.0, sums: fields!(_k => 0.0) }
@@ -76,7 +76,7 @@ impl<const D: usize, L: Law<D>> Survey<D, L> {
 }
 
 /// A row of the new field: its values from the first cell on, and the stride between fields.
-pub(crate) struct Output<'a>(pub &'a mut [f64], pub usize);
+pub(crate) struct OutputRow<'a>(pub &'a mut [f64], pub usize);
 
 /// Rows that the sweep will soon touch for the first time. The flux along x waits on the divider,
 /// so it is the cheapest place to ask the cache for them.
@@ -89,7 +89,7 @@ pub(crate) struct Upcoming<'a> {
 
 /// A row of faces. Along x, face `i` lies between cells `i` and `i + 1`; otherwise between cell
 /// `i` of two rows.
-pub(crate) struct FluxWork<'a, const D: usize, L: Law<D>> {
+pub(crate) struct FluxPass<'a, const D: usize, L: Law<D>> {
     pub law: L,
     pub len: usize,
     /// The traces below and above.
@@ -127,23 +127,23 @@ riemann! {
 
 pub(crate) trait Advance<const D: usize, L: Law<D>> {
     /// Sums the fluxes, times [`Flux::scale`], over the Gauss points of the faces along an axis.
-    fn flux(&self, flux: Flux, axis: usize, work: FluxWork<D, L>);
+    fn flux(&self, flux: Flux, axis: usize, work: FluxPass<D, L>);
     /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past `len`.
-    fn update(&self, update: &Update<D, L>, len: usize, out: &mut Output);
+    fn update(&self, update: &Update<D, L>, len: usize, out: &mut OutputRow);
     /// Adds to what `update` wrote.
-    fn force(&self, force: Force<D, L>, len: usize, out: &mut Output);
+    fn force(&self, force: Force<D, L>, len: usize, out: &mut OutputRow);
     /// Checks the new cells and, given the reciprocal spacing, also reduces them.
-    fn survey(
+    fn reduction(
         &self,
         law: L,
         per_length: Option<[f64; D]>,
-        old: Cells<D, L>,
-        new: &Output,
+        old: Stencils<D, L>,
+        new: &OutputRow,
         len: usize,
-    ) -> Survey<D, L>;
+    ) -> Reduction<D, L>;
 }
 
-impl<const D: usize, L: Law<D>> FluxWork<'_, D, L> {
+impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
     /// The flux through the vector of faces at `i`.
     #[inline(always)]
     fn at<V: Lanes, R: Riemann, const A: usize, const AXIS: usize>(
@@ -187,7 +187,7 @@ impl<const D: usize, L: Law<D>> FluxWork<'_, D, L> {
 }
 
 impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Using<V, A> {
-    fn flux(&self, flux: Flux, axis: usize, mut work: FluxWork<D, L>) {
+    fn flux(&self, flux: Flux, axis: usize, mut work: FluxPass<D, L>) {
         with_axis!(AXIS < A = axis => match flux {
             Flux::Llf => work.run::<V, Llf, A, AXIS>(),
             Flux::Hll => work.run::<V, Hll, A, AXIS>(),
@@ -201,7 +201,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
         });
     }
 
-    fn update(&self, update: &Update<D, L>, len: usize, out: &mut Output) {
+    fn update(&self, update: &Update<D, L>, len: usize, out: &mut OutputRow) {
         let (&Update { base, current, weight, negligible, factors, fluxes }, stride) = (update, out.1);
         let out = &mut *out.0;
         V::compiled(
@@ -231,7 +231,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
         &self,
         Force { law, gravity, span, negligible, current }: Force<D, L>,
         len: usize,
-        out: &mut Output,
+        out: &mut OutputRow,
     ) {
         let (out, stride, least) = (&mut *out.0, out.1, fields!(k => negligible[k] / span));
         for_vectors!(i in 0..len => {
@@ -247,14 +247,14 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
         });
     }
 
-    fn survey(
+    fn reduction(
         &self,
         law: L,
         per_length: Option<[f64; D]>,
-        old: Cells<D, L>,
-        new: &Output,
+        old: Stencils<D, L>,
+        new: &OutputRow,
         len: usize,
-    ) -> Survey<D, L> {
+    ) -> Reduction<D, L> {
         V::compiled(
             #[inline(always)]
             move || {
@@ -279,7 +279,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
                         sums = fields!(k => sums[k] + V::select(mask, q[k], zero));
                     }
                 }
-                let total = Survey { physical: faults == 0, ..Survey::<D, L>::empty() };
+                let total = Reduction { physical: faults == 0, ..Reduction::<D, L>::empty() };
                 if per_length.is_some() { total.with_lanes::<V>(rate, residual, sums) } else { total }
             },
         )

@@ -1,6 +1,6 @@
 //! The passes from cell averages to the limited states at the Gauss points.
 
-use super::weno::Work;
+use super::weno::WenoPass;
 use super::{Using, live, mask_of};
 use crate::kernels::direction;
 use crate::kernels::positivity::{self, Points};
@@ -10,7 +10,7 @@ use crate::kernels::stencil::{Stencil, points_per_cell, points_per_face};
 use crate::lanes::Lanes;
 use crate::law::frame::Rotated;
 use crate::law::system::Law;
-use crate::solver::cartesian::rows::{At, Bases, Cells, Marks, Traces, unboxed};
+use crate::solver::cartesian::rows::{At, Eigenbases, Marks, Stencils, Traces, unboxed};
 use crate::solver::settings::Direction;
 use std::ops::Range;
 
@@ -27,30 +27,30 @@ pub(crate) enum Decomposition {
 }
 
 pub(crate) trait Trace<const D: usize, L: Law<D>> {
-    fn linearise(&self, law: L, cells: Cells<D, L>, span: Range<usize>, bases: &mut Bases<D, L>);
+    fn linearise(&self, law: L, cells: Stencils<D, L>, span: Range<usize>, bases: &mut Eigenbases<D, L>);
     /// Sets the frames by a rule and the spacing for its differences, and marks the cells whose direction is undecided.
     fn orient(
         &self,
         law: L,
         aim: (Direction, [f64; D]),
-        cells: Cells<D, L>,
+        cells: Stencils<D, L>,
         span: Range<usize>,
-        bases: &mut Bases<D, L>,
+        bases: &mut Eigenbases<D, L>,
         tied: &mut Marks,
     );
-    fn reconstruct(&self, how: Decomposition, work: Work<D, L>, span: Range<usize>);
+    fn reconstruct(&self, how: Decomposition, work: WenoPass<D, L>, span: Range<usize>);
     /// Reconstructs the smooth cells. Marks the rough ones, then those that may need limiting.
     fn reconstruct_smooth(
         &self,
         law: L,
         threshold: f64,
-        cells: Cells<D, L>,
+        cells: Stencils<D, L>,
         len: usize,
         marks: [&mut Marks; 2],
         traces: &mut Traces<D, L>,
     );
     /// Sets each face's `shock`, from the axes that run along it.
-    fn sense_shocks(&self, law: L, cells: Cells<D, L>, len: usize, traces: &mut Traces<D, L>);
+    fn sense_shocks(&self, law: L, cells: Stencils<D, L>, len: usize, traces: &mut Traces<D, L>);
     /// Copies the traces of the marked cells.
     fn merge(&self, marks: &Marks, span: Range<usize>, from: &Traces<D, L>, to: &mut Traces<D, L>);
     /// Restores positivity in the vectors that hold a mark, and leaves marked the cells that needed it.
@@ -59,14 +59,14 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
         &self,
         law: L,
         cautious: bool,
-        cells: Cells<D, L>,
+        cells: Stencils<D, L>,
         len: usize,
         traces: &mut Traces<D, L>,
         limited: &mut Marks,
     );
 }
 
-impl<const D: usize, L: Law<D>> Bases<D, L> {
+impl<const D: usize, L: Law<D>> Eigenbases<D, L> {
     #[inline(always)]
     fn set_frame<V: Lanes>(&mut self, i: usize, normal: [V; D]) {
         let frame = Rotated::new(normal);
@@ -75,7 +75,7 @@ impl<const D: usize, L: Law<D>> Bases<D, L> {
 }
 
 impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<V, A> {
-    fn linearise(&self, law: L, cells: Cells<D, L>, span: Range<usize>, bases: &mut Bases<D, L>) {
+    fn linearise(&self, law: L, cells: Stencils<D, L>, span: Range<usize>, bases: &mut Eigenbases<D, L>) {
         for_vectors!(i in span => {
             bases.set_about::<V>(i, law.linearise::<V>(centre::<V, D, L>(cells, i)));
         });
@@ -85,9 +85,9 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
         &self,
         law: L,
         aim: (Direction, [f64; D]),
-        cells: Cells<D, L>,
+        cells: Stencils<D, L>,
         span: Range<usize>,
-        bases: &mut Bases<D, L>,
+        bases: &mut Eigenbases<D, L>,
         tied: &mut Marks,
     ) {
         let (len, (rule, spacing)) = (span.end, aim);
@@ -108,7 +108,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
         }
     }
 
-    fn reconstruct(&self, how: Decomposition, work: Work<D, L>, span: Range<usize>) {
+    fn reconstruct(&self, how: Decomposition, work: WenoPass<D, L>, span: Range<usize>) {
         work.run::<V, A>(how, span);
     }
 
@@ -116,20 +116,20 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
         &self,
         law: L,
         threshold: f64,
-        cells: Cells<D, L>,
+        cells: Stencils<D, L>,
         len: usize,
         [rough, suspect]: [&mut Marks; 2],
         traces: &mut Traces<D, L>,
     ) {
         let mut faces = unboxed(traces);
         for_vectors!(i in 0..len => {
-            let linear::Verdict { smooth, gentle } = linear::reconstruct::<V, D, A, L>(&law, &At(cells, i), threshold, &mut At(&mut faces, i));
+            let linear::Smoothness { smooth, gentle } = linear::reconstruct::<V, D, A, L>(&law, &At(cells, i), threshold, &mut At(&mut faces, i));
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
             suspect[i] = (smooth & !gentle) as u8;
         });
     }
 
-    fn sense_shocks(&self, law: L, cells: Cells<D, L>, len: usize, traces: &mut Traces<D, L>) {
+    fn sense_shocks(&self, law: L, cells: Stencils<D, L>, len: usize, traces: &mut Traces<D, L>) {
         let faces = unboxed(traces);
         for_vectors!(i in 0..len => {
             let along: [V; A] = array!(a < A => shock_strength(&law, &At(cells, i), a));
@@ -156,7 +156,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
         &self,
         law: L,
         cautious: bool,
-        cells: Cells<D, L>,
+        cells: Stencils<D, L>,
         len: usize,
         traces: &mut Traces<D, L>,
         limited: &mut Marks,
@@ -176,7 +176,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
 }
 
 #[inline(always)]
-fn centre<V: Lanes, const D: usize, L: Law<D>>(cells: Cells<D, L>, i: usize) -> L::State<V> {
+fn centre<V: Lanes, const D: usize, L: Law<D>>(cells: Stencils<D, L>, i: usize) -> L::State<V> {
     Stencil::<V, D>::centre::<L>(&At(cells, i))
 }
 

@@ -6,8 +6,8 @@ use crate::kernels::reconstruction::polynomial::{self, ALL_FACES, Projected};
 use crate::lanes::Lanes;
 use crate::law::frame::{AlongAxis, Frame, Rotated};
 use crate::law::system::Law;
-use crate::solver::cartesian::rows::{At, Bases, Cells, Marks, Row, Tile, Traces, unboxed};
-use crate::solver::scaling::FieldWeights;
+use crate::solver::cartesian::rows::{At, Eigenbases, Marks, Row, Stencils, Tile, Traces, unboxed};
+use crate::solver::scaling::FieldConstants;
 use crate::solver::settings::Reconstruction;
 use std::ops::Range;
 
@@ -28,12 +28,12 @@ macro_rules! with_order {
 }
 
 /// The cells that a reconstruction reads, and the buffers that it writes.
-pub(crate) struct Work<'a, const D: usize, L: Law<D>> {
+pub(crate) struct WenoPass<'a, const D: usize, L: Law<D>> {
     pub law: L,
     pub reconstruction: Reconstruction,
-    pub weights: &'a FieldWeights<D, L>,
-    pub cells: Cells<'a, D, L>,
-    pub bases: &'a mut Bases<D, L>,
+    pub weights: &'a FieldConstants<D, L>,
+    pub cells: Stencils<'a, D, L>,
+    pub bases: &'a mut Eigenbases<D, L>,
     pub tile: &'a mut Tile,
     pub traces: &'a mut Traces<D, L>,
     /// Gains the cells that may need limiting.
@@ -63,7 +63,7 @@ impl<const D: usize> Frames<D> for Own {
     }
 }
 
-impl<const D: usize, L: Law<D>> Work<'_, D, L> {
+impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
     pub(crate) fn run<V: Lanes, const A: usize>(mut self, how: Decomposition, span: Range<usize>) {
         match how {
             Decomposition::None => {

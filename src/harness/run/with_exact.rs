@@ -8,13 +8,13 @@ use crate::harness::error::Result;
 use crate::harness::output::flow::Scalar;
 
 #[derive(Clone, Debug)]
-pub(crate) struct Judged {
+pub(crate) struct WithExact {
     pub exact: Scalar,
     /// The computed values, unless they are the density, which every result keeps anyway.
     pub other: Option<Scalar>,
 }
 
-impl Judged {
+impl WithExact {
     /// `None` if the case has no exact solution.
     pub fn new(case: &Case, simulation: &dyn Simulation) -> Result<Option<Self>> {
         let (flow, variable) = (simulation.flow(), case.exact_variable());
