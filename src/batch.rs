@@ -4,13 +4,11 @@
 //! Every function panics unless all of its slices have the same length.
 
 use crate::equations::euler::eigen::{Basis, Characteristic, Linearisation};
-use crate::kernels::dot;
 use crate::kernels::reconstruction::weights::{Parabola, Weno, WenoConstants};
 use crate::lanes::aligned::Aligned;
 use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH};
-use crate::law::frame::{AlongAxis, Frame, Rotated};
-use crate::law::gas::Gas;
-use crate::law::state::State;
+use crate::law::algebra::dot;
+use crate::law::{AlongAxis, Frame, Gas, Rotated, State};
 
 /// The direction of the eigenvectors in each cell.
 #[derive(Clone, Copy, Debug)]
@@ -72,7 +70,7 @@ impl<'a, const D: usize> Eigenvectors<'a, D> {
 
     fn project<const LEFT: bool>(&self, input: State<&[f64], D>, output: State<&mut [f64], D>) {
         let len = self.scalars[0].len();
-        unroll!(k < D + 2 => { same_length(len, [input[k].len(), output[k].len()]) });
+        unroll!(D + 2, |k| same_length(len, [input[k].len(), output[k].len()]));
         let arrays = Projection::<D, LEFT> {
             velocity: self.velocity.each_ref().map(|array| &array[..]),
             scalars: self.scalars.each_ref().map(|array| &array[..]),
@@ -196,7 +194,7 @@ impl<const FIFTH: bool> ChunkKernel for Blend<'_, FIFTH> {
     #[inline(always)]
     fn apply<V: Lanes>(&mut self, chunk: Chunk) {
         let [blended] =
-            self.weights.of_order::<V, 1, FIFTH>([array!(s < 4 => chunk.load::<V>(self.differences[s]))]);
+            self.weights.of_order::<V, 1, FIFTH>([array!(4, |s| chunk.load::<V>(self.differences[s]))]);
         chunk.store(blended.slope, self.blended.slope);
         chunk.store(blended.curvature, self.blended.curvature);
     }
@@ -213,12 +211,12 @@ impl<const D: usize, const LEFT: bool> Projection<'_, D, LEFT> {
     #[inline(always)]
     fn apply<V: Lanes>(&mut self, chunk: Chunk, frame: impl Frame<V, D>) {
         let about = Linearisation {
-            velocity: array!(a < D => chunk.load(self.velocity[a])),
-            scalars: array!(s < 5 => chunk.load(self.scalars[s])),
+            velocity: array!(D, |a| chunk.load(self.velocity[a])),
+            scalars: array!(5, |s| chunk.load(self.scalars[s])),
         };
-        let (basis, input) = (Characteristic { about, frame }, state!(k => chunk.load(self.input[k])));
+        let (basis, input) = (Characteristic { about, frame }, state!(|k| chunk.load(self.input[k])));
         let output = if LEFT { basis.left(input) } else { basis.right(input) };
-        unroll!(k < D + 2 => { chunk.store(output[k], self.output[k]) });
+        unroll!(D + 2, |k| chunk.store(output[k], self.output[k]));
     }
 }
 
@@ -234,6 +232,6 @@ impl<const D: usize, const LEFT: bool, const AXIS: usize> ChunkKernel
 impl<const D: usize, const LEFT: bool> ChunkKernel for (Projection<'_, D, LEFT>, [&[f64]; D]) {
     #[inline(always)]
     fn apply<V: Lanes>(&mut self, chunk: Chunk) {
-        self.0.apply(chunk, Rotated::new(array!(a < D => chunk.load::<V>(self.1[a]))));
+        self.0.apply(chunk, Rotated::new(array!(D, |a| chunk.load::<V>(self.1[a]))));
     }
 }

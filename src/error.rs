@@ -1,7 +1,6 @@
 //! What can stop the solver.
 
-use crate::law::component::{Component, Role};
-use crate::law::system::{Law, Roles};
+use crate::law::{Component, Law, Role, Roles};
 use crate::solver::operator::Mesh;
 use std::fmt;
 

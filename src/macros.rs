@@ -48,55 +48,82 @@ macro_rules! named_enum {
     };
 }
 
-/// A short loop, written out. The compiler leaves long bodies rolled, and a run-time index would
-/// then push whole arrays of vectors out of registers. The common bounds have arms of their own
+/// `for i in 0..n`, written out: `unroll!(n, |i| body)`. The body is pasted in, and is no closure.
+///
+/// The compiler leaves long bodies rolled, and a run-time index would then push whole arrays of
+/// vectors out of registers. It does unroll short ones, but at a cost that grows with the size of the
+/// whole kernel, so a kernel has no short `for` loops. The common bounds have arms of their own
 /// because nested loops multiply the copies that must be type-checked.
 macro_rules! unroll {
-    ($i:ident < 2 => $body:block) => { unroll!(@each $i, 2, $body, 0 1) };
-    ($i:ident < 4 => $body:block) => { unroll!(@each $i, 4, $body, 0 1 2 3) };
-    ($i:ident < A - 1 => $body:block) => { unroll!(@each $i, A - 1, $body, 0 1) };
-    ($i:ident < A => $body:block) => { unroll!(@each $i, A, $body, 0 1 2) };
-    ($i:ident < D => $body:block) => { unroll!(@each $i, D, $body, 0 1 2) };
-    ($i:ident < D + 2 => $body:block) => { unroll!(@each $i, D + 2, $body, 0 1 2 3 4) };
-    ($i:ident < planes(A) => $body:block) => { unroll!(@each $i, planes(A), $body, 0 1 2) };
-    ($i:ident < $n:expr => $body:block) => {{
-        const { assert!($n <= 6) };
-        unroll!(@each $i, $n, $body, 0 1 2 3 4 5)
-    }};
-    (@each $i:ident, $n:expr, $body:block, $($k:literal)*) => {{
-        $(if const { $k < $n } {
-            let $i: usize = const { if $k < $n { $k } else { 0 } };
-            $body
+    (2, |$i:ident| $body:expr) => { unroll!(@all $i, $body, 0 1) };
+    (3, |$i:ident| $body:expr) => { unroll!(@all $i, $body, 0 1 2) };
+    (4, |$i:ident| $body:expr) => { unroll!(@all $i, $body, 0 1 2 3) };
+    (5, |$i:ident| $body:expr) => { unroll!(@all $i, $body, 0 1 2 3 4) };
+    (6, |$i:ident| $body:expr) => { unroll!(@all $i, $body, 0 1 2 3 4 5) };
+    (N, |$i:ident| $body:expr) => { unroll!(@upto $i, N, $body, 0 1) };
+    (A - 1, |$i:ident| $body:expr) => { unroll!(@below $i, A - 1, $body, 0 1) };
+    (A, |$i:ident| $body:expr) => { unroll!(@below $i, A, $body, 0 1 2) };
+    (D, |$i:ident| $body:expr) => { unroll!(@upto $i, D, $body, 0 1 2) };
+    (D + 2, |$i:ident| $body:expr) => { unroll!(@upto $i, D + 2, $body, 0 1 2 3 4) };
+    (planes(A), |$i:ident| $body:expr) => { unroll!(@below $i, planes(A), $body, 0 1 2) };
+    (A + planes(A), |$i:ident| $body:expr) => { unroll!(@below $i, A + planes(A), $body, 0 1 2 3 4 5) };
+    (points_per_face(A), |$i:ident| $body:expr) => { unroll!(@below $i, points_per_face(A), $body, 0 1 2 3) };
+    (V::WIDTH, |$i:ident| $body:expr) => { unroll!(@upto $i, V::WIDTH, $body, 0 1 2 3 4 5 6 7) };
+    (L::FIELDS, |$i:ident| $body:expr) => { unroll!(@below $i, L::FIELDS, $body, 0 1 2 3 4 5 6 7 8 9) };
+    ($n:expr, |$i:ident| $body:expr) => {
+        unroll!(@upto $i, $n, $body, 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15 16 17 18 19)
+    };
+    (@all $i:ident, $body:expr, $($k:literal)*) => {{
+        $({
+            let $i: usize = $k;
+            $body;
         })*
+    }};
+    (@upto $i:ident, $n:expr, $body:expr, $($k:literal)*) => {{
+        const { assert!($n <= [$($k),*].len()) };
+        unroll!(@below $i, $n, $body, $($k)*)
+    }};
+    (@below $i:ident, $n:expr, $body:expr, $($k:literal)*) => {{
+        $(
+            #[allow(unconditional_panic, reason = "an index past the end is in a copy that is left out")]
+            if const { $k < $n } {
+                let $i: usize = $k;
+                $body;
+            }
+        )*
     }};
 }
 
 /// [`unroll!`] for a law `L` of few fields, and a plain loop for one of many. There each pass has
 /// enough work to hide the loop, and written out it would only outgrow the instruction cache.
 macro_rules! unroll_if_small {
-    ($i:ident < [$($n:tt)*] => $body:block) => {
+    ([$($n:tt)*], |$i:ident| $body:expr) => {
         if const { L::IS_SMALL } {
-            unroll!($i < $($n)* => $body)
+            unroll!($($n)*, |$i| $body)
         } else {
-            for $i in 0..$($n)* $body
+            for $i in 0..$($n)* {
+                $body;
+            }
         }
     };
 }
 
-/// The same over the fields of `L`.
+/// A loop over the fields of the law `L`, which is written out only if they are few.
 macro_rules! for_fields {
-    ($k:ident => $body:block) => {
+    (|$k:ident| $body:expr) => {
         if const { L::IS_SMALL } {
-            unroll!(@each $k, L::FIELDS, $body, 0 1 2 3 4)
+            unroll!(@below $k, L::FIELDS, $body, 0 1 2 3 4)
         } else {
-            for $k in 0..L::FIELDS $body
+            for $k in 0..L::FIELDS {
+                $body;
+            }
         }
     };
 }
 
 /// A state of the law `L`, from an expression for field number `$k`.
 macro_rules! fields {
-    ($k:ident => $value:expr) => {
+    (|$k:ident| $value:expr) => {
         <L::State<_> as $crate::lanes::Fields<_>>::from_fn(
             #[inline(always)]
             |$k: usize| $value,
@@ -105,16 +132,16 @@ macro_rules! fields {
 }
 
 /// `std::array::from_fn` without a closure, which might be compiled apart from its caller and so
-/// without the instruction set chosen at run time. The length is 2 to 5, the dimension `D`,
-/// the number `A` of axes along which the flow varies, or the number `N` of fields that share their weights.
+/// without the instruction set chosen at run time. The length is 2 to 5, the dimension `D`, the
+/// number `A` of axes along which the flow varies, or the number `N` of fields that share their weights.
 macro_rules! array {
-    ($i:ident < 2 => $value:expr) => { array!(@list $i, $value, 0 1) };
-    ($i:ident < 3 => $value:expr) => { array!(@list $i, $value, 0 1 2) };
-    ($i:ident < 4 => $value:expr) => { array!(@list $i, $value, 0 1 2 3) };
-    ($i:ident < 5 => $value:expr) => { array!(@list $i, $value, 0 1 2 3 4) };
-    ($i:ident < N => $value:expr) => { array!(@upto $i, N, $value, 1) };
-    ($i:ident < D => $value:expr) => { array!(@upto $i, D, $value, 1 2) };
-    ($i:ident < A => $value:expr) => { array!(@upto $i, A, $value, 1 2) };
+    (2, |$i:ident| $value:expr) => { array!(@list $i, $value, 0 1) };
+    (3, |$i:ident| $value:expr) => { array!(@list $i, $value, 0 1 2) };
+    (4, |$i:ident| $value:expr) => { array!(@list $i, $value, 0 1 2 3) };
+    (5, |$i:ident| $value:expr) => { array!(@list $i, $value, 0 1 2 3 4) };
+    (N, |$i:ident| $value:expr) => { array!(@upto $i, N, $value, 1) };
+    (D, |$i:ident| $value:expr) => { array!(@upto $i, D, $value, 1 2) };
+    (A, |$i:ident| $value:expr) => { array!(@upto $i, A, $value, 1 2) };
     (@list $i:ident, $value:expr, $($k:literal)*) => {
         [$({
             let $i: usize = $k;
@@ -125,20 +152,20 @@ macro_rules! array {
         const { assert!($n <= 1 + [$($k),*].len()) };
         let [first] = array!(@list $i, $value, 0);
         let mut items = [first; $n];
-        unroll!(@each $i, $n, { items[$i] = $value }, $($k)*);
+        unroll!(@below $i, $n, items[$i] = $value, $($k)*);
         items
     }};
 }
 
-/// A [`State`](crate::law::state::State) from an expression for field number `$k`.
+/// The state of a gas in `D` dimensions, from an expression for field number `$k`.
 macro_rules! state {
-    ($k:ident => $value:expr) => {
-        $crate::law::state::State {
+    (|$k:ident| $value:expr) => {
+        $crate::law::State {
             rho: {
                 let $k: usize = 0;
                 $value
             },
-            momentum: array!(axis < D => {
+            momentum: array!(D, |axis| {
                 let $k = axis + 1;
                 $value
             }),
@@ -150,9 +177,31 @@ macro_rules! state {
     };
 }
 
+/// A loop over the vectors of `V` in a range, in a function of its own, which is compiled for their
+/// instruction set. Given the greatest end that the range can have, the compiler drops the buffers'
+/// bounds checks.
+macro_rules! for_vectors {
+    ($span:expr, $($limit:path,)? |$i:ident| $body:expr) => {
+        V::compiled(
+            #[inline(always)]
+            move || {
+                let std::ops::Range { start: mut $i, end } = $span;
+                $(assert!(end <= $limit);)?
+                while $i < end {
+                    $body;
+                    $i += V::WIDTH;
+                }
+            },
+        )
+    };
+}
+
 /// `Index` and `IndexMut` by number, from the arms of a `match` that name the entries.
 macro_rules! indexed {
-    ([$($generics:tt)*] $type:ty, |$self:ident, $k:ident| { $($case:pat $(if $guard:expr)? => $entry:expr),* }) => {
+    (
+        impl[$($generics:tt)*] for $type:ty;
+        |$self:ident, $k:ident| match k { $($case:pat $(if $guard:expr)? => $entry:expr,)* }
+    ) => {
         impl<$($generics)*> std::ops::Index<usize> for $type {
             type Output = T;
             #[inline(always)]
@@ -168,19 +217,4 @@ macro_rules! indexed {
             }
         }
     };
-}
-
-/// Calls a function that is generic over the dimension, the law and the mesh, with those of a case.
-#[cfg(feature = "cli")]
-macro_rules! with_types {
-    ($case:expr, $function:ident($($argument:expr),*)) => {{
-        use $crate::{Gas, Grid, Mhd, Triangles, case::Equations};
-        match ($case.equations(), $case.dimensions()) {
-            _ if $case.mesh.is_some() => $function::<2, Gas, Triangles>($($argument),*),
-            (Equations::Euler, 2) => $function::<2, Gas, Grid<2>>($($argument),*),
-            (Equations::Euler, _) => $function::<3, Gas, Grid<3>>($($argument),*),
-            (Equations::Mhd, 2) => $function::<2, Mhd, Grid<2>>($($argument),*),
-            (Equations::Mhd, _) => $function::<3, Mhd, Grid<3>>($($argument),*),
-        }
-    }};
 }

@@ -1,10 +1,9 @@
 //! The direction of a cell's one decomposition.
 
-use super::dot;
 use super::stencil::Stencil;
 use crate::lanes::Lanes;
-use crate::law::frame::{Frame, Rotated};
-use crate::law::system::{Law, Roles};
+use crate::law::algebra::dot;
+use crate::law::{Frame, Law, Roles, Rotated};
 
 /// The paper's guard against a zero gradient.
 const GUARD: f64 = 1e-40;
@@ -22,7 +21,11 @@ fn gradient<V: Lanes, const D: usize, const A: usize>(
     field: usize,
     scale: [f64; D],
 ) -> [V; D] {
-    array!(a < D => if a < A { (cells.along(field, a, 1) - cells.along(field, a, -1)) * V::splat(scale[a]) } else { V::splat(0.0) })
+    array!(D, |a| if a < A {
+        (cells.along(field, a, 1) - cells.along(field, a, -1)) * V::splat(scale[a])
+    } else {
+        V::splat(0.0)
+    })
 }
 
 /// The energy of a law that has no such field, as a stencil of one.
@@ -31,14 +34,14 @@ struct Energies<'a, L, S>(&'a L, &'a S);
 impl<V: Lanes, const D: usize, L: Law<D>, S: Stencil<V, D>> Stencil<V, D> for Energies<'_, L, S> {
     #[inline(always)]
     fn value(&self, _: usize, offset: [isize; D]) -> V {
-        self.0.energy(fields!(k => self.1.value(k, offset)))
+        self.0.energy(fields!(|k| self.1.value(k, offset)))
     }
 }
 
 #[inline(always)]
 pub(crate) fn normalised<V: Lanes, const D: usize>(v: [V; D]) -> [V; D] {
     let scale = V::splat(1.0) / dot(v, v).sqrt();
-    array!(a < D => v[a] * scale)
+    array!(D, |a| v[a] * scale)
 }
 
 /// The paper's rule: the unit gradient of density, or of energy. The guard suits gradients of order 1,
@@ -50,12 +53,12 @@ pub(crate) fn along_gradient<V: Lanes, const D: usize, const A: usize, L: Law<D>
     of_energy: bool,
     spacing: [f64; D],
 ) -> [V; D] {
-    let scale = array!(a < D => 0.5 / spacing[a]);
+    let scale = array!(D, |a| 0.5 / spacing[a]);
     let g = match (of_energy, L::ENERGY) {
         (true, None) => gradient::<V, D, A>(&Energies(law, cells), 0, scale),
         _ => gradient::<V, D, A>(cells, L::ENERGY.filter(|_| of_energy).unwrap_or(L::DENSITY), scale),
     };
-    normalised(array!(a < D => g[a] + V::splat(GUARD)))
+    normalised(array!(D, |a| g[a] + V::splat(GUARD)))
 }
 
 /// The leading eigenvector of the structure tensor of all conserved variables, and the lanes in
@@ -70,29 +73,31 @@ pub(crate) fn along_tensor<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     let q = cells.centre::<L>();
     let (per_rho, per_energy) = (one / q[L::DENSITY], one / law.energy(q));
     // The tensor is formed in cell units, so that `FLAT` means the same on every grid.
-    let scale = array!(a < D => spacing[0] / spacing[a]);
+    let scale = array!(D, |a| spacing[0] / spacing[a]);
     let mut m = [[zero; D]; D];
-    for_fields!(k => {
+    for_fields!(|k| {
         let g = gradient::<V, D, A>(cells, k, scale);
         let [first, second] = L::role(k).factors(per_rho, per_energy, one);
         let weight = first * second;
-        unroll!(a < D => {
+        unroll!(D, |a| {
             let weighted = weight * g[a];
-            for b in a..D {
-                m[a][b] = weighted.mul_add(g[b], m[a][b]);
-                m[b][a] = m[a][b];
-            }
+            unroll!(D, |b| {
+                if b >= a {
+                    m[a][b] = weighted.mul_add(g[b], m[a][b]);
+                    m[b][a] = m[a][b];
+                }
+            });
         });
     });
     if D == 2 {
         let (v, _) = leading_of_two(m[0][0], m[0][1], m[1][1]);
-        return (array!(a < D => v[a % 2]), one.less(zero));
+        return (array!(D, |a| v[a % 2]), one.less(zero));
     }
     let at = |a: usize| a % D; // Keeps the indices in range when this is compiled for 2D.
     let trace = m[0][0] + m[1][1] + m[at(2)][at(2)];
     let per_trace = one / trace.max(V::splat(FLAT));
-    let (v, gap) = leading_of_three(array!(a < 3 => array!(b < 3 => m[at(a)][at(b)] * per_trace)));
-    (array!(a < D => v[a]), gap.less(V::splat(TIE)) & V::splat(FLAT).less(trace))
+    let (v, gap) = leading_of_three(array!(3, |a| array!(3, |b| m[at(a)][at(b)] * per_trace)));
+    (array!(D, |a| v[a]), gap.less(V::splat(TIE)) & V::splat(FLAT).less(trace))
 }
 
 /// The leading eigenvector of `[[a, b], [b, c]]`, and the gap between the eigenvalues.
@@ -116,40 +121,36 @@ fn leading_of_three<V: Lanes>(m: [[V; 3]; 3]) -> ([V; 3], V) {
     let mut b = shifted(m, mean);
     let spread = ((dot(b[0], b[0]) + dot(b[1], b[1]) + dot(b[2], b[2])) * c(1.0 / 6.0)).sqrt();
     let per_spread = c(1.0) / spread.max(c(1e-100));
-    b = array!(i < 3 => array!(j < 3 => b[i][j] * per_spread));
+    b = array!(3, |i| array!(3, |j| b[i][j] * per_spread));
     // The eigenvalues of b solve x³ - 3x = det b. Three Newton steps from a chord reach rounding.
     let det = dot(b[0], cross(b[1], b[2]));
     let size = det.abs();
     let mut x = size.mul_add(c(0.134), c(1.732));
-    for _ in 0..3 {
-        x = (c(2.0) * x).mul_add(x * x, size) / (c(3.0) * x).mul_add(x, c(-3.0));
-    }
+    unroll!(3, |_step| x = (c(2.0) * x).mul_add(x * x, size) / (c(3.0) * x).mul_add(x, c(-3.0)));
     let smallest = det.less(c(0.0));
     let rows = shifted(b, V::select(smallest, c(0.0) - x, x));
     // Every row of the adjugate is a multiple of the eigenvector; the longest is the most exact.
-    let mut best = cross(rows[1], rows[2]);
-    let mut best_size = best[0];
-    for i in 1..3 {
-        let row = cross(rows[(i + 1) % 3], rows[(i + 2) % 3]);
-        let better = best_size.less(row[i]);
-        best = array!(j < 3 => V::select(better, row[j], best[j]));
-        best_size = best_size.max(row[i]);
-    }
+    let adjugate = array!(3, |i| cross(rows[(i + 1) % 3], rows[(i + 2) % 3]));
+    let is_second = adjugate[0][0].less(adjugate[1][1]);
+    let is_third = adjugate[0][0].max(adjugate[1][1]).less(adjugate[2][2]);
+    let best = array!(3, |j| {
+        V::select(is_third, adjugate[2][j], V::select(is_second, adjugate[1][j], adjugate[0][j]))
+    });
     let frame = Rotated::new(normalised(best));
     let [extreme, s, t] = frame.vectors;
-    let (ms, mt) = (array!(i < 3 => dot(m[i], s)), array!(i < 3 => dot(m[i], t)));
+    let (ms, mt) = (array!(3, |i| dot(m[i], s)), array!(3, |i| dot(m[i], t)));
     let (v, gap) = leading_of_two(dot(s, ms), dot(s, mt), dot(t, mt));
     let in_plane = frame.to_global([c(0.0), v[0], v[1]]);
-    (array!(i < 3 => V::select(smallest, in_plane[i], extreme[i])), V::select(smallest, gap, spread))
+    (array!(3, |i| V::select(smallest, in_plane[i], extreme[i])), V::select(smallest, gap, spread))
 }
 
 /// `m - shift I`.
 #[inline(always)]
 fn shifted<V: Lanes>(m: [[V; 3]; 3], shift: V) -> [[V; 3]; 3] {
-    array!(i < 3 => array!(j < 3 => if i == j { m[i][j] - shift } else { m[i][j] }))
+    array!(3, |i| array!(3, |j| if i == j { m[i][j] - shift } else { m[i][j] }))
 }
 
 #[inline(always)]
 fn cross<V: Lanes>(a: [V; 3], b: [V; 3]) -> [V; 3] {
-    array!(i < 3 => a[(i + 2) % 3].mul_neg_add(b[(i + 1) % 3], a[(i + 1) % 3] * b[(i + 2) % 3]))
+    array!(3, |i| a[(i + 2) % 3].mul_neg_add(b[(i + 1) % 3], a[(i + 1) % 3] * b[(i + 2) % 3]))
 }

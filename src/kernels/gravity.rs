@@ -1,8 +1,7 @@
 //! A uniform acceleration.
 
 use crate::lanes::Lanes;
-use crate::law::component::Role;
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Role, Roles};
 
 /// Adds its force and work to the `rates`. They are linear in `q`, and so exact for cell averages.
 #[inline(always)]
@@ -11,7 +10,7 @@ pub(crate) fn accelerate<V: Lanes, const D: usize, L: Law<D>>(
     q: L::State<V>,
     mut rates: L::State<V>,
 ) -> L::State<V> {
-    let _ = fields!(k => match L::role(k) {
+    unroll!(L::FIELDS, |k| match L::role(k) {
         Role::Momentum(axis) if axis < D => {
             let g = V::splat(gravity[axis]);
             rates[k] = g.mul_add(q[L::DENSITY], rates[k]);

@@ -1,10 +1,9 @@
 //! Keeps density and pressure at the Gauss points above a share of the cell's, and their mean
 //! density near the cell's.
 
-use super::dot;
 use crate::lanes::Lanes;
-use crate::law::state::State;
-use crate::law::system::{Law, Roles};
+use crate::law::algebra::dot;
+use crate::law::{Law, Roles, State};
 
 /// That share.
 const FLOOR: f64 = 0.01;
@@ -42,9 +41,11 @@ pub(crate) fn is_gentle<V: Lanes, const D: usize>(
     let internal_share = V::splat(1.0) - mechanical / scale;
     let bound = V::splat(factor) * internal_share * internal_share;
     let mut of_momentum = squares.momentum[0];
-    for a in 1..D {
-        of_momentum = of_momentum + squares.momentum[a];
-    }
+    unroll!(D, |a| {
+        if a > 0 {
+            of_momentum = of_momentum + squares.momentum[a];
+        }
+    });
     if let Some([_, of_field]) = field {
         of_momentum = of_momentum.max(rho * of_field);
     }
@@ -90,12 +91,12 @@ pub(crate) fn restore<V: Lanes, const D: usize, L: Law<D>, P: Points<V, D, L>>(
     let mut changed = 0;
     for bound in Bound::IN_ORDER {
         let own = bound.quantity::<V, D, L>(law, average);
-        let (mut least, mut mean): (V, L::State<V>) = (own, fields!(_k => V::splat(0.0)));
+        let (mut least, mut mean): (V, L::State<V>) = (own, fields!(|_k| V::splat(0.0)));
         points.for_each(
             #[inline(always)]
             |point| {
                 least = least.min(bound.quantity::<V, D, L>(law, point));
-                mean = fields!(k => V::splat(1.0 / P::COUNT as f64).mul_add(point[k], mean[k]));
+                mean = fields!(|k| V::splat(1.0 / P::COUNT as f64).mul_add(point[k], mean[k]));
             },
         );
         if cautious && bound == Bound::LeastPressure {
@@ -191,7 +192,7 @@ fn capping_factor<V: Lanes>(average: V, mean: V, axes: usize) -> (V::Mask, V) {
 /// third of the `mean` on the faces. If it is physical too, a short enough step keeps the average so.
 #[inline(always)]
 fn inner_point<V: Lanes, const D: usize, L: Law<D>>(average: L::State<V>, mean: L::State<V>) -> L::State<V> {
-    fields!(k => V::splat(0.5).mul_add(average[k] - mean[k], average[k]))
+    fields!(|k| V::splat(0.5).mul_add(average[k] - mean[k], average[k]))
 }
 
 /// Scales `point` toward `average` in the lanes of `mask`, and leaves the others to the bit.
@@ -201,5 +202,5 @@ fn scaled<V: Lanes, const D: usize, L: Law<D>>(
     average: L::State<V>,
     point: L::State<V>,
 ) -> L::State<V> {
-    fields!(k => V::select(mask, factor.mul_add(point[k] - average[k], average[k]), point[k]))
+    fields!(|k| V::select(mask, factor.mul_add(point[k] - average[k], average[k]), point[k]))
 }

@@ -3,7 +3,7 @@
 //! The flow varies along the first `A` of the `D` axes: all of them, or only x on a line.
 
 use crate::lanes::Lanes;
-use crate::law::system::Law;
+use crate::law::Law;
 
 /// The offset of a face's Gauss points from its centre, 1 / (2√3).
 pub(crate) const GAUSS: f64 = 0.288_675_134_594_812_87;
@@ -27,7 +27,7 @@ pub(crate) trait Stencil<V: Lanes, const D: usize> {
 
     #[inline(always)]
     fn centre<L: Law<D>>(&self) -> L::State<V> {
-        fields!(k => self.value(k, [0; D]))
+        fields!(|k| self.value(k, [0; D]))
     }
 
     /// The average `i` cells along axis `a` and `j` along axis `b`.
@@ -59,7 +59,7 @@ pub(crate) trait Faces<V: Lanes, const A: usize> {
             self.set(axis, side, 0, field, mean - tilt[0]);
             self.set(axis, side, 1, field, mean + tilt[0]);
         } else {
-            unroll!(t < 2 => {
+            unroll!(2, |t| {
                 let (mean, tilt) = match t {
                     0 => (mean - tilt[1], tilt[0] - twist),
                     _ => (mean + tilt[1], tilt[0] + twist),

@@ -6,8 +6,7 @@
 //! The values themselves are left alone, however small a user has made them.
 
 use crate::lanes::Lanes;
-use crate::law::component::Role;
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Role, Roles};
 
 /// A change under this share of a field's scale is negligible. It is far below rounding, and yet its
 /// products with the WENO weights are normal numbers.

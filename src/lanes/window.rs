@@ -42,11 +42,11 @@ impl<'a, const D: usize, S: Fields<f64>> Window<'a, D, S> {
         assert!(i < self.len && field < S::COUNT && V::WIDTH <= MAX_WIDTH);
         // Nothing wraps, as `new` has checked. Saying so keeps a build with overflow checks fast.
         let mut shift = field.wrapping_mul(self.field_stride) as isize;
-        for axis in 0..D {
-            assert!(offset[axis].unsigned_abs() <= RADIUS);
+        unroll!(D, |axis| {
+            assert!(offset[axis].wrapping_add(RADIUS as isize) as usize <= 2 * RADIUS);
             let stride = if axis == 0 { 1 } else { self.strides[axis] as isize };
             shift = shift.wrapping_add(offset[axis].wrapping_mul(stride));
-        }
+        });
         let start = self.first.wrapping_add(i).wrapping_add_signed(shift);
         // SAFETY: `new` checked the extreme cases of the ranges asserted above.
         V::load(unsafe { self.data.get_unchecked(start..start.wrapping_add(V::WIDTH)) })

@@ -1,6 +1,6 @@
 //! Orthonormal frames whose first vector is the direction of a decomposition.
 
-use crate::kernels::dot;
+use super::algebra::dot;
 use crate::lanes::Lanes;
 
 /// The paper's rotation `T`, acting on the momentum.
@@ -18,11 +18,11 @@ pub struct AlongAxis<const AXIS: usize>;
 impl<V: Lanes, const D: usize, const AXIS: usize> Frame<V, D> for AlongAxis<AXIS> {
     #[inline(always)]
     fn to_local(self, v: [V; D], scale: V) -> [V; D] {
-        array!(a < D => if a == 0 { v[AXIS % D] * scale } else { v[(a + AXIS) % D] })
+        array!(D, |a| if a == 0 { v[AXIS % D] * scale } else { v[(a + AXIS) % D] })
     }
     #[inline(always)]
     fn to_global(self, v: [V; D]) -> [V; D] {
-        array!(a < D => v[(a + 2 * D - AXIS) % D])
+        array!(D, |a| v[(a + 2 * D - AXIS) % D])
     }
 }
 
@@ -48,10 +48,13 @@ impl<V: Lanes, const D: usize> Rotated<V, D> {
             let mut mirror = normal;
             mirror[0] = normal[0] + V::select(normal[0].less(zero), V::splat(-1.0), one);
             let scale = one / mirror[0].abs();
-            for t in 1..D {
-                let factor = mirror[t] * scale;
-                vectors[t] = array!(a < D => factor.mul_neg_add(mirror[a], if a == t { one } else { zero }));
-            }
+            unroll!(D, |t| {
+                if t > 0 {
+                    let factor = mirror[t] * scale;
+                    vectors[t] =
+                        array!(D, |a| factor.mul_neg_add(mirror[a], if a == t { one } else { zero }));
+                }
+            });
         }
         Self { vectors }
     }
@@ -61,7 +64,7 @@ impl<V: Lanes, const D: usize> Frame<V, D> for Rotated<V, D> {
     #[inline(always)]
     fn to_local(self, v: [V; D], scale: V) -> [V; D] {
         let n = self.vectors[0];
-        array!(a < D => match a {
+        array!(D, |a| match a {
             0 => dot(n, v) * scale,
             // In 2D the normal serves for the tangent too, which saves two registers.
             _ if D == 2 => n[1].mul_neg_add(v[0], n[0] * v[1]),
@@ -70,6 +73,6 @@ impl<V: Lanes, const D: usize> Frame<V, D> for Rotated<V, D> {
     }
     #[inline(always)]
     fn to_global(self, v: [V; D]) -> [V; D] {
-        array!(a < D => dot(array!(b < D => self.vectors[b][a]), v))
+        array!(D, |a| dot(array!(D, |b| self.vectors[b][a]), v))
     }
 }

@@ -1,7 +1,7 @@
 //! The ideal gas.
 
+use super::algebra::dot;
 use super::state::State;
-use crate::kernels::dot;
 use crate::lanes::{Fields, Lanes, Value};
 
 /// An ideal gas.
@@ -35,14 +35,21 @@ impl<T: Copy, const D: usize> Primitive<T, D> {
     }
 }
 
-indexed!([T, const D: usize] Primitive<T, D>, |self, k| { 0 => self.rho, _ if k == D + 1 => self.p, _ => self.velocity[k - 1] });
+indexed! {
+    impl[T, const D: usize] for Primitive<T, D>;
+    |self, k| match k {
+        0 => self.rho,
+        _ if k == D + 1 => self.p,
+        _ => self.velocity[k - 1],
+    }
+}
 
 impl<T: Value, const D: usize> Fields<T> for Primitive<T, D> {
     const COUNT: usize = D + 2;
 
     #[inline(always)]
     fn from_fn(mut entry: impl FnMut(usize) -> T) -> Self {
-        let State { rho, momentum, energy } = state!(k => entry(k));
+        let State { rho, momentum, energy } = state!(|k| entry(k));
         Self { rho, velocity: momentum, p: energy }
     }
 }
@@ -59,16 +66,14 @@ impl Gas {
     #[inline(always)]
     pub(crate) fn twice_rho_internal_above<V: Lanes, const D: usize>(self, q: State<V, D>, least: V) -> V {
         let mut margin = (q.rho + q.rho) * (q.energy - least * V::splat(1.0 / (self.gamma - 1.0)));
-        for a in 0..D {
-            margin = q.momentum[a].mul_neg_add(q.momentum[a], margin);
-        }
+        unroll!(D, |a| margin = q.momentum[a].mul_neg_add(q.momentum[a], margin));
         margin
     }
 
     /// The conserved variables of a primitive state.
     #[inline(always)]
     pub fn conserved<V: Lanes, const D: usize>(self, w: Primitive<V, D>) -> State<V, D> {
-        let momentum = array!(a < D => w.rho * w.velocity[a]);
+        let momentum = array!(D, |a| w.rho * w.velocity[a]);
         let kinetic = V::splat(0.5) * dot(momentum, w.velocity);
         State { rho: w.rho, momentum, energy: w.p / V::splat(self.gamma - 1.0) + kinetic }
     }
@@ -77,7 +82,7 @@ impl Gas {
     #[inline(always)]
     pub fn primitive<V: Lanes, const D: usize>(self, q: State<V, D>) -> Primitive<V, D> {
         let volume = V::splat(1.0) / q.rho;
-        let velocity = array!(a < D => q.momentum[a] * volume);
+        let velocity = array!(D, |a| q.momentum[a] * volume);
         let internal = V::splat(0.5).mul_neg_add(dot(q.momentum, velocity), q.energy);
         Primitive { rho: q.rho, velocity, p: V::splat(self.gamma - 1.0) * internal }
     }
@@ -89,7 +94,7 @@ impl Gas {
         let volume = V::splat(1.0) / q.rho;
         let rho_internal = V::splat(0.5).mul_neg_add(dot(q.momentum, q.momentum), q.rho * q.energy);
         let impedance = (V::splat(self.gamma * (self.gamma - 1.0)) * rho_internal).sqrt();
-        let velocity = array!(a < D => q.momentum[a] * volume);
+        let velocity = array!(D, |a| q.momentum[a] * volume);
         (
             Primitive { rho: q.rho, velocity, p: V::splat(self.gamma - 1.0) * rho_internal * volume },
             impedance * volume,
@@ -102,7 +107,11 @@ impl Gas {
         let u = w.velocity[axis];
         State {
             rho: q.momentum[axis],
-            momentum: array!(a < D => if a == axis { q.momentum[a].mul_add(u, w.p) } else { q.momentum[a] * u }),
+            momentum: array!(D, |a| if a == axis {
+                q.momentum[a].mul_add(u, w.p)
+            } else {
+                q.momentum[a] * u
+            }),
             energy: (q.energy + w.p) * u,
         }
     }

@@ -1,7 +1,14 @@
 //! What the solver needs to know of a conservation law, and the states of a gas and of a plasma.
 
+pub(crate) mod algebra;
 pub(crate) mod component;
 pub(crate) mod frame;
 pub(crate) mod gas;
 pub(crate) mod state;
 pub(crate) mod system;
+pub use component::{Component, Role};
+pub use frame::{AlongAxis, Frame, Rotated};
+pub use gas::{Gas, Primitive};
+pub use state::State;
+pub use system::{Law, Transport};
+pub(crate) use system::{MAX_FIELDS, Roles};

@@ -31,8 +31,15 @@ impl<T: Value, const D: usize> Fields<T> for State<T, D> {
 
     #[inline(always)]
     fn from_fn(mut entry: impl FnMut(usize) -> T) -> Self {
-        state!(k => entry(k))
+        state!(|k| entry(k))
     }
 }
 
-indexed!([T, const D: usize] State<T, D>, |self, k| { 0 => self.rho, _ if k == D + 1 => self.energy, _ => self.momentum[k - 1] });
+indexed! {
+    impl[T, const D: usize] for State<T, D>;
+    |self, k| match k {
+        0 => self.rho,
+        _ if k == D + 1 => self.energy,
+        _ => self.momentum[k - 1],
+    }
+}

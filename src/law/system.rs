@@ -98,14 +98,14 @@ pub trait Law<const D: usize>: Value {
     /// The Courant number per time of a state: Σ (|u| + a) / Δx.
     #[inline(always)]
     fn rate<V: Lanes>(&self, q: Self::State<V>, per_length: [f64; D]) -> V {
-        let along = array!(a < D => self.transport(q, a));
-        courant_rate(array!(a < D => along[a].velocity), array!(a < D => along[a].speed), per_length)
+        let along = array!(D, |a| self.transport(q, a));
+        courant_rate(array!(D, |a| along[a].velocity), array!(D, |a| along[a].speed), per_length)
     }
 
     /// Twice the local Lax-Friedrichs flux between the states below and above a face.
     #[inline(always)]
     fn twice_llf<V: Lanes>(&self, axis: usize, sides: [Self::State<V>; 2]) -> Self::State<V> {
-        let [below, above] = array!(s < 2 => self.transport(sides[s], axis));
+        let [below, above] = array!(2, |s| self.transport(sides[s], axis));
         let speed = solver::fastest([below.velocity, above.velocity], [below.speed, above.speed]);
         solver::twice_central(speed, sides, [below.flux, above.flux])
     }
@@ -161,7 +161,7 @@ pub(crate) fn courant_rate<V: Lanes, const D: usize>(
     per_length: [f64; D],
 ) -> V {
     let mut rate = V::splat(0.0);
-    unroll!(a < D => { rate = (velocity[a].abs() + speed[a]).mul_add(V::splat(per_length[a]), rate) });
+    unroll!(D, |a| rate = (velocity[a].abs() + speed[a]).mul_add(V::splat(per_length[a]), rate));
     rate
 }
 
@@ -201,11 +201,11 @@ pub(crate) trait Roles<const D: usize>: Law<D> {
         // Every comparison is false for NaN. A momentum or an energy that is not finite spoils p.
         let (zero, rho, p) = (V::splat(0.0), q[Self::DENSITY], self.pressure::<V>(q));
         let mut size = rho + p;
-        for k in 0..Self::FIELDS {
+        unroll!(Self::FIELDS, |k| {
             if !matches!(Self::role(k), Role::Density | Role::Momentum(_) | Role::Energy) {
                 size = size + q[k].abs();
             }
-        }
+        });
         zero.less(rho) & zero.less(p) & size.less(V::splat(f64::INFINITY))
     }
 
@@ -216,11 +216,11 @@ pub(crate) trait Roles<const D: usize>: Law<D> {
             return q[k];
         }
         let mut squares = V::splat(0.0);
-        for k in 0..Self::FIELDS {
+        unroll!(Self::FIELDS, |k| {
             if let Role::Momentum(_) = Self::role(k) {
                 squares = q[k].mul_add(q[k], squares);
             }
-        }
+        });
         V::splat(0.5).mul_add(squares / q[Self::DENSITY], self.pressure(q))
     }
 }

@@ -14,9 +14,7 @@ use super::sources::SourceTerms;
 use super::time::step_control::{StepConstraints, StepLimit, TimeStep};
 use super::{MAX_DRIVEN_HALVINGS, MAX_HALVINGS};
 use crate::error::{Error, Fault, Flaw};
-use crate::law::component::Component;
-use crate::law::gas::Gas;
-use crate::law::system::{Law, Roles};
+use crate::law::{Component, Gas, Law, Roles};
 use crate::mesh::grid::Grid;
 use std::sync::Arc;
 
@@ -216,7 +214,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     /// The integral of each conserved variable over the domain.
     pub fn totals(&self) -> L::State<f64> {
         let volume = self.operator.volume();
-        fields!(k => self.reduction.sums[k] * volume)
+        fields!(|k| self.reduction.sums[k] * volume)
     }
 
     /// Whether the end time is reached.

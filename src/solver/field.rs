@@ -6,8 +6,7 @@ use crate::error::Error;
 use crate::lanes::MAX_WIDTH;
 use crate::lanes::aligned::Aligned;
 use crate::lanes::window::{RADIUS, Window};
-use crate::law::gas::Gas;
-use crate::law::system::{Law, Roles};
+use crate::law::{Gas, Law, Roles};
 use crate::mesh::grid::Grid;
 
 /// Ghost layers: the stencil of the first cell outside the grid.
@@ -107,7 +106,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Field<D, L, M> {
 
     #[inline]
     pub(crate) fn load(&self, index: usize) -> L::State<f64> {
-        fields!(k => self.data[index + k * self.layout.field_stride])
+        fields!(|k| self.data[index + k * self.layout.field_stride])
     }
 
     #[inline]

@@ -13,7 +13,7 @@ use super::sources::{ResolvesSource, SourceTerms};
 use super::time::step_control::{StepConstraints, TimeStep};
 use crate::error::Error;
 use crate::lanes::Engine;
-use crate::law::system::Law;
+use crate::law::Law;
 use std::fmt::Debug;
 use std::sync::Arc;
 

@@ -5,8 +5,7 @@ use super::field::Field;
 use super::operator::Mesh;
 use super::sources::Source;
 use crate::error::{Error, Flaw};
-use crate::law::gas::{Gas, Primitive};
-use crate::law::system::{Law, Roles};
+use crate::law::{Gas, Law, Primitive, Roles};
 use crate::mesh::grid::Grid;
 use rayon::prelude::*;
 use std::ops::Range;
@@ -166,14 +165,14 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Problem<D, L, M> {
             Initial::Function(state) => {
                 // Summing differences from the first point, the centre, keeps a constant exact.
                 let mut centre = None;
-                let mut excess = fields!(_k => 0.0);
+                let mut excess = fields!(|_k| 0.0);
                 for (x, weight) in self.grid.quadrature(cell, self.sampling.gauss_points()) {
                     let q = checked(state(x), x)?;
                     let centre = centre.get_or_insert(q);
                     (0..L::FIELDS).for_each(|k| excess[k] += weight * (q[k] - centre[k]));
                 }
                 let centre = centre.expect("every rule has a point");
-                Ok(fields!(k => centre[k] + excess[k]))
+                Ok(fields!(|k| centre[k] + excess[k]))
             }
         }
     }

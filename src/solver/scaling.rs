@@ -4,8 +4,7 @@ use super::field::{Field, GHOSTS};
 use super::settings::{Direction, Settings};
 use crate::kernels::reconstruction::weights::{Weno, WenoConstants};
 use crate::kernels::underflow::{NEGLIGIBLE, is_flushed};
-use crate::law::component::Role;
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Role, Roles};
 use crate::mesh::grid::Grid;
 
 /// Within this factor of 1, a size counts as 1. The constants are far below rounding there either
@@ -39,7 +38,7 @@ impl Scales {
     pub fn of<const D: usize, L: Law<D>>(field: &Field<D, L>) -> Self {
         let (stride, len) = (field.layout.field_stride, field.grid().cells()[0] + 2 * GHOSTS);
         let rows = field.data.chunks_exact(L::FIELDS * stride);
-        Self::over(field.law(), rows.flat_map(|row| (0..len).map(move |i| fields!(k => row[k * stride + i]))))
+        Self::over(field.law(), rows.flat_map(|row| (0..len).map(move |i| fields!(|k| row[k * stride + i]))))
     }
 
     pub fn over<const D: usize, L: Law<D>>(law: &L, states: impl Iterator<Item = L::State<f64>>) -> Self {
@@ -69,7 +68,7 @@ impl Scales {
 
     /// The changes of each field that are too small to be made.
     pub fn negligible<const D: usize, L: Law<D>>(self) -> L::State<f64> {
-        fields!(k => {
+        fields!(|k| {
             let [first, second] = L::role(k).factors(self.rho, self.energy, 1.0).map(f64::sqrt);
             if is_flushed(L::role(k)) { NEGLIGIBLE * first * second } else { 0.0 }
         })
@@ -77,7 +76,7 @@ impl Scales {
 
     pub fn weights<const D: usize, L: Law<D>>(self, settings: &Settings) -> FieldConstants<D, L> {
         let of = |role| WenoConstants::new(Weno { epsilon: self.epsilon(settings, role), ..settings.weno });
-        FieldConstants { conserved: fields!(k => of(L::role(k))), waves: fields!(k => of(L::wave_units(k))) }
+        FieldConstants { conserved: fields!(|k| of(L::role(k))), waves: fields!(|k| of(L::wave_units(k))) }
     }
 
     /// The spacing that gives the direction's gradient without units.

@@ -4,9 +4,7 @@ use super::boundary::conditions::SpaceTime;
 use super::operator::Mesh;
 use super::problem::{Problem, Sampling};
 use crate::error::Error;
-use crate::law::component::Role;
-use crate::law::gas::Gas;
-use crate::law::system::{Law, Roles};
+use crate::law::{Gas, Law, Role, Roles};
 use std::sync::Arc;
 
 /// Whether the stages of a step see all that a source does between these times.
@@ -56,7 +54,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> SourceTerms<D, L, M> {
         }
         let mut sources = Self {
             gravity,
-            has_force: gravity != [0.0; D] || problem.gas.source::<f64>(fields!(_k => 1.0)).is_some(),
+            has_force: gravity != [0.0; D] || problem.gas.source::<f64>(fields!(|_k| 1.0)).is_some(),
             source: problem.source.clone(),
             stored: Vec::new(),
             mesh: problem.grid.clone(),
@@ -81,10 +79,10 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> SourceTerms<D, L, M> {
     fn average(&self, source: &Source<D, L>, n: usize, time: f64) -> L::State<f64> {
         self.stored.get(n).copied().unwrap_or_else(|| {
             self.mesh.quadrature(self.mesh.cell(n), self.gauss_points).fold(
-                fields!(_k => 0.0),
+                fields!(|_k| 0.0),
                 |sum, (x, weight)| {
                     let rate = (source.rate)(x, time);
-                    fields!(k => sum[k] + weight * rate[k])
+                    fields!(|k| sum[k] + weight * rate[k])
                 },
             )
         })

@@ -6,14 +6,12 @@
 use super::cartesian::passes::Select;
 use super::driver::Solver;
 use super::settings::Mode;
-use super::triangles::operator;
 use crate::equations::mhd::Mhd;
 use crate::harness::case::{Case, Cells, Equations, OfCase, Options, Preset, Shape};
 use crate::harness::input::source::embedded_folder;
 use crate::lanes::Job;
 use crate::lanes::counting::{Counted, count};
-use crate::law::gas::Gas;
-use crate::law::system::Law;
+use crate::law::{Gas, Law};
 use crate::mesh::Triangles;
 use crate::mesh::grid::Grid;
 use std::marker::PhantomData;

@@ -3,7 +3,7 @@
 use super::cells::Neighbourhood;
 use super::matrices::{Matrix, Vector, apply};
 use super::system::System;
-use crate::kernels::reconstruction::weights::Weno;
+use crate::kernels::Weno;
 use crate::{Direction, Mode, Reconstruction, Settings};
 use std::array::from_fn;
 

@@ -3,7 +3,7 @@
 use super::cells::Neighbourhood;
 use super::matrices::{Vector, pressure, sound};
 use super::system::System;
-use crate::kernels::riemann::solver::Flux;
+use crate::Flux;
 use std::array::from_fn;
 
 /// The flux through a face, by Gauss quadrature.

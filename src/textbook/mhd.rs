@@ -4,8 +4,8 @@
 use super::flux::two_waves;
 use super::matrices::{Matrix, Vector, apply, multiply};
 use super::system::System;
-use crate::equations::mhd::{DAMPING, Mhd};
-use crate::kernels::riemann::solver::Flux;
+use crate::equations::mhd::DAMPING;
+use crate::{Flux, Mhd};
 use std::array::from_fn;
 
 type Conserved = Vector<9>;

@@ -6,11 +6,10 @@ use super::flux::{cured, flux};
 use super::matrices::Vector;
 use super::system::System;
 use crate::error::Error;
-use crate::law::gas::Gas;
 use crate::mesh::grid::signed;
 use crate::solver::cartesian::ghosts::Ghosts;
 use crate::solver::cartesian::halo::Halo;
-use crate::{Field, Problem, Settings};
+use crate::{Field, Gas, Problem, Settings};
 
 /// Takes steps of a problem.
 pub struct Stepper<const N: usize = 4, L: System<N> = Gas> {
@@ -96,7 +95,7 @@ impl<const N: usize, L: System<N>> Stepper<N, L> {
             let rate = |k: usize| (west[k] - east[k]) / spacing[0] + (south[k] - north[k]) / spacing[1];
             let decay = L::decay(u, self.speed / spacing[0].min(spacing[1]));
             let rate = |k: usize| decay.map_or(rate(k), |decay| rate(k) + decay[k]);
-            new.set([i, j], fields!(k => a * u0[k] + b * (u[k] + dt * rate(k))));
+            new.set([i, j], fields!(|k| a * u0[k] + b * (u[k] + dt * rate(k))));
         }
         Ok(())
     }

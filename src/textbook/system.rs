@@ -1,9 +1,7 @@
 //! What the textbook version needs of a law, in plain arrays.
 
 use super::matrices::{self, Matrix, Vector, eigenvectors, sound};
-use crate::kernels::riemann::solver::Flux;
-use crate::law::gas::Gas;
-use crate::law::system::Law;
+use crate::{Flux, Gas, Law};
 
 /// A law of `N` conserved variables, density first. It uses [`Law`] only for the solver's storage.
 pub trait System<const N: usize>: Law<2> {

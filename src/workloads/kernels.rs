@@ -3,19 +3,17 @@
 use super::label::{Implementation, Kernel};
 use super::{Sample, Workload};
 use crate::batch::{self, Eigenvectors, Normals};
-use crate::kernels::reconstruction::weights::{Parabola, Weno};
-use crate::kernels::riemann::solver::Flux;
+use crate::kernels::{Parabola, Weno};
 use crate::lanes::Engine;
 use crate::lanes::aligned::Aligned;
-use crate::law::gas::Gas;
-use crate::law::state::State;
 use crate::mesh::grid::signed;
 use crate::solver::cartesian::modes::{RowReconstruction, Scheme};
-use crate::solver::cartesian::passes::{advance::FluxPass, advance::Upcoming, passes};
+use crate::solver::cartesian::passes::advance::{FluxPass, Upcoming};
+use crate::solver::cartesian::passes::passes;
 use crate::solver::cartesian::rows::{BLOCK, StateRow};
 use crate::solver::scaling::Scales;
 use crate::textbook::{self, Averages, Neighbourhood};
-use crate::{Direction, Isa, Mode, Reconstruction, Settings, Variant};
+use crate::{Direction, Flux, Gas, Isa, Mode, Reconstruction, Settings, State, Variant};
 use std::array::from_fn;
 use std::hint::black_box;
 

@@ -6,12 +6,8 @@ mod limit;
 
 use crate::error::Error;
 pub use crate::lanes::counting::Operations;
-use crate::law::gas::Gas;
-use crate::law::system::Law;
-use crate::mesh::grid::Grid;
-use crate::solver::driver::{Progress, Solver};
-use crate::solver::operator::Mesh;
-use crate::{Field, Mode, Problem, Settings, Variant, textbook};
+use crate::solver::Progress;
+use crate::{Field, Gas, Grid, Law, Mesh, Mode, Problem, Settings, Solver, Variant, textbook};
 pub use kernels::kernels;
 pub use label::{Implementation, Kernel, Label};
 pub use limit::{operations, seconds_per_operation};

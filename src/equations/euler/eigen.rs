@@ -1,10 +1,8 @@
 //! Projections onto the eigenvectors of the flux Jacobian, without forming the matrices.
 
-use crate::kernels::{dot, dot_add};
 use crate::lanes::{Fields, Lanes, Value};
-use crate::law::frame::Frame;
-use crate::law::gas::Gas;
-use crate::law::state::State;
+use crate::law::algebra::{dot, dot_add};
+use crate::law::{Frame, Gas, State};
 
 /// A change of variables in which a cell is reconstructed.
 pub trait Basis<V: Lanes, const D: usize> {
@@ -24,14 +22,20 @@ pub struct Linearisation<T, const D: usize> {
     pub(crate) scalars: [T; 5],
 }
 
-indexed!([T, const D: usize] Linearisation<T, D>, |self, k| { _ if k < D => self.velocity[k], _ => self.scalars[k - D] });
+indexed! {
+    impl[T, const D: usize] for Linearisation<T, D>;
+    |self, k| match k {
+        _ if k < D => self.velocity[k],
+        _ => self.scalars[k - D],
+    }
+}
 
 impl<T: Value, const D: usize> Fields<T> for Linearisation<T, D> {
     const COUNT: usize = D + 5;
 
     #[inline(always)]
     fn from_fn(mut entry: impl FnMut(usize) -> T) -> Self {
-        Self { velocity: array!(a < D => entry(a)), scalars: array!(s < 5 => entry(D + s)) }
+        Self { velocity: array!(D, |a| entry(a)), scalars: array!(5, |s| entry(D + s)) }
     }
 }
 
@@ -67,11 +71,9 @@ impl<V: Lanes, F: Frame<V, D>, const D: usize> Basis<V, D> for Characteristic<V,
     fn left(&self, d: State<V, D>) -> State<V, D> {
         let Linearisation { velocity, scalars: [_, half_slowness, compliance, kinetic, _] } = self.about;
         // ρ δu.
-        let slip = array!(a < D => velocity[a].mul_neg_add(d.rho, d.momentum[a]));
+        let slip = array!(D, |a| velocity[a].mul_neg_add(d.rho, d.momentum[a]));
         let mut internal = kinetic.mul_neg_add(d.rho, d.energy);
-        for a in 0..D {
-            internal = velocity[a].mul_neg_add(slip[a], internal);
-        }
+        unroll!(D, |a| internal = velocity[a].mul_neg_add(slip[a], internal));
         // δp / 2a².
         let pressure = compliance * internal;
         // The slip in the frame, with its normal part over 2a.
@@ -91,7 +93,7 @@ impl<V: Lanes, F: Frame<V, D>, const D: usize> Basis<V, D> for Characteristic<V,
         let rho = acoustic + entropy;
         State {
             rho,
-            momentum: array!(a < D => velocity[a].mul_add(rho, slip[a])),
+            momentum: array!(D, |a| velocity[a].mul_add(rho, slip[a])),
             energy: dot_add(velocity, slip, enthalpy.mul_add(acoustic, kinetic * entropy)),
         }
     }

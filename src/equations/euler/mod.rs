@@ -4,11 +4,8 @@ pub(crate) mod eigen;
 use crate::kernels::positivity;
 use crate::kernels::riemann::solver::{Flux, Hll, Hllc, LaxFriedrichs, RiemannSolver};
 use crate::lanes::{Lanes, Value};
-use crate::law::component::{Component, Role};
-use crate::law::frame::Frame;
-use crate::law::gas::{Gas, Primitive};
-use crate::law::state::State;
-use crate::law::system::{Law, Transport, courant_rate};
+use crate::law::system::courant_rate;
+use crate::law::{Component, Frame, Gas, Law, Primitive, Role, State, Transport};
 use eigen::{Basis, Characteristic, Linearisation};
 
 impl<const D: usize> Law<D> for Gas {

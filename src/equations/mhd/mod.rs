@@ -4,15 +4,12 @@
 mod tests;
 pub(crate) mod waves;
 
+use crate::kernels::positivity;
 use crate::kernels::riemann::hlld;
 use crate::kernels::riemann::solver::Flux;
-use crate::kernels::{dot, positivity};
 use crate::lanes::{Fields, Lanes, Value};
-use crate::law::component::{Component, Role};
-use crate::law::frame::Frame;
-use crate::law::gas::{Gas, Primitive};
-use crate::law::state::State;
-use crate::law::system::{Law, Transport};
+use crate::law::algebra::dot;
+use crate::law::{Component, Frame, Gas, Law, Primitive, Role, State, Transport};
 use waves::Waves;
 
 /// Where the magnetic field starts among the conserved variables, and Dedner's ψ.
@@ -54,7 +51,15 @@ pub struct Plasma<T> {
     pub field: [T; 3],
 }
 
-indexed!([T] Plasma<T>, |self, k| { 0 => self.rho, 1..=3 => self.velocity[k - 1], 4 => self.p, _ => self.field[k - FIELD] });
+indexed! {
+    impl[T] for Plasma<T>;
+    |self, k| match k {
+        0 => self.rho,
+        1..=3 => self.velocity[k - 1],
+        4 => self.p,
+        _ => self.field[k - FIELD],
+    }
+}
 
 impl<T: Value> Fields<T> for Plasma<T> {
     const COUNT: usize = 8;
@@ -113,11 +118,15 @@ impl Mhd {
     fn flux<V: Lanes>(&self, PlasmaState { q, velocity, pressure }: PlasmaState<V>, axis: usize) -> [V; 9] {
         let ((gas, b), cleaning) = (split(q), V::splat(self.cleaning));
         let mut flux = Gas::flux(gas, Primitive { rho: gas.rho, velocity, p: pressure }, axis);
-        flux.momentum = array!(a < 3 => b[axis].mul_neg_add(b[a], flux.momentum[a]));
+        flux.momentum = array!(3, |a| b[axis].mul_neg_add(b[a], flux.momentum[a]));
         // The cleaning waves carry the energy of the field that they move (Derigs et al. 2018), which
         // would otherwise come out of the gas's.
         flux.energy = b[axis].mul_neg_add(cleaning.mul_neg_add(q[PSI], dot(velocity, b)), flux.energy);
-        let induction = array!(a < 3 => if a == axis { cleaning * q[PSI] } else { b[axis].mul_neg_add(velocity[a], velocity[axis] * b[a]) });
+        let induction = array!(3, |a| if a == axis {
+            cleaning * q[PSI]
+        } else {
+            b[axis].mul_neg_add(velocity[a], velocity[axis] * b[a])
+        });
         joined(flux, induction, cleaning * b[axis])
     }
 }
@@ -207,7 +216,7 @@ impl<const D: usize> Law<D> for Mhd {
         let (normal, half) = (FIELD + axis, V::splat(0.5));
         let (rising, falling) = (sides[0][normal] + sides[0][PSI], sides[1][normal] - sides[1][PSI]);
         let (b, psi) = (half * (rising + falling), half * (rising - falling));
-        array!(s < 2 => {
+        array!(2, |s| {
             let (gas, mut field) = split(sides[s]);
             let energy = (half * (b + field[axis])).mul_add(b - field[axis], gas.energy);
             field[axis] = b;
@@ -217,7 +226,8 @@ impl<const D: usize> Law<D> for Mhd {
 
     #[inline(always)]
     fn sharp<V: Lanes>(&self, axis: usize, sides: [[V; 9]; 2]) -> [V; 9] {
-        self.flux(hlld::on_face(axis, array!(s < 2 => self.plasma_state(sides[s], axis))), axis)
+        let [(left, fast_left), (right, fast_right)] = array!(2, |s| self.plasma_state(sides[s], axis));
+        self.flux(hlld::on_face(axis, [left, right], [fast_left, fast_right]), axis)
     }
 
     #[inline(always)]

@@ -1,5 +1,5 @@
 use super::*;
-use crate::law::frame::{AlongAxis, Rotated};
+use crate::law::{AlongAxis, Rotated};
 use proptest::array::{uniform3, uniform8, uniform9};
 use proptest::prelude::*;
 use std::array::from_fn;

@@ -13,12 +13,9 @@
 
 use super::{PSI, fluid, joined, split};
 use crate::kernels::direction::leading_of_two;
-use crate::kernels::{dot, dot_add};
 use crate::lanes::Lanes;
-use crate::law::component::Role;
-use crate::law::frame::Frame;
-use crate::law::gas::Gas;
-use crate::law::state::State;
+use crate::law::algebra::{dot, dot_add};
+use crate::law::{Frame, Gas, Role, State};
 
 pub(crate) const NUMBERS: usize = 17;
 
@@ -107,7 +104,7 @@ impl<V: Lanes> Waves<V> {
     pub fn turned<const D: usize>(self, frame: impl Frame<V, D>) -> Self {
         let (c, Self { sound, slowness, per_root, .. }) = (V::splat, self);
         // The Alfvén velocity over the speed of sound, which has no units to underflow in.
-        let [normal, y, z] = to_local(frame, array!(a < 3 => self.field[a] * (per_root * slowness)));
+        let [normal, y, z] = to_local(frame, array!(3, |a| self.field[a] * (per_root * slowness)));
         let squared = dot([y, z], [y, z]);
         let (across, has_direction) = (squared.sqrt(), c(1e-200).less(squared));
         let per_across = c(1.0) / across.max(c(1e-100));
@@ -133,8 +130,8 @@ impl<V: Lanes> Waves<V> {
     fn compose<const D: usize>(&self, frame: impl Frame<V, D>, [normal, along, across]: [V; 3]) -> [V; 3] {
         let beta = self.beta;
         let local = [normal, beta[1].mul_neg_add(across, beta[0] * along), dot(beta, [across, along])];
-        let turned = frame.to_global(array!(a < D => local[a]));
-        array!(a < 3 => if a < D { turned[a] } else { local[a] })
+        let turned = frame.to_global(array!(D, |a| local[a]));
+        array!(3, |a| if a < D { turned[a] } else { local[a] })
     }
 
     #[inline(always)]
@@ -143,9 +140,10 @@ impl<V: Lanes> Waves<V> {
             (*self, split(d), V::splat);
         let scale = c(0.5) * self.slowness * self.slowness;
         // ρ δu.
-        let slip = array!(a < 3 => velocity[a].mul_neg_add(change.rho, change.momentum[a]));
+        let slip = array!(3, |a| velocity[a].mul_neg_add(change.rho, change.momentum[a]));
         let mut internal = self.kinetic.mul_neg_add(change.rho, change.energy);
-        unroll!(a < 3 => { internal = field[a].mul_neg_add(change_of_field[a], velocity[a].mul_neg_add(slip[a], internal)) });
+        unroll!(3, |a| internal =
+            field[a].mul_neg_add(change_of_field[a], velocity[a].mul_neg_add(slip[a], internal)));
         let ([normal, along, across], b) = (self.resolve(frame, slip), self.resolve(frame, change_of_field));
         // δp / 2a², and what stands beside it for the field.
         let (pressure, squeeze) =
@@ -181,7 +179,7 @@ impl<V: Lanes> Waves<V> {
         );
         let (rho, heat) = (acoustic + w[3], sound * sound * V::splat(1.0 / (gas.gamma - 1.0)));
         let energy = dot_add(field, b, dot_add(velocity, slip, heat.mul_add(acoustic, self.kinetic * rho)));
-        let momentum = array!(a < 3 => velocity[a].mul_add(rho, slip[a]));
+        let momentum = array!(3, |a| velocity[a].mul_add(rho, slip[a]));
         joined(State { rho, momentum, energy }, b, half * (w[8] - w[7]))
     }
 }
@@ -189,6 +187,6 @@ impl<V: Lanes> Waves<V> {
 /// A frame in the plane leaves the third component alone.
 #[inline(always)]
 fn to_local<V: Lanes, const D: usize>(frame: impl Frame<V, D>, v: [V; 3]) -> [V; 3] {
-    let local = frame.to_local(array!(a < D => v[a]), V::splat(1.0));
-    array!(a < 3 => if a < D { local[a] } else { v[a] })
+    let local = frame.to_local(array!(D, |a| v[a]), V::splat(1.0));
+    array!(3, |a| if a < D { local[a] } else { v[a] })
 }

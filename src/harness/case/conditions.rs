@@ -7,9 +7,9 @@ use crate::harness::exact::riemann::State1d;
 use crate::harness::input::document::{Entry, Place, TomlTable, TomlValue};
 use crate::harness::input::formula::{Formula, decided};
 use crate::lanes::Fields;
-use crate::law::system::Law;
-use crate::solver::boundary::conditions::{Boundary, BoundaryBounds, Segment, TimeDependence};
-use crate::solver::boundary::ghost_states::Reservoir;
+use crate::solver::boundary::conditions::{BoundaryBounds, TimeDependence};
+use crate::solver::{Reservoir, Segment};
+use crate::{Boundary, Law};
 use std::sync::Arc;
 
 const OUTLET: &str = "an outlet at a pressure is { type = \"outflow\", p = 0.7 }";

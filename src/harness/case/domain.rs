@@ -4,16 +4,14 @@ use super::Case;
 use super::options::{Cells, Options};
 use super::read::cells;
 use super::scope::Scope;
-use crate::Triangles;
 use crate::error::AXES;
 use crate::harness::error::{Error, Result, suggest};
 use crate::harness::input::document::{Entry, Place, TomlTable, TomlValue};
 use crate::harness::input::formula::DECIMAL_COMMA;
 use crate::harness::input::source::{SourceText, embedded};
 use crate::harness::system::launcher;
-use crate::mesh::grid::Grid;
 use crate::mesh::{Curve, Elements};
-use crate::solver::operator::Mesh;
+use crate::{Grid, Mesh, Triangles};
 use std::ops::Range;
 use std::path::Path;
 

@@ -1,11 +1,8 @@
 //! The laws that a case file can name.
 
-use crate::equations::mhd::Mhd;
 use crate::error::Variable;
-use crate::kernels::riemann::solver::Flux;
-use crate::law::component::Component;
-use crate::law::gas::Gas;
-use crate::law::system::Law;
+use crate::law::Component;
+use crate::{Flux, Gas, Law, Mhd};
 
 named_enum! {
     /// A built-in conservation law.

@@ -1,12 +1,12 @@
 //! A case's `gravity` and `[source]`.
 
 use super::scope::Scope;
+use crate::Law;
 use crate::harness::error::Result;
 use crate::harness::input::document::{Entry, Place};
 use crate::harness::input::formula::{Formula, Tape};
-use crate::law::component::{Component, Role};
-use crate::law::system::Law;
-use crate::solver::sources::Source;
+use crate::law::{Component, Role};
+use crate::solver::Source;
 use crate::solver::time::step_control::NEGLIGIBLE;
 use std::sync::Arc;
 
@@ -52,7 +52,7 @@ impl Forces {
         let tape = Tape::new(self.sources.iter().map(|source| &source.2));
         let numbers: Vec<_> = self.sources.iter().map(|source| source.0).collect();
         let rates = move |x, time| {
-            let mut rates = fields!(_k => 0.0);
+            let mut rates = fields!(|_k| 0.0);
             tape.run(x, time, |n, value| rates[numbers[n]] = value);
             rates
         };

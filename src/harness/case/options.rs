@@ -3,8 +3,7 @@
 use super::domain::Shape;
 use super::equations::Equations;
 use super::preset::Preset;
-use crate::kernels::riemann::solver::Flux;
-use crate::{Backend, Direction, Isa, Mode, Reconstruction, Sampling};
+use crate::{Backend, Direction, Flux, Isa, Mode, Reconstruction, Sampling};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 

@@ -1,8 +1,7 @@
 //! Whole settings under one name.
 
 use super::equations::Equations;
-use crate::kernels::riemann::solver::Flux;
-use crate::{Direction, Mode, Reconstruction, Settings};
+use crate::{Direction, Flux, Mode, Reconstruction, Settings};
 
 named_enum! {
     /// A mode, direction, reconstruction, flux and Courant number at once.

@@ -13,9 +13,8 @@ use crate::error::{Variable, side_name};
 use crate::harness::error::{Error, Result};
 use crate::harness::input::document::{Entry, Place, TomlTable, printable, usual};
 use crate::harness::input::source::{NOT_UTF_8, SourceText};
-use crate::law::gas::Gas;
 use crate::solver::triangles::operator::NO_PERIODIC;
-use crate::{Settings, Triangles, Variant, solver};
+use crate::{Gas, Settings, Triangles, Variant, solver};
 
 const KEYS: &[&str] = &[
     "name",

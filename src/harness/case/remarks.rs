@@ -5,8 +5,7 @@ use super::options::Options;
 use super::{Case, Exact, Start};
 use crate::harness::exact::riemann::{ExactRiemann, State1d};
 use crate::harness::input::document::Place;
-use crate::mesh::grid::Grid;
-use crate::{Mode, Reconstruction, Settings, Variant};
+use crate::{Grid, Mode, Reconstruction, Settings, Variant};
 
 /// Larger sides are not searched for idle segments.
 const MOST_FACES: usize = 1 << 22;

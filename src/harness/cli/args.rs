@@ -8,8 +8,7 @@ use crate::harness::input::formula::{DECIMAL_COMMA, has_decimal_comma};
 use crate::harness::input::source::plain;
 use crate::harness::perf::counts::DEFAULT_TARGET_CPU;
 use crate::harness::run::view::{PlotKind, Quantity};
-use crate::kernels::riemann::solver::Flux;
-use crate::{Backend, Direction, Isa, Reconstruction, Sampling, UnknownName, Variant};
+use crate::{Backend, Direction, Flux, Isa, Reconstruction, Sampling, UnknownName, Variant};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 

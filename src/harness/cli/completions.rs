@@ -3,8 +3,7 @@
 use super::args::Cli;
 use crate::harness::input::source::embedded_folder;
 use crate::harness::run::view::{PlotKind, Quantity};
-use crate::kernels::riemann::solver::Flux;
-use crate::{Backend, Direction, Isa, Mode, Reconstruction, Sampling};
+use crate::{Backend, Direction, Flux, Isa, Mode, Reconstruction, Sampling};
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, Command, CommandFactory};
 

@@ -16,7 +16,7 @@ use crate::harness::run::session::{Changes, Limits, Session};
 use crate::harness::run::summary::Summary;
 use crate::harness::run::{Monitor, batch, compare, converge};
 use crate::harness::system::launcher;
-use crate::solver::cartesian::fallback::Repairs;
+use crate::solver::Repairs;
 use crate::{Mode, Variant};
 use std::path::Path;
 use std::sync::Arc;

@@ -2,10 +2,8 @@
 
 use super::raster;
 use crate::error::Variable;
-use crate::law::system::{Law, Roles};
-use crate::mesh::grid::Grid;
-use crate::solver::operator::Mesh;
-use crate::{Field, Norms, Triangles};
+use crate::law::Roles;
+use crate::{Field, Grid, Law, Mesh, Norms, Triangles};
 use std::borrow::Cow;
 
 pub(crate) trait Flow {

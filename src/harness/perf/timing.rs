@@ -4,10 +4,8 @@ use crate::harness::case::{Case, OfCase, Options, Shape};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::spread::Spread;
 use crate::harness::run::Monitor;
-use crate::law::gas::Gas;
-use crate::law::system::Law;
 use crate::workloads::{Label, Sample, Workload};
-use crate::{Backend, Isa, Mode, Triangles, Variant};
+use crate::{Backend, Gas, Isa, Law, Mode, Triangles, Variant};
 use std::time::Instant;
 
 /// The samples of one workload.

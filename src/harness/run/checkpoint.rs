@@ -7,7 +7,7 @@ use crate::harness::error::{Error, Result};
 use crate::harness::input::source::SourceText;
 use crate::harness::output::files::{self, Numbers};
 use crate::harness::output::flow::Flow;
-use crate::solver::driver::Progress;
+use crate::solver::Progress;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};

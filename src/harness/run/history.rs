@@ -1,9 +1,9 @@
 //! What each step of a run did.
 
+use crate::Law;
 use crate::harness::case::{Case, Equations};
-use crate::law::component::Role;
-use crate::law::system::{Law, Roles};
-use crate::solver::driver::Step;
+use crate::law::{Role, Roles};
+use crate::solver::Step;
 
 /// One row per step: its number, time, length and residual, then the totals, and in MHD the divergence.
 #[derive(Clone, Debug, PartialEq)]

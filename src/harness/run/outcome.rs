@@ -12,7 +12,7 @@ use crate::harness::output::flow::Scalar;
 use crate::harness::output::plot::Style;
 use crate::harness::output::spread::Spread;
 use crate::harness::output::table::{Cell, Digits};
-use crate::solver::driver::Progress;
+use crate::solver::Progress;
 use crate::{Norms, Variant};
 use std::time::Instant;
 

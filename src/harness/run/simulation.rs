@@ -8,12 +8,11 @@ use crate::harness::output::files::Numbers;
 use crate::harness::output::flow::{Flow, Shown};
 use crate::harness::system::launcher;
 use crate::harness::system::machine::fits;
-use crate::law::gas::Gas;
-use crate::law::system::{Law, Roles};
+use crate::law::Roles;
 use crate::solver::cartesian::divergence::FieldFaults;
-use crate::solver::driver::{Progress, Solver};
 use crate::solver::time::step_control::TimeStep;
-use crate::{Field, solver};
+use crate::solver::{self, Progress};
+use crate::{Field, Gas, Law, Solver};
 use std::fs::File;
 
 pub(crate) type Task<'a> = &'a mut (dyn FnMut(&mut dyn Simulation) -> Result<()> + Send);
@@ -147,7 +146,7 @@ fn restored<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
             let number =
                 counts.iter().zip(indices).rev().fold(0, |number, (count, index)| number * count + index);
             values.seek((8 * L::FIELDS * number) as u64)?;
-            let mut q = fields!(_k => 0.0);
+            let mut q = fields!(|_k| 0.0);
             (0..L::FIELDS).try_for_each(|k| values.next().map(|bytes| q[k] = f64::from_le_bytes(bytes)))?;
             field.set_nth(n, q);
         }

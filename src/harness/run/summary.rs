@@ -2,9 +2,8 @@
 
 use crate::error::Variable;
 use crate::harness::case::{Equations, Preset, Shape};
-use crate::kernels::riemann::solver::Flux;
-use crate::solver::cartesian::fallback::Repairs;
-use crate::{Backend, Direction, Mode, Reconstruction};
+use crate::solver::Repairs;
+use crate::{Backend, Direction, Flux, Mode, Reconstruction};
 use serde::Serialize;
 
 /// The content of `summary.json`.

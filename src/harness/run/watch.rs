@@ -5,8 +5,8 @@ use super::history::History;
 use super::simulation::Simulation;
 use crate::error::Short;
 use crate::harness::case::Case;
-use crate::law::component::Role;
-use crate::solver::cartesian::fallback::Repairs;
+use crate::law::Role;
+use crate::solver::Repairs;
 use crate::solver::time::step_control::StepLimit;
 
 /// The Courant number up to which the Runge-Kutta method is stable with the fifth-order upwind

@@ -2,7 +2,6 @@
 
 use super::findings::Findings;
 use super::study::Convergence;
-use crate::Variant;
 use crate::harness::case::{Case, OfCase};
 use crate::harness::error::Result;
 use crate::harness::exact::radial::Radial;
@@ -12,8 +11,7 @@ use crate::harness::output::table::{Cell, Digits, Table};
 use crate::harness::run::converge::{self, Level};
 use crate::harness::run::outcome::Outcome;
 use crate::harness::run::with_exact::WithExact;
-use crate::law::gas::Gas;
-use crate::law::system::Law;
+use crate::{Gas, Law, Variant};
 
 const NORMS: [&str; 2] = ["l1", "linf"];
 

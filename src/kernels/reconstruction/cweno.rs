@@ -5,9 +5,9 @@
 //! keeps the sum of the squared coefficients of each degree, so no corner is favoured.
 
 use super::weights::Weno;
-use crate::kernels::dot;
 use crate::kernels::stencil::GAUSS;
 use crate::lanes::Lanes;
+use crate::law::algebra::{dot, dot_add};
 
 pub(crate) const TERMS: usize = 5;
 
@@ -45,7 +45,7 @@ pub(crate) const AT_POINTS: [[[f64; TERMS]; 2]; 3] = {
 /// `start` plus a polynomial, at the point where the terms have these values.
 #[inline(always)]
 pub(crate) fn evaluate<V: Lanes>(start: V, coefficients: [V; TERMS], at: [f64; TERMS]) -> V {
-    crate::kernels::dot_add(coefficients, array!(t < 5 => V::splat(at[t])), start)
+    dot_add(coefficients, array!(5, |t| V::splat(at[t])), start)
 }
 
 #[inline(always)]
@@ -56,7 +56,7 @@ fn plane<V: Lanes>(candidates: &[V; COEFFICIENTS], edge: usize) -> [V; 2] {
 /// The least indicator of the three planes: how much the field varies on the cell's smooth side.
 #[inline(always)]
 pub(crate) fn gentlest<V: Lanes>(candidates: [V; COEFFICIENTS]) -> V {
-    let [a, b, c] = array!(e < 3 => dot(plane(&candidates, e), plane(&candidates, e)));
+    let [a, b, c] = array!(3, |e| dot(plane(&candidates, e), plane(&candidates, e)));
     a.min(b).min(c)
 }
 
@@ -70,25 +70,24 @@ pub(crate) fn blend<V: Lanes>(
 ) -> [V; TERMS] {
     let (c, [x, y, a, b, twist, ..]) = (V::splat, candidates);
     let epsilon = c(epsilon) + floor;
-    let planes = array!(e < 3 => plane(&candidates, e));
-    let central = c(8.0 + 4.0 * MOMENT)
-        .mul_add(dot([a, b, twist], [a, b, twist]), crate::kernels::dot_add([x, y], [x, y], epsilon));
-    let indicators = array!(s < 4 => if s == 3 { central } else { crate::kernels::dot_add(planes[s % 3], planes[s % 3], epsilon) });
+    let planes = array!(3, |e| plane(&candidates, e));
+    let central =
+        c(8.0 + 4.0 * MOMENT).mul_add(dot([a, b, twist], [a, b, twist]), dot_add([x, y], [x, y], epsilon));
+    let indicators =
+        array!(4, |s| if s == 3 { central } else { dot_add(planes[s % 3], planes[s % 3], epsilon) });
     // Relative to the least, so that no weight overflows. One division serves two.
     let least = indicators[0].min(indicators[1]).min(indicators[2].min(central));
-    let common = array!(s < 2 => least / (indicators[s] * indicators[3 - s]));
-    let weights = array!(s < 4 => {
+    let common = array!(2, |s| least / (indicators[s] * indicators[3 - s]));
+    let weights = array!(4, |s| {
         let ratio = common[s.min(3 - s)] * indicators[3 - s];
         (ratio * ratio) * (ratio * ratio)
     });
     let central_weight = CENTRAL_FACTOR * central_weight;
     let per_sum = c(1.0) / c(central_weight).mul_add(weights[3], weights[0] + weights[1] + weights[2]);
-    let (quadratic, shares) = (
-        c(central_weight + 3.0) * weights[3] * per_sum,
-        array!(e < 3 => (weights[e] - weights[3]) * per_sum),
-    );
-    array!(t < 5 => match t {
-        0 | 1 => crate::kernels::dot_add(shares, array!(e < 3 => planes[e][t % 2]), quadratic * candidates[t]),
+    let (quadratic, shares) =
+        (c(central_weight + 3.0) * weights[3] * per_sum, array!(3, |e| (weights[e] - weights[3]) * per_sum));
+    array!(5, |t| match t {
+        0 | 1 => dot_add(shares, array!(3, |e| planes[e][t % 2]), quadratic * candidates[t]),
         _ => quadratic * candidates[t],
     })
 }
@@ -97,8 +96,8 @@ pub(crate) fn blend<V: Lanes>(
 /// scaled so that a jump anywhere in the stencil gives about its own size squared, or more.
 #[inline(always)]
 pub(crate) fn roughness<V: Lanes>(candidates: [V; COEFFICIENTS]) -> V {
-    let [a, b, c] = array!(e < 3 => {
-        let gap = array!(t < 2 => plane(&candidates, e)[t] - candidates[t]);
+    let [a, b, c] = array!(3, |e| {
+        let gap = array!(2, |t| plane(&candidates, e)[t] - candidates[t]);
         dot(gap, gap)
     });
     V::splat(9.0) * a.max(b).max(c)

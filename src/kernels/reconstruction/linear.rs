@@ -2,8 +2,7 @@
 
 use crate::kernels::stencil::{Faces, GAUSS, Stencil, tangent};
 use crate::lanes::Lanes;
-use crate::law::component::Role;
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Role, Roles};
 
 /// The lanes of a vector of cells, as bits.
 #[derive(Default)]
@@ -26,10 +25,10 @@ pub(crate) fn reconstruct<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     let (c, q) = (V::splat, cells.centre::<L>());
     let (rho, energy) = (c(2.0 * threshold) * q[L::DENSITY], c(2.0 * threshold) * law.energy(q));
     let (mut smooth, mut squares) = (u32::MAX, q);
-    for_fields!(k => {
-        let along = array!(a < A => Differences::new(cells, k, a));
+    for_fields!(|k| {
+        let along = array!(A, |a| Differences::new(cells, k, a));
         let mut roughness = along[0].roughness();
-        unroll!(t < A - 1 => { roughness = roughness.max(along[t + 1].roughness()) });
+        unroll!(A - 1, |t| roughness = roughness.max(along[t + 1].roughness()));
         let [first, second] = L::role(k).factors(rho, energy, c(2.0 * threshold));
         smooth &= V::bits(match L::role(k) {
             Role::Density | Role::Energy => roughness.less(first),
@@ -55,8 +54,7 @@ struct Differences<V> {
 impl<V: Lanes> Differences<V> {
     #[inline(always)]
     fn new<const D: usize>(cells: &impl Stencil<V, D>, k: usize, axis: usize) -> Self {
-        let [far_left, left, centre, right, far_right] =
-            array!(s < 5 => cells.along(k, axis, s as isize - 2));
+        let [far_left, left, centre, right, far_right] = array!(5, |s| cells.along(k, axis, s as isize - 2));
         let twice = centre + centre;
         Self {
             near: right - left,
@@ -85,7 +83,7 @@ fn set_faces<V: Lanes, const D: usize, const A: usize>(
 ) -> V {
     let (c, zero, centre) = (V::splat, V::splat(0.0), cells.value(k, [0; D]));
     let mut squares = zero;
-    unroll!(a < A => {
+    unroll!(A, |a| {
         let Differences { near, far, near_sum, far_sum } = along[a];
         let even = c(7.0 / 60.0).mul_add(near_sum, c(-1.0 / 120.0).mul_add(far_sum, centre));
         let odd = c(1.0 / 3.0).mul_add(near, c(-1.0 / 24.0) * far);
@@ -93,10 +91,11 @@ fn set_faces<V: Lanes, const D: usize, const A: usize>(
         let lift = even - centre;
         squares = (c(6.0) * lift).mul_add(lift, odd.mul_add(odd, squares));
         let (mut lower, mut upper) = ([zero; 2], [zero; 2]);
-        unroll!(t < A - 1 => {
+        unroll!(A - 1, |t| {
             let b = tangent(a, t);
             let (behind, ahead) = (rise(cells, k, (a, -1), b), rise(cells, k, (a, 1), b));
-            let level = c(GAUSS * 11.0 / 18.0).mul_add(along[b % A].near, c(GAUSS * -7.0 / 72.0) * along[b % A].far);
+            let level =
+                c(GAUSS * 11.0 / 18.0).mul_add(along[b % A].near, c(GAUSS * -7.0 / 72.0) * along[b % A].far);
             let (toward, away) = (c(GAUSS / 6.0), c(GAUSS / -12.0));
             lower[t] = toward.mul_add(behind, away.mul_add(ahead, level));
             upper[t] = toward.mul_add(ahead, away.mul_add(behind, level));

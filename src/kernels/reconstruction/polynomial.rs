@@ -3,10 +3,10 @@
 //! The steps are apart because each fits the registers, which all of them together do not.
 
 use super::weights::{Parabola, WenoConstants};
-use crate::kernels::dot;
 use crate::kernels::stencil::{Faces, GAUSS, Stencil, tangent};
 use crate::lanes::Lanes;
-use crate::law::system::{Law, Roles};
+use crate::law::algebra::dot;
+use crate::law::{Law, Roles};
 use std::marker::PhantomData;
 
 /// The value of `FACES` that asks for the faces of every axis.
@@ -81,7 +81,7 @@ impl<const D: usize, L: Law<D>> Slots<'_, D, L> {
 
     #[inline(always)]
     fn set_state<V: Lanes>(&mut self, n: usize, state: L::State<V>) {
-        let _ = fields!(k => self.set(n, k, state[k]));
+        unroll!(L::FIELDS, |k| self.set(n, k, state[k]));
     }
 
     #[inline(always)]
@@ -131,17 +131,21 @@ pub(crate) fn project<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
 ) {
     // Read once: the compiler cannot tell that the slots and the cells do not overlap.
     let centre = cells.centre::<L>();
-    unroll_if_small!(group < [A + planes(A)] => { unroll_if_small!(s < [4] => {
-        let n = 4 * group + s;
-        slots.set_state::<V>(n, left(fields!(k => drop_from(centre[k], cells, n, k))));
-    }) });
+    unroll_if_small!([A + planes(A)], |group| {
+        unroll_if_small!([4], |s| {
+            let n = 4 * group + s;
+            slots.set_state::<V>(n, left(fields!(|k| drop_from(centre[k], cells, n, k))));
+        })
+    });
 }
 
 /// Runs `$body` for each group of fields `$k..$k + $n` that share their weights.
 macro_rules! for_each_group {
-    ($k:ident, $n:ident => $body:block) => {
-        for_fields!($k => {
-            if const { S::PAIRED.is_none() } || !matches!(S::PAIRED, Some(first) if $k == first || $k == first + 1) {
+    (|$k:ident, $n:ident| $body:expr) => {
+        for_fields!(|$k| {
+            if const { S::PAIRED.is_none() }
+                || !matches!(S::PAIRED, Some(first) if $k == first || $k == first + 1)
+            {
                 const $n: usize = 1;
                 $body
             } else if const { S::PAIRED.is_some() } {
@@ -168,23 +172,29 @@ pub(crate) fn blend<
     from: S,
     slots: &mut Slots<D, L>,
 ) {
-    unroll!(a < A => {
-        for_each_group!(k, N => {
-            let blended = weights[k].of_order::<V, N, FIFTH>(array!(n < N => array!(s < 4 => from.drop_to(slots, slope(a) + s, k + n))));
-            for n in 0..N {
+    unroll!(A, |a| {
+        for_each_group!(|k, N| {
+            let blended = weights[k].of_order::<V, N, FIFTH>(array!(N, |n| array!(4, |s| from.drop_to(
+                slots,
+                slope(a) + s,
+                k + n
+            ))));
+            unroll!(N, |n| {
                 slots.set(slope(a), k + n, blended[n].slope);
                 slots.set(curvature(a), k + n, blended[n].curvature);
-            }
+            });
         });
     });
-    unroll!(p < planes(A) => {
+    unroll!(planes(A), |p| {
         let ((a, b), first) = (PLANES[p], cross::<D>(p));
-        for_each_group!(k, N => {
-            let (x, y) = (array!(n < N => slots.parabola(a, k + n)), array!(n < N => slots.parabola(b, k + n)));
-            let blended = weights[k].cross_term(x, y, array!(n < N => array!(s < 4 => from.drop_to(slots, first + s, k + n))));
-            for n in 0..N {
-                slots.set(first, k + n, blended[n]);
-            }
+        for_each_group!(|k, N| {
+            let (x, y) = (array!(N, |n| slots.parabola(a, k + n)), array!(N, |n| slots.parabola(b, k + n)));
+            let blended = weights[k].cross_term(
+                x,
+                y,
+                array!(N, |n| array!(4, |s| from.drop_to(slots, first + s, k + n))),
+            );
+            unroll!(N, |n| slots.set(first, k + n, blended[n]));
         });
     });
 }
@@ -195,13 +205,15 @@ pub(crate) fn project_back<V: Lanes, const D: usize, const A: usize, L: Law<D>, 
     slots: &mut Slots<D, L>,
     right: impl Fn(L::State<V>) -> L::State<V>,
 ) {
-    unroll_if_small!(group < [A + planes(A)] => { unroll_if_small!(s < [2] => {
-        // Every slope and cross term, and the curvatures along those faces' axes.
-        if s == 0 || (group < A && (FACES == ALL_FACES || FACES == group)) {
-            let n = 4 * group + s;
-            slots.set_state::<V>(n, right(fields!(k => slots.get::<V>(n, k))));
-        }
-    }) });
+    unroll_if_small!([A + planes(A)], |group| {
+        unroll_if_small!([2], |s| {
+            // Every slope and cross term, and the curvatures along those faces' axes.
+            if s == 0 || (group < A && (FACES == ALL_FACES || FACES == group)) {
+                let n = 4 * group + s;
+                slots.set_state::<V>(n, right(fields!(|k| slots.get::<V>(n, k))));
+            }
+        })
+    });
 }
 
 /// Sets the faces of axis `FACES`, or all of them, from the conserved variables' coefficients.
@@ -215,31 +227,31 @@ pub(crate) fn evaluate<V: Lanes, const D: usize, const A: usize, L: Law<D>, cons
 ) -> V::Mask {
     // The blends are of drops, so every coefficient has the wrong sign.
     let (c, zero) = (V::splat, V::splat(0.0));
-    let mut squares = fields!(_k => zero);
-    for_fields!(k => {
-        let (centre, along) = (cells.value(k, [0; D]), array!(a < A => slots.parabola::<V>(a, k)));
+    let mut squares = fields!(|_k| zero);
+    for_fields!(|k| {
+        let (centre, along) = (cells.value(k, [0; D]), array!(A, |a| slots.parabola::<V>(a, k)));
         let mut cross = [zero; 3];
-        let slopes = array!(a < A => along[a].slope);
+        let slopes = array!(A, |a| along[a].slope);
         squares[k] = dot(slopes, slopes);
-        unroll!(p < planes(A) => {
+        unroll!(planes(A), |p| {
             cross[p] = slots.get(self::cross::<D>(p), k);
             squares[k] = cross[p].mul_add(cross[p], squares[k]);
         });
-        unroll!(a < A => {
+        unroll!(A, |a| {
             if FACES == ALL_FACES || FACES == a {
                 squares[k] = along[a].curvature.mul_add(along[a].curvature, squares[k]);
                 // Tangential curvatures drop out: y² - 1/12 is zero at the Gauss points.
                 let even = c(-1.0 / 6.0).mul_add(along[a].curvature, centre);
                 let mut level = [zero; 2];
-                unroll!(t < A - 1 => { level[t] = c(-GAUSS) * slopes[tangent(a, t)] });
+                unroll!(A - 1, |t| level[t] = c(-GAUSS) * slopes[tangent(a, t)]);
                 let twist = match A {
                     3 => c(-GAUSS * GAUSS) * cross[plane(tangent(a, 0), tangent(a, 1))],
                     _ => zero,
                 };
-                unroll!(side < 2 => {
+                unroll!(2, |side| {
                     let x = side as f64 - 0.5;
                     let mut tilt = level;
-                    unroll!(t < A - 1 => {
+                    unroll!(A - 1, |t| {
                         tilt[t] = c(-GAUSS * x).mul_add(cross[plane(a, tangent(a, t))], level[t]);
                     });
                     faces.set_face(a, side, k, c(-x).mul_add(slopes[a], even), tilt, twist);

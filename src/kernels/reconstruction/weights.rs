@@ -86,7 +86,7 @@ impl WenoConstants {
     /// The left, centre and right candidates, doubled; and their indicators plus ε, so quadrupled.
     #[inline(always)]
     fn candidates<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> ([[Parabola<V>; 3]; N], [V; 3]) {
-        let candidates = array!(n < N => {
+        let candidates = array!(N, |n| {
             let [far_left, left, right, far_right] = fields[n];
             let (left2, right2) = (left + left, right + right);
             let (bend_left, bend_right) = (far_left - left2, far_right - right2);
@@ -96,12 +96,12 @@ impl WenoConstants {
                 Parabola { slope: right2 - bend_right, curvature: bend_right },
             ]
         });
-        let indicators = array!(s < 3 => {
+        let indicators = array!(3, |s| {
             let mut sum = V::splat(4.0 * self.epsilon);
-            for field in &candidates {
-                let Parabola { slope, curvature } = field[s];
+            unroll!(N, |n| {
+                let Parabola { slope, curvature } = candidates[n][s];
                 sum = (V::splat(13.0 / 3.0) * curvature).mul_add(curvature, slope.mul_add(slope, sum));
-            }
+            });
             sum
         });
         (candidates, indicators)
@@ -118,10 +118,10 @@ impl WenoConstants {
         let w_centre = (centre + tau) * (c(6.0 * self.unit) * left * right);
         let (w_left3, w_right3) = (c(3.0) * w_left, c(3.0) * w_right);
         let (upper_sum, lower_sum) = (w_left + w_centre + w_right3, w_right + w_centre + w_left3);
-        array!(n < N => {
+        array!(N, |n| {
             // Twelve times each candidate's values on the faces.
-            let upper = array!(s < 3 => c(3.0).mul_add(candidates[n][s].slope, candidates[n][s].curvature));
-            let lower = array!(s < 3 => c(3.0).mul_neg_add(candidates[n][s].slope, candidates[n][s].curvature));
+            let upper = array!(3, |s| c(3.0).mul_add(candidates[n][s].slope, candidates[n][s].curvature));
+            let lower = array!(3, |s| c(3.0).mul_neg_add(candidates[n][s].slope, candidates[n][s].curvature));
             let upper = w_right3.mul_add(upper[2], w_left.mul_add(upper[0], w_centre * upper[1])) / upper_sum;
             let lower = w_left3.mul_add(lower[0], w_right.mul_add(lower[2], w_centre * lower[1])) / lower_sum;
             Parabola { slope: c(1.0 / 12.0) * (upper - lower), curvature: c(0.25) * (upper + lower) }
@@ -137,7 +137,7 @@ impl WenoConstants {
         let r_centre = V::splat(self.central_unit) * left * right;
         let (w_left, w_centre, w_right) = (r_left * r_left, r_centre * r_centre, r_right * r_right);
         let scale = V::splat(0.5) / (w_left + w_right + w_centre);
-        array!(n < N => {
+        array!(N, |n| {
             let [l, c, r] = candidates[n];
             Parabola {
                 slope: scale * w_left.mul_add(l.slope, w_right.mul_add(r.slope, w_centre * c.slope)),
@@ -155,31 +155,29 @@ impl WenoConstants {
         diagonals: [[V; 4]; N],
     ) -> [V; N] {
         let mut shared = V::splat(self.epsilon);
-        for n in 0..N {
+        unroll!(N, |n| {
             let bends = x[n].curvature.mul_add(x[n].curvature, y[n].curvature * y[n].curvature);
             shared = V::splat(4.0).mul_add(bends, shared);
-        }
-        let candidates = array!(n < N => {
+        });
+        let candidates = array!(N, |n| {
             let bend = x[n].curvature + y[n].curvature;
             let (rising, falling) = (x[n].slope + y[n].slope, x[n].slope - y[n].slope);
             let d = diagonals[n];
             [d[0] - bend + rising, bend - d[1] + falling, bend - d[2] - falling, d[3] - bend - rising]
         });
-        let indicator = array!(s < 4 => {
+        let indicator = array!(4, |s| {
             let mut sum = shared;
-            for field in &candidates {
-                sum = field[s].mul_add(field[s], sum);
-            }
+            unroll!(N, |n| sum = candidates[n][s].mul_add(candidates[n][s], sum));
             sum
         });
         // One division serves two opposite corners.
-        let common = array!(s < 2 => shared / (indicator[s] * indicator[3 - s]));
-        let w = array!(s < 4 => {
+        let common = array!(2, |s| shared / (indicator[s] * indicator[3 - s]));
+        let w = array!(4, |s| {
             let ratio = common[s.min(3 - s)] * indicator[3 - s];
             ratio * ratio
         });
         let total = (w[0] + w[3]) + (w[1] + w[2]);
-        array!(n < N => {
+        array!(N, |n| {
             let c = candidates[n];
             (w[0].mul_add(c[0], w[3] * c[3]) + w[1].mul_add(c[1], w[2] * c[2])) / total
         })

@@ -5,19 +5,20 @@
 
 use super::solver::outer_speeds;
 use crate::equations::mhd::{PSI, PlasmaState, joined, split};
-use crate::kernels::dot;
 use crate::lanes::Lanes;
-use crate::law::state::State;
+use crate::law::State;
+use crate::law::algebra::dot;
 
-/// An outer wave that leads its Alfvén wave by less than this share of Bn² changes nothing tangential.
+/// ε of the degenerate case after eq. 47: where the denominator of eqs. 44 to 47 is under this share
+/// of Bx², nothing tangential jumps across the outer wave.
 const DEGENERATE: f64 = 1e-4;
 
 /// The variables that jump in the fan.
 #[derive(Clone, Copy)]
 struct Region<V> {
     rho: V,
-    velocity: [V; 3],
-    field: [V; 3],
+    v: [V; 3],
+    b: [V; 3],
 }
 
 impl<V: Lanes> Region<V> {
@@ -25,84 +26,84 @@ impl<V: Lanes> Region<V> {
     fn select(mask: V::Mask, yes: Self, no: Self) -> Self {
         Self {
             rho: V::select(mask, yes.rho, no.rho),
-            velocity: array!(a < 3 => V::select(mask, yes.velocity[a], no.velocity[a])),
-            field: array!(a < 3 => V::select(mask, yes.field[a], no.field[a])),
+            v: array!(3, |a| V::select(mask, yes.v[a], no.v[a])),
+            b: array!(3, |a| V::select(mask, yes.b[a], no.b[a])),
         }
     }
 
     #[inline(always)]
-    fn alignment(self) -> V {
-        dot(self.velocity, self.field)
+    fn v_dot_b(self) -> V {
+        dot(self.v, self.b)
     }
 }
 
-/// From the media on both sides, which have one normal field, and their fast speeds.
+/// The state on the face, from those on its left (0) and right (1), which have the same Bx.
+/// As in the paper, x is along the normal, `u` is the velocity along it, and `p_t` the total pressure.
 #[inline(always)]
-pub(crate) fn on_face<V: Lanes>(
-    axis: usize,
-    [(below, c0), (above, c1)]: [(PlasmaState<V>, V); 2],
-) -> PlasmaState<V> {
-    let (c, zero, sides) = (V::splat, V::splat(0.0), [below, above]);
-    let outer = array!(s < 2 => Region { rho: sides[s].q[0], velocity: sides[s].velocity, field: split(sides[s].q).1 });
-    let (u, normal) = ([below.velocity[axis], above.velocity[axis]], outer[0].field[axis]);
-    let speeds = outer_speeds(u, [c0, c1]);
-    // Eq. 38. Unfused products make the contact stand exactly still between mirror images.
-    let mass = array!(s < 2 => outer[s].rho * (speeds[s] - u[s]));
-    let contact =
-        ((below.pressure - above.pressure) + (mass[1] * u[1] - mass[0] * u[0])) / (mass[1] - mass[0]);
+pub(crate) fn on_face<V: Lanes>(axis: usize, sides: [PlasmaState<V>; 2], fast: [V; 2]) -> PlasmaState<V> {
+    let (c, zero) = (V::splat, V::splat(0.0));
+    let outer = array!(2, |s| Region { rho: sides[s].q[0], v: sides[s].velocity, b: split(sides[s].q).1 });
+    let (u, p_t) = (array!(2, |s| sides[s].velocity[axis]), array!(2, |s| sides[s].pressure));
+    let (b_x, s_outer) = (outer[0].b[axis], outer_speeds(u, fast));
+    // S_M of eq. 38, with m = ρ (S - u). Unfused products make the contact stand exactly still
+    // between mirror images.
+    let m = array!(2, |s| outer[s].rho * (s_outer[s] - u[s]));
+    let s_m = ((p_t[0] - p_t[1]) + (m[1] * u[1] - m[0] * u[0])) / (m[1] - m[0]);
 
-    // Eqs. 43 to 47.
-    let tension = normal * normal;
-    let per_lead = array!(s < 2 => c(1.0) / (speeds[s] - contact));
-    let star = array!(s < 2 => {
-        let (Region { velocity, field, .. }, room) = (outer[s], mass[s].mul_add(speeds[s] - contact, zero - tension));
-        let is_apart = (c(DEGENERATE) * tension).less(room);
-        let strain = V::select(is_apart, (contact - u[s]) / room, zero);
-        let (drag, growth) = (normal * strain, mass[s].mul_add(strain, c(1.0)));
+    // The star states, eqs. 43 to 47.
+    let b_x2 = b_x * b_x;
+    let per_gap = array!(2, |s| c(1.0) / (s_outer[s] - s_m));
+    let star = array!(2, |s| {
+        let Region { v, b, .. } = outer[s];
+        let denominator = m[s].mul_add(s_outer[s] - s_m, zero - b_x2);
+        let is_regular = (c(DEGENERATE) * b_x2).less(denominator);
+        let ratio = V::select(is_regular, (s_m - u[s]) / denominator, zero);
+        let (v_factor, b_factor) = (b_x * ratio, m[s].mul_add(ratio, c(1.0)));
         Region {
-            rho: mass[s] * per_lead[s],
-            velocity: array!(a < 3 => if a == axis { contact } else { drag.mul_neg_add(field[a], velocity[a]) }),
-            field: array!(a < 3 => if a == axis { normal } else { growth * field[a] }),
+            rho: m[s] * per_gap[s],
+            v: array!(3, |a| if a == axis { s_m } else { v_factor.mul_neg_add(b[a], v[a]) }),
+            b: array!(3, |a| if a == axis { b_x } else { b_factor * b[a] }),
         }
     });
 
-    // Eqs. 59 to 62.
-    let (root, sign) = (array!(s < 2 => star[s].rho.sqrt()), V::select(normal.less(zero), c(-1.0), c(1.0)));
-    let (per_sum, [left, right]) = (c(1.0) / (root[0] + root[1]), star);
-    let upwind = contact.less(zero);
-    let near = Region::select(upwind, right, left);
-    let (mut inner, both) = (near, sign * root[0] * root[1]);
-    unroll!(t < 2 => {
+    // The double-star state, eqs. 59 to 62.
+    let (sqrt_rho, sign) = (array!(2, |s| star[s].rho.sqrt()), V::select(b_x.less(zero), c(-1.0), c(1.0)));
+    let (per_sum, [left, right]) = (c(1.0) / (sqrt_rho[0] + sqrt_rho[1]), star);
+    let is_right = s_m.less(zero);
+    let star = Region::select(is_right, right, left);
+    let (mut double_star, product) = (star, sign * sqrt_rho[0] * sqrt_rho[1]);
+    unroll!(2, |t| {
         let a = (axis + 1 + t) % 3;
-        let (velocity, field) = ([left.velocity[a], right.velocity[a]], [right.field[a], left.field[a]]);
-        inner.velocity[a] = per_sum * sign.mul_add(field[0] - field[1], dot(root, velocity));
-        inner.field[a] = per_sum * both.mul_add(velocity[1] - velocity[0], dot(root, field));
+        let (v, b) = ([left.v[a], right.v[a]], [right.b[a], left.b[a]]);
+        double_star.v[a] = per_sum * sign.mul_add(b[0] - b[1], dot(sqrt_rho, v));
+        double_star.b[a] = per_sum * product.mul_add(v[1] - v[0], dot(sqrt_rho, b));
     });
 
-    // Eqs. 41, 48 and 63, on the side that the face lies on.
+    // p_t*, e* and e** of eqs. 41, 48 and 63, on the side of the contact that the face lies on.
     macro_rules! own {
-        ($s:ident => $value:expr) => {{
-            let [first, second] = array!($s < 2 => $value);
-            V::select(upwind, second, first)
+        (|$s:ident| $value:expr) => {{
+            let [first, second] = array!(2, |$s| $value);
+            V::select(is_right, second, first)
         }};
     }
-    let (far, speed, u) = (Region::select(upwind, outer[1], outer[0]), own!(s => speeds[s]), own!(s => u[s]));
-    let (energy, pressure) = (own!(s => split(sides[s].q).0.energy), own!(s => sides[s].pressure));
-    let star_pressure = own!(s => mass[s]).mul_add(contact - u, pressure);
-    let work =
-        normal.mul_add(far.alignment() - near.alignment(), pressure.mul_neg_add(u, star_pressure * contact));
-    let star_energy = own!(s => per_lead[s]) * (speed - u).mul_add(energy, work);
-    let outward = own!(s => if s == 0 { zero - root[s] } else { root[s] });
-    let inner_energy = (outward * sign).mul_add(near.alignment() - inner.alignment(), star_energy);
+    let (outer, speed, u) =
+        (Region::select(is_right, outer[1], outer[0]), own!(|s| s_outer[s]), own!(|s| u[s]));
+    let (e, p_t) = (own!(|s| split(sides[s].q).0.energy), own!(|s| p_t[s]));
+    let p_t_star = own!(|s| m[s]).mul_add(s_m - u, p_t);
+    let work = b_x.mul_add(outer.v_dot_b() - star.v_dot_b(), p_t.mul_neg_add(u, p_t_star * s_m));
+    let e_star = own!(|s| per_gap[s]) * (speed - u).mul_add(e, work);
+    let outward = own!(|s| if s == 0 { zero - sqrt_rho[s] } else { sqrt_rho[s] });
+    let e_double_star = (outward * sign).mul_add(star.v_dot_b() - double_star.v_dot_b(), e_star);
 
-    let (is_subsonic, is_inner) = (zero.less(outward * speed), (outward * contact).abs().less(normal.abs()));
-    let Region { rho, velocity, field } =
-        Region::select(is_subsonic, Region::select(is_inner, inner, near), far);
-    let energy = V::select(is_subsonic, V::select(is_inner, inner_energy, star_energy), energy);
-    let gas = State { rho, momentum: array!(a < 3 => rho * velocity[a]), energy };
+    // The region of eq. 66, with the Alfvén speeds of eq. 51 multiplied through by √ρ*.
+    let (is_subsonic, is_inner) = (zero.less(outward * speed), (outward * s_m).abs().less(b_x.abs()));
+    let Region { rho, v, b } =
+        Region::select(is_subsonic, Region::select(is_inner, double_star, star), outer);
+    let energy = V::select(is_subsonic, V::select(is_inner, e_double_star, e_star), e);
+    let gas = State { rho, momentum: array!(3, |a| rho * v[a]), energy };
     PlasmaState {
-        q: joined(gas, field, below.q[PSI]),
-        velocity,
-        pressure: V::select(is_subsonic, star_pressure, pressure),
+        q: joined(gas, b, sides[0].q[PSI]),
+        velocity: v,
+        pressure: V::select(is_subsonic, p_t_star, p_t),
     }
 }

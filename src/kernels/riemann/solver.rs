@@ -1,11 +1,9 @@
 //! The numerical fluxes, between two states at a Gauss point.
 
-use crate::kernels::dot;
 use crate::kernels::stencil::Stencil;
 use crate::lanes::{Fields, Lanes};
-use crate::law::gas::Gas;
-use crate::law::state::State;
-use crate::law::system::{Law, Roles};
+use crate::law::algebra::dot;
+use crate::law::{Gas, Law, Roles, State};
 
 named_enum! {
     /// The numerical flux.
@@ -80,7 +78,8 @@ pub(crate) fn hll<V: Lanes, const D: usize, L: Law<D>>(
     let ([_, fastest], share) =
         shares(outer_speeds([from[0].velocity, from[1].velocity], [from[0].speed, from[1].speed]));
     let diffusion = fastest * share[1];
-    fields!(k => diffusion.mul_add(below[k] - above[k], share[0].mul_add(from[0].flux[k], share[1] * from[1].flux[k])))
+    fields!(|k| diffusion
+        .mul_add(below[k] - above[k], share[0].mul_add(from[0].flux[k], share[1] * from[1].flux[k])))
 }
 
 /// An approximate Riemann solver for the Euler equations.
@@ -106,7 +105,7 @@ pub trait RiemannSolver {
         above: State<V, D>,
     ) -> State<V, D> {
         let flux = Self::scaled(gas, axis, below, above);
-        state!(k => V::splat(1.0 / Self::SCALE) * flux[k])
+        state!(|k| V::splat(1.0 / Self::SCALE) * flux[k])
     }
 }
 
@@ -182,7 +181,7 @@ impl RiemannSolver for Hll {
         let speed = [share[0] * (u[0] - slowest), share[1] * (u[1] - fastest)];
         let force = [share[0] * p[0], share[1] * p[1]];
         with_pressure(
-            state!(k => speed[0].mul_add(below[k], speed[1] * above[k])),
+            state!(|k| speed[0].mul_add(below[k], speed[1] * above[k])),
             axis,
             force[0] + force[1],
             dot(force, u),
@@ -217,7 +216,7 @@ impl RiemannSolver for Hllc {
             V::select(upwind, mass[1].mul_add(contact - u[1], p[1]), mass[0].mul_add(u[0] - contact, p[0]));
         let (u, p) = (V::select(upwind, u[1], u[0]), V::select(upwind, p[1], p[0]));
         let (speed, outer, inner) = (ratio * (wave - u), ratio * p, ratio.mul_add(star, star));
-        let carried = state!(k => speed * V::select(upwind, above[k], below[k]));
+        let carried = state!(|k| speed * V::select(upwind, above[k], below[k]));
         with_pressure(carried, axis, inner - outer, outer.mul_neg_add(u, inner * contact))
     }
 }
@@ -230,13 +229,13 @@ pub(crate) fn shock_strength<V: Lanes, const D: usize, L: Law<D>>(
     cells: &impl Stencil<V, D>,
     axis: usize,
 ) -> V {
-    pressure_jump::<V, D, L>(law, array!(s < 2 => fields!(k => cells.along(k, axis, 2 * s as isize - 1))))
+    pressure_jump::<V, D, L>(law, array!(2, |s| fields!(|k| cells.along(k, axis, 2 * s as isize - 1))))
 }
 
 /// The same between any two states.
 #[inline(always)]
 pub(crate) fn pressure_jump<V: Lanes, const D: usize, L: Law<D>>(law: &L, sides: [L::State<V>; 2]) -> V {
     // Each pressure times both densities, which spares the divisions.
-    let [behind, ahead] = array!(s < 2 => law.margin(sides[s], V::splat(0.0)) * sides[1 - s][L::DENSITY]);
+    let [behind, ahead] = array!(2, |s| law.margin(sides[s], V::splat(0.0)) * sides[1 - s][L::DENSITY]);
     V::splat(2.0).mul_neg_add(behind.min(ahead), behind.max(ahead))
 }

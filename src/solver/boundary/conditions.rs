@@ -2,8 +2,7 @@
 
 use super::ghost_states::Reservoir;
 use crate::error::Error;
-use crate::law::gas::Gas;
-use crate::law::system::{Law, Roles};
+use crate::law::{Gas, Law, Roles};
 use std::sync::Arc;
 
 /// A function of position and time.

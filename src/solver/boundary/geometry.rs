@@ -1,7 +1,7 @@
 //! Where the faces of one side of the domain lie.
 
 use crate::error::{Error, Fault};
-use crate::law::system::Law;
+use crate::law::Law;
 use crate::mesh::grid::Grid;
 use crate::solver::field::GHOSTS;
 

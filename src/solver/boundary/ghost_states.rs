@@ -1,8 +1,7 @@
 //! What each kind of boundary makes of the gas inside it. Grids and triangles share these rules.
 
 use crate::kernels::riemann::solver::Flux;
-use crate::law::component::Role;
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Role, Roles};
 
 /// From this Mach number on, an inlet's gas has no velocity along it at all.
 const ENTERING: f64 = 0.1;
@@ -54,7 +53,7 @@ impl BoundaryKind {
     }
 
     pub fn mirrored<const D: usize, L: Law<D>>(self, q: L::State<f64>, axis: usize) -> L::State<f64> {
-        fields!(k => if self.flips(L::role(k), axis) { -q[k] } else { q[k] })
+        fields!(|k| if self.flips(L::role(k), axis) { -q[k] } else { q[k] })
     }
 }
 
@@ -100,7 +99,7 @@ pub(crate) fn changed<const D: usize, L: Law<D>>(
     momenta().for_each(|(k, axis)| w[k] = fluid.velocity[axis]);
     (w[L::DENSITY], w[energy]) = (fluid.rho, fluid.p);
     let new = law.conserved(w);
-    fields!(k => match L::role(k) {
+    fields!(|k| match L::role(k) {
         Role::Potential => q[k],
         Role::Tracer => q[k] * (fluid.rho / q[L::DENSITY]),
         _ => new[k],

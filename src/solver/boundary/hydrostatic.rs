@@ -3,7 +3,7 @@
 //! A plain copy or mirror image would put a kink into the pressure, which sets the gas moving, and
 //! one into the density, which heats it.
 
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Roles};
 
 /// The greatest exponent. Density that falls faster than this is taken for a front, not a stratification.
 const STEEPEST: f64 = 2.0;

@@ -4,8 +4,7 @@ use super::conditions::{Boundary, TimeDependence};
 use super::geometry::{BoundaryFace, GridPatch, PatchGeometry};
 use super::ghost_states::{BoundaryKind, Normal, Reservoir};
 use crate::error::{Error, Fault, Flaw, Subject};
-use crate::law::component::{Component, Role};
-use crate::law::system::{Law, Roles};
+use crate::law::{Component, Law, Role, Roles};
 
 /// For how many steps one look ahead tells which lines stay as they are.
 const STEPS_AHEAD: u32 = 32;
@@ -74,7 +73,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
             time_dependence: boundary.time_dependence(),
             boundary,
             kinds: vec![plain.unwrap_or(BoundaryKind::Given); face_count],
-            states: vec![fields!(_k => f64::NAN); given * R::DEPTH],
+            states: vec![fields!(|_k| f64::NAN); given * R::DEPTH],
             changing: (0..if plain.is_some() { 0 } else { face_count }).collect(),
             settled_rate: 0.0,
             revision: 0,

@@ -1,7 +1,6 @@
 //! How well a magnetic field keeps its constraints.
 
-use crate::law::component::Role;
-use crate::law::system::Law;
+use crate::law::{Law, Role};
 use crate::mesh::grid::signed;
 use crate::solver::field::Field;
 

@@ -6,7 +6,7 @@
 use super::passes::advance::OutputRow;
 use super::rows::FaceRow;
 use super::stage_inputs::{Statistics, Strip};
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Roles};
 use crate::mesh::grid::signed;
 use crate::solver::boundary::ghost_states::changed;
 use crate::solver::field::Field;
@@ -122,7 +122,7 @@ impl<const D: usize> Troubled<D> {
         let (law, OutputRow(values, stride)) = (current.law(), new);
         let Some(energy) = L::ENERGY.filter(|_| fallback == Fallback::Floor) else { return };
         for i in 0..len {
-            let (q, mut cell) = (fields!(k => values[i + k * *stride]), first);
+            let (q, mut cell) = (fields!(|k| values[i + k * *stride]), first);
             if q[L::DENSITY] > 0.0 && is_troubled(law, q) {
                 cell[0] += i as isize;
                 let floor =

@@ -2,7 +2,7 @@
 
 use super::halo::Halo;
 use crate::error::Error;
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Roles};
 use crate::solver::boundary::conditions::Boundary;
 use crate::solver::boundary::geometry::GridPatch;
 use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
@@ -183,7 +183,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         let inward = |cells: usize| {
             let first =
                 ghost.wrapping_add_signed([1, -1][end] * (cells * self.layout.strides[axis]) as isize);
-            fields!(k => values[first + k * stride])
+            fields!(|k| values[first + k * stride])
         };
         // Gravity's potential falls by this much from one cell to the next, outward.
         let fall = self.gravity[axis] * normal.sign * grid.spacing()[axis];

@@ -1,6 +1,6 @@
 //! The ghosts that come from other processes' blocks.
 
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Roles};
 use crate::solver::boundary::conditions::Boundary;
 use crate::solver::field::{Field, GHOSTS};
 use crate::solver::parallel::communicator::{Message, World};

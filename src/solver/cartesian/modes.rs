@@ -4,7 +4,7 @@ use super::passes::Passes;
 use super::passes::trace::Decomposition;
 use super::passes::weno::WenoPass;
 use super::rows::{Eigenbases, Marks, NO_MARKS, Stencils, Tile, Traces, blank_traces};
-use crate::law::system::Law;
+use crate::law::Law;
 use crate::solver::problem::Problem;
 use crate::solver::scaling::{FieldConstants, Scales};
 use crate::solver::settings::{Direction, Mode, Settings};

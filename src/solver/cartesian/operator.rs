@@ -10,7 +10,7 @@ use super::stage_inputs::{StageInputs, Statistics};
 use super::sweep::Sweep;
 use crate::error::{AXES, Error};
 use crate::lanes::Engine;
-use crate::law::system::Law;
+use crate::law::Law;
 use crate::mesh::grid::{Grid, signed};
 use crate::solver::boundary::conditions::Boundary;
 use crate::solver::driver::Progress;

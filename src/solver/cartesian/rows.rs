@@ -4,16 +4,19 @@ use crate::kernels::reconstruction::polynomial::Slots;
 use crate::kernels::stencil::{Faces, MAX_POINTS, Stencil};
 use crate::lanes::window::Window;
 use crate::lanes::{Fields, Lanes, MAX_WIDTH};
-use crate::law::system::Law;
+use crate::law::{Law, Roles};
 use std::marker::PhantomData;
 use std::ops::Range;
 
 /// The most cells along x that a sweep takes at once.
 pub(crate) const BLOCK: usize = 254;
 
-/// A block, a halo cell at each end, and room for a shifted last vector. It is an odd number of
+/// A block with a halo cell at each end.
+pub(crate) const LONGEST_ROW: usize = BLOCK + 2;
+
+/// The longest row, with room for a shifted last vector. It is an odd number of
 /// cache lines, so that consecutive rows use different cache sets.
-const CAPACITY: usize = BLOCK + 2 + MAX_WIDTH;
+const CAPACITY: usize = LONGEST_ROW + MAX_WIDTH;
 
 /// The stencils of a run of cells.
 pub(crate) type Stencils<'a, const D: usize, L> = Window<'a, D, <L as Law<D>>::State<f64>>;
@@ -43,17 +46,17 @@ pub(crate) struct StateRow<const D: usize, L: Law<D>>(pub L::State<Row>);
 impl<const D: usize, L: Law<D>> StateRow<D, L> {
     #[inline(never)]
     pub fn blank() -> Self {
-        Self(fields!(_k => Row::BLANK))
+        Self(fields!(|_k| Row::BLANK))
     }
 
     #[inline(always)]
     pub fn load<V: Lanes>(&self, i: usize) -> L::State<V> {
-        fields!(k => self.0[k].load(i))
+        fields!(|k| self.0[k].load(i))
     }
 
     #[inline(always)]
     pub fn store<V: Lanes>(&mut self, i: usize, value: L::State<V>) {
-        let _ = fields!(k => self.0[k].store(i, value[k]));
+        unroll!(L::FIELDS, |k| self.0[k].store(i, value[k]));
     }
 }
 
@@ -136,10 +139,7 @@ impl<const D: usize, L: Law<D>> Eigenbases<D, L> {
 
     #[inline(always)]
     pub fn set_about<V: Lanes>(&mut self, i: usize, about: L::About<V>) {
-        let _ = <L::About<()>>::from_fn(
-            #[inline(always)]
-            |s| self.about[s].store(i, about[s]),
-        );
+        unroll!(<L::About<f64>>::COUNT, |s| self.about[s].store(i, about[s]));
     }
 }
 

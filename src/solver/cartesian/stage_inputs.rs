@@ -8,7 +8,7 @@ use super::rows::FaceRow;
 use crate::error::Error;
 use crate::kernels::stencil::points_per_face;
 use crate::lanes::window::RADIUS;
-use crate::law::system::{Law, MAX_FIELDS, Roles};
+use crate::law::{Law, MAX_FIELDS, Roles};
 use crate::mesh::grid::Grid;
 use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
 use crate::solver::field::{Field, GHOSTS, Layout};
@@ -66,7 +66,7 @@ impl<const D: usize, L: Law<D>> Statistics<D, L> {
                     physical: physical == 1.0,
                     rate,
                     residual,
-                    sums: fields!(k => words[HEAD + k]),
+                    sums: fields!(|k| words[HEAD + k]),
                 },
                 limited,
                 rough,

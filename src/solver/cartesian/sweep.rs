@@ -8,7 +8,7 @@ use super::passes::advance::{FluxPass, Force, OutputRow, Upcoming, Update};
 use super::rows::{BLOCK, FaceRow, StateRow, Tile, blank_face};
 use super::stage_inputs::{Band, StageInputs, Statistics, Strip};
 use crate::kernels::stencil::points_per_face;
-use crate::law::system::Law;
+use crate::law::Law;
 use crate::mesh::grid::Grid;
 use crate::solver::settings::Mode;
 use std::ops::Range;

@@ -1,7 +1,7 @@
 //! Shares a stage among threads, and gathers its reductions.
 
 use super::thread_pool::{self, ThreadPool, Throttle};
-use crate::law::system::Law;
+use crate::law::Law;
 use crate::mesh::grid::Grid;
 use crate::solver::cartesian::stage_inputs::{Band, StageInputs, Statistics};
 use crate::solver::cartesian::sweep::Sweep;

@@ -2,8 +2,7 @@
 
 use crate::error::Error;
 use crate::lanes::Fields;
-use crate::law::component::Role;
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Role, Roles};
 use crate::solver::boundary::conditions::{Boundary, BoundaryBounds, Interval, TimeDependence};
 use crate::solver::boundary::geometry::{BoundaryFace, PatchGeometry};
 use crate::solver::boundary::patch::BoundaryPatch;

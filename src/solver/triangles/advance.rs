@@ -3,30 +3,17 @@
 use super::blocks::{LANES, start, view, view_mut};
 use super::frame::{rate, to_global, to_local};
 use super::tables::{Cluster, FACE_WEIGHTS, NORMALS, SHAPE_ITEMS, SIZE, Tables, trace_items};
-use crate::kernels::dot;
 use crate::kernels::gravity::accelerate;
 use crate::kernels::riemann::solver::Flux;
 use crate::kernels::underflow::flushed;
 use crate::lanes::Lanes;
-use crate::law::system::{Law, Roles};
+use crate::law::algebra::dot;
+use crate::law::{Law, Roles};
 use crate::mesh::Triangles;
 use crate::solver::cartesian::passes::advance::{Hll, Llf, Reduction, Riemann, Sharp};
 use crate::solver::cartesian::passes::{live, mask_of};
 use crate::solver::operator::Stage;
 use crate::solver::sources::SourceTerms;
-
-/// A loop over the vectors of so many cells or edges, in a function of its own.
-macro_rules! for_vectors {
-    ($i:ident in $len:expr => $body:block) => {
-        V::compiled(#[inline(always)] move || {
-            let mut $i = 0;
-            while $i < $len {
-                $body
-                $i += V::WIDTH;
-            }
-        })
-    };
-}
 
 /// The edges of a patch.
 pub(crate) struct Edges<'a, L> {
@@ -66,19 +53,29 @@ impl<'a, L: Law<2>> Edges<'a, L> {
     fn pass<V: Lanes, R: Riemann, const CURE: bool>(&mut self) {
         let Self { law, sides, normals, traces, .. } = *self;
         let out = &mut *self.out;
-        for_vectors!(i in out.len() / L::FIELDS => {
-            let (sides, normal) = (view::<V, _>(sides, i, 2), view::<V, _>(normals, i, 2).all::<V, [V; 2]>(0));
-            let sides = array!(s < 2 => sides.gather::<V>(s, traces, trace_items(L::FIELDS)));
-            let sensor = if CURE { sides[0].get::<V>(2 * L::FIELDS).max(sides[1].get(2 * L::FIELDS)) } else { V::splat(1.0) };
+        for_vectors!(0..out.len() / L::FIELDS, |i| {
+            let (sides, normal) =
+                (view::<V, _>(sides, i, 2), view::<V, _>(normals, i, 2).all::<V, [V; 2]>(0));
+            let sides = array!(2, |s| sides.gather::<V>(s, traces, trace_items(L::FIELDS)));
+            let sensor = if CURE {
+                sides[0].get::<V>(2 * L::FIELDS).max(sides[1].get(2 * L::FIELDS))
+            } else {
+                V::splat(1.0)
+            };
             let wanted = V::splat(0.0).less(sensor);
             if !CURE || V::bits(wanted) != 0 {
                 // The second cell runs along the edge the other way.
-                let [first, second] = array!(p < 2 => {
-                    let states = array!(s < 2 => to_local::<V, L>(sides[s].all::<V, _>((p ^ s) * L::FIELDS), normal));
+                let [first, second] = array!(2, |p| {
+                    let states =
+                        array!(2, |s| to_local::<V, L>(sides[s].all::<V, _>((p ^ s) * L::FIELDS), normal));
                     R::between::<V, 2, L>(&law, 0, states)
                 });
-                let (new, mut out) = (to_global::<V, L>(fields!(k => first[k] + second[k]), normal), view_mut::<V>(out, i, L::FIELDS));
-                let _ = fields!(k => out.set(k, if CURE { V::select(wanted, new[k], out.get(k)) } else { new[k] }));
+                let (new, mut out) = (
+                    to_global::<V, L>(fields!(|k| first[k] + second[k]), normal),
+                    view_mut::<V>(out, i, L::FIELDS),
+                );
+                unroll!(L::FIELDS, |k| out
+                    .set(k, if CURE { V::select(wanted, new[k], out.get(k)) } else { new[k] }));
             }
         });
     }
@@ -107,17 +104,28 @@ impl<L: Law<2>> ClusterUpdate<'_, L> {
             (&tables.fluxes[first * 3..], &tables.shapes[cluster.cells.start * SHAPE_ITEMS..]);
         // A reach has half the length, and a flux is the sum of two.
         let (factor, gravity, new) = (-stage.dt / self.flux.scale(), sources.force(), &mut *out);
-        for_vectors!(i in len => {
-            let (edges, face_weights) = (view::<V, _>(edges, i, 3), view::<V, _>(shapes, i, SHAPE_ITEMS).all::<V, [V; 3]>(FACE_WEIGHTS));
-            let [start, q]: [L::State<V>; 2] = array!(n < 2 => view::<V, _>([base, current][n], i, L::FIELDS).all::<V, _>(0));
-            let through: [L::State<V>; 3] = array!(e < 3 => edges.gather::<V>(e, fluxes, L::FIELDS).all::<V, _>(0));
-            let mut change = fields!(k => V::splat(factor).mul_add(dot(face_weights, array!(e < 3 => through[e][k])), q[k] - start[k]));
+        for_vectors!(0..len, |i| {
+            let (edges, face_weights) = (
+                view::<V, _>(edges, i, 3),
+                view::<V, _>(shapes, i, SHAPE_ITEMS).all::<V, [V; 3]>(FACE_WEIGHTS),
+            );
+            let [start, q]: [L::State<V>; 2] =
+                array!(2, |n| view::<V, _>([base, current][n], i, L::FIELDS).all::<V, _>(0));
+            let through: [L::State<V>; 3] =
+                array!(3, |e| edges.gather::<V>(e, fluxes, L::FIELDS).all::<V, _>(0));
+            let mut change = fields!(|k| V::splat(factor)
+                .mul_add(dot(face_weights, array!(3, |e| through[e][k])), q[k] - start[k]));
             if let Some(gravity) = gravity {
-                let rates = accelerate::<V, 2, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(_k => V::splat(0.0))));
-                change = fields!(k => V::splat(stage.dt).mul_add(rates[k], change[k]));
+                let rates = accelerate::<V, 2, L>(
+                    gravity,
+                    q,
+                    law.source::<V>(q).unwrap_or(fields!(|_k| V::splat(0.0))),
+                );
+                change = fields!(|k| V::splat(stage.dt).mul_add(rates[k], change[k]));
             }
-            change = fields!(k => flushed::<V, 2, L>(k, change[k], negligible[k]));
-            view_mut::<V>(new, i, L::FIELDS).set_all::<V, _>(0, fields!(k => V::splat(stage.weight).mul_add(change[k], start[k])));
+            change = fields!(|k| flushed::<V, 2, L>(k, change[k], negligible[k]));
+            view_mut::<V>(new, i, L::FIELDS)
+                .set_all::<V, _>(0, fields!(|k| V::splat(stage.weight).mul_add(change[k], start[k])));
         });
         if sources.has_source() {
             for (i, &cell) in tables.numbers[cluster.slots.clone()].iter().enumerate() {
@@ -150,24 +158,20 @@ pub(super) fn reduction<V: Lanes, L: Law<2>>(
         #[inline(always)]
         move || {
             let zero = V::splat(0.0);
-            let (mut faults, mut fastest, mut residual, mut sums) = (0, zero, zero, fields!(_k => zero));
+            let (mut faults, mut fastest, mut residual, mut sums) = (0, zero, zero, fields!(|_k| zero));
             for i in (0..len).step_by(V::WIDTH) {
                 let q: L::State<V> = view::<V, _>(new, i, L::FIELDS).all::<V, _>(0);
                 faults |= !V::bits(law.is_physical::<V>(q)) & live::<V>(i, len);
                 let Some(old) = old else { continue };
                 let (shape, old) = (view::<V, _>(shapes, i, SHAPE_ITEMS), view::<V, _>(old, i, L::FIELDS));
-                let speed = rate::<V, L>(
-                    &law,
-                    q,
-                    array!(e < 3 => shape.all(NORMALS + 2 * e)),
-                    shape.all(FACE_WEIGHTS),
-                );
+                let speed =
+                    rate::<V, L>(&law, q, array!(3, |e| shape.all(NORMALS + 2 * e)), shape.all(FACE_WEIGHTS));
                 let (mask, area, mut change) =
                     (mask_of::<V>(live::<V>(i, len)), shape.get::<V>(SIZE) * shape.get(SIZE), zero);
-                for_fields!(k => { change = change.max((q[k] - old.get(k)).abs()) });
+                for_fields!(|k| change = change.max((q[k] - old.get(k)).abs()));
                 (fastest, residual) =
                     (fastest.max(V::select(mask, speed, zero)), residual.max(V::select(mask, change, zero)));
-                sums = fields!(k => sums[k] + V::select(mask, area * q[k], zero));
+                sums = fields!(|k| sums[k] + V::select(mask, area * q[k], zero));
             }
             Reduction { physical: faults == 0, ..Reduction::<2, L>::empty() }
                 .with_lanes::<V>(fastest, residual, sums)

@@ -63,13 +63,7 @@ impl View<&mut [f64]> {
 
     #[inline(always)]
     pub fn set_all<V: Lanes, S: Fields<V>>(&mut self, first: usize, values: S) {
-        let _ = S::from_fn(
-            #[inline(always)]
-            |k| {
-                self.set(first + k, values[k]);
-                values[k]
-            },
-        );
+        unroll!(S::COUNT, |k| self.set(first + k, values[k]));
     }
 }
 
@@ -78,9 +72,8 @@ impl View<&[u32]> {
     #[inline(always)]
     pub fn gather<'a, V: Lanes>(&self, item: usize, data: &'a [f64], items: usize) -> Gathered<'a> {
         let mut cells = [&data[..0]; LANES];
-        for lane in 0..V::WIDTH {
-            cells[lane] = &data[self.0[item * LANES + lane] as usize..][..(items - 1) * LANES + 1];
-        }
+        unroll!(V::WIDTH, |lane| cells[lane] =
+            &data[self.0[item * LANES + lane] as usize..][..(items - 1) * LANES + 1]);
         Gathered(cells)
     }
 }

@@ -8,7 +8,7 @@ use super::tables::{Cluster, ClusterBorder, Tables, trace_items};
 use super::topology::{GHOSTS_PER_BORDER, Topology, ghost_slot};
 use crate::error::Error;
 use crate::kernels::riemann::solver::Flux;
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Roles};
 use crate::mesh::Triangles;
 use crate::mesh::triangles::{Point, dot, minus};
 use crate::solver::boundary::geometry::PatchGeometry;
@@ -52,7 +52,7 @@ impl<L: Law<2>> MeshBoundary<L> {
         let side =
             |(curve, boundary)| BoundaryPatch::new(CurvePatch::new(topology, curve), problem.gas, boundary);
         let sides = problem.boundaries.iter().cloned().enumerate().map(side).collect::<Result<_, _>>()?;
-        let unset = Exterior { states: [fields!(_k => f64::NAN); 2], uses_donors: false };
+        let unset = Exterior { states: [fields!(|_k| f64::NAN); 2], uses_donors: false };
         Ok(Self { sides, gravity: problem.gravity, outside: vec![unset; topology.mesh.borders().len()] })
     }
 
@@ -106,7 +106,7 @@ impl<L: Law<2>> MeshBoundary<L> {
             let face_number = border - side.geometry.first_border;
             let (edge, kind) = (&side.geometry.edges[face_number], side.kinds[face_number]);
             for (point, outside) in self.outside[border].states.into_iter().enumerate() {
-                let inside = fields!(k => traces[inner + (point * L::FIELDS + k) * LANES]);
+                let inside = fields!(|k| traces[inner + (point * L::FIELDS + k) * LANES]);
                 let local = || [inside, outside].map(|q| to_local::<f64, L>(q, edge.normal));
                 let is_closed = kind.is_wall()
                     || (kind == BoundaryKind::Diode && OUTWARD.lets_in(&side.law, flux, local()));
@@ -187,7 +187,7 @@ impl<L: Law<2>> BoundaryEdgeState<'_, L> {
         if !self.kind().is_open() {
             let given = |point| side.given(face_number, GHOSTS_PER_BORDER + point);
             let state = |point| {
-                if self.kind() == BoundaryKind::Given { *given(point) } else { fields!(_k => f64::NAN) }
+                if self.kind() == BoundaryKind::Given { *given(point) } else { fields!(|_k| f64::NAN) }
             };
             return Exterior { states: [0, 1].map(state), uses_donors: false };
         }
@@ -212,7 +212,7 @@ impl<L: Law<2>> BoundaryEdgeState<'_, L> {
         // Differences keep a uniform flow exactly uniform.
         let mean = others.iter().fold(own, |mean, donor| {
             let q = state(donor);
-            fields!(k => mean[k] + donor.weight * (q[k] - own[k]))
+            fields!(|k| mean[k] + donor.weight * (q[k] - own[k]))
         });
         Exterior { states: [self.across(mean); 2], uses_donors }
     }

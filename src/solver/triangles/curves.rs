@@ -5,7 +5,7 @@ use super::frame::rate;
 use super::topology::{GHOSTS_PER_BORDER, Topology};
 use crate::error::{Error, Fault};
 use crate::kernels::stencil::GAUSS;
-use crate::law::system::Law;
+use crate::law::Law;
 use crate::mesh::Triangles;
 use crate::mesh::triangles::links::Border;
 use crate::mesh::triangles::{Point, centroid, minus, moved, normal};

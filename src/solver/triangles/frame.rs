@@ -1,9 +1,7 @@
 //! Turns states so that an edge's normal is the x axis, along which a law gives its fluxes.
 
 use crate::lanes::Lanes;
-use crate::law::component::Role;
-use crate::law::frame::{Frame, Rotated};
-use crate::law::system::Law;
+use crate::law::{Frame, Law, Role, Rotated};
 
 /// The number of the momentum along x, if that along y follows it.
 pub(super) const fn momentum<L: Law<2>>() -> Option<usize> {
@@ -24,7 +22,7 @@ pub(super) const fn momentum<L: Law<2>>() -> Option<usize> {
 fn turned<V: Lanes, L: Law<2>>(q: L::State<V>, turn: impl Fn([V; 2]) -> [V; 2]) -> L::State<V> {
     let Some(x) = (const { momentum::<L>() }) else { return q };
     let vector = turn([q[x], q[x + 1]]);
-    fields!(k => if k == x || k == x + 1 { vector[k - x] } else { q[k] })
+    fields!(|k| if k == x || k == x + 1 { vector[k - x] } else { q[k] })
 }
 
 #[inline(always)]
@@ -55,9 +53,9 @@ pub(super) fn rate<V: Lanes, L: Law<2>>(
     face_weights: [V; 3],
 ) -> V {
     let mut rate = V::splat(0.0);
-    for edge in 0..3 {
+    unroll!(3, |edge| {
         let along = law.transport::<V>(to_local::<V, L>(q, normals[edge]), 0);
         rate = (along.velocity.abs() + along.speed).mul_add(face_weights[edge].abs(), rate);
-    }
+    });
     rate
 }

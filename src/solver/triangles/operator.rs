@@ -6,17 +6,16 @@
 use super::advance::{ClusterUpdate, Edges};
 use super::blocks::{LANES, allocate, start};
 use super::borders::MeshBoundary;
-use super::passes::ClusterPasses;
+use super::passes::{self, ClusterPasses};
 use super::tables::{Cluster, Tables, cluster_size, trace_items};
 use super::topology::{GHOSTS_PER_BORDER, Topology, padded};
 use super::trace::{Scheme, TileBuffers};
-use super::{curves, donors, frame, passes};
+use super::{curves, donors, frame};
 use crate::error::{AXES, Error};
 use crate::kernels::reconstruction::weights::Weno;
 use crate::lanes::Engine;
 use crate::lanes::aligned::Aligned;
-use crate::law::component::Role;
-use crate::law::system::{Law, Roles};
+use crate::law::{Law, Role, Roles};
 use crate::mesh::Triangles;
 use crate::mesh::triangles::{minus, moved};
 use crate::solver::boundary::conditions::Boundary;
@@ -201,8 +200,8 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
             scheme: Scheme {
                 law: problem.gas,
                 settings: *settings,
-                conserved: fields!(k => weno(L::role(k))),
-                waves: fields!(k => weno(L::wave_units(k))),
+                conserved: fields!(|k| weno(L::role(k))),
+                waves: fields!(|k| weno(L::wave_units(k))),
                 size: scales.size(settings.direction),
                 negligible: scales.negligible::<2, L>(),
                 cautious: false,

@@ -8,7 +8,7 @@ use crate::kernels::reconstruction::weights::Weno;
 use crate::kernels::riemann::solver::Flux;
 use crate::kernels::stencil::GAUSS;
 use crate::lanes::on_every_backend;
-use crate::law::gas::{Gas, Primitive};
+use crate::law::{Gas, Primitive};
 use crate::mesh::Triangles;
 use crate::mesh::grid::Grid;
 use crate::mesh::triangles::{minus, moved};

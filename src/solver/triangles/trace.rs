@@ -4,17 +4,17 @@ use super::blocks::{LANES, View, view, view_mut};
 use super::fit::{FIT_ITEMS, PLANES};
 use super::tables::{Cluster, FACE_WEIGHTS, NORMALS, SHAPE_ITEMS, SIZE, STENCIL_ITEMS, Tables, trace_items};
 use super::topology::STENCIL;
+use crate::kernels::direction;
 use crate::kernels::positivity::{self, Points};
 use crate::kernels::reconstruction::cweno::{self, AT_POINTS, COEFFICIENTS, CORNERS, TERMS};
 use crate::kernels::reconstruction::weights::Weno;
 use crate::kernels::riemann::solver;
 use crate::kernels::stencil::Stencil;
-use crate::kernels::{direction, dot};
 use crate::lanes::aligned::Aligned;
 use crate::lanes::prefetch::prefetch;
 use crate::lanes::{Fields, Lanes};
-use crate::law::frame::Rotated;
-use crate::law::system::{Law, Roles};
+use crate::law::algebra::dot;
+use crate::law::{Law, Roles, Rotated};
 use crate::solver::cartesian::passes::{live, mask_of};
 use crate::solver::cartesian::stage_inputs::Statistics;
 use crate::solver::settings::{Direction, Mode, Settings};
@@ -130,20 +130,6 @@ fn ask_ahead(data: &[f64], i: usize, per_cell: usize, items: Range<usize>) {
     }
 }
 
-/// A loop over a tile's vectors, or only those with a cell to decompose, in a function of its own.
-macro_rules! for_vectors {
-    ($i:ident in $len:ident $(if $rough:ident)? => $body:block) => {
-        V::compiled(#[inline(always)] move || {
-            assert!($len <= TILE);
-            let mut $i = 0;
-            while $i < $len {
-                if true $(&& $rough[$i] != 0)? $body
-                $i += V::WIDTH;
-            }
-        })
-    };
-}
-
 /// One field's first coefficients.
 #[inline(always)]
 fn of_field<V: Lanes, L: Law<2>, S: Fields<V>>(candidates: &View<impl AsRef<[f64]>>, k: usize) -> S {
@@ -244,8 +230,9 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, field, stencils, fits, .. } = *self;
         let (own, all_fits) = (&mut *self.tile.own, fits);
         let conserved = &mut *self.tile.conserved;
-        for_vectors!(i in len => {
-            let (stencils, fits) = (view::<V, _>(stencils, i, STENCIL_ITEMS), view::<V, _>(fits, i, FIT_ITEMS));
+        for_vectors!(0..len, TILE, |i| {
+            let (stencils, fits) =
+                (view::<V, _>(stencils, i, STENCIL_ITEMS), view::<V, _>(fits, i, FIT_ITEMS));
             let centre: L::State<V> = stencils.gather::<V>(STENCIL, field, L::FIELDS).all::<V, _>(0);
             view_mut::<V>(own, i, L::FIELDS).set_all::<V, _>(0, centre);
             let mut candidates = view_mut::<V>(conserved, i, Self::CANDIDATES);
@@ -254,15 +241,27 @@ impl<L: Law<2>> TilePass<'_, L> {
             for (n, difference) in differences.iter_mut().enumerate() {
                 ask_ahead(all_fits, i, FIT_ITEMS, 4 * n..4 * n + 4);
                 let cells = stencils.gather::<V>(n, field, L::FIELDS);
-                *difference = fields!(k => cells.get::<V>(k) - centre[k]);
+                *difference = fields!(|k| cells.get::<V>(k) - centre[k]);
             }
             for term in 0..TERMS {
                 let weights: [V; STENCIL] = fits.all(term * STENCIL);
-                candidates.set_all::<V, _>(term * L::FIELDS, fields!(k => dot(weights, Fields::from_fn(#[inline(always)] |n| differences[n][k]))));
+                candidates.set_all::<V, _>(
+                    term * L::FIELDS,
+                    fields!(|k| dot(
+                        weights,
+                        Fields::from_fn(
+                            #[inline(always)]
+                            |n| differences[n][k]
+                        )
+                    )),
+                );
             }
             for slope in 0..6 {
                 let (weights, first): ([V; 3], _) = (fits.all(PLANES + 3 * slope), slope / 2 * 3);
-                candidates.set_all::<V, _>((TERMS + slope) * L::FIELDS, fields!(k => dot(weights, array!(n < 3 => differences[first + n][k]))));
+                candidates.set_all::<V, _>(
+                    (TERMS + slope) * L::FIELDS,
+                    fields!(|k| dot(weights, array!(3, |n| differences[first + n][k]))),
+                );
             }
         });
     }
@@ -271,11 +270,12 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, scheme, .. } = *self;
         let own = &*self.tile.own;
         let (conserved, rough) = (&*self.tile.conserved, &mut self.rough);
-        for_vectors!(i in len => {
-            let (q, threshold): (L::State<V>, _) = (view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), V::splat(scheme.settings.smooth_below));
+        for_vectors!(0..len, TILE, |i| {
+            let (q, threshold): (L::State<V>, _) =
+                (view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), V::splat(scheme.settings.smooth_below));
             let (rho, energy) = (threshold * q[L::DENSITY], threshold * scheme.law.energy::<V>(q));
             let (candidates, mut smooth) = (view::<V, _>(conserved, i, Self::CANDIDATES), u32::MAX);
-            for_fields!(k => {
+            for_fields!(|k| {
                 let [first, second] = L::role(k).factors(rho, energy, threshold);
                 smooth &= V::bits(cweno::roughness(of_field::<V, L, _>(&candidates, k)).less(first * second));
             });
@@ -287,9 +287,11 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, rough, .. } = *self;
         let own = &*self.tile.own;
         let (law, about) = (self.scheme.law, &mut *self.tile.about);
-        for_vectors!(i in len if rough => {
-            let q = view::<V, _>(own, i, L::FIELDS).all::<V, _>(0);
-            view_mut::<V>(about, i, Self::ABOUT).set_all::<V, _>(0, law.linearise::<V>(q));
+        for_vectors!(0..len, TILE, |i| {
+            if rough[i] != 0 {
+                let q = view::<V, _>(own, i, L::FIELDS).all::<V, _>(0);
+                view_mut::<V>(about, i, Self::ABOUT).set_all::<V, _>(0, law.linearise::<V>(q));
+            }
         });
     }
 
@@ -308,23 +310,30 @@ impl<L: Law<2>> TilePass<'_, L> {
         let (conserved, normals) = (&self.tile.conserved, &mut self.tile.normals);
         let (law, rule, conserved, normals) =
             (scheme.law, scheme.settings.direction, &**conserved, &mut **normals);
-        for_vectors!(i in len if rough => {
-            let (shape, candidates) = (view::<V, _>(shapes, i, SHAPE_ITEMS), view::<V, _>(conserved, i, Self::CANDIDATES));
-            // The gradient of a corner's barycentric weight points away from the opposite edge.
-            let inward = array!(e < 3 => V::splat(0.0) - shape.get::<V>(FACE_WEIGHTS + e).abs() * shape.get(SIZE));
-            let slopes: [L::State<V>; 2] = array!(t < 2 => candidates.all::<V, _>(t * L::FIELDS));
-            let rises = array!(a < 2 => {
-                let gradients = array!(e < 3 => inward[e] * shape.get(NORMALS + 2 * e + a));
-                let map = array!(t < 2 => dot(gradients, array!(e < 3 => V::splat(CORNERS[(e + 2) % 3][t]))));
-                fields!(k => dot(map, [slopes[0][k], slopes[1][k]]))
-            });
-            let cells = TangentPlane::<V, L> { centre: view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), rises };
-            let normal = match rule {
-                Direction::Tensor => direction::along_tensor::<V, 2, 2, L>(&law, &cells, [1.0; 2]).0,
-                Direction::Energy => direction::along_gradient::<V, 2, 2, L>(&law, &cells, true, [scheme.size; 2]),
-                _ => direction::along_gradient::<V, 2, 2, L>(&law, &cells, false, [scheme.size; 2]),
-            };
-            view_mut::<V>(normals, i, 2).set_all(0, normal);
+        for_vectors!(0..len, TILE, |i| {
+            if rough[i] != 0 {
+                let (shape, candidates) =
+                    (view::<V, _>(shapes, i, SHAPE_ITEMS), view::<V, _>(conserved, i, Self::CANDIDATES));
+                // The gradient of a corner's barycentric weight points away from the opposite edge.
+                let inward =
+                    array!(3, |e| V::splat(0.0) - shape.get::<V>(FACE_WEIGHTS + e).abs() * shape.get(SIZE));
+                let slopes: [L::State<V>; 2] = array!(2, |t| candidates.all::<V, _>(t * L::FIELDS));
+                let rises = array!(2, |a| {
+                    let gradients = array!(3, |e| inward[e] * shape.get(NORMALS + 2 * e + a));
+                    let map = array!(2, |t| dot(gradients, array!(3, |e| V::splat(CORNERS[(e + 2) % 3][t]))));
+                    fields!(|k| dot(map, [slopes[0][k], slopes[1][k]]))
+                });
+                let cells =
+                    TangentPlane::<V, L> { centre: view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), rises };
+                let normal = match rule {
+                    Direction::Tensor => direction::along_tensor::<V, 2, 2, L>(&law, &cells, [1.0; 2]).0,
+                    Direction::Energy => {
+                        direction::along_gradient::<V, 2, 2, L>(&law, &cells, true, [scheme.size; 2])
+                    }
+                    _ => direction::along_gradient::<V, 2, 2, L>(&law, &cells, false, [scheme.size; 2]),
+                };
+                view_mut::<V>(normals, i, 2).set_all(0, normal);
+            }
         });
     }
 
@@ -337,15 +346,21 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, rough, .. } = *self;
         let (law, TileBuffers { conserved, waves, about, normals, .. }) = (self.scheme.law, &mut *self.tile);
         let (conserved, waves, all_about, normals) = (&**conserved, &mut **waves, &mut **about, &**normals);
-        for_vectors!(i in len if rough => {
-            let (mut about, frame) = Self::basis::<V>(all_about, normals, i);
-            if let Some(turned) = law.turn::<V>(about, frame) {
-                about = turned;
-                view_mut::<V>(all_about, i, Self::ABOUT).set_all::<V, _>(0, about);
-            }
-            let (from, mut to) = (view::<V, _>(conserved, i, Self::CANDIDATES), view_mut::<V>(waves, i, Self::CANDIDATES));
-            for c in 0..COEFFICIENTS {
-                to.set_all::<V, _>(c * L::FIELDS, law.left::<V>(about, frame, from.all::<V, _>(c * L::FIELDS)));
+        for_vectors!(0..len, TILE, |i| {
+            if rough[i] != 0 {
+                let (mut about, frame) = Self::basis::<V>(all_about, normals, i);
+                if let Some(turned) = law.turn::<V>(about, frame) {
+                    about = turned;
+                    view_mut::<V>(all_about, i, Self::ABOUT).set_all::<V, _>(0, about);
+                }
+                let (from, mut to) =
+                    (view::<V, _>(conserved, i, Self::CANDIDATES), view_mut::<V>(waves, i, Self::CANDIDATES));
+                for c in 0..COEFFICIENTS {
+                    to.set_all::<V, _>(
+                        c * L::FIELDS,
+                        law.left::<V>(about, frame, from.all::<V, _>(c * L::FIELDS)),
+                    );
+                }
             }
         });
     }
@@ -361,23 +376,34 @@ impl<L: Law<2>> TilePass<'_, L> {
         } else {
             (&scheme.conserved, &mut *self.tile.conserved)
         };
-        for_vectors!(i in len if rough => {
-            let (q, mut candidates): (L::State<V>, _) = (view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), view_mut::<V>(buffer, i, Self::CANDIDATES));
-            let (rho, energy, one) = (q[L::DENSITY], law.energy::<V>(q), V::splat(1.0));
-            let per_both = one / (rho * energy);
-            let [sizes, per_sizes] = array!(n < 2 => fields!(k => {
-                let units = if WAVES { L::wave_units(k) } else { L::role(k) };
-                let [first, second] = if n == 0 { units.factors(rho, energy, one) } else { units.factors(per_both * energy, per_both * rho, one) };
-                first * second
-            }));
-            let mut floor = V::splat(0.0);
-            for_fields!(k => { floor = floor.max(cweno::gentlest::<V>(of_field::<V, L, _>(&candidates, k)) * per_sizes[k]) });
-            for_fields!(k => {
-                let blended = cweno::blend::<V>(weights[k], floor * sizes[k], of_field::<V, L, _>(&candidates, k));
-                for term in 0..TERMS {
-                    candidates.set(term * L::FIELDS + k, blended[term]);
-                }
-            });
+        for_vectors!(0..len, TILE, |i| {
+            if rough[i] != 0 {
+                let (q, mut candidates): (L::State<V>, _) = (
+                    view::<V, _>(own, i, L::FIELDS).all::<V, _>(0),
+                    view_mut::<V>(buffer, i, Self::CANDIDATES),
+                );
+                let (rho, energy, one) = (q[L::DENSITY], law.energy::<V>(q), V::splat(1.0));
+                let per_both = one / (rho * energy);
+                let [sizes, per_sizes] = array!(2, |n| fields!(|k| {
+                    let units = if WAVES { L::wave_units(k) } else { L::role(k) };
+                    let [first, second] = if n == 0 {
+                        units.factors(rho, energy, one)
+                    } else {
+                        units.factors(per_both * energy, per_both * rho, one)
+                    };
+                    first * second
+                }));
+                let mut floor = V::splat(0.0);
+                for_fields!(|k| floor =
+                    floor.max(cweno::gentlest::<V>(of_field::<V, L, _>(&candidates, k)) * per_sizes[k]));
+                for_fields!(|k| {
+                    let blended =
+                        cweno::blend::<V>(weights[k], floor * sizes[k], of_field::<V, L, _>(&candidates, k));
+                    for term in 0..TERMS {
+                        candidates.set(term * L::FIELDS + k, blended[term]);
+                    }
+                });
+            }
         });
     }
 
@@ -386,13 +412,17 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, rough, .. } = *self;
         let (law, TileBuffers { conserved, waves, about, normals, .. }) = (self.scheme.law, &mut *self.tile);
         let (conserved, waves, about, normals) = (&mut **conserved, &**waves, &**about, &**normals);
-        for_vectors!(i in len if rough => {
-            let (about, frame) = Self::basis::<V>(about, normals, i);
-            let (from, mut to) = (view::<V, _>(waves, i, Self::CANDIDATES), view_mut::<V>(conserved, i, Self::CANDIDATES));
-            let mask = mask_of::<V>(rough[i].into());
-            for term in 0..TERMS {
-                let new = law.right::<V>(about, frame, from.all::<V, _>(term * L::FIELDS));
-                let _ = fields!(k => to.set(term * L::FIELDS + k, V::select(mask, new[k], to.get(term * L::FIELDS + k))));
+        for_vectors!(0..len, TILE, |i| {
+            if rough[i] != 0 {
+                let (about, frame) = Self::basis::<V>(about, normals, i);
+                let (from, mut to) =
+                    (view::<V, _>(waves, i, Self::CANDIDATES), view_mut::<V>(conserved, i, Self::CANDIDATES));
+                let mask = mask_of::<V>(rough[i].into());
+                for term in 0..TERMS {
+                    let new = law.right::<V>(about, frame, from.all::<V, _>(term * L::FIELDS));
+                    unroll!(L::FIELDS, |k| to
+                        .set(term * L::FIELDS + k, V::select(mask, new[k], to.get(term * L::FIELDS + k))));
+                }
             }
         });
     }
@@ -401,13 +431,17 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, fits, .. } = *self;
         let own = &*self.tile.own;
         let (conserved, traces) = (&*self.tile.conserved, &mut *self.traces);
-        for_vectors!(i in len => {
+        for_vectors!(0..len, TILE, |i| {
             ask_ahead(fits, i, FIT_ITEMS, 4 * STENCIL..4 * STENCIL + 16);
-            let (centre, terms) = (view::<V, _>(own, i, L::FIELDS), view::<V, _>(conserved, i, Self::CANDIDATES));
+            let (centre, terms) =
+                (view::<V, _>(own, i, L::FIELDS), view::<V, _>(conserved, i, Self::CANDIDATES));
             let mut traces = view_mut::<V>(traces, i, Self::TRACES);
             for k in 0..L::FIELDS {
                 let (centre, terms) = (centre.get::<V>(k), of_field::<V, L, _>(&terms, k));
-                unroll!(n < 6 => { traces.set(point_item(n, L::FIELDS) + k, cweno::evaluate(centre, terms, AT_POINTS[n / 2][n % 2])) });
+                unroll!(6, |n| traces.set(
+                    point_item(n, L::FIELDS) + k,
+                    cweno::evaluate(centre, terms, AT_POINTS[n / 2][n % 2])
+                ));
             }
         });
     }
@@ -419,13 +453,22 @@ impl<L: Law<2>> TilePass<'_, L> {
         let (law, traces) = (self.scheme.law, &mut *self.traces);
         let (waves, about, normals, at) =
             (&*self.tile.waves, &*self.tile.about, &*self.tile.normals, AT_POINTS[edge]);
-        for_vectors!(i in len => {
+        for_vectors!(0..len, TILE, |i| {
             ask_ahead(fits, i, FIT_ITEMS, 4 * STENCIL + 5 * edge..4 * STENCIL + 5 * edge + 6);
-            let ((about, frame), terms) = (Self::basis::<V>(about, normals, i), view::<V, _>(waves, i, Self::CANDIDATES));
-            let (centre, mut traces) = (view::<V, _>(own, i, L::FIELDS), view_mut::<V>(traces, i, Self::TRACES));
-            let points = array!(p < 2 => law.right::<V>(about, frame, fields!(k => cweno::evaluate(V::splat(-0.0), of_field::<V, L, _>(&terms, k), at[p]))));
-            unroll!(p < 2 => {
-                traces.set_all::<V, _>(point_item(2 * edge.min(2) + p, L::FIELDS), fields!(k => centre.get::<V>(k) + points[p][k]));
+            let ((about, frame), terms) =
+                (Self::basis::<V>(about, normals, i), view::<V, _>(waves, i, Self::CANDIDATES));
+            let (centre, mut traces) =
+                (view::<V, _>(own, i, L::FIELDS), view_mut::<V>(traces, i, Self::TRACES));
+            let points = array!(2, |p| law.right::<V>(
+                about,
+                frame,
+                fields!(|k| cweno::evaluate(V::splat(-0.0), of_field::<V, L, _>(&terms, k), at[p]))
+            ));
+            unroll!(2, |p| {
+                traces.set_all::<V, _>(
+                    point_item(2 * edge.min(2) + p, L::FIELDS),
+                    fields!(|k| centre.get::<V>(k) + points[p][k]),
+                );
             });
         });
     }
@@ -437,12 +480,20 @@ impl<L: Law<2>> TilePass<'_, L> {
         let (Scheme { law, cautious, .. }, traces) = (*self.scheme, &mut *self.traces);
         let (fits, shapes, mut marks) = (self.fits, self.shapes, [0; TILE]);
         let limited = &mut marks;
-        for_vectors!(i in len => {
+        for_vectors!(0..len, TILE, |i| {
             ask_ahead(fits, i, FIT_ITEMS, 4 * STENCIL + 16..FIT_ITEMS);
             ask_ahead(shapes, i, SHAPE_ITEMS, 0..SHAPE_ITEMS);
-            let (average, mut points) = (view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), OnEdges(view_mut::<V>(traces, i, Self::TRACES)));
-            if cautious || !V::bits(positivity::screen::<V, 2, L, _>(&law, average, &points)) & live::<V>(i, len) != 0 {
-                let changed = V::compiled(#[inline(always)] move || positivity::restore::<V, 2, L, _>(&law, cautious, average, &mut points));
+            let (average, mut points) = (
+                view::<V, _>(own, i, L::FIELDS).all::<V, _>(0),
+                OnEdges(view_mut::<V>(traces, i, Self::TRACES)),
+            );
+            if cautious
+                || !V::bits(positivity::screen::<V, 2, L, _>(&law, average, &points)) & live::<V>(i, len) != 0
+            {
+                let changed = V::compiled(
+                    #[inline(always)]
+                    move || positivity::restore::<V, 2, L, _>(&law, cautious, average, &mut points),
+                );
                 limited[i] = changed as u8;
             }
         });
@@ -453,10 +504,13 @@ impl<L: Law<2>> TilePass<'_, L> {
     fn sense_shocks<V: Lanes>(&mut self) {
         let Self { len, field, stencils, .. } = *self;
         let (law, traces) = (self.scheme.law, &mut *self.traces);
-        for_vectors!(i in len => {
-            let (stencils, mut traces) = (view::<V, _>(stencils, i, STENCIL_ITEMS), view_mut::<V>(traces, i, Self::TRACES));
-            let around: [L::State<V>; 3] = array!(e < 3 => stencils.gather::<V>(3 * e, field, L::FIELDS).all::<V, _>(0));
-            let [a, b, c] = array!(e < 3 => solver::pressure_jump::<V, 2, L>(&law, [around[e], around[(e + 1) % 3]]));
+        for_vectors!(0..len, TILE, |i| {
+            let (stencils, mut traces) =
+                (view::<V, _>(stencils, i, STENCIL_ITEMS), view_mut::<V>(traces, i, Self::TRACES));
+            let around: [L::State<V>; 3] =
+                array!(3, |e| stencils.gather::<V>(3 * e, field, L::FIELDS).all::<V, _>(0));
+            let [a, b, c] =
+                array!(3, |e| solver::pressure_jump::<V, 2, L>(&law, [around[e], around[(e + 1) % 3]]));
             for edge in 1..=3 {
                 traces.set(edge * trace_items(L::FIELDS) - 1, a.max(b).max(c));
             }

@@ -1,5 +1,6 @@
 use super::Formula;
 use super::parser::parse;
+use crate::harness::input::document::TomlValue;
 use proptest::prelude::*;
 
 /// The value at x = 3.

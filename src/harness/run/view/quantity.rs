@@ -1,7 +1,7 @@
 //! What can be plotted.
 
 use super::stored::Stored;
-use crate::equations::mhd::Plasma;
+use crate::Plasma;
 use crate::error::Variable;
 use crate::harness::error::{Error, Result};
 use crate::harness::exact::riemann::State1d;

@@ -7,10 +7,8 @@ use crate::kernels::stencil::points_per_face;
 use crate::kernels::underflow::flushed;
 use crate::lanes::prefetch::{LINE, prefetch};
 use crate::lanes::{Lanes, MAX_WIDTH};
-use crate::law::component::Role;
-use crate::law::system::{Law, MAX_FIELDS, Roles};
-use crate::solver::cartesian::rows::{BLOCK, FaceRow, StateRow, Stencils};
-use std::ops::Range;
+use crate::law::{Law, MAX_FIELDS, Role, Roles};
+use crate::solver::cartesian::rows::{BLOCK, FaceRow, LONGEST_ROW, StateRow, Stencils};
 
 /// One Runge-Kutta stage of a row: `base + weight (current - base - Σ factor ΔF)`.
 pub(crate) struct Update<'a, const D: usize, L: Law<D>> {
@@ -45,7 +43,7 @@ pub(crate) struct Reduction<const D: usize, L: Law<D>> {
 impl<const D: usize, L: Law<D>> Reduction<D, L> {
     #[inline(always)]
     pub fn empty() -> Self {
-        Self { physical: true, rate: 0.0, residual: 0.0, sums: fields!(_k => 0.0) }
+        Self { physical: true, rate: 0.0, residual: 0.0, sums: fields!(|_k| 0.0) }
     }
 
     /// With the reductions of each lane folded in. It must have none yet.
@@ -56,12 +54,12 @@ impl<const D: usize, L: Law<D>> Reduction<D, L> {
             return Self {
                 rate: lane(rate, 0),
                 residual: lane(residual, 0),
-                sums: fields!(k => lane(sums[k], 0)),
+                sums: fields!(|k| lane(sums[k], 0)),
                 ..self
             };
         }
         for l in 0..V::WIDTH {
-            let sums = fields!(k => lane(sums[k], l));
+            let sums = fields!(|k| lane(sums[k], l));
             self.absorb(&Self { physical: true, rate: lane(rate, l), residual: lane(residual, l), sums });
         }
         self
@@ -151,10 +149,10 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
         [below, above]: [&FaceRow<D, L>; 2],
         i: usize,
     ) -> L::State<V> {
-        let (j, mut sum) = (i + usize::from(AXIS == 0), fields!(_k => V::splat(0.0)));
-        unroll_if_small!(p < [points_per_face(A)] => {
+        let (j, mut sum) = (i + usize::from(AXIS == 0), fields!(|_k| V::splat(0.0)));
+        unroll_if_small!([points_per_face(A)], |p| {
             let f = R::between::<V, D, L>(law, AXIS, [below.points[p].load(i), above.points[p].load(j)]);
-            sum = if L::IS_SMALL && p == 0 { f } else { fields!(k => sum[k] + f[k]) };
+            sum = if L::IS_SMALL && p == 0 { f } else { fields!(|k| sum[k] + f[k]) };
         });
         sum
     }
@@ -162,11 +160,11 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
     fn run<V: Lanes, R: Riemann, const A: usize, const AXIS: usize>(&mut self) {
         let (law, len, sides, upcoming, out) =
             (self.law, self.len, self.sides, self.upcoming, &mut *self.out);
-        for_vectors!(i in 0..len => {
+        for_vectors!(0..len, LONGEST_ROW, |i| {
             // Prefetches would stop the compiler from vectorising the scalar loop.
             if AXIS == 0 && A > 1 && V::WIDTH > 1 && i % LINE == 0 {
                 for (data, first) in upcoming.rows {
-                    for_fields!(k => { prefetch(data, first + k * upcoming.field_stride + i) });
+                    for_fields!(|k| prefetch(data, first + k * upcoming.field_stride + i));
                 }
             }
             out.store(i, Self::at::<V, R, A, AXIS>(&law, sides, i));
@@ -176,11 +174,12 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
     /// Quirk's cure for a sharp flux: HLL on the faces across a strong shock's front, which are few.
     fn cure<V: Lanes, const A: usize, const AXIS: usize>(&mut self) {
         let (law, len, sides, out) = (self.law, self.len, self.sides, &mut *self.out);
-        for_vectors!(i in 0..len => {
-            let shocked = V::splat(0.0).less(sides[0].shock.load::<V>(i).max(sides[1].shock.load(i + usize::from(AXIS == 0))));
+        for_vectors!(0..len, LONGEST_ROW, |i| {
+            let shocked = V::splat(0.0)
+                .less(sides[0].shock.load::<V>(i).max(sides[1].shock.load(i + usize::from(AXIS == 0))));
             if V::bits(shocked) != 0 {
                 let (hll, sharp) = (Self::at::<V, Hll, A, AXIS>(&law, sides, i), out.load::<V>(i));
-                out.store::<V>(i, fields!(k => V::select(shocked, hll[k], sharp[k])));
+                out.store::<V>(i, fields!(|k| V::select(shocked, hll[k], sharp[k])));
             }
         });
     }
@@ -188,7 +187,7 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
 
 impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Using<V, A> {
     fn flux(&self, flux: Flux, axis: usize, mut work: FluxPass<D, L>) {
-        with_axis!(AXIS < A = axis => match flux {
+        with_axis!(axis < A, |AXIS| match flux {
             Flux::Llf => work.run::<V, Llf, A, AXIS>(),
             Flux::Hll => work.run::<V, Hll, A, AXIS>(),
             Flux::Hllc | Flux::Hlld if const { L::HAS_SHARP_FLUX } => {
@@ -208,12 +207,12 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
             #[inline(always)]
             move || {
                 assert!(len <= BLOCK && base.holds(len) && current.holds(len));
-                for_fields!(k => {
+                for_fields!(|k| {
                     let (row, mut i) = (&mut out[k * stride..][..len + (V::WIDTH - 1)], 0);
                     while i < len {
                         let start: V = base.load(i, k, [0; D]);
                         let mut change = current.load::<V>(i, k, [0; D]) - start;
-                        unroll!(a < A => {
+                        unroll!(A, |a| {
                             let ([lower, upper], l) = (fluxes[a], usize::from(a > 0));
                             let inflow = lower.0[k].load::<V>(l + i) - upper.0[k].load(1 + i);
                             change = V::splat(factors[a]).mul_add(inflow, change);
@@ -233,11 +232,12 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
         len: usize,
         out: &mut OutputRow,
     ) {
-        let (out, stride, least) = (&mut *out.0, out.1, fields!(k => negligible[k] / span));
-        for_vectors!(i in 0..len => {
-            let q = fields!(k => current.load::<V>(i, k, [0; D]));
-            let rates = accelerate::<V, D, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(_k => V::splat(0.0))));
-            let _ = fields!(k => {
+        let (out, stride, least) = (&mut *out.0, out.1, fields!(|k| negligible[k] / span));
+        for_vectors!(0..len, LONGEST_ROW, |i| {
+            let q = fields!(|k| current.load::<V>(i, k, [0; D]));
+            let rates =
+                accelerate::<V, D, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(|_k| V::splat(0.0))));
+            unroll!(L::FIELDS, |k| {
                 let new = &mut out[k * stride + i..];
                 // Only a field that decays by itself can get a negligible change here.
                 let decays = L::role(k) == Role::Potential;
@@ -259,13 +259,13 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
             #[inline(always)]
             move || {
                 let zero = V::splat(0.0);
-                let (mut rate, mut residual, mut sums) = (zero, zero, fields!(_k => zero));
+                let (mut rate, mut residual, mut sums) = (zero, zero, fields!(|_k| zero));
                 let (mut faults, mut mask, vectors) = (0, zero.less(V::splat(1.0)), len.div_ceil(V::WIDTH));
                 let mut rows: [&[f64]; MAX_FIELDS] = [&[]; _];
-                for_fields!(k => { rows[k] = &new.0[k * new.1..][..vectors * V::WIDTH] });
+                for_fields!(|k| rows[k] = &new.0[k * new.1..][..vectors * V::WIDTH]);
                 for vector in 0..vectors {
                     let i = vector * V::WIDTH;
-                    let q = fields!(k => V::load(&rows[k][i..][..V::WIDTH]));
+                    let q = fields!(|k| V::load(&rows[k][i..][..V::WIDTH]));
                     let good = law.is_physical::<V>(q);
                     faults |= !V::bits(good) & live::<V>(i, len);
                     if let Some(per_length) = per_length {
@@ -273,10 +273,10 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
                             mask = mask_of::<V>(live::<V>(i, len));
                         }
                         let (speed, mut change) = (law.rate(q, per_length), zero);
-                        for_fields!(k => { change = change.max((q[k] - old.load(i, k, [0; D])).abs()) });
+                        for_fields!(|k| change = change.max((q[k] - old.load(i, k, [0; D])).abs()));
                         rate = rate.max(V::select(mask, speed, zero));
                         residual = residual.max(V::select(mask, change, zero));
-                        sums = fields!(k => sums[k] + V::select(mask, q[k], zero));
+                        sums = fields!(|k| sums[k] + V::select(mask, q[k], zero));
                     }
                 }
                 let total = Reduction { physical: faults == 0, ..Reduction::<D, L>::empty() };

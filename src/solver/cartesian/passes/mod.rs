@@ -1,24 +1,9 @@
 //! The kernels as loops over a row. This is the only code that is compiled once per backend and law; the
 //! sweep calls it through a trait object, once per row.
 
-/// A loop over the vectors of a span, in a function of its own.
-macro_rules! for_vectors {
-    ($i:ident in $span:expr => $body:block) => {
-        V::compiled(#[inline(always)] move || {
-            let Range { start: mut $i, end } = $span;
-            // Saying how long a row can be lets the compiler drop the buffers' bounds checks.
-            assert!(end <= $crate::solver::cartesian::rows::BLOCK + 2);
-            while $i < end {
-                $body
-                $i += V::WIDTH;
-            }
-        })
-    };
-}
-
 /// Makes the run-time `$axis`, one of the first `$count`, the constant `$name`.
 macro_rules! with_axis {
-    ($name:ident < $count:ident = $axis:expr => $body:expr) => {
+    ($axis:ident < $count:ident, |$name:ident| $body:expr) => {
         match $axis {
             0 => {
                 const $name: usize = 0;
@@ -43,8 +28,7 @@ pub(crate) mod weno;
 
 use crate::equations::mhd::Mhd;
 use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH};
-use crate::law::gas::Gas;
-use crate::law::system::Law;
+use crate::law::{Gas, Law};
 use advance::Advance;
 use std::any::Any;
 use std::marker::PhantomData;
@@ -127,8 +111,6 @@ pub(crate) fn live<V: Lanes>(i: usize, len: usize) -> u32 {
 #[inline(always)]
 pub(crate) fn mask_of<V: Lanes>(bits: u32) -> V::Mask {
     let mut lanes = [0.0; MAX_WIDTH];
-    for lane in 0..V::WIDTH {
-        lanes[lane] = f64::from(bits >> lane & 1);
-    }
+    unroll!(V::WIDTH, |lane| lanes[lane] = f64::from(bits >> lane & 1));
     V::splat(0.0).less(V::load(&lanes))
 }

@@ -8,9 +8,8 @@ use crate::kernels::reconstruction::linear;
 use crate::kernels::riemann::solver::shock_strength;
 use crate::kernels::stencil::{Stencil, points_per_cell, points_per_face};
 use crate::lanes::Lanes;
-use crate::law::frame::Rotated;
-use crate::law::system::Law;
-use crate::solver::cartesian::rows::{At, Eigenbases, Marks, Stencils, Traces, unboxed};
+use crate::law::{Law, Rotated};
+use crate::solver::cartesian::rows::{At, Eigenbases, LONGEST_ROW, Marks, Stencils, Traces, unboxed};
 use crate::solver::settings::Direction;
 use std::ops::Range;
 
@@ -70,13 +69,13 @@ impl<const D: usize, L: Law<D>> Eigenbases<D, L> {
     #[inline(always)]
     fn set_frame<V: Lanes>(&mut self, i: usize, normal: [V; D]) {
         let frame = Rotated::new(normal);
-        unroll!(a < D => { unroll!(b < D => { self.frames[a][b].store(i, frame.vectors[a][b]) }) });
+        unroll!(D, |a| { unroll!(D, |b| self.frames[a][b].store(i, frame.vectors[a][b])) });
     }
 }
 
 impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<V, A> {
     fn linearise(&self, law: L, cells: Stencils<D, L>, span: Range<usize>, bases: &mut Eigenbases<D, L>) {
-        for_vectors!(i in span => {
+        for_vectors!(span, LONGEST_ROW, |i| {
             bases.set_about::<V>(i, law.linearise::<V>(centre::<V, D, L>(cells, i)));
         });
     }
@@ -94,11 +93,14 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
         match rule {
             Direction::Density | Direction::Energy => {
                 let of_energy = rule == Direction::Energy;
-                for_vectors!(i in span => {
-                    bases.set_frame::<V>(i, direction::along_gradient::<V, D, A, L>(&law, &At(cells, i), of_energy, spacing));
+                for_vectors!(span, LONGEST_ROW, |i| {
+                    bases.set_frame::<V>(
+                        i,
+                        direction::along_gradient::<V, D, A, L>(&law, &At(cells, i), of_energy, spacing),
+                    );
                 });
             }
-            Direction::Tensor => for_vectors!(i in span => {
+            Direction::Tensor => for_vectors!(span, LONGEST_ROW, |i| {
                 let (normal, undecided) = direction::along_tensor::<V, D, A, L>(&law, &At(cells, i), spacing);
                 bases.set_frame(i, normal);
                 if D == 3 {
@@ -122,8 +124,9 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
         traces: &mut Traces<D, L>,
     ) {
         let mut faces = unboxed(traces);
-        for_vectors!(i in 0..len => {
-            let linear::Smoothness { smooth, gentle } = linear::reconstruct::<V, D, A, L>(&law, &At(cells, i), threshold, &mut At(&mut faces, i));
+        for_vectors!(0..len, LONGEST_ROW, |i| {
+            let linear::Smoothness { smooth, gentle } =
+                linear::reconstruct::<V, D, A, L>(&law, &At(cells, i), threshold, &mut At(&mut faces, i));
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
             suspect[i] = (smooth & !gentle) as u8;
         });
@@ -131,22 +134,22 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
 
     fn sense_shocks(&self, law: L, cells: Stencils<D, L>, len: usize, traces: &mut Traces<D, L>) {
         let faces = unboxed(traces);
-        for_vectors!(i in 0..len => {
-            let along: [V; A] = array!(a < A => shock_strength(&law, &At(cells, i), a));
-            unroll!(a < A => {
+        for_vectors!(0..len, LONGEST_ROW, |i| {
+            let along: [V; A] = array!(A, |a| shock_strength(&law, &At(cells, i), a));
+            unroll!(A, |a| {
                 let shock = along[(a + 1) % A].max(along[(a + A - 1) % A]);
-                unroll!(side < 2 => { faces[a][side].shock.store(i, shock) });
+                unroll!(2, |side| faces[a][side].shock.store(i, shock));
             });
         });
     }
 
     fn merge(&self, marks: &Marks, span: Range<usize>, from: &Traces<D, L>, to: &mut Traces<D, L>) {
-        for_vectors!(i in span => {
+        for_vectors!(span, LONGEST_ROW, |i| {
             let mask = mask_of::<V>(marks[i].into());
             for (from, to) in from[..A].as_flattened().iter().zip(to.as_flattened_mut()) {
                 for p in 0..points_per_face(A) {
                     let (new, old) = (from.points[p].load::<V>(i), to.points[p].load::<V>(i));
-                    to.points[p].store::<V>(i, fields!(k => V::select(mask, new[k], old[k])));
+                    to.points[p].store::<V>(i, fields!(|k| V::select(mask, new[k], old[k])));
                 }
             }
         });
@@ -161,14 +164,24 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
         traces: &mut Traces<D, L>,
         limited: &mut Marks,
     ) {
-        for_vectors!(i in 0..len => {
+        for_vectors!(0..len, LONGEST_ROW, |i| {
             if limited[i] != 0 {
                 let (average, mut points) = (centre::<V, D, L>(cells, i), OnFaces::<D, A, L>(traces, i));
-                limited[i] = match !V::bits(positivity::screen::<V, D, L, _>(&law, average, &points)) & live::<V>(i, len) {
+                limited[i] = match !V::bits(positivity::screen::<V, D, L, _>(&law, average, &points))
+                    & live::<V>(i, len)
+                {
                     0 if !cautious => 0,
-                    _ => V::compiled(#[inline(always)] move || {
-                        positivity::restore::<V, D, L, _>(&law, cautious, centre::<V, D, L>(cells, i), &mut points) as u8
-                    }),
+                    _ => V::compiled(
+                        #[inline(always)]
+                        move || {
+                            positivity::restore::<V, D, L, _>(
+                                &law,
+                                cautious,
+                                centre::<V, D, L>(cells, i),
+                                &mut points,
+                            ) as u8
+                        },
+                    ),
                 };
             }
         });

@@ -4,9 +4,10 @@ use super::live;
 use super::trace::Decomposition;
 use crate::kernels::reconstruction::polynomial::{self, ALL_FACES, Projected};
 use crate::lanes::Lanes;
-use crate::law::frame::{AlongAxis, Frame, Rotated};
-use crate::law::system::Law;
-use crate::solver::cartesian::rows::{At, Eigenbases, Marks, Row, Stencils, Tile, Traces, unboxed};
+use crate::law::{AlongAxis, Frame, Law, Rotated};
+use crate::solver::cartesian::rows::{
+    At, Eigenbases, LONGEST_ROW, Marks, Row, Stencils, Tile, Traces, unboxed,
+};
 use crate::solver::scaling::FieldConstants;
 use crate::solver::settings::Reconstruction;
 use std::ops::Range;
@@ -59,7 +60,7 @@ struct Own;
 impl<const D: usize> Frames<D> for Own {
     #[inline(always)]
     fn at<V: Lanes>(self, frames: &[[Row; D]; D], i: usize) -> impl Frame<V, D> + 'static {
-        Rotated { vectors: array!(a < D => array!(b < D => frames[a][b].load::<V>(i))) }
+        Rotated { vectors: array!(D, |a| array!(D, |b| frames[a][b].load::<V>(i))) }
     }
 }
 
@@ -74,10 +75,10 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
             }
             Decomposition::Rotated => self.decompose::<V, A, ALL_FACES>(Own, span),
             Decomposition::Axis(axis) => {
-                with_axis!(AXIS < D = axis => self.decompose::<V, A, ALL_FACES>(AlongAxis::<AXIS>, span))
+                with_axis!(axis < D, |AXIS| self.decompose::<V, A, ALL_FACES>(AlongAxis::<AXIS>, span))
             }
             Decomposition::OwnFaces(axis) => {
-                with_axis!(AXIS < A = axis => self.decompose::<V, A, AXIS>(AlongAxis::<AXIS>, span))
+                with_axis!(axis < A, |AXIS| self.decompose::<V, A, AXIS>(AlongAxis::<AXIS>, span))
             }
         }
     }
@@ -98,7 +99,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
 
     fn turn<V: Lanes>(&mut self, frames: impl Frames<D>, span: Range<usize>) {
         let (law, bases) = (self.law, &mut *self.bases);
-        for_vectors!(i in span => {
+        for_vectors!(span, LONGEST_ROW, |i| {
             let Some(about) = law.turn::<V>(bases.about(i), frames.at::<V>(&bases.frames, i)) else { return };
             bases.set_about::<V>(i, about);
         });
@@ -106,16 +107,21 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
 
     fn project<V: Lanes, const A: usize>(&mut self, frames: impl Frames<D>, part: Range<usize>) {
         let (law, cells, bases, tile) = (self.law, self.cells, &*self.bases, &mut *self.tile);
-        for_vectors!(i in part => {
+        for_vectors!(part, LONGEST_ROW, |i| {
             let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
-            polynomial::project::<V, D, A, L>(&At(cells, i), &mut tile.slots::<V, D, L>(i), #[inline(always)] |d| law.left::<V>(about, frame, d));
+            polynomial::project::<V, D, A, L>(
+                &At(cells, i),
+                &mut tile.slots::<V, D, L>(i),
+                #[inline(always)]
+                |d| law.left::<V>(about, frame, d),
+            );
         });
     }
 
     fn blend<V: Lanes, const A: usize, const WAVES: bool>(&mut self, part: Range<usize>) {
         let weights = if WAVES { &self.weights.waves } else { &self.weights.conserved };
         let tile = &mut *self.tile;
-        with_order!(FIFTH = self.reconstruction => for_vectors!(i in part => {
+        with_order!(FIFTH = self.reconstruction => for_vectors!(part, LONGEST_ROW, |i| {
             polynomial::blend::<V, _, D, A, L, FIFTH>(weights, Projected::<WAVES>, &mut tile.slots::<V, D, L>(i));
         }));
     }
@@ -124,14 +130,19 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         let (weights, cells, tile, span) =
             (&self.weights.conserved, self.cells, &mut *self.tile, part.clone());
         if const { !V::AUTO_VECTORISED } {
-            with_order!(FIFTH = self.reconstruction => for_vectors!(i in span => {
+            with_order!(FIFTH = self.reconstruction => for_vectors!(span, LONGEST_ROW, |i| {
                 polynomial::blend::<V, _, D, A, L, FIFTH>(weights, &At(cells, i), &mut tile.slots::<V, D, L>(i));
             }));
         } else {
             // Scalar code is faster by way of the slots: a cell's fields lie side by side there,
             // and the compiler vectorises across them.
-            for_vectors!(i in span => {
-                polynomial::project::<V, D, A, L>(&At(cells, i), &mut tile.slots::<V, D, L>(i), #[inline(always)] |d| d);
+            for_vectors!(span, LONGEST_ROW, |i| {
+                polynomial::project::<V, D, A, L>(
+                    &At(cells, i),
+                    &mut tile.slots::<V, D, L>(i),
+                    #[inline(always)]
+                    |d| d,
+                );
             });
             self.blend::<V, A, false>(part);
         }
@@ -143,18 +154,27 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         part: Range<usize>,
     ) {
         let (law, bases, tile) = (self.law, &*self.bases, &mut *self.tile);
-        for_vectors!(i in part => {
+        for_vectors!(part, LONGEST_ROW, |i| {
             let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
-            polynomial::project_back::<V, D, A, L, FACES>(&mut tile.slots::<V, D, L>(i), #[inline(always)] |w| law.right::<V>(about, frame, w));
+            polynomial::project_back::<V, D, A, L, FACES>(
+                &mut tile.slots::<V, D, L>(i),
+                #[inline(always)]
+                |w| law.right::<V>(about, frame, w),
+            );
         });
     }
 
     fn evaluate<V: Lanes, const A: usize, const FACES: usize>(&mut self, part: Range<usize>) {
         let (law, cells, tile, suspect) = (self.law, self.cells, &mut *self.tile, &mut *self.suspect);
         let mut faces = unboxed(self.traces);
-        for_vectors!(i in part => {
+        for_vectors!(part, LONGEST_ROW, |i| {
             let slots = tile.slots::<V, D, L>(i);
-            let gentle = polynomial::evaluate::<V, D, A, L, FACES>(&law, &slots, &At(cells, i), &mut At(&mut faces, i));
+            let gentle = polynomial::evaluate::<V, D, A, L, FACES>(
+                &law,
+                &slots,
+                &At(cells, i),
+                &mut At(&mut faces, i),
+            );
             suspect[i] |= (!V::bits(gentle) & live::<V>(0, V::WIDTH)) as u8;
         });
     }
