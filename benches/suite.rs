@@ -64,7 +64,7 @@ impl Suite {
             .map(Into::into)
             .flat_map(|mode| backends.iter().map(move |backend| (mode, backend)))
         {
-            self.bench(sample.label(Kernel::Step, mode, backend), sample.cell_stages(), || {
+            self.bench(sample.label(Kernel::Step, mode, backend), sample.cell_stages_of(mode), || {
                 sample.step(mode, backend, 1).expect("a sample can be stepped")
             });
         }
@@ -74,7 +74,7 @@ impl Suite {
         for mode in variants.into_iter().map(Into::into) {
             self.bench(
                 sample.label(Kernel::Step, mode, Implementation::Textbook),
-                sample.cell_stages(),
+                sample.cell_stages_of(mode),
                 || sample.textbook_step(mode).expect("a sample can be stepped"),
             );
         }

@@ -4,11 +4,13 @@
 //! Every function panics unless all of its slices have the same length.
 
 use crate::equations::euler::eigen::{Basis, Characteristic, Linearisation};
-use crate::kernels::reconstruction::weights::{Parabola, Weno, WenoConstants};
+use crate::kernels::reconstruction::weights::{NonlinearWeights, Parabola, Weno, WenoConstants};
 use crate::lanes::aligned::Aligned;
 use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH};
 use crate::law::algebra::dot;
 use crate::law::{AlongAxis, Frame, Gas, Rotated, State};
+use crate::methods::Reconstruction;
+use std::marker::PhantomData;
 
 /// The direction of the eigenvectors in each cell.
 #[derive(Clone, Copy, Debug)]
@@ -80,39 +82,42 @@ impl<'a, const D: usize> Eigenvectors<'a, D> {
         match self.normals {
             Normals::Axis(0) => self.backend.dispatch(Over(len, (arrays, AlongAxis::<0>))),
             Normals::Axis(1) => self.backend.dispatch(Over(len, (arrays, AlongAxis::<1>))),
+            Normals::Axis(_) if const { D < 3 } => unreachable!("`new` checked the axis"),
             Normals::Axis(_) => self.backend.dispatch(Over(len, (arrays, AlongAxis::<2>))),
             Normals::Unit(normals) => self.backend.dispatch(Over(len, (arrays, normals))),
         }
     }
 }
 
-/// Blends one field along an axis. `differences` are the averages of the cells at -2, -1, 1 and
-/// 2, minus that of the cell itself.
+/// Blends one field along an axis with the paper's weights. `differences` are the averages of the
+/// cells at -2, -1, 1 and 2, minus that of the cell itself.
 pub fn weno(backend: impl Into<Engine>, weno: Weno, differences: [&[f64]; 4], blended: Parabola<&mut [f64]>) {
-    blend::<false>(backend, weno, differences, blended);
+    blend(backend.into(), Reconstruction::Weno3, weno, differences, blended);
 }
 
-/// The same with fifth-order WENO-Z weights.
+/// [`weno`] with fifth-order WENO-Z weights.
 pub fn weno5z(
     backend: impl Into<Engine>,
     weno: Weno,
     differences: [&[f64]; 4],
     blended: Parabola<&mut [f64]>,
 ) {
-    blend::<true>(backend, weno, differences, blended);
+    blend(backend.into(), Reconstruction::Weno5z, weno, differences, blended);
 }
 
-fn blend<const FIFTH: bool>(
-    backend: impl Into<Engine>,
+/// [`weno`] with the weights of any reconstruction.
+pub fn blend(
+    engine: Engine,
+    reconstruction: Reconstruction,
     weno: Weno,
     differences: [&[f64]; 4],
     blended: Parabola<&mut [f64]>,
 ) {
-    let len = blended.slope.len();
+    let (len, constants) = (blended.slope.len(), WenoConstants::new(weno));
     same_length(len, differences.map(<[f64]>::len).into_iter().chain([blended.curvature.len()]));
-    backend
-        .into()
-        .dispatch(Over(len, Blend::<FIFTH> { weights: WenoConstants::new(weno), differences, blended }));
+    with_weights!(reconstruction, |W| {
+        engine.dispatch(Over(len, Blend::<W> { constants, differences, blended, weights: PhantomData }))
+    })
 }
 
 fn same_length(len: usize, lengths: impl IntoIterator<Item = usize>) {
@@ -184,17 +189,18 @@ impl<K: ChunkKernel> Job for Over<K> {
     }
 }
 
-struct Blend<'a, const FIFTH: bool> {
-    weights: WenoConstants,
+struct Blend<'a, W> {
+    weights: PhantomData<W>,
+    constants: WenoConstants,
     differences: [&'a [f64]; 4],
     blended: Parabola<&'a mut [f64]>,
 }
 
-impl<const FIFTH: bool> ChunkKernel for Blend<'_, FIFTH> {
+impl<W: NonlinearWeights> ChunkKernel for Blend<'_, W> {
     #[inline(always)]
     fn apply<V: Lanes>(&mut self, chunk: Chunk) {
         let [blended] =
-            self.weights.of_order::<V, 1, FIFTH>([array!(4, |s| chunk.load::<V>(self.differences[s]))]);
+            W::blend::<V, 1>(self.constants, [array!(4, |s| chunk.load::<V>(self.differences[s]))]);
         chunk.store(blended.slope, self.blended.slope);
         chunk.store(blended.curvature, self.blended.curvature);
     }

@@ -22,6 +22,8 @@
 
 #[macro_use]
 mod macros;
+#[macro_use]
+mod methods;
 
 #[doc(hidden)]
 pub mod batch;
@@ -33,6 +35,7 @@ pub mod kernels;
 pub mod lanes;
 mod law;
 pub mod mesh;
+mod names;
 pub mod solver;
 #[doc(hidden)]
 pub mod textbook;
@@ -47,28 +50,12 @@ pub use harness::{cli, perf};
 pub use kernels::{Gas, Law, Mhd, Plasma, Primitive, State};
 pub use lanes::{Backend, Isa};
 pub use mesh::Triangles;
+pub use methods::{Equations, Integrator};
+pub use names::UnknownName;
 pub use solver::{
     Boundary, Direction, Field, Flux, Grid, Mesh, Mode, Norms, Problem, Reconstruction, Sampling, Settings,
     Solver, Variant,
 };
-
-/// A name that is none of an enum's variants.
-#[derive(Clone, Debug, thiserror::Error)]
-#[error("unknown {what} `{given}`; choose from {}", known.join(", "))]
-pub struct UnknownName {
-    what: &'static str,
-    given: String,
-    known: &'static [&'static str],
-}
-
-/// The values in order, each once.
-#[cfg(feature = "cli")]
-fn distinct<T: PartialEq>(values: impl Iterator<Item = T>) -> Vec<T> {
-    values.fold(Vec::new(), |mut all, value| {
-        all.extend(Some(value).filter(|value| !all.contains(value)));
-        all
-    })
-}
 
 /// Property tests draw the same cases every time.
 #[cfg(test)]

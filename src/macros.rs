@@ -35,10 +35,10 @@ macro_rules! named_enum {
         }
 
         impl std::str::FromStr for $name {
-            type Err = $crate::UnknownName;
+            type Err = $crate::names::UnknownName;
             fn from_str(text: &str) -> Result<Self, Self::Err> {
                 let found = Self::ALL.iter().find(|v| v.name().eq_ignore_ascii_case(text.trim()));
-                found.copied().ok_or_else(|| $crate::UnknownName {
+                found.copied().ok_or_else(|| $crate::names::UnknownName {
                     what: $what,
                     given: text.to_owned(),
                     known: Self::NAMES,

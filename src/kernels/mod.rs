@@ -14,10 +14,16 @@ pub(crate) mod underflow;
 #[doc(inline)]
 pub use crate::batch;
 pub use crate::equations::euler::eigen::{Basis, Characteristic, Linearisation};
-pub use crate::equations::mhd::{Mhd, Plasma};
-pub use crate::law::{AlongAxis, Component, Frame, Gas, Law, Primitive, Role, Rotated, State, Transport};
+pub use crate::equations::mhd::Mhd;
+pub use crate::law::{
+    AlongAxis, Component, Frame, Gas, Law, Plasma, Primitive, Role, Rotated, State, Transport,
+};
+pub use crate::methods::Flux;
 pub use reconstruction::weights::{Parabola, Weno};
-pub use riemann::solver::{Flux, Hll, Hllc, LaxFriedrichs, RiemannSolver};
+pub use riemann::hll::Hll;
+pub use riemann::hllc::Hllc;
+pub use riemann::llf::LaxFriedrichs;
+pub use riemann::solver::RiemannSolver;
 
 #[cfg(test)]
 mod tests;

@@ -54,6 +54,14 @@ pub(crate) fn is_gentle<V: Lanes, const D: usize>(
         & squares.energy.less(bound * (energy * energy))
 }
 
+/// Which of a cell's states the limiter keeps physical.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Limiting {
+    Faces,
+    /// Also the state that the faces leave for the cell's inside, as a step that is redone needs.
+    FacesAndInterior,
+}
+
 /// The states at the Gauss points of a vector of cells.
 pub(crate) trait Points<V: Lanes, const D: usize, L: Law<D>> {
     const COUNT: usize;
@@ -80,11 +88,10 @@ pub(crate) fn screen<V: Lanes, const D: usize, L: Law<D>, P: Points<V, D, L>>(
 }
 
 /// The limiter proper, for the rare vector that fails the screen. Returns the lanes that it changed.
-/// If `cautious`, it also bounds the state that the faces leave for the cell's inside.
 #[inline(always)]
 pub(crate) fn restore<V: Lanes, const D: usize, L: Law<D>, P: Points<V, D, L>>(
     law: &L,
-    cautious: bool,
+    limiting: Limiting,
     average: L::State<V>,
     points: &mut P,
 ) -> u32 {
@@ -99,7 +106,7 @@ pub(crate) fn restore<V: Lanes, const D: usize, L: Law<D>, P: Points<V, D, L>>(
                 mean = fields!(|k| V::splat(1.0 / P::COUNT as f64).mul_add(point[k], mean[k]));
             },
         );
-        if cautious && bound == Bound::LeastPressure {
+        if limiting == Limiting::FacesAndInterior && bound == Bound::LeastPressure {
             least = least.min(bound.quantity::<V, D, L>(law, inner_point::<V, D, L>(average, mean)));
         }
         let restoring = match bound {

@@ -2,8 +2,10 @@
 
 use super::component::{Component, Role};
 use super::frame::Frame;
-use crate::kernels::riemann::solver::{self, Flux};
+use super::gas::Gas;
+use super::wave_speeds::{fastest, hll_shares, outer_speeds, twice_central};
 use crate::lanes::{Fields, Lanes, Value};
+use crate::methods::{Equations, Flux};
 
 /// The most that fit a tile in 3D.
 pub(crate) const MAX_FIELDS: usize = 10;
@@ -68,7 +70,14 @@ pub trait Law<const D: usize>: Value {
 
     /// Set by the laws whose loops this crate compiles itself, once for all its users.
     #[doc(hidden)]
-    const IS_BUILT_IN: bool = false;
+    const BUILT_IN: Option<Equations> = None;
+
+    /// The gas, if the law is [`Gas`] itself.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn as_gas(&self) -> Option<Gas> {
+        None
+    }
 
     /// Refuses parameters that are out of range, with the reason.
     fn check(&self) -> Result<(), String> {
@@ -106,14 +115,24 @@ pub trait Law<const D: usize>: Value {
     #[inline(always)]
     fn twice_llf<V: Lanes>(&self, axis: usize, sides: [Self::State<V>; 2]) -> Self::State<V> {
         let [below, above] = array!(2, |s| self.transport(sides[s], axis));
-        let speed = solver::fastest([below.velocity, above.velocity], [below.speed, above.speed]);
-        solver::twice_central(speed, sides, [below.flux, above.flux])
+        let speed = fastest([below.velocity, above.velocity], [below.speed, above.speed]);
+        twice_central(speed, sides, [below.flux, above.flux])
     }
 
     /// The HLL flux between the states below and above a face.
     #[inline(always)]
     fn hll<V: Lanes>(&self, axis: usize, sides: [Self::State<V>; 2]) -> Self::State<V> {
-        solver::hll::<V, D, Self>(self, axis, sides)
+        let from = array!(2, |s| self.transport(sides[s], axis));
+        let speeds = outer_speeds([from[0].velocity, from[1].velocity], [from[0].speed, from[1].speed]);
+        let ([_, fastest], share) = hll_shares(speeds);
+        let diffusion = fastest * share[1];
+        Fields::from_fn(
+            #[inline(always)]
+            |k| {
+                let upwinded = share[0].mul_add(from[0].flux[k], share[1] * from[1].flux[k]);
+                diffusion.mul_add(sides[0][k] - sides[1][k], upwinded)
+            },
+        )
     }
 
     /// A flux that also resolves inner waves. Faces across a strong shock's front take [`Law::hll`].
@@ -181,14 +200,6 @@ pub(crate) trait Roles<const D: usize>: Law<D> {
     const IS_SMALL: bool = Self::FIELDS <= 5;
     const DENSITY: usize = find(Self::COMPONENTS, true).expect("a law needs a density");
     const ENERGY: Option<usize> = find(Self::COMPONENTS, false);
-    /// Whether any of its fluxes is [`Law::sharp`].
-    const HAS_SHARP_FLUX: bool = {
-        let mut n = 0;
-        while n < Self::FLUXES.len() && !Self::FLUXES[n].is_sharp() {
-            n += 1;
-        }
-        n < Self::FLUXES.len()
-    };
 
     #[inline(always)]
     fn role(k: usize) -> Role {

@@ -1,26 +1,25 @@
 //! Time stepping.
 
-use super::cartesian::fallback::{Fallback, Repairs};
+use super::cartesian::fallback::Repairs;
 use super::cartesian::passes::advance::Reduction;
 use super::cartesian::stage_inputs::Statistics;
 use super::field::Field;
-use super::operator::{Mesh, SpatialOperator, Stage};
+use super::operator::{Mesh, SpatialOperator};
 use super::parallel::communicator::World;
 use super::parallel::thread_pool::ThreadPool;
 use super::problem::Problem;
 use super::scaling::Scales;
 use super::settings::{Mode, Settings};
 use super::sources::SourceTerms;
+use super::time::integrator::StageCoefficients;
+use super::time::stage::{Fallback, RESULT, SOLUTION, Stage};
 use super::time::step_control::{StepConstraints, StepLimit, TimeStep};
 use super::{MAX_DRIVEN_HALVINGS, MAX_HALVINGS};
 use crate::error::{Error, Fault, Flaw};
+use crate::kernels::positivity::Limiting;
 use crate::law::{Component, Gas, Law, Roles};
 use crate::mesh::grid::Grid;
 use std::sync::Arc;
-
-/// The three-stage TVD Runge-Kutta method of Shu and Osher: for each stage, the time of its input
-/// as a share of the step, and the weight of its Euler step against the step's initial state.
-const RUNGE_KUTTA: [(f64, f64); 3] = [(0.0, 1.0), (1.0, 0.25), (0.5, 2.0 / 3.0)];
 
 /// A driven step is redone if its Courant number at the end is this many times the one planned.
 const OVERRUN: f64 = 1.5;
@@ -78,8 +77,8 @@ pub struct Solver<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
     settings: Settings,
     /// `None` for one thread.
     pool: Option<Arc<ThreadPool>>,
-    /// The solution, then two fields for the stages.
-    fields: [Field<D, L, M>; 3],
+    /// The integrator's registers.
+    fields: Vec<Field<D, L, M>>,
     end_time: f64,
     progress: Progress,
     reduction: Reduction<D, L>,
@@ -123,7 +122,8 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
 
     pub(crate) fn bytes(mesh: &M, settings: &Settings) -> u64 {
         let threads = <M::SpatialOperator<L>>::threads(mesh, settings.thread_count());
-        (24 * mesh.layout(L::FIELDS).len + <M::SpatialOperator<L>>::bytes(mesh, threads)) as u64
+        (8 * settings.integrator.registers() * mesh.layout(L::FIELDS).len
+            + <M::SpatialOperator<L>>::bytes(mesh, threads)) as u64
     }
 
     pub(crate) fn build(
@@ -143,6 +143,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
                 names.join(", ")
             )));
         }
+        let settings = &Settings { flux: settings.flux.as_run_for::<D, L>(), ..*settings };
         let threads = <M::SpatialOperator<L>>::threads(&problem.grid, settings.thread_count());
         let pool = (threads > 1).then(|| ThreadPool::new(threads).map(Arc::new)).transpose();
         let pool = pool.map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?;
@@ -166,12 +167,16 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         if !reduction.physical {
             return Err(Error::Initial(first_fault(&field, progress.steps, progress.time)?));
         }
+        let mut fields = vec![field, spare];
+        while fields.len() < settings.integrator.registers() {
+            fields.push(blank()?);
+        }
         let mut solver = Self {
             operator,
             sources: SourceTerms::new(problem, progress.time)?,
             settings: *settings,
             pool,
-            fields: [field, spare, blank()?],
+            fields,
             end_time: problem.end_time,
             progress,
             reduction,
@@ -203,7 +208,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
 
     /// The current solution.
     pub fn field(&self) -> &Field<D, L, M> {
-        &self.fields[0]
+        &self.fields[SOLUTION]
     }
 
     /// The steps, time and counts so far.
@@ -275,10 +280,10 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             && time <= self.next_time()
             && self.on_threads(|solver| {
                 solver
-                    .attempt(dt, false, solver.has_fallen_back())
+                    .attempt(dt, Limiting::Faces, solver.has_fallen_back())
                     .is_ok_and(|statistics| !solver.is_overrun(dt, &statistics))
             });
-        reached.then_some(&self.fields[1])
+        reached.then_some(&self.fields[RESULT])
     }
 
     /// Whether anything but the fluxes and the given states can speed the flow up.
@@ -296,7 +301,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         self.progress.repairs.first_order_cells > 0
     }
 
-    /// Halves the next step until it succeeds, and leaves its result in the second field.
+    /// Halves the next step until it succeeds, and leaves its result in the register [`RESULT`].
     fn search(&mut self, falls_back: bool) -> Result<Success<D, L>, Error> {
         let (mut dt, mut halvings) = (self.next_dt(), 0);
         let most = if self.is_driven() { MAX_DRIVEN_HALVINGS } else { MAX_HALVINGS };
@@ -310,7 +315,8 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
                     .filter(|_| halvings > MAX_HALVINGS)
                     .map_or(stalled, Error::Breakdown));
             }
-            match self.attempt(dt, halvings > 0, falls_back) {
+            let limiting = if halvings == 0 { Limiting::Faces } else { Limiting::FacesAndInterior };
+            match self.attempt(dt, limiting, falls_back) {
                 Err(Error::Breakdown(fault)) if halvings < most => self.last_fault = Some(fault),
                 Ok(statistics) if halvings < most && self.is_overrun(dt, &statistics) => {}
                 outcome => return outcome.map(|statistics| Success { dt, halvings, statistics }),
@@ -328,7 +334,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             }
             outcome => outcome,
         }?;
-        self.fields.swap(0, 1);
+        self.fields.swap(SOLUTION, RESULT);
         self.operator.accept();
         self.reduction = statistics.reduction;
         let time = self.after(dt);
@@ -341,7 +347,10 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         progress.decomposed_cells += match self.settings.mode {
             Mode::Ncd => 0,
             Mode::Hybrid => statistics.rough,
-            _ => 3 * self.fields[0].grid().whole_count() as u64,
+            _ => {
+                self.settings.integrator.stage_count() as u64
+                    * self.fields[SOLUTION].grid().whole_count() as u64
+            }
         };
         self.plan()?;
         Ok(Step {
@@ -353,15 +362,18 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         })
     }
 
-    /// Leaves the result of a step of `dt` in the second field.
-    fn attempt(&mut self, dt: f64, cautious: bool, falls_back: bool) -> Result<Statistics<D, L>, Error> {
+    /// Leaves the result of a step of `dt` in the register [`RESULT`].
+    fn attempt(&mut self, dt: f64, limiting: Limiting, falls_back: bool) -> Result<Statistics<D, L>, Error> {
         let (step, mut total) = (self.progress.steps + 1, Statistics::empty());
-        for (number, (share, weight)) in RUNGE_KUTTA.into_iter().enumerate() {
+        let stages = self.settings.integrator.stages();
+        for (number, &StageCoefficients { time: share, weight }) in stages.iter().enumerate() {
             // A last step may be a little longer than planned, and must not see a switch at the end.
             let time = (self.progress.time + (share * dt).min(self.time_step.dt))
                 .min(self.end_time)
                 .max(self.time_step.opening);
-            let stage = Stage { number, step, time, dt, weight, cautious, fallback: None };
+            let [source, target] = [number, number + 1].map(|done| Stage::register_after(done, stages.len()));
+            let is_last = number + 1 == stages.len();
+            let stage = Stage { source, target, is_last, step, time, dt, weight, limiting, fallback: None };
             let mut statistics = self.stage(stage)?;
             for fallback in Fallback::IN_ORDER {
                 if falls_back && !statistics.reduction.physical {
@@ -370,7 +382,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             }
             if !statistics.reduction.physical {
                 self.world().agree(self.sources.check(time))?;
-                return Err(Error::Breakdown(first_fault(&self.fields[stage.target()], step, time)?));
+                return Err(Error::Breakdown(first_fault(&self.fields[stage.target], step, time)?));
             }
             total = Statistics {
                 reduction: statistics.reduction,
@@ -404,7 +416,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     }
 
     pub(crate) fn divergence(&mut self) -> Result<Option<f64>, Error> {
-        self.operator.divergence(&mut self.fields[0])
+        self.operator.divergence(&mut self.fields[SOLUTION])
     }
 
     /// The fastest of this process's cells, and its Courant number per time.

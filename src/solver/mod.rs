@@ -15,8 +15,8 @@ pub(crate) mod triangles;
 pub(crate) mod variant;
 
 pub use crate::error::{Error, Fault, Variable};
-pub use crate::kernels::riemann::solver::Flux;
 pub use crate::mesh::grid::Grid;
+pub use crate::methods::{Flux, Integrator, Reconstruction};
 pub use boundary::conditions::{Boundary, Foreseen, Segment, SpaceTime};
 pub use boundary::ghost_states::Reservoir;
 pub use cartesian::fallback::Repairs;
@@ -24,8 +24,9 @@ pub use driver::{Progress, Solver, Step};
 pub use field::Field;
 pub use operator::Mesh;
 pub use problem::{Initial, Norms, Problem, Sampling};
-pub use settings::{Direction, Mode, Reconstruction, Settings};
+pub use settings::{Direction, Mode, Settings};
 pub use sources::Source;
+pub use time::integrator::StageCoefficients;
 pub use variant::{Variant, VariantError};
 
 /// How often a failed step is redone with half the time step.

@@ -1,6 +1,5 @@
 //! What the time stepper needs of a mesh, and of the scheme on it.
 
-use super::cartesian::fallback::Fallback;
 use super::cartesian::passes::advance::Reduction;
 use super::cartesian::stage_inputs::Statistics;
 use super::driver::Progress;
@@ -10,6 +9,7 @@ use super::parallel::thread_pool::ThreadPool;
 use super::problem::Problem;
 use super::settings::Settings;
 use super::sources::{ResolvesSource, SourceTerms};
+use super::time::stage::Stage;
 use super::time::step_control::{StepConstraints, TimeStep};
 use crate::error::Error;
 use crate::lanes::Engine;
@@ -60,48 +60,6 @@ pub(crate) trait Discretised<const D: usize>: Sized {
 
     /// The cells of all of them.
     fn whole_count(&self) -> usize;
-}
-
-/// One stage of a step: it computes `base + weight (current + dt L(current) - base)`.
-#[derive(Clone, Copy)]
-pub(crate) struct Stage {
-    /// From 0 to 2. The last also reduces the new field.
-    pub number: usize,
-    pub step: u64,
-    /// Of `current`.
-    pub time: f64,
-    pub dt: f64,
-    pub weight: f64,
-    /// Set while a step is redone.
-    pub cautious: bool,
-    /// Set while this stage is redone. The field that it writes then holds its last result.
-    pub fallback: Option<Fallback>,
-}
-
-impl Stage {
-    pub fn is_last(self) -> bool {
-        self.number == 2
-    }
-
-    /// Which of the three fields it writes. It reads the one with its own number, and the first.
-    pub fn target(self) -> usize {
-        if self.number == 1 { 2 } else { 1 }
-    }
-
-    /// The base, unless that is the current field; the current field; and the new one.
-    pub fn split_to_fill<F>(self, [base, first, second]: &mut [F; 3]) -> (Option<&F>, &mut F, &mut F) {
-        match self.number {
-            0 => (None, base, first),
-            1 => (Some(base), first, second),
-            _ => (Some(base), second, first),
-        }
-    }
-
-    /// The base, the current field and the new one.
-    pub fn split<F>(self, fields: &mut [F; 3]) -> (&F, &F, &mut F) {
-        let (base, current, new) = self.split_to_fill(fields);
-        (base.unwrap_or(current), current, new)
-    }
 }
 
 /// The scheme in space, with its boundaries and its buffers.
@@ -157,8 +115,8 @@ pub(crate) trait SpatialOperator<const D: usize, L: Law<D>, M: Mesh<D>>: Sized +
         &mut self,
         stage: Stage,
         sources: &SourceTerms<D, L, M>,
-        fields: &mut [Field<D, L, M>; 3],
+        fields: &mut [Field<D, L, M>],
     ) -> Result<Statistics<D, L>, Error>;
-    /// The first two fields have been swapped, as the step's result is the new solution.
+    /// The registers of the solution and of the result have been swapped, as the step is done.
     fn accept(&mut self) {}
 }

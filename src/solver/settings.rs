@@ -3,8 +3,8 @@
 use super::scaling::EPSILON_RANGE;
 use crate::error::Error;
 use crate::kernels::reconstruction::weights::Weno;
-use crate::kernels::riemann::solver::Flux;
 use crate::lanes::{Backend, Engine, Isa};
+use crate::methods::{Flux, Integrator, Reconstruction};
 
 named_enum! {
     /// In which variables a cell is reconstructed.
@@ -54,18 +54,6 @@ named_enum! {
     }
 }
 
-named_enum! {
-    /// How the three parabolas along an axis are blended.
-    #[derive(Default)]
-    pub enum Reconstruction("reconstruction") {
-        /// The paper's third-order weights, from Balsara et al. (2009).
-        #[default]
-        Weno3 = "weno3",
-        /// The fifth-order weights of Borges et al. (2008).
-        Weno5z = "weno5z",
-    }
-}
-
 /// How a problem is solved. Start from [`Settings::new`] or the default, then assign fields.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -78,6 +66,8 @@ pub struct Settings {
     pub reconstruction: Reconstruction,
     /// The numerical flux.
     pub flux: Flux,
+    /// The time integrator.
+    pub integrator: Integrator,
     /// Vector or scalar kernels.
     pub backend: Backend,
     /// Their instruction set.
@@ -114,6 +104,7 @@ impl Settings {
             direction: Direction::default(),
             reconstruction: Reconstruction::default(),
             flux: Flux::default(),
+            integrator: Integrator::default(),
             backend: Backend::default(),
             isa: Isa::Auto,
             threads: None,

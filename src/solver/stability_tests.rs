@@ -8,11 +8,11 @@ use super::operator::{Mesh, SpatialOperator};
 use super::problem::{Initial, Problem};
 use super::settings::{Mode, Settings};
 use crate::equations::mhd::Mhd;
-use crate::kernels::riemann::solver::Flux;
 use crate::lanes::{Fields, Job};
 use crate::law::{Gas, Law, Role, Roles};
 use crate::mesh::Triangles;
 use crate::mesh::grid::Grid;
+use crate::methods::Flux;
 use std::marker::PhantomData;
 use std::sync::Arc;
 

@@ -7,13 +7,14 @@ use super::cartesian::passes::Select;
 use super::driver::Solver;
 use super::settings::Mode;
 use crate::equations::mhd::Mhd;
-use crate::harness::case::{Case, Cells, Equations, OfCase, Options, Preset, Shape};
+use crate::harness::case::{Case, Cells, OfCase, Options, Preset, Shape};
 use crate::harness::input::source::embedded_folder;
 use crate::lanes::Job;
 use crate::lanes::counting::{Counted, count};
 use crate::law::{Gas, Law};
 use crate::mesh::Triangles;
 use crate::mesh::grid::Grid;
+use crate::methods::Equations;
 use std::marker::PhantomData;
 
 type Widest = Counted<wide::f64x8>;

@@ -1,7 +1,7 @@
 //! A set of the method's choices, as one word.
 
-use super::settings::{Direction, Mode, Reconstruction, Settings};
-use crate::kernels::riemann::solver::Flux;
+use super::settings::{Direction, Mode, Settings};
+use crate::methods::{Flux, Integrator, Reconstruction};
 use std::fmt;
 
 /// Some of the choices in [`Settings`], written in any order as in `scd` or `rcd/tensor/weno5z/hllc`. What it
@@ -17,6 +17,8 @@ pub struct Variant {
     pub reconstruction: Option<Reconstruction>,
     /// The numerical flux.
     pub flux: Option<Flux>,
+    /// The time integrator.
+    pub integrator: Option<Integrator>,
 }
 
 impl Variant {
@@ -30,7 +32,16 @@ impl Variant {
             direction: unusual(settings.direction).filter(|_| settings.mode.is_rotated()),
             reconstruction: unusual(settings.reconstruction),
             flux: unusual(settings.flux),
+            integrator: unusual(settings.integrator),
         }
+    }
+
+    /// Each reconstruction, flux and integrator, as a variant of that one choice.
+    pub fn methods() -> impl Iterator<Item = Self> {
+        fn each<T: Copy + Into<Variant>>(all: &[T]) -> impl Iterator<Item = Variant> {
+            all.iter().map(|&choice| choice.into())
+        }
+        each(Reconstruction::ALL).chain(each(Flux::ALL)).chain(each(Integrator::ALL))
     }
 
     /// The settings with these choices made.
@@ -40,6 +51,7 @@ impl Variant {
             direction: self.direction.unwrap_or(settings.direction),
             reconstruction: self.reconstruction.unwrap_or(settings.reconstruction),
             flux: self.flux.unwrap_or(settings.flux),
+            integrator: self.integrator.unwrap_or(settings.integrator),
             ..settings
         }
     }
@@ -51,6 +63,7 @@ impl Variant {
             direction: self.direction.or(other.direction),
             reconstruction: self.reconstruction.or(other.reconstruction),
             flux: self.flux.or(other.flux),
+            integrator: self.integrator.or(other.integrator),
         }
     }
 
@@ -65,6 +78,7 @@ impl Variant {
             self.direction.map(Direction::name),
             self.reconstruction.map(Reconstruction::name),
             self.flux.map(Flux::name),
+            self.integrator.map(Integrator::name),
         ]
         .into_iter()
         .flatten()
@@ -80,7 +94,7 @@ macro_rules! from_choice {
         }
     )*};
 }
-from_choice!(mode: Mode, direction: Direction, reconstruction: Reconstruction, flux: Flux);
+from_choice!(mode: Mode, direction: Direction, reconstruction: Reconstruction, flux: Flux, integrator: Integrator);
 
 impl fmt::Display for Variant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -106,7 +120,7 @@ pub enum VariantError {
 
 impl VariantError {
     pub(crate) fn known() -> Vec<&'static str> {
-        [Mode::NAMES, Direction::NAMES, Reconstruction::NAMES, Flux::NAMES].concat()
+        [Mode::NAMES, Direction::NAMES, Reconstruction::NAMES, Flux::NAMES, Integrator::NAMES].concat()
     }
 }
 
@@ -119,6 +133,7 @@ impl std::str::FromStr for Variant {
                 direction: word.parse().ok(),
                 reconstruction: word.parse().ok(),
                 flux: word.parse().ok(),
+                integrator: word.parse().ok(),
             };
             match variant.or(choice) {
                 _ if choice == Self::default() => Err(VariantError::Unknown(word.trim().into())),

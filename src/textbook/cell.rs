@@ -3,8 +3,9 @@
 use super::cells::Neighbourhood;
 use super::matrices::{Matrix, Vector, apply};
 use super::system::System;
-use crate::kernels::Weno;
-use crate::{Direction, Mode, Reconstruction, Settings};
+use crate::kernels::reconstruction::textbook::normalised_weights;
+use crate::kernels::reconstruction::weights::NonlinearWeights;
+use crate::{Direction, Mode, Settings};
 use std::array::from_fn;
 
 /// The states by axis, side and Gauss point.
@@ -40,44 +41,6 @@ pub fn direction<const N: usize, S: System<N>>(
     [gx / length, gy / length]
 }
 
-fn weights<const N: usize>(linear: [f64; N], indicators: [f64; N], epsilon: f64) -> [f64; N] {
-    let raw: [f64; N] = from_fn(|n| linear[n] / (indicators[n] + epsilon).powi(2));
-    let sum: f64 = raw.iter().sum();
-    raw.map(|w| w / sum)
-}
-
-/// The slope and curvature of the left, centre and right parabolas, and their indicators.
-#[inline]
-fn candidates(d: [f64; 4]) -> ([[f64; 2]; 3], [f64; 3]) {
-    let candidates = [
-        [d[0] / 2.0 - 2.0 * d[1], d[0] / 2.0 - d[1]],
-        [(d[2] - d[1]) / 2.0, (d[2] + d[1]) / 2.0],
-        [2.0 * d[2] - d[3] / 2.0, d[3] / 2.0 - d[2]],
-    ];
-    (candidates, candidates.map(|[slope, curvature]| slope * slope + 13.0 / 3.0 * curvature * curvature))
-}
-
-/// As [`weno`], with the WENO-Z weights of each face.
-#[inline]
-pub fn weno5z(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
-    let (candidates, indicators) = candidates(d);
-    let tau = (indicators[0] - indicators[2]).abs();
-    let [lower, upper] = [(-1.0, [3.0, 6.0, 1.0]), (1.0, [1.0, 6.0, 3.0])].map(|(side, linear)| {
-        let w: [f64; 3] = from_fn(|n| linear[n] * (1.0 + tau / (indicators[n] + parameters.epsilon)));
-        (0..3).map(|n| w[n] * (side * candidates[n][0] / 2.0 + candidates[n][1] / 6.0)).sum::<f64>()
-            / w.iter().sum::<f64>()
-    });
-    [upper - lower, 3.0 * (upper + lower)]
-}
-
-/// The slope and curvature from the differences at -2, -1, 1 and 2.
-#[inline]
-pub fn weno(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
-    let (candidates, indicators) = candidates(d);
-    let w = weights([1.0, parameters.central_weight, 1.0], indicators, parameters.epsilon);
-    [0, 1].map(|term| (0..3).map(|n| w[n] * candidates[n][term]).sum())
-}
-
 /// The coefficients ux, uy, uxx, uyy and uxy, reconstructed in the given basis.
 fn polynomial<const N: usize>(
     settings: &Settings,
@@ -85,10 +48,7 @@ fn polynomial<const N: usize>(
     basis: Option<(Matrix<N>, Matrix<N>)>,
 ) -> [Vector<N>; 5] {
     let parameters = settings.weno;
-    let blend = |d| match settings.reconstruction {
-        Reconstruction::Weno3 => weno(parameters, d),
-        Reconstruction::Weno5z => weno5z(parameters, d),
-    };
+    let blend = |d| with_weights!(settings.reconstruction, |W| W::textbook(parameters, d));
     let d = |(i, j): (isize, isize)| {
         let difference = from_fn(|k| block.at(i, j)[k] - block.at(0, 0)[k]);
         basis.as_ref().map_or(difference, |(left, _)| apply(left, difference))
@@ -102,7 +62,7 @@ fn polynomial<const N: usize>(
             let (s, t) = (corners[n].0 as f64, corners[n].1 as f64);
             s * t * (diagonal[n][k] - s * ux - t * uy - uxx - uyy)
         });
-        let w = weights(
+        let w = normalised_weights(
             [1.0; 4],
             candidates.map(|uxy| 4.0 * uxx * uxx + 4.0 * uyy * uyy + uxy * uxy),
             parameters.epsilon,

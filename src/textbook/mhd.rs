@@ -1,10 +1,11 @@
 //! Ideal MHD with dense 9×9 matrices: the primitive eigenvectors of Stone et al. (2008), eq. A12,
 //! turned into conserved ones, rotated, and inverted by elimination. The flux is case by case.
 
-use super::flux::two_waves;
+use super::flux::solved;
 use super::matrices::{Matrix, Vector, apply, multiply};
 use super::system::System;
 use crate::equations::mhd::DAMPING;
+use crate::kernels::riemann::textbook::TextbookFace;
 use crate::{Flux, Mhd};
 use std::array::from_fn;
 
@@ -69,50 +70,6 @@ impl Mhd {
         f[4] += p * u[axis] - b[axis] * dot(u, b) + speed * q[8] * b[axis];
         (f[5 + axis], f[8]) = (speed * q[8], speed * b[axis]);
         f
-    }
-
-    /// By the jump conditions across each wave, as Miyoshi and Kusano (2005) give it.
-    fn hlld(&self, axis: usize, q: [Conserved; 2], f: [Conserved; 2], s: [f64; 2]) -> Conserved {
-        let (u, p, bn) = (q.map(|q| q[1 + axis] / q[0]), q.map(|q| self.total_pressure(q)), q[0][5 + axis]);
-        let m = [0, 1].map(|side| q[side][0] * (s[side] - u[side]));
-        let contact = (m[1] * u[1] - m[0] * u[0] - p[1] + p[0]) / (m[1] - m[0]);
-        let star_p = (m[1] * p[0] - m[0] * p[1] + m[0] * m[1] * (u[1] - u[0])) / (m[1] - m[0]);
-        let state = |rho: f64, v: [f64; 3], b: [f64; 3], energy| {
-            [rho, rho * v[0], rho * v[1], rho * v[2], energy, b[0], b[1], b[2], q[0][8]]
-        };
-        let star = [0, 1].map(|side| {
-            let ([v, b], install) = (vectors(q[side]), s[side] - contact);
-            let (room, mut v_star, mut b_star) = (m[side] * install - bn * bn, v, b);
-            if room > 1e-4 * bn * bn {
-                v_star = from_fn(|a| v[a] - bn * b[a] * (contact - u[side]) / room);
-                b_star = b.map(|b| b * (m[side] * (s[side] - u[side]) - bn * bn) / room);
-            }
-            (v_star[axis], b_star[axis]) = (contact, bn);
-            let work = star_p * contact - p[side] * u[side] + bn * (dot(v, b) - dot(v_star, b_star));
-            state(m[side] / install, v_star, b_star, ((s[side] - u[side]) * q[side][4] + work) / install)
-        });
-        let (side, roots) = (usize::from(contact < 0.0), star.map(|q| q[0].sqrt()));
-        let (outward, [v, b]) = ([-1.0, 1.0][side], vectors(star[side]));
-        let mut outer: Conserved = from_fn(|k| f[side][k] + s[side] * (star[side][k] - q[side][k]));
-        if m[side] * (s[side] - contact) - bn * bn <= 1e-4 * bn * bn {
-            // The jump conditions then fail for the tangential parts, which take the star state's own flux.
-            for a in (0..3).filter(|&a| a != axis) {
-                (outer[1 + a], outer[5 + a]) =
-                    (star[side][1 + a] * contact - bn * b[a], b[a] * contact - bn * v[a]);
-            }
-        }
-        let alfven = contact + outward * bn.abs() / roots[side];
-        if outward * alfven <= 0.0 {
-            return outer;
-        }
-        let ([[v0, b0], [v1, b1]], sum, sign) = (star.map(vectors), roots[0] + roots[1], bn.signum());
-        let v_inner = from_fn(|a| (roots[0] * v0[a] + roots[1] * v1[a] + sign * (b1[a] - b0[a])) / sum);
-        let b_inner = from_fn(|a| {
-            (roots[0] * b1[a] + roots[1] * b0[a] + sign * roots[0] * roots[1] * (v1[a] - v0[a])) / sum
-        });
-        let energy = star[side][4] + outward * roots[side] * sign * (dot(v, b) - dot(v_inner, b_inner));
-        let inner = state(star[side][0], v_inner, b_inner, energy);
-        from_fn(|k| outer[k] + alfven * (inner[k] - star[side][k]))
     }
 }
 
@@ -182,8 +139,8 @@ impl System<9> for Mhd {
             q
         });
         let (f, u) = (q.map(|q| self.physical_flux(q, speed, axis)), q.map(|q| q[1 + axis] / q[0]));
-        two_waves(kind, q, f, u, q.map(|q| self.fastest(q, axis)))
-            .unwrap_or_else(|s| self.hlld(axis, q, f, s))
+        let (a, p) = (q.map(|q| self.fastest(q, axis)), q.map(|q| self.total_pressure(q)));
+        solved::<9, Self>(kind, &TextbookFace { axis, q, f, u, a, p })
     }
 
     fn decay(q: Conserved, crossings: f64) -> Option<Conserved> {

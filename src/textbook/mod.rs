@@ -6,12 +6,11 @@ mod cell;
 mod cells;
 mod flux;
 mod matrices;
-#[cfg(test)]
 mod mhd;
 mod step;
 mod system;
 
-pub use cell::{CellTraces, direction, reconstruct, weno, weno5z};
+pub use cell::{CellTraces, direction, reconstruct};
 pub use cells::{Averages, Neighbourhood};
 pub use flux::flux;
 pub use matrices::{Matrix, Vector, apply, eigenvectors, jacobian, multiply};

@@ -49,9 +49,9 @@ impl<const N: usize, L: System<N>> Stepper<N, L> {
             / old.grid().indices().map(|cell| rate(vector(old, signed(cell)))).fold(0.0, f64::max);
         self.speed = self.settings.cfl / (dt / dx + dt / dy);
         let mut new = old.clone();
-        self.stage(old, &mut new, time, dt, [0.0, 1.0])?;
-        self.stage(old, &mut new, time + dt, dt, [0.75, 0.25])?;
-        self.stage(old, &mut new, time + 0.5 * dt, dt, [1.0 / 3.0, 2.0 / 3.0])?;
+        for stage in self.settings.integrator.stages() {
+            self.stage(old, &mut new, time + stage.time * dt, dt, [1.0 - stage.weight, stage.weight])?;
+        }
         Ok((new, dt))
     }
 

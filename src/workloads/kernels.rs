@@ -3,6 +3,7 @@
 use super::label::{Implementation, Kernel};
 use super::{Sample, Workload};
 use crate::batch::{self, Eigenvectors, Normals};
+use crate::kernels::reconstruction::weights::NonlinearWeights;
 use crate::kernels::{Parabola, Weno};
 use crate::lanes::Engine;
 use crate::lanes::aligned::Aligned;
@@ -13,7 +14,7 @@ use crate::solver::cartesian::passes::passes;
 use crate::solver::cartesian::rows::{BLOCK, StateRow};
 use crate::solver::scaling::Scales;
 use crate::textbook::{self, Averages, Neighbourhood};
-use crate::{Direction, Flux, Gas, Isa, Mode, Reconstruction, Settings, State, Variant};
+use crate::{Direction, Equations, Flux, Gas, Isa, Mode, Reconstruction, Settings, State, Variant};
 use std::array::from_fn;
 use std::hint::black_box;
 
@@ -47,13 +48,15 @@ pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
     for &reconstruction in Reconstruction::ALL {
         add(Kernel::Weno, unusual(reconstruction.into()), nx, &|how| row.weno(reconstruction, how));
     }
-    let fifth = [Mode::Scd, Mode::Rcd].map(|mode| Variant::from(mode).or(Reconstruction::Weno5z.into()));
-    for variant in Mode::available(2).map(Variant::from).chain(fifth) {
+    let others = Reconstruction::ALL.iter().filter(|&&other| other != Reconstruction::default());
+    let others =
+        others.flat_map(|&other| [Mode::Scd, Mode::Rcd].map(|mode| Variant::from(mode).or(other.into())));
+    for variant in Mode::available(2).map(Variant::from).chain(others) {
         add(Kernel::Reconstruction, variant, nx * ny, &|how| {
             over_field::<false>(sample, settings(variant), how)
         });
     }
-    for flux in [Flux::Llf, Flux::Hll, Flux::Hllc] {
+    for &flux in Equations::Euler.fluxes() {
         add(Kernel::Flux, unusual(flux.into()), nx, &|how| row.flux(flux, how));
     }
     all
@@ -167,15 +170,17 @@ impl<'a> BusiestRow<'a> {
         let weno = black_box(Weno::default());
         let Some(engine) = how.engine(Isa::Auto) else {
             let cells = (0..len).map(|i| d.map(|d| d[i])).collect();
-            return match reconstruction {
-                Reconstruction::Weno3 => repeat(cells, move |d| textbook::weno(weno, *d)),
-                Reconstruction::Weno5z => repeat(cells, move |d| textbook::weno5z(weno, *d)),
-            };
+            return with_weights!(reconstruction, |W| repeat(cells, move |d| W::textbook(weno, *d)));
         };
-        let blend = if reconstruction == Reconstruction::Weno3 { batch::weno } else { batch::weno5z };
         let [mut slope, mut curvature] = from_fn(|_| Aligned::from_fn(len, |_| 0.0));
         Box::new(move || {
-            blend(engine, weno, d, black_box(Parabola { slope: &mut slope, curvature: &mut curvature }))
+            batch::blend(
+                engine,
+                reconstruction,
+                weno,
+                d,
+                black_box(Parabola { slope: &mut slope, curvature: &mut curvature }),
+            )
         })
     }
 

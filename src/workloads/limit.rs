@@ -12,13 +12,14 @@ use std::time::Instant;
 
 /// The operations per cell and stage of one step from this sample.
 pub fn operations(sample: &Sample<2>, variant: impl Into<Variant>) -> Result<Operations, Error> {
-    let settings = Settings { threads: Some(1), ..variant.into().applied_to(sample.settings) };
+    let variant = variant.into();
+    let settings = Settings { threads: Some(1), ..variant.applied_to(sample.settings) };
     let start = Some((sample.field.clone(), sample.progress));
     let mut solver =
         Solver::build(&sample.problem, &settings, Select::<2, 2, _>(PhantomData).run::<Counted>(), start)?;
     let mut outcome = Ok(());
     let counts = count(|| outcome = solver.step().map(drop));
-    outcome.map(|()| counts.operations(sample.cell_stages() as f64))
+    outcome.map(|()| counts.operations(sample.cell_stages_of(variant) as f64))
 }
 
 /// The least time per lane of each kind of operation, when nothing else competes for its unit.

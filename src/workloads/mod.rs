@@ -7,7 +7,7 @@ mod limit;
 use crate::error::Error;
 pub use crate::lanes::counting::Operations;
 use crate::solver::Progress;
-use crate::{Field, Gas, Grid, Law, Mesh, Mode, Problem, Settings, Solver, Variant, textbook};
+use crate::{Equations, Field, Gas, Grid, Law, Mesh, Mode, Problem, Settings, Solver, Variant, textbook};
 pub use kernels::kernels;
 pub use label::{Implementation, Kernel, Label};
 pub use limit::{operations, seconds_per_operation};
@@ -23,28 +23,47 @@ pub struct Workload {
     pub run: Box<dyn FnMut()>,
 }
 
-/// The paper's scheme in every mode, then the other schemes in the modes that people would pick.
-pub fn variants(dimensions: usize) -> Vec<Variant> {
-    let others =
-        ["hll", "hllc", "weno5z", "weno5z/hllc"].map(|choices| choices.parse().expect("our own names"));
-    let others = others
-        .into_iter()
-        .flat_map(|scheme| [Mode::Scd, Mode::Rcd, Mode::Hybrid].map(|mode| Variant::from(mode).or(scheme)));
-    Mode::available(dimensions).map(Variant::from).chain(others).collect()
+/// The variants with these names, followed by `rcd` with each method that `suits` and that none of them
+/// has. A new method is thereby timed and counted as soon as it is listed.
+fn with_every_method<'a>(
+    names: impl IntoIterator<Item = &'a str>,
+    suits: impl Fn(Settings) -> bool,
+) -> Vec<Variant> {
+    let mut all: Vec<Variant> = names.into_iter().map(|name| name.parse().expect("our own names")).collect();
+    for method in Variant::methods() {
+        let has = |variant: &Variant| {
+            let settings = variant.applied_to(Settings::default());
+            method.applied_to(settings) == settings
+        };
+        if suits(method.applied_to(Settings::default())) && !all.iter().any(has) {
+            all.push(Variant::from(Mode::Rcd).or(method));
+        }
+    }
+    all
 }
 
-/// The same for MHD, whose steps take longer.
+/// The paper's scheme in every mode, then the other schemes in the modes that people would pick.
+pub fn variants(dimensions: usize) -> Vec<Variant> {
+    let others = ["hll", "hllc", "weno5z", "weno5z/hllc"]
+        .map(|scheme| [Mode::Scd, Mode::Rcd, Mode::Hybrid].map(|mode| format!("{mode}/{scheme}")));
+    let names = Mode::available(dimensions)
+        .map(|mode| mode.name())
+        .chain(others.as_flattened().iter().map(|name| &**name));
+    with_every_method(names, |settings| settings.flux.is_for(Equations::Euler))
+}
+
+/// The variants that are measured in MHD. They are fewer, as its steps take longer.
 pub fn mhd_variants() -> Vec<Variant> {
     let names =
         ["ncd", "scd", "rcd", "hybrid", "rcd/tensor", "rcd/hll", "scd/weno5z/hlld", "rcd/weno5z/hlld"];
-    names.map(|name| name.parse().expect("our own names")).into()
+    with_every_method(names, |settings| settings.flux.is_for(Equations::Mhd))
 }
 
-/// The same for triangles.
+/// The variants that are measured on triangles.
 pub fn triangle_variants() -> Vec<Variant> {
-    ["ncd", "scd", "rcd", "hybrid", "rcd/tensor", "rcd/hllc"]
-        .map(|name| name.parse().expect("our own names"))
-        .into()
+    with_every_method(["ncd", "scd", "rcd", "hybrid", "rcd/tensor", "rcd/hllc"], |settings| {
+        settings.flux.is_for(Equations::Euler) && settings.reconstruction.is_for_triangles()
+    })
 }
 
 /// A flow at one moment.
@@ -110,7 +129,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
     ) -> Result<Workload, Error> {
         let label = Label { threads, ..self.label(Kernel::Step, variant, how.into()) };
         let run = self.stepper(&label, count)?;
-        Ok(Workload { label, cells: count * self.cell_stages(), run: Box::new(run) })
+        Ok(Workload { cells: count * self.cell_stages_of(label.variant), label, run: Box::new(run) })
     }
 
     /// Those steps in each of two solvers at once, which share nothing, like two processes.
@@ -129,8 +148,8 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
             })
         });
         Ok(Workload {
+            cells: 2 * count * self.cell_stages_of(label.variant),
             label: Label { data: format!("two-of-{}", label.data), ..label },
-            cells: 2 * count * self.cell_stages(),
             run,
         })
     }
@@ -156,9 +175,14 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
         Ok(move || solver.on_threads(|solver| assert!((0..count).all(|_| step(solver)), "the step failed")))
     }
 
-    /// The cells of a step's workload.
+    /// The cells times the stages of a step, with the sample's own integrator.
     pub fn cell_stages(&self) -> usize {
-        3 * self.problem.grid.cell_count()
+        self.cell_stages_of(Variant::default())
+    }
+
+    /// The cells times the stages of a step in this variant.
+    pub fn cell_stages_of(&self, variant: Variant) -> usize {
+        variant.applied_to(self.settings).integrator.stage_count() * self.problem.grid.cell_count()
     }
 }
 
@@ -172,6 +196,6 @@ impl Sample<2> {
             self.progress.time,
         );
         let run = Box::new(move || drop(black_box(stepper.step(&field, time).expect("the step failed"))));
-        Ok(Workload { label, cells: self.cell_stages(), run })
+        Ok(Workload { cells: self.cell_stages_of(label.variant), label, run })
     }
 }

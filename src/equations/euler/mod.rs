@@ -2,10 +2,14 @@
 
 pub(crate) mod eigen;
 use crate::kernels::positivity;
-use crate::kernels::riemann::solver::{Flux, Hll, Hllc, LaxFriedrichs, RiemannSolver};
+use crate::kernels::riemann::hll::Hll;
+use crate::kernels::riemann::hllc::Hllc;
+use crate::kernels::riemann::llf::LaxFriedrichs;
+use crate::kernels::riemann::solver::RiemannSolver;
 use crate::lanes::{Lanes, Value};
 use crate::law::system::courant_rate;
 use crate::law::{Component, Frame, Gas, Law, Primitive, Role, State, Transport};
+use crate::methods::{Equations, Flux};
 use eigen::{Basis, Characteristic, Linearisation};
 
 impl<const D: usize> Law<D> for Gas {
@@ -22,7 +26,12 @@ impl<const D: usize> Law<D> for Gas {
     };
     const FLUXES: &[Flux] = Flux::ALL;
     const PAIRED_WAVE: Option<usize> = if D == 3 { Some(2) } else { None };
-    const IS_BUILT_IN: bool = true;
+    const BUILT_IN: Option<Equations> = Some(Equations::Euler);
+
+    #[inline(always)]
+    fn as_gas(&self) -> Option<Gas> {
+        Some(*self)
+    }
 
     #[inline]
     fn conserved(&self, w: Primitive<f64, D>) -> State<f64, D> {

@@ -6,15 +6,12 @@ pub(crate) mod waves;
 
 use crate::kernels::positivity;
 use crate::kernels::riemann::hlld;
-use crate::kernels::riemann::solver::Flux;
-use crate::lanes::{Fields, Lanes, Value};
+use crate::lanes::{Lanes, Value};
 use crate::law::algebra::dot;
-use crate::law::{Component, Frame, Gas, Law, Primitive, Role, State, Transport};
+use crate::law::plasma::{FIELD, PSI, PlasmaState, fluid, joined, split};
+use crate::law::{Component, Frame, Gas, Law, Plasma, Primitive, Role, State, Transport};
+use crate::methods::{Equations, Flux};
 use waves::Waves;
-
-/// Where the magnetic field starts among the conserved variables, and Dedner's ψ.
-const FIELD: usize = 5;
-pub(crate) const PSI: usize = 8;
 
 /// The share of ψ that decays while a cleaning wave crosses a cell: Mignone and Tzeferacos's (2010) α.
 pub(crate) const DAMPING: f64 = 0.4;
@@ -36,69 +33,6 @@ impl From<Gas> for Mhd {
     fn from(gas: Gas) -> Self {
         Self { gas, cleaning: 0.0, decay: 0.0 }
     }
-}
-
-/// The primitive variables of [`Mhd`], indexed in the order ρ, u, v, w, p, Bx, By, Bz.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Plasma<T> {
-    /// Density.
-    pub rho: T,
-    /// Velocity.
-    pub velocity: [T; 3],
-    /// The pressure of the gas.
-    pub p: T,
-    /// The magnetic field.
-    pub field: [T; 3],
-}
-
-indexed! {
-    impl[T] for Plasma<T>;
-    |self, k| match k {
-        0 => self.rho,
-        1..=3 => self.velocity[k - 1],
-        4 => self.p,
-        _ => self.field[k - FIELD],
-    }
-}
-
-impl<T: Value> Fields<T> for Plasma<T> {
-    const COUNT: usize = 8;
-
-    #[inline(always)]
-    fn from_fn(entry: impl FnMut(usize) -> T) -> Self {
-        let [rho, u, v, w, p, x, y, z] = Fields::from_fn(entry);
-        Self { rho, velocity: [u, v, w], p, field: [x, y, z] }
-    }
-}
-
-/// The gas's variables with the total energy, and the field.
-#[inline(always)]
-pub(crate) fn split<V: Copy>([rho, x, y, z, energy, bx, by, bz, _]: [V; 9]) -> (State<V, 3>, [V; 3]) {
-    (State { rho, momentum: [x, y, z], energy }, [bx, by, bz])
-}
-
-#[inline(always)]
-pub(crate) fn joined<V: Copy>(
-    State { rho, momentum: [x, y, z], energy }: State<V, 3>,
-    [bx, by, bz]: [V; 3],
-    psi: V,
-) -> [V; 9] {
-    [rho, x, y, z, energy, bx, by, bz, psi]
-}
-
-/// The gas alone, without the field's energy.
-#[inline(always)]
-fn fluid<V: Lanes>(q: [V; 9]) -> State<V, 3> {
-    let (gas, field) = split(q);
-    State { energy: V::splat(0.5).mul_neg_add(dot(field, field), gas.energy), ..gas }
-}
-
-/// A state with what its flux needs. The pressure is the total one.
-#[derive(Clone, Copy)]
-pub(crate) struct PlasmaState<V> {
-    pub q: [V; 9],
-    pub velocity: [V; 3],
-    pub pressure: V,
 }
 
 impl Mhd {
@@ -149,8 +83,8 @@ impl<const D: usize> Law<D> for Mhd {
     type About<T: Value> = [T; waves::NUMBERS];
 
     const COMPONENTS: &[Component] = &COMPONENTS;
-    const FLUXES: &[Flux] = &[Flux::Llf, Flux::Hll, Flux::Hlld];
-    const IS_BUILT_IN: bool = true;
+    const FLUXES: &[Flux] = Equations::Mhd.fluxes();
+    const BUILT_IN: Option<Equations> = Some(Equations::Mhd);
 
     #[inline]
     fn conserved(&self, Plasma { rho, velocity, p, field }: Plasma<f64>) -> [f64; 9] {

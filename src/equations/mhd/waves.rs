@@ -11,10 +11,10 @@
 //! with the wave at u - c before that at u + c. The cleaning waves change only ψ and the normal
 //! field, at constant velocity and gas pressure (Mignone, Tzeferacos and Bodo 2010).
 
-use super::{PSI, fluid, joined, split};
 use crate::kernels::direction::leading_of_two;
 use crate::lanes::Lanes;
 use crate::law::algebra::{dot, dot_add};
+use crate::law::plasma::{PSI, fluid, joined, split};
 use crate::law::{Frame, Gas, Role, State};
 
 pub(crate) const NUMBERS: usize = 17;

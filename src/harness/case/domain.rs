@@ -27,6 +27,13 @@ named_enum! {
     }
 }
 
+impl Shape {
+    /// That of a case with this mesh, or with none.
+    pub(crate) fn of(mesh: Option<&Triangles>) -> Self {
+        mesh.map_or(Self::Boxes, |_| Self::Triangles)
+    }
+}
+
 pub(super) const KEYS: &[&str] = &["x", "y", "z", "cells", "shape", "mesh"];
 
 /// The key of `[boundary]` for every side or edge that has no entry.

@@ -1,20 +1,9 @@
-//! The laws that a case file can name.
+//! What a case file needs to know of the built-in laws.
 
 use crate::error::Variable;
 use crate::law::Component;
-use crate::{Flux, Gas, Law, Mhd};
-
-named_enum! {
-    /// A built-in conservation law.
-    #[derive(Default)]
-    pub enum Equations("equations") {
-        /// Those of an ideal gas: [`Gas`].
-        #[default]
-        Euler = "euler",
-        /// Ideal magnetohydrodynamics: [`Mhd`].
-        Mhd = "mhd",
-    }
-}
+use crate::names::either;
+use crate::{Equations, Flux, Gas, Law, Mhd};
 
 impl Equations {
     /// The conserved variables.
@@ -31,16 +20,15 @@ impl Equations {
         self.components(dimensions).iter().filter_map(|component| Variable::of(component.role)).collect()
     }
 
-    /// Refuses the other law's flux.
-    pub(crate) fn check(self, flux: Flux) -> Result<(), &'static str> {
-        match (self, flux) {
-            (Self::Euler, Flux::Hlld) => {
-                Err("the flux hlld needs equations = \"mhd\"; for a gas, choose llf, hll or hllc")
+    /// Refuses a flux that is for other equations.
+    pub(crate) fn check(self, flux: Flux) -> Result<(), String> {
+        let choices = either(self.fluxes());
+        match self {
+            _ if flux.is_for(self) => Ok(()),
+            Self::Euler => {
+                Err(format!("the flux {flux} needs equations = \"mhd\"; for a gas, choose {choices}"))
             }
-            (Self::Mhd, Flux::Hllc) => {
-                Err("the flux hllc has no Alfvén waves; for MHD, choose llf, hll or hlld")
-            }
-            _ => Ok(()),
+            Self::Mhd => Err(format!("the flux {flux} has no Alfvén waves; for MHD, choose {choices}")),
         }
     }
 }

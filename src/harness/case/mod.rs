@@ -15,15 +15,15 @@ use super::exact::riemann::{ExactRiemann, State1d};
 use super::input::document::Place;
 use super::input::formula::Formula;
 pub(crate) use super::input::source::SourceText;
+pub use crate::Equations;
 use crate::error::{Short, Variable, side_name};
 use crate::lanes::Fields;
 use crate::solver::triangles::operator;
 use crate::solver::{self, Initial, SpaceTime};
-use crate::{Boundary, Gas, Law, Mhd, Problem, Reconstruction, Sampling, Settings, Triangles, Variant};
+use crate::{Boundary, Gas, Law, Mhd, Problem, Sampling, Settings, Triangles, Variant};
 use conditions::{Condition, StateFormulas};
 pub(crate) use domain::OfCase;
 pub use domain::Shape;
-pub use equations::Equations;
 use forces::Forces;
 pub use options::{Cells, Options};
 pub use preset::Preset;
@@ -73,17 +73,21 @@ pub struct Case {
     exact: Option<(Place, Exact)>,
 }
 
-/// The key whose value does not go with the others, and why.
-fn refusal(
-    equations: Equations,
-    has_triangles: bool,
-    settings: &Settings,
-) -> Option<(&'static str, &'static str)> {
-    match (equations, settings.reconstruction) {
-        (Equations::Mhd, _) if has_triangles => Some(("equations", operator::NO_MHD)),
-        (_, Reconstruction::Weno5z) if has_triangles => Some(("reconstruction", operator::NO_WENO5Z)),
-        _ => equations.check(settings.flux).err().map(|problem| ("flux", problem)),
+/// A choice that does not go with the others.
+struct Conflict {
+    key: &'static str,
+    problem: String,
+}
+
+fn check_choices(equations: Equations, shape: Shape, settings: &Settings) -> Result<(), Conflict> {
+    if shape == Shape::Triangles {
+        if equations == Equations::Mhd {
+            return Err(Conflict { key: "equations", problem: operator::NO_MHD.into() });
+        }
+        let suits = settings.reconstruction.check_for_triangles();
+        suits.map_err(|problem| Conflict { key: "reconstruction", problem })?;
     }
+    equations.check(settings.flux).map_err(|problem| Conflict { key: "flux", problem })
 }
 
 impl Case {
@@ -135,7 +139,7 @@ impl Case {
 
     /// The shape of the cells.
     pub fn shape(&self) -> Shape {
-        if self.mesh.is_some() { Shape::Triangles } else { Shape::Boxes }
+        Shape::of(self.mesh.as_ref())
     }
 
     /// The mesh, if it is from a file.
@@ -226,6 +230,7 @@ impl Case {
             direction,
             reconstruction,
             flux,
+            integrator,
             backend,
             isa,
             threads,
@@ -242,6 +247,7 @@ impl Case {
             direction: Some(direction),
             reconstruction: Some(reconstruction),
             flux: Some(flux),
+            integrator: Some(integrator),
             backend: Some(backend),
             isa: Some(isa),
             threads,
@@ -270,9 +276,8 @@ impl Case {
     pub(crate) fn varied(&self, variant: Variant) -> Result<Self> {
         let settings = variant.applied_to(self.settings);
         settings.check(self.dimensions()).map_err(|e| Error::Input(e.to_string()))?;
-        if let Some((_, problem)) = refusal(self.equations, self.mesh.is_some(), &settings) {
-            return Err(Error::Input(problem.into()));
-        }
+        check_choices(self.equations, self.shape(), &settings)
+            .map_err(|conflict| Error::Input(conflict.problem))?;
         Ok(Self { settings, ..self.clone() })
     }
 

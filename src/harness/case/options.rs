@@ -1,9 +1,8 @@
 //! Choices that override a case file.
 
 use super::domain::Shape;
-use super::equations::Equations;
 use super::preset::Preset;
-use crate::{Backend, Direction, Flux, Isa, Mode, Reconstruction, Sampling};
+use crate::{Backend, Direction, Equations, Flux, Integrator, Isa, Mode, Reconstruction, Sampling, Variant};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -57,6 +56,8 @@ pub struct Options {
     pub reconstruction: Option<Reconstruction>,
     /// The numerical flux.
     pub flux: Option<Flux>,
+    /// The time integrator.
+    pub integrator: Option<Integrator>,
     /// Vector or scalar kernels.
     pub backend: Option<Backend>,
     /// Their instruction set.
@@ -85,4 +86,12 @@ pub struct Options {
     pub snapshot_interval: Option<f64>,
     /// Names in `[define]`, each with the formula that replaces it.
     pub set: Vec<(String, String)>,
+}
+
+impl Options {
+    /// Its choices of the method.
+    pub(crate) fn variant(&self) -> Variant {
+        let Self { mode, direction, reconstruction, flux, integrator, .. } = *self;
+        Variant { mode, direction, reconstruction, flux, integrator }
+    }
 }

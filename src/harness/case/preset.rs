@@ -1,10 +1,10 @@
 //! Whole settings under one name.
 
-use super::equations::Equations;
-use crate::{Direction, Flux, Mode, Reconstruction, Settings};
+use super::domain::Shape;
+use crate::{Direction, Equations, Flux, Mode, Reconstruction, Settings};
 
 named_enum! {
-    /// A mode, direction, reconstruction, flux and Courant number at once.
+    /// A mode, direction, reconstruction, flux, integrator and Courant number at once.
     pub enum Preset("preset") {
         /// The paper's scheme, which is also the default.
         Paper = "paper",
@@ -15,12 +15,15 @@ named_enum! {
 
 impl Preset {
     /// Makes its choices in these settings.
-    pub(super) fn apply(self, settings: &mut Settings, equations: Equations, on_triangles: bool) {
+    pub(super) fn apply(self, settings: &mut Settings, equations: Equations, shape: Shape) {
         let chosen = match self {
             Self::Paper => Settings::default(),
             Self::Fast => Settings {
                 direction: Direction::Tensor,
-                reconstruction: if on_triangles { Reconstruction::Weno3 } else { Reconstruction::Weno5z },
+                reconstruction: match shape {
+                    Shape::Boxes => Reconstruction::Weno5z,
+                    Shape::Triangles => Reconstruction::Weno3,
+                },
                 flux: match equations {
                     Equations::Euler => Flux::Hllc,
                     Equations::Mhd => Flux::Hlld,
@@ -29,7 +32,7 @@ impl Preset {
                 ..Settings::new(Mode::Hybrid)
             },
         };
-        let Settings { mode, direction, reconstruction, flux, cfl, .. } = chosen;
-        *settings = Settings { mode, direction, reconstruction, flux, cfl, ..*settings };
+        let Settings { mode, direction, reconstruction, flux, integrator, cfl, .. } = chosen;
+        *settings = Settings { mode, direction, reconstruction, flux, integrator, cfl, ..*settings };
     }
 }

@@ -1,20 +1,19 @@
 //! From a TOML document to a checked [`Case`].
 
 use super::conditions::{Condition, StateFormulas, state_keys};
-use super::domain::{self, DEFAULT, Domain};
-use super::equations::Equations;
+use super::domain::{self, DEFAULT, Domain, Shape};
 use super::forces::{self, Forces};
 use super::options::{Cells, Options};
 use super::preset::Preset;
 use super::remarks::Remarks;
 use super::scope::Scope;
-use super::{Case, Exact, Start};
+use super::{Case, Conflict, Exact, Start};
 use crate::error::{Variable, side_name};
 use crate::harness::error::{Error, Result};
 use crate::harness::input::document::{Entry, Place, TomlTable, printable, usual};
 use crate::harness::input::source::{NOT_UTF_8, SourceText};
 use crate::solver::triangles::operator::NO_PERIODIC;
-use crate::{Gas, Settings, Triangles, Variant, solver};
+use crate::{Equations, Gas, Settings, Triangles, Variant, solver};
 
 const KEYS: &[&str] = &[
     "name",
@@ -29,6 +28,7 @@ const KEYS: &[&str] = &[
     "direction",
     "reconstruction",
     "flux",
+    "integrator",
     "sampling",
     "central_weight",
     "epsilon",
@@ -86,9 +86,10 @@ pub(super) fn case(source: SourceText, options: &Options, known: Option<&Triangl
         options.equations.or(root.read("equations", Entry::choice)?).unwrap_or_default();
     let variables = &equations.variables(dimensions);
     let start = start(root.require("initial")?, &source, variables, scope)?;
-    let apply = |preset: Preset, settings: &mut Settings| preset.apply(settings, equations, mesh.is_some());
+    let shape = Shape::of(mesh.as_ref());
+    let apply = |preset: Preset, settings: &mut Settings| preset.apply(settings, equations, shape);
     let settings = settings(&root, options, dimensions, apply, scope)?;
-    if let Some((key, problem)) = super::refusal(equations, mesh.is_some(), &settings) {
+    if let Err(Conflict { key, problem }) = super::check_choices(equations, shape, &settings) {
         let is_option = match key {
             "flux" => options.flux.is_some(),
             "reconstruction" => options.reconstruction.is_some(),
@@ -165,7 +166,9 @@ fn misplaced(name: &str, entry: &Entry, start: &Start, equations: Equations) -> 
     let home = match start {
         // A definition that parses is a number, so it cannot have been meant for these words.
         // Gravity gets a warning.
-        _ if ["flux", "reconstruction", "equations", "preset", "gravity"].contains(&&*key) => return None,
+        _ if ["flux", "integrator", "reconstruction", "equations", "preset", "gravity"].contains(&&*key) => {
+            return None;
+        }
         _ if KEYS[..KEYS.len() - TABLES].contains(&&*key) => TOP,
         _ if key == "cells" => "in [grid]",
         Start::Formulas(_, state) if is_unset(state) => "in [initial]",
@@ -219,13 +222,13 @@ fn settings(
         direction: root.read("direction", Entry::choice)?,
         reconstruction: root.read("reconstruction", Entry::choice)?,
         flux: root.read("flux", Entry::choice)?,
+        integrator: root.read("integrator", Entry::choice)?,
     };
     settings = in_file.applied_to(settings);
     if let Some(preset) = options.preset {
         apply(preset, &mut settings);
     }
-    let Options { mode, direction, reconstruction, flux, .. } = *options;
-    settings = Variant { mode, direction, reconstruction, flux }.applied_to(settings);
+    settings = options.variant().applied_to(settings);
     if let Some(cfl) = options.cfl {
         (settings.cfl, settings.dt) = (cfl, options.dt);
     }

@@ -5,7 +5,7 @@ use super::options::Options;
 use super::{Case, Exact, Start};
 use crate::harness::exact::riemann::{ExactRiemann, State1d};
 use crate::harness::input::document::Place;
-use crate::{Grid, Mode, Reconstruction, Settings, Variant};
+use crate::{Grid, Mode, Settings, Variant};
 
 /// Larger sides are not searched for idle segments.
 const MOST_FACES: usize = 1 << 22;
@@ -57,6 +57,8 @@ impl Case {
         // A file's choice for its own mode is not at fault when an option picks another mode.
         let own_mode = options.mode.is_none()
             && variants.iter().all(|v| v.mode.is_none_or(|mode| mode == self.settings.mode));
+        let first = variants.first().map_or(self.settings, |variant| variant.applied_to(self.settings));
+        let own_weights = format!("{} has linear weights of its own", first.reconstruction);
         let rules = [
             (
                 "direction",
@@ -76,8 +78,8 @@ impl Case {
                 "central_weight",
                 options.central_weight.is_some(),
                 options.reconstruction.is_none(),
-                none(|s| s.reconstruction == Reconstruction::Weno3),
-                "weno5z has linear weights of its own",
+                none(|s| s.reconstruction.has_central_weight()),
+                &*own_weights,
             ),
             (
                 "cfl",

@@ -1,14 +1,17 @@
 //! The commands and their options.
 
 use crate::error::AXES;
-use crate::harness::case::{Cells, Equations, Options, Preset, Shape};
+use crate::harness::case::{Cells, Options, Preset, Shape};
 use crate::harness::error::variant;
 use crate::harness::input::document::usual;
 use crate::harness::input::formula::{DECIMAL_COMMA, has_decimal_comma};
 use crate::harness::input::source::plain;
 use crate::harness::perf::counts::DEFAULT_TARGET_CPU;
 use crate::harness::run::view::{PlotKind, Quantity};
-use crate::{Backend, Direction, Flux, Isa, Reconstruction, Sampling, UnknownName, Variant};
+use crate::names::either;
+use crate::{
+    Backend, Direction, Equations, Flux, Integrator, Isa, Reconstruction, Sampling, UnknownName, Variant,
+};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -136,12 +139,14 @@ pub(super) struct CaseArgs {
     /// density, energy or tensor: where rcd and hybrid decompose [default: density]
     #[arg(long, value_parser = named::<Direction>)]
     direction: Option<Direction>,
-    /// weno3 or weno5z: the weights along each axis [default: weno3]
     #[arg(long, value_parser = named::<Reconstruction>)]
+    #[arg(help = choice_help(Reconstruction::ALL, "the weights along each axis"))]
     reconstruction: Option<Reconstruction>,
-    /// llf, hll or hllc; for MHD llf, hll or hlld [default: llf]
-    #[arg(long, value_parser = named::<Flux>)]
+    #[arg(long, value_parser = named::<Flux>, help = flux_help())]
     flux: Option<Flux>,
+    #[arg(long, value_parser = named::<Integrator>)]
+    #[arg(help = choice_help(Integrator::ALL, "how time is stepped"))]
+    integrator: Option<Integrator>,
     /// When the run ends
     #[arg(long, value_name = "T", value_parser = real)]
     end_time: Option<f64>,
@@ -187,6 +192,7 @@ impl CaseArgs {
             preset: self.preset,
             reconstruction: self.reconstruction,
             flux: self.flux,
+            integrator: self.integrator,
             direction,
             end_time,
             cfl,
@@ -397,6 +403,15 @@ pub(super) struct BuildArgs {
     /// Keep the builds here, to be quick next time [default: a temporary folder]
     #[arg(long, value_name = "DIR")]
     pub build_dir: Option<PathBuf>,
+}
+
+fn choice_help<T: Default + ToString>(all: &[T], meaning: &str) -> String {
+    format!("{}: {meaning} [default: {}]", either(all), T::default().to_string())
+}
+
+fn flux_help() -> String {
+    let [of_gas, of_mhd] = [Equations::Euler, Equations::Mhd].map(|equations| either(equations.fluxes()));
+    format!("{of_gas}; for MHD {of_mhd} [default: {}]", Flux::default())
 }
 
 fn named<T: std::str::FromStr<Err = UnknownName>>(text: &str) -> Result<T, String> {

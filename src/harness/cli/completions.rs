@@ -3,7 +3,7 @@
 use super::args::Cli;
 use crate::harness::input::source::embedded_folder;
 use crate::harness::run::view::{PlotKind, Quantity};
-use crate::{Backend, Direction, Flux, Isa, Mode, Reconstruction, Sampling};
+use crate::{Backend, Direction, Flux, Integrator, Isa, Mode, Reconstruction, Sampling};
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, Command, CommandFactory};
 
@@ -15,6 +15,7 @@ fn with_choices(arg: Arg) -> Arg {
         "reconstruction" => Reconstruction::NAMES.into(),
         "preset" => crate::case::Preset::NAMES.into(),
         "flux" => Flux::NAMES.into(),
+        "integrator" => Integrator::NAMES.into(),
         "backend" => Backend::NAMES.into(),
         "isa" => Isa::NAMES.into(),
         "sampling" => Sampling::NAMES.into(),

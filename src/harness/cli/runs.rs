@@ -35,11 +35,10 @@ pub(super) fn run(args: RunArgs, terminal: &Terminal) -> Exit {
     };
     let (case, out) =
         (load(&args.case, &options, &[variant], terminal)?.varied(variant)?, args.case.out.as_deref());
-    let Options { direction, reconstruction, flux, .. } = options;
-    let flags = Variant { mode: None, direction, reconstruction, flux };
+    let flags = Variant { mode: None, ..options.variant() };
     if variant.or(flags) != flags.or(variant) {
         return Err(Error::Input(format!(
-            "--mode {variant} contradicts --direction, --reconstruction or --flux ({flags})"
+            "--mode {variant} contradicts --direction, --reconstruction, --flux or --integrator ({flags})"
         )));
     }
     let periodic = case.snapshot_interval.is_some() || args.saving.checkpoint_interval.is_some();
@@ -122,6 +121,7 @@ fn describe(summary: &Summary) -> String {
         direction,
         reconstruction,
         flux,
+        integrator,
         backend,
         isa,
         threads,
@@ -148,7 +148,7 @@ fn describe(summary: &Summary) -> String {
     });
     format!(
         "case        {case}, {cells}\n\
-         method      {mode}{along}, {reconstruction}, {flux}; {backend} on {isa}, {threads} thread(s){ranks}\n\
+         method      {mode}{along}, {reconstruction}, {flux}, {integrator}; {backend} on {isa}, {threads} thread(s){ranks}\n\
          reached     t = {time} in {steps} steps{end}\n\
          cost        {seconds:.3} s, {:.1} ns per cell per stage\n\
          decomposed  {:.1}% of cells\n\
@@ -163,7 +163,7 @@ fn describe(summary: &Summary) -> String {
 
 /// The given variants, each once, or else the default ones.
 fn variants(given: &[Variant], default: &[Variant]) -> Vec<Variant> {
-    if given.is_empty() { default.into() } else { crate::distinct(given.iter().copied()) }
+    if given.is_empty() { default.into() } else { crate::harness::output::distinct(given.iter().copied()) }
 }
 
 pub(super) fn compare(args: &CompareArgs, terminal: &Terminal) -> Exit {

@@ -22,3 +22,11 @@ fn superscript(power: i32) -> String {
     };
     power.to_string().chars().map(raised).collect()
 }
+
+/// The values in order, each once.
+pub(crate) fn distinct<T: PartialEq>(values: impl Iterator<Item = T>) -> Vec<T> {
+    values.fold(Vec::new(), |mut all, value| {
+        all.extend(Some(value).filter(|value| !all.contains(value)));
+        all
+    })
+}

@@ -1,11 +1,12 @@
 //! Benchmark timings as the panels of figures.
 
 use super::timing::Timing;
+use crate::harness::output::distinct;
 use crate::harness::output::plot::{Axis, Mark, Panel, Series, Style};
 use crate::harness::output::spread::Spread;
 use crate::lanes::Engine;
 use crate::workloads::{Implementation, Kernel, Label};
-use crate::{Backend, Isa, Mode, Variant, distinct};
+use crate::{Backend, Isa, Mode, Variant};
 
 /// How an implementation is drawn.
 fn legend(implementation: Implementation, isa: Isa) -> (String, Style) {

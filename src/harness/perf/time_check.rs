@@ -7,6 +7,7 @@
 use super::paired::{Estimate, LOOKS, Verdict};
 use super::tools::output;
 use super::workspace::{Workspace, cargo_build};
+use crate::Integrator;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::spread::Spread;
 use crate::harness::output::table::{Cell, Digits, Table};
@@ -149,7 +150,8 @@ impl Trial {
         if self.threads == 1 {
             share_a_core(&timers);
         }
-        let per_cell = 1e9 / (3.0 * f64::from(self.steps) * (self.cells[0] * self.cells[1]) as f64);
+        let stages = Integrator::default().stage_count() as f64 * f64::from(self.steps);
+        let per_cell = 1e9 / (stages * (self.cells[0] * self.cells[1]) as f64);
         let mut turns = [[0.0; 2]; TURNS + 1];
         for (turn, times) in turns.iter_mut().enumerate() {
             for build in [(turn + first) % 2, (turn + first + 1) % 2] {

@@ -1,9 +1,9 @@
 //! What each step of a run did.
 
-use crate::Law;
-use crate::harness::case::{Case, Equations};
+use crate::harness::case::Case;
 use crate::law::{Role, Roles};
 use crate::solver::Step;
+use crate::{Equations, Law};
 
 /// One row per step: its number, time, length and residual, then the totals, and in MHD the divergence.
 #[derive(Clone, Debug, PartialEq)]

@@ -132,7 +132,8 @@ impl Measure {
             Self::Steps => run.progress.steps as f64,
             Self::CpuSeconds => run.cpu_seconds.median,
             Self::DecomposedShare => {
-                run.progress.decomposed_cells as f64 / (3.0 * run.progress.steps as f64 * rho.len() as f64)
+                let stages = run.case.settings.integrator.stage_count() as u64 * run.progress.steps;
+                run.progress.decomposed_cells as f64 / (stages as f64 * rho.len() as f64)
             }
             Self::LimitedCells => run.progress.limited_cells as f64,
             Self::L1 => error(with_exact?).l1,

@@ -211,7 +211,10 @@ impl Log {
         let share = density.values.len() as f64 / case.cell_count() as f64;
         let norms =
             with_exact.as_ref().map(|with_exact| with_exact.whole_norms(&density, share)).transpose()?;
-        let cell_stages = (3.0 * progress.steps as f64 * case.cell_count() as f64).max(1.0);
+        let cell_stages = (case.settings.integrator.stage_count() as f64
+            * progress.steps as f64
+            * case.cell_count() as f64)
+            .max(1.0);
         let summary = Summary {
             case: case.name.clone(),
             equations: case.equations(),
@@ -220,6 +223,7 @@ impl Log {
             direction: case.settings.direction,
             reconstruction: case.settings.reconstruction,
             flux: case.settings.flux,
+            integrator: case.settings.integrator,
             cfl: case.settings.dt.is_none().then_some(case.settings.cfl),
             backend: case.settings.backend,
             isa: case.settings.isa.label(),

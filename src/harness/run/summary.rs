@@ -1,9 +1,9 @@
 //! What a run did, in brief.
 
 use crate::error::Variable;
-use crate::harness::case::{Equations, Preset, Shape};
+use crate::harness::case::{Preset, Shape};
 use crate::solver::Repairs;
-use crate::{Backend, Direction, Flux, Mode, Reconstruction};
+use crate::{Backend, Direction, Equations, Flux, Integrator, Mode, Reconstruction};
 use serde::Serialize;
 
 /// The content of `summary.json`.
@@ -17,6 +17,7 @@ pub(crate) struct Summary {
     pub direction: Direction,
     pub reconstruction: Reconstruction,
     pub flux: Flux,
+    pub integrator: Integrator,
     /// `None` with a fixed step.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub cfl: Option<f64>,

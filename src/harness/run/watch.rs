@@ -9,10 +9,6 @@ use crate::law::Role;
 use crate::solver::Repairs;
 use crate::solver::time::step_control::StepLimit;
 
-/// The Courant number up to which the Runge-Kutta method is stable with the fifth-order upwind
-/// stencil. The third-order one reaches 1.6, but only in smooth flow.
-const STABLE: f64 = 1.4;
-
 /// A step has collapsed if it is this many times shorter than it has been, and leaves many to go.
 const COLLAPSE: f64 = 50.0;
 const MANY_STEPS: f64 = 1e4;
@@ -70,13 +66,14 @@ impl<'a> Watch<'a> {
         history: Option<&mut History>,
     ) -> Result<(), crate::error::Error> {
         let (time_step, start) = (simulation.time_step(), simulation.progress().time);
+        let stable = self.case.settings.integrator.stable_cfl();
         match (self.case.settings.dt, self.case.settings.cfl) {
-            (None, cfl) if cfl > STABLE => self.warn(Concern::Unstable, || {
-                format!("cfl = {cfl} is past the stable limit of about {STABLE}, so the result may be wrong")
+            (None, cfl) if cfl > stable => self.warn(Concern::Unstable, || {
+                format!("cfl = {cfl} is past the stable limit of about {stable}, so the result may be wrong")
             }),
-            (Some(dt), _) if (simulation.next_time() - start) * time_step.rate > STABLE => self.warn(Concern::Unstable, || {
-                let [courant, most, time] = [dt * time_step.rate, STABLE / time_step.rate, start].map(Short);
-                format!("at t = {time}, dt = {} gives a Courant number of {courant}, so the result may be wrong; the stable limit is about {STABLE}, or dt = {most}", Short(dt))
+            (Some(dt), _) if (simulation.next_time() - start) * time_step.rate > stable => self.warn(Concern::Unstable, || {
+                let [courant, most, time] = [dt * time_step.rate, stable / time_step.rate, start].map(Short);
+                format!("at t = {time}, dt = {} gives a Courant number of {courant}, so the result may be wrong; the stable limit is about {stable}, or dt = {most}", Short(dt))
             }),
             _ => {}
         }

@@ -12,7 +12,7 @@ use crate::harness::output::table::{Cell, Digits, Table};
 use crate::{Sampling, Variant};
 
 /// The columns that name a row's variant.
-const CHOICES: [&str; 4] = ["mode", "direction", "reconstruction", "flux"];
+const CHOICES: [&str; 5] = ["mode", "direction", "reconstruction", "flux", "integrator"];
 
 /// The columns of a paper's table of errors.
 const PAPER: [&str; 5] = ["l1", "linf", "l1_order", "linf_order", "cpu_seconds"];

@@ -2,7 +2,7 @@
 //!
 //! The steps are apart because each fits the registers, which all of them together do not.
 
-use super::weights::{Parabola, WenoConstants};
+use super::weights::{NonlinearWeights, Parabola, WenoConstants};
 use crate::kernels::stencil::{Faces, GAUSS, Stencil, tangent};
 use crate::lanes::Lanes;
 use crate::law::algebra::dot;
@@ -166,7 +166,7 @@ pub(crate) fn blend<
     const D: usize,
     const A: usize,
     L: Law<D>,
-    const FIFTH: bool,
+    W: NonlinearWeights,
 >(
     weights: &L::State<WenoConstants>,
     from: S,
@@ -174,11 +174,10 @@ pub(crate) fn blend<
 ) {
     unroll!(A, |a| {
         for_each_group!(|k, N| {
-            let blended = weights[k].of_order::<V, N, FIFTH>(array!(N, |n| array!(4, |s| from.drop_to(
-                slots,
-                slope(a) + s,
-                k + n
-            ))));
+            let blended = W::blend::<V, N>(
+                weights[k],
+                array!(N, |n| array!(4, |s| from.drop_to(slots, slope(a) + s, k + n))),
+            );
             unroll!(N, |n| {
                 slots.set(slope(a), k + n, blended[n].slope);
                 slots.set(curvature(a), k + n, blended[n].curvature);

@@ -3,11 +3,15 @@
 //! In every region of its fan the flux is that of the region's own state and total pressure, so
 //! only the state on the face is needed.
 
-use super::solver::outer_speeds;
-use crate::equations::mhd::{PSI, PlasmaState, joined, split};
+use super::hllc::Hllc;
+use super::solver::RiemannSolver;
+use super::textbook::{TextbookFace, TextbookFlux};
 use crate::lanes::Lanes;
-use crate::law::State;
 use crate::law::algebra::dot;
+use crate::law::plasma::{PSI, PlasmaState, joined, split};
+use crate::law::wave_speeds::outer_speeds;
+use crate::law::{Gas, State};
+use std::array::from_fn;
 
 /// ε of the degenerate case after eq. 47: where the denominator of eqs. 44 to 47 is under this share
 /// of Bx², nothing tangential jumps across the outer wave.
@@ -106,4 +110,77 @@ pub(crate) fn on_face<V: Lanes>(axis: usize, sides: [PlasmaState<V>; 2], fast: [
         velocity: v,
         pressure: V::select(is_subsonic, p_t_star, p_t),
     }
+}
+
+/// The solver's line in the list. [`Mhd`](crate::Mhd) gives it as its [`Law::sharp`](crate::Law::sharp).
+pub(crate) struct Hlld;
+
+impl RiemannSolver for Hlld {
+    const RESOLVES_CONTACT: bool = true;
+
+    /// Without a magnetic field the Alfvén waves fall on the contact.
+    #[inline(always)]
+    fn scaled<V: Lanes, const D: usize>(
+        gas: Gas,
+        axis: usize,
+        below: State<V, D>,
+        above: State<V, D>,
+    ) -> State<V, D> {
+        Hllc::scaled(gas, axis, below, above)
+    }
+}
+
+impl TextbookFlux for Hlld {
+    fn textbook<const N: usize>(face: &TextbookFace<N>) -> [f64; N] {
+        face.upwind_or(|s| by_jump_conditions(face, s))
+    }
+}
+
+/// The flux from the jump conditions across each wave, eqs. 64 to 66, given the outer speeds.
+fn by_jump_conditions<const N: usize>(face: &TextbookFace<N>, s: [f64; 2]) -> [f64; N] {
+    let TextbookFace { axis, q, f, u, p, .. } = *face;
+    let bn = q[0][5 + axis];
+    let plain_dot = |a: [f64; 3], b: [f64; 3]| (0..3).map(|i| a[i] * b[i]).sum::<f64>();
+    let vectors = |q: [f64; N]| -> [[f64; 3]; 2] { [from_fn(|a| q[1 + a] / q[0]), from_fn(|a| q[5 + a])] };
+    let m = [0, 1].map(|side| q[side][0] * (s[side] - u[side]));
+    let contact = (m[1] * u[1] - m[0] * u[0] - p[1] + p[0]) / (m[1] - m[0]);
+    let star_p = (m[1] * p[0] - m[0] * p[1] + m[0] * m[1] * (u[1] - u[0])) / (m[1] - m[0]);
+    let state = |rho: f64, v: [f64; 3], b: [f64; 3], energy| {
+        let all = [rho, rho * v[0], rho * v[1], rho * v[2], energy, b[0], b[1], b[2], q[0][PSI]];
+        from_fn::<_, N, _>(|k| all[k])
+    };
+    let star = [0, 1].map(|side| {
+        let ([v, b], install) = (vectors(q[side]), s[side] - contact);
+        let (denominator, mut v_star, mut b_star) = (m[side] * install - bn * bn, v, b);
+        if denominator > 1e-4 * bn * bn {
+            v_star = from_fn(|a| v[a] - bn * b[a] * (contact - u[side]) / denominator);
+            b_star = b.map(|b| b * (m[side] * (s[side] - u[side]) - bn * bn) / denominator);
+        }
+        (v_star[axis], b_star[axis]) = (contact, bn);
+        let work = star_p * contact - p[side] * u[side] + bn * (plain_dot(v, b) - plain_dot(v_star, b_star));
+        state(m[side] / install, v_star, b_star, ((s[side] - u[side]) * q[side][4] + work) / install)
+    });
+    let (side, roots) = (usize::from(contact < 0.0), star.map(|q| q[0].sqrt()));
+    let (outward, [v, b]) = ([-1.0, 1.0][side], vectors(star[side]));
+    let mut outer: [f64; N] = from_fn(|k| f[side][k] + s[side] * (star[side][k] - q[side][k]));
+    if m[side] * (s[side] - contact) - bn * bn <= 1e-4 * bn * bn {
+        // The jump conditions then fail for the tangential parts, which take the star state's own flux.
+        for a in (0..3).filter(|&a| a != axis) {
+            (outer[1 + a], outer[5 + a]) =
+                (star[side][1 + a] * contact - bn * b[a], b[a] * contact - bn * v[a]);
+        }
+    }
+    let alfven = contact + outward * bn.abs() / roots[side];
+    if outward * alfven <= 0.0 {
+        return outer;
+    }
+    let ([[v0, b0], [v1, b1]], sum, sign) = (star.map(vectors), roots[0] + roots[1], bn.signum());
+    let v_inner = from_fn(|a| (roots[0] * v0[a] + roots[1] * v1[a] + sign * (b1[a] - b0[a])) / sum);
+    let b_inner = from_fn(|a| {
+        (roots[0] * b1[a] + roots[1] * b0[a] + sign * roots[0] * roots[1] * (v1[a] - v0[a])) / sum
+    });
+    let energy =
+        star[side][4] + outward * roots[side] * sign * (plain_dot(v, b) - plain_dot(v_inner, b_inner));
+    let inner = state(star[side][0], v_inner, b_inner, energy);
+    from_fn(|k| outer[k] + alfven * (inner[k] - star[side][k]))
 }

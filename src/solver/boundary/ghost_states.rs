@@ -1,7 +1,9 @@
 //! What each kind of boundary makes of the gas inside it. Grids and triangles share these rules.
 
-use crate::kernels::riemann::solver::Flux;
+use crate::kernels::riemann::hll::Hll;
+use crate::kernels::riemann::solver::{RiemannSolver, between};
 use crate::law::{Law, Role, Roles};
+use crate::methods::Flux;
 
 /// From this Mach number on, an inlet's gas has no velocity along it at all.
 const ENTERING: f64 = 0.1;
@@ -146,16 +148,12 @@ impl Normal {
         flux: Flux,
         [inside, outside]: [L::State<f64>; 2],
     ) -> bool {
-        let sides =
-            law.meet::<f64>(self.axis, if self.sign > 0.0 { [inside, outside] } else { [outside, inside] });
+        let sides = if self.sign > 0.0 { [inside, outside] } else { [outside, inside] };
         let enters = |flux: L::State<f64>| self.sign * flux[L::DENSITY] < 0.0;
-        match flux {
-            Flux::Llf => enters(law.twice_llf::<f64>(self.axis, sides)),
-            Flux::Hll => enters(law.hll::<f64>(self.axis, sides)),
-            Flux::Hllc | Flux::Hlld => {
-                enters(law.hll::<f64>(self.axis, sides)) || enters(law.sharp::<f64>(self.axis, sides))
-            }
-        }
+        with_riemann_solver!(flux, L, D, |R| {
+            enters(between::<R, f64, D, L>(law, self.axis, sides))
+                || (R::RESOLVES_CONTACT && enters(between::<Hll, f64, D, L>(law, self.axis, sides)))
+        })
     }
 
     /// The state outside an outlet at the pressure `p`.

@@ -10,6 +10,7 @@ use crate::law::{Law, Roles};
 use crate::mesh::grid::signed;
 use crate::solver::boundary::ghost_states::changed;
 use crate::solver::field::Field;
+use crate::solver::time::stage::Fallback;
 
 /// A pressure under this share of the total energy is rounding error.
 const LOST: f64 = 1e-14;
@@ -19,19 +20,6 @@ const FLOOR: f64 = 0.01;
 
 /// The least floor, as a share of the total energy.
 const LEAST_FLOOR: f64 = 1e-10;
-
-/// How a stage is redone.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Fallback {
-    /// First-order fluxes around the cells that the high-order ones left troubled.
-    FirstOrder,
-    /// First-order fluxes around those that are troubled now as well, and then the floor.
-    Floor,
-}
-
-impl Fallback {
-    pub const IN_ORDER: [Self; 2] = [Self::FirstOrder, Self::Floor];
-}
 
 fn is_troubled<const D: usize, L: Law<D>>(law: &L, q: L::State<f64>) -> bool {
     !(law.is_physical::<f64>(q) && law.pressure::<f64>(q) > LOST * law.energy::<f64>(q))

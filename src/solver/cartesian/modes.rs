@@ -4,6 +4,7 @@ use super::passes::Passes;
 use super::passes::trace::Decomposition;
 use super::passes::weno::WenoPass;
 use super::rows::{Eigenbases, Marks, NO_MARKS, Stencils, Tile, Traces, blank_traces};
+use crate::kernels::positivity::Limiting;
 use crate::law::Law;
 use crate::solver::problem::Problem;
 use crate::solver::scaling::{FieldConstants, Scales};
@@ -19,8 +20,7 @@ pub(crate) struct Scheme<const D: usize, L: Law<D>> {
     pub spacing: [f64; D],
     pub per_length: [f64; D],
     pub line: bool,
-    /// Set while a step is redone.
-    pub cautious: bool,
+    pub limiting: Limiting,
     pub negligible: L::State<f64>,
     weights: FieldConstants<D, L>,
     /// What the direction's differences are divided by.
@@ -44,7 +44,7 @@ impl<const D: usize, L: Law<D>> Scheme<D, L> {
             weights: scales.weights(&settings),
             direction_spacing: scales.spacing(&problem.grid, settings.direction),
             per_length: problem.grid.per_length(),
-            cautious: false,
+            limiting: Limiting::Faces,
             line: problem.grid.is_line(),
         }
     }
@@ -127,8 +127,8 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
                 }
             }
         }
-        passes.limit(law, scheme.cautious, cells, len, traces, limited);
-        if settings.flux.is_sharp() && passes.axes() > 1 {
+        passes.limit(law, scheme.limiting, cells, len, traces, limited);
+        if settings.flux.resolves_contact() && passes.axes() > 1 {
             passes.sense_shocks(law, cells, len, traces);
         }
     }

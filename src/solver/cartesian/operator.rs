@@ -15,7 +15,7 @@ use crate::mesh::grid::{Grid, signed};
 use crate::solver::boundary::conditions::Boundary;
 use crate::solver::driver::Progress;
 use crate::solver::field::{Field, GHOSTS, Layout};
-use crate::solver::operator::{Discretised, SpatialOperator, Stage};
+use crate::solver::operator::{Discretised, SpatialOperator};
 use crate::solver::parallel::communicator::World;
 use crate::solver::parallel::scheduler::Scheduler;
 use crate::solver::parallel::thread_pool::ThreadPool;
@@ -23,6 +23,7 @@ use crate::solver::problem::Problem;
 use crate::solver::scaling::Scales;
 use crate::solver::settings::Settings;
 use crate::solver::sources::{ResolvesSource, SourceTerms};
+use crate::solver::time::stage::{RESULT, Registers, SOLUTION, Stage};
 use crate::solver::time::step_control::{StepConstraints, TimeStep};
 use std::sync::Arc;
 
@@ -39,7 +40,7 @@ pub(crate) struct Cartesian<const D: usize, L: Law<D>> {
     scheduler: Scheduler<D, L>,
     troubled: Troubled<D>,
     /// For which state of the sides a stage filled each field's ghosts early.
-    filled: [Option<Revision>; 3],
+    filled: Vec<Option<Revision>>,
 }
 
 impl<const D: usize> Discretised<D> for Grid<D> {
@@ -96,7 +97,15 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
         let scheme = Scheme::new(passes, problem, settings, scales);
         let (scheduler, troubled) =
             (Scheduler::new(&problem.grid, pool), Troubled::new(problem.grid.cells()));
-        Ok(Self { scheme, ghosts, halo, sets_pressure, scheduler, troubled, filled: [None; 3] })
+        Ok(Self {
+            scheme,
+            ghosts,
+            halo,
+            sets_pressure,
+            scheduler,
+            troubled,
+            filled: vec![None; settings.integrator.registers()],
+        })
     }
 
     fn reduction(&self, field: &Field<D, L>, spare: &mut Field<D, L>) -> Reduction<D, L> {
@@ -158,25 +167,26 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
         &mut self,
         stage: Stage,
         sources: &SourceTerms<D, L, Grid<D>>,
-        fields: &mut [Field<D, L>; 3],
+        fields: &mut [Field<D, L>],
     ) -> Result<Statistics<D, L>, Error> {
-        self.scheme.cautious = stage.cautious;
+        self.scheme.limiting = stage.limiting;
         if let Some(fallback) = stage.fallback {
-            let (failed, axes) = (&mut fields[stage.target()], self.scheme.passes.axes());
+            let (failed, axes) = (&mut fields[stage.target], self.scheme.passes.axes());
             self.ghosts.complete(&mut self.halo, failed, None, axes);
             self.halo.exchange(D - 1, failed, &mut |_| {});
             self.troubled.mark(fallback, failed, axes);
         }
-        let early = self.filled[stage.number].take();
+        let early = self.filled[stage.source].take();
         self.ghosts.update(stage.time, stage.step)?;
-        self.ghosts.complete(&mut self.halo, &mut fields[stage.number], early, self.scheme.passes.axes());
-        self.filled[stage.number] = self.ghosts.revision();
-        self.filled[stage.target()] = self.ghosts.revision();
+        self.ghosts.complete(&mut self.halo, &mut fields[stage.source], early, self.scheme.passes.axes());
+        self.filled[stage.source] = self.ghosts.revision();
+        self.filled[stage.target] = self.ghosts.revision();
         let Self { scheme, ghosts, halo, scheduler, troubled, .. } = self;
         let layers = fields[0].grid().cells()[D - 1];
         if !halo.crosses(D - 1) || layers < LAYERS_TO_OVERLAP * scheduler.threads() {
-            halo.exchange(D - 1, &mut fields[stage.number], &mut |_| {});
-            let (base, current, out) = stage.split(fields);
+            halo.exchange(D - 1, &mut fields[stage.source], &mut |_| {});
+            let Registers { base, current, new: out } = stage.registers(fields);
+            let (base, current) = (base.unwrap_or(current), &*current);
             scheduler.run(
                 &StageInputs { scheme, ghosts, sources, troubled, base, current, stage },
                 0..layers,
@@ -184,7 +194,7 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
             );
             return Ok(scheduler.statistics());
         }
-        let (base, current, out) = stage.split_to_fill(fields);
+        let Registers { base, current, new: out } = stage.registers(fields);
         halo.exchange(D - 1, current, &mut |current| {
             scheduler.run(
                 &StageInputs {
@@ -209,6 +219,6 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
     }
 
     fn accept(&mut self) {
-        self.filled.swap(0, 1);
+        self.filled.swap(SOLUTION, RESULT);
     }
 }

@@ -12,9 +12,9 @@ use crate::law::{Law, MAX_FIELDS, Roles};
 use crate::mesh::grid::Grid;
 use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
 use crate::solver::field::{Field, GHOSTS, Layout};
-use crate::solver::operator::Stage;
 use crate::solver::parallel::communicator::{WORDS, World};
 use crate::solver::sources::SourceTerms;
+use crate::solver::time::stage::Stage;
 use std::ops::Range;
 
 /// What a stage reads.

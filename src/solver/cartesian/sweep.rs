@@ -202,7 +202,7 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         }
         let reduction = scheme.passes.reduction(
             scheme.law,
-            inputs.stage.is_last().then_some(scheme.per_length),
+            inputs.stage.is_last.then_some(scheme.per_length),
             update.base,
             &out,
             len,

@@ -1,3 +1,37 @@
 //! The time integrators, and the choice of the time step.
 
+pub(crate) mod integrator;
+pub(crate) mod stage;
 pub(crate) mod step_control;
+
+use crate::methods::Integrator;
+use integrator::{StageCoefficients, TimeIntegrator};
+
+time_integrators!(method_modules! {});
+
+impl Integrator {
+    /// The coefficients of its stages, in order.
+    pub fn stages(self) -> &'static [StageCoefficients] {
+        with_integrator!(self, |I| I::STAGES)
+    }
+
+    /// How often a step reconstructs the field.
+    pub fn stage_count(self) -> usize {
+        self.stages().len()
+    }
+
+    /// Its order of accuracy in time.
+    pub fn order(self) -> u32 {
+        with_integrator!(self, |I| I::ORDER)
+    }
+
+    /// The Courant number up to which it is stable. A run beyond it gets a warning.
+    pub fn stable_cfl(self) -> f64 {
+        with_integrator!(self, |I| I::STABLE_CFL)
+    }
+
+    /// The copies of the field that it needs: the solution, and up to two that the stages write in turn.
+    pub(crate) fn registers(self) -> usize {
+        1 + self.stage_count().min(2)
+    }
+}

@@ -4,16 +4,18 @@ use super::blocks::{LANES, start, view, view_mut};
 use super::frame::{rate, to_global, to_local};
 use super::tables::{Cluster, FACE_WEIGHTS, NORMALS, SHAPE_ITEMS, SIZE, Tables, trace_items};
 use crate::kernels::gravity::accelerate;
-use crate::kernels::riemann::solver::Flux;
+use crate::kernels::riemann::hll::Hll;
+use crate::kernels::riemann::solver::{RiemannSolver, between};
 use crate::kernels::underflow::flushed;
 use crate::lanes::Lanes;
 use crate::law::algebra::dot;
 use crate::law::{Law, Roles};
 use crate::mesh::Triangles;
-use crate::solver::cartesian::passes::advance::{Hll, Llf, Reduction, Riemann, Sharp};
+use crate::methods::Flux;
+use crate::solver::cartesian::passes::advance::Reduction;
 use crate::solver::cartesian::passes::{live, mask_of};
-use crate::solver::operator::Stage;
 use crate::solver::sources::SourceTerms;
+use crate::solver::time::stage::Stage;
 
 /// The edges of a patch.
 pub(crate) struct Edges<'a, L> {
@@ -38,19 +40,16 @@ impl<'a, L: Law<2>> Edges<'a, L> {
 
     /// Sums the flux along each normal, times [`Flux::scale`], over the Gauss points.
     pub(super) fn run<V: Lanes>(mut self, flux: Flux) {
-        match flux {
-            Flux::Llf => self.pass::<V, Llf, false>(),
-            Flux::Hll => self.pass::<V, Hll, false>(),
-            Flux::Hllc | Flux::Hlld if const { L::HAS_SHARP_FLUX } => {
-                self.pass::<V, Sharp, false>();
+        with_riemann_solver!(flux, L, 2, |R| {
+            self.pass::<V, R, false>();
+            if const { R::RESOLVES_CONTACT } {
                 self.pass::<V, Hll, true>();
             }
-            Flux::Hllc | Flux::Hlld => unreachable!("the flux is checked against the law"),
-        }
+        })
     }
 
     /// As a `CURE`, it replaces the flux only where Quirk's sensor is set.
-    fn pass<V: Lanes, R: Riemann, const CURE: bool>(&mut self) {
+    fn pass<V: Lanes, R: RiemannSolver, const CURE: bool>(&mut self) {
         let Self { law, sides, normals, traces, .. } = *self;
         let out = &mut *self.out;
         for_vectors!(0..out.len() / L::FIELDS, |i| {
@@ -68,7 +67,7 @@ impl<'a, L: Law<2>> Edges<'a, L> {
                 let [first, second] = array!(2, |p| {
                     let states =
                         array!(2, |s| to_local::<V, L>(sides[s].all::<V, _>((p ^ s) * L::FIELDS), normal));
-                    R::between::<V, 2, L>(&law, 0, states)
+                    between::<R, V, 2, L>(&law, 0, states)
                 });
                 let (new, mut out) = (
                     to_global::<V, L>(fields!(|k| first[k] + second[k]), normal),

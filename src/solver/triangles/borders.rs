@@ -7,10 +7,10 @@ use super::frame::{to_global, to_local};
 use super::tables::{Cluster, ClusterBorder, Tables, trace_items};
 use super::topology::{GHOSTS_PER_BORDER, Topology, ghost_slot};
 use crate::error::Error;
-use crate::kernels::riemann::solver::Flux;
 use crate::law::{Law, Roles};
 use crate::mesh::Triangles;
 use crate::mesh::triangles::{Point, dot, minus};
+use crate::methods::Flux;
 use crate::solver::boundary::geometry::PatchGeometry;
 use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
 use crate::solver::boundary::hydrostatic::Polytrope;
@@ -117,7 +117,7 @@ impl<L: Law<2>> MeshBoundary<L> {
         }
         // A sharp flux never damps an eddy in gas at rest. Among the donors, it would hold their mean
         // apart from the edge's state, and the pressure would drift for ever. So they take HLL.
-        if flux.is_sharp() {
+        if flux.resolves_contact() {
             for donor in cluster.donors.iter().filter(|donor| self.outside[donor.border].uses_donors) {
                 (0..3).for_each(|edge| {
                     traces[donor.traces + edge * trace_items(L::FIELDS) * LANES + sensor] = 1.0

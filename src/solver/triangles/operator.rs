@@ -12,6 +12,7 @@ use super::topology::{GHOSTS_PER_BORDER, Topology, padded};
 use super::trace::{Scheme, TileBuffers};
 use super::{curves, donors, frame};
 use crate::error::{AXES, Error};
+use crate::kernels::positivity::Limiting;
 use crate::kernels::reconstruction::weights::Weno;
 use crate::lanes::Engine;
 use crate::lanes::aligned::Aligned;
@@ -23,12 +24,13 @@ use crate::solver::cartesian::passes::advance::Reduction;
 use crate::solver::cartesian::stage_inputs::Statistics;
 use crate::solver::driver::Progress;
 use crate::solver::field::{Field, Layout};
-use crate::solver::operator::{Discretised, Mesh, SpatialOperator, Stage};
+use crate::solver::operator::{Discretised, Mesh, SpatialOperator};
 use crate::solver::parallel::thread_pool::{ThreadPool, share_out};
 use crate::solver::problem::Problem;
 use crate::solver::scaling::Scales;
-use crate::solver::settings::{Reconstruction, Settings};
+use crate::solver::settings::Settings;
 use crate::solver::sources::{ResolvesSource, SourceTerms};
+use crate::solver::time::stage::{Registers, Stage};
 use crate::solver::time::step_control::{StepConstraints, TimeStep};
 use std::sync::Arc;
 
@@ -143,8 +145,8 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
         let (sides, curves) = (&problem.boundaries, problem.grid.elements().curves.len());
         let refusal = if L::COMPONENTS.iter().any(|component| matches!(component.role, Role::Magnetic(_))) {
             NO_MHD
-        } else if settings.reconstruction != Reconstruction::Weno3 {
-            NO_WENO5Z
+        } else if let Err(problem) = settings.reconstruction.check_for_triangles() {
+            return Err(Error::Invalid(problem));
         } else if frame::momentum::<L>().is_none() {
             "on triangles a law needs a momentum along x, followed by one along y"
         } else if sides.len() != curves {
@@ -204,7 +206,7 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
                 waves: fields!(|k| weno(L::wave_units(k))),
                 size: scales.size(settings.direction),
                 negligible: scales.negligible::<2, L>(),
-                cautious: false,
+                limiting: Limiting::Faces,
             },
             statistics: vec![Statistics::empty(); tables.clusters.len()],
             buffers: (0..threads).map(|_| Buffers::new::<L>(&tables.clusters)).collect::<Result<_, _>>()?,
@@ -255,12 +257,14 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
         &mut self,
         stage: Stage,
         sources: &SourceTerms<2, L, Triangles>,
-        fields: &mut [Field<2, L, Triangles>; 3],
+        fields: &mut [Field<2, L, Triangles>],
     ) -> Result<Statistics<2, L>, Error> {
-        self.scheme.cautious = stage.cautious;
-        self.borders.fill_ghosts(&mut fields[stage.number], stage.time, stage.step)?;
+        self.scheme.limiting = stage.limiting;
+        self.borders.fill_ghosts(&mut fields[stage.source], stage.time, stage.step)?;
         let Self { passes, scheme, tables, borders, statistics, buffers, pool } = self;
-        let ((base, current, out), law, flux) = (stage.split(fields), scheme.law, scheme.settings.flux);
+        let (Registers { base, current, new: out }, law, flux) =
+            (stage.registers(fields), scheme.law, scheme.settings.flux);
+        let (base, current) = (base.unwrap_or(current), &*current);
         let update = ClusterUpdate {
             law,
             stage,
@@ -283,7 +287,7 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
                 passes.flux(flux, Edges::new(law, tables, cluster, traces, fluxes));
                 passes.update(&update, cluster, fluxes, out);
                 statistics.reduction =
-                    passes.reduction(law, tables, cluster, out, stage.is_last().then_some(update.base));
+                    passes.reduction(law, tables, cluster, out, stage.is_last.then_some(update.base));
             },
         );
         Ok(Statistics::total(statistics))
@@ -292,7 +296,5 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
 
 pub(crate) const NO_MHD: &str =
     "MHD is not solved on triangles: the cleaning of its divergence is built for a grid";
-pub(crate) const NO_WENO5Z: &str =
-    "weno5z needs five cells in a line, which triangles do not have; use weno3";
 pub(crate) const NO_PERIODIC: &str =
     "only the sides of a box can be periodic: the nodes of a mesh's curves need not match";

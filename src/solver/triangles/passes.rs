@@ -3,9 +3,9 @@
 use super::advance::{self, ClusterUpdate, Edges};
 use super::tables::{Cluster, Tables};
 use super::trace::{self, Scheme, TileBuffers};
-use crate::kernels::riemann::solver::Flux;
 use crate::lanes::{Engine, Job, Lanes};
 use crate::law::{Gas, Law};
+use crate::methods::Flux;
 use crate::solver::cartesian::passes::advance::Reduction;
 use crate::solver::cartesian::stage_inputs::Statistics;
 use std::any::Any;
@@ -82,7 +82,7 @@ pub(super) fn passes<L: Law<2>>(engine: Engine) -> Option<&'static dyn ClusterPa
     fn of_gas(engine: Engine) -> &'static dyn ClusterPasses<Gas> {
         engine.dispatch(Select(PhantomData))
     }
-    if const { L::IS_BUILT_IN } {
+    if const { L::BUILT_IN.is_some() } {
         (&of_gas(engine) as &dyn Any).downcast_ref().copied()
     } else {
         Some(engine.dispatch(Select(PhantomData)))

@@ -5,10 +5,9 @@ use super::fit::{FIT_ITEMS, PLANES};
 use super::tables::{Cluster, FACE_WEIGHTS, NORMALS, SHAPE_ITEMS, SIZE, STENCIL_ITEMS, Tables, trace_items};
 use super::topology::STENCIL;
 use crate::kernels::direction;
-use crate::kernels::positivity::{self, Points};
+use crate::kernels::positivity::{self, Limiting, Points};
 use crate::kernels::reconstruction::cweno::{self, AT_POINTS, COEFFICIENTS, CORNERS, TERMS};
 use crate::kernels::reconstruction::weights::Weno;
-use crate::kernels::riemann::solver;
 use crate::kernels::stencil::Stencil;
 use crate::lanes::aligned::Aligned;
 use crate::lanes::prefetch::prefetch;
@@ -34,8 +33,7 @@ pub(crate) struct Scheme<L: Law<2>> {
     /// The size of what the direction takes the gradient of.
     pub size: f64,
     pub negligible: L::State<f64>,
-    /// Set while a step is redone.
-    pub cautious: bool,
+    pub limiting: Limiting,
 }
 
 /// One thread's buffers.
@@ -114,7 +112,7 @@ pub(super) fn run<V: Lanes, L: Law<2>>(
         if scheme.settings.mode == Mode::Hybrid {
             statistics.rough += u64::from(count(work.rough));
         }
-        if scheme.settings.flux.is_sharp() {
+        if scheme.settings.flux.resolves_contact() {
             work.sense_shocks::<V>();
         }
     }
@@ -477,7 +475,7 @@ impl<L: Law<2>> TilePass<'_, L> {
     fn limit<V: Lanes>(&mut self) -> [u8; TILE] {
         let Self { len, .. } = *self;
         let own = &*self.tile.own;
-        let (Scheme { law, cautious, .. }, traces) = (*self.scheme, &mut *self.traces);
+        let (Scheme { law, limiting, .. }, traces) = (*self.scheme, &mut *self.traces);
         let (fits, shapes, mut marks) = (self.fits, self.shapes, [0; TILE]);
         let limited = &mut marks;
         for_vectors!(0..len, TILE, |i| {
@@ -487,12 +485,12 @@ impl<L: Law<2>> TilePass<'_, L> {
                 view::<V, _>(own, i, L::FIELDS).all::<V, _>(0),
                 OnEdges(view_mut::<V>(traces, i, Self::TRACES)),
             );
-            if cautious
+            if limiting == Limiting::FacesAndInterior
                 || !V::bits(positivity::screen::<V, 2, L, _>(&law, average, &points)) & live::<V>(i, len) != 0
             {
                 let changed = V::compiled(
                     #[inline(always)]
-                    move || positivity::restore::<V, 2, L, _>(&law, cautious, average, &mut points),
+                    move || positivity::restore::<V, 2, L, _>(&law, limiting, average, &mut points),
                 );
                 limited[i] = changed as u8;
             }
@@ -509,8 +507,10 @@ impl<L: Law<2>> TilePass<'_, L> {
                 (view::<V, _>(stencils, i, STENCIL_ITEMS), view_mut::<V>(traces, i, Self::TRACES));
             let around: [L::State<V>; 3] =
                 array!(3, |e| stencils.gather::<V>(3 * e, field, L::FIELDS).all::<V, _>(0));
-            let [a, b, c] =
-                array!(3, |e| solver::pressure_jump::<V, 2, L>(&law, [around[e], around[(e + 1) % 3]]));
+            let [a, b, c] = array!(3, |e| crate::kernels::riemann::shock_sensor::pressure_jump::<V, 2, L>(
+                &law,
+                [around[e], around[(e + 1) % 3]]
+            ));
             for edge in 1..=3 {
                 traces.set(edge * trace_items(L::FIELDS) - 1, a.max(b).max(c));
             }

@@ -4,14 +4,13 @@ mod quantity;
 mod stored;
 
 use super::tube;
-use crate::Variant;
 use crate::error::{AXES, Short};
-use crate::harness::case::Equations;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::flow::Scalar;
 use crate::harness::output::plot::{
     self, Axis, Colouring, Content, Figure, Mark, Palette, Panel, Series, Style,
 };
+use crate::{Equations, Variant};
 pub(crate) use quantity::Quantity;
 pub(crate) use stored::{Moment, Stored};
 

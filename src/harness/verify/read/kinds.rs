@@ -1,9 +1,8 @@
 //! The `kind` of a part, checked against its case and its variants.
 
 use super::{StudyReader, distinct, not_empty, through, variant};
-use crate::Variant;
 use crate::error::AXES;
-use crate::harness::case::{Case, Equations};
+use crate::harness::case::Case;
 use crate::harness::error::{Result, suggest};
 use crate::harness::input::document::{Entry, TomlTable, TomlValue};
 use crate::harness::input::published::Published;
@@ -11,6 +10,7 @@ use crate::harness::output::plot::PlotWindow;
 use crate::harness::run::measures::Measure;
 use crate::harness::verify::reference::PublishedValues;
 use crate::harness::verify::study::{Contours, Convergence, FlowPlan, PartKind, Sweep, TimingPlan};
+use crate::{Equations, Variant};
 
 const KINDS: [&str; 4] = ["flow", "convergence", "sweep", "timing"];
 const WINDOW: &str = "expected [[x0, x1], [y0, y1]], each pair rising";

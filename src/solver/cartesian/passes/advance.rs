@@ -2,12 +2,14 @@
 
 use super::{Using, live, mask_of};
 use crate::kernels::gravity::accelerate;
-use crate::kernels::riemann::solver::Flux;
+use crate::kernels::riemann::hll::Hll;
+use crate::kernels::riemann::solver::{RiemannSolver, between};
 use crate::kernels::stencil::points_per_face;
 use crate::kernels::underflow::flushed;
 use crate::lanes::prefetch::{LINE, prefetch};
 use crate::lanes::{Lanes, MAX_WIDTH};
 use crate::law::{Law, MAX_FIELDS, Role, Roles};
+use crate::methods::Flux;
 use crate::solver::cartesian::rows::{BLOCK, FaceRow, LONGEST_ROW, StateRow, Stencils};
 
 /// One Runge-Kutta stage of a row: `base + weight (current - base - Σ factor ΔF)`.
@@ -96,33 +98,6 @@ pub(crate) struct FluxPass<'a, const D: usize, L: Law<D>> {
     pub out: &'a mut StateRow<D, L>,
 }
 
-/// One of a law's fluxes, times [`Flux::scale`].
-pub(crate) trait Riemann {
-    fn between<V: Lanes, const D: usize, L: Law<D>>(
-        law: &L,
-        axis: usize,
-        sides: [L::State<V>; 2],
-    ) -> L::State<V>;
-}
-
-macro_rules! riemann {
-    ($($name:ident = $flux:expr;)*) => {$(
-        pub(crate) struct $name;
-
-        impl Riemann for $name {
-            #[inline(always)]
-            fn between<V: Lanes, const D: usize, L: Law<D>>(law: &L, axis: usize, sides: [L::State<V>; 2]) -> L::State<V> {
-                $flux(law, axis, law.meet(axis, sides))
-            }
-        }
-    )*};
-}
-riemann! {
-    Llf = L::twice_llf::<V>;
-    Hll = L::hll::<V>;
-    Sharp = L::sharp::<V>;
-}
-
 pub(crate) trait Advance<const D: usize, L: Law<D>> {
     /// Sums the fluxes, times [`Flux::scale`], over the Gauss points of the faces along an axis.
     fn flux(&self, flux: Flux, axis: usize, work: FluxPass<D, L>);
@@ -144,20 +119,20 @@ pub(crate) trait Advance<const D: usize, L: Law<D>> {
 impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
     /// The flux through the vector of faces at `i`.
     #[inline(always)]
-    fn at<V: Lanes, R: Riemann, const A: usize, const AXIS: usize>(
+    fn at<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize>(
         law: &L,
         [below, above]: [&FaceRow<D, L>; 2],
         i: usize,
     ) -> L::State<V> {
         let (j, mut sum) = (i + usize::from(AXIS == 0), fields!(|_k| V::splat(0.0)));
         unroll_if_small!([points_per_face(A)], |p| {
-            let f = R::between::<V, D, L>(law, AXIS, [below.points[p].load(i), above.points[p].load(j)]);
+            let f = between::<R, V, D, L>(law, AXIS, [below.points[p].load(i), above.points[p].load(j)]);
             sum = if L::IS_SMALL && p == 0 { f } else { fields!(|k| sum[k] + f[k]) };
         });
         sum
     }
 
-    fn run<V: Lanes, R: Riemann, const A: usize, const AXIS: usize>(&mut self) {
+    fn run<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize>(&mut self) {
         let (law, len, sides, upcoming, out) =
             (self.law, self.len, self.sides, self.upcoming, &mut *self.out);
         for_vectors!(0..len, LONGEST_ROW, |i| {
@@ -187,16 +162,13 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
 
 impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Using<V, A> {
     fn flux(&self, flux: Flux, axis: usize, mut work: FluxPass<D, L>) {
-        with_axis!(axis < A, |AXIS| match flux {
-            Flux::Llf => work.run::<V, Llf, A, AXIS>(),
-            Flux::Hll => work.run::<V, Hll, A, AXIS>(),
-            Flux::Hllc | Flux::Hlld if const { L::HAS_SHARP_FLUX } => {
-                work.run::<V, Sharp, A, AXIS>();
-                if const { A > 1 } {
+        with_axis!(axis < A, |AXIS| {
+            with_riemann_solver!(flux, L, D, |R| {
+                work.run::<V, R, A, AXIS>();
+                if const { A > 1 && R::RESOLVES_CONTACT } {
                     work.cure::<V, A, AXIS>();
                 }
-            }
-            Flux::Hllc | Flux::Hlld => unreachable!("the flux is checked against the law"),
+            })
         });
     }
 

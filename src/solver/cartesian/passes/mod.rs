@@ -45,7 +45,7 @@ pub(crate) trait Passes<const D: usize, L: Law<D>>: Trace<D, L> + Advance<D, L> 
 /// The passes of a backend, for a flow that varies along every axis or, if `flat`, along x alone.
 pub(crate) fn passes<const D: usize, L: Law<D>>(engine: Engine, flat: bool) -> &'static dyn Passes<D, L> {
     const { assert!(D == 2 || D == 3, "the solver has two or three dimensions") };
-    if const { L::IS_BUILT_IN } {
+    if const { L::BUILT_IN.is_some() } {
         let mut found: Option<&'static dyn Passes<D, L>> = None;
         built_in(engine, flat, &mut found);
         found.expect("only this crate's laws are built in")

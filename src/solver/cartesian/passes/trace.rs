@@ -3,9 +3,9 @@
 use super::weno::WenoPass;
 use super::{Using, live, mask_of};
 use crate::kernels::direction;
-use crate::kernels::positivity::{self, Points};
+use crate::kernels::positivity::{self, Limiting, Points};
 use crate::kernels::reconstruction::linear;
-use crate::kernels::riemann::solver::shock_strength;
+use crate::kernels::riemann::shock_sensor::shock_strength;
 use crate::kernels::stencil::{Stencil, points_per_cell, points_per_face};
 use crate::lanes::Lanes;
 use crate::law::{Law, Rotated};
@@ -53,11 +53,10 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
     /// Copies the traces of the marked cells.
     fn merge(&self, marks: &Marks, span: Range<usize>, from: &Traces<D, L>, to: &mut Traces<D, L>);
     /// Restores positivity in the vectors that hold a mark, and leaves marked the cells that needed it.
-    /// If `cautious`, it also bounds the state that the faces leave for the cell's inside.
     fn limit(
         &self,
         law: L,
-        cautious: bool,
+        limiting: Limiting,
         cells: Stencils<D, L>,
         len: usize,
         traces: &mut Traces<D, L>,
@@ -158,7 +157,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
     fn limit(
         &self,
         law: L,
-        cautious: bool,
+        limiting: Limiting,
         cells: Stencils<D, L>,
         len: usize,
         traces: &mut Traces<D, L>,
@@ -170,13 +169,13 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
                 limited[i] = match !V::bits(positivity::screen::<V, D, L, _>(&law, average, &points))
                     & live::<V>(i, len)
                 {
-                    0 if !cautious => 0,
+                    0 if limiting == Limiting::Faces => 0,
                     _ => V::compiled(
                         #[inline(always)]
                         move || {
                             positivity::restore::<V, D, L, _>(
                                 &law,
-                                cautious,
+                                limiting,
                                 centre::<V, D, L>(cells, i),
                                 &mut points,
                             ) as u8

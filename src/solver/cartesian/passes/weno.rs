@@ -5,28 +5,12 @@ use super::trace::Decomposition;
 use crate::kernels::reconstruction::polynomial::{self, ALL_FACES, Projected};
 use crate::lanes::Lanes;
 use crate::law::{AlongAxis, Frame, Law, Rotated};
+use crate::methods::Reconstruction;
 use crate::solver::cartesian::rows::{
     At, Eigenbases, LONGEST_ROW, Marks, Row, Stencils, Tile, Traces, unboxed,
 };
 use crate::solver::scaling::FieldConstants;
-use crate::solver::settings::Reconstruction;
 use std::ops::Range;
-
-/// Makes the run-time choice of weights the constant `$name`.
-macro_rules! with_order {
-    ($name:ident = $reconstruction:expr => $body:expr) => {
-        match $reconstruction {
-            Reconstruction::Weno3 => {
-                const $name: bool = false;
-                $body
-            }
-            Reconstruction::Weno5z => {
-                const $name: bool = true;
-                $body
-            }
-        }
-    };
-}
 
 /// The cells that a reconstruction reads, and the buffers that it writes.
 pub(crate) struct WenoPass<'a, const D: usize, L: Law<D>> {
@@ -121,8 +105,8 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
     fn blend<V: Lanes, const A: usize, const WAVES: bool>(&mut self, part: Range<usize>) {
         let weights = if WAVES { &self.weights.waves } else { &self.weights.conserved };
         let tile = &mut *self.tile;
-        with_order!(FIFTH = self.reconstruction => for_vectors!(part, LONGEST_ROW, |i| {
-            polynomial::blend::<V, _, D, A, L, FIFTH>(weights, Projected::<WAVES>, &mut tile.slots::<V, D, L>(i));
+        with_weights!(self.reconstruction, |W| for_vectors!(part, LONGEST_ROW, |i| {
+            polynomial::blend::<V, _, D, A, L, W>(weights, Projected::<WAVES>, &mut tile.slots::<V, D, L>(i));
         }));
     }
 
@@ -130,8 +114,8 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         let (weights, cells, tile, span) =
             (&self.weights.conserved, self.cells, &mut *self.tile, part.clone());
         if const { !V::AUTO_VECTORISED } {
-            with_order!(FIFTH = self.reconstruction => for_vectors!(span, LONGEST_ROW, |i| {
-                polynomial::blend::<V, _, D, A, L, FIFTH>(weights, &At(cells, i), &mut tile.slots::<V, D, L>(i));
+            with_weights!(self.reconstruction, |W| for_vectors!(span, LONGEST_ROW, |i| {
+                polynomial::blend::<V, _, D, A, L, W>(weights, &At(cells, i), &mut tile.slots::<V, D, L>(i));
             }));
         } else {
             // Scalar code is faster by way of the slots: a cell's fields lie side by side there,

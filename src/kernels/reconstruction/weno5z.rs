@@ -1,0 +1,50 @@
+//! The fifth-order WENO-Z weights of Borges et al. (2008).
+
+use super::textbook;
+use super::weights::{NonlinearWeights, Parabola, Weno, WenoConstants};
+use crate::lanes::Lanes;
+use std::array::from_fn;
+
+/// Each face's value comes from weights of its own (their eq. 28), and the parabola runs through both.
+pub(crate) struct Weno5z;
+
+impl NonlinearWeights for Weno5z {
+    #[inline(always)]
+    fn blend<V: Lanes, const N: usize>(constants: WenoConstants, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
+        let (c, (candidates, [left, centre, right])) = (V::splat, constants.candidates(fields));
+        // 1 + τ / (IS + ε), multiplied through by all three indicators.
+        let (tau, scaled) = ((left - right).abs(), c(constants.unit) * centre);
+        let (w_left, w_right) = ((left + tau) * (scaled * right), (right + tau) * (scaled * left));
+        let w_centre = (centre + tau) * (c(6.0 * constants.unit) * left * right);
+        let (w_left3, w_right3) = (c(3.0) * w_left, c(3.0) * w_right);
+        let (upper_sum, lower_sum) = (w_left + w_centre + w_right3, w_right + w_centre + w_left3);
+        array!(N, |n| {
+            // Twelve times each candidate's values on the faces.
+            let upper = array!(3, |s| c(3.0).mul_add(candidates[n][s].slope, candidates[n][s].curvature));
+            let lower = array!(3, |s| c(3.0).mul_neg_add(candidates[n][s].slope, candidates[n][s].curvature));
+            let upper = w_right3.mul_add(upper[2], w_left.mul_add(upper[0], w_centre * upper[1])) / upper_sum;
+            let lower = w_left3.mul_add(lower[0], w_right.mul_add(lower[2], w_centre * lower[1])) / lower_sum;
+            Parabola { slope: c(1.0 / 12.0) * (upper - lower), curvature: c(0.25) * (upper + lower) }
+        })
+    }
+
+    #[inline]
+    fn textbook(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
+        let (candidates, indicators) = textbook::candidates(d);
+        let tau = (indicators[0] - indicators[2]).abs();
+        let [lower, upper] = [(-1.0, [3.0, 6.0, 1.0]), (1.0, [1.0, 6.0, 3.0])].map(|(side, linear)| {
+            let w: [f64; 3] = from_fn(|n| linear[n] * (1.0 + tau / (indicators[n] + parameters.epsilon)));
+            (0..3).map(|n| w[n] * (side * candidates[n][0] / 2.0 + candidates[n][1] / 6.0)).sum::<f64>()
+                / w.iter().sum::<f64>()
+        });
+        [upper - lower, 3.0 * (upper + lower)]
+    }
+}
+
+impl Weno {
+    /// [`Weno::along_axis`] with fifth-order WENO-Z weights, which have no `central_weight`.
+    #[inline(always)]
+    pub fn fifth_order<V: Lanes, const N: usize>(self, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
+        Weno5z::blend(WenoConstants::new(self), fields)
+    }
+}

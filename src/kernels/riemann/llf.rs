@@ -1,0 +1,50 @@
+//! The local Lax-Friedrichs, or Rusanov, flux.
+
+use super::solver::RiemannSolver;
+use super::textbook::{TextbookFace, TextbookFlux};
+use crate::lanes::Lanes;
+use crate::law::wave_speeds::{fastest, twice_central};
+use crate::law::{Gas, Law, State};
+use std::array::from_fn;
+
+/// The local Lax-Friedrichs flux.
+#[derive(Clone, Copy, Debug)]
+pub struct LaxFriedrichs;
+
+impl RiemannSolver for LaxFriedrichs {
+    const SCALE: f64 = 2.0;
+
+    #[inline(always)]
+    fn scaled<V: Lanes, const D: usize>(
+        gas: Gas,
+        axis: usize,
+        below: State<V, D>,
+        above: State<V, D>,
+    ) -> State<V, D> {
+        let ((w_below, a_below), (w_above, a_above)) = (gas.with_sound(below), gas.with_sound(above));
+        let speed = fastest([w_below.velocity[axis], w_above.velocity[axis]], [a_below, a_above]);
+        twice_central(
+            speed,
+            [below, above],
+            [Gas::flux(below, w_below, axis), Gas::flux(above, w_above, axis)],
+        )
+    }
+
+    #[inline(always)]
+    fn for_law<V: Lanes, const D: usize, L: Law<D>>(
+        law: &L,
+        axis: usize,
+        sides: [L::State<V>; 2],
+    ) -> L::State<V> {
+        law.twice_llf(axis, sides)
+    }
+}
+
+impl TextbookFlux for LaxFriedrichs {
+    #[inline]
+    fn textbook<const N: usize>(face: &TextbookFace<N>) -> [f64; N] {
+        let TextbookFace { q, f, u, a, .. } = *face;
+        let speed = (u[0].abs() + a[0]).max(u[1].abs() + a[1]);
+        from_fn(|k| 0.5 * (f[1][k] + f[0][k] - speed * (q[1][k] - q[0][k])))
+    }
+}
