@@ -1,8 +1,11 @@
 //! What can stop the solver.
 
-use crate::law::{Component, Law, Role, Roles};
-use crate::solver::operator::Mesh;
+use crate::format::{Position, Short, side_name};
+use crate::law::{Component, Law, Role, Roles, Variable};
 use std::fmt;
+
+/// How often a failed step is redone with half the time step.
+pub(crate) const MAX_HALVINGS: u32 = 10;
 
 /// Why a problem was refused or a run stopped.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -25,7 +28,10 @@ pub enum Error {
         fault: Fault,
     },
     /// No segment of a boundary applies at some point.
-    #[error("the segments of boundary {} leave a gap at {}, t = {}", side_name(*axis, *side), Position(position), Short(*time))]
+    #[error(
+        "the segments of boundary {} leave a gap at {}, t = {}",
+        side_name(*axis, *side), Position(position), Short(*time)
+    )]
     Gap {
         /// The boundary's axis, 0 for x.
         axis: usize,
@@ -47,7 +53,10 @@ pub enum Error {
         fault: Box<Fault>,
     },
     /// No segment of a curve's boundary applies at some point.
-    #[error("the segments of boundary {name} leave a gap at {}, t = {}", Position(position), Short(*time))]
+    #[error(
+        "the segments of boundary {name} leave a gap at {}, t = {}",
+        Position(position), Short(*time)
+    )]
     CurveGap {
         /// The curve's number.
         number: usize,
@@ -59,7 +68,10 @@ pub enum Error {
         time: f64,
     },
     /// A source is not finite.
-    #[error("the source of {name} is {value} in the cell at {}, t = {}", Position(position), Short(*time))]
+    #[error(
+        "the source of {name} is {value} in the cell at {}, t = {}",
+        Position(position), Short(*time)
+    )]
     Source {
         /// The number of the conserved variable.
         field: usize,
@@ -73,7 +85,10 @@ pub enum Error {
         time: f64,
     },
     /// A step left a state that is not physical, however often it was halved.
-    #[error("the simulation broke down, even with the time step halved {} times: {}; check the sources and boundaries near that cell, or try `scd` with the `llf` flux", crate::solver::MAX_HALVINGS, .0)]
+    #[error(
+        "the simulation broke down, even with the time step halved {MAX_HALVINGS} times: {0}; check the \
+         sources and boundaries near that cell, or try `scd` with the `llf` flux"
+    )]
     Breakdown(Fault),
     /// Another process of the run has failed, and tells why.
     #[error("another process failed")]
@@ -107,57 +122,24 @@ impl Error {
     }
 }
 
-/// The names of the axes.
-pub(crate) const AXES: [&str; 3] = ["x", "y", "z"];
-
-pub(crate) fn side_name(axis: usize, side: usize) -> String {
-    format!("{}_{}", AXES[axis], ["min", "max"][side])
+/// What an error calls a patch of the boundary: a side of a grid, or a curve of a mesh.
+pub(crate) enum PatchName {
+    Side { axis: usize, side: usize },
+    Curve { number: usize, name: String },
 }
 
-named_enum! {
-    /// A primitive variable.
-    pub enum Variable("variable") {
-        /// Density.
-        Rho = "rho",
-        /// Velocity along x.
-        U = "u",
-        /// Velocity along y.
-        V = "v",
-        /// Velocity along z.
-        W = "w",
-        /// Pressure.
-        P = "p",
-        /// The magnetic field along x.
-        Bx = "bx",
-        /// The magnetic field along y.
-        By = "by",
-        /// The magnetic field along z.
-        Bz = "bz",
-    }
-}
-
-impl Variable {
-    /// The variables of a gas in this many dimensions, in the order of [`Primitive::variable`](crate::law::gas::Primitive::variable).
-    pub fn available(dimensions: usize) -> impl Iterator<Item = Self> {
-        [Self::Rho, Self::U, Self::V, Self::W, Self::P]
-            .into_iter()
-            .filter(move |&v| v != Self::W || dimensions == 3)
+impl PatchName {
+    pub fn unphysical(self, fault: Fault) -> Error {
+        match self {
+            Self::Side { axis, side } => Error::Boundary { axis, side, fault },
+            Self::Curve { number, name } => Error::Curve { number, name, fault: fault.into() },
+        }
     }
 
-    /// What plots and summaries call it.
-    #[cfg(feature = "cli")]
-    pub(crate) fn word(self) -> &'static str {
-        if self == Self::Rho { "density" } else { self.name() }
-    }
-
-    /// The primitive variable of a role.
-    pub(crate) fn of(role: Role) -> Option<Self> {
-        match role {
-            Role::Density | Role::Tracer => Some(Self::Rho),
-            Role::Momentum(axis) => Some([Self::U, Self::V, Self::W][axis]),
-            Role::Energy => Some(Self::P),
-            Role::Magnetic(axis) => Some([Self::Bx, Self::By, Self::Bz][axis]),
-            Role::Potential => None,
+    pub fn gap(self, position: Vec<f64>, time: f64) -> Error {
+        match self {
+            Self::Side { axis, side } => Error::Gap { axis, side, position, time },
+            Self::Curve { number, name } => Error::CurveGap { number, name, position, time },
         }
     }
 }
@@ -169,23 +151,12 @@ pub(crate) struct Flaw {
 }
 
 impl Flaw {
-    /// The first in a state.
+    /// The first such value in a state.
     pub fn of<const D: usize, L: Law<D>>(w: &L::Primitive<f64>) -> Option<Self> {
         let mut all = (0..L::PRIMITIVES).map(|k| Self { component: L::COMPONENTS[k], value: w[k] });
         all.find(|Self { component, value }| {
             !value.is_finite() || (matches!(component.role, Role::Density | Role::Energy) && *value <= 0.0)
         })
-    }
-
-    pub fn in_cell<const D: usize, M: Mesh<D>>(
-        self,
-        (mesh, cell): (&M, M::Cell),
-        position: &[f64],
-        step: u64,
-        time: f64,
-    ) -> Fault {
-        let (indices, count) = mesh.numbers(cell);
-        self.at(&crate::mesh::grid::signed(indices)[..count], position, step, time)
     }
 
     pub fn at(self, cell: &[isize], position: &[f64], step: u64, time: f64) -> Fault {
@@ -243,29 +214,5 @@ impl fmt::Display for Fault {
             "{name} {} = {value} in cell ({cell}) at {position}, step {}, t = {time}",
             self.symbol, self.step
         )
-    }
-}
-
-pub(crate) struct Position<'a>(pub &'a [f64]);
-
-impl fmt::Display for Position<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let parts: Vec<_> =
-            AXES.iter().zip(self.0).map(|(axis, &x)| format!("{axis} = {}", Short(x))).collect();
-        f.write_str(&parts.join(", "))
-    }
-}
-
-/// A number to six significant digits, with an exponent only where it needs one.
-pub(crate) struct Short(pub f64);
-
-impl fmt::Display for Short {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rounded: f64 = format!("{:.5e}", self.0).parse().unwrap_or(self.0);
-        if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) {
-            write!(f, "{rounded}")
-        } else {
-            write!(f, "{rounded:e}")
-        }
     }
 }

@@ -29,6 +29,7 @@ mod methods;
 pub mod batch;
 mod equations;
 mod error;
+mod format;
 #[cfg(feature = "cli")]
 mod harness;
 pub mod kernels;

@@ -5,6 +5,20 @@ use crate::lanes::Lanes;
 use crate::law::algebra::dot;
 use crate::law::{Frame, Law, Roles, Rotated};
 
+named_enum! {
+    /// Where a rotated decomposition points.
+    #[derive(Default)]
+    pub enum Direction("direction") {
+        /// Along the density gradient, as in the paper.
+        #[default]
+        Density = "density",
+        /// Along the gradient of total energy, the paper's alternative.
+        Energy = "energy",
+        /// Along the leading eigenvector of the structure tensor of all conserved variables.
+        Tensor = "tensor",
+    }
+}
+
 /// The paper's guard against a zero gradient.
 const GUARD: f64 = 1e-40;
 
@@ -44,19 +58,41 @@ pub(crate) fn normalised<V: Lanes, const D: usize>(v: [V; D]) -> [V; D] {
     array!(D, |a| v[a] * scale)
 }
 
+/// The field whose gradient gives a direction.
+#[derive(Clone, Copy)]
+pub(crate) enum Gradient {
+    Density,
+    Energy,
+}
+
+impl Direction {
+    /// `None` for the structure tensor.
+    #[inline(always)]
+    pub(crate) fn gradient(self) -> Option<Gradient> {
+        match self {
+            Self::Density => Some(Gradient::Density),
+            Self::Energy => Some(Gradient::Energy),
+            Self::Tensor => None,
+        }
+    }
+}
+
 /// The paper's rule: the unit gradient of density, or of energy. The guard suits gradients of order 1,
 /// so the `spacing` must be in units in which that field and the domain are of that order.
 #[inline(always)]
 pub(crate) fn along_gradient<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     law: &L,
     cells: &impl Stencil<V, D>,
-    of_energy: bool,
+    of: Gradient,
     spacing: [f64; D],
 ) -> [V; D] {
     let scale = array!(D, |a| 0.5 / spacing[a]);
-    let g = match (of_energy, L::ENERGY) {
-        (true, None) => gradient::<V, D, A>(&Energies(law, cells), 0, scale),
-        _ => gradient::<V, D, A>(cells, L::ENERGY.filter(|_| of_energy).unwrap_or(L::DENSITY), scale),
+    let g = match (of, L::ENERGY) {
+        (Gradient::Energy, None) => gradient::<V, D, A>(&Energies(law, cells), 0, scale),
+        (_, energy) => {
+            let field = if let (Gradient::Energy, Some(energy)) = (of, energy) { energy } else { L::DENSITY };
+            gradient::<V, D, A>(cells, field, scale)
+        }
     };
     normalised(array!(D, |a| g[a] + V::splat(GUARD)))
 }

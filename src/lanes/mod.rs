@@ -8,6 +8,7 @@ pub(crate) mod counting;
 mod detected;
 mod engine;
 mod fields;
+pub(crate) mod masks;
 mod one_lane;
 mod portable;
 pub(crate) mod prefetch;

@@ -1,5 +1,7 @@
 //! What a law says about each of its fields.
 
+use crate::lanes::Lanes;
+
 /// The part that a conserved variable plays. From it follow its units, its mirror image at a wall,
 /// and what gravity does to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +26,13 @@ impl Role {
     #[inline(always)]
     pub(crate) fn is_along(self, axis: usize) -> bool {
         matches!(self, Self::Momentum(own) | Self::Magnetic(own) if own == axis)
+    }
+
+    /// Its squared size in a flow with this density and total energy.
+    #[inline(always)]
+    pub(crate) fn squared_size<V: Lanes>(self, rho: V, energy: V) -> V {
+        let [first, second] = self.factors(rho, energy, V::splat(1.0));
+        first * second
     }
 
     /// Its squared size, as the product of two of a density, an energy and 1.

@@ -198,8 +198,14 @@ pub(crate) trait Roles<const D: usize>: Law<D> {
     const PRIMITIVES: usize = <Self::Primitive<f64>>::COUNT;
     /// Whether loops over its fields are written out.
     const IS_SMALL: bool = Self::FIELDS <= 5;
-    const DENSITY: usize = find(Self::COMPONENTS, true).expect("a law needs a density");
-    const ENERGY: Option<usize> = find(Self::COMPONENTS, false);
+    const DENSITY: usize = find(Self::COMPONENTS, Role::Density).expect("a law needs a density");
+    const ENERGY: Option<usize> = find(Self::COMPONENTS, Role::Energy);
+    /// The numbers of the magnetic field's three components, if the law has one.
+    const MAGNETIC: Option<[usize; 3]> = match array!(3, |axis| find(Self::COMPONENTS, Role::Magnetic(axis)))
+    {
+        [Some(x), Some(y), Some(z)] => Some([x, y, z]),
+        _ => None,
+    };
 
     #[inline(always)]
     fn role(k: usize) -> Role {
@@ -238,14 +244,15 @@ pub(crate) trait Roles<const D: usize>: Law<D> {
 
 impl<const D: usize, L: Law<D>> Roles<D> for L {}
 
-/// The index of the density, or else of the energy.
-const fn find(components: &[Component], density: bool) -> Option<usize> {
+/// The number of the first field that plays a role.
+const fn find(components: &[Component], role: Role) -> Option<usize> {
     let mut k = 0;
     while k < components.len() {
-        if matches!((components[k].role, density), (Role::Density, true) | (Role::Energy, false)) {
-            return Some(k);
+        match (components[k].role, role) {
+            (Role::Density, Role::Density) | (Role::Energy, Role::Energy) => return Some(k),
+            (Role::Magnetic(own), Role::Magnetic(axis)) if own == axis => return Some(k),
+            _ => k += 1,
         }
-        k += 1;
     }
     None
 }

@@ -1,11 +1,10 @@
 //! A uniform Cartesian grid.
 
-use crate::error::{AXES, Error};
+use super::geometry::Geometry;
+use super::layout::{GHOSTS, Layout};
+use crate::error::Error;
+use crate::format::AXES;
 use crate::kernels::stencil::GAUSS;
-use crate::solver::field::GHOSTS;
-use crate::solver::operator::Mesh;
-use crate::solver::parallel::communicator::World;
-use crate::solver::parallel::decomposition::Partition;
 
 /// A box divided into equal cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,10 +12,10 @@ pub struct Grid<const D: usize> {
     bounds: [[f64; 2]; D],
     cells: [usize; D],
     line: bool,
-    /// Of a process's block, `cells` are its own, which start at `origin`. The bounds are the whole grid's.
+    /// A block of a larger grid has its own `cells`, which start at `origin` among the `whole` grid's.
+    /// Its bounds are still the whole grid's.
     origin: [usize; D],
-    partition: Partition,
-    world: World,
+    whole: [usize; D],
 }
 
 impl Grid<2> {
@@ -63,39 +62,27 @@ impl<const D: usize> Grid<D> {
                 "the grid needs {gigabytes:.1e} GB of memory, more than can be addressed"
             )));
         }
-        let partition = Partition::new(&cells, 1).expect("one block always fits");
-        Ok(Self { bounds, cells, line: false, origin: [0; D], partition, world: World::default() })
+        Ok(Self { bounds, cells, line: false, origin: [0; D], whole: cells })
     }
 
-    /// This process's part of the grid.
+    /// The block of the grid that has these cells along each axis.
     #[cfg(feature = "cli")]
-    pub(crate) fn block(self, world: World) -> Result<Self, Error> {
-        let partition = Partition::new(&self.cells, world.size()).ok_or_else(|| {
-            let size = world.size();
-            Error::Invalid(format!("the grid cannot be cut into {size} blocks that are {GHOSTS} cells thick; use fewer processes, or a number with more factors"))
-        })?;
-        let ranges: [_; D] = std::array::from_fn(|a| partition.range(a, partition.place(world.rank())[a]));
-        Ok(Self {
+    pub(crate) fn block(self, ranges: [std::ops::Range<usize>; D]) -> Self {
+        Self {
             cells: ranges.each_ref().map(|range| range.len()),
             origin: ranges.map(|range| range.start),
-            partition,
-            world,
             ..self
-        })
+        }
     }
 
-    pub(crate) fn world(&self) -> World {
-        self.world
-    }
-
-    /// The process whose block lies beyond a face of this one.
-    pub(crate) fn peer(&self, axis: usize, end: usize, is_periodic: bool) -> Option<usize> {
-        self.partition.beside(self.world.rank(), axis, end, is_periodic)
+    /// The cells along each axis of the whole grid, of which this may be a block.
+    pub(crate) fn whole_cells(&self) -> [usize; D] {
+        self.whole
     }
 
     /// The cells of the whole grid along an axis, in this block's indices.
     pub(crate) fn span(&self, axis: usize) -> std::ops::Range<isize> {
-        -(self.origin[axis] as isize)..(self.partition.whole[axis] - self.origin[axis]) as isize
+        -(self.origin[axis] as isize)..(self.whole[axis] - self.origin[axis]) as isize
     }
 
     pub(crate) fn into_line(self) -> Self {
@@ -130,7 +117,7 @@ impl<const D: usize> Grid<D> {
 
     /// The cell size along each axis.
     pub fn spacing(&self) -> [f64; D] {
-        std::array::from_fn(|a| (self.bounds[a][1] - self.bounds[a][0]) / self.partition.whole[a] as f64)
+        std::array::from_fn(|a| (self.bounds[a][1] - self.bounds[a][0]) / self.whole[a] as f64)
     }
 
     /// The centre of a cell.
@@ -162,29 +149,31 @@ impl<const D: usize> Grid<D> {
     }
 }
 
-impl<const D: usize> Mesh<D> for Grid<D> {
-    type Cell = [usize; D];
-    /// The lower and the upper side of each axis.
-    type Sides<T: Clone + Send + Sync> = [[T; 2]; D];
+impl<const D: usize> Geometry<D> for Grid<D> {
+    const INDICES: usize = D;
 
-    fn cell_count(&self) -> usize {
+    fn own_count(&self) -> usize {
         self.cell_count()
     }
 
-    fn cell(&self, n: usize) -> [usize; D] {
+    fn whole_count(&self) -> usize {
+        self.whole.iter().product()
+    }
+
+    fn index(&self, n: usize) -> [usize; D] {
         self.cell(n)
     }
 
-    fn centre(&self, cell: [usize; D]) -> [f64; D] {
-        self.centre(cell)
+    fn global_index(&self, index: [usize; D]) -> [usize; D] {
+        std::array::from_fn(|a| index[a] + self.origin[a])
     }
 
-    fn sides<T: Clone + Send + Sync>(&self, mut value: impl FnMut(usize) -> T) -> [[T; 2]; D] {
-        std::array::from_fn(|axis| [value(2 * axis), value(2 * axis + 1)])
+    fn centroid(&self, index: [usize; D]) -> [f64; D] {
+        self.centre(index)
     }
 
-    fn numbers(&self, cell: [usize; D]) -> ([usize; D], usize) {
-        (std::array::from_fn(|a| cell[a] + self.origin[a]), D)
+    fn layout(&self, fields: usize) -> Layout<D> {
+        Layout::new(self.cells, fields)
     }
 
     #[inline]

@@ -1,7 +1,9 @@
 //! Cartesian grids, and meshes of triangles from Gmsh, from a box or from a program's own lists.
 
-pub(crate) mod gmsh;
+pub(crate) mod geometry;
 pub(crate) mod grid;
+pub(crate) mod layout;
 pub(crate) mod triangles;
 
-pub use triangles::{Curve, Elements, Triangles};
+pub use triangles::elements::{Curve, Elements};
+pub use triangles::linked::Triangles;

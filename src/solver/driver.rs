@@ -1,51 +1,32 @@
-//! Time stepping.
+//! The time loop: it plans each step, takes its stages, and redoes it if it fails.
 
-use super::cartesian::fallback::Repairs;
-use super::cartesian::passes::advance::Reduction;
-use super::cartesian::stage_inputs::Statistics;
 use super::field::Field;
-use super::operator::{Mesh, SpatialOperator};
+use super::mesh::{Discretised, Mesh};
+use super::operator::SpatialOperator;
 use super::parallel::communicator::World;
 use super::parallel::thread_pool::ThreadPool;
 use super::problem::Problem;
-use super::scaling::Scales;
-use super::settings::{Mode, Settings};
+use super::progress::Progress;
+use super::scheme::Decomposition;
+use super::settings::Settings;
 use super::sources::SourceTerms;
+use super::statistics::{CellReport, Reduction, Statistics};
+use super::time::constraints::StepConstraints;
 use super::time::integrator::StageCoefficients;
 use super::time::stage::{Fallback, RESULT, SOLUTION, Stage};
-use super::time::step_control::{StepConstraints, StepLimit, TimeStep};
-use super::{MAX_DRIVEN_HALVINGS, MAX_HALVINGS};
-use crate::error::{Error, Fault, Flaw};
+use super::time::step_control::{StepLimit, TimeStep};
+use crate::error::{Error, Fault, Flaw, MAX_HALVINGS};
 use crate::kernels::positivity::Limiting;
 use crate::law::{Component, Gas, Law, Roles};
-use crate::mesh::grid::Grid;
+use crate::mesh::grid::{Grid, signed};
 use std::sync::Arc;
+
+/// How often a failed step is halved when gravity, a source, an outlet or an inlet drives the flow. The
+/// planned step knows nothing of their effect.
+const MAX_DRIVEN_HALVINGS: u32 = 40;
 
 /// A driven step is redone if its Courant number at the end is this many times the one planned.
 const OVERRUN: f64 = 1.5;
-
-/// How far a run has come.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub struct Progress {
-    /// The steps taken.
-    pub steps: u64,
-    /// The time reached.
-    pub time: f64,
-    /// The cells that the positivity limiter changed, summed over all stages.
-    pub limited_cells: u64,
-    /// The cells that were decomposed, summed over all stages.
-    pub decomposed_cells: u64,
-    /// How often a step was redone with half its length.
-    pub retried_steps: u64,
-    /// What kept pressure positive in MHD, where halving did not.
-    #[cfg_attr(feature = "cli", serde(default))]
-    pub repairs: Repairs,
-    /// Measured once, so that a resumed run keeps them.
-    #[cfg_attr(feature = "cli", serde(default))]
-    pub(crate) scales: Option<Scales>,
-}
 
 /// What one step did.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -70,11 +51,16 @@ struct Success<const D: usize, L: Law<D>> {
     statistics: Statistics<D, L>,
 }
 
+/// The loops of one backend, for a law on a mesh.
+pub(crate) type PassesOf<const D: usize, L, M> =
+    <<M as Discretised<D>>::Operator<L> as SpatialOperator<D, L, M>>::Passes;
+
 /// A simulation in progress, in `D` = 2 or 3 dimensions.
 pub struct Solver<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
-    operator: M::SpatialOperator<L>,
+    operator: M::Operator<L>,
     sources: SourceTerms<D, L, M>,
     settings: Settings,
+    world: World,
     /// `None` for one thread.
     pool: Option<Arc<ThreadPool>>,
     /// The integrator's registers.
@@ -82,7 +68,7 @@ pub struct Solver<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
     end_time: f64,
     progress: Progress,
     reduction: Reduction<D, L>,
-    /// Of the next step.
+    /// The plan for the next step.
     time_step: TimeStep,
     /// Why the last step was halved, if it was.
     last_fault: Option<Fault>,
@@ -98,7 +84,7 @@ impl<const D: usize> Solver<D> {
 impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     /// Checks the problem and the settings, and samples the initial data.
     pub fn new(problem: &Problem<D, L, M>, settings: &Settings) -> Result<Self, Error> {
-        Self::build(problem, settings, <M::SpatialOperator<L>>::passes(problem, settings.engine()?), None)
+        Self::build(problem, settings, Self::passes(problem, settings)?, None)
     }
 
     /// Continues a run from its field and progress, to the same bits as if it had never stopped.
@@ -115,26 +101,31 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         Self::build(
             problem,
             settings,
-            <M::SpatialOperator<L>>::passes(problem, settings.engine()?),
+            Self::passes(problem, settings)?,
             Some((field.under(problem.gas), progress)),
         )
     }
 
     pub(crate) fn bytes(mesh: &M, settings: &Settings) -> u64 {
-        let threads = <M::SpatialOperator<L>>::threads(mesh, settings.thread_count());
+        let threads = <M::Operator<L>>::threads(mesh, settings.thread_count());
         (8 * settings.integrator.registers() * mesh.layout(L::FIELDS).len
-            + <M::SpatialOperator<L>>::bytes(mesh, threads)) as u64
+            + <M::Operator<L>>::bytes(mesh, threads)) as u64
+    }
+
+    fn passes(problem: &Problem<D, L, M>, settings: &Settings) -> Result<PassesOf<D, L, M>, Error> {
+        Ok(<M::Operator<L>>::passes(&problem.inputs(settings), settings.engine()?))
     }
 
     pub(crate) fn build(
         problem: &Problem<D, L, M>,
         settings: &Settings,
-        passes: <M::SpatialOperator<L> as SpatialOperator<D, L, M>>::Passes,
+        passes: PassesOf<D, L, M>,
         start: Option<(Field<D, L, M>, Progress)>,
     ) -> Result<Self, Error> {
         problem.check()?;
         settings.check(D)?;
-        <M::SpatialOperator<L>>::check(problem, settings)?;
+        let inputs = problem.inputs(settings);
+        <M::Operator<L>>::check(&inputs)?;
         if !L::FLUXES.contains(&settings.flux) {
             let names: Vec<_> = L::FLUXES.iter().map(|flux| flux.name()).collect();
             return Err(Error::Invalid(format!(
@@ -143,29 +134,21 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
                 names.join(", ")
             )));
         }
-        let settings = &Settings { flux: settings.flux.as_run_for::<D, L>(), ..*settings };
-        let threads = <M::SpatialOperator<L>>::threads(&problem.grid, settings.thread_count());
+        let threads = <M::Operator<L>>::threads(&problem.grid, settings.thread_count());
         let pool = (threads > 1).then(|| ThreadPool::new(threads).map(Arc::new)).transpose();
         let pool = pool.map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?;
         let (mut field, mut progress) = match (start, &pool) {
             (Some(start), _) => start,
-            (None, Some(pool)) => (pool.pool.install(|| problem.initial_field(true))?, Progress::default()),
+            (None, Some(pool)) => (pool.rayon.install(|| problem.initial_field(true))?, Progress::default()),
             (None, None) => (problem.initial_field(false)?, Progress::default()),
         };
-        let operator = <M::SpatialOperator<L>>::new(
-            problem,
-            settings,
-            (passes, pool.clone()),
-            (&mut field, &mut progress),
-        )?;
+        let operator = <M::Operator<L>>::new(&inputs, passes, pool.clone(), &mut field, &mut progress)?;
         let blank = || Field::new(problem.grid.clone(), problem.gas);
         let mut spare = blank()?;
-        let reduction =
-            Statistics { reduction: operator.reduction(&field, &mut spare), ..Statistics::empty() }
-                .across(problem.grid.world())?
-                .reduction;
+        let own = Statistics { reduction: operator.reduce(&field, &mut spare), ..Statistics::empty() };
+        let reduction = problem.world.reduce(own, |a, b| Statistics::total(&[a, b]))?.reduction;
         if !reduction.physical {
-            return Err(Error::Initial(first_fault(&field, progress.steps, progress.time)?));
+            return Err(Error::Initial(first_fault(&field, problem.world, progress.steps, progress.time)?));
         }
         let mut fields = vec![field, spare];
         while fields.len() < settings.integrator.registers() {
@@ -173,8 +156,9 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         }
         let mut solver = Self {
             operator,
-            sources: SourceTerms::new(problem, progress.time)?,
+            sources: problem.source_terms(progress.time)?,
             settings: *settings,
+            world: problem.world,
             pool,
             fields,
             end_time: problem.end_time,
@@ -189,21 +173,22 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
 
     fn plan(&mut self) -> Result<(), Error> {
         let (Settings { dt, cfl, .. }, rate) = (self.settings, self.reduction.rate);
-        let terms = StepConstraints {
+        let constraints = StepConstraints {
             time: self.progress.time,
             end_time: self.end_time,
             cfl: dt.map_or(cfl, |_| f64::INFINITY),
-            world: self.world(),
+            world: self.world,
         };
-        self.time_step =
-            self.operator.plan(self.sources.resolves(), terms, dt.unwrap_or(cfl / rate), rate)?;
+        let interior = TimeStep {
+            dt: dt.unwrap_or(cfl / rate),
+            limit: StepLimit::Interior,
+            rate,
+            opening: constraints.time,
+        };
+        self.time_step = self.operator.plan(interior, self.sources.resolves(), constraints)?;
         // A fixed step stays as it is, and the limit tells what it passes over.
         self.time_step.dt = dt.unwrap_or(self.time_step.dt);
         Ok(())
-    }
-
-    fn world(&self) -> World {
-        self.field().grid().world()
     }
 
     /// The current solution.
@@ -327,7 +312,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
 
     fn advance(&mut self) -> Result<Step<D, L>, Error> {
         // With a divergence in the field, no step is short enough to be sure of a positive pressure.
-        let has_field = super::cartesian::divergence::components::<D, L>().is_some();
+        let has_field = L::MAGNETIC.is_some();
         let Success { dt, halvings, statistics } = match self.search(self.has_fallen_back()) {
             Err(Error::Breakdown(_) | Error::Stalled { .. }) if has_field && !self.has_fallen_back() => {
                 self.search(true)
@@ -344,10 +329,10 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         progress.retried_steps += u64::from(halvings);
         progress.limited_cells += statistics.limited;
         progress.repairs = progress.repairs.plus(self.operator.volume(), statistics.repairs);
-        progress.decomposed_cells += match self.settings.mode {
-            Mode::Ncd => 0,
-            Mode::Hybrid => statistics.rough,
-            _ => {
+        progress.decomposed_cells += match self.settings.mode.decomposition() {
+            Decomposition::None => 0,
+            Decomposition::WhereRough => statistics.rough,
+            Decomposition::PerFace | Decomposition::AlongAxis(_) | Decomposition::Rotated => {
                 self.settings.integrator.stage_count() as u64
                     * self.fields[SOLUTION].grid().whole_count() as u64
             }
@@ -381,8 +366,13 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
                 }
             }
             if !statistics.reduction.physical {
-                self.world().agree(self.sources.check(time))?;
-                return Err(Error::Breakdown(first_fault(&self.fields[stage.target], step, time)?));
+                self.world.agree(self.sources.check(time))?;
+                return Err(Error::Breakdown(first_fault(
+                    &self.fields[stage.target],
+                    self.world,
+                    step,
+                    time,
+                )?));
             }
             total = Statistics {
                 reduction: statistics.reduction,
@@ -396,7 +386,8 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     }
 
     fn stage(&mut self, stage: Stage) -> Result<Statistics<D, L>, Error> {
-        self.operator.stage(stage, &self.sources, &mut self.fields)?.across(self.world())
+        let own = self.operator.stage(stage, &self.sources, &mut self.fields);
+        self.world.reduce_or_fail(own, |a, b| Statistics::total(&[a, b]))
     }
 }
 
@@ -407,48 +398,58 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         self.time_step
     }
 
-    pub(crate) fn field_faults(&self) -> super::cartesian::divergence::FieldFaults {
-        self.operator.field_faults(self.field())
-    }
-
     pub(crate) fn last_fault(&self) -> Option<&Fault> {
         self.last_fault.as_ref()
+    }
+
+    /// The cell with the greatest Courant number per time. Every process must ask.
+    pub(crate) fn fastest_cell(&self) -> CellReport<D, L> {
+        let field = self.field();
+        let rates = field.indices().map(|index| report(field, index, -self.operator.rate(field, index)));
+        let own = rates.reduce(|a, b| if a.key < b.key { a } else { b }).expect("a mesh has cells");
+        own.least(self.world).unwrap_or(own)
+    }
+}
+
+/// What is told of a magnetic field, which only grids have. Every process must ask.
+#[cfg(feature = "cli")]
+impl<const D: usize, L: Law<D>> Solver<D, L> {
+    pub(crate) fn field_faults(&self) -> crate::solver::cartesian::field_checks::FieldFaults {
+        self.operator.field_faults(self.field())
     }
 
     pub(crate) fn divergence(&mut self) -> Result<Option<f64>, Error> {
         self.operator.divergence(&mut self.fields[SOLUTION])
     }
-
-    /// The fastest of this process's cells, and its Courant number per time.
-    pub(crate) fn fastest_cell(&self) -> (M::Cell, f64) {
-        let rates = self.field().cells().map(|cell| (cell, self.operator.rate(self.field(), cell)));
-        rates.max_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells")
-    }
 }
 
-/// The first cell that is not physical, in a field whose survey found one in some process.
+fn report<const D: usize, L: Law<D>, M: Mesh<D>>(
+    field: &Field<D, L, M>,
+    index: [usize; D],
+    key: f64,
+) -> CellReport<D, L> {
+    let mesh = field.grid();
+    CellReport { key, index: mesh.global_index(index), centre: mesh.centroid(index), q: field.at(index) }
+}
+
+/// The first cell that is not physical, in a field whose reduction found one in some process.
 fn first_fault<const D: usize, L: Law<D>, M: Mesh<D>>(
     field: &Field<D, L, M>,
+    world: World,
     step: u64,
     time: f64,
 ) -> Result<Fault, Error> {
-    let flaw = field
-        .cells()
-        .find_map(|cell| Some((f64::NEG_INFINITY, cell, Flaw::of::<D, L>(&field.primitive(cell))?)));
-    // The survey may round a pressure at the edge of zero differently: name the lowest.
-    let (order, cell, flaw) = flaw.unwrap_or_else(|| {
-        let pressures = field.cells().map(|cell| (cell, field.law().pressure::<f64>(field.conserved(cell))));
-        let (cell, value) = pressures.min_by(|a, b| a.1.total_cmp(&b.1)).expect("a grid has cells");
-        (value, cell, Flaw { component: Component::ENERGY, value })
-    });
-    // The last axis counts most, as in the order of the cells.
-    let ((indices, count), centre) = (field.grid().numbers(cell), field.grid().centre(cell));
-    let [[i, j, k], [x, y, z]] = [indices.map(|index| index as f64), centre]
-        .map(|parts| [0, 1, 2].map(|a| parts.get(a).copied().unwrap_or(0.0)));
-    let number = L::COMPONENTS.iter().position(|&component| component == flaw.component).unwrap_or(L::FIELDS);
-    let [_, k, j, i, x, y, z, number, value] =
-        field.grid().world().first([order, k, j, i, x, y, z, number as f64, flaw.value])?;
-    let flaw =
-        Flaw { component: L::COMPONENTS.get(number as usize).copied().unwrap_or(Component::ENERGY), value };
-    Ok(flaw.at(&[i, j, k].map(|index| index as isize)[..count], &[x, y, z][..D], step, time))
+    let (flaw, pressure) =
+        (|q| Flaw::of::<D, L>(&field.law().primitive(q)), |q| field.law().pressure::<f64>(q));
+    let own = match field.indices().find(|&index| flaw(field.at(index)).is_some()) {
+        Some(index) => report(field, index, f64::NEG_INFINITY),
+        // The reduction may round a pressure at the edge of zero differently: name the lowest.
+        None => {
+            let pressures = field.indices().map(|index| report(field, index, pressure(field.at(index))));
+            pressures.min_by(|a, b| a.key.total_cmp(&b.key)).expect("a mesh has cells")
+        }
+    };
+    let CellReport { index, centre, q, .. } = own.least(world)?;
+    let flaw = flaw(q).unwrap_or(Flaw { component: Component::ENERGY, value: pressure(q) });
+    Ok(flaw.at(&signed(index)[..M::INDICES], &centre, step, time))
 }

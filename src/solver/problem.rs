@@ -2,11 +2,15 @@
 
 use super::boundary::conditions::Boundary;
 use super::field::Field;
-use super::operator::Mesh;
-use super::sources::Source;
+use super::mesh::Mesh;
+use super::operator::OperatorInputs;
+use super::parallel::communicator::World;
+use super::settings::Settings;
+use super::sources::{Source, SourceTerms};
 use crate::error::{Error, Flaw};
 use crate::law::{Gas, Law, Primitive, Roles};
-use crate::mesh::grid::Grid;
+use crate::mesh::geometry::Geometry;
+use crate::mesh::grid::{Grid, signed};
 use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
@@ -24,7 +28,7 @@ named_enum! {
 }
 
 impl Sampling {
-    /// Per axis.
+    /// The number of Gauss points along each axis.
     fn gauss_points(self) -> usize {
         if self == Self::Point { 1 } else { 3 }
     }
@@ -32,12 +36,12 @@ impl Sampling {
     /// One value of `function` per cell, in their order.
     pub(crate) fn sample<const D: usize>(
         self,
-        mesh: &impl Mesh<D>,
+        mesh: &impl Geometry<D>,
         function: &(dyn Fn([f64; D]) -> f64 + Sync),
     ) -> Vec<f64> {
         let value =
-            |n| mesh.quadrature(mesh.cell(n), self.gauss_points()).map(|(x, w)| w * function(x)).sum();
-        in_parallel(0..mesh.cell_count(), &value)
+            |n| mesh.quadrature(mesh.index(n), self.gauss_points()).map(|(x, w)| w * function(x)).sum();
+        in_parallel(0..mesh.own_count(), &value)
     }
 }
 
@@ -78,6 +82,8 @@ pub struct Problem<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
     pub gravity: [f64; D],
     /// What is added to the rates of change; none unless assigned.
     pub source: Option<Source<D, L>>,
+    /// The processes that each have a block of the grid.
+    pub(crate) world: World,
 }
 
 /// The error in density against an exact solution.
@@ -127,12 +133,29 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Problem<D, L, M> {
             sampling: Sampling::default(),
             gravity: [0.0; D],
             source: None,
+            world: World::default(),
         }
     }
 
     /// One value of `function` per cell, in their order, by the problem's sampling rule.
     pub fn sample(&self, function: impl Fn([f64; D]) -> f64 + Sync) -> Vec<f64> {
         self.sampling.sample(&self.grid, &function)
+    }
+
+    pub(crate) fn inputs(&self, settings: &Settings) -> OperatorInputs<'_, D, L, M> {
+        OperatorInputs {
+            mesh: &self.grid,
+            law: self.gas,
+            boundaries: M::listed(&self.boundaries),
+            gravity: self.gravity,
+            world: self.world,
+            settings: Settings { flux: settings.flux.as_run_for::<D, L>(), ..*settings },
+        }
+    }
+
+    pub(crate) fn source_terms(&self, time: f64) -> Result<SourceTerms<D, L, M>, Error> {
+        let gauss_points = if self.sampling == Sampling::Point { 1 } else { 2 };
+        SourceTerms::new(self.grid.clone(), &self.gas, self.gravity, self.source.clone(), gauss_points, time)
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
@@ -144,7 +167,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Problem<D, L, M> {
     pub(crate) fn initial_field(&self, parallel: bool) -> Result<Field<D, L, M>, Error> {
         const BATCH: usize = 1 << 14;
         let (mut field, count) = (Field::new(self.grid.clone(), self.gas)?, self.grid.cell_count());
-        let state = |n| self.initial_state(self.grid.cell(n));
+        let state = |n| self.initial_state(self.grid.index(n));
         for batch in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
             let known = if parallel { in_parallel(batch.clone(), &|n| state(n).ok()) } else { Vec::new() };
             // What is missing is computed here, so the first fault is the one reported.
@@ -155,13 +178,15 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Problem<D, L, M> {
         Ok(field)
     }
 
-    fn initial_state(&self, cell: M::Cell) -> Result<L::State<f64>, Error> {
+    fn initial_state(&self, cell: [usize; D]) -> Result<L::State<f64>, Error> {
         let checked = |w: L::Primitive<f64>, x: [f64; D]| match Flaw::of::<D, L>(&w) {
             None => Ok(self.gas.conserved(w)),
-            Some(flaw) => Err(Error::Initial(flaw.in_cell::<D, M>((&self.grid, cell), &x, 0, 0.0))),
+            Some(flaw) => {
+                Err(Error::Initial(flaw.at(&signed(self.grid.global_index(cell))[..M::INDICES], &x, 0, 0.0)))
+            }
         };
         match &self.initial {
-            Initial::Cells(state) => checked(state(self.grid.numbers(cell).0), self.grid.centre(cell)),
+            Initial::Cells(state) => checked(state(self.grid.global_index(cell)), self.grid.centroid(cell)),
             Initial::Function(state) => {
                 // Summing differences from the first point, the centre, keeps a constant exact.
                 let mut centre = None;

@@ -1,18 +1,16 @@
 //! Makes the scheme's small constants relative to the flow.
 
-use super::field::{Field, GHOSTS};
-use super::settings::{Direction, Settings};
-use crate::kernels::reconstruction::weights::{Weno, WenoConstants};
+use super::field::Field;
+use super::settings::{EPSILON_RANGE, Settings};
+use crate::kernels::direction::Direction;
 use crate::kernels::underflow::{NEGLIGIBLE, is_flushed};
 use crate::law::{Law, Role, Roles};
 use crate::mesh::grid::Grid;
+use crate::mesh::layout::GHOSTS;
 
 /// Within this factor of 1, a size counts as 1. The constants are far below rounding there either
 /// way, and stay exactly the paper's.
 const ORDINARY: f64 = 1e6;
-
-/// The ε for which the weights neither underflow nor overflow.
-pub(crate) const EPSILON_RANGE: [f64; 2] = [1e-140, 1e100];
 
 fn unit(size: f64) -> f64 {
     if (1.0 / ORDINARY..=ORDINARY).contains(&size) { 1.0 } else { size }
@@ -24,13 +22,6 @@ fn unit(size: f64) -> f64 {
 pub(crate) struct Scales {
     pub rho: f64,
     pub energy: f64,
-}
-
-/// The weights of each field, which has units of its own.
-#[derive(Clone, Copy)]
-pub(crate) struct FieldConstants<const D: usize, L: Law<D>> {
-    pub conserved: L::State<WenoConstants>,
-    pub waves: L::State<WenoConstants>,
 }
 
 impl Scales {
@@ -72,11 +63,6 @@ impl Scales {
             let [first, second] = L::role(k).factors(self.rho, self.energy, 1.0).map(f64::sqrt);
             if is_flushed(L::role(k)) { NEGLIGIBLE * first * second } else { 0.0 }
         })
-    }
-
-    pub fn weights<const D: usize, L: Law<D>>(self, settings: &Settings) -> FieldConstants<D, L> {
-        let of = |role| WenoConstants::new(Weno { epsilon: self.epsilon(settings, role), ..settings.weno });
-        FieldConstants { conserved: fields!(|k| of(L::role(k))), waves: fields!(|k| of(L::wave_units(k))) }
     }
 
     /// The spacing that gives the direction's gradient without units.

@@ -1,7 +1,7 @@
 //! The numerical method's choices.
 
-use super::scaling::EPSILON_RANGE;
 use crate::error::Error;
+use crate::kernels::direction::Direction;
 use crate::kernels::reconstruction::weights::Weno;
 use crate::lanes::{Backend, Engine, Isa};
 use crate::methods::{Flux, Integrator, Reconstruction};
@@ -40,19 +40,8 @@ impl Mode {
     }
 }
 
-named_enum! {
-    /// Where a rotated decomposition points.
-    #[derive(Default)]
-    pub enum Direction("direction") {
-        /// Along the density gradient, as in the paper.
-        #[default]
-        Density = "density",
-        /// Along the gradient of total energy, the paper's alternative.
-        Energy = "energy",
-        /// Along the leading eigenvector of the structure tensor of all conserved variables.
-        Tensor = "tensor",
-    }
-}
+/// The ε for which the weights neither underflow nor overflow.
+pub(crate) const EPSILON_RANGE: [f64; 2] = [1e-140, 1e100];
 
 /// How a problem is solved. Start from [`Settings::new`] or the default, then assign fields.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,17 +1,17 @@
 //! What is added to the rates of change besides the fluxes: gravity, and sources.
 
 use super::boundary::conditions::SpaceTime;
-use super::operator::Mesh;
-use super::problem::{Problem, Sampling};
 use crate::error::Error;
 use crate::law::{Gas, Law, Role, Roles};
+use crate::mesh::geometry::Geometry;
 use std::sync::Arc;
 
 /// Whether the stages of a step see all that a source does between these times.
 pub(crate) type ResolvesSource = Arc<dyn Fn([f64; 2]) -> bool + Send + Sync>;
 
 /// What is added to the rate of change of each conserved variable. It is averaged over a cell by
-/// two-point Gauss quadrature along each axis (three points on a triangle), or taken at the centre with [`Sampling::Point`].
+/// two-point Gauss quadrature along each axis (three points on a triangle), or
+/// taken at the centre with [`Sampling::Point`](crate::Sampling::Point).
 #[derive(Clone)]
 pub struct Source<const D: usize, L: Law<D> = Gas> {
     rate: SpaceTime<L::State<f64>, D>,
@@ -43,9 +43,16 @@ pub(crate) struct SourceTerms<const D: usize, L: Law<D>, M> {
     gauss_points: usize,
 }
 
-impl<const D: usize, L: Law<D>, M: Mesh<D>> SourceTerms<D, L, M> {
-    pub fn new(problem: &Problem<D, L, M>, time: f64) -> Result<Self, Error> {
-        let gravity = problem.gravity;
+impl<const D: usize, L: Law<D>, M: Geometry<D>> SourceTerms<D, L, M> {
+    /// A source is averaged over a cell with so many Gauss points along each axis.
+    pub fn new(
+        mesh: M,
+        law: &L,
+        gravity: [f64; D],
+        source: Option<Source<D, L>>,
+        gauss_points: usize,
+        time: f64,
+    ) -> Result<Self, Error> {
         for (axis, &g) in gravity.iter().enumerate() {
             Error::require_within("gravity", g, -1e300, 1e300)?;
             if g != 0.0 && L::COMPONENTS.iter().all(|c| c.role != Role::Momentum(axis)) {
@@ -54,15 +61,15 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> SourceTerms<D, L, M> {
         }
         let mut sources = Self {
             gravity,
-            has_force: gravity != [0.0; D] || problem.gas.source::<f64>(fields!(|_k| 1.0)).is_some(),
-            source: problem.source.clone(),
+            has_force: gravity != [0.0; D] || law.source::<f64>(fields!(|_k| 1.0)).is_some(),
+            source,
             stored: Vec::new(),
-            mesh: problem.grid.clone(),
-            gauss_points: if problem.sampling == Sampling::Point { 1 } else { 2 },
+            mesh,
+            gauss_points,
         };
         if let Some(source) = sources.source.as_ref().filter(|source| source.is_steady) {
             sources.stored =
-                (0..problem.grid.cell_count()).map(|n| sources.average(source, n, time)).collect();
+                (0..sources.mesh.own_count()).map(|n| sources.average(source, n, time)).collect();
         }
         sources.check(time).map(|()| sources)
     }
@@ -78,7 +85,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> SourceTerms<D, L, M> {
 
     fn average(&self, source: &Source<D, L>, n: usize, time: f64) -> L::State<f64> {
         self.stored.get(n).copied().unwrap_or_else(|| {
-            self.mesh.quadrature(self.mesh.cell(n), self.gauss_points).fold(
+            self.mesh.quadrature(self.mesh.index(n), self.gauss_points).fold(
                 fields!(|_k| 0.0),
                 |sum, (x, weight)| {
                     let rate = (source.rate)(x, time);
@@ -91,11 +98,11 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> SourceTerms<D, L, M> {
     /// Refuses a source that is not finite at this time.
     pub fn check(&self, time: f64) -> Result<(), Error> {
         let Some(source) = &self.source else { return Ok(()) };
-        for n in 0..self.mesh.cell_count() {
+        for n in 0..self.mesh.own_count() {
             let rate = self.average(source, n, time);
             if let Some(field) = (0..L::FIELDS).find(|&k| !rate[k].is_finite()) {
                 let (name, position) =
-                    (L::COMPONENTS[field].total, self.mesh.centre(self.mesh.cell(n)).into());
+                    (L::COMPONENTS[field].total, self.mesh.centroid(self.mesh.index(n)).into());
                 return Err(Error::Source { field, name, value: rate[field], position, time });
             }
         }

@@ -2,9 +2,9 @@
 
 use super::boundary::conditions::Boundary;
 use super::boundary::ghost_states::BoundaryKind;
-use super::cartesian::passes::Select;
 use super::driver::Solver;
-use super::operator::{Mesh, SpatialOperator};
+use super::mesh::Mesh;
+use super::operator::SpatialOperator;
 use super::problem::{Initial, Problem};
 use super::settings::{Mode, Settings};
 use crate::equations::mhd::Mhd;

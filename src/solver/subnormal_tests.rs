@@ -3,7 +3,6 @@
 //! All backends share their algebra. The widest also computes lanes that the others skip, such as
 //! those past the end of a row, so that is the one counted.
 
-use super::cartesian::passes::Select;
 use super::driver::Solver;
 use super::settings::Mode;
 use crate::equations::mhd::Mhd;

@@ -1,7 +1,7 @@
 //! Every backend, the 8-lane and run-time ones included, against the textbook version.
 
-use super::cartesian::modes::{RowReconstruction, Scheme};
-use super::cartesian::passes::Select;
+use super::cartesian::modes::RowReconstruction;
+use super::scheme::Scheme;
 use super::*;
 use crate::equations::mhd::Mhd;
 use crate::lanes::{Fields, Job, on_every_backend};

@@ -1,6 +1,7 @@
 //! A set of the method's choices, as one word.
 
-use super::settings::{Direction, Mode, Settings};
+use super::settings::{Mode, Settings};
+use crate::kernels::direction::Direction;
 use crate::methods::{Flux, Integrator, Reconstruction};
 use std::fmt;
 

@@ -4,7 +4,7 @@ use super::matrices::Vector;
 use super::system::System;
 use crate::Field;
 use crate::mesh::grid::signed;
-use crate::solver::field::GHOSTS;
+use crate::mesh::layout::GHOSTS;
 
 const MARGIN: isize = GHOSTS as isize;
 

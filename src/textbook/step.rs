@@ -26,12 +26,13 @@ pub struct Stepper<const N: usize = 4, L: System<N> = Gas> {
 impl<const N: usize, L: System<N>> Stepper<N, L> {
     /// A stepper with the problem's law and boundaries.
     pub fn new(problem: &Problem<2, L>, settings: &Settings) -> Result<Self, Error> {
-        let halo = Halo::new(problem);
+        let inputs = problem.inputs(settings);
+        let halo = Halo::new(&inputs);
         Ok(Self {
             law: problem.gas,
             speed: 0.0,
             settings: *settings,
-            ghosts: Ghosts::new(problem, &halo)?,
+            ghosts: Ghosts::new(&inputs, &halo)?,
             halo,
             traces: Vec::new(),
             fluxes: Vec::new(),

@@ -8,7 +8,7 @@ use crate::kernels::{Parabola, Weno};
 use crate::lanes::Engine;
 use crate::lanes::aligned::Aligned;
 use crate::mesh::grid::signed;
-use crate::solver::cartesian::modes::{RowReconstruction, Scheme};
+use crate::solver::cartesian::modes::{GridScheme, RowReconstruction};
 use crate::solver::cartesian::passes::advance::{FluxPass, Upcoming};
 use crate::solver::cartesian::passes::passes;
 use crate::solver::cartesian::rows::{BLOCK, StateRow};
@@ -62,8 +62,8 @@ pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
     all
 }
 
-fn scheme(sample: &Sample<2>, settings: Settings, engine: Engine) -> Scheme<2, Gas> {
-    Scheme::new(passes(engine, false), &sample.problem, &settings, Scales::of(&sample.field))
+fn scheme(sample: &Sample<2>, settings: Settings, engine: Engine) -> GridScheme<2, Gas> {
+    GridScheme::new(passes(engine, 2), &sample.problem.inputs(&settings), Scales::of(&sample.field))
 }
 
 fn over_field<const DIRECTION_ONLY: bool>(

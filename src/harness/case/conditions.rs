@@ -1,20 +1,21 @@
 //! The initial and boundary conditions of a case file.
 
 use super::scope::Scope;
-use crate::error::{Fault, Variable};
+use crate::error::Fault;
 use crate::harness::error::{Result, suggest};
 use crate::harness::exact::riemann::State1d;
 use crate::harness::input::document::{Entry, Place, TomlTable, TomlValue};
 use crate::harness::input::formula::{Formula, decided};
 use crate::lanes::Fields;
+use crate::law::Variable;
 use crate::solver::boundary::conditions::{BoundaryBounds, TimeDependence};
+use crate::solver::boundary::ghost_states::TOTALS;
 use crate::solver::{Reservoir, Segment};
 use crate::{Boundary, Law};
 use std::sync::Arc;
 
 const OUTLET: &str = "an outlet at a pressure is { type = \"outflow\", p = 0.7 }";
 const INLET: &str = "an inlet is { type = \"inlet\", total_pressure = 1.1, total_temperature = 0.7 }";
-const TOTALS: [&str; 2] = ["total_pressure", "total_temperature"];
 
 /// A formula for each primitive variable.
 #[derive(Clone, Debug)]

@@ -4,13 +4,14 @@ use super::Case;
 use super::options::{Cells, Options};
 use super::read::cells;
 use super::scope::Scope;
-use crate::error::AXES;
+use crate::format::AXES;
 use crate::harness::error::{Error, Result, suggest};
 use crate::harness::input::document::{Entry, Place, TomlTable, TomlValue};
 use crate::harness::input::formula::DECIMAL_COMMA;
 use crate::harness::input::source::{SourceText, embedded};
 use crate::harness::system::launcher;
 use crate::mesh::{Curve, Elements};
+use crate::solver::parallel::decomposition::Partition;
 use crate::{Grid, Mesh, Triangles};
 use std::ops::Range;
 use std::path::Path;
@@ -220,7 +221,7 @@ impl<const D: usize> OfCase<D> for Grid<D> {
             return Err(Error::in_file(&case.source.path, format!("the case has {has}")));
         };
         let grid = Grid::<D>::new(bounds, cells)
-            .and_then(|grid| grid.block(launcher::world()))
+            .and_then(|grid| Partition::own_block(grid, launcher::world()))
             .map_err(|e| case.grid_error(e))?;
         Ok(if case.is_line { grid.into_line() } else { grid })
     }
@@ -267,7 +268,7 @@ fn fitted(cells: Cells, axes: usize) -> Result<Cells, String> {
 }
 
 /// The indices in the whole mesh that this process's cells have, along each axis.
-pub(super) fn own_ranges<const D: usize>(mesh: &impl Mesh<D>) -> Vec<Range<usize>> {
-    let [(first, axes), (last, _)] = [0, mesh.cell_count() - 1].map(|n| mesh.numbers(mesh.cell(n)));
-    (0..axes).map(|a| first[a]..last[a] + 1).collect()
+pub(super) fn own_ranges<const D: usize, M: Mesh<D>>(mesh: &M) -> Vec<Range<usize>> {
+    let [first, last] = [0, mesh.own_count() - 1].map(|n| mesh.global_index(mesh.index(n)));
+    (0..M::INDICES).map(|a| first[a]..last[a] + 1).collect()
 }

@@ -1,7 +1,6 @@
 //! What a case file needs to know of the built-in laws.
 
-use crate::error::Variable;
-use crate::law::Component;
+use crate::law::{Component, Variable};
 use crate::names::either;
 use crate::{Equations, Flux, Gas, Law, Mhd};
 

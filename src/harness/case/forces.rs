@@ -7,7 +7,7 @@ use crate::harness::input::document::{Entry, Place};
 use crate::harness::input::formula::{Formula, Tape};
 use crate::law::{Component, Role};
 use crate::solver::Source;
-use crate::solver::time::step_control::NEGLIGIBLE;
+use crate::solver::time::constraints::NEGLIGIBLE;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, Default)]

@@ -16,8 +16,9 @@ use super::input::document::Place;
 use super::input::formula::Formula;
 pub(crate) use super::input::source::SourceText;
 pub use crate::Equations;
-use crate::error::{Short, Variable, side_name};
+use crate::format::{Short, side_name};
 use crate::lanes::Fields;
+use crate::law::Variable;
 use crate::solver::triangles::operator;
 use crate::solver::{self, Initial, SpaceTime};
 use crate::{Boundary, Gas, Law, Mhd, Problem, Sampling, Settings, Triangles, Variant};
@@ -208,6 +209,7 @@ impl Case {
         }
         let mut problem = Problem::of(L::from(self.gas), grid, self.end_time, Boundary::Outflow, unset);
         problem.boundaries = problem.grid.sides(|side| self.boundaries[side].1.boundary());
+        problem.world = crate::harness::system::launcher::world();
         problem.gravity = std::array::from_fn(|axis| self.forces.gravity[axis]);
         (problem.source, problem.sampling) = (self.forces.source(self.end_time), self.sampling);
         Ok(problem)
@@ -352,7 +354,7 @@ impl Case {
     /// The exact value of each cell at `time`, if the case gives one.
     pub(crate) fn exact_cells<const D: usize>(
         &self,
-        grid: &impl crate::solver::operator::Mesh<D>,
+        grid: &impl crate::solver::mesh::Mesh<D>,
         time: f64,
     ) -> Result<Option<Vec<f64>>> {
         let (Some(value), Some((place, _))) = (self.exact::<D>()?, &self.exact) else { return Ok(None) };

@@ -8,10 +8,11 @@ use super::preset::Preset;
 use super::remarks::Remarks;
 use super::scope::Scope;
 use super::{Case, Conflict, Exact, Start};
-use crate::error::{Variable, side_name};
+use crate::format::side_name;
 use crate::harness::error::{Error, Result};
 use crate::harness::input::document::{Entry, Place, TomlTable, printable, usual};
 use crate::harness::input::source::{NOT_UTF_8, SourceText};
+use crate::law::Variable;
 use crate::solver::triangles::operator::NO_PERIODIC;
 use crate::{Equations, Gas, Settings, Triangles, Variant, solver};
 

@@ -1,9 +1,10 @@
 //! The names that a case's formulas can use.
 
-use crate::error::{AXES, Variable};
+use crate::format::AXES;
 use crate::harness::error::{Error, Result, suggest};
 use crate::harness::input::document::{Entry, Place, TomlValue, usual};
 use crate::harness::input::formula::{self, Formula};
+use crate::law::Variable;
 use std::collections::BTreeMap;
 
 /// No definition may have these names. Those that [`Scope::fallback`] knows give way to one.

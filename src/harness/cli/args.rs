@@ -1,6 +1,6 @@
 //! The commands and their options.
 
-use crate::error::AXES;
+use crate::format::AXES;
 use crate::harness::case::{Cells, Options, Preset, Shape};
 use crate::harness::error::variant;
 use crate::harness::input::document::usual;

@@ -3,7 +3,7 @@
 use super::args::{CaseArgs, CompareArgs, ConvergeArgs, ResumeArgs, RunArgs};
 use super::terminal::Terminal;
 use super::{Exit, FINE, signals};
-use crate::error::Short;
+use crate::format::Short;
 use crate::harness::case::{Case, Options};
 use crate::harness::error::{Error, Result, suggest};
 use crate::harness::input::source::embedded_folder;
@@ -15,12 +15,11 @@ use crate::harness::output::table::{Cell, Table};
 use crate::harness::run::session::{Changes, Limits, Session};
 use crate::harness::run::summary::Summary;
 use crate::harness::run::{Monitor, batch, compare, converge};
-use crate::harness::system::launcher;
 use crate::solver::Repairs;
 use crate::{Mode, Variant};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::AtomicUsize;
 
 /// The seconds between checkpoints.
 const CHECKPOINT_INTERVAL: f64 = 60.0;
@@ -94,17 +93,12 @@ fn drive(
     json: bool,
     terminal: &Terminal,
 ) -> Exit {
-    // A signal to any process stops all, and so does one that has given up.
-    let signal = || {
-        launcher::world()
-            .greatest([signal.load(Ordering::Relaxed) as f64])
-            .map_or(1, |[number]| number as usize)
-    };
+    let limits = Limits { steps, signal };
     let saved = session
         .folder()
         .map_or("nothing; pass --out DIR to keep the result".into(), |path| path.display().to_string());
-    let Some(summary) = session.run(Limits { steps, interrupted: &|| signal() != 0 }, terminal)? else {
-        return Ok(128 + signal() as u8);
+    let Some(summary) = session.run(limits, terminal)? else {
+        return Ok(128 + limits.caught_signal() as u8);
     };
     terminal.print(&if json {
         files::to_json(&summary)

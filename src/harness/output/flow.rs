@@ -1,8 +1,7 @@
 //! A field of any law and mesh, as the writers and the measures see it.
 
 use super::raster;
-use crate::error::Variable;
-use crate::law::Roles;
+use crate::law::{Roles, Variable};
 use crate::{Field, Grid, Law, Mesh, Norms, Triangles};
 use std::borrow::Cow;
 
@@ -51,12 +50,10 @@ impl<const D: usize, L: Law<D>, M: Shown<D>> Flow for Field<D, L, M> {
     }
     fn primitive(&self, variable: Variable) -> Box<dyn Iterator<Item = f64> + '_> {
         let k = self.variables().iter().position(|&own| own == variable).expect("a variable of this law");
-        Box::new(self.cells().map(move |cell| self.primitive(cell)[k]))
+        Box::new(self.states().map(move |q| self.law().primitive(q)[k]))
     }
     fn conserved(&self) -> Box<dyn Iterator<Item = f64> + '_> {
-        Box::new(
-            self.cells().map(|cell| self.conserved(cell)).flat_map(|q| (0..L::FIELDS).map(move |k| q[k])),
-        )
+        Box::new(self.states().flat_map(|q| (0..L::FIELDS).map(move |k| q[k])))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Values on triangles, as plots and profiles need them: on a grid, and with a gradient.
 
 use crate::Triangles;
-use crate::mesh::triangles::{barycentric, dot, minus};
+use crate::mesh::triangles::plane::{barycentric, dot, minus};
 
 /// The pixels along x and y. A box of one row keeps it, and so is drawn as a profile.
 pub(crate) fn resolution(mesh: &Triangles) -> [usize; 2] {

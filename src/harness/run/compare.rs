@@ -5,7 +5,7 @@ use super::outcome::Outcome;
 use super::simulation::check_memory;
 use super::{Monitor, batch, tube};
 use crate::Variant;
-use crate::error::Short;
+use crate::format::Short;
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::plot::Figure;

@@ -3,12 +3,12 @@
 use super::outcome::Outcome;
 use super::simulation::check_memory;
 use crate::Variant;
-use crate::error::Variable;
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::harness::output::spread::Spread;
 use crate::harness::output::table::{Cell, Digits, Table};
+use crate::law::Variable;
 
 /// The seconds that a run may take in all its rounds.
 pub(crate) const BUDGET: f64 = 0.5;

@@ -2,11 +2,11 @@
 //!
 //! The writers pull it a row at a time, so the files are those of a single process, and nobody holds the whole.
 
-use crate::error::Variable;
 use crate::harness::case::Case;
 use crate::harness::error::Result;
 use crate::harness::output::flow::{Flow, Scalar};
 use crate::harness::system::launcher;
+use crate::law::Variable;
 use crate::solver::parallel::communicator::{Communicator, World};
 use crate::solver::parallel::decomposition::Partition;
 

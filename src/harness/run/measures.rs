@@ -1,11 +1,11 @@
 //! Numbers that describe a finished run. docs/verification.md defines each.
 
 use super::outcome::Outcome;
-use crate::error::Variable;
 use crate::harness::output::flow::{Scalar, range};
 use crate::harness::output::plot::PlotWindow;
 use crate::harness::output::raster;
 use crate::harness::output::table::Digits;
+use crate::law::Variable;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Measure {

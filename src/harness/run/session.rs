@@ -8,22 +8,51 @@ use super::summary::Summary;
 use super::watch::Watch;
 use super::with_exact::WithExact;
 use super::{Monitor, gather, tube};
-use crate::error::{Short, Variable};
+use crate::format::Short;
 use crate::harness::case::{Case, Options};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::flow::Flow;
 use crate::harness::output::plot::{Figure, Style};
 use crate::harness::system::launcher;
+use crate::law::Variable;
+use crate::solver::parallel::packed::packed;
 use crate::{Backend, Isa, Variant};
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Instant;
 
 /// When a run stops short of its end time.
 #[derive(Clone, Copy)]
 pub(crate) struct Limits<'a> {
     pub steps: Option<u64>,
-    pub interrupted: &'a (dyn Fn() -> bool + Sync),
+    /// The number of the signal that this process has caught, or 0.
+    pub signal: &'a AtomicUsize,
 }
+
+impl Limits<'_> {
+    /// The signal that any process has caught, and whether any finds a checkpoint due, in one all-gather.
+    /// A process that has given up stops all, as a signal does.
+    fn poll(&self, is_checkpoint_due: bool) -> Poll {
+        let own = Poll { signal: self.signal.load(Ordering::Relaxed), is_checkpoint_due };
+        let combine = |a: Poll, b: Poll| Poll {
+            signal: a.signal.max(b.signal),
+            is_checkpoint_due: a.is_checkpoint_due || b.is_checkpoint_due,
+        };
+        launcher::world().reduce(own, combine).unwrap_or(Poll { signal: 1, is_checkpoint_due: false })
+    }
+
+    /// The signal that any process has caught, or 0. Every process must ask.
+    pub fn caught_signal(&self) -> usize {
+        self.poll(false).signal
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Poll {
+    signal: usize,
+    is_checkpoint_due: bool,
+}
+packed!(Poll { signal, is_checkpoint_due });
 
 /// What may change when a run is resumed.
 #[derive(Clone, Copy)]
@@ -37,11 +66,11 @@ pub(crate) struct Changes {
 
 pub(crate) struct Session {
     simulation: Box<dyn Simulation>,
-    log: Log,
+    files: RunFiles,
 }
 
-/// All of a session but the solver.
-struct Log {
+/// What a session keeps of its run, and the folder that it writes that to.
+struct RunFiles {
     case: Case,
     header: Header,
     history: History,
@@ -71,9 +100,9 @@ impl Session {
             .map(|path| Folder::create(path, overwrite, case.mesh.is_some()))
             .transpose()?;
         let history = History::new(&case, case.end_time / simulation.next_time());
-        let mut log = Log { history, case, header, is_saved: out.is_some(), folder };
-        log.save(&*simulation)?;
-        Ok(Self { simulation, log })
+        let mut files = RunFiles { history, case, header, is_saved: out.is_some(), folder };
+        files.save(&*simulation)?;
+        Ok(Self { simulation, files })
     }
 
     pub fn resume(path: &Path, changes: Changes, monitor: &dyn Monitor) -> Result<Self> {
@@ -106,34 +135,40 @@ impl Session {
         header.snapshots.retain(|&time| time <= header.progress.time);
         launcher::world().any(false)?;
         folder.iter().try_for_each(|folder| folder.reopen(&header.snapshots))?;
-        let mut log = Log { case, header, history, is_saved: true, folder };
-        log.save(&*simulation)?;
-        Ok(Self { simulation, log })
+        let mut files = RunFiles { case, header, history, is_saved: true, folder };
+        files.save(&*simulation)?;
+        Ok(Self { simulation, files })
     }
 
     pub fn folder(&self) -> Option<&Path> {
-        self.log.folder.as_ref().map(|folder| &*folder.path)
+        self.files.folder.as_ref().map(|folder| &*folder.path)
     }
 
     /// Returns no summary if the run was interrupted. The checkpoint is saved however it ends.
     pub fn run(mut self, limits: Limits, monitor: &dyn Monitor) -> Result<Option<Summary>> {
-        let log = &mut self.log;
-        monitor.begin(&format!("{} {} {}", log.case.name, log.case.cells, Variant::of(&log.case.settings)));
-        let stepped = self.simulation.on_threads(&mut |simulation| log.advance(simulation, limits, monitor));
-        let saved = log.save(&*self.simulation);
+        let files = &mut self.files;
+        monitor.begin(&format!(
+            "{} {} {}",
+            files.case.name,
+            files.case.cells,
+            Variant::of(&files.case.settings)
+        ));
+        let stepped =
+            self.simulation.on_threads(&mut |simulation| files.advance(simulation, limits, monitor));
+        let saved = files.save(&*self.simulation);
         stepped.and(saved)?;
-        if log.is_saved && (limits.interrupted)() {
-            if let Some(folder) = &log.folder {
-                let (steps, path) = (log.header.progress.steps, folder.path.display());
+        if files.is_saved && limits.caught_signal() != 0 {
+            if let Some(folder) = &files.folder {
+                let (steps, path) = (files.header.progress.steps, folder.path.display());
                 monitor.note(&format!("interrupted after step {steps}; continue with `rcd resume {path}`"));
             }
             return Ok(None);
         }
-        log.finish(&mut *self.simulation).map(Some)
+        files.finish(&mut *self.simulation).map(Some)
     }
 }
 
-impl Log {
+impl RunFiles {
     fn advance(
         &mut self,
         simulation: &mut dyn Simulation,
@@ -148,14 +183,12 @@ impl Log {
             let stop = simulation.is_finished() || limits.steps.is_some_and(|n| progress.steps >= n);
             let until = if stop { progress.time } else { simulation.next_time() };
             self.snapshots(simulation, until, limits)?;
-            if stop || (limits.interrupted)() {
+            let poll = limits.poll(last_save.elapsed().as_secs_f64() >= self.header.checkpoint_interval);
+            if stop || poll.signal != 0 {
                 watch.finish(simulation);
                 return Ok(());
             }
-            if self.is_saved
-                && launcher::world()
-                    .any(last_save.elapsed().as_secs_f64() >= self.header.checkpoint_interval)?
-            {
+            if self.is_saved && poll.is_checkpoint_due {
                 self.save(simulation)?;
                 last_save = Instant::now();
             }
@@ -180,7 +213,7 @@ impl Log {
             let due = if multiple > end - 1e-9 * interval { end } else { multiple };
             // A side step that fails is made up for after the next real one, at that step's time.
             let time = due.max(simulation.progress().time);
-            let is_due = time <= until && !(limits.interrupted)();
+            let is_due = time <= until && limits.caught_signal() == 0;
             let Some(flow) = is_due.then(|| simulation.peek(time)).flatten() else { break };
             self.header.snapshots.push(time);
             let written = self.write(flow, |folder, flow| folder.snapshot(&self.header.snapshots, flow));

@@ -1,7 +1,8 @@
 //! A solver of any law and mesh, set up from a case.
 
 use super::history::History;
-use crate::error::{Fault, Position, Short};
+use crate::error::Fault;
+use crate::format::{Position, Short};
 use crate::harness::case::{Case, OfCase};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::files::Numbers;
@@ -9,15 +10,38 @@ use crate::harness::output::flow::{Flow, Shown};
 use crate::harness::system::launcher;
 use crate::harness::system::machine::fits;
 use crate::law::Roles;
-use crate::solver::cartesian::divergence::FieldFaults;
+use crate::solver::cartesian::field_checks::FieldFaults;
+use crate::solver::statistics::CellReport;
 use crate::solver::time::step_control::TimeStep;
 use crate::solver::{self, Progress};
-use crate::{Field, Gas, Law, Solver};
+use crate::{Field, Gas, Law, Solver, Triangles};
 use std::fs::File;
 
 pub(crate) type Task<'a> = &'a mut (dyn FnMut(&mut dyn Simulation) -> Result<()> + Send);
 
-pub(crate) trait Simulation: Send {
+/// What is told of a magnetic field. Triangles have none.
+pub(crate) trait MagneticDiagnostics {
+    /// What is wrong with the field, before the first step.
+    fn field_faults(&self) -> FieldFaults {
+        FieldFaults::default()
+    }
+    fn divergence(&mut self) -> Result<Option<f64>, solver::Error> {
+        Ok(None)
+    }
+}
+
+impl<const D: usize, L: Law<D>> MagneticDiagnostics for Solver<D, L> {
+    fn field_faults(&self) -> FieldFaults {
+        self.field_faults()
+    }
+    fn divergence(&mut self) -> Result<Option<f64>, solver::Error> {
+        self.divergence()
+    }
+}
+
+impl<L: Law<2>> MagneticDiagnostics for Solver<2, L, Triangles> {}
+
+pub(crate) trait Simulation: MagneticDiagnostics + Send {
     fn step(&mut self, history: Option<&mut History>) -> Result<(), solver::Error>;
     fn progress(&self) -> Progress;
     fn is_finished(&self) -> bool;
@@ -30,16 +54,16 @@ pub(crate) trait Simulation: Send {
     fn last_fault(&self) -> Option<&Fault>;
     /// The place and state of the cell that sets the interior's step, in words.
     fn fastest_cell(&self) -> String;
-    /// Of a magnetic field, before the first step.
-    fn field_faults(&self) -> FieldFaults;
     /// The integral of the total energy.
     fn energy(&self) -> f64;
-    fn divergence(&mut self) -> Result<Option<f64>, solver::Error>;
     /// The exact value of each of this process's cells, now.
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>>;
 }
 
-impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M> {
+impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M>
+where
+    Self: MagneticDiagnostics,
+{
     fn step(&mut self, history: Option<&mut History>) -> Result<(), solver::Error> {
         let step = self.step()?;
         if let Some(history) = history {
@@ -71,39 +95,17 @@ impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M> {
     fn last_fault(&self) -> Option<&Fault> {
         self.last_fault()
     }
-    fn field_faults(&self) -> FieldFaults {
-        self.field_faults()
-    }
     fn energy(&self) -> f64 {
         self.field().law().energy::<f64>(self.totals())
     }
-    fn divergence(&mut self) -> Result<Option<f64>, solver::Error> {
-        self.divergence()
-    }
     fn fastest_cell(&self) -> String {
-        let ((cell, rate), field) = (self.fastest_cell(), self.field());
-        let (q, (indices, count)) = (field.conserved(cell), field.grid().numbers(cell));
-        let squared: f64 = (0..D).map(|axis| field.law().transport::<f64>(q, axis).velocity.powi(2)).sum();
-        let mut own = [
-            -rate,
-            q[L::DENSITY],
-            field.law().pressure::<f64>(q),
-            squared.sqrt(),
-            0.0,
-            0.0,
-            0.0,
-            0.0,
-            0.0,
-            0.0,
-        ];
-        own[4..4 + D].copy_from_slice(&indices.map(|index| index as f64));
-        own[7..7 + D].copy_from_slice(&field.grid().centre(cell));
-        let all = launcher::world().first(own).unwrap_or(own);
-        let ([rho, p, speed], position) = ([all[1], all[2], all[3]].map(Short), &all[7..7 + D]);
-        let indices = all[4..4 + count].iter().map(f64::to_string).collect::<Vec<_>>().join(", ");
+        let (CellReport { index, centre, q, .. }, law) = (self.fastest_cell(), self.field().law());
+        let squared: f64 = (0..D).map(|axis| law.transport::<f64>(q, axis).velocity.powi(2)).sum();
+        let [rho, p, speed] = [q[L::DENSITY], law.pressure::<f64>(q), squared.sqrt()].map(Short);
+        let indices = index[..M::INDICES].iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
         format!(
             "cell ({indices}) at {}, where density is {rho}, pressure {p} and speed {speed}",
-            Position(position)
+            Position(&centre)
         )
     }
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>> {
@@ -142,7 +144,7 @@ fn restored<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
     let (mut field, counts) = (Field::new(M::of(case)?, L::from(case.gas))?, case.counts());
     let mut read = || {
         for n in 0..field.grid().cell_count() {
-            let (indices, _) = field.grid().numbers(field.grid().cell(n));
+            let indices = field.grid().global_index(field.grid().index(n));
             let number =
                 counts.iter().zip(indices).rev().fold(0, |number, (count, index)| number * count + index);
             values.seek((8 * L::FIELDS * number) as u64)?;
@@ -171,7 +173,10 @@ pub(crate) fn flow(case: &Case, values: Numbers<File>) -> Result<Box<dyn Flow>> 
 fn start_in<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D> + Shown<D>>(
     case: &Case,
     saved: Option<Saved>,
-) -> Result<Box<dyn Simulation>> {
+) -> Result<Box<dyn Simulation>>
+where
+    Solver<D, L, M>: MagneticDiagnostics,
+{
     check_memory(case, 1)?;
     let solver = match saved {
         None => Solver::new(&case.problem_of::<D, L, M>()?, &case.settings),

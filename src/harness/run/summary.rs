@@ -1,7 +1,7 @@
 //! What a run did, in brief.
 
-use crate::error::Variable;
 use crate::harness::case::{Preset, Shape};
+use crate::law::Variable;
 use crate::solver::Repairs;
 use crate::{Backend, Direction, Equations, Flux, Integrator, Mode, Reconstruction};
 use serde::Serialize;

@@ -1,11 +1,11 @@
 //! A shock tube's density, velocity and pressure, over the exact solution.
 
 use super::outcome::Outcome;
-use crate::error::Variable;
 use crate::harness::case::Case;
 use crate::harness::exact::riemann::State1d;
 use crate::harness::output::flow::Flow;
 use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
+use crate::law::Variable;
 
 /// Longer tubes are left to `rcd plot`, to spare the memory.
 const MOST_CELLS: usize = 100_000;

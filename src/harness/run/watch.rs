@@ -3,7 +3,7 @@
 use super::Monitor;
 use super::history::History;
 use super::simulation::Simulation;
-use crate::error::Short;
+use crate::format::Short;
 use crate::harness::case::Case;
 use crate::law::Role;
 use crate::solver::Repairs;

@@ -2,10 +2,10 @@
 
 use super::simulation::Simulation;
 use crate::Norms;
-use crate::error::Variable;
 use crate::harness::case::Case;
 use crate::harness::error::Result;
 use crate::harness::output::flow::Scalar;
+use crate::law::Variable;
 
 #[derive(Clone, Debug)]
 pub(crate) struct WithExact {

@@ -5,7 +5,8 @@
 
 use super::launcher::Leave;
 use crate::error::Error;
-use crate::solver::parallel::communicator::{Communicator, Message, WORDS, World};
+use crate::solver::parallel::communicator::{Communicator, Message, World};
+use crate::solver::parallel::packed::WORDS;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, SourceText};
 use mpi::{Threading, request};

@@ -2,7 +2,7 @@
 
 use super::findings::{Check, Findings};
 use super::study::{Part, PartKind};
-use crate::error::Short;
+use crate::format::Short;
 use crate::harness::case::scope::Scope;
 use crate::harness::case::{Case, Cells};
 use crate::harness::error::{self, Result, suggest};

@@ -4,7 +4,7 @@
 //! mapped to. Their terms are x, y, x² + y² - [`MOMENT`], x² - y² and 2xy. A turn of the plane then
 //! keeps the sum of the squared coefficients of each degree, so no corner is favoured.
 
-use super::weights::Weno;
+use super::weights::WenoConstants;
 use crate::kernels::stencil::GAUSS;
 use crate::lanes::Lanes;
 use crate::law::algebra::{dot, dot_add};
@@ -64,7 +64,7 @@ pub(crate) fn gentlest<V: Lanes>(candidates: [V; COEFFICIENTS]) -> V {
 /// polynomial and 1 for each plane, the result is the quadratic; Jiang and Shu's indicator of that stands for the former's.
 #[inline(always)]
 pub(crate) fn blend<V: Lanes>(
-    Weno { central_weight, epsilon }: Weno,
+    WenoConstants { central_weight, epsilon, .. }: WenoConstants,
     floor: V,
     candidates: [V; COEFFICIENTS],
 ) -> [V; TERMS] {

@@ -1,8 +1,11 @@
 //! Irregular triangles in a box. Checkpoints rely on getting the same ones again.
 
+use super::elements::{Curve, Elements};
+use super::linked::Triangles;
 use super::links::Pairing;
-use super::{Curve, Elements, Triangles, dot, minus};
-use crate::error::{Error, side_name};
+use super::plane::{dot, minus};
+use crate::error::Error;
+use crate::format::side_name;
 use crate::mesh::grid::Grid;
 
 /// How far a node may move, as a share of a cell. Every cell stays convex.

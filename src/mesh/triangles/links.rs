@@ -1,7 +1,8 @@
 //! Finds what lies across each edge, and refuses a mesh in which that is not clear.
 
-use super::{Curve, Elements, Triangles, area, dot, minus};
-use crate::error::Short;
+use super::elements::{Curve, Elements, MOST_TRIANGLES};
+use super::plane::{area, dot, minus};
+use crate::format::Short;
 use std::collections::HashSet;
 
 /// A triangle whose height is under this share of its longest edge is flat.
@@ -49,7 +50,7 @@ impl Elements {
 
 /// Turns every triangle counterclockwise.
 fn orient(elements: &mut Elements) -> Result<(), String> {
-    let (count, most) = (elements.triangles.len(), Triangles::MOST);
+    let (count, most) = (elements.triangles.len(), MOST_TRIANGLES);
     if !(1..=most).contains(&count) {
         return Err(format!("the mesh has {count} triangles, and must have from 1 to {most}"));
     }

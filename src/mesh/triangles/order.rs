@@ -1,6 +1,6 @@
 //! An order in which neighbours lie close in memory.
 
-use super::Point;
+use super::plane::Point;
 
 const BITS: u32 = 31;
 

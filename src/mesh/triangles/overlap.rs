@@ -1,7 +1,8 @@
 //! Finds surfaces that cover one area without sharing an edge.
 
-use super::{Elements, area, centroid};
-use crate::error::Short;
+use super::elements::Elements;
+use super::plane::{area, centroid};
+use crate::format::Short;
 
 /// Refuses a mesh in which the centroid of a triangle on the `boundary` lies in another triangle too.
 ///

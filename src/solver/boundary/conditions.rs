@@ -2,6 +2,7 @@
 
 use super::ghost_states::Reservoir;
 use crate::error::Error;
+use crate::format::AXES;
 use crate::law::{Gas, Law, Roles};
 use std::sync::Arc;
 
@@ -143,12 +144,19 @@ impl<const D: usize, L: Law<D>> Boundary<D, L> {
             .with_time_dependence(TimeDependence::Steady)
     }
 
-    /// Refuses opposite sides of which only one is periodic.
-    pub(crate) fn check_pair(axis: &str, [lower, upper]: &[Self; 2]) -> Result<(), Error> {
-        if matches!(lower, Self::Periodic) == matches!(upper, Self::Periodic) {
-            return Ok(());
+    /// Refuses opposite sides of a box of which only one is periodic.
+    pub(crate) fn check_pairs(sides: &[Self]) -> Result<(), Error> {
+        let is_periodic = |side: &Self| matches!(side, Self::Periodic);
+        match AXES
+            .iter()
+            .zip(sides.chunks(2))
+            .find(|(_, pair)| is_periodic(&pair[0]) != is_periodic(&pair[1]))
+        {
+            Some((axis, _)) => {
+                Err(Error::Invalid(format!("{axis}_min and {axis}_max must both be periodic, or neither")))
+            }
+            None => Ok(()),
         }
-        Err(Error::Invalid(format!("{axis}_min and {axis}_max must both be periodic, or neither")))
     }
 
     pub(crate) fn with_time_dependence(self, time_dependence: TimeDependence<D, L>) -> Self {

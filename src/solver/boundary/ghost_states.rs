@@ -59,6 +59,9 @@ impl BoundaryKind {
     }
 }
 
+/// What case files and faults call the two fields of a [`Reservoir`].
+pub(crate) const TOTALS: [&str; 2] = ["total_pressure", "total_temperature"];
+
 /// The gas at rest that feeds an inlet.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Reservoir<T = f64> {

@@ -1,17 +1,17 @@
-//! One side of the domain: its boundary, evaluated no more often than it changes.
+//! One patch of the boundary and its condition, which is evaluated no more often than it changes.
 
 use super::conditions::{Boundary, TimeDependence};
-use super::geometry::{BoundaryFace, GridPatch, PatchGeometry};
-use super::ghost_states::{BoundaryKind, Normal, Reservoir};
+use super::geometry::{BoundaryFace, PatchGeometry};
+use super::ghost_states::{BoundaryKind, Normal, Reservoir, TOTALS};
 use crate::error::{Error, Fault, Flaw, Subject};
 use crate::law::{Component, Law, Role, Roles};
 
-/// For how many steps one look ahead tells which lines stay as they are.
+/// For how many steps one look ahead tells which faces stay as they are.
 const STEPS_AHEAD: u32 = 32;
 
 /// How a fault names an inlet's two values.
-const TOTAL_PRESSURE: Component = Component::new(Role::Energy, "energy", "total_pressure");
-const TOTAL_TEMPERATURE: Component = Component::new(Role::Energy, "energy", "total_temperature");
+const TOTAL_PRESSURE: Component = Component::new(Role::Energy, "energy", TOTALS[0]);
+const TOTAL_TEMPERATURE: Component = Component::new(Role::Energy, "energy", TOTALS[1]);
 
 /// The kind of a boundary that has no values to evaluate.
 fn plain_kind<const D: usize, L: Law<D>>(boundary: &Boundary<D, L>) -> Option<BoundaryKind> {
@@ -26,18 +26,25 @@ fn plain_kind<const D: usize, L: Law<D>>(boundary: &Boundary<D, L>) -> Option<Bo
     }
 }
 
-pub(crate) struct BoundaryPatch<const D: usize, L: Law<D>, R = GridPatch<D>> {
+/// The values of an outlet or an inlet at one face.
+#[derive(Clone, Copy)]
+enum PressureCondition {
+    Outlet(f64),
+    Inlet(Reservoir),
+}
+
+/// A side of a grid or a curve of a mesh, whose faces `R` locates.
+pub(crate) struct BoundaryPatch<const D: usize, L: Law<D>, R> {
     pub geometry: R,
     pub law: L,
     pub boundary: Boundary<D, L>,
     pub time_dependence: TimeDependence<D, L>,
     pub kinds: Vec<BoundaryKind>,
-    /// Line by line. Empty if the side gives none.
+    /// Face by face. Empty if the patch gives none.
     states: Vec<L::State<f64>>,
-    /// Of each line that ends in an inlet, or in an outlet, which has only a pressure. Empty if
-    /// the side has neither.
-    reservoirs: Vec<Reservoir>,
-    /// The lines that may change during `window`. The others are up to date.
+    /// Face by face. Empty if the patch has neither an inlet nor an outlet.
+    pressures: Vec<Option<PressureCondition>>,
+    /// The faces that may change during `window`. The others are up to date.
     pub changing: Vec<usize>,
     /// The greatest Courant number per time of those others.
     pub settled_rate: f64,
@@ -50,7 +57,7 @@ pub(crate) struct BoundaryPatch<const D: usize, L: Law<D>, R = GridPatch<D>> {
 impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
     pub fn new(geometry: R, law: L, boundary: Boundary<D, L>) -> Result<Self, Error> {
         let plain = plain_kind(&boundary);
-        let has_field = crate::solver::cartesian::divergence::components::<D, L>().is_some();
+        let has_field = L::MAGNETIC.is_some();
         let refusal = if plain.is_none() && boundary.any(|part| matches!(part, Boundary::Periodic)) {
             Some("a segment cannot be periodic, only a whole side")
         } else if boundary.sets_pressure() && L::ENERGY.is_none() {
@@ -65,9 +72,8 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
         }
         let face_count = geometry.face_count();
         let given = if boundary.any(|part| matches!(part, Boundary::Given(_))) { face_count } else { 0 };
-        let unset = Reservoir { total_pressure: f64::NAN, total_temperature: f64::NAN };
         Ok(Self {
-            reservoirs: vec![unset; if boundary.sets_pressure() { face_count } else { 0 }],
+            pressures: vec![None; if boundary.sets_pressure() { face_count } else { 0 }],
             geometry,
             law,
             time_dependence: boundary.time_dependence(),
@@ -93,7 +99,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
         plain_kind(&self.boundary).is_some()
     }
 
-    /// What a line that is [`BoundaryKind::Given`] holds at one of its points.
+    /// What a face that is [`BoundaryKind::Given`] holds at one of its points.
     #[inline]
     pub fn given(&self, face_number: usize, layer: usize) -> &L::State<f64> {
         &self.states[face_number * R::DEPTH + layer]
@@ -113,10 +119,12 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
 
     /// The state just outside an open face, given the one just inside.
     pub fn outside(&self, face_number: usize, q: L::State<f64>, normal: Normal) -> L::State<f64> {
-        match self.kinds[face_number] {
-            BoundaryKind::Diode => normal.diode::<D, L>(q),
-            BoundaryKind::Outlet => normal.outlet(&self.law, q, self.reservoirs[face_number].total_pressure),
-            BoundaryKind::Inlet => normal.inlet(&self.law, q, self.reservoirs[face_number]),
+        match (self.kinds[face_number], self.pressures.get(face_number).copied().flatten()) {
+            (BoundaryKind::Diode, _) => normal.diode::<D, L>(q),
+            (BoundaryKind::Outlet, Some(PressureCondition::Outlet(p))) => normal.outlet(&self.law, q, p),
+            (BoundaryKind::Inlet, Some(PressureCondition::Inlet(totals))) => {
+                normal.inlet(&self.law, q, totals)
+            }
             _ => q,
         }
     }
@@ -128,6 +136,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
             let is_total = [TOTAL_PRESSURE, TOTAL_TEMPERATURE].contains(&flaw.component);
             let fault = flaw.at(&geometry.cell(face, layer), &x, step, time);
             geometry
+                .name()
                 .unphysical(Fault { subject: if is_total { Subject::Inlet } else { fault.subject }, ..fault })
         };
         let positive = |component, value: f64| match value > 0.0 && value.is_finite() {
@@ -137,7 +146,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
         self.kinds[face_number] = match self
             .boundary
             .at(face.centre, time)
-            .ok_or_else(|| geometry.gap(face.centre.into(), time))?
+            .ok_or_else(|| geometry.name().gap(face.centre.into(), time))?
         {
             Boundary::Given(state) => {
                 for layer in 0..R::DEPTH {
@@ -151,16 +160,16 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
                 BoundaryKind::Given
             }
             Boundary::Outlet(pressure) => {
-                self.reservoirs[face_number].total_pressure =
-                    positive(Component::ENERGY, pressure(face.centre, time))?;
+                let p = positive(Component::ENERGY, pressure(face.centre, time))?;
+                self.pressures[face_number] = Some(PressureCondition::Outlet(p));
                 BoundaryKind::Outlet
             }
             Boundary::Inlet(reservoir) => {
                 let Reservoir { total_pressure, total_temperature } = reservoir(face.centre, time);
-                self.reservoirs[face_number] = Reservoir {
+                self.pressures[face_number] = Some(PressureCondition::Inlet(Reservoir {
                     total_pressure: positive(TOTAL_PRESSURE, total_pressure)?,
                     total_temperature: positive(TOTAL_TEMPERATURE, total_temperature)?,
-                };
+                }));
                 BoundaryKind::Inlet
             }
             other => plain_kind(other).expect("`at` resolves segments"),
@@ -168,7 +177,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
         Ok(())
     }
 
-    /// Brings every line to this time.
+    /// Brings every face to this time.
     pub fn update(&mut self, time: f64, step: u64) -> Result<(), Error> {
         if !(self.window[0]..=self.window[1]).contains(&time) {
             self.unsettle();
@@ -186,7 +195,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
         (self.window, self.settled_rate, self.steps_left) = ([f64::NEG_INFINITY, f64::INFINITY], 0.0, 0);
     }
 
-    /// Evaluates the lines that pass the test for the last time. One that is at fault is left for
+    /// Evaluates the faces that pass the test for the last time. One that is at fault is left for
     /// its stage to report.
     fn settle(&mut self, time: f64, is_constant: impl Fn(&Self, BoundaryFace<D>) -> bool) {
         let mut changing = std::mem::take(&mut self.changing);
@@ -201,7 +210,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
         self.changing = changing;
     }
 
-    /// Finds the lines that may change during the next steps. That saves work, and changes no bit.
+    /// Finds the faces that may change during the next steps. That saves work, and changes no bit.
     pub fn look_ahead(&mut self, time: f64, dt: f64) {
         let TimeDependence::Bounded(bounds_in_time) = &self.time_dependence else { return };
         if self.steps_left > 0 && self.window[0] <= time && time + 2.0 * dt <= self.window[1] {

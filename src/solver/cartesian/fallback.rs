@@ -5,11 +5,12 @@
 
 use super::passes::advance::OutputRow;
 use super::rows::FaceRow;
-use super::stage_inputs::{Statistics, Strip};
+use super::strip::Strip;
 use crate::law::{Law, Roles};
 use crate::mesh::grid::signed;
 use crate::solver::boundary::ghost_states::changed;
 use crate::solver::field::Field;
+use crate::solver::statistics::Statistics;
 use crate::solver::time::stage::Fallback;
 
 /// A pressure under this share of the total energy is rounding error.
@@ -107,7 +108,7 @@ impl<const D: usize> Troubled<D> {
     ) {
         statistics.repairs.first_order_cells +=
             self.row(first, len).iter().filter(|&&marked| marked).count() as u64;
-        let (law, OutputRow(values, stride)) = (current.law(), new);
+        let (law, OutputRow { values, stride }) = (current.law(), new);
         let Some(energy) = L::ENERGY.filter(|_| fallback == Fallback::Floor) else { return };
         for i in 0..len {
             let (q, mut cell) = (fields!(|k| values[i + k * *stride]), first);
@@ -120,30 +121,6 @@ impl<const D: usize> Troubled<D> {
                 statistics.repairs.floored_cells += 1;
                 statistics.repairs.added_energy += raised - q[energy];
             }
-        }
-    }
-}
-
-/// What was done to keep pressure positive in MHD, where a shorter step could not.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub struct Repairs {
-    /// The cells whose faces took first-order fluxes, summed over all stages. That conserves.
-    pub first_order_cells: u64,
-    /// The cells whose pressure was raised to a floor, summed over all stages.
-    pub floored_cells: u64,
-    /// What the floor added to the integral of the energy. Nothing else is changed.
-    pub added_energy: f64,
-}
-
-impl Repairs {
-    /// These and the `other`'s, whose energy counts `weight` times.
-    pub(crate) fn plus(self, weight: f64, other: Self) -> Self {
-        Self {
-            first_order_cells: self.first_order_cells + other.first_order_cells,
-            floored_cells: self.floored_cells + other.floored_cells,
-            added_energy: self.added_energy + weight * other.added_energy,
         }
     }
 }

@@ -1,45 +1,48 @@
 //! Fills the ghost cells.
 
+use super::geometry::{GridPatch, GridSide};
 use super::halo::Halo;
 use crate::error::Error;
 use crate::law::{Law, Roles};
+use crate::mesh::grid::Grid;
+use crate::mesh::layout::{GHOSTS, Layout};
 use crate::solver::boundary::conditions::Boundary;
-use crate::solver::boundary::geometry::GridPatch;
 use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
 use crate::solver::boundary::hydrostatic::Polytrope;
 use crate::solver::boundary::patch::BoundaryPatch;
-use crate::solver::field::{Field, GHOSTS, Layout};
-use crate::solver::problem::Problem;
+use crate::solver::field::Field;
+use crate::solver::operator::OperatorInputs;
 use std::ops::Range;
 
+/// Changes whenever a side is evaluated again.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Revision(u64);
 
 /// The sides of a grid, each as of its last update.
 pub(crate) struct Ghosts<const D: usize, L: Law<D>> {
     /// The lower and upper side of x, then of y, and so on.
-    pub(crate) sides: Vec<BoundaryPatch<D, L>>,
+    pub(crate) sides: Vec<GridSide<D, L>>,
     gravity: [f64; D],
     cells: [isize; D],
     layout: Layout<D>,
 }
 
 impl<const D: usize, L: Law<D>> Ghosts<D, L> {
-    pub fn new(problem: &Problem<D, L>, halo: &Halo<D>) -> Result<Self, Error> {
+    pub fn new(inputs: &OperatorInputs<D, L, Grid<D>>, halo: &Halo<D>) -> Result<Self, Error> {
         let side = |n: usize| {
-            let (grid, axis, end) = (problem.grid, n / 2, n % 2);
+            let (grid, axis, end) = (*inputs.mesh, n / 2, n % 2);
             if halo.has(axis, end) {
-                return BoundaryPatch::remote(GridPatch { grid, axis, end }, problem.gas);
+                return BoundaryPatch::remote(GridPatch { grid, axis, end }, inputs.law);
             }
             let is_unused = axis > 0 && grid.is_line();
-            let boundary = if is_unused { Boundary::Outflow } else { problem.boundaries[axis][end].clone() };
-            BoundaryPatch::new(GridPatch { grid, axis, end }, problem.gas, boundary)
+            let boundary = if is_unused { Boundary::Outflow } else { inputs.boundaries[n].clone() };
+            BoundaryPatch::new(GridPatch { grid, axis, end }, inputs.law, boundary)
         };
         Ok(Self {
-            gravity: problem.gravity,
+            gravity: inputs.gravity,
             sides: (0..2 * D).map(side).collect::<Result<_, _>>()?,
-            cells: crate::mesh::grid::signed(problem.grid.cells()),
-            layout: Layout::new(&problem.grid, L::FIELDS),
+            cells: crate::mesh::grid::signed(inputs.mesh.cells()),
+            layout: Layout::new(inputs.mesh.cells(), L::FIELDS),
         })
     }
 
@@ -58,16 +61,15 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         time: f64,
         step: u64,
     ) -> Result<(), Error> {
-        self.update(time, step)?;
+        halo.world.agree(self.update(time, step))?;
         self.complete(halo, field, None, D);
         halo.exchange(D - 1, field, &mut |_| {});
         Ok(())
     }
 
-    /// Brings the sides to a time, in all processes or in none.
+    /// Brings the sides to a time.
     pub fn update(&mut self, time: f64, step: u64) -> Result<(), Error> {
-        let world = self.sides[0].geometry.grid.world();
-        world.agree(self.sides.iter_mut().try_for_each(|side| side.update(time, step)))
+        self.sides.iter_mut().try_for_each(|side| side.update(time, step))
     }
 
     /// Fills the ghosts along the first `axes`, but for those that a stage filled `early`, and those
@@ -162,7 +164,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
 
     /// Whether a ghost of this kind is more than a copy or a mirror image.
     #[inline]
-    fn adjusts(&self, side: &BoundaryPatch<D, L>, kind: BoundaryKind) -> bool {
+    fn adjusts(&self, side: &GridSide<D, L>, kind: BoundaryKind) -> bool {
         matches!(kind, BoundaryKind::Outlet | BoundaryKind::Inlet | BoundaryKind::Diode)
             || (self.gravity[side.geometry.axis] != 0.0 && (kind.is_wall() || kind.is_open()))
     }
@@ -171,7 +173,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     #[inline(never)]
     fn adjust(
         &self,
-        side: &BoundaryPatch<D, L>,
+        side: &GridSide<D, L>,
         face_number: usize,
         layer: usize,
         values: &mut [f64],

@@ -1,15 +1,18 @@
 //! The ghosts that come from other processes' blocks.
 
 use crate::law::{Law, Roles};
+use crate::mesh::grid::Grid;
+use crate::mesh::layout::GHOSTS;
 use crate::solver::boundary::conditions::Boundary;
-use crate::solver::field::{Field, GHOSTS};
+use crate::solver::field::Field;
+use crate::solver::operator::OperatorInputs;
 use crate::solver::parallel::communicator::{Message, World};
-use crate::solver::problem::Problem;
+use crate::solver::parallel::decomposition::Partition;
 use std::ops::Range;
 
 /// For each axis, what crosses the lower and the upper face.
 pub(crate) struct Halo<const D: usize> {
-    world: World,
+    pub world: World,
     messages: [[Option<Message>; 2]; D],
 }
 
@@ -39,18 +42,17 @@ fn rows<const D: usize>(
 }
 
 impl<const D: usize> Halo<D> {
-    pub fn new<L: Law<D>>(problem: &Problem<D, L>) -> Self {
-        let grid = problem.grid;
+    pub fn new<L: Law<D>>(inputs: &OperatorInputs<D, L, Grid<D>>) -> Self {
+        let (grid, world) = (inputs.mesh, inputs.world);
+        let partition = Partition::of(grid, world);
         let message = |axis: usize, end: usize| {
-            let peer = grid.peer(axis, end, matches!(problem.boundaries[axis][end], Boundary::Periodic))?;
+            let is_periodic = matches!(inputs.boundaries[2 * axis + end], Boundary::Periodic);
+            let peer = partition.beside(world.rank(), axis, end, is_periodic)?;
             let (rows, len) = rows(grid.cells(), axis, 0);
             let values = vec![0.0; rows.count() * len * L::FIELDS];
             Some(Message { peer, outgoing: values.clone(), incoming: values })
         };
-        Self {
-            world: grid.world(),
-            messages: std::array::from_fn(|axis| [message(axis, 0), message(axis, 1)]),
-        }
+        Self { world, messages: std::array::from_fn(|axis| [message(axis, 0), message(axis, 1)]) }
     }
 
     pub fn has(&self, axis: usize, end: usize) -> bool {

@@ -2,6 +2,9 @@
 
 pub(crate) mod divergence;
 pub(crate) mod fallback;
+#[cfg(feature = "cli")]
+pub(crate) mod field_checks;
+pub(crate) mod geometry;
 pub(crate) mod ghosts;
 pub(crate) mod halo;
 pub(crate) mod modes;
@@ -9,4 +12,5 @@ pub(crate) mod operator;
 pub(crate) mod passes;
 pub(crate) mod rows;
 pub(crate) mod stage_inputs;
+pub(crate) mod strip;
 pub(crate) mod sweep;

@@ -1,51 +1,43 @@
 //! Which passes reconstruct a row in each mode.
 
-use super::passes::Passes;
-use super::passes::trace::Decomposition;
-use super::passes::weno::WenoPass;
-use super::rows::{Eigenbases, Marks, NO_MARKS, Stencils, Tile, Traces, blank_traces};
-use crate::kernels::positivity::Limiting;
+use super::passes::RowPasses;
+use super::passes::weno::{PassBasis, WenoPass};
+use super::rows::{Eigenbases, Marks, NO_MARKS, Tile, Traces, blank_traces};
+use crate::kernels::direction::Direction;
 use crate::law::Law;
-use crate::solver::problem::Problem;
-use crate::solver::scaling::{FieldConstants, Scales};
-use crate::solver::settings::{Direction, Mode, Settings};
+use crate::mesh::grid::Grid;
+use crate::solver::field::Stencils;
+use crate::solver::operator::OperatorInputs;
+use crate::solver::scaling::Scales;
+use crate::solver::scheme::{Decomposition, Scheme};
 use std::ops::Range;
 
-/// Everything that is fixed for a run.
+/// The scheme, with what it needs to know of a grid.
 #[derive(Clone, Copy)]
-pub(crate) struct Scheme<const D: usize, L: Law<D>> {
-    pub passes: &'static dyn Passes<D, L>,
-    pub settings: Settings,
-    pub law: L,
+pub(crate) struct GridScheme<const D: usize, L: Law<D>> {
+    pub common: Scheme<D, L>,
+    pub passes: &'static dyn RowPasses<D, L>,
     pub spacing: [f64; D],
     pub per_length: [f64; D],
-    pub line: bool,
-    pub limiting: Limiting,
-    pub negligible: L::State<f64>,
-    weights: FieldConstants<D, L>,
+    is_line: bool,
     /// What the direction's differences are divided by.
     direction_spacing: [f64; D],
 }
 
-impl<const D: usize, L: Law<D>> Scheme<D, L> {
+impl<const D: usize, L: Law<D>> GridScheme<D, L> {
     pub fn new(
-        passes: &'static dyn Passes<D, L>,
-        problem: &Problem<D, L>,
-        settings: &Settings,
+        passes: &'static dyn RowPasses<D, L>,
+        inputs: &OperatorInputs<D, L, Grid<D>>,
         scales: Scales,
     ) -> Self {
-        let settings = *settings;
+        let grid = inputs.mesh;
         Self {
+            common: Scheme::new(inputs.law, inputs.settings, scales),
             passes,
-            settings,
-            law: problem.gas,
-            spacing: problem.grid.spacing(),
-            negligible: scales.negligible::<D, L>(),
-            weights: scales.weights(&settings),
-            direction_spacing: scales.spacing(&problem.grid, settings.direction),
-            per_length: problem.grid.per_length(),
-            limiting: Limiting::Faces,
-            line: problem.grid.is_line(),
+            spacing: grid.spacing(),
+            per_length: grid.per_length(),
+            is_line: grid.is_line(),
+            direction_spacing: scales.spacing(grid, inputs.settings.direction),
         }
     }
 }
@@ -61,6 +53,7 @@ pub(crate) struct RowReconstruction<const D: usize, L: Law<D>> {
     rotation: Rotation<D, L>,
 }
 
+/// The buffers of a rotated decomposition.
 struct Rotation<const D: usize, L: Law<D>> {
     bases: Box<Eigenbases<D, L>>,
     tile: Box<Tile>,
@@ -85,65 +78,55 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
     }
 
     /// Sets the limited traces of the first `len` cells of the window.
-    pub fn run(&mut self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize) {
-        let Scheme { passes, settings, law, .. } = *scheme;
-        let Self { traces, rough, limited, rough_traces, rotation } = self;
+    pub fn run(&mut self, scheme: &GridScheme<D, L>, cells: Stencils<D, L>, len: usize) {
+        let (GridScheme { common, passes, .. }, Self { traces, rough, limited, rough_traces, rotation }) =
+            (scheme, self);
+        let (law, settings) = (common.law, &common.settings);
         *limited = NO_MARKS;
-        let mut along = |how, bases: &mut Eigenbases<D, L>| {
-            let (weights, tile) = (&scheme.weights, &mut *rotation.tile);
+        let mut along = |basis, bases: &mut Eigenbases<D, L>| {
+            let tile = &mut *rotation.tile;
             passes.reconstruct(
-                how,
-                WenoPass {
-                    law,
-                    reconstruction: settings.reconstruction,
-                    weights,
-                    cells,
-                    bases,
-                    tile,
-                    traces,
-                    suspect: limited,
-                },
+                basis,
+                WenoPass { scheme: common, cells, bases, tile, traces, suspect: limited },
                 0..len,
             )
         };
-        match settings.mode {
-            Mode::Ncd => along(Decomposition::None, &mut rotation.bases),
-            Mode::Scd | Mode::Xcd | Mode::Ycd | Mode::Zcd => {
+        match settings.mode.decomposition() {
+            Decomposition::None => along(PassBasis::Conserved, &mut rotation.bases),
+            Decomposition::PerFace => {
                 passes.linearise(law, cells, 0..len, &mut rotation.bases);
-                match settings.mode {
-                    Mode::Xcd => along(Decomposition::Axis(0), &mut rotation.bases),
-                    Mode::Ycd => along(Decomposition::Axis(1), &mut rotation.bases),
-                    Mode::Zcd => along(Decomposition::Axis(2), &mut rotation.bases),
-                    _ => (0..passes.axes())
-                        .for_each(|axis| along(Decomposition::OwnFaces(axis), &mut rotation.bases)),
-                }
+                (0..passes.axes()).for_each(|axis| along(PassBasis::OwnFaces(axis), &mut rotation.bases));
             }
-            Mode::Rcd => rotation.run(scheme, cells, 0..len, traces, limited),
-            Mode::Hybrid => {
-                passes.reconstruct_smooth(law, settings.smooth_below, cells, len, [rough, limited], traces);
+            Decomposition::AlongAxis(axis) => {
+                passes.linearise(law, cells, 0..len, &mut rotation.bases);
+                along(PassBasis::Axis(axis), &mut rotation.bases);
+            }
+            Decomposition::Rotated => rotation.run(scheme, cells, 0..len, traces, limited),
+            Decomposition::WhereRough => {
+                passes.reconstruct_smooth(common, cells, len, rough, limited, traces);
                 for span in marked_spans(rough, 0..len, passes.width()) {
                     rotation.run(scheme, cells, span.clone(), rough_traces, limited);
                     passes.merge(rough, span, rough_traces, traces);
                 }
             }
         }
-        passes.limit(law, scheme.limiting, cells, len, traces, limited);
+        passes.limit(common, cells, len, traces, limited);
         if settings.flux.resolves_contact() && passes.axes() > 1 {
             passes.sense_shocks(law, cells, len, traces);
         }
     }
 
     /// Finds the directions of a row, and nothing else.
-    pub fn orient(&mut self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize) {
+    pub fn orient(&mut self, scheme: &GridScheme<D, L>, cells: Stencils<D, L>, len: usize) {
         self.rotation.orient(scheme, cells, 0..len);
     }
 }
 
 impl<const D: usize, L: Law<D>> Rotation<D, L> {
-    fn orient(&mut self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, span: Range<usize>) {
+    fn orient(&mut self, scheme: &GridScheme<D, L>, cells: Stencils<D, L>, span: Range<usize>) {
         scheme.passes.orient(
-            scheme.law,
-            (scheme.settings.direction, scheme.direction_spacing),
+            &scheme.common,
+            scheme.direction_spacing,
             cells,
             span,
             &mut self.bases,
@@ -153,44 +136,27 @@ impl<const D: usize, L: Law<D>> Rotation<D, L> {
 
     fn run(
         &mut self,
-        scheme: &Scheme<D, L>,
+        scheme: &GridScheme<D, L>,
         cells: Stencils<D, L>,
         span: Range<usize>,
         traces: &mut Traces<D, L>,
         suspect: &mut Marks,
     ) {
-        let Scheme { passes, settings, law, .. } = *scheme;
-        passes.linearise(law, cells, span.clone(), &mut self.bases);
-        if !scheme.line {
+        let GridScheme { common, passes, .. } = scheme;
+        passes.linearise(common.law, cells, span.clone(), &mut self.bases);
+        if !scheme.is_line {
             self.orient(scheme, cells, span.clone());
         }
         let Self { bases, tile, tied, tied_traces } = self;
         let mut along = |how, span, traces: &mut Traces<D, L>| {
-            passes.reconstruct(
-                how,
-                WenoPass {
-                    law,
-                    reconstruction: settings.reconstruction,
-                    weights: &scheme.weights,
-                    cells,
-                    bases,
-                    tile,
-                    traces,
-                    suspect,
-                },
-                span,
-            )
+            passes.reconstruct(how, WenoPass { scheme: common, cells, bases, tile, traces, suspect }, span)
         };
         // A line has one direction, also where its density is flat.
-        along(
-            if scheme.line { Decomposition::Axis(0) } else { Decomposition::Rotated },
-            span.clone(),
-            traces,
-        );
-        if D == 3 && settings.direction == Direction::Tensor {
+        along(if scheme.is_line { PassBasis::Axis(0) } else { PassBasis::Rotated }, span.clone(), traces);
+        if D == 3 && common.settings.direction == Direction::Tensor {
             // Where eigenvalues tie, only the conserved variables favour no direction.
             for span in marked_spans(tied, span, passes.width()) {
-                along(Decomposition::None, span.clone(), tied_traces);
+                along(PassBasis::Conserved, span.clone(), tied_traces);
                 passes.merge(tied, span, tied_traces, traces);
             }
         }

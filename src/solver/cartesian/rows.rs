@@ -18,9 +18,6 @@ pub(crate) const LONGEST_ROW: usize = BLOCK + 2;
 /// cache lines, so that consecutive rows use different cache sets.
 const CAPACITY: usize = LONGEST_ROW + MAX_WIDTH;
 
-/// The stencils of a run of cells.
-pub(crate) type Stencils<'a, const D: usize, L> = Window<'a, D, <L as Law<D>>::State<f64>>;
-
 /// One value per cell of a block.
 #[derive(Clone, Copy)]
 #[repr(align(64))]

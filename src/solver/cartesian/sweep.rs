@@ -1,4 +1,4 @@
-//! One Runge-Kutta stage over a band of layers.
+//! One stage over a band of layers.
 //!
 //! A layer is a row in 2D and a plane in 3D. The sweep cuts its band into columns that fit the
 //! cache and marches each along the last axis, keeping only the traces and fluxes of two layers.
@@ -6,11 +6,14 @@
 use super::modes::{RowReconstruction, count_marked};
 use super::passes::advance::{FluxPass, Force, OutputRow, Upcoming, Update};
 use super::rows::{BLOCK, FaceRow, StateRow, Tile, blank_face};
-use super::stage_inputs::{Band, StageInputs, Statistics, Strip};
+use super::stage_inputs::StageInputs;
+use super::strip::Strip;
 use crate::kernels::stencil::points_per_face;
 use crate::law::Law;
 use crate::mesh::grid::Grid;
+use crate::solver::parallel::band::Band;
 use crate::solver::settings::Mode;
+use crate::solver::statistics::Statistics;
 use std::ops::Range;
 
 /// The most rows along y in a column of a 3D grid.
@@ -29,6 +32,10 @@ pub(crate) struct Sweep<const D: usize, L: Law<D>> {
 fn pieces(len: usize, most: usize) -> impl Iterator<Item = Range<isize>> {
     let count = len.div_ceil(most);
     (0..count).map(move |n| (n * len / count) as isize..((n + 1) * len / count) as isize)
+}
+
+fn layers_of<const D: usize, L: Law<D>>(band: &Band<D, L>) -> Range<isize> {
+    band.units().start as isize..band.units().end as isize
 }
 
 impl<const D: usize, L: Law<D>> Sweep<D, L> {
@@ -70,7 +77,7 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
                 }
             }
         }
-        inputs.ghosts.fill_layers_early(band.values, band.layers());
+        inputs.ghosts.fill_layers_early(band.values, layers_of(band));
     }
 
     fn line(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<D, L>, run: Strip<D>) {
@@ -87,7 +94,7 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         block: Range<isize>,
         rows: Range<isize>,
     ) {
-        let (layers, halo) = (band.layers(), D as isize - 2);
+        let (layers, halo) = (layers_of(band), D as isize - 2);
         for layer in layers.start - 1..=layers.end {
             for row in rows.start - halo..rows.end + halo {
                 let (in_layers, in_rows) = (layers.contains(&layer), rows.contains(&row));
@@ -121,18 +128,18 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
 
     /// Also counts the row's marks, since this is done once for each row inside the band.
     fn flux_along_row(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<D, L>, run: Strip<D>) {
-        let (scheme, statistics) = (inputs.scheme, band.statistics(run));
+        let (scheme, statistics) = (inputs.scheme, band.unit(run.layer()).1);
         statistics.limited += count_marked(&self.row.limited, run.len, scheme.passes.width());
-        if scheme.settings.mode == Mode::Hybrid {
+        if scheme.common.settings.mode == Mode::Hybrid {
             statistics.rough += count_marked(&self.row.rough, run.len, scheme.passes.width());
         }
         let [lower, upper] = &mut self.row.traces[0];
         inputs.amend(0, run, [upper, lower]);
         let (upcoming, out) = (inputs.upcoming(band, run), &mut self.fluxes[0][run.parity()][run.slot]);
         scheme.passes.flux(
-            scheme.settings.flux,
+            scheme.common.settings.flux,
             0,
-            FluxPass { law: scheme.law, len: run.len + 1, sides: [upper, lower], upcoming, out },
+            FluxPass { law: scheme.common.law, len: run.len + 1, sides: [upper, lower], upcoming, out },
         );
     }
 
@@ -144,9 +151,9 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
             inputs.amend(axis, run, [below, lower]);
             let (upcoming, out) = (Upcoming::default(), &mut self.fluxes[axis][run.parity()][run.slot]);
             scheme.passes.flux(
-                scheme.settings.flux,
+                scheme.common.settings.flux,
                 axis,
-                FluxPass { law: scheme.law, len: run.len + 1, sides: [below, lower], upcoming, out },
+                FluxPass { law: scheme.common.law, len: run.len + 1, sides: [below, lower], upcoming, out },
             );
         }
         std::mem::swap(below, upper);
@@ -154,12 +161,12 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
 
     fn update(&self, inputs: &StageInputs<D, L>, band: &mut Band<D, L>, run: Strip<D>) {
         let (scheme, Strip { first, len, slot }, own) = (inputs.scheme, run, run.parity());
-        let per_face = scheme.settings.flux.scale() * points_per_face(scheme.passes.axes()) as f64;
+        let per_face = scheme.common.settings.flux.scale() * points_per_face(scheme.passes.axes()) as f64;
         let update = Update {
             base: inputs.base.window(first, len),
             current: inputs.current.window(first, len),
             weight: inputs.stage.weight,
-            negligible: scheme.negligible,
+            negligible: scheme.common.negligible,
             factors: scheme.spacing.map(|h| inputs.stage.dt / (h * per_face)),
             fluxes: std::array::from_fn(|axis| {
                 let flux = &self.fluxes[axis];
@@ -171,18 +178,19 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
             }),
         };
         let layout = inputs.current.layout;
-        let start = band.index(layout, first);
+        let (values, statistics) = band.unit(run.layer());
         // The overhang lands on the next block or on ghosts, and both are written later.
-        let mut out = OutputRow(&mut band.values[start..], layout.field_stride);
+        let mut out =
+            OutputRow { values: &mut values[run.offset_in_layer(layout)..], stride: layout.field_stride };
         scheme.passes.update(&update, len, &mut out);
         let span = inputs.stage.weight * inputs.stage.dt;
         if let Some(gravity) = inputs.sources.force() {
             scheme.passes.force(
                 Force {
-                    law: scheme.law,
+                    law: scheme.common.law,
                     gravity,
                     span,
-                    negligible: scheme.negligible,
+                    negligible: scheme.common.negligible,
                     current: update.current,
                 },
                 len,
@@ -193,15 +201,20 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
             let cells = inputs.current.grid().cells();
             let start = (0..D).rev().fold(0, |n, a| n * cells[a] + first[a] as usize);
             (0..len).for_each(|i| {
-                inputs.sources.add_source(start + i, inputs.stage.time, span, &mut out.0[i..], out.1)
+                inputs.sources.add_source(
+                    start + i,
+                    inputs.stage.time,
+                    span,
+                    &mut out.values[i..],
+                    out.stride,
+                )
             });
         }
-        let statistics = &mut band.statistics[first[D - 1] as usize - band.first_layer];
         if let Some(fallback) = inputs.stage.fallback {
             inputs.troubled.finish(fallback, inputs.current, run, &mut out, statistics);
         }
-        let reduction = scheme.passes.reduction(
-            scheme.law,
+        let reduction = scheme.passes.reduce(
+            scheme.common.law,
             inputs.stage.is_last.then_some(scheme.per_length),
             update.base,
             &out,

@@ -1,9 +1,7 @@
 //! The processes that share a run. With one, all of this costs nothing.
 
+use super::packed::{Packed, WORDS, Words};
 use crate::error::Error;
-
-/// The most numbers that each process gives to a reduction.
-pub(crate) const WORDS: usize = 18;
 
 /// What goes to the process across one face of a block, and comes back.
 pub(crate) struct Message {
@@ -20,7 +18,7 @@ pub(crate) trait Communicator: Sync {
     fn size(&self) -> usize;
     /// Every process's words, in order; or [`Error::Elsewhere`] once any has given up.
     fn gather(&self, own: [f64; WORDS]) -> Result<Vec<[f64; WORDS]>, Error>;
-    /// Trades the parcels of the lower and the upper face, and runs `meanwhile` while they travel.
+    /// Exchanges the messages of the lower and the upper face, and runs `meanwhile` while they travel.
     fn exchange(&self, messages: &mut [Option<Message>; 2], meanwhile: &mut dyn FnMut());
     /// Waits until the first process takes these values.
     #[cfg(feature = "cli")]
@@ -29,20 +27,9 @@ pub(crate) trait Communicator: Sync {
     fn receive(&self, from: usize) -> Vec<f64>;
 }
 
+/// The processes of a run, as in `MPI_COMM_WORLD`; `None` for one alone.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct World(pub Option<&'static dyn Communicator>);
-
-impl std::fmt::Debug for World {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(f, "rank {} of {}", self.rank(), self.size())
-    }
-}
-
-impl PartialEq for World {
-    fn eq(&self, other: &Self) -> bool {
-        (self.rank(), self.size()) == (other.rank(), other.size())
-    }
-}
 
 impl World {
     pub fn rank(self) -> usize {
@@ -53,30 +40,32 @@ impl World {
         self.0.map_or(1, Communicator::size)
     }
 
-    /// Combines every process's numbers in their order, so all get the same bits.
-    pub fn reduce<const N: usize>(
-        self,
-        own: [f64; N],
-        combine: impl Fn([f64; N], [f64; N]) -> [f64; N],
-    ) -> Result<[f64; N], Error> {
-        const { assert!(N <= WORDS) };
+    /// Combines every process's value in their order, so all get the same bits. It takes one all-gather.
+    pub fn reduce<T: Packed>(self, own: T, combine: impl Fn(T, T) -> T) -> Result<T, Error> {
         let Some(ranks) = self.0 else { return Ok(own) };
-        let all = ranks.gather(std::array::from_fn(|n| own.get(n).copied().unwrap_or(0.0)))?;
-        Ok(all.into_iter().map(|words| std::array::from_fn(|n| words[n])).reduce(combine).unwrap_or(own))
+        let mut words = Words::new([0.0; WORDS]);
+        own.pack(&mut words);
+        let all = ranks.gather(words.values)?.into_iter().map(|values| T::unpack(&mut Words::new(values)));
+        Ok(all.reduce(combine).unwrap_or(own))
     }
 
-    /// The greatest of each.
+    /// [`World::reduce`] and [`World::agree`] in one all-gather.
+    pub fn reduce_or_fail<T: Packed + Copy>(
+        self,
+        own: Result<T, Error>,
+        combine: impl Fn(T, T) -> T,
+    ) -> Result<T, Error> {
+        let all = self.reduce(own.as_ref().ok().copied(), |a, b| Some(combine(a?, b?)));
+        own.and(all)?.ok_or(Error::Elsewhere)
+    }
+
+    /// The greatest of each number, over all processes.
     pub fn greatest<const N: usize>(self, own: [f64; N]) -> Result<[f64; N], Error> {
         self.reduce(own, |a, b| std::array::from_fn(|n| a[n].max(b[n])))
     }
 
-    /// Those numbers that come first when compared one by one.
-    pub fn first<const N: usize>(self, own: [f64; N]) -> Result<[f64; N], Error> {
-        self.reduce(own, |a, b| if b < a { b } else { a })
-    }
-
     pub fn any(self, own: bool) -> Result<bool, Error> {
-        Ok(self.greatest([own.into()])? == [1.0])
+        self.reduce(own, |a, b| a || b)
     }
 
     /// Fails everywhere if anywhere, so that all go on in step.

@@ -1,6 +1,8 @@
 //! How a grid is cut into one block for each process.
 
-use crate::solver::field::GHOSTS;
+use super::communicator::World;
+use crate::mesh::grid::Grid;
+use crate::mesh::layout::GHOSTS;
 
 /// A cut along x shortens the rows that the passes run over, and so counts for this many others.
 const COST_ALONG_X: usize = 2;
@@ -14,7 +16,7 @@ pub(crate) struct Partition {
 }
 
 impl Partition {
-    /// That with the least halo. A block must be as thick as the ghosts that it gives.
+    /// The partition with the least halo. A block must be as thick as the ghosts that it gives.
     pub fn new(cells: &[usize], blocks: usize) -> Option<Self> {
         let whole = std::array::from_fn(|a| cells.get(a).copied().unwrap_or(1));
         let factors = |n: usize| (1..=n).filter(move |factor| n.is_multiple_of(*factor));
@@ -28,6 +30,25 @@ impl Partition {
         fitting.min_by_key(halo).map(|splits| Self { whole, splits })
     }
 
+    /// That of a grid that has been cut for these processes.
+    pub fn of<const D: usize>(grid: &Grid<D>, world: World) -> Self {
+        Self::new(&grid.whole_cells(), world.size()).expect("each process has its block")
+    }
+
+    /// This process's block of a grid.
+    #[cfg(feature = "cli")]
+    pub fn own_block<const D: usize>(grid: Grid<D>, world: World) -> Result<Grid<D>, crate::error::Error> {
+        let size = world.size();
+        let partition = Self::new(&grid.cells(), size).ok_or_else(|| {
+            crate::error::Error::Invalid(format!(
+                "the grid cannot be cut into {size} blocks that are {GHOSTS} cells thick; use fewer \
+                 processes, or a number with more factors"
+            ))
+        })?;
+        Ok(grid.block(std::array::from_fn(|axis| partition.range(axis, partition.place(world.rank())[axis]))))
+    }
+
+    /// A block's place along each axis.
     pub fn place(&self, block: usize) -> [usize; 3] {
         let [x, y, _] = self.splits;
         [block % x, block / x % y, block / (x * y)]
@@ -38,7 +59,7 @@ impl Partition {
     }
 
     /// The cells of the blocks at a place along an axis.
-    #[cfg(any(test, feature = "cli"))]
+    #[cfg(feature = "cli")]
     pub fn range(&self, axis: usize, place: usize) -> std::ops::Range<usize> {
         let start = |place: usize| place * self.whole[axis] / self.splits[axis];
         start(place)..start(place + 1)

@@ -1,11 +1,11 @@
-//! Shares a stage among threads, and gathers its reductions.
+//! Shares a stage among threads, by the cost of its parts and the speeds of the threads.
 
-use super::thread_pool::{self, ThreadPool, Throttle};
+use super::band::Band;
+use super::thread_pool::{self, ThreadPool};
+use super::throttle::Throttle;
+use crate::error::Error;
 use crate::law::Law;
-use crate::mesh::grid::Grid;
-use crate::solver::cartesian::stage_inputs::{Band, StageInputs, Statistics};
-use crate::solver::cartesian::sweep::Sweep;
-use crate::solver::field::Field;
+use crate::solver::statistics::Statistics;
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -14,82 +14,80 @@ use std::time::{Duration, Instant};
 /// come in thin lines, so each also drags its vector's other lanes through the costly branch.
 const ROUGH_COST: u64 = 3;
 
-/// A band of fewer cells is not worth a thread.
-const LEAST_CELLS: usize = 512;
-
-/// How far one stage moves a band's speed toward what it showed.
+/// How far one stage moves a thread's speed toward what it showed.
 const LEARNING: f64 = 0.2;
 
-/// What works on one band. Each has cache lines of its own.
+/// One thread's buffers and its share of the work. Each has cache lines of its own.
 #[repr(align(128))]
-struct Worker<const D: usize, L: Law<D>> {
-    sweep: Sweep<D, L>,
+struct Worker<B> {
+    buffers: B,
     /// Relative to the others. It takes in a slow core, and what the cost leaves out.
     speed: f64,
-    /// Its first layer, its cost and its time, in the last stage.
-    first_layer: usize,
+    /// Its first unit, its cost and its time, in the last stage.
+    first: usize,
     cost: f64,
     spent: Duration,
 }
 
-/// One worker per band, and the latest tally of each layer.
-pub(crate) struct Scheduler<const D: usize, L: Law<D>> {
-    workers: Vec<Worker<D, L>>,
+/// What a thread does to its band, with its own buffers.
+pub(crate) type BandWork<'a, B, const D: usize, L> = &'a (dyn Fn(&mut B, &mut Band<D, L>) + Sync);
+
+/// Gives each thread one [`Band`], and keeps the latest statistics of each unit.
+pub(crate) struct Scheduler<B, const D: usize, L: Law<D>> {
+    workers: Vec<Worker<B>>,
     statistics: Vec<Statistics<D, L>>,
+    units: Units,
     throttle: Throttle,
     /// `None` for one thread.
     pool: Option<Arc<ThreadPool>>,
 }
 
-impl<const D: usize, L: Law<D>> Scheduler<D, L> {
-    pub fn size(grid: &Grid<D>, threads: usize) -> usize {
-        threads.min(grid.cells()[D - 1]).min(grid.cell_count().div_ceil(LEAST_CELLS))
-    }
+/// How a field is cut into units of work.
+#[derive(Clone, Copy)]
+pub(crate) struct Units {
+    pub count: usize,
+    /// The cells of each.
+    pub cells: usize,
+    /// Where the first one's values start in the field, and how many each has.
+    pub start: usize,
+    pub stride: usize,
+}
 
-    pub fn new(grid: &Grid<D>, pool: Option<Arc<ThreadPool>>) -> Self {
-        let threads = pool.as_ref().map_or(1, |pool| pool.pool.current_num_threads());
-        let worker = |_| Worker {
-            sweep: Sweep::new(grid),
-            speed: 1.0,
-            first_layer: 0,
-            cost: 0.0,
-            spent: Duration::ZERO,
-        };
-        Self {
-            pool,
-            workers: (0..threads).map(worker).collect(),
-            statistics: vec![Statistics::empty(); grid.cells()[D - 1]],
+impl<B: Send, const D: usize, L: Law<D>> Scheduler<B, D, L> {
+    pub fn new(
+        units: Units,
+        pool: Option<Arc<ThreadPool>>,
+        buffers: impl Fn() -> Result<B, Error>,
+    ) -> Result<Self, Error> {
+        let threads = pool.as_ref().map_or(1, |pool| pool.rayon.current_num_threads());
+        let worker =
+            |_| Ok(Worker { buffers: buffers()?, speed: 1.0, first: 0, cost: 0.0, spent: Duration::ZERO });
+        Ok(Self {
+            workers: (0..threads).map(worker).collect::<Result<_, Error>>()?,
+            statistics: vec![Statistics::empty(); units.count],
+            units,
             throttle: Throttle::new(threads),
-        }
+            pool,
+        })
     }
 
-    /// Writes these layers of the stage's result to `out`. With a crew, call it while leading that.
-    pub fn run(&mut self, inputs: &StageInputs<D, L>, layers: Range<usize>, out: &mut Field<D, L>) {
-        let (workers, cells) = (
-            &mut self.workers[..self.throttle.threads],
-            (out.grid().cell_count() / self.statistics.len()) as u64,
-        );
-        let mut band = Band::new(out, layers.clone(), &mut self.statistics);
-        if self.pool.is_some() {
-            cut(
-                workers,
-                layers.start,
-                band.statistics.iter().map(|statistics| (cells + ROUGH_COST * statistics.rough) as f64),
-            );
-        }
-        if let Some(pool) = &self.pool {
-            let clock = Instant::now();
-            pool.wake(workers.len());
-            share(inputs, workers, band);
-            self.throttle.record(clock.elapsed(), learn(workers));
-        } else {
-            workers[0].sweep.sweep(inputs, &mut band);
-        }
+    /// Shares these units of the `new` field among the threads. With a pool, call it inside its `install`.
+    pub fn run(&mut self, range: Range<usize>, new: &mut [f64], work: BandWork<B, D, L>) {
+        let Some(pool) = &self.pool else { return self.run_here(range, new, work) };
+        let workers = &mut self.workers[..self.throttle.threads];
+        let band = self.units.band(range, new, &mut self.statistics);
+        let costs =
+            band.statistics.iter().map(|unit| (self.units.cells as u64 + ROUGH_COST * unit.rough) as f64);
+        cut(workers, band.first, costs);
+        let clock = Instant::now();
+        pool.wake(workers.len());
+        fork(workers, band, work);
+        self.throttle.record(clock.elapsed(), learn(workers));
     }
 
-    /// The same for a few layers, on this thread alone.
-    pub fn run_here(&mut self, inputs: &StageInputs<D, L>, layers: Range<usize>, out: &mut Field<D, L>) {
-        self.workers[0].sweep.sweep(inputs, &mut Band::new(out, layers, &mut self.statistics));
+    /// Does these units on the calling thread alone.
+    pub fn run_here(&mut self, range: Range<usize>, new: &mut [f64], work: BandWork<B, D, L>) {
+        work(&mut self.workers[0].buffers, &mut self.units.band(range, new, &mut self.statistics));
     }
 
     /// What the latest stage found.
@@ -102,46 +100,54 @@ impl<const D: usize, L: Law<D>> Scheduler<D, L> {
     }
 }
 
-fn share<const D: usize, L: Law<D>>(
-    inputs: &StageInputs<D, L>,
-    workers: &mut [Worker<D, L>],
+impl Units {
+    fn band<'a, const D: usize, L: Law<D>>(
+        self,
+        range: Range<usize>,
+        field: &'a mut [f64],
+        statistics: &'a mut [Statistics<D, L>],
+    ) -> Band<'a, D, L> {
+        let values = &mut field[self.start + range.start * self.stride..];
+        Band { first: range.start, stride: self.stride, values, statistics: &mut statistics[range] }
+    }
+}
+
+fn fork<B: Send, const D: usize, L: Law<D>>(
+    workers: &mut [Worker<B>],
     mut band: Band<D, L>,
+    work: BandWork<B, D, L>,
 ) {
     if let [worker] = workers {
         let clock = Instant::now();
-        worker.sweep.sweep(inputs, &mut band);
+        work(&mut worker.buffers, &mut band);
         worker.spent = clock.elapsed();
         return;
     }
-    let (first_team, second_team) = workers.split_at_mut(workers.len() / 2);
-    let [first, second] = band.split(inputs.current.layout, second_team[0].first_layer);
-    thread_pool::join(|| share(inputs, first_team, first), || share(inputs, second_team, second));
+    let (earlier, later) = workers.split_at_mut(workers.len() / 2);
+    let [first, second] = band.split(later[0].first);
+    thread_pool::join(|| fork(earlier, first, work), || fork(later, second, work));
 }
 
-/// Gives each worker layers in proportion to its speed. One band per thread, cut by the `costs` of
-/// the stage before, repeats fewer halo layers than many small bands would.
-fn cut<const D: usize, L: Law<D>>(
-    workers: &mut [Worker<D, L>],
-    first_layer: usize,
-    costs: impl Iterator<Item = f64> + Clone,
-) {
+/// Gives each worker units in proportion to its speed. One band per thread, cut by the `costs` of
+/// the stage before, repeats fewer halo layers than many small bands would, and stays in one cache.
+fn cut<B>(workers: &mut [Worker<B>], first: usize, costs: impl Iterator<Item = f64> + Clone) {
     let per_speed = costs.clone().sum::<f64>() / workers.iter().map(|worker| worker.speed).sum::<f64>();
-    let (mut costs, mut layer, mut left) = (costs.peekable(), first_layer, 0.0);
+    let (mut costs, mut unit, mut left) = (costs.peekable(), first, 0.0);
     for worker in workers {
-        (worker.first_layer, worker.cost) = (layer, 0.0);
+        (worker.first, worker.cost) = (unit, 0.0);
         left += worker.speed * per_speed;
         while let Some(cost) = costs.next_if(|&cost| left > 0.5 * cost) {
-            (layer, left, worker.cost) = (layer + 1, left - cost, worker.cost + cost);
+            (unit, left, worker.cost) = (unit + 1, left - cost, worker.cost + cost);
         }
     }
 }
 
 /// Updates the speeds. Returns how long the stage would have taken with all as fast as the fastest.
-fn learn<const D: usize, L: Law<D>>(workers: &mut [Worker<D, L>]) -> Duration {
-    let shown = |worker: &Worker<D, L>| worker.cost / worker.spent.as_secs_f64().max(1e-9);
+fn learn<B>(workers: &mut [Worker<B>]) -> Duration {
+    let shown = |worker: &Worker<B>| worker.cost / worker.spent.as_secs_f64().max(1e-9);
     let fastest = workers.iter().map(shown).fold(0.0, f64::max);
     for worker in workers.iter_mut() {
-        // One interruption says little about the next stage; a worker without a layer gets another try.
+        // One interruption says little about the next stage; a worker without a unit gets another try.
         let relative = if worker.cost > 0.0 { shown(worker) / fastest } else { 1.0 };
         worker.speed += LEARNING * (relative.max(0.8 * worker.speed).max(0.2) - worker.speed);
     }

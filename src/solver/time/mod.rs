@@ -1,5 +1,6 @@
 //! The time integrators, and the choice of the time step.
 
+pub(crate) mod constraints;
 pub(crate) mod integrator;
 pub(crate) mod stage;
 pub(crate) mod step_control;

@@ -1,6 +1,6 @@
 //! The passes from the states at the Gauss points to new cell averages.
 
-use super::blocks::{LANES, start, view, view_mut};
+use super::blocks::{view, view_mut};
 use super::frame::{rate, to_global, to_local};
 use super::tables::{Cluster, FACE_WEIGHTS, NORMALS, SHAPE_ITEMS, SIZE, Tables, trace_items};
 use crate::kernels::gravity::accelerate;
@@ -8,16 +8,17 @@ use crate::kernels::riemann::hll::Hll;
 use crate::kernels::riemann::solver::{RiemannSolver, between};
 use crate::kernels::underflow::flushed;
 use crate::lanes::Lanes;
+use crate::lanes::masks::{live, mask_of};
 use crate::law::algebra::dot;
 use crate::law::{Law, Roles};
 use crate::mesh::Triangles;
+use crate::mesh::layout::{LANES, start};
 use crate::methods::Flux;
-use crate::solver::cartesian::passes::advance::Reduction;
-use crate::solver::cartesian::passes::{live, mask_of};
 use crate::solver::sources::SourceTerms;
+use crate::solver::statistics::{LaneReduction, Reduction};
 use crate::solver::time::stage::Stage;
 
-/// The edges of a patch.
+/// The edges of a cluster.
 pub(crate) struct Edges<'a, L> {
     law: L,
     sides: &'a [u32],
@@ -94,14 +95,14 @@ pub(crate) struct ClusterUpdate<'a, L: Law<2>> {
 }
 
 impl<L: Law<2>> ClusterUpdate<'_, L> {
-    /// Writes whole vectors of a patch.
+    /// Writes whole vectors of a cluster.
     pub(super) fn run<V: Lanes>(&self, cluster: &Cluster, fluxes: &[f64], out: &mut [f64]) {
         let Self { law, stage, negligible, tables, sources, .. } = *self;
         let (first, len) = (cluster.slots.start, cluster.slots.len());
         let (base, current) = (&self.base[first * L::FIELDS..], &self.current[first * L::FIELDS..]);
         let (edges, shapes) =
             (&tables.fluxes[first * 3..], &tables.shapes[cluster.cells.start * SHAPE_ITEMS..]);
-        // A reach has half the length, and a flux is the sum of two.
+        // A face weight has half the length, and a flux is the sum of two.
         let (factor, gravity, new) = (-stage.dt / self.flux.scale(), sources.force(), &mut *out);
         for_vectors!(0..len, |i| {
             let (edges, face_weights) = (
@@ -140,8 +141,8 @@ impl<L: Law<2>> ClusterUpdate<'_, L> {
     }
 }
 
-/// Checks the `new` values of a patch and, given the whole `old` field, also reduces them.
-pub(super) fn reduction<V: Lanes, L: Law<2>>(
+/// Checks the `new` values of a cluster and, given the whole `old` field, also reduces them.
+pub(super) fn reduce<V: Lanes, L: Law<2>>(
     law: L,
     tables: &Tables,
     cluster: &Cluster,
@@ -156,24 +157,19 @@ pub(super) fn reduction<V: Lanes, L: Law<2>>(
     V::compiled(
         #[inline(always)]
         move || {
-            let zero = V::splat(0.0);
-            let (mut faults, mut fastest, mut residual, mut sums) = (0, zero, zero, fields!(|_k| zero));
+            let mut reduction = LaneReduction::<V, 2, L>::new();
             for i in (0..len).step_by(V::WIDTH) {
                 let q: L::State<V> = view::<V, _>(new, i, L::FIELDS).all::<V, _>(0);
-                faults |= !V::bits(law.is_physical::<V>(q)) & live::<V>(i, len);
+                reduction.check(&law, q, i, len);
                 let Some(old) = old else { continue };
                 let (shape, old) = (view::<V, _>(shapes, i, SHAPE_ITEMS), view::<V, _>(old, i, L::FIELDS));
                 let speed =
                     rate::<V, L>(&law, q, array!(3, |e| shape.all(NORMALS + 2 * e)), shape.all(FACE_WEIGHTS));
-                let (mask, area, mut change) =
-                    (mask_of::<V>(live::<V>(i, len)), shape.get::<V>(SIZE) * shape.get(SIZE), zero);
+                let (area, mut change) = (shape.get::<V>(SIZE) * shape.get(SIZE), V::splat(0.0));
                 for_fields!(|k| change = change.max((q[k] - old.get(k)).abs()));
-                (fastest, residual) =
-                    (fastest.max(V::select(mask, speed, zero)), residual.max(V::select(mask, change, zero)));
-                sums = fields!(|k| sums[k] + V::select(mask, area * q[k], zero));
+                reduction.include(mask_of::<V>(live::<V>(i, len)), speed, change, fields!(|k| area * q[k]));
             }
-            Reduction { physical: faults == 0, ..Reduction::<2, L>::empty() }
-                .with_lanes::<V>(fastest, residual, sums)
+            reduction.folded()
         },
     )
 }

@@ -5,15 +5,8 @@
 
 use crate::error::Error;
 use crate::lanes::aligned::Aligned;
-use crate::lanes::{Fields, Lanes, MAX_WIDTH};
-
-pub(super) const LANES: usize = MAX_WIDTH;
-
-/// Where the first item of cell `i` lies, with so many `items` to a cell.
-#[inline(always)]
-pub(super) const fn start(i: usize, items: usize) -> usize {
-    i / LANES * LANES * items + i % LANES
-}
+use crate::lanes::{Fields, Lanes};
+use crate::mesh::layout::{LANES, start};
 
 pub(super) fn allocate(cells: usize, items: usize) -> Result<Aligned, Error> {
     Aligned::new(cells.next_multiple_of(LANES) * items, 0)

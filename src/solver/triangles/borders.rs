@@ -1,22 +1,23 @@
 //! The boundary of a mesh of triangles: its ghost cells, and the states outside its edges.
 
-use super::blocks::{LANES, start};
 use super::curves::{BoundaryEdge, CurvePatch};
 use super::donors::Donor;
 use super::frame::{to_global, to_local};
 use super::tables::{Cluster, ClusterBorder, Tables, trace_items};
-use super::topology::{GHOSTS_PER_BORDER, Topology, ghost_slot};
+use super::topology::{Topology, ghost_slot};
 use crate::error::Error;
 use crate::law::{Law, Roles};
 use crate::mesh::Triangles;
-use crate::mesh::triangles::{Point, dot, minus};
+use crate::mesh::layout::{GHOSTS_PER_BORDER, LANES, start};
+use crate::mesh::triangles::plane::{Point, dot, minus};
 use crate::methods::Flux;
+use crate::solver::boundary::conditions::Boundary;
 use crate::solver::boundary::geometry::PatchGeometry;
 use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
 use crate::solver::boundary::hydrostatic::Polytrope;
 use crate::solver::boundary::patch::BoundaryPatch;
 use crate::solver::field::Field;
-use crate::solver::problem::Problem;
+use crate::solver::operator::OperatorInputs;
 use std::collections::HashMap;
 
 /// Out of the domain, in the frame of an edge.
@@ -27,15 +28,17 @@ pub(super) struct MeshBoundary<L: Law<2>> {
     gravity: Point,
     /// By border.
     outside: Vec<Exterior<L>>,
+    /// By border, as of the last stage.
+    atmospheres: Vec<Polytrope>,
 }
 
 /// What lies outside an edge during a stage.
 #[derive(Clone, Copy)]
-struct Exterior<L: Law<2>> {
-    /// At its Gauss points. A wall has none, as it mirrors the traces.
-    states: [L::State<f64>; 2],
-    /// Whether they are made from the edge's donors.
-    uses_donors: bool,
+enum Exterior<L: Law<2>> {
+    /// A wall mirrors the traces inside.
+    Mirror,
+    /// The states at the Gauss points, and whether they are made from the edge's donors.
+    States { at_points: [L::State<f64>; 2], uses_donors: bool },
 }
 
 /// An edge and its condition, during a stage.
@@ -48,15 +51,23 @@ struct BoundaryEdgeState<'a, L: Law<2>> {
 }
 
 impl<L: Law<2>> MeshBoundary<L> {
-    pub fn new(problem: &Problem<2, L, Triangles>, topology: Topology) -> Result<Self, Error> {
-        let side =
-            |(curve, boundary)| BoundaryPatch::new(CurvePatch::new(topology, curve), problem.gas, boundary);
-        let sides = problem.boundaries.iter().cloned().enumerate().map(side).collect::<Result<_, _>>()?;
-        let unset = Exterior { states: [fields!(|_k| f64::NAN); 2], uses_donors: false };
-        Ok(Self { sides, gravity: problem.gravity, outside: vec![unset; topology.mesh.borders().len()] })
+    pub fn new(inputs: &OperatorInputs<2, L, Triangles>, topology: Topology) -> Result<Self, Error> {
+        let side = |(curve, boundary): (usize, &Boundary<2, L>)| {
+            // Under gravity, a wall fits its atmosphere to the donors.
+            let needs_donors = inputs.gravity != [0.0; 2]
+                || boundary.any(|part| !matches!(part, Boundary::Wall | Boundary::Given(_)));
+            BoundaryPatch::new(CurvePatch::new(topology, curve, needs_donors), inputs.law, boundary.clone())
+        };
+        let count = topology.mesh.borders().len();
+        Ok(Self {
+            sides: inputs.boundaries.iter().enumerate().map(side).collect::<Result<_, _>>()?,
+            gravity: inputs.gravity,
+            outside: vec![Exterior::Mirror; count],
+            atmospheres: vec![Polytrope(0.0); count],
+        })
     }
 
-    /// Tells each patch which of its cells are donors.
+    /// Tells each cluster which of its cells are donors.
     pub fn enlist_donors(&self, tables: &mut Tables) {
         let mut borders_of_slot: HashMap<usize, Vec<usize>> = HashMap::new();
         for geometry in self.sides.iter().map(|side| &side.geometry) {
@@ -84,13 +95,13 @@ impl<L: Law<2>> MeshBoundary<L> {
                         BoundaryEdgeState { side, face_number, edge, gravity: self.gravity },
                         side.geometry.first_border + face_number,
                     );
-                    let atmosphere = face.atmosphere(field);
-                    for depth in depths.clone() {
-                        let ghost = face.ghost(depth, atmosphere, field);
-                        field.store(start(ghost_slot(field.grid(), border, depth), L::FIELDS), ghost);
-                    }
                     if depths.start == 0 {
-                        self.outside[border] = face.outside(atmosphere, field);
+                        self.atmospheres[border] = face.atmosphere(field);
+                        self.outside[border] = face.outside(self.atmospheres[border], field);
+                    }
+                    for depth in depths.clone() {
+                        let ghost = face.ghost(depth, self.atmospheres[border], field);
+                        field.store(start(ghost_slot(field.grid(), border, depth), L::FIELDS), ghost);
                     }
                 }
             }
@@ -98,19 +109,30 @@ impl<L: Law<2>> MeshBoundary<L> {
         Ok(())
     }
 
-    /// Sets the traces outside a patch's borders, which run against those inside.
+    /// Sets the traces outside a cluster's borders, which run against those inside.
     pub fn fill_traces(&self, cluster: &Cluster, mesh: &Triangles, flux: Flux, traces: &mut [f64]) {
         let sensor = (trace_items(L::FIELDS) - 1) * LANES;
         for &ClusterBorder { border, inner, outer } in &cluster.borders {
             let side = &self.sides[mesh.borders()[border].curve as usize];
             let face_number = border - side.geometry.first_border;
             let (edge, kind) = (&side.geometry.edges[face_number], side.kinds[face_number]);
-            for (point, outside) in self.outside[border].states.into_iter().enumerate() {
+            for point in 0..2 {
                 let inside = fields!(|k| traces[inner + (point * L::FIELDS + k) * LANES]);
-                let local = || [inside, outside].map(|q| to_local::<f64, L>(q, edge.normal));
-                let is_closed = kind.is_wall()
-                    || (kind == BoundaryKind::Diode && OUTWARD.lets_in(&side.law, flux, local()));
-                let q = if is_closed { mirrored::<L>(kind, edge, inside) } else { outside };
+                let lets_in = |outside| {
+                    OUTWARD.lets_in(
+                        &side.law,
+                        flux,
+                        [inside, outside].map(|q| to_local::<f64, L>(q, edge.normal)),
+                    )
+                };
+                let q = match self.outside[border] {
+                    Exterior::States { at_points, .. }
+                        if kind != BoundaryKind::Diode || !lets_in(at_points[point]) =>
+                    {
+                        at_points[point]
+                    }
+                    Exterior::States { .. } | Exterior::Mirror => mirrored::<L>(kind, edge, inside),
+                };
                 (0..L::FIELDS).for_each(|k| traces[outer + ((1 - point) * L::FIELDS + k) * LANES] = q[k]);
             }
             traces[outer + sensor] = 0.0;
@@ -118,7 +140,9 @@ impl<L: Law<2>> MeshBoundary<L> {
         // A sharp flux never damps an eddy in gas at rest. Among the donors, it would hold their mean
         // apart from the edge's state, and the pressure would drift for ever. So they take HLL.
         if flux.resolves_contact() {
-            for donor in cluster.donors.iter().filter(|donor| self.outside[donor.border].uses_donors) {
+            for donor in cluster.donors.iter().filter(|donor| {
+                matches!(self.outside[donor.border], Exterior::States { uses_donors: true, .. })
+            }) {
                 (0..3).for_each(|edge| {
                     traces[donor.traces + edge * trace_items(L::FIELDS) * LANES + sensor] = 1.0
                 });
@@ -151,7 +175,7 @@ impl<L: Law<2>> BoundaryEdgeState<'_, L> {
     }
 
     fn atmosphere(&self, field: &Field<2, L, Triangles>) -> Polytrope {
-        if self.gravity == [0.0; 2] {
+        if self.gravity == [0.0; 2] || self.kind() == BoundaryKind::Given {
             return Polytrope(0.0);
         }
         // The edge's own cell is the first donor.
@@ -184,28 +208,29 @@ impl<L: Law<2>> BoundaryEdgeState<'_, L> {
 
     fn outside(&self, atmosphere: Polytrope, field: &Field<2, L, Triangles>) -> Exterior<L> {
         let (Self { side, face_number, edge, gravity }, law) = (*self, field.law());
-        if !self.kind().is_open() {
-            let given = |point| side.given(face_number, GHOSTS_PER_BORDER + point);
-            let state = |point| {
-                if self.kind() == BoundaryKind::Given { *given(point) } else { fields!(|_k| f64::NAN) }
-            };
-            return Exterior { states: [0, 1].map(state), uses_donors: false };
+        if self.kind().is_wall() {
+            return Exterior::Mirror;
+        } else if self.kind() == BoundaryKind::Given {
+            let given = |point| *side.given(face_number, GHOSTS_PER_BORDER + point);
+            return Exterior::States { at_points: [0, 1].map(given), uses_donors: false };
         }
         let average = |donor: &Donor| in_slot(field, donor.slot);
         if gravity == [0.0; 2] {
-            return self.beyond_donors(average);
+            let (q, uses_donors) = self.beyond_donors(average);
+            return Exterior::States { at_points: [q; 2], uses_donors };
         }
         let middle = side.geometry.face(face_number).centre;
         let moved = |q, from, to| atmosphere.continued(law, q, dot(gravity, minus(to, from)));
-        let Exterior { states, uses_donors } = self.beyond_donors(|donor| {
+        let (q, uses_donors) = self.beyond_donors(|donor| {
             moved(atmosphere.at_centroid(law, average(donor), donor.variance(gravity)), donor.centre, middle)
         });
-        let at_point = |point: usize| moved(states[point], middle, edge.points[GHOSTS_PER_BORDER + point]);
-        Exterior { states: [0, 1].map(at_point), uses_donors }
+        let at_point = |point: usize| moved(q, middle, edge.points[GHOSTS_PER_BORDER + point]);
+        Exterior::States { at_points: [0, 1].map(at_point), uses_donors }
     }
 
-    /// What lies outside the middle of an open edge, given the state there that each donor stands for.
-    fn beyond_donors(&self, state: impl Fn(&Donor) -> L::State<f64>) -> Exterior<L> {
+    /// The state outside the middle of an open edge, given the state there that each donor stands for;
+    /// and whether the donors count, as they do unless the gas leaves faster than its waves.
+    fn beyond_donors(&self, state: impl Fn(&Donor) -> L::State<f64>) -> (L::State<f64>, bool) {
         let own = state(&self.edge.donors[0]);
         let uses_donors = !OUTWARD.is_outrun(&self.side.law, to_local::<f64, L>(own, self.edge.normal));
         let others = if uses_donors { &self.edge.donors[1..] } else { &[] };
@@ -214,6 +239,6 @@ impl<L: Law<2>> BoundaryEdgeState<'_, L> {
             let q = state(donor);
             fields!(|k| mean[k] + donor.weight * (q[k] - own[k]))
         });
-        Exterior { states: [self.across(mean); 2], uses_donors }
+        (self.across(mean), uses_donors)
     }
 }

@@ -2,13 +2,14 @@
 
 use super::donors::{Donor, donors};
 use super::frame::rate;
-use super::topology::{GHOSTS_PER_BORDER, Topology};
-use crate::error::{Error, Fault};
+use super::topology::Topology;
+use crate::error::PatchName;
 use crate::kernels::stencil::GAUSS;
 use crate::law::Law;
 use crate::mesh::Triangles;
+use crate::mesh::layout::GHOSTS_PER_BORDER;
 use crate::mesh::triangles::links::Border;
-use crate::mesh::triangles::{Point, centroid, minus, moved, normal};
+use crate::mesh::triangles::plane::{Point, centroid, minus, moved, normal};
 use crate::solver::boundary::geometry::{BoundaryFace, PatchGeometry};
 
 /// One edge of a curve.
@@ -33,7 +34,7 @@ pub(in crate::solver) struct CurvePatch {
 }
 
 impl CurvePatch {
-    pub(super) fn new(topology: Topology, curve: usize) -> Self {
+    pub(super) fn new(topology: Topology, curve: usize, needs_donors: bool) -> Self {
         let (mesh, borders) = (topology.mesh, topology.mesh.borders_of(curve));
         let edge = |&border @ Border { cell, edge, .. }: &Border| {
             let ends = mesh.edge(cell, edge);
@@ -47,16 +48,12 @@ impl CurvePatch {
                 normal: normal(ends).0,
                 points: [a, b, c, first, second],
                 sources: [mesh.slot(cell), next, last],
-                donors: donors(mesh, cell),
+                donors: if needs_donors { donors(mesh, cell) } else { Vec::new() },
             }
         };
         let edges =
             mesh.borders()[borders.clone()].iter().filter(|_| !topology.periodic[curve]).map(edge).collect();
         Self { mesh: mesh.clone(), curve, first_border: borders.start, edges }
-    }
-
-    fn name(&self) -> String {
-        self.mesh.elements().curves[self.curve].name.clone()
     }
 }
 
@@ -103,12 +100,8 @@ impl PatchGeometry<2> for CurvePatch {
         vec![self.edges[face.face_number].border.cell as isize]
     }
 
-    fn unphysical(&self, fault: Fault) -> Error {
-        Error::Curve { number: self.curve, name: self.name(), fault: fault.into() }
-    }
-
-    fn gap(&self, position: Vec<f64>, time: f64) -> Error {
-        Error::CurveGap { number: self.curve, name: self.name(), position, time }
+    fn name(&self) -> PatchName {
+        PatchName::Curve { number: self.curve, name: self.mesh.elements().curves[self.curve].name.clone() }
     }
 }
 

@@ -6,7 +6,7 @@
 //! the state outside follow the flow.
 
 use crate::mesh::Triangles;
-use crate::mesh::triangles::{Point, dot, minus};
+use crate::mesh::triangles::plane::{Point, dot, minus};
 
 /// The donors lie up to so many edges away from the boundary's own cell.
 const RINGS: usize = 4;

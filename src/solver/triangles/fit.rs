@@ -2,7 +2,7 @@
 
 use super::topology::STENCIL;
 use crate::kernels::reconstruction::cweno::{CORNERS, TERMS, terms};
-use crate::mesh::triangles::{Point, barycentric, centroid, dot};
+use crate::mesh::triangles::plane::{Point, barycentric, centroid, dot};
 use std::array::from_fn;
 
 /// The weights of the nine differences in each term of the quadratic; then, for each sector, of its

@@ -1,119 +1,49 @@
-//! The third-order scheme on triangles, as the time stepper sees it.
+//! The third-order scheme on triangles, as the time loop sees it.
 //!
-//! The threads share out the patches. Each goes through three passes: the traces of its cells, the flux
+//! The threads share out the clusters. Each goes through three passes: the traces of its cells, the flux
 //! through its edges, and the update.
 
 use super::advance::{ClusterUpdate, Edges};
-use super::blocks::{LANES, allocate, start};
+use super::blocks::allocate;
 use super::borders::MeshBoundary;
 use super::passes::{self, ClusterPasses};
 use super::tables::{Cluster, Tables, cluster_size, trace_items};
-use super::topology::{GHOSTS_PER_BORDER, Topology, padded};
-use super::trace::{Scheme, TileBuffers};
+use super::tile::TileBuffers;
+use super::topology::Topology;
+use super::trace::TraceInputs;
 use super::{curves, donors, frame};
-use crate::error::{AXES, Error};
-use crate::kernels::positivity::Limiting;
-use crate::kernels::reconstruction::weights::Weno;
+use crate::error::Error;
 use crate::lanes::Engine;
 use crate::lanes::aligned::Aligned;
 use crate::law::{Law, Role, Roles};
 use crate::mesh::Triangles;
-use crate::mesh::triangles::{minus, moved};
+use crate::mesh::layout::start;
 use crate::solver::boundary::conditions::Boundary;
-use crate::solver::cartesian::passes::advance::Reduction;
-use crate::solver::cartesian::stage_inputs::Statistics;
-use crate::solver::driver::Progress;
-use crate::solver::field::{Field, Layout};
-use crate::solver::operator::{Discretised, Mesh, SpatialOperator};
-use crate::solver::parallel::thread_pool::{ThreadPool, share_out};
-use crate::solver::problem::Problem;
+use crate::solver::field::Field;
+use crate::solver::operator::{OperatorInputs, SpatialOperator};
+use crate::solver::parallel::scheduler::{Scheduler, Units};
+use crate::solver::parallel::thread_pool::ThreadPool;
+use crate::solver::progress::Progress;
 use crate::solver::scaling::Scales;
-use crate::solver::settings::Settings;
+use crate::solver::scheme::Scheme;
 use crate::solver::sources::{ResolvesSource, SourceTerms};
+use crate::solver::statistics::{Reduction, Statistics};
+use crate::solver::time::constraints::StepConstraints;
 use crate::solver::time::stage::{Registers, Stage};
-use crate::solver::time::step_control::{StepConstraints, TimeStep};
+use crate::solver::time::step_control::TimeStep;
 use std::sync::Arc;
-
-impl Mesh<2> for Triangles {
-    /// The triangle's number.
-    type Cell = usize;
-    /// In the order of the curves.
-    type Sides<T: Clone + Send + Sync> = Vec<T>;
-
-    fn cell_count(&self) -> usize {
-        self.cell_count()
-    }
-
-    fn cell(&self, n: usize) -> usize {
-        n
-    }
-
-    fn centre(&self, cell: usize) -> [f64; 2] {
-        self.centre(cell)
-    }
-
-    fn sides<T: Clone + Send + Sync>(&self, value: impl FnMut(usize) -> T) -> Vec<T> {
-        (0..self.elements().curves.len()).map(value).collect()
-    }
-
-    fn numbers(&self, cell: usize) -> ([usize; 2], usize) {
-        ([cell, 0], 1)
-    }
-
-    /// The second stride is the number of fields.
-    fn offset(&self, cell: usize, [_, fields]: [usize; 2]) -> usize {
-        start(self.slot(cell), fields)
-    }
-
-    fn quadrature(&self, cell: usize, gauss_points: usize) -> impl Iterator<Item = ([f64; 2], f64)> {
-        // The centroid's weight; then how far toward each corner a point lies, and its weight.
-        const ROOT: f64 = 3.872_983_346_207_417; // √15
-        let (middle, rings): (_, &[(f64, f64)]) = match gauss_points {
-            1 => (Some(1.0), &[]),
-            2 => (None, &[(0.5, 1.0 / 3.0)]),
-            // Radon's rule, of degree 5.
-            _ => (
-                Some(9.0 / 40.0),
-                &[
-                    ((1.0 + ROOT) / 7.0, (155.0 - ROOT) / 1200.0),
-                    ((1.0 - ROOT) / 7.0, (155.0 + ROOT) / 1200.0),
-                ],
-            ),
-        };
-        let (centre, corners) = (self.centre(cell), self.corners(cell));
-        let around = rings.iter().flat_map(move |&(share, weight)| {
-            corners.map(|x| (moved(centre, share, minus(x, centre)), weight))
-        });
-        middle.map(|weight| (centre, weight)).into_iter().chain(around)
-    }
-}
-
-impl Discretised<2> for Triangles {
-    type SpatialOperator<L: Law<2>> = Unstructured<L>;
-
-    fn layout(&self, fields: usize) -> Layout<2> {
-        let slots = (padded(self) + GHOSTS_PER_BORDER * self.borders().len()).next_multiple_of(LANES);
-        Layout { field_stride: LANES, strides: [1, fields], len: slots * fields, anchor: 0 }
-    }
-
-    fn whole_count(&self) -> usize {
-        self.cell_count()
-    }
-}
 
 pub(crate) struct Unstructured<L: Law<2>> {
     passes: &'static dyn ClusterPasses<L>,
-    scheme: Scheme<L>,
+    scheme: Scheme<2, L>,
+    /// The size of what the direction takes the gradient of.
+    direction_scale: f64,
     tables: Tables,
     borders: MeshBoundary<L>,
-    /// One per patch.
-    statistics: Vec<Statistics<2, L>>,
-    /// One per thread.
-    buffers: Vec<Buffers>,
-    pool: Option<Arc<ThreadPool>>,
+    scheduler: Scheduler<Buffers, 2, L>,
 }
 
-/// Room for any one patch.
+/// Room for any one cluster.
 struct Buffers {
     tile: TileBuffers,
     traces: Aligned,
@@ -137,12 +67,14 @@ impl Buffers {
 impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
     type Passes = Option<&'static dyn ClusterPasses<L>>;
 
-    fn passes(_: &Problem<2, L, Triangles>, engine: Engine) -> Self::Passes {
+    fn passes(_: &OperatorInputs<2, L, Triangles>, engine: Engine) -> Self::Passes {
         passes::passes(engine)
     }
 
-    fn check(problem: &Problem<2, L, Triangles>, settings: &Settings) -> Result<(), Error> {
-        let (sides, curves) = (&problem.boundaries, problem.grid.elements().curves.len());
+    fn check(
+        &OperatorInputs { mesh, boundaries: sides, settings, .. }: &OperatorInputs<2, L, Triangles>,
+    ) -> Result<(), Error> {
+        let curves = mesh.elements().curves.len();
         let refusal = if L::COMPONENTS.iter().any(|component| matches!(component.role, Role::Magnetic(_))) {
             NO_MHD
         } else if let Err(problem) = settings.reconstruction.check_for_triangles() {
@@ -151,11 +83,8 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
             "on triangles a law needs a momentum along x, followed by one along y"
         } else if sides.len() != curves {
             "the problem needs one boundary for each curve of its mesh"
-        } else if problem.grid.grid().is_some() {
-            return AXES
-                .iter()
-                .zip(sides.as_chunks().0)
-                .try_for_each(|(axis, sides)| Boundary::check_pair(axis, sides));
+        } else if mesh.grid().is_some() {
+            return Boundary::check_pairs(sides);
         } else if sides.iter().any(|side| matches!(side, Boundary::Periodic)) {
             NO_PERIODIC
         } else {
@@ -176,50 +105,42 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
     }
 
     fn new(
-        problem: &Problem<2, L, Triangles>,
-        settings: &Settings,
-        (passes, pool): (Self::Passes, Option<Arc<ThreadPool>>),
-        (field, progress): (&mut Field<2, L, Triangles>, &mut Progress),
+        inputs: &OperatorInputs<2, L, Triangles>,
+        passes: Self::Passes,
+        pool: Option<Arc<ThreadPool>>,
+        field: &mut Field<2, L, Triangles>,
+        progress: &mut Progress,
     ) -> Result<Self, Error> {
         let periodic: Vec<_> =
-            problem.boundaries.iter().map(|side| matches!(side, Boundary::Periodic)).collect();
-        let (mesh, topology) = (&problem.grid, Topology { mesh: &problem.grid, periodic: &periodic });
-        let mut borders = MeshBoundary::new(problem, topology)?;
+            inputs.boundaries.iter().map(|side| matches!(side, Boundary::Periodic)).collect();
+        let (mesh, topology) = (inputs.mesh, Topology { mesh: inputs.mesh, periodic: &periodic });
+        let mut borders = MeshBoundary::new(inputs, topology)?;
         // The slots that are not in use follow the last cell, so that they compute nothing slow.
         let last = field.load(start(mesh.cell_count() - 1, L::FIELDS));
         let all = 0..field.layout.len / L::FIELDS;
         all.clone().skip(mesh.cell_count()).for_each(|slot| field.store(start(slot, L::FIELDS), last));
         borders.fill_ghosts(field, progress.time, progress.steps)?;
         let scales = *progress.scales.get_or_insert_with(|| {
-            Scales::over(&problem.gas, all.map(|slot| field.load(start(slot, L::FIELDS))))
+            Scales::over(&inputs.law, all.map(|slot| field.load(start(slot, L::FIELDS))))
         });
-        let weno = |role| Weno { epsilon: scales.epsilon(settings, role), ..settings.weno };
         let mut tables = Tables::new(topology, L::FIELDS)?;
         borders.enlist_donors(&mut tables);
-        let threads = pool.as_ref().map_or(1, |pool| pool.pool.current_num_threads());
+        let cells = cluster_size(mesh.cell_count());
+        let clusters = Units { count: tables.clusters.len(), cells, start: 0, stride: cells * L::FIELDS };
         Ok(Self {
             passes: passes.ok_or_else(|| Error::Invalid(NO_MHD.into()))?,
-            scheme: Scheme {
-                law: problem.gas,
-                settings: *settings,
-                conserved: fields!(|k| weno(L::role(k))),
-                waves: fields!(|k| weno(L::wave_units(k))),
-                size: scales.size(settings.direction),
-                negligible: scales.negligible::<2, L>(),
-                limiting: Limiting::Faces,
-            },
-            statistics: vec![Statistics::empty(); tables.clusters.len()],
-            buffers: (0..threads).map(|_| Buffers::new::<L>(&tables.clusters)).collect::<Result<_, _>>()?,
+            scheme: Scheme::new(inputs.law, inputs.settings, scales),
+            direction_scale: scales.size(inputs.settings.direction),
+            scheduler: Scheduler::new(clusters, pool, || Buffers::new::<L>(&tables.clusters))?,
             tables,
             borders,
-            pool,
         })
     }
 
-    fn reduction(&self, field: &Field<2, L, Triangles>, _: &mut Field<2, L, Triangles>) -> Reduction<2, L> {
+    fn reduce(&self, field: &Field<2, L, Triangles>, _: &mut Field<2, L, Triangles>) -> Reduction<2, L> {
         self.tables.clusters.iter().fold(Reduction::empty(), |mut total, cluster| {
             let values = &field.data[cluster.slots.start * L::FIELDS..];
-            total.absorb(&self.passes.reduction(
+            total.absorb(&self.passes.reduce(
                 self.scheme.law,
                 &self.tables,
                 cluster,
@@ -235,8 +156,8 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
     }
 
     #[cfg(feature = "cli")]
-    fn rate(&self, field: &Field<2, L, Triangles>, cell: usize) -> f64 {
-        curves::rate_in(field.grid(), cell, field.law(), field.conserved(cell))
+    fn rate(&self, field: &Field<2, L, Triangles>, index: [usize; 2]) -> f64 {
+        curves::rate_in(field.grid(), index[0], field.law(), field.at(index))
     }
 
     fn sets_pressure(&self) -> bool {
@@ -245,12 +166,11 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
 
     fn plan(
         &mut self,
+        interior: TimeStep,
         source: Option<&ResolvesSource>,
-        terms: StepConstraints,
-        dt: f64,
-        rate: f64,
+        constraints: StepConstraints,
     ) -> Result<TimeStep, Error> {
-        TimeStep::new(&mut self.borders.sides, source, terms, dt, rate)
+        interior.limited(&mut self.borders.sides, source, constraints)
     }
 
     fn stage(
@@ -261,7 +181,7 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
     ) -> Result<Statistics<2, L>, Error> {
         self.scheme.limiting = stage.limiting;
         self.borders.fill_ghosts(&mut fields[stage.source], stage.time, stage.step)?;
-        let Self { passes, scheme, tables, borders, statistics, buffers, pool } = self;
+        let Self { passes, scheme, direction_scale, tables, borders, scheduler } = self;
         let (Registers { base, current, new: out }, law, flux) =
             (stage.registers(fields), scheme.law, scheme.settings.flux);
         let (base, current) = (base.unwrap_or(current), &*current);
@@ -275,22 +195,19 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
             base: &base.data,
             current: &current.data,
         };
-        let parts = out.data.chunks_mut(cluster_size(tables.numbers.len()) * L::FIELDS);
-        let work = tables.clusters.iter().zip(parts).zip(statistics.iter_mut());
-        share_out(
-            pool.as_deref(),
-            buffers,
-            work,
-            |Buffers { tile, traces, fluxes }, ((cluster, out), statistics)| {
-                *statistics = passes.trace(scheme, (tables, &current.data), cluster, traces, tile);
+        let inputs = TraceInputs { scheme, direction_scale: *direction_scale, tables, field: &current.data };
+        scheduler.run(0..tables.clusters.len(), &mut out.data, &|Buffers { tile, traces, fluxes }, band| {
+            for number in band.units() {
+                let (cluster, (out, statistics)) = (&tables.clusters[number], band.unit(number));
+                *statistics = passes.trace(&inputs, cluster, traces, tile);
                 borders.fill_traces(cluster, current.grid(), flux, traces);
                 passes.flux(flux, Edges::new(law, tables, cluster, traces, fluxes));
                 passes.update(&update, cluster, fluxes, out);
                 statistics.reduction =
-                    passes.reduction(law, tables, cluster, out, stage.is_last.then_some(update.base));
-            },
-        );
-        Ok(Statistics::total(statistics))
+                    passes.reduce(law, tables, cluster, out, stage.is_last.then_some(update.base));
+            }
+        });
+        Ok(scheduler.statistics())
     }
 }
 

@@ -1,28 +1,28 @@
-//! The passes of one backend, behind a trait object that is called once per patch.
+//! The passes of one backend, behind a trait object that is called once per cluster.
 
 use super::advance::{self, ClusterUpdate, Edges};
 use super::tables::{Cluster, Tables};
-use super::trace::{self, Scheme, TileBuffers};
+use super::tile::TileBuffers;
+use super::trace::{self, TraceInputs};
 use crate::lanes::{Engine, Job, Lanes};
 use crate::law::{Gas, Law};
 use crate::methods::Flux;
-use crate::solver::cartesian::passes::advance::Reduction;
-use crate::solver::cartesian::stage_inputs::Statistics;
+use crate::solver::on_lanes::{OnLanes, built_in, offer};
+use crate::solver::statistics::{Reduction, Statistics};
 use std::any::Any;
 use std::marker::PhantomData;
 
 pub(crate) trait ClusterPasses<L: Law<2>>: Sync {
     fn trace(
         &self,
-        scheme: &Scheme<L>,
-        from: (&Tables, &[f64]),
+        inputs: &TraceInputs<L>,
         cluster: &Cluster,
         traces: &mut [f64],
         tile: &mut TileBuffers,
     ) -> Statistics<2, L>;
     fn flux(&self, flux: Flux, edges: Edges<L>);
     fn update(&self, update: &ClusterUpdate<L>, cluster: &Cluster, fluxes: &[f64], out: &mut [f64]);
-    fn reduction(
+    fn reduce(
         &self,
         law: L,
         tables: &Tables,
@@ -32,18 +32,15 @@ pub(crate) trait ClusterPasses<L: Law<2>>: Sync {
     ) -> Reduction<2, L>;
 }
 
-struct Using<V>(PhantomData<V>);
-
-impl<V: Lanes, L: Law<2>> ClusterPasses<L> for Using<V> {
+impl<V: Lanes, L: Law<2>> ClusterPasses<L> for OnLanes<V, 2> {
     fn trace(
         &self,
-        scheme: &Scheme<L>,
-        from: (&Tables, &[f64]),
+        inputs: &TraceInputs<L>,
         cluster: &Cluster,
         traces: &mut [f64],
         tile: &mut TileBuffers,
     ) -> Statistics<2, L> {
-        trace::run::<V, L>(scheme, from, cluster, traces, tile)
+        trace::run::<V, L>(inputs, cluster, traces, tile)
     }
 
     fn flux(&self, flux: Flux, edges: Edges<L>) {
@@ -54,7 +51,7 @@ impl<V: Lanes, L: Law<2>> ClusterPasses<L> for Using<V> {
         update.run::<V>(cluster, fluxes, out);
     }
 
-    fn reduction(
+    fn reduce(
         &self,
         law: L,
         tables: &Tables,
@@ -62,29 +59,28 @@ impl<V: Lanes, L: Law<2>> ClusterPasses<L> for Using<V> {
         new: &[f64],
         old: Option<&[f64]>,
     ) -> Reduction<2, L> {
-        advance::reduction::<V, L>(law, tables, cluster, new, old)
+        advance::reduce::<V, L>(law, tables, cluster, new, old)
     }
 }
 
-#[derive(Clone)]
-pub(crate) struct Select<L>(pub PhantomData<L>);
+pub(crate) struct SelectClusterPasses<L>(pub PhantomData<L>);
 
-impl<L: Law<2>> Job for Select<L> {
+impl<L: Law<2>> Job for SelectClusterPasses<L> {
     type Output = &'static dyn ClusterPasses<L>;
     fn run<V: Lanes>(self) -> Self::Output {
-        &Using::<V>(PhantomData)
+        &OnLanes::<V, 2>(PhantomData)
     }
 }
 
-/// A gas's are compiled in this crate, and not again in each that uses it. The other built-in law has none.
+/// The passes of a backend; `None` for MHD, the one built-in law that has none.
 pub(super) fn passes<L: Law<2>>(engine: Engine) -> Option<&'static dyn ClusterPasses<L>> {
     #[inline(never)]
-    fn of_gas(engine: Engine) -> &'static dyn ClusterPasses<Gas> {
-        engine.dispatch(Select(PhantomData))
+    fn of_gas(engine: Engine, wanted: &mut dyn Any) {
+        offer(wanted, || engine.dispatch(SelectClusterPasses::<Gas>(PhantomData)));
     }
     if const { L::BUILT_IN.is_some() } {
-        (&of_gas(engine) as &dyn Any).downcast_ref().copied()
+        built_in(|wanted| of_gas(engine, wanted))
     } else {
-        Some(engine.dispatch(Select(PhantomData)))
+        Some(engine.dispatch(SelectClusterPasses(PhantomData)))
     }
 }

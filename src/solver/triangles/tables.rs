@@ -1,14 +1,15 @@
 //! What the passes need of the geometry, worked out once.
 //!
-//! The cells are cut into patches, each of which goes through a whole stage in the cache. A patch also
-//! reconstructs its halo, the cells just across its rim, so it needs nothing from another's stage.
+//! The cells are cut into clusters, each of which goes through a whole stage in the cache. A cluster also
+//! reconstructs its halo, the cells just across its edge, so it needs nothing from another's stage.
 
-use super::blocks::{LANES, allocate, put, start};
+use super::blocks::{allocate, put};
 use super::fit::{self, FIT_ITEMS};
-use super::topology::{STENCIL, Topology, padded};
+use super::topology::{STENCIL, Topology};
 use crate::error::Error;
 use crate::lanes::aligned::Aligned;
-use crate::mesh::triangles::normal;
+use crate::mesh::layout::{LANES, start};
+use crate::mesh::triangles::plane::normal;
 use std::collections::HashMap;
 use std::ops::Range;
 
@@ -28,24 +29,24 @@ pub(super) const fn trace_items(fields: usize) -> usize {
     2 * fields + 1
 }
 
-/// Where the traces of an edge start, given its cell's place in the patch.
+/// Where the traces of an edge start, given its cell's place in the cluster.
 fn trace_start(place: usize, edge: usize, fields: usize) -> usize {
     start(place, 3 * trace_items(fields)) + edge * trace_items(fields) * LANES
 }
 
-/// The cells of a patch. It depends on the mesh alone, so no sum depends on the threads.
+/// The cells of a cluster. It depends on the mesh alone, so no sum depends on the threads.
 pub(super) fn cluster_size(cells: usize) -> usize {
     if cells < 16_384 { 512 } else { 1024 }
 }
 
-/// A border of a patch, and where the traces inside and outside it start.
+/// A border of a cluster, and where the traces inside and outside it start.
 pub(super) struct ClusterBorder {
     pub border: usize,
     pub inner: usize,
     pub outer: usize,
 }
 
-/// A cell of a patch or its halo that is a donor to a border, and where its traces start.
+/// A cell of a cluster or its halo that is a donor to a border, and where its traces start.
 pub(super) struct DonorTraces {
     pub border: usize,
     pub traces: usize,
@@ -54,7 +55,10 @@ pub(super) struct DonorTraces {
 pub(crate) struct Cluster {
     /// Its own cells, in a field.
     pub(super) slots: Range<usize>,
-    /// Those and then its halo, in the tables of cells; and its edges, in theirs. Both are whole blocks.
+    /// The slots of the cells just outside it, in rising order.
+    halo: Vec<usize>,
+    /// Its rows in the tables of cells, where the halo follows its own, and in those of edges. Both
+    /// are whole blocks.
     pub(super) cells: Range<usize>,
     pub(super) edges: Range<usize>,
     pub(super) borders: Vec<ClusterBorder>,
@@ -63,7 +67,7 @@ pub(crate) struct Cluster {
 
 pub(crate) struct Tables {
     pub(super) clusters: Vec<Cluster>,
-    /// By slot: the number of its triangle, and where the fluxes through its edges start in its patch.
+    /// By slot: the number of its triangle, and where the fluxes through its edges start in its cluster.
     pub(super) numbers: Vec<u32>,
     pub(super) fluxes: Vec<u32>,
     /// By cell: where each of a stencil starts in a field.
@@ -80,7 +84,7 @@ impl Tables {
         let (mesh, count) = (topology.mesh, topology.mesh.cell_count());
         let mut numbers = vec![0; count];
         (0..count).for_each(|cell| numbers[mesh.slot(cell)] = cell as u32);
-        let (mut clusters, mut halos, mut cells, mut edges) = (Vec::new(), Vec::new(), 0..0, 0..0);
+        let (mut clusters, mut cells, mut edges) = (Vec::new(), 0..0, 0..0);
         for slots in
             (0..count).step_by(cluster_size(count)).map(|first| first..count.min(first + cluster_size(count)))
         {
@@ -96,24 +100,25 @@ impl Tables {
             edges = edges.end..edges.end + (3 * slots.len() - shared).next_multiple_of(LANES);
             clusters.push(Cluster {
                 slots,
+                halo,
                 cells: cells.clone(),
                 edges: edges.clone(),
                 borders: Vec::new(),
                 donors: Vec::new(),
             });
-            halos.push(halo);
         }
         let mut tables = Self {
             clusters: Vec::new(),
             numbers,
-            fluxes: vec![0; padded(mesh) * 3],
+            fluxes: vec![0; mesh.padded_count() * 3],
             stencils: vec![0; cells.end * STENCIL_ITEMS],
             fits: allocate(cells.end, FIT_ITEMS)?,
             shapes: allocate(cells.end, SHAPE_ITEMS)?,
             sides: vec![0; edges.end * 2],
             normals: allocate(edges.end, 2)?,
         };
-        for (cluster, halo) in clusters.iter_mut().zip(halos) {
+        for cluster in &mut clusters {
+            let halo = cluster.halo.clone();
             // The first cell also fills the last block.
             let slots = cluster
                 .slots
@@ -155,7 +160,7 @@ impl Tables {
         put(&mut self.shapes, row, &shape);
     }
 
-    /// An edge between two patches is in both, with the same sides, and so gets the same bits.
+    /// An edge between two clusters is in both, with the same sides, and so gets the same bits.
     fn set_edges(&mut self, topology: Topology, cluster: &mut Cluster, halo: &[usize], fields: usize) {
         let (mesh, slots, mut edges) = (topology.mesh, cluster.slots.clone(), Vec::new());
         let traces = |(slot, edge): (usize, usize)| {
@@ -193,12 +198,11 @@ impl Tables {
         }
     }
 
-    /// Lists the donors of each patch, given the borders that each slot is a donor to.
+    /// Lists the donors of each cluster, given the borders that each slot is a donor to.
     pub(super) fn set_donors(&mut self, borders_of_slot: &HashMap<usize, Vec<usize>>, fields: usize) {
         for cluster in &mut self.clusters {
-            for (place, row) in cluster.cells.clone().enumerate() {
-                let first = self.stencils[start(row, STENCIL_ITEMS) + STENCIL * LANES] as usize;
-                let borders = borders_of_slot.get(&(first / (LANES * fields) * LANES + first % LANES));
+            for (place, slot) in cluster.slots.clone().chain(cluster.halo.iter().copied()).enumerate() {
+                let borders = borders_of_slot.get(&slot);
                 let traces = trace_start(place, 0, fields);
                 cluster
                     .donors

@@ -3,14 +3,11 @@
 //! A cell's stencil is its three neighbours and theirs: nine cells, in three sectors. It follows from
 //! the connections alone, so no tie or numbering can change it. Beyond the boundary it holds mirror images.
 
-use super::blocks::LANES;
 use crate::mesh::Triangles;
-use crate::mesh::triangles::{Point, dot, minus, moved, normal};
+use crate::mesh::layout::GHOSTS_PER_BORDER;
+use crate::mesh::triangles::plane::{Point, dot, minus, moved, normal};
 
 pub(super) const STENCIL: usize = 9;
-
-/// The images of a border's own cell, and of that cell's other two neighbours.
-pub(super) const GHOSTS_PER_BORDER: usize = 3;
 
 /// A triangle of a stencil: where its averages are kept, and where it lies.
 #[derive(Clone, Copy)]
@@ -27,13 +24,8 @@ pub(super) struct Topology<'a> {
     pub periodic: &'a [bool],
 }
 
-/// The cells, up to a whole block. The ghosts follow.
-pub(super) fn padded(mesh: &Triangles) -> usize {
-    mesh.cell_count().next_multiple_of(LANES)
-}
-
 pub(super) fn ghost_slot(mesh: &Triangles, border: usize, depth: usize) -> usize {
-    padded(mesh) + GHOSTS_PER_BORDER * border + depth
+    mesh.padded_count() + GHOSTS_PER_BORDER * border + depth
 }
 
 fn mirrored(corners: [Point; 3], edge: [Point; 2]) -> [Point; 3] {

@@ -23,7 +23,7 @@ pub(super) fn isolines(plane: &Scalar, levels: &[f64]) -> Vec<Polyline> {
 }
 
 /// The boundary of a mesh, with edges that follow one another joined.
-pub(super) fn outline(mesh: &crate::Triangles) -> Vec<Polyline> {
+pub(super) fn outline(mesh: &crate::mesh::triangles::linked::Triangles) -> Vec<Polyline> {
     let mut lines: Vec<Polyline> = Vec::new();
     for [from, to] in mesh.borders().iter().map(|border| mesh.edge(border.cell, border.edge)) {
         match lines.last_mut() {

@@ -10,7 +10,7 @@ mod style;
 use super::files;
 use super::flow::{Scalar, range};
 use super::table::{Cell, Table};
-use crate::error::{AXES, Short};
+use crate::format::{AXES, Short};
 use crate::harness::error::Result;
 pub(crate) use image::{Colouring, Palette};
 use std::path::Path;

@@ -4,7 +4,7 @@ mod quantity;
 mod stored;
 
 use super::tube;
-use crate::error::{AXES, Short};
+use crate::format::{AXES, Short};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::flow::Scalar;
 use crate::harness::output::plot::{

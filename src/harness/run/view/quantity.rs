@@ -2,11 +2,11 @@
 
 use super::stored::Stored;
 use crate::Plasma;
-use crate::error::Variable;
 use crate::harness::error::{Error, Result};
 use crate::harness::exact::riemann::State1d;
 use crate::harness::output::flow::Scalar;
 use crate::lanes::Fields;
+use crate::law::Variable;
 
 named_enum! {
     pub(crate) enum Quantity("variable") {

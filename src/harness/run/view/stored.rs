@@ -1,12 +1,13 @@
 //! A run's flow at one moment, from its folder.
 
-use crate::error::{Short, Variable};
+use crate::format::Short;
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::flow::Scalar;
 use crate::harness::output::vtk;
 use crate::harness::run::{checkpoint, folder, simulation};
 use crate::harness::system::machine::fits;
+use crate::law::Variable;
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy)]

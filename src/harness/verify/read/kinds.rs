@@ -1,7 +1,7 @@
 //! The `kind` of a part, checked against its case and its variants.
 
 use super::{StudyReader, distinct, not_empty, through, variant};
-use crate::error::AXES;
+use crate::format::AXES;
 use crate::harness::case::Case;
 use crate::harness::error::{Result, suggest};
 use crate::harness::input::document::{Entry, TomlTable, TomlValue};

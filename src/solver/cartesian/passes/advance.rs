@@ -1,18 +1,21 @@
 //! The passes from the states at the Gauss points to new cell averages.
 
-use super::{Using, live, mask_of};
 use crate::kernels::gravity::accelerate;
 use crate::kernels::riemann::hll::Hll;
 use crate::kernels::riemann::solver::{RiemannSolver, between};
 use crate::kernels::stencil::points_per_face;
 use crate::kernels::underflow::flushed;
+use crate::lanes::Lanes;
+use crate::lanes::masks::{live, mask_of};
 use crate::lanes::prefetch::{LINE, prefetch};
-use crate::lanes::{Lanes, MAX_WIDTH};
 use crate::law::{Law, MAX_FIELDS, Role, Roles};
 use crate::methods::Flux;
-use crate::solver::cartesian::rows::{BLOCK, FaceRow, LONGEST_ROW, StateRow, Stencils};
+use crate::solver::cartesian::rows::{BLOCK, FaceRow, LONGEST_ROW, StateRow};
+use crate::solver::field::Stencils;
+use crate::solver::on_lanes::OnLanes;
+use crate::solver::statistics::{LaneReduction, Reduction};
 
-/// One Runge-Kutta stage of a row: `base + weight (current - base - Σ factor ΔF)`.
+/// One stage of a row: `base + weight (current - base - Σ factor ΔF)`.
 pub(crate) struct Update<'a, const D: usize, L: Law<D>> {
     pub base: Stencils<'a, D, L>,
     pub current: Stencils<'a, D, L>,
@@ -32,51 +35,13 @@ pub(crate) struct Force<'a, const D: usize, L: Law<D>> {
     pub current: Stencils<'a, D, L>,
 }
 
-/// The reductions over some cells.
-#[derive(Clone, Copy)]
-pub(crate) struct Reduction<const D: usize, L: Law<D>> {
-    pub physical: bool,
-    /// The largest Σ (|u| + a) / Δx.
-    pub rate: f64,
-    pub residual: f64,
-    pub sums: L::State<f64>,
+/// A row of the new field.
+pub(crate) struct OutputRow<'a> {
+    /// From its first cell on.
+    pub values: &'a mut [f64],
+    /// The distance between fields.
+    pub stride: usize,
 }
-
-impl<const D: usize, L: Law<D>> Reduction<D, L> {
-    #[inline(always)]
-    pub fn empty() -> Self {
-        Self { physical: true, rate: 0.0, residual: 0.0, sums: fields!(|_k| 0.0) }
-    }
-
-    /// With the reductions of each lane folded in. It must have none yet.
-    #[inline(always)]
-    pub fn with_lanes<V: Lanes>(mut self, rate: V, residual: V, sums: L::State<V>) -> Self {
-        // One lane has nothing to fold, and the compiler would pack the additions.
-        if V::WIDTH == 1 {
-            return Self {
-                rate: lane(rate, 0),
-                residual: lane(residual, 0),
-                sums: fields!(|k| lane(sums[k], 0)),
-                ..self
-            };
-        }
-        for l in 0..V::WIDTH {
-            let sums = fields!(|k| lane(sums[k], l));
-            self.absorb(&Self { physical: true, rate: lane(rate, l), residual: lane(residual, l), sums });
-        }
-        self
-    }
-
-    pub fn absorb(&mut self, other: &Self) {
-        self.physical &= other.physical;
-        self.rate = self.rate.max(other.rate);
-        self.residual = self.residual.max(other.residual);
-        (0..L::FIELDS).for_each(|k| self.sums[k] += other.sums[k]);
-    }
-}
-
-/// A row of the new field: its values from the first cell on, and the stride between fields.
-pub(crate) struct OutputRow<'a>(pub &'a mut [f64], pub usize);
 
 /// Rows that the sweep will soon touch for the first time. The flux along x waits on the divider,
 /// so it is the cheapest place to ask the cache for them.
@@ -106,7 +71,7 @@ pub(crate) trait Advance<const D: usize, L: Law<D>> {
     /// Adds to what `update` wrote.
     fn force(&self, force: Force<D, L>, len: usize, out: &mut OutputRow);
     /// Checks the new cells and, given the reciprocal spacing, also reduces them.
-    fn reduction(
+    fn reduce(
         &self,
         law: L,
         per_length: Option<[f64; D]>,
@@ -160,7 +125,7 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
     }
 }
 
-impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Using<V, A> {
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for OnLanes<V, A> {
     fn flux(&self, flux: Flux, axis: usize, mut work: FluxPass<D, L>) {
         with_axis!(axis < A, |AXIS| {
             with_riemann_solver!(flux, L, D, |R| {
@@ -173,8 +138,8 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
     }
 
     fn update(&self, update: &Update<D, L>, len: usize, out: &mut OutputRow) {
-        let (&Update { base, current, weight, negligible, factors, fluxes }, stride) = (update, out.1);
-        let out = &mut *out.0;
+        let (&Update { base, current, weight, negligible, factors, fluxes }, stride) = (update, out.stride);
+        let out = &mut *out.values;
         V::compiled(
             #[inline(always)]
             move || {
@@ -198,28 +163,11 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
         );
     }
 
-    fn force(
-        &self,
-        Force { law, gravity, span, negligible, current }: Force<D, L>,
-        len: usize,
-        out: &mut OutputRow,
-    ) {
-        let (out, stride, least) = (&mut *out.0, out.1, fields!(|k| negligible[k] / span));
-        for_vectors!(0..len, LONGEST_ROW, |i| {
-            let q = fields!(|k| current.load::<V>(i, k, [0; D]));
-            let rates =
-                accelerate::<V, D, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(|_k| V::splat(0.0))));
-            unroll!(L::FIELDS, |k| {
-                let new = &mut out[k * stride + i..];
-                // Only a field that decays by itself can get a negligible change here.
-                let decays = L::role(k) == Role::Potential;
-                let rate = if decays { flushed::<V, D, L>(k, rates[k], least[k]) } else { rates[k] };
-                V::splat(span).mul_add(rate, V::load(new)).store(new);
-            });
-        });
+    fn force(&self, force: Force<D, L>, len: usize, out: &mut OutputRow) {
+        add_force::<V, D, L>(force, len, out);
     }
 
-    fn reduction(
+    fn reduce(
         &self,
         law: L,
         per_length: Option<[f64; D]>,
@@ -227,40 +175,60 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for Usin
         new: &OutputRow,
         len: usize,
     ) -> Reduction<D, L> {
-        V::compiled(
-            #[inline(always)]
-            move || {
-                let zero = V::splat(0.0);
-                let (mut rate, mut residual, mut sums) = (zero, zero, fields!(|_k| zero));
-                let (mut faults, mut mask, vectors) = (0, zero.less(V::splat(1.0)), len.div_ceil(V::WIDTH));
-                let mut rows: [&[f64]; MAX_FIELDS] = [&[]; _];
-                for_fields!(|k| rows[k] = &new.0[k * new.1..][..vectors * V::WIDTH]);
-                for vector in 0..vectors {
-                    let i = vector * V::WIDTH;
-                    let q = fields!(|k| V::load(&rows[k][i..][..V::WIDTH]));
-                    let good = law.is_physical::<V>(q);
-                    faults |= !V::bits(good) & live::<V>(i, len);
-                    if let Some(per_length) = per_length {
-                        if len - i < V::WIDTH {
-                            mask = mask_of::<V>(live::<V>(i, len));
-                        }
-                        let (speed, mut change) = (law.rate(q, per_length), zero);
-                        for_fields!(|k| change = change.max((q[k] - old.load(i, k, [0; D])).abs()));
-                        rate = rate.max(V::select(mask, speed, zero));
-                        residual = residual.max(V::select(mask, change, zero));
-                        sums = fields!(|k| sums[k] + V::select(mask, q[k], zero));
-                    }
-                }
-                let total = Reduction { physical: faults == 0, ..Reduction::<D, L>::empty() };
-                if per_length.is_some() { total.with_lanes::<V>(rate, residual, sums) } else { total }
-            },
-        )
+        reduce::<V, D, L>(law, per_length, old, new, len)
     }
 }
 
-#[inline(always)]
-fn lane<V: Lanes>(value: V, lane: usize) -> f64 {
-    let mut lanes = [0.0; MAX_WIDTH];
-    value.store(&mut lanes);
-    lanes[lane]
+// These two stand apart from the trait, so that they are compiled once for any number of axes.
+
+fn add_force<V: Lanes, const D: usize, L: Law<D>>(
+    Force { law, gravity, span, negligible, current }: Force<D, L>,
+    len: usize,
+    out: &mut OutputRow,
+) {
+    let (out, stride, least) = (&mut *out.values, out.stride, fields!(|k| negligible[k] / span));
+    for_vectors!(0..len, LONGEST_ROW, |i| {
+        let q = fields!(|k| current.load::<V>(i, k, [0; D]));
+        let rates =
+            accelerate::<V, D, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(|_k| V::splat(0.0))));
+        unroll!(L::FIELDS, |k| {
+            let new = &mut out[k * stride + i..];
+            // Only a field that decays by itself can get a negligible change here.
+            let decays = L::role(k) == Role::Potential;
+            let rate = if decays { flushed::<V, D, L>(k, rates[k], least[k]) } else { rates[k] };
+            V::splat(span).mul_add(rate, V::load(new)).store(new);
+        });
+    });
+}
+
+fn reduce<V: Lanes, const D: usize, L: Law<D>>(
+    law: L,
+    per_length: Option<[f64; D]>,
+    old: Stencils<D, L>,
+    new: &OutputRow,
+    len: usize,
+) -> Reduction<D, L> {
+    V::compiled(
+        #[inline(always)]
+        move || {
+            let (zero, vectors) = (V::splat(0.0), len.div_ceil(V::WIDTH));
+            let (mut reduction, mut mask) = (LaneReduction::<V, D, L>::new(), zero.less(V::splat(1.0)));
+            let mut rows: [&[f64]; MAX_FIELDS] = [&[]; _];
+            for_fields!(|k| rows[k] = &new.values[k * new.stride..][..vectors * V::WIDTH]);
+            for vector in 0..vectors {
+                let i = vector * V::WIDTH;
+                let q = fields!(|k| V::load(&rows[k][i..][..V::WIDTH]));
+                reduction.check(&law, q, i, len);
+                if let Some(per_length) = per_length {
+                    if len - i < V::WIDTH {
+                        mask = mask_of::<V>(live::<V>(i, len));
+                    }
+                    let (rate, mut change) = (law.rate(q, per_length), zero);
+                    for_fields!(|k| change = change.max((q[k] - old.load(i, k, [0; D])).abs()));
+                    reduction.include(mask, rate, change, q);
+                }
+            }
+            if per_length.is_some() { reduction.folded() } else { reduction.checked() }
+        },
+    )
 }

@@ -27,8 +27,9 @@ pub(crate) mod trace;
 pub(crate) mod weno;
 
 use crate::equations::mhd::Mhd;
-use crate::lanes::{Engine, Job, Lanes, MAX_WIDTH};
+use crate::lanes::{Engine, Job, Lanes};
 use crate::law::{Gas, Law};
+use crate::solver::on_lanes::{OnLanes, built_in, offer};
 use advance::Advance;
 use std::any::Any;
 use std::marker::PhantomData;
@@ -36,63 +37,52 @@ use trace::Trace;
 
 /// Passes over the cells `span` of a row. A span starts on a whole vector; the lanes past its
 /// end compute values that nothing uses.
-pub(crate) trait Passes<const D: usize, L: Law<D>>: Trace<D, L> + Advance<D, L> + Sync {
+pub(crate) trait RowPasses<const D: usize, L: Law<D>>: Trace<D, L> + Advance<D, L> + Sync {
     fn width(&self) -> usize;
     /// Along how many axes they work.
     fn axes(&self) -> usize;
 }
 
-/// The passes of a backend, for a flow that varies along every axis or, if `flat`, along x alone.
-pub(crate) fn passes<const D: usize, L: Law<D>>(engine: Engine, flat: bool) -> &'static dyn Passes<D, L> {
+/// The passes of a backend, for a flow that varies along so many axes: all of them, or only x in 2D.
+pub(crate) fn passes<const D: usize, L: Law<D>>(engine: Engine, axes: usize) -> &'static dyn RowPasses<D, L> {
     const { assert!(D == 2 || D == 3, "the solver has two or three dimensions") };
     if const { L::BUILT_IN.is_some() } {
-        let mut found: Option<&'static dyn Passes<D, L>> = None;
-        built_in(engine, flat, &mut found);
-        found.expect("only this crate's laws are built in")
+        built_in(|wanted| of_built_in_laws(engine, axes, wanted))
+            .expect("only this crate's laws are built in")
     } else {
-        compile(engine, flat)
+        compile(engine, axes)
     }
 }
 
-fn compile<const D: usize, L: Law<D>>(engine: Engine, flat: bool) -> &'static dyn Passes<D, L> {
+fn compile<const D: usize, L: Law<D>>(engine: Engine, axes: usize) -> &'static dyn RowPasses<D, L> {
     #[expect(clippy::collapsible_if, reason = "only a condition that is all constant spares the compiler")]
     if const { D == 2 } {
-        if flat {
-            return engine.dispatch(Select::<D, 1, L>(PhantomData));
+        if axes == 1 {
+            return engine.dispatch(SelectRowPasses::<D, 1, L>(PhantomData));
         }
     }
-    engine.dispatch(Select::<D, D, L>(PhantomData))
+    engine.dispatch(SelectRowPasses::<D, D, L>(PhantomData))
 }
 
-/// Fills in `wanted`, if that is the passes of a law of ours. This function has no parameters, so
-/// they are compiled in this crate, and not again in each that uses it.
 #[inline(never)]
-fn built_in(engine: Engine, flat: bool, wanted: &mut dyn Any) {
-    fn offer<const D: usize, L: Law<D>>(engine: Engine, flat: bool, wanted: &mut dyn Any) {
-        if let Some(wanted) = wanted.downcast_mut() {
-            *wanted = Some(compile::<D, L>(engine, flat));
-        }
-    }
-    offer::<2, Gas>(engine, flat, wanted);
-    offer::<3, Gas>(engine, flat, wanted);
-    offer::<2, Mhd>(engine, flat, wanted);
-    offer::<3, Mhd>(engine, flat, wanted);
+fn of_built_in_laws(engine: Engine, axes: usize, wanted: &mut dyn Any) {
+    offer(wanted, || compile::<2, Gas>(engine, axes));
+    offer(wanted, || compile::<3, Gas>(engine, axes));
+    offer(wanted, || compile::<2, Mhd>(engine, axes));
+    offer(wanted, || compile::<3, Mhd>(engine, axes));
 }
 
 /// Picks the passes for `D` dimensions, of which the flow varies along the first `A`.
-#[derive(Clone)]
-pub(crate) struct Select<const D: usize, const A: usize, L>(pub PhantomData<L>);
+pub(crate) struct SelectRowPasses<const D: usize, const A: usize, L>(pub PhantomData<L>);
 
-impl<const D: usize, const A: usize, L: Law<D>> Job for Select<D, A, L> {
-    type Output = &'static dyn Passes<D, L>;
+impl<const D: usize, const A: usize, L: Law<D>> Job for SelectRowPasses<D, A, L> {
+    type Output = &'static dyn RowPasses<D, L>;
     fn run<V: Lanes>(self) -> Self::Output {
-        &Using::<V, A>(PhantomData)
+        &OnLanes::<V, A>(PhantomData)
     }
 }
 
-struct Using<V, const A: usize>(PhantomData<V>);
-
-impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Passes<D, L> for Using<V, A> {
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> RowPasses<D, L> for OnLanes<V, A> {
     fn width(&self) -> usize {
         V::WIDTH
     }
@@ -100,17 +90,4 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Passes<D, L> for Using
     fn axes(&self) -> usize {
         A
     }
-}
-
-/// The bits of the lanes of the vector at `i` that lie before `len`.
-#[inline(always)]
-pub(crate) fn live<V: Lanes>(i: usize, len: usize) -> u32 {
-    (1 << (len - i).min(V::WIDTH)) - 1
-}
-
-#[inline(always)]
-pub(crate) fn mask_of<V: Lanes>(bits: u32) -> V::Mask {
-    let mut lanes = [0.0; MAX_WIDTH];
-    unroll!(V::WIDTH, |lane| lanes[lane] = f64::from(bits >> lane & 1));
-    V::splat(0.0).less(V::load(&lanes))
 }

@@ -1,51 +1,41 @@
 //! The passes from cell averages to the limited states at the Gauss points.
 
-use super::weno::WenoPass;
-use super::{Using, live, mask_of};
+use super::weno::{PassBasis, WenoPass};
 use crate::kernels::direction;
 use crate::kernels::positivity::{self, Limiting, Points};
 use crate::kernels::reconstruction::linear;
 use crate::kernels::riemann::shock_sensor::shock_strength;
 use crate::kernels::stencil::{Stencil, points_per_cell, points_per_face};
 use crate::lanes::Lanes;
+use crate::lanes::masks::{live, mask_of};
 use crate::law::{Law, Rotated};
-use crate::solver::cartesian::rows::{At, Eigenbases, LONGEST_ROW, Marks, Stencils, Traces, unboxed};
-use crate::solver::settings::Direction;
+use crate::solver::cartesian::rows::{At, Eigenbases, LONGEST_ROW, Marks, Traces, unboxed};
+use crate::solver::field::Stencils;
+use crate::solver::on_lanes::OnLanes;
+use crate::solver::scheme::Scheme;
 use std::ops::Range;
-
-/// The variables in which a pass reconstructs, and the faces that it sets.
-#[derive(Clone, Copy)]
-pub(crate) enum Decomposition {
-    None,
-    /// Along each cell's own frame, for all faces.
-    Rotated,
-    /// Along this axis, for all faces.
-    Axis(usize),
-    /// Along this axis, for its own two faces.
-    OwnFaces(usize),
-}
 
 pub(crate) trait Trace<const D: usize, L: Law<D>> {
     fn linearise(&self, law: L, cells: Stencils<D, L>, span: Range<usize>, bases: &mut Eigenbases<D, L>);
-    /// Sets the frames by a rule and the spacing for its differences, and marks the cells whose direction is undecided.
+    /// Sets the frames, given the spacing for their differences, and marks the cells whose direction is undecided.
     fn orient(
         &self,
-        law: L,
-        aim: (Direction, [f64; D]),
+        scheme: &Scheme<D, L>,
+        spacing: [f64; D],
         cells: Stencils<D, L>,
         span: Range<usize>,
         bases: &mut Eigenbases<D, L>,
         tied: &mut Marks,
     );
-    fn reconstruct(&self, how: Decomposition, work: WenoPass<D, L>, span: Range<usize>);
-    /// Reconstructs the smooth cells. Marks the rough ones, then those that may need limiting.
+    fn reconstruct(&self, how: PassBasis, work: WenoPass<D, L>, span: Range<usize>);
+    /// Reconstructs the smooth cells. Marks the `rough` ones, and those that may need limiting.
     fn reconstruct_smooth(
         &self,
-        law: L,
-        threshold: f64,
+        scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
         len: usize,
-        marks: [&mut Marks; 2],
+        rough: &mut Marks,
+        suspect: &mut Marks,
         traces: &mut Traces<D, L>,
     );
     /// Sets each face's `shock`, from the axes that run along it.
@@ -55,8 +45,7 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
     /// Restores positivity in the vectors that hold a mark, and leaves marked the cells that needed it.
     fn limit(
         &self,
-        law: L,
-        limiting: Limiting,
+        scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
         len: usize,
         traces: &mut Traces<D, L>,
@@ -72,34 +61,31 @@ impl<const D: usize, L: Law<D>> Eigenbases<D, L> {
     }
 }
 
-impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<V, A> {
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLanes<V, A> {
     fn linearise(&self, law: L, cells: Stencils<D, L>, span: Range<usize>, bases: &mut Eigenbases<D, L>) {
-        for_vectors!(span, LONGEST_ROW, |i| {
-            bases.set_about::<V>(i, law.linearise::<V>(centre::<V, D, L>(cells, i)));
-        });
+        linearise::<V, D, L>(law, cells, span, bases);
     }
 
     fn orient(
         &self,
-        law: L,
-        aim: (Direction, [f64; D]),
+        scheme: &Scheme<D, L>,
+        spacing: [f64; D],
         cells: Stencils<D, L>,
         span: Range<usize>,
         bases: &mut Eigenbases<D, L>,
         tied: &mut Marks,
     ) {
-        let (len, (rule, spacing)) = (span.end, aim);
-        match rule {
-            Direction::Density | Direction::Energy => {
-                let of_energy = rule == Direction::Energy;
+        let (len, law) = (span.end, scheme.law);
+        match scheme.settings.direction.gradient() {
+            Some(gradient) => {
                 for_vectors!(span, LONGEST_ROW, |i| {
                     bases.set_frame::<V>(
                         i,
-                        direction::along_gradient::<V, D, A, L>(&law, &At(cells, i), of_energy, spacing),
+                        direction::along_gradient::<V, D, A, L>(&law, &At(cells, i), gradient, spacing),
                     );
                 });
             }
-            Direction::Tensor => for_vectors!(span, LONGEST_ROW, |i| {
+            None => for_vectors!(span, LONGEST_ROW, |i| {
                 let (normal, undecided) = direction::along_tensor::<V, D, A, L>(&law, &At(cells, i), spacing);
                 bases.set_frame(i, normal);
                 if D == 3 {
@@ -109,20 +95,20 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
         }
     }
 
-    fn reconstruct(&self, how: Decomposition, work: WenoPass<D, L>, span: Range<usize>) {
+    fn reconstruct(&self, how: PassBasis, work: WenoPass<D, L>, span: Range<usize>) {
         work.run::<V, A>(how, span);
     }
 
     fn reconstruct_smooth(
         &self,
-        law: L,
-        threshold: f64,
+        scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
         len: usize,
-        [rough, suspect]: [&mut Marks; 2],
+        rough: &mut Marks,
+        suspect: &mut Marks,
         traces: &mut Traces<D, L>,
     ) {
-        let mut faces = unboxed(traces);
+        let (law, threshold, mut faces) = (scheme.law, scheme.settings.smooth_below, unboxed(traces));
         for_vectors!(0..len, LONGEST_ROW, |i| {
             let linear::Smoothness { smooth, gentle } =
                 linear::reconstruct::<V, D, A, L>(&law, &At(cells, i), threshold, &mut At(&mut faces, i));
@@ -156,13 +142,13 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
 
     fn limit(
         &self,
-        law: L,
-        limiting: Limiting,
+        scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
         len: usize,
         traces: &mut Traces<D, L>,
         limited: &mut Marks,
     ) {
+        let Scheme { law, limiting, .. } = *scheme;
         for_vectors!(0..len, LONGEST_ROW, |i| {
             if limited[i] != 0 {
                 let (average, mut points) = (centre::<V, D, L>(cells, i), OnFaces::<D, A, L>(traces, i));
@@ -185,6 +171,17 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for Using<
             }
         });
     }
+}
+
+/// Apart from the trait, so that it is compiled once for any number of axes.
+fn linearise<V: Lanes, const D: usize, L: Law<D>>(
+    law: L,
+    cells: Stencils<D, L>,
+    span: Range<usize>,
+    bases: &mut Eigenbases<D, L>,
+) {
+    for_vectors!(span, LONGEST_ROW, |i| bases
+        .set_about::<V>(i, law.linearise::<V>(centre::<V, D, L>(cells, i))));
 }
 
 #[inline(always)]

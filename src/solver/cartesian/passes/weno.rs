@@ -1,22 +1,30 @@
 //! The WENO reconstruction of a row: a tile at a time, with a loop for each step.
 
-use super::live;
-use super::trace::Decomposition;
 use crate::kernels::reconstruction::polynomial::{self, ALL_FACES, Projected};
+use crate::kernels::reconstruction::weights::WenoConstants;
 use crate::lanes::Lanes;
+use crate::lanes::masks::live;
 use crate::law::{AlongAxis, Frame, Law, Rotated};
-use crate::methods::Reconstruction;
-use crate::solver::cartesian::rows::{
-    At, Eigenbases, LONGEST_ROW, Marks, Row, Stencils, Tile, Traces, unboxed,
-};
-use crate::solver::scaling::FieldConstants;
+use crate::solver::cartesian::rows::{At, Eigenbases, LONGEST_ROW, Marks, Row, Tile, Traces, unboxed};
+use crate::solver::field::Stencils;
+use crate::solver::scheme::Scheme;
 use std::ops::Range;
+
+/// The variables in which a pass reconstructs, and the faces that it sets.
+#[derive(Clone, Copy)]
+pub(crate) enum PassBasis {
+    Conserved,
+    /// Along each cell's own frame, for all faces.
+    Rotated,
+    /// Along this axis, for all faces.
+    Axis(usize),
+    /// Along this axis, for its own two faces.
+    OwnFaces(usize),
+}
 
 /// The cells that a reconstruction reads, and the buffers that it writes.
 pub(crate) struct WenoPass<'a, const D: usize, L: Law<D>> {
-    pub law: L,
-    pub reconstruction: Reconstruction,
-    pub weights: &'a FieldConstants<D, L>,
+    pub scheme: &'a Scheme<D, L>,
     pub cells: Stencils<'a, D, L>,
     pub bases: &'a mut Eigenbases<D, L>,
     pub tile: &'a mut Tile,
@@ -49,20 +57,25 @@ impl<const D: usize> Frames<D> for Own {
 }
 
 impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
-    pub(crate) fn run<V: Lanes, const A: usize>(mut self, how: Decomposition, span: Range<usize>) {
+    pub(crate) fn run<V: Lanes, const A: usize>(mut self, how: PassBasis, span: Range<usize>) {
         match how {
-            Decomposition::None => {
+            PassBasis::Conserved => {
                 for part in Tile::parts::<D, L>(span) {
                     self.blend_conserved::<V, A>(part.clone());
                     self.evaluate::<V, A, ALL_FACES>(part);
                 }
             }
-            Decomposition::Rotated => self.decompose::<V, A, ALL_FACES>(Own, span),
-            Decomposition::Axis(axis) => {
+            PassBasis::Rotated => self.decompose::<V, A, ALL_FACES>(Own, span),
+            PassBasis::Axis(axis) => {
                 with_axis!(axis < D, |AXIS| self.decompose::<V, A, ALL_FACES>(AlongAxis::<AXIS>, span))
             }
-            Decomposition::OwnFaces(axis) => {
-                with_axis!(axis < A, |AXIS| self.decompose::<V, A, AXIS>(AlongAxis::<AXIS>, span))
+            PassBasis::OwnFaces(axis) => {
+                // On a line those are all the faces, so the loops of `Axis` serve.
+                if const { A == 1 } {
+                    self.decompose::<V, A, ALL_FACES>(AlongAxis::<0>, span)
+                } else {
+                    with_axis!(axis < A, |AXIS| self.decompose::<V, A, AXIS>(AlongAxis::<AXIS>, span))
+                }
             }
         }
     }
@@ -75,14 +88,14 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         self.turn::<V>(frames, span.clone());
         for part in Tile::parts::<D, L>(span) {
             self.project::<V, A>(frames, part.clone());
-            self.blend::<V, A, true>(part.clone());
+            self.blend::<V, A, true>(&self.scheme.waves, part.clone());
             self.project_back::<V, A, FACES>(frames, part.clone());
             self.evaluate::<V, A, FACES>(part);
         }
     }
 
     fn turn<V: Lanes>(&mut self, frames: impl Frames<D>, span: Range<usize>) {
-        let (law, bases) = (self.law, &mut *self.bases);
+        let (law, bases) = (self.scheme.law, &mut *self.bases);
         for_vectors!(span, LONGEST_ROW, |i| {
             let Some(about) = law.turn::<V>(bases.about(i), frames.at::<V>(&bases.frames, i)) else { return };
             bases.set_about::<V>(i, about);
@@ -90,7 +103,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
     }
 
     fn project<V: Lanes, const A: usize>(&mut self, frames: impl Frames<D>, part: Range<usize>) {
-        let (law, cells, bases, tile) = (self.law, self.cells, &*self.bases, &mut *self.tile);
+        let (law, cells, bases, tile) = (self.scheme.law, self.cells, &*self.bases, &mut *self.tile);
         for_vectors!(part, LONGEST_ROW, |i| {
             let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
             polynomial::project::<V, D, A, L>(
@@ -102,19 +115,22 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         });
     }
 
-    fn blend<V: Lanes, const A: usize, const WAVES: bool>(&mut self, part: Range<usize>) {
-        let weights = if WAVES { &self.weights.waves } else { &self.weights.conserved };
+    fn blend<V: Lanes, const A: usize, const WAVES: bool>(
+        &mut self,
+        weights: &L::State<WenoConstants>,
+        part: Range<usize>,
+    ) {
         let tile = &mut *self.tile;
-        with_weights!(self.reconstruction, |W| for_vectors!(part, LONGEST_ROW, |i| {
+        with_weights!(self.scheme.settings.reconstruction, |W| for_vectors!(part, LONGEST_ROW, |i| {
             polynomial::blend::<V, _, D, A, L, W>(weights, Projected::<WAVES>, &mut tile.slots::<V, D, L>(i));
         }));
     }
 
     fn blend_conserved<V: Lanes, const A: usize>(&mut self, part: Range<usize>) {
         let (weights, cells, tile, span) =
-            (&self.weights.conserved, self.cells, &mut *self.tile, part.clone());
+            (&self.scheme.conserved, self.cells, &mut *self.tile, part.clone());
         if const { !V::AUTO_VECTORISED } {
-            with_weights!(self.reconstruction, |W| for_vectors!(span, LONGEST_ROW, |i| {
+            with_weights!(self.scheme.settings.reconstruction, |W| for_vectors!(span, LONGEST_ROW, |i| {
                 polynomial::blend::<V, _, D, A, L, W>(weights, &At(cells, i), &mut tile.slots::<V, D, L>(i));
             }));
         } else {
@@ -128,7 +144,12 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
                     |d| d,
                 );
             });
-            self.blend::<V, A, false>(part);
+            // Where no waves share their weights, the loop for the waves serves.
+            if const { L::PAIRED_WAVE.is_none() } {
+                self.blend::<V, A, true>(weights, part)
+            } else {
+                self.blend::<V, A, false>(weights, part)
+            }
         }
     }
 
@@ -137,7 +158,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         frames: impl Frames<D>,
         part: Range<usize>,
     ) {
-        let (law, bases, tile) = (self.law, &*self.bases, &mut *self.tile);
+        let (law, bases, tile) = (self.scheme.law, &*self.bases, &mut *self.tile);
         for_vectors!(part, LONGEST_ROW, |i| {
             let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
             polynomial::project_back::<V, D, A, L, FACES>(
@@ -149,7 +170,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
     }
 
     fn evaluate<V: Lanes, const A: usize, const FACES: usize>(&mut self, part: Range<usize>) {
-        let (law, cells, tile, suspect) = (self.law, self.cells, &mut *self.tile, &mut *self.suspect);
+        let (law, cells, tile, suspect) = (self.scheme.law, self.cells, &mut *self.tile, &mut *self.suspect);
         let mut faces = unboxed(self.traces);
         for_vectors!(part, LONGEST_ROW, |i| {
             let slots = tile.slots::<V, D, L>(i);

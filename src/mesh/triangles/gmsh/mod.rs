@@ -4,8 +4,10 @@ pub(crate) mod cursor;
 #[cfg(test)]
 mod tests;
 
-use super::triangles::{Curve, Elements, Triangles};
-use crate::error::{Error, Short};
+use super::elements::{Curve, Elements};
+use super::linked::Triangles;
+use crate::error::Error;
+use crate::format::Short;
 use cursor::{Binary, Cursor, Result};
 use std::collections::{BTreeMap, HashMap, HashSet};
 
@@ -245,7 +247,7 @@ impl Reader {
             return Err("the mesh has no triangles. Run `gmsh -2`, and put the domain in a Physical Surface: with any physical group, Gmsh saves only those".into());
         };
         let [from, to] = [first, second].map(|node| self.elements.nodes[node as usize]);
-        let (level, size) = (self.heights[first as usize], super::triangles::normal([from, to]).1);
+        let (level, size) = (self.heights[first as usize], super::plane::normal([from, to]).1);
         let is_off = |node: &&u32| (self.heights[**node as usize] - level).abs() > 1e-6 * size;
         if let Some(&node) = self.elements.triangles.as_flattened().iter().find(is_off) {
             let ([x, y], z) = (self.elements.nodes[node as usize].map(Short), self.heights[node as usize]);

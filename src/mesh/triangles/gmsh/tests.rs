@@ -1,6 +1,7 @@
 //! The samples were written by Gmsh 4.15 from `tests/data/meshes/plate.geo`.
 
-use crate::mesh::triangles::{Elements, Triangles};
+use crate::mesh::triangles::elements::Elements;
+use crate::mesh::triangles::linked::Triangles;
 use proptest::prelude::*;
 
 const SAMPLES: [&[u8]; 4] = [
@@ -55,7 +56,7 @@ proptest! {
         edits.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);
         if let Ok(mesh) = read(&bytes) {
             // By Green's theorem, the boundary encloses the triangles' area.
-            let enclosed = mesh.borders().iter().map(|b| mesh.edge(b.cell, b.edge)).map(|[a, b]| crate::mesh::triangles::area([[0.0; 2], a, b]));
+            let enclosed = mesh.borders().iter().map(|b| mesh.edge(b.cell, b.edge)).map(|[a, b]| crate::mesh::triangles::plane::area([[0.0; 2], a, b]));
             let areas: Vec<_> = (0..mesh.cell_count()).map(|n| mesh.area(n)).collect();
             let size = mesh.bounds().as_flattened().iter().fold(1.0, |size: f64, x| size.max(x * x));
             prop_assert!(areas.iter().all(|&area| area > 0.0));

@@ -1,0 +1,41 @@
+//! Points, edges and triangles in the plane.
+
+/// A point of the plane.
+pub(crate) type Point = [f64; 2];
+
+pub(crate) fn minus(a: Point, b: Point) -> Point {
+    [a[0] - b[0], a[1] - b[1]]
+}
+
+/// Without fused multiply-adds, so that a mesh is the same on every CPU.
+pub(crate) fn dot(a: Point, b: Point) -> f64 {
+    a[0] * b[0] + a[1] * b[1]
+}
+
+/// `from + share step`.
+pub(crate) fn moved(from: Point, share: f64, step: Point) -> Point {
+    [from[0] + share * step[0], from[1] + share * step[1]]
+}
+
+pub(crate) fn centroid([a, b, c]: [Point; 3]) -> Point {
+    [0, 1].map(|axis| (a[axis] + b[axis] + c[axis]) / 3.0)
+}
+
+/// Below 0 if the corners run clockwise.
+pub(crate) fn area([a, b, c]: [Point; 3]) -> f64 {
+    let (u, v) = (minus(b, a), minus(c, a));
+    0.5 * (u[0] * v[1] - u[1] * v[0])
+}
+
+/// The weights of the corners that give a point.
+pub(crate) fn barycentric([a, b, c]: [Point; 3], x: Point) -> [f64; 3] {
+    let whole = area([a, b, c]);
+    [[x, b, c], [a, x, c], [a, b, x]].map(|part| area(part) / whole)
+}
+
+/// The unit normal to the right of an edge, and its length.
+pub(crate) fn normal([from, to]: [Point; 2]) -> (Point, f64) {
+    let [x, y] = minus(to, from);
+    let length = (x * x + y * y).sqrt();
+    ([y / length, -x / length], length)
+}

@@ -1,0 +1,37 @@
+//! The cells along x that the passes take at once.
+
+use crate::mesh::layout::{GHOSTS, Layout};
+use std::ops::Range;
+
+/// Consecutive cells of one row.
+#[derive(Clone, Copy)]
+pub(crate) struct Strip<const D: usize> {
+    pub first: [isize; D],
+    pub len: usize,
+    /// The number of its row within its column's layer.
+    pub slot: usize,
+}
+
+impl<const D: usize> Strip<D> {
+    pub fn new(block: &Range<isize>, row: isize, layer: isize, slot: usize) -> Self {
+        let mut first = [row; D];
+        (first[0], first[D - 1]) = (block.start, layer);
+        Self { first, len: block.len(), slot }
+    }
+
+    /// Whether its layer is even or odd.
+    pub fn parity(self) -> usize {
+        (self.first[D - 1] & 1) as usize
+    }
+
+    pub fn layer(self) -> usize {
+        self.first[D - 1] as usize
+    }
+
+    /// Where its first cell lies among the values of its layer.
+    pub fn offset_in_layer(self, layout: Layout<D>) -> usize {
+        let mut cell = self.first;
+        cell[D - 1] = -(GHOSTS as isize);
+        layout.index(cell)
+    }
+}

@@ -1,0 +1,40 @@
+//! The part of a stage's result that one thread owns.
+
+use crate::law::Law;
+use crate::solver::statistics::Statistics;
+use std::ops::Range;
+
+/// Consecutive units of work: layers of a grid, or clusters of triangles.
+pub(crate) struct Band<'a, const D: usize, L: Law<D>> {
+    /// The number of its first unit.
+    pub first: usize,
+    /// How many of the new field's values each unit has.
+    pub stride: usize,
+    pub values: &'a mut [f64],
+    /// One for each unit.
+    pub statistics: &'a mut [Statistics<D, L>],
+}
+
+impl<const D: usize, L: Law<D>> Band<'_, D, L> {
+    pub fn units(&self) -> Range<usize> {
+        self.first..self.first + self.statistics.len()
+    }
+
+    /// The values from a unit's first on, and its statistics.
+    #[inline]
+    pub fn unit(&mut self, unit: usize) -> (&mut [f64], &mut Statistics<D, L>) {
+        (&mut self.values[(unit - self.first) * self.stride..], &mut self.statistics[unit - self.first])
+    }
+
+    /// The bands before and from a unit.
+    pub fn split(self, unit: usize) -> [Self; 2] {
+        let count = unit - self.first;
+        // The last cluster may be shorter than the others.
+        let (values, later_values) = self.values.split_at_mut(self.values.len().min(count * self.stride));
+        let (statistics, later_statistics) = self.statistics.split_at_mut(count);
+        [
+            Self { values, statistics, ..self },
+            Self { first: unit, values: later_values, statistics: later_statistics, ..self },
+        ]
+    }
+}
