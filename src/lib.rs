@@ -32,6 +32,8 @@ mod error;
 mod format;
 #[cfg(feature = "cli")]
 mod harness;
+#[doc(hidden)]
+pub mod internals;
 pub mod kernels;
 pub mod lanes;
 mod law;
@@ -57,10 +59,3 @@ pub use solver::{
     Boundary, Direction, Field, Flux, Grid, Mesh, Mode, Norms, Problem, Reconstruction, Sampling, Settings,
     Solver, Variant,
 };
-
-/// Property tests draw the same cases every time.
-#[cfg(test)]
-fn seeded(cases: u32) -> proptest::test_runner::Config {
-    use proptest::test_runner::{Config, RngSeed};
-    Config { cases, rng_seed: RngSeed::Fixed(2021), failure_persistence: None, ..Config::default() }
-}

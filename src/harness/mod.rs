@@ -20,6 +20,8 @@ pub mod cli;
 pub(crate) mod error;
 pub(crate) mod exact;
 pub(crate) mod input;
+#[doc(hidden)]
+pub(crate) mod internals;
 pub(crate) mod output;
 #[doc(hidden)]
 pub mod perf;

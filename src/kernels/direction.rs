@@ -100,7 +100,8 @@ pub(crate) fn along_gradient<V: Lanes, const D: usize, const A: usize, L: Law<D>
 /// The leading eigenvector of the structure tensor of all conserved variables, and the lanes in
 /// which a tie leaves it undecided (never in 2D, where the x axis then serves).
 #[inline(always)]
-pub(crate) fn along_tensor<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
+#[doc(hidden)]
+pub fn along_tensor<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     law: &L,
     cells: &impl Stencil<V, D>,
     spacing: [f64; D],

@@ -24,6 +24,3 @@ pub use riemann::hll::Hll;
 pub use riemann::hllc::Hllc;
 pub use riemann::llf::LaxFriedrichs;
 pub use riemann::solver::RiemannSolver;
-
-#[cfg(test)]
-mod tests;

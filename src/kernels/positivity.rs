@@ -5,7 +5,7 @@ use crate::lanes::Lanes;
 use crate::law::algebra::dot;
 use crate::law::{Law, Roles, State};
 
-/// That share.
+/// The least density and pressure at a Gauss point, as a share of the cell's.
 const FLOOR: f64 = 0.01;
 
 /// How far the mean density of the Gauss points may exceed the cell's, as a share of it. At a deep
@@ -26,7 +26,8 @@ const fn headroom(dimensions: usize) -> f64 {
 /// A magnetic `field` gives B² and the sum of its components' squares. A deviation under η √(2E)
 /// there raises the cost to 4.5ηE, so η is then e / 6E.
 #[inline(always)]
-pub(crate) fn is_gentle<V: Lanes, const D: usize>(
+#[doc(hidden)]
+pub fn is_gentle<V: Lanes, const D: usize>(
     average: State<V, D>,
     squares: State<V, D>,
     axes: usize,
@@ -65,7 +66,7 @@ pub(crate) enum Limiting {
 /// The states at the Gauss points of a vector of cells.
 pub(crate) trait Points<V: Lanes, const D: usize, L: Law<D>> {
     const COUNT: usize;
-    /// Along how many the flow varies.
+    /// The number of axes along which the flow varies.
     const AXES: usize;
 
     fn for_each(&self, visit: impl FnMut(L::State<V>));
@@ -113,8 +114,8 @@ pub(crate) fn restore<V: Lanes, const D: usize, L: Law<D>, P: Points<V, D, L>>(
             Bound::MeanDensity => capping_factor(own, mean[L::DENSITY], P::AXES),
             _ => restoring_factor(own, least),
         };
-        if V::bits(restoring.0) != 0 {
-            changed |= V::bits(restoring.0);
+        if V::bits(restoring.lanes) != 0 {
+            changed |= V::bits(restoring.lanes);
             points.change(
                 #[inline(always)]
                 |point| scaled::<V, D, L>(restoring, average, point),
@@ -180,19 +181,29 @@ impl Bound {
     }
 }
 
-/// The lanes in which `least` is under the floor, and the factor that restores it there.
-#[inline(always)]
-fn restoring_factor<V: Lanes>(average: V, least: V) -> (V::Mask, V) {
-    (least.less(V::splat(FLOOR) * average), V::splat(1.0 - FLOOR) * average / (average - least))
+/// Zhang and Shu's θ: the factor by which some lanes' points are scaled toward the average.
+#[derive(Clone, Copy)]
+struct Scaling<V: Lanes> {
+    lanes: V::Mask,
+    factor: V,
 }
 
-/// The same for a `mean` density of the Gauss points that is too high.
+/// The scaling that lifts the `least` value to the floor, where it is under that.
 #[inline(always)]
-fn capping_factor<V: Lanes>(average: V, mean: V, axes: usize) -> (V::Mask, V) {
-    (
-        (V::splat(1.0 + headroom(axes)) * average).less(mean),
-        V::splat(headroom(axes)) * average / (mean - average),
-    )
+fn restoring_factor<V: Lanes>(average: V, least: V) -> Scaling<V> {
+    Scaling {
+        lanes: least.less(V::splat(FLOOR) * average),
+        factor: V::splat(1.0 - FLOOR) * average / (average - least),
+    }
+}
+
+/// The scaling that lowers the Gauss points' `mean` density to its bound, where it is over that.
+#[inline(always)]
+fn capping_factor<V: Lanes>(average: V, mean: V, axes: usize) -> Scaling<V> {
+    Scaling {
+        lanes: (V::splat(1.0 + headroom(axes)) * average).less(mean),
+        factor: V::splat(headroom(axes)) * average / (mean - average),
+    }
 }
 
 /// Zhang and Shu's (2010) inner point: by Simpson's rule the average is two thirds of it, and one
@@ -205,7 +216,7 @@ fn inner_point<V: Lanes, const D: usize, L: Law<D>>(average: L::State<V>, mean: 
 /// Scales `point` toward `average` in the lanes of `mask`, and leaves the others to the bit.
 #[inline(always)]
 fn scaled<V: Lanes, const D: usize, L: Law<D>>(
-    (mask, factor): (V::Mask, V),
+    Scaling { lanes: mask, factor }: Scaling<V>,
     average: L::State<V>,
     point: L::State<V>,
 ) -> L::State<V> {

@@ -6,7 +6,8 @@ use crate::lanes::Lanes;
 use crate::law::Law;
 
 /// The offset of a face's Gauss points from its centre, 1 / (2√3).
-pub(crate) const GAUSS: f64 = 0.288_675_134_594_812_87;
+#[doc(hidden)]
+pub const GAUSS: f64 = 0.288_675_134_594_812_87;
 
 /// Room for the Gauss points of a face in any dimension.
 pub(crate) const MAX_POINTS: usize = 4;
@@ -22,7 +23,8 @@ pub(crate) const fn points_per_cell(dimensions: usize) -> usize {
 }
 
 /// The averages around a vector of cells.
-pub(crate) trait Stencil<V: Lanes, const D: usize> {
+#[doc(hidden)]
+pub trait Stencil<V: Lanes, const D: usize> {
     fn value(&self, field: usize, offset: [isize; D]) -> V;
 
     #[inline(always)]
@@ -32,7 +34,7 @@ pub(crate) trait Stencil<V: Lanes, const D: usize> {
 
     /// The average `i` cells along axis `a` and `j` along axis `b`.
     #[inline(always)]
-    fn at(&self, field: usize, (a, i): (usize, isize), (b, j): (usize, isize)) -> V {
+    fn at(&self, field: usize, [a, b]: [usize; 2], [i, j]: [isize; 2]) -> V {
         let mut offset = [0; D];
         offset[a] += i;
         offset[b] += j;
@@ -41,12 +43,13 @@ pub(crate) trait Stencil<V: Lanes, const D: usize> {
 
     #[inline(always)]
     fn along(&self, field: usize, axis: usize, i: isize) -> V {
-        self.at(field, (axis, i), (axis, 0))
+        self.at(field, [axis; 2], [i, 0])
     }
 }
 
 /// Takes the reconstructed values. Side 0 is a cell's lower face and side 1 its upper.
-pub(crate) trait Faces<V: Lanes, const A: usize> {
+#[doc(hidden)]
+pub trait Faces<V: Lanes, const A: usize> {
     fn set(&mut self, axis: usize, side: usize, point: usize, field: usize, value: V);
 
     /// Sets a field at the Gauss points of a face from its bilinear form there: `mean`, plus or
@@ -73,6 +76,7 @@ pub(crate) trait Faces<V: Lanes, const A: usize> {
 
 /// The `t`th axis other than `axis`.
 #[inline(always)]
-pub(crate) const fn tangent(axis: usize, t: usize) -> usize {
+#[doc(hidden)]
+pub const fn tangent(axis: usize, t: usize) -> usize {
     if t < axis { t } else { t + 1 }
 }

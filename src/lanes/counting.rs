@@ -28,15 +28,14 @@ enum Unit {
 
 /// Operations so far, lane by lane.
 #[derive(Clone, Copy)]
-pub(crate) struct OperationCounts {
+#[doc(hidden)]
+pub struct OperationCounts {
     by_unit: [u64; 4],
     /// Those of them that took or gave a subnormal number.
-    #[cfg_attr(not(all(test, feature = "cli")), expect(dead_code, reason = "only a test judges it"))]
     pub subnormal: u64,
 }
 
 impl OperationCounts {
-    #[cfg(all(test, feature = "cli"))]
     pub fn total(self) -> u64 {
         self.by_unit.iter().sum()
     }
@@ -54,7 +53,8 @@ const SUBNORMAL: usize = 4;
 thread_local!(static COUNTS: [Cell<u64>; 5] = const { [const { Cell::new(0) }; 5] });
 
 /// The operations that `body` does on [`Counted`] values in this thread.
-pub(crate) fn count(body: impl FnOnce()) -> OperationCounts {
+#[doc(hidden)]
+pub fn count(body: impl FnOnce()) -> OperationCounts {
     COUNTS.with(|counts| counts.iter().for_each(|n| n.set(0)));
     body();
     let [by_unit @ .., subnormal] = COUNTS.with(|counts| counts.each_ref().map(Cell::get));
@@ -64,7 +64,8 @@ pub(crate) fn count(body: impl FnOnce()) -> OperationCounts {
 /// The lanes `V`, with each operation counted. Those are out of line: inlined, the counters would
 /// triple the time to compile the kernels.
 #[derive(Clone, Copy)]
-pub(crate) struct Counted<V = f64>(V);
+#[doc(hidden)]
+pub struct Counted<V = f64>(V);
 
 impl<V: Lanes> Counted<V> {
     #[inline(always)]

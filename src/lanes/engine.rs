@@ -1,20 +1,6 @@
 //! The choice of a backend and an instruction set.
 
-use super::{Job, Lanes, one_lane::OneLane};
-
-named_enum! {
-    /// Which implementation of [`Lanes`] runs the kernels. All have the same algebra.
-    #[derive(Default)]
-    pub enum Backend("backend") {
-        /// Vectors, written by hand.
-        #[default]
-        Simd = "simd",
-        /// One cell at a time, and whatever vectors the compiler makes of that.
-        Scalar = "scalar",
-        /// One cell at a time, with no packed arithmetic.
-        OneLane = "one-lane",
-    }
-}
+use super::{Backend, Job, Lanes, one_lane::OneLane};
 
 named_enum! {
     /// An instruction set.
@@ -157,16 +143,22 @@ impl Engine {
     }
 }
 
-/// Runs the job on every kind of lanes that this CPU can execute, whichever the build would pick.
-#[cfg(test)]
-pub(crate) fn on_every_backend<J: Job + Clone>(job: J) -> Vec<J::Output> {
-    let mut outputs = vec![job.clone().run::<f64>(), job.clone().run::<wide::f64x8>()];
+/// Runs a job on each kind of lanes that this CPU can execute, but that [`Engine::dispatch`] leaves out of
+/// this build. The tests thereby cover what other builds run, such as that of `cargo install`.
+pub(crate) fn on_unused_lanes<J: Job>(job: impl Fn() -> J) -> Vec<J::Output> {
+    let mut outputs = Vec::new();
+    if const { !BUILT_WITH_AVX512 } {
+        outputs.push(job().run::<wide::f64x8>());
+    }
     #[cfg(target_arch = "x86_64")]
     {
         use super::detected::{avx2, avx512, has_avx2, has_avx512};
-        outputs.extend(Backend::ALL.iter().filter(|_| has_avx2()).map(|&backend| avx2(backend, job.clone())));
-        outputs.extend(has_avx512().then(|| avx512(job.clone())));
+        if const { BUILT_WITH_AVX2 } {
+            outputs.extend(Backend::ALL.iter().filter(|_| has_avx2()).map(|&backend| avx2(backend, job())));
+        }
+        if const { BUILT_WITH_AVX512 } {
+            outputs.extend(has_avx512().then(|| avx512(job())));
+        }
     }
-    outputs.push(job.run::<wide::f64x4>());
     outputs
 }

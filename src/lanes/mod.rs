@@ -3,6 +3,7 @@
 //! All of the solver's `unsafe` code is in this module.
 
 pub(crate) mod aligned;
+mod backend;
 pub(crate) mod counting;
 #[cfg(target_arch = "x86_64")]
 mod detected;
@@ -15,9 +16,9 @@ pub(crate) mod prefetch;
 mod scalar;
 pub(crate) mod window;
 
-#[cfg(test)]
-pub(crate) use engine::on_every_backend;
-pub use engine::{Backend, Engine, Isa, Unavailable, isa};
+pub use backend::Backend;
+pub(crate) use engine::on_unused_lanes;
+pub use engine::{Engine, Isa, Unavailable, isa};
 pub use fields::{Fields, Value};
 use std::ops::{Add, BitAnd, Div, Mul, Sub};
 

@@ -12,7 +12,8 @@ pub(crate) fn dot_add<V: Lanes, const D: usize>(a: [V; D], b: [V; D], start: V) 
 
 /// `a · b`, of up to nine terms.
 #[inline(always)]
-pub(crate) fn dot<V: Lanes, const D: usize>(a: [V; D], b: [V; D]) -> V {
+#[doc(hidden)]
+pub fn dot<V: Lanes, const D: usize>(a: [V; D], b: [V; D]) -> V {
     const { assert!(D <= 9) };
     let mut sum = a[0] * b[0];
     unroll!(@below n, D, sum = a[n].mul_add(b[n], sum), 1 2 3 4 5 6 7 8);

@@ -14,6 +14,6 @@ pub use frame::{AlongAxis, Frame, Rotated};
 pub use gas::{Gas, Primitive};
 pub use plasma::Plasma;
 pub use state::State;
-pub use system::{Law, Transport};
-pub(crate) use system::{MAX_FIELDS, Roles};
+pub(crate) use system::MAX_FIELDS;
+pub use system::{Law, Roles, Transport};
 pub use variable::Variable;

@@ -185,7 +185,8 @@ pub(crate) fn courant_rate<V: Lanes, const D: usize>(
 }
 
 /// What follows from a law's components.
-pub(crate) trait Roles<const D: usize>: Law<D> {
+#[doc(hidden)]
+pub trait Roles<const D: usize>: Law<D> {
     const FIELDS: usize = {
         let (count, primitives) = (<Self::State<f64>>::COUNT, <Self::Primitive<f64>>::COUNT);
         assert!(count == Self::COMPONENTS.len(), "a law needs one component for each conserved variable");

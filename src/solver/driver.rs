@@ -145,7 +145,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         let operator = <M::Operator<L>>::new(&inputs, passes, pool.clone(), &mut field, &mut progress)?;
         let blank = || Field::new(problem.grid.clone(), problem.gas);
         let mut spare = blank()?;
-        let own = Statistics { reduction: operator.reduce(&field, &mut spare), ..Statistics::empty() };
+        let own = Statistics { reduction: operator.reduce(&field, &mut spare), ..Statistics::default() };
         let reduction = problem.world.reduce(own, |a, b| Statistics::total(&[a, b]))?.reduction;
         if !reduction.physical {
             return Err(Error::Initial(first_fault(&field, problem.world, progress.steps, progress.time)?));
@@ -349,7 +349,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
 
     /// Leaves the result of a step of `dt` in the register [`RESULT`].
     fn attempt(&mut self, dt: f64, limiting: Limiting, falls_back: bool) -> Result<Statistics<D, L>, Error> {
-        let (step, mut total) = (self.progress.steps + 1, Statistics::empty());
+        let (step, mut total) = (self.progress.steps + 1, Statistics::default());
         let stages = self.settings.integrator.stages();
         for (number, &StageCoefficients { time: share, weight }) in stages.iter().enumerate() {
             // A last step may be a little longer than planned, and must not see a switch at the end.

@@ -35,10 +35,3 @@ pub use settings::{Mode, Settings};
 pub use sources::Source;
 pub use time::integrator::StageCoefficients;
 pub use variant::{Variant, VariantError};
-
-#[cfg(test)]
-mod stability_tests;
-#[cfg(all(test, feature = "cli"))]
-mod subnormal_tests;
-#[cfg(test)]
-mod tests;

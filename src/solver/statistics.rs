@@ -2,6 +2,7 @@
 
 use super::parallel::communicator::World;
 use super::parallel::packed::packed;
+use super::parallel::scheduler::UnitStatistics;
 use super::progress::Repairs;
 use crate::error::Error;
 use crate::lanes::masks::live;
@@ -109,14 +110,26 @@ pub(crate) struct Statistics<const D: usize, L: Law<D>> {
     pub repairs: Repairs,
 }
 
-impl<const D: usize, L: Law<D>> Statistics<D, L> {
-    pub fn empty() -> Self {
+/// The cost of a decomposed cell in the hybrid mode, on top of a smooth cell's 1. Rough cells
+/// come in thin lines, so each also drags its vector's other lanes through the costly branch.
+const ROUGH_COST: u64 = 3;
+
+impl<const D: usize, L: Law<D>> UnitStatistics for Statistics<D, L> {
+    fn cost(&self, cells: usize) -> f64 {
+        (cells as u64 + ROUGH_COST * self.rough) as f64
+    }
+}
+
+impl<const D: usize, L: Law<D>> Default for Statistics<D, L> {
+    fn default() -> Self {
         Self { reduction: Reduction::empty(), limited: 0, rough: 0, repairs: Repairs::default() }
     }
+}
 
+impl<const D: usize, L: Law<D>> Statistics<D, L> {
     /// The parts are added in order, so that the sums do not depend on who computed them.
     pub fn total(parts: &[Self]) -> Self {
-        parts.iter().fold(Self::empty(), |mut total, part| {
+        parts.iter().fold(Self::default(), |mut total, part| {
             total.reduction.absorb(&part.reduction);
             total.limited += part.limited;
             total.rough += part.rough;

@@ -3,9 +3,10 @@
 use super::cells::Neighbourhood;
 use super::matrices::{Matrix, Vector, apply};
 use super::system::System;
+use crate::kernels::Weno;
 use crate::kernels::reconstruction::textbook::normalised_weights;
 use crate::kernels::reconstruction::weights::NonlinearWeights;
-use crate::{Direction, Mode, Settings};
+use crate::{Direction, Mode, Reconstruction, Settings};
 use std::array::from_fn;
 
 /// The states by axis, side and Gauss point.
@@ -48,7 +49,7 @@ fn polynomial<const N: usize>(
     basis: Option<(Matrix<N>, Matrix<N>)>,
 ) -> [Vector<N>; 5] {
     let parameters = settings.weno;
-    let blend = |d| with_weights!(settings.reconstruction, |W| W::textbook(parameters, d));
+    let blend = |d| blend(settings.reconstruction, parameters, d);
     let d = |(i, j): (isize, isize)| {
         let difference = from_fn(|k| block.at(i, j)[k] - block.at(0, 0)[k]);
         basis.as_ref().map_or(difference, |(left, _)| apply(left, difference))
@@ -168,4 +169,10 @@ fn keep_positive<const N: usize>(
 
 fn scale_toward<const N: usize>(u0: Vector<N>, points: &mut [Vector<N>], factor: f64) {
     points.iter_mut().for_each(|q| *q = from_fn(|k| u0[k] + factor * (q[k] - u0[k])));
+}
+
+/// The slope and curvature from the differences at -2, -1, 1 and 2.
+#[inline]
+pub fn blend(reconstruction: Reconstruction, parameters: Weno, d: [f64; 4]) -> [f64; 2] {
+    with_weights!(reconstruction, |W| W::textbook(parameters, d))
 }

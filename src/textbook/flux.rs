@@ -1,10 +1,10 @@
 //! The flux through a face, from the textbook form of each Riemann solver.
 
 use super::cells::Neighbourhood;
-use super::matrices::{Vector, pressure, sound};
+use super::matrices::Vector;
 use super::system::System;
 use crate::kernels::riemann::textbook::{TextbookFace, TextbookFlux};
-use crate::{Flux, Gas, Law};
+use crate::{Flux, Law};
 use std::array::from_fn;
 
 /// The flux through a face, by Gauss quadrature.
@@ -17,18 +17,6 @@ pub fn flux<const N: usize>(
 ) -> Vector<N> {
     let [first, second] = [0, 1].map(|n| law.flux_at(kind, speed, axis, [below[n], above[n]]));
     from_fn(|k| 0.5 * (first[k] + second[k]))
-}
-
-pub(super) fn of_gas(kind: Flux, gamma: f64, axis: usize, q: [Vector; 2]) -> Vector {
-    let (u, p, a) =
-        (q.map(|q| q[1 + axis] / q[0]), q.map(|q| pressure(gamma, q)), q.map(|q| sound(gamma, q)));
-    let f = [0, 1].map(|side| {
-        let mut f = q[side].map(|value| value * u[side]);
-        f[1 + axis] += p[side];
-        f[3] += p[side] * u[side];
-        f
-    });
-    solved::<4, Gas>(kind, &TextbookFace { axis, q, f, u, a, p })
 }
 
 /// The flux that the face between two cells takes: a solver that resolves the contact gives way to

@@ -5,12 +5,13 @@
 mod cell;
 mod cells;
 mod flux;
+mod gas;
 mod matrices;
 mod mhd;
 mod step;
 mod system;
 
-pub use cell::{CellTraces, direction, reconstruct};
+pub use cell::{CellTraces, blend, direction, reconstruct};
 pub use cells::{Averages, Neighbourhood};
 pub use flux::flux;
 pub use matrices::{Matrix, Vector, apply, eigenvectors, jacobian, multiply};

@@ -1,7 +1,7 @@
 //! What the textbook version needs of a law, in plain arrays.
 
-use super::matrices::{self, Matrix, Vector, eigenvectors, sound};
-use crate::{Flux, Gas, Law};
+use super::matrices::{Matrix, Vector};
+use crate::{Flux, Law};
 
 /// A law of `N` conserved variables, density first. It uses [`Law`] only for the solver's storage.
 pub trait System<const N: usize>: Law<2> {
@@ -21,30 +21,5 @@ pub trait System<const N: usize>: Law<2> {
     /// The law's own source, given the cells that such a wave crosses per time.
     fn decay(_q: Vector<N>, _crossings: f64) -> Option<Vector<N>> {
         None
-    }
-}
-
-impl System<4> for Gas {
-    const ENERGY: usize = 3;
-
-    #[inline]
-    fn gas_pressure(&self, q: Vector) -> f64 {
-        matrices::pressure(self.gamma, q)
-    }
-    #[inline]
-    fn scales(q: Vector) -> Vector {
-        [q[0] * q[0], q[0] * q[3], q[0] * q[3], q[3] * q[3]]
-    }
-    #[inline]
-    fn eigenvectors(&self, q: Vector, normal: [f64; 2]) -> (Matrix, Matrix) {
-        eigenvectors(self.gamma, q, normal)
-    }
-    #[inline]
-    fn fastest(&self, q: Vector, _: usize) -> f64 {
-        sound(self.gamma, q)
-    }
-    #[inline]
-    fn flux_at(&self, kind: Flux, _: f64, axis: usize, q: [Vector; 2]) -> Vector {
-        super::flux::of_gas(kind, self.gamma, axis, q)
     }
 }

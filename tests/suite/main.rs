@@ -1,5 +1,6 @@
 //! Tests of the library and the `rcd` binary, as users meet them. One binary, to link once.
 
+mod architecture;
 mod atmospheres;
 mod bad_input;
 mod blasts;
@@ -23,4 +24,5 @@ mod studies;
 mod support;
 mod three_d;
 mod triangles;
+mod units;
 mod warnings;

@@ -22,9 +22,10 @@ fn named(variant: &str) -> Settings {
 fn variants(dimensions: usize) -> Vec<Settings> {
     let mut all = modes(dimensions);
     all.push(named("rcd/energy"));
+    let fluxes = rcd_weno::Equations::Mhd.fluxes();
     for (n, settings) in all.iter_mut().enumerate() {
         (settings.reconstruction, settings.flux) =
-            (Reconstruction::ALL[n % 2], [Flux::Llf, Flux::Hll, Flux::Hlld][n % 3]);
+            (Reconstruction::ALL[n % Reconstruction::ALL.len()], fluxes[n % fluxes.len()]);
     }
     all
 }

@@ -1,7 +1,10 @@
 //! Helpers for running the library and the binary.
 
 use rcd_weno::case::{Case, Options};
-use rcd_weno::{Direction, Field, Flux, Law, Mesh, Mode, Problem, Reconstruction, Settings, Solver};
+use rcd_weno::{
+    Direction, Equations, Field, Integrator, Law, Mesh, Mode, Problem, Reconstruction, Settings, Solver,
+    Variant,
+};
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -11,14 +14,13 @@ pub fn settings(mode: Mode, direction: Direction) -> Settings {
     settings
 }
 
-/// These settings with every reconstruction and flux.
+/// These settings with every reconstruction, every flux of a gas and every integrator.
 pub fn schemes(settings: Settings) -> impl Iterator<Item = Settings> {
-    let pairs = Reconstruction::ALL.iter().flat_map(|r| [Flux::Llf, Flux::Hll, Flux::Hllc].map(|f| (*r, f)));
-    pairs.map(move |pair| {
-        let mut settings = settings;
-        (settings.reconstruction, settings.flux) = pair;
-        settings
-    })
+    fn each<T: Copy + Into<Variant>>(all: &'static [T]) -> impl Fn(Settings) -> Vec<Settings> {
+        |settings| all.iter().map(|&choice| choice.into().applied_to(settings)).collect()
+    }
+    let all = each(Reconstruction::ALL)(settings).into_iter();
+    all.flat_map(each(Equations::Euler.fluxes())).flat_map(each(Integrator::ALL))
 }
 
 /// Each of the [`modes`] with every reconstruction and flux.

@@ -1,7 +1,5 @@
 //! Ideal magnetohydrodynamics, with the hyperbolic divergence cleaning of Dedner et al. (2002).
 
-#[cfg(test)]
-mod tests;
 pub(crate) mod waves;
 
 use crate::kernels::positivity;

@@ -1,39 +1,17 @@
 //! A case's `[grid]`: a box of cells, the same cut into triangles, or a mesh from Gmsh.
 
-use super::Case;
 use super::options::{Cells, Options};
-use super::read::cells;
 use super::scope::Scope;
+use super::shape::Shape;
 use crate::format::AXES;
-use crate::harness::error::{Error, Result, suggest};
+use crate::harness::error::{Result, suggest};
 use crate::harness::input::document::{Entry, Place, TomlTable, TomlValue};
 use crate::harness::input::formula::DECIMAL_COMMA;
 use crate::harness::input::source::{SourceText, embedded};
 use crate::harness::system::launcher;
 use crate::mesh::{Curve, Elements};
-use crate::solver::parallel::decomposition::Partition;
-use crate::{Grid, Mesh, Triangles};
-use std::ops::Range;
+use crate::{Grid, Triangles};
 use std::path::Path;
-
-named_enum! {
-    /// The shape of the cells.
-    #[derive(Default)]
-    pub enum Shape("shape") {
-        /// Those of a Cartesian grid.
-        #[default]
-        Boxes = "boxes",
-        /// Triangles.
-        Triangles = "triangles",
-    }
-}
-
-impl Shape {
-    /// That of a case with this mesh, or with none.
-    pub(crate) fn of(mesh: Option<&Triangles>) -> Self {
-        mesh.map_or(Self::Boxes, |_| Self::Triangles)
-    }
-}
 
 pub(super) const KEYS: &[&str] = &["x", "y", "z", "cells", "shape", "mesh"];
 
@@ -116,7 +94,8 @@ fn shape(grid: &TomlTable, options: &Options) -> Result<Option<(Place, Shape)>> 
 pub(super) fn meshed(
     grid: &TomlTable,
     boundary: &Entry,
-    (source, options): (&SourceText, &Options),
+    source: &SourceText,
+    options: &Options,
     known: Option<&Triangles>,
     scope: &mut Scope,
 ) -> Result<Domain> {
@@ -202,39 +181,6 @@ fn with_conditions(mut elements: Elements, boundary: &Entry) -> Result<Elements>
     Ok(elements)
 }
 
-/// A mesh that a case can have.
-pub(crate) trait OfCase<const D: usize>: Mesh<D> {
-    /// This process's part of it.
-    fn of(case: &Case) -> Result<Self>;
-}
-
-impl<const D: usize> OfCase<D> for Grid<D> {
-    fn of(case: &Case) -> Result<Self> {
-        let (Ok(bounds), Ok(cells), None) =
-            (case.bounds[..].try_into(), case.cells.0[..].try_into(), &case.mesh)
-        else {
-            let has = if case.mesh.is_some() {
-                "triangles, not a grid".into()
-            } else {
-                format!("{} dimensions, not {D}", case.dimensions())
-            };
-            return Err(Error::in_file(&case.source.path, format!("the case has {has}")));
-        };
-        let grid = Grid::<D>::new(bounds, cells)
-            .and_then(|grid| Partition::own_block(grid, launcher::world()))
-            .map_err(|e| case.grid_error(e))?;
-        Ok(if case.is_line { grid.into_line() } else { grid })
-    }
-}
-
-impl OfCase<2> for Triangles {
-    fn of(case: &Case) -> Result<Self> {
-        case.mesh
-            .clone()
-            .ok_or_else(|| Error::in_file(&case.source.path, "the case has a grid, not triangles"))
-    }
-}
-
 fn interval(axis: &str, entry: &Entry, scope: &mut Scope) -> Result<[f64; 2]> {
     match &entry.value {
         TomlValue::List(ends) if ends.len() == 2 => {
@@ -267,8 +213,12 @@ fn fitted(cells: Cells, axes: usize) -> Result<Cells, String> {
     }
 }
 
-/// The indices in the whole mesh that this process's cells have, along each axis.
-pub(super) fn own_ranges<const D: usize, M: Mesh<D>>(mesh: &M) -> Vec<Range<usize>> {
-    let [first, last] = [0, mesh.own_count() - 1].map(|n| mesh.global_index(mesh.index(n)));
-    (0..M::INDICES).map(|a| first[a]..last[a] + 1).collect()
+pub(crate) fn cells(entry: &Entry, scope: &mut Scope) -> Result<Cells> {
+    if let Ok(text) = entry.text() {
+        let parsed = text.parse().map_err(|e| entry.place.error(e));
+        // Not `200x50`, so perhaps a formula.
+        return parsed
+            .or_else(|error| scope.count(entry, [1, usize::MAX]).map(|n| Cells(vec![n])).or(Err(error)));
+    }
+    entry.items().iter().map(|count| scope.count(count, [1, usize::MAX])).collect::<Result<_>>().map(Cells)
 }

@@ -1,35 +1,34 @@
 //! Case files: a problem and its settings, written in TOML.
 
 mod conditions;
-mod domain;
+pub(crate) mod domain;
 mod equations;
+pub(crate) mod exact_solution;
 mod forces;
 mod options;
 mod preset;
+pub(crate) mod problem;
 pub(crate) mod read;
 mod remarks;
 pub(crate) mod scope;
+pub(crate) mod shape;
 
 use super::error::{Error, Result};
-use super::exact::riemann::{ExactRiemann, State1d};
 use super::input::document::Place;
 use super::input::formula::Formula;
 pub(crate) use super::input::source::SourceText;
 pub use crate::Equations;
-use crate::format::{Short, side_name};
-use crate::lanes::Fields;
+use crate::format::side_name;
 use crate::law::Variable;
 use crate::solver::triangles::operator;
-use crate::solver::{self, Initial, SpaceTime};
-use crate::{Boundary, Gas, Law, Mhd, Problem, Sampling, Settings, Triangles, Variant};
+use crate::{Gas, Sampling, Settings, Triangles, Variant};
 use conditions::{Condition, StateFormulas};
-pub(crate) use domain::OfCase;
-pub use domain::Shape;
 use forces::Forces;
 pub use options::{Cells, Options};
 pub use preset::Preset;
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+pub(crate) use problem::CaseMesh;
+pub use shape::Shape;
+use std::path::PathBuf;
 
 #[derive(Clone, Debug)]
 enum Start {
@@ -42,6 +41,16 @@ enum Exact {
     Formula(Variable, Formula),
     /// The Riemann problem of the initial states on either side of this x.
     Riemann(f64, StateFormulas),
+}
+
+/// What reading a case noticed.
+#[derive(Clone, Debug)]
+struct Remarks {
+    warnings: Vec<String>,
+    /// The keys at the top of the file.
+    stated: Vec<(&'static str, Place)>,
+    /// The definitions that no formula uses.
+    unused: Vec<String>,
 }
 
 /// A case file, read and checked, with its options applied.
@@ -65,7 +74,7 @@ pub struct Case {
     pub(crate) is_line: bool,
     /// A key under the wrong table. A new run is refused for it; one from a checkpoint goes on.
     misplaced: Option<String>,
-    remarks: remarks::Remarks,
+    remarks: Remarks,
     set: Vec<(String, String)>,
     cells_place: Place,
     start: Start,
@@ -92,17 +101,6 @@ fn check_choices(equations: Equations, shape: Shape, settings: &Settings) -> Res
 }
 
 impl Case {
-    /// Loads the built-in case of that name, or else the file at that path.
-    pub fn load(name_or_path: impl AsRef<Path>, options: &Options) -> Result<Self> {
-        let case = Self::parse(SourceText::find("cases", "case", name_or_path.as_ref())?, options, None)?;
-        case.misplaced.clone().map_or(Ok(case), |complaint| Err(Error::Input(complaint)))
-    }
-
-    /// A `mesh` that the same text gave before is not read or made again.
-    pub(crate) fn parse(source: SourceText, options: &Options, mesh: Option<&Triangles>) -> Result<Self> {
-        read::case(source, options, mesh)
-    }
-
     /// 2 or 3. A one-dimensional case has 2, on a [`Grid::line`](crate::mesh::grid::Grid::line).
     pub fn dimensions(&self) -> usize {
         self.bounds.len()
@@ -121,21 +119,6 @@ impl Case {
     /// The primitive variables, in the order of every file.
     pub(crate) fn variables(&self) -> Vec<Variable> {
         self.equations.variables(self.dimensions())
-    }
-
-    /// The problem, which must be for the Euler equations in `D` dimensions. Reads the initial data's file, if any.
-    pub fn problem<const D: usize>(&self) -> Result<Problem<D>> {
-        self.problem_of()
-    }
-
-    /// The same for MHD.
-    pub fn mhd_problem<const D: usize>(&self) -> Result<Problem<D, Mhd>> {
-        self.problem_of()
-    }
-
-    /// The same for the Euler equations on triangles.
-    pub fn triangles_problem(&self) -> Result<Problem<2, Gas, Triangles>> {
-        self.problem_of()
     }
 
     /// The shape of the cells.
@@ -175,44 +158,6 @@ impl Case {
     pub(crate) fn side_name(&self, side: usize) -> String {
         self.imported()
             .map_or_else(|| side_name(side / 2, side % 2), |mesh| mesh.elements().curves[side].name.clone())
-    }
-
-    pub(crate) fn problem_of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
-        &self,
-    ) -> Result<Problem<D, L, M>> {
-        let mut problem = self.frame::<D, L, M>()?;
-        problem.initial = match self.start.clone() {
-            Start::Formulas(_, state) => Initial::Function(Arc::new(move |x| state.at(x, 0.0))),
-            Start::File(place, path) => {
-                let counts = self.counts();
-                let array = super::output::npy::read(
-                    &path,
-                    self.variables().len(),
-                    &counts,
-                    &domain::own_ranges(&problem.grid),
-                )
-                .map_err(|e| place.error(e))?;
-                Initial::Cells(Arc::new(move |cell| Fields::from_fn(|k| array.get(k, &cell[..counts.len()]))))
-            }
-        };
-        Ok(problem)
-    }
-
-    /// The problem without its initial data, which a resumed run does not need.
-    pub(crate) fn frame<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
-        &self,
-    ) -> Result<Problem<D, L, M>> {
-        let (grid, unset) = (M::of(self)?, |_| Fields::from_fn(|_| f64::NAN));
-        if L::COMPONENTS != self.equations.components(D) {
-            let problem = format!("the case has equations = \"{}\", and not those asked for", self.equations);
-            return Err(Error::in_file(&self.source.path, problem));
-        }
-        let mut problem = Problem::of(L::from(self.gas), grid, self.end_time, Boundary::Outflow, unset);
-        problem.boundaries = problem.grid.sides(|side| self.boundaries[side].1.boundary());
-        problem.world = crate::harness::system::launcher::world();
-        problem.gravity = std::array::from_fn(|axis| self.forces.gravity[axis]);
-        (problem.source, problem.sampling) = (self.forces.source(self.end_time), self.sampling);
-        Ok(problem)
     }
 
     /// Whether it is for the Euler equations, without gravity or sources.
@@ -267,14 +212,7 @@ impl Case {
         }
     }
 
-    /// The same case with some options changed.
-    pub(crate) fn with(&self, change: impl FnOnce(&mut Options)) -> Result<Self> {
-        let mut options = self.options();
-        change(&mut options);
-        Self::parse(self.source.clone(), &options, self.mesh.as_ref())
-    }
-
-    /// The same case with a variant's choices.
+    /// This case with a variant's choices.
     pub(crate) fn varied(&self, variant: Variant) -> Result<Self> {
         let settings = variant.applied_to(self.settings);
         settings.check(self.dimensions()).map_err(|e| Error::Input(e.to_string()))?;
@@ -285,125 +223,5 @@ impl Case {
 
     pub(crate) fn on_threads(&self, threads: usize) -> Self {
         Self { settings: Settings { threads: Some(threads), ..self.settings }, ..self.clone() }
-    }
-
-    /// The same case with `along_x` cells along x, and the other axes in proportion.
-    pub(crate) fn refined(&self, along_x: usize) -> Result<Self> {
-        self.with(|options| options.cells = Some(self.cells.scaled(along_x)))
-    }
-
-    pub(crate) fn has_exact(&self) -> bool {
-        self.exact.is_some()
-    }
-
-    /// The variable whose errors are measured.
-    pub(crate) fn exact_variable(&self) -> Variable {
-        if let Some((_, Exact::Formula(variable, _))) = self.exact { variable } else { Variable::Rho }
-    }
-
-    /// Its exact value, if the case gives one.
-    fn exact<const D: usize>(&self) -> Result<Option<SpaceTime<f64, D>>> {
-        Ok(match self.exact.clone() {
-            None => None,
-            Some((_, Exact::Formula(_, value))) => Some(Arc::new(move |x, time| value.at(x, time))),
-            Some((place, Exact::Riemann(jump, state))) => {
-                let [left, right] = self.beside(jump, &state);
-                if left == right {
-                    return Err(place.error(format!("the initial state has no jump at x = {jump}")));
-                }
-                let solution = self.riemann().expect("the exact solution is a Riemann problem's");
-                Some(Arc::new(move |x, time| solution(x[0], time).rho))
-            }
-        })
-    }
-
-    /// The exact state at an x and a time, if the case is a shock tube.
-    pub(crate) fn riemann(&self) -> Option<impl Fn(f64, f64) -> State1d + Send + Sync + use<>> {
-        let Some((_, Exact::Riemann(jump, state))) = &self.exact else { return None };
-        let ([left, right], jump) = (self.beside(*jump, state), *jump);
-        let solution = ExactRiemann::new(self.gas.gamma, left, right);
-        Some(move |x: f64, time: f64| {
-            if time > 0.0 {
-                solution.at((x - jump) / time)
-            } else if x < jump {
-                left
-            } else {
-                right
-            }
-        })
-    }
-
-    /// The initial state as a flow along x, if formulas give it.
-    pub(crate) fn initial_along_x(&self, x: [f64; 3]) -> Option<State1d> {
-        let Start::Formulas(_, state) = &self.start else { return None };
-        Some(state.along_x(x))
-    }
-
-    /// The initial state at this x, on the middle line.
-    fn along_middle(&self, x: f64, state: &StateFormulas) -> State1d {
-        let middle = |a: usize| self.bounds.get(a).map_or(0.0, |[low, high]| 0.5 * (low + high));
-        state.along_x([x, middle(1), middle(2)])
-    }
-
-    /// The initial states on either side of a jump, far enough from it for rounding to tell.
-    fn beside(&self, jump: f64, state: &StateFormulas) -> [State1d; 2] {
-        let distance = (1e-9 * (self.bounds[0][1] - self.bounds[0][0])).max(2.0 * f64::EPSILON * jump.abs());
-        [jump - distance, jump + distance].map(|x| self.along_middle(x, state))
-    }
-
-    /// The exact value of each cell at `time`, if the case gives one.
-    pub(crate) fn exact_cells<const D: usize>(
-        &self,
-        grid: &impl crate::solver::mesh::Mesh<D>,
-        time: f64,
-    ) -> Result<Option<Vec<f64>>> {
-        let (Some(value), Some((place, _))) = (self.exact::<D>()?, &self.exact) else { return Ok(None) };
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.thread_count()).build();
-        let pool = pool.map_err(|e| Error::Input(format!("cannot start the threads: {e}")))?;
-        let values = pool.install(|| self.sampling.sample(grid, &|x| value(x, time)));
-        match values.iter().position(|value| !value.is_finite()) {
-            None => Ok(Some(values)),
-            Some(n) => {
-                let at = grid.centre(grid.cell(n)).map(|x| Short(x).to_string()).join(", ");
-                Err(place.error(format!(
-                    "the exact solution is {} at ({at}), t = {}",
-                    values[n],
-                    Short(time)
-                )))
-            }
-        }
-    }
-
-    pub(crate) fn grid_error(&self, problem: impl std::fmt::Display) -> Error {
-        self.cells_place.error(problem)
-    }
-
-    /// Traces the solver's refusal of this case to a line of its file.
-    pub(crate) fn blame(&self, error: solver::Error) -> Error {
-        let unphysical = |side: usize, fault: &solver::Fault| {
-            let (place, condition) = &self.boundaries[side];
-            condition.place(fault).unwrap_or(place).error(&error)
-        };
-        let gap = |side: usize| {
-            self.boundaries[side].0.error(format!("{error}: no `where` holds there, or one is NaN"))
-        };
-        match (&error, &self.start) {
-            (solver::Error::Elsewhere, _) => error.into(),
-            (solver::Error::Initial(fault), Start::Formulas(table, state)) => {
-                state.place(fault.variable).unwrap_or(table).error(&error)
-            }
-            (solver::Error::Initial(_), Start::File(place, path)) => {
-                place.error(format!("{}: {error}", path.display()))
-            }
-            (solver::Error::Boundary { axis, side, fault }, _) => unphysical(2 * axis + side, fault),
-            (solver::Error::Curve { number, fault, .. }, _) => unphysical(*number, fault),
-            (solver::Error::Source { field, .. }, _) => {
-                let source = self.forces.sources.iter().find(|source| source.0 == *field);
-                source.expect("only a formula can fail").1.error(&error)
-            }
-            (solver::Error::Gap { axis, side, .. }, _) => gap(2 * axis + side),
-            (solver::Error::CurveGap { number, .. }, _) => gap(*number),
-            _ => Error::in_file(&self.source.path, error),
-        }
     }
 }

@@ -1,7 +1,7 @@
 //! Choices that override a case file.
 
-use super::domain::Shape;
 use super::preset::Preset;
+use super::shape::Shape;
 use crate::{Backend, Direction, Equations, Flux, Integrator, Isa, Mode, Reconstruction, Sampling, Variant};
 use serde::{Deserialize, Serialize};
 use std::fmt;

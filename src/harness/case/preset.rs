@@ -1,6 +1,6 @@
 //! Whole settings under one name.
 
-use super::domain::Shape;
+use super::shape::Shape;
 use crate::{Direction, Equations, Flux, Mode, Reconstruction, Settings};
 
 named_enum! {

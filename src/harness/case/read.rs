@@ -1,13 +1,13 @@
 //! From a TOML document to a checked [`Case`].
 
 use super::conditions::{Condition, StateFormulas, state_keys};
-use super::domain::{self, DEFAULT, Domain, Shape};
+use super::domain::{self, DEFAULT, Domain};
 use super::forces::{self, Forces};
 use super::options::{Cells, Options};
 use super::preset::Preset;
-use super::remarks::Remarks;
 use super::scope::Scope;
-use super::{Case, Conflict, Exact, Start};
+use super::shape::Shape;
+use super::{Case, Conflict, Exact, Remarks, Start};
 use crate::format::side_name;
 use crate::harness::error::{Error, Result};
 use crate::harness::input::document::{Entry, Place, TomlTable, printable, usual};
@@ -15,6 +15,7 @@ use crate::harness::input::source::{NOT_UTF_8, SourceText};
 use crate::law::Variable;
 use crate::solver::triangles::operator::NO_PERIODIC;
 use crate::{Equations, Gas, Settings, Triangles, Variant, solver};
+use std::path::Path;
 
 const KEYS: &[&str] = &[
     "name",
@@ -59,7 +60,7 @@ pub(super) fn case(source: SourceText, options: &Options, known: Option<&Triangl
     let scope =
         &mut Scope::new(axes, mixed_case, ["define", "gamma"].map(|key| root.get(key)), &options.set)?;
     let Domain { bounds, cells, file_cells, place: cells_place, mesh } = match grid.get("mesh") {
-        Some(_) => domain::meshed(&grid, root.require("boundary")?, (&source, options), known, scope)?,
+        Some(_) => domain::meshed(&grid, root.require("boundary")?, &source, options, known, scope)?,
         None => domain::boxed(&grid, options, known, scope)?,
     };
 
@@ -244,16 +245,6 @@ fn settings(
     Ok(settings)
 }
 
-pub(crate) fn cells(entry: &Entry, scope: &mut Scope) -> Result<Cells> {
-    if let Ok(text) = entry.text() {
-        let parsed = text.parse().map_err(|e| entry.place.error(e));
-        // Not `200x50`, so perhaps a formula.
-        return parsed
-            .or_else(|error| scope.count(entry, [1, usize::MAX]).map(|n| Cells(vec![n])).or(Err(error)));
-    }
-    entry.items().iter().map(|count| scope.count(count, [1, usize::MAX])).collect::<Result<_>>().map(Cells)
-}
-
 fn start(entry: &Entry, source: &SourceText, variables: &[Variable], scope: &mut Scope) -> Result<Start> {
     let table = entry.table(&state_keys(variables, &["file"]))?;
     match table.get("file") {
@@ -357,5 +348,30 @@ fn exact(entry: &Entry, start: &Start, variables: &[Variable], scope: &mut Scope
             let names: Vec<_> = known.iter().map(|variable| format!("`{variable}`")).collect();
             Err(entry.place.error(format!("give either {} or `riemann`", names.join(", "))))
         }
+    }
+}
+
+impl Case {
+    /// Loads the built-in case of that name, or else the file at that path.
+    pub fn load(name_or_path: impl AsRef<Path>, options: &Options) -> Result<Self> {
+        let case = Self::parse(SourceText::find("cases", "case", name_or_path.as_ref())?, options, None)?;
+        case.misplaced.clone().map_or(Ok(case), |complaint| Err(Error::Input(complaint)))
+    }
+
+    /// A `mesh` that the same text gave before is not read or made again.
+    pub(crate) fn parse(source: SourceText, options: &Options, mesh: Option<&Triangles>) -> Result<Self> {
+        case(source, options, mesh)
+    }
+
+    /// This case with some options changed.
+    pub(crate) fn with(&self, change: impl FnOnce(&mut Options)) -> Result<Self> {
+        let mut options = self.options();
+        change(&mut options);
+        Self::parse(self.source.clone(), &options, self.mesh.as_ref())
+    }
+
+    /// This case with `along_x` cells along x, and the other axes in proportion.
+    pub(crate) fn refined(&self, along_x: usize) -> Result<Self> {
+        self.with(|options| options.cells = Some(self.cells.scaled(along_x)))
     }
 }

@@ -10,16 +10,6 @@ use crate::{Grid, Mode, Settings, Variant};
 /// Larger sides are not searched for idle segments.
 const MOST_FACES: usize = 1 << 22;
 
-/// What reading a case noticed.
-#[derive(Clone, Debug)]
-pub(super) struct Remarks {
-    pub warnings: Vec<String>,
-    /// The keys at the top of the file.
-    pub stated: Vec<(&'static str, Place)>,
-    /// The definitions that no formula uses.
-    pub unused: Vec<String>,
-}
-
 impl Case {
     /// Whether any formula uses this entry of `[define]`.
     pub(crate) fn uses(&self, name: &str) -> bool {

@@ -4,7 +4,7 @@ use crate::format::AXES;
 use crate::harness::case::{Cells, Options, Preset, Shape};
 use crate::harness::error::variant;
 use crate::harness::input::document::usual;
-use crate::harness::input::formula::{DECIMAL_COMMA, has_decimal_comma};
+use crate::harness::input::formula::{DECIMAL_COMMA, has_decimal_comma, parse_number};
 use crate::harness::input::source::plain;
 use crate::harness::perf::counts::DEFAULT_TARGET_CPU;
 use crate::harness::run::view::{PlotKind, Quantity};
@@ -419,8 +419,7 @@ fn named<T: std::str::FromStr<Err = UnknownName>>(text: &str) -> Result<T, Strin
 }
 
 fn real(text: &str) -> Result<f64, String> {
-    let number =
-        plain(text).trim().replace(['d', 'D'], "e").parse().ok().filter(|value: &f64| value.is_finite());
+    let number = parse_number(plain(text).trim()).filter(|value: &f64| value.is_finite());
     number.ok_or_else(|| {
         if has_decimal_comma(text) { DECIMAL_COMMA } else { "expected a finite number" }.into()
     })

@@ -9,12 +9,12 @@ mod signals;
 mod terminal;
 mod verify;
 
-use super::error::{Error, Result};
+use super::error::Error;
 use super::system::launcher;
 use args::{Cli, Command};
 use clap::Parser;
 use std::process::ExitCode;
-use terminal::{Terminal, complain};
+use terminal::{Exit, FINE, Terminal, complain};
 
 /// Runs the command given on the command line.
 pub fn main() -> ExitCode {
@@ -64,7 +64,3 @@ fn execute(command: Command, terminal: &Terminal) -> Exit {
         Command::Perf(command) => perf::perf(command, terminal),
     }
 }
-
-/// The exit status.
-type Exit = Result<u8>;
-const FINE: Exit = Ok(0);

@@ -1,8 +1,7 @@
 //! `bench` and `perf`.
 
 use super::args::{BuildArgs, Perf};
-use super::terminal::Terminal;
-use super::{Exit, FINE};
+use super::terminal::{Exit, FINE, Terminal};
 use crate::Isa;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::sheet::Medium;

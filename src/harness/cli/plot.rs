@@ -1,8 +1,7 @@
 //! `plot`.
 
 use super::args::PlotArgs;
-use super::terminal::Terminal;
-use super::{Exit, FINE};
+use super::terminal::{Exit, FINE, Terminal};
 use crate::harness::error::Error;
 use crate::harness::output::ours;
 use crate::harness::output::plot::Content;

@@ -1,8 +1,8 @@
 //! `run`, `resume`, `compare`, `converge` and `cases`.
 
 use super::args::{CaseArgs, CompareArgs, ConvergeArgs, ResumeArgs, RunArgs};
-use super::terminal::Terminal;
-use super::{Exit, FINE, signals};
+use super::signals;
+use super::terminal::{Exit, FINE, Terminal};
 use crate::format::Short;
 use crate::harness::case::{Case, Options};
 use crate::harness::error::{Error, Result, suggest};

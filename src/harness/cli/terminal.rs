@@ -90,3 +90,7 @@ impl Monitor for Terminal {
         }
     }
 }
+
+/// How a command ends: with its exit status, or with an error.
+pub(super) type Exit = Result<u8>;
+pub(super) const FINE: Exit = Ok(0);

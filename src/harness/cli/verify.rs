@@ -1,8 +1,7 @@
 //! `verify`.
 
 use super::args::VerifyArgs;
-use super::terminal::Terminal;
-use super::{Exit, FINE};
+use super::terminal::{Exit, FINE, Terminal};
 use crate::harness::case::Options;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::sheet::Medium;

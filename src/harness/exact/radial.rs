@@ -6,7 +6,8 @@
 use super::riemann::State1d;
 
 /// Density against radius.
-pub(crate) struct Radial {
+#[doc(hidden)]
+pub struct Radial {
     spacing: f64,
     density: Vec<f64>,
 }
@@ -83,19 +84,4 @@ impl Radial {
 fn limited(a: f64, b: f64) -> f64 {
     let minmod = |a: f64, b: f64| a.min(b).max(0.0) + a.max(b).min(0.0);
     minmod(2.0 * minmod(a, b), 0.5 * (a + b))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{Radial, State1d};
-
-    /// Gas with u = r at uniform pressure thins as 1 / (1 + t) in each dimension.
-    #[test]
-    fn uniform_expansion_thins_with_the_dimension() {
-        for dimensions in [2, 3] {
-            let solution =
-                Radial::solve(1.4, dimensions, 1.0, 400, 0.2, |r| State1d { rho: 1.0, u: r, p: 0.1 });
-            assert!((solution.density(0.5) - 1.2_f64.powi(-dimensions)).abs() < 1e-4);
-        }
-    }
 }

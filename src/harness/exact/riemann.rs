@@ -2,20 +2,22 @@
 
 /// A one-dimensional state.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct State1d {
+#[doc(hidden)]
+pub struct State1d {
     pub rho: f64,
     pub u: f64,
     pub p: f64,
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct ExactRiemann {
+#[doc(hidden)]
+pub struct ExactRiemann {
     gamma: f64,
     left: State1d,
     /// Mirrored, so that one set of formulas serves both waves.
     right: State1d,
     /// The pressure between the waves; 0 if they leave a vacuum.
-    p_star: f64,
+    pub p_star: f64,
 }
 
 impl State1d {
@@ -76,7 +78,7 @@ impl ExactRiemann {
         Self { gamma, left, right, p_star: f64::from_bits(low) }
     }
 
-    fn u_star(&self) -> f64 {
+    pub fn u_star(&self) -> f64 {
         0.5 * (self.left.behind(self.gamma, self.p_star) - self.right.behind(self.gamma, self.p_star))
     }
 
@@ -91,48 +93,5 @@ impl ExactRiemann {
 
     pub fn density(&self, speed: f64) -> f64 {
         self.at(speed).rho
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{ExactRiemann, State1d};
-
-    fn solve(left: [f64; 3], right: [f64; 3]) -> ExactRiemann {
-        let side = |[rho, u, p]: [f64; 3]| State1d { rho, u, p };
-        ExactRiemann::new(1.4, side(left), side(right))
-    }
-
-    /// Toro, Riemann Solvers and Numerical Methods for Fluid Dynamics, tests 1 to 3.
-    #[test]
-    fn star_states_are_toros() {
-        let sod = solve([1.0, 0.0, 1.0], [0.125, 0.0, 0.1]);
-        assert!((sod.p_star - 0.30313).abs() < 5e-6 && (sod.u_star() - 0.92745).abs() < 5e-6);
-        assert!((sod.density(0.9) - 0.42632).abs() < 5e-6 && (sod.density(1.0) - 0.26557).abs() < 5e-6);
-        assert!(
-            [0.5, 1.5]
-                .iter()
-                .all(|&x| (sod.at(x).u - 0.92745).abs() < 5e-6 && (sod.at(x).p - 0.30313).abs() < 5e-6)
-        );
-        let apart = solve([1.0, -2.0, 0.4], [1.0, 2.0, 0.4]);
-        assert!((apart.p_star - 0.001894).abs() < 5e-7 && (apart.density(0.0) - 0.02185).abs() < 5e-6);
-        let blast = solve([1.0, 0.0, 1000.0], [1.0, 0.0, 0.01]);
-        assert!((blast.p_star - 460.894).abs() < 5e-4 && (blast.u_star() - 19.5975).abs() < 5e-5);
-    }
-
-    #[test]
-    fn mass_is_conserved_with_shocks_fans_and_vacuum() {
-        for (left, right) in [
-            ([0.445, 0.698, 3.528], [0.5, 0.0, 0.571]),
-            ([1.0, 3.0, 1.0], [2.0, -1.0, 0.5]),
-            ([1.0, -5.0, 0.4], [0.5, 6.0, 0.2]),
-        ] {
-            let (solution, n) = (solve(left, right), 100_000);
-            let mass: f64 = (0..n)
-                .map(|i| solution.density(20.0 * (i as f64 + 0.5) / n as f64 - 10.0) * 20.0 / n as f64)
-                .sum();
-            let expected = left[0] * (10.0 + left[1]) + right[0] * (10.0 - right[1]);
-            assert!((mass - expected).abs() < 1e-3, "{mass} against {expected}");
-        }
     }
 }

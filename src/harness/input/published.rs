@@ -1,6 +1,6 @@
 //! Tables of other people's figures, as spreadsheets and Fortran programs write them.
 
-use super::formula::{DECIMAL_COMMA, has_decimal_comma};
+use super::formula::{DECIMAL_COMMA, has_decimal_comma, parse_number};
 use super::source::{SourceText, embedded, plain};
 use crate::harness::error::{Error, Result};
 use std::collections::BTreeMap;
@@ -29,8 +29,8 @@ impl PublishedRow {
     /// `None` for a blank, and an error for anything else that is not a number.
     pub fn number(&self, column: &str) -> Result<Option<f64>> {
         let text = self.text(column);
-        match text.replace(['d', 'D'], "e").parse::<f64>() {
-            Ok(number) if number.is_finite() => Ok(Some(number)),
+        match parse_number(text) {
+            Some(number) if number.is_finite() => Ok(Some(number)),
             _ if ["", "-", "—"].contains(&text) => Ok(None),
             _ if has_decimal_comma(text) => Err(self.error(column, format!("`{text}`: {DECIMAL_COMMA}"))),
             _ => Err(self
@@ -115,7 +115,7 @@ impl Published {
     fn read_decimal_commas(&mut self) -> Result<()> {
         let with_point = |cell: &str| {
             let changed = cell.replacen(',', ".", 1);
-            (changed != cell && changed.replace(['d', 'D'], "e").parse::<f64>().is_ok()).then_some(changed)
+            (changed != cell && parse_number(&changed).is_some()).then_some(changed)
         };
         let may_be_thousands = |cell: &str| {
             let digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());

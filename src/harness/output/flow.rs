@@ -1,6 +1,7 @@
 //! A field of any law and mesh, as the writers and the measures see it.
 
 use super::raster;
+use super::spread::range;
 use crate::law::{Roles, Variable};
 use crate::{Field, Grid, Law, Mesh, Norms, Triangles};
 use std::borrow::Cow;
@@ -20,17 +21,17 @@ pub(crate) trait Flow {
 }
 
 /// What the output needs of each kind of mesh.
-pub(crate) trait Shown<const D: usize>: Mesh<D> {
+pub(crate) trait OutputMesh<const D: usize>: Mesh<D> {
     fn blank(&self) -> Scalar;
 }
 
-impl<const D: usize> Shown<D> for Grid<D> {
+impl<const D: usize> OutputMesh<D> for Grid<D> {
     fn blank(&self) -> Scalar {
         Scalar::on_grid(self.cells().into(), self.bounds().into(), Vec::new())
     }
 }
 
-impl Shown<2> for Triangles {
+impl OutputMesh<2> for Triangles {
     fn blank(&self) -> Scalar {
         Scalar {
             cells: raster::resolution(self).into(),
@@ -41,7 +42,7 @@ impl Shown<2> for Triangles {
     }
 }
 
-impl<const D: usize, L: Law<D>, M: Shown<D>> Flow for Field<D, L, M> {
+impl<const D: usize, L: Law<D>, M: OutputMesh<D>> Flow for Field<D, L, M> {
     fn blank(&self) -> Scalar {
         self.grid().blank()
     }
@@ -198,9 +199,4 @@ impl Scalar {
     pub fn range(&self) -> [f64; 2] {
         range(self.values.iter().copied())
     }
-}
-
-/// The least and the greatest value.
-pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
-    values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], v| [low.min(v), high.max(v)])
 }

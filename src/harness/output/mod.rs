@@ -5,7 +5,8 @@ pub(crate) mod flow;
 pub(crate) mod npy;
 pub(crate) mod ours;
 pub(crate) mod plot;
-pub(crate) mod raster;
+#[doc(hidden)]
+pub mod raster;
 pub(crate) mod sheet;
 pub(crate) mod spread;
 pub(crate) mod table;

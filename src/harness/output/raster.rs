@@ -4,7 +4,7 @@ use crate::Triangles;
 use crate::mesh::triangles::plane::{barycentric, dot, minus};
 
 /// The pixels along x and y. A box of one row keeps it, and so is drawn as a profile.
-pub(crate) fn resolution(mesh: &Triangles) -> [usize; 2] {
+pub fn resolution(mesh: &Triangles) -> [usize; 2] {
     let [width, height] = mesh.bounds().map(|[low, high]| high - low);
     let (pixels, aspect) =
         ((8.0 * mesh.cell_count() as f64).clamp(4e5, 1.5e6), (width / height).clamp(0.05, 20.0));
@@ -24,7 +24,7 @@ fn painted(mesh: &Triangles, value: impl Fn(usize, [f64; 3]) -> f64) -> Vec<f64>
     for cell in 0..mesh.cell_count() {
         let corners = mesh.corners(cell);
         let [columns, rows] = [0, 1].map(|a| {
-            let [low, high] = super::flow::range(corners.map(|x| (x[a] - bounds[a][0]) / size[a] - 0.5));
+            let [low, high] = super::spread::range(corners.map(|x| (x[a] - bounds[a][0]) / size[a] - 0.5));
             low.floor() as usize..pixels[a].min(high.ceil() as usize + 1)
         });
         for (i, j) in rows.flat_map(|j| columns.clone().map(move |i| (i, j))) {
@@ -39,18 +39,19 @@ fn painted(mesh: &Triangles, value: impl Fn(usize, [f64; 3]) -> f64) -> Vec<f64>
 }
 
 /// Each triangle in its own value.
-pub(super) fn flat(mesh: &Triangles, values: &[f64]) -> Vec<f64> {
+pub fn flat(mesh: &Triangles, values: &[f64]) -> Vec<f64> {
     painted(mesh, |cell, _| values[cell])
 }
 
 /// Linear between the nodes, which get a mean of their triangles by inverse distance.
-pub(super) fn smooth(mesh: &Triangles, values: &[f64]) -> Vec<f64> {
+pub fn smooth(mesh: &Triangles, values: &[f64]) -> Vec<f64> {
     let elements = mesh.elements();
     let mut sums = vec![[0.0; 2]; elements.nodes.len()];
     for (cell, nodes) in elements.triangles.iter().enumerate() {
         for node in nodes.map(|node| node as usize) {
             let [x, y] = minus(elements.nodes[node], mesh.centre(cell));
-            sums[node] = [sums[node][0] + values[cell] / x.hypot(y), sums[node][1] + 1.0 / x.hypot(y)];
+            let distance = x.hypot(y);
+            sums[node] = [sums[node][0] + values[cell] / distance, sums[node][1] + 1.0 / distance];
         }
     }
     painted(mesh, |cell, weights| {
@@ -66,7 +67,7 @@ pub(crate) fn neighbours(mesh: &Triangles, cell: usize) -> impl Iterator<Item = 
 }
 
 /// By least squares over the neighbours and theirs; 0 if those lie in a line.
-pub(super) fn gradient(mesh: &Triangles, values: &[f64], cell: usize) -> [f64; 2] {
+pub fn gradient(mesh: &Triangles, values: &[f64], cell: usize) -> [f64; 2] {
     let (mut left, mut right) = ([[0.0; 2]; 2], [0.0; 2]);
     let near = neighbours(mesh, cell);
     let far = near.clone().flat_map(|other| neighbours(mesh, other)).filter(|&other| other != cell);
@@ -81,27 +82,4 @@ pub(super) fn gradient(mesh: &Triangles, values: &[f64], cell: usize) -> [f64; 2
     let determinant = left[0][0] * left[1][1] - left[0][1] * left[1][0];
     let solved = |a: usize| (left[1 - a][1 - a] * right[a] - left[a][1 - a] * right[1 - a]) / determinant;
     if determinant > 1e-12 * left[0][0] * left[1][1] { [solved(0), solved(1)] } else { [0.0; 2] }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_plane_keeps_its_gradient_and_nearly_its_values() {
-        let mesh =
-            Triangles::from_grid(&crate::mesh::grid::Grid::new([[0.0, 2.0], [0.0, 1.0]], [20, 10]).unwrap())
-                .unwrap();
-        let values: Vec<_> = (0..400).map(|cell| dot([3.0, -2.0], mesh.centre(cell))).collect();
-        assert!(
-            (0..400)
-                .map(|cell| minus(gradient(&mesh, &values, cell), [3.0, -2.0]))
-                .all(|error| dot(error, error) < 1e-20)
-        );
-        let [nx, ny] = resolution(&mesh);
-        for image in [flat(&mesh, &values), smooth(&mesh, &values)] {
-            let exact = |n: usize| 6.0 * (n % nx) as f64 / nx as f64 - 2.0 * (n / nx) as f64 / ny as f64;
-            assert!(image.iter().enumerate().all(|(n, value)| (value - exact(n)).abs() < 0.4));
-        }
-    }
 }

@@ -1,10 +1,11 @@
-//! How repeated timings scatter.
+//! How values scatter.
 
 use serde::{Deserialize, Serialize};
 
 /// A median and its quartiles.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Spread {
+#[doc(hidden)]
+pub struct Spread {
     pub median: f64,
     pub low: f64,
     pub high: f64,
@@ -22,13 +23,7 @@ impl Spread {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::Spread;
-
-    #[test]
-    fn quartiles_are_numpys() {
-        let Spread { low, median, high } = Spread::of([4.0, 1.0, 100.0, 2.0]);
-        assert_eq!([low, median, high], [1.75, 3.0, 28.0]);
-    }
+/// The least and the greatest value.
+pub(crate) fn range(values: impl IntoIterator<Item = f64>) -> [f64; 2] {
+    values.into_iter().fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], v| [low.min(v), high.max(v)])
 }

@@ -1,7 +1,6 @@
-//! One table, as programs read it. [`sheet`] lays it out for people.
+//! One table, as programs read it. [`sheet`](super::sheet) lays it out for people.
 
 use super::files;
-use super::sheet::{self, Medium};
 use super::spread::Spread;
 use crate::harness::error::Result;
 use serde::{Deserialize, Serialize};
@@ -138,11 +137,6 @@ impl Table {
         files::to_json(&self.rows.iter().map(object).collect::<Vec<_>>())
     }
 
-    /// The table laid out for people.
-    pub fn show(&self, medium: Medium) -> String {
-        sheet::arrange(self).iter().map(|sheet| sheet.render(medium)).collect::<Vec<_>>().join("\n")
-    }
-
     pub fn write_csv(&self, folder: &Path) -> Result<()> {
         let text = self.csv();
         assert!(
@@ -151,19 +145,5 @@ impl Table {
             self.name
         );
         files::write(&folder.join(format!("{}.csv", self.name)), &text)
-    }
-
-    /// Writes CSV, and the sheets as Markdown and LaTeX.
-    pub fn write(&self, folder: &Path) -> Result<()> {
-        self.write_csv(folder)?;
-        for sheets in sheet::arrange(self).chunk_by(|a, b| a.suffix == b.suffix) {
-            for (extension, medium, between) in
-                [("md", Medium::Markdown, "\n"), ("tex", Medium::Latex, sheet::LATEX_GAP)]
-            {
-                let text = sheets.iter().map(|sheet| sheet.render(medium)).collect::<Vec<_>>().join(between);
-                files::write(&folder.join(format!("{}{}.{extension}", self.name, sheets[0].suffix)), &text)?;
-            }
-        }
-        Ok(())
     }
 }

@@ -6,12 +6,8 @@ use base64::{Engine, engine::general_purpose::STANDARD};
 use std::io::{self, Write};
 use std::path::Path;
 
-/// Of a grid, and of triangles.
-pub(crate) const EXTENSIONS: [&str; 2] = ["vti", "vtu"];
-
-pub(crate) fn extension(has_triangles: bool) -> &'static str {
-    EXTENSIONS[usize::from(has_triangles)]
-}
+pub(crate) const IMAGE: &str = "vti";
+pub(crate) const UNSTRUCTURED: &str = "vtu";
 
 /// Writes the primitive variables as cell data, in binary so that every bit survives.
 pub(crate) fn write(file: &mut dyn Write, flow: &dyn Flow, time: f64) -> io::Result<()> {

@@ -17,14 +17,16 @@ pub(crate) const DEFAULT_TARGET_CPU: &str =
 
 /// Per cell.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Count {
+#[doc(hidden)]
+pub struct Count {
     pub instructions: f64,
     /// Divisions and square roots, each as slow as many other instructions. Only for 2D steps.
     pub divisions: Option<f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Counts {
+#[doc(hidden)]
+pub struct Counts {
     pub target_cpu: String,
     pub isa: String,
     pub compiler: String,

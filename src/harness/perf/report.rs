@@ -55,7 +55,7 @@ impl Report {
     /// Adds a table of timings, and a figure with a panel for each kernel and data.
     pub fn add_timings(&mut self, name: &str, timings: &[Timing]) -> Result<()> {
         let paper = Published::paper_times()?;
-        let [low, high] = crate::harness::output::flow::range(
+        let [low, high] = crate::harness::output::spread::range(
             paper.rows().filter_map(|row| Some(row.number("rcd").ok()?? / row.number("scd").ok()??)),
         );
         let mut table = Table::new(name);
@@ -246,52 +246,5 @@ impl Report {
         self.tables.iter().try_for_each(|table| table.write(folder))?;
         self.figures.iter().try_for_each(|figure| figure.write(folder, &self.tables))?;
         files::write(&folder.join(LATEST), &files::to_json(&record))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn timing(backend: Backend, nanoseconds: f64) -> Timing {
-        let (variant, implementation) = (Mode::Rcd.into(), backend.into());
-        let label = Label { kernel: Kernel::Step, data: "flow".into(), variant, implementation, threads: 1 };
-        Timing { label, samples: vec![nanoseconds; 3] }
-    }
-
-    #[test]
-    fn a_benchmark_has_one_figure_in_a_run() {
-        let (mut report, again) =
-            (Report::default(), vec![timing(Backend::Simd, 77.9), timing(Backend::OneLane, 389.5)]);
-        let [simd, one_lane] = [0, 1].map(|n| again[n].label.clone());
-        report.add_timings("steps", &[timing(Backend::Simd, 62.5)]).unwrap();
-        report.add_timings("schemes", &again).unwrap();
-        report.add_limit(&[(simd.clone(), Operations::default())], Operations::default());
-        report.add_ratios("scaling", &[again], &[("gain".into(), one_lane, simd)]);
-        let text = report.text();
-        assert!(
-            text.matches("62.5").count() == 4 && !text.contains("77.9") && text.contains("5.00"),
-            "{text}"
-        );
-    }
-
-    #[test]
-    fn a_table_says_when_the_compilers_vectors_are_a_loss() {
-        let text = |scalar| {
-            let mut report = Report::default();
-            let timings = [
-                timing(Backend::Simd, 60.0),
-                timing(Backend::Scalar, scalar),
-                timing(Backend::OneLane, 200.0),
-            ];
-            report.add_timings("steps", &timings).unwrap();
-            report.text()
-        };
-        assert!(
-            text(304.0).contains("slower than one lane") && text(304.0).contains("1.52"),
-            "{}",
-            text(304.0)
-        );
-        assert!(!text(150.0).contains("slower than one lane"));
     }
 }

@@ -1,6 +1,6 @@
 //! Interleaved timing. Workloads take turns, so a change in the machine's speed meets them all.
 
-use crate::harness::case::{Case, OfCase, Options, Shape};
+use crate::harness::case::{Case, CaseMesh, Options, Shape};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::spread::Spread;
 use crate::harness::run::Monitor;
@@ -79,7 +79,7 @@ pub fn triangles(case: &str, cells: &str, time: f64) -> Result<Sample<2, Gas, Tr
     sample_of(&case_at(case, cells, time, Isa::Auto)?.with(|options| options.shape = Some(Shape::Triangles))?)
 }
 
-fn sample_of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(case: &Case) -> Result<Sample<D, L, M>> {
+fn sample_of<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D>>(case: &Case) -> Result<Sample<D, L, M>> {
     let cells =
         case.mesh.as_ref().map_or(case.cells.to_string(), |mesh| format!("{}-triangles", mesh.cell_count()));
     Ok(Sample::new(&format!("{}-{cells}", case.name.replace('/', "-")), case.problem_of()?)?
@@ -88,7 +88,7 @@ fn sample_of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(case: &Case) -
 
 /// Whole steps on one thread from a case's end time, in these variants and backends.
 pub(crate) fn steps(case: &Case, variants: &[Variant], backends: &[Backend]) -> Result<Vec<Workload>> {
-    fn of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
+    fn of<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D>>(
         case: &Case,
         variants: &[Variant],
         backends: &[Backend],

@@ -100,7 +100,7 @@ fn body_len(file: &mut impl Seek) -> Result<u64, String> {
     len.checked_sub(4).filter(|&len| len >= PREAMBLE).ok_or_else(|| damaged("it is cut short"))
 }
 
-fn verify(file: &mut (impl BufRead + Seek)) -> Result<(), String> {
+pub(crate) fn verify(file: &mut (impl BufRead + Seek)) -> Result<(), String> {
     let (len, mut checksum) = (body_len(file)?, crc32fast::Hasher::new());
     if next(file)? != *MAGIC {
         return Err(damaged("it does not start like one"));
@@ -123,7 +123,7 @@ fn verify(file: &mut (impl BufRead + Seek)) -> Result<(), String> {
     }
 }
 
-fn decode<R: Read + Seek>(mut file: BufReader<R>) -> Result<Checkpoint<R>, String> {
+pub(crate) fn decode<R: Read + Seek>(mut file: BufReader<R>) -> Result<Checkpoint<R>, String> {
     let len = body_len(&mut file)?;
     file.seek(SeekFrom::Start(PREAMBLE)).map_err(unreadable)?;
     let mut header: Header = section(&mut file)?;
@@ -160,41 +160,4 @@ fn section<T: serde::de::DeserializeOwned>(file: &mut impl Read) -> Result<T, St
         return Err(damaged("it is cut short"));
     }
     serde_json::from_slice(&json).map_err(damaged)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use proptest::prelude::*;
-
-    const SAMPLE: &[u8] = include_bytes!("../../../tests/data/checkpoint-v1.rcd");
-
-    fn decode(bytes: &[u8]) -> Result<Checkpoint<io::Cursor<&[u8]>>, String> {
-        let mut file = BufReader::new(io::Cursor::new(bytes));
-        verify(&mut file).and_then(|()| super::decode(file))
-    }
-
-    proptest! {
-        #![proptest_config(crate::seeded(1000))]
-
-        #[test]
-        fn any_damage_is_refused(at in 0..SAMPLE.len(), flip in 1..=255u8) {
-            prop_assert!(decode(&SAMPLE[..at]).is_err());
-            let mut bytes = SAMPLE.to_vec();
-            bytes[at] ^= flip;
-            prop_assert!(decode(&bytes).is_err());
-        }
-
-        /// With the checksum mended, the parser behind it sees the damage.
-        #[test]
-        fn what_is_accepted_is_whole(edits in prop::collection::vec((8..1200usize, prop_oneof![any::<u8>(), b'0'..=b'9']), 1..3)) {
-            let mut bytes = SAMPLE[..SAMPLE.len() - 4].to_vec();
-            edits.iter().for_each(|&(at, byte)| bytes[at] = byte);
-            bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-            if let Ok(mut checkpoint) = decode(&bytes) {
-                prop_assert_eq!(checkpoint.history.rows().count() as u64, checkpoint.header.progress.steps);
-                prop_assert_eq!(std::iter::from_fn(|| checkpoint.field.next::<8>().ok()).count(), 4 * checkpoint.header.options.cells.unwrap().0.iter().product::<usize>());
-            }
-        }
-    }
 }

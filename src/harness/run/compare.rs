@@ -1,9 +1,9 @@
 //! The modes side by side on one case.
 
 use super::measures::Measure;
-use super::outcome::Outcome;
+use super::outcome::{Outcome, tube_figure};
 use super::simulation::check_memory;
-use super::{Monitor, batch, tube};
+use super::{Monitor, batch};
 use crate::Variant;
 use crate::format::Short;
 use crate::harness::case::Case;
@@ -76,6 +76,6 @@ pub(crate) fn compare(
     );
     let mut repeats = Table::new("repeats");
     runs.iter().for_each(|run| repeats.push(run.repeats()));
-    let figures = std::iter::once(figure).chain(tube::of_runs(TUBE, &title, &runs)).collect();
+    let figures = std::iter::once(figure).chain(tube_figure(TUBE, &title, &runs)).collect();
     Ok(Comparison { tables: vec![table, repeats], figures, breakdowns })
 }

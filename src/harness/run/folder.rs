@@ -3,6 +3,7 @@
 use super::checkpoint::{self, Checkpoint, Header};
 use super::history::History;
 use super::summary::Summary;
+use crate::harness::case::Shape;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::files::{self, FolderLock};
 use crate::harness::output::flow::Flow;
@@ -44,12 +45,9 @@ pub(crate) fn find_checkpoint(path: &Path) -> Result<PathBuf> {
 
 impl Folder {
     /// Takes a folder for a new run. An earlier run's files go only with `overwrite`.
-    pub fn create(path: &Path, overwrite: bool, has_triangles: bool) -> Result<Self> {
-        let folder = Self {
-            _claim: files::claim_folder(path)?,
-            path: path.into(),
-            extension: vtk::extension(has_triangles),
-        };
+    pub fn create(path: &Path, overwrite: bool, shape: Shape) -> Result<Self> {
+        let folder =
+            Self { _claim: files::claim_folder(path)?, path: path.into(), extension: shape.vtk_extension() };
         let earlier = folder.files()?;
         if let (Some(file), false) = (earlier.last(), overwrite) {
             let (name, path_text) = (file.file_name().unwrap_or_default().display(), path.display());
@@ -79,10 +77,10 @@ impl Folder {
         let numbered = |path: PathBuf| {
             let name = path.file_name()?.to_str()?;
             let (number, extension) = name.strip_prefix("snapshot-")?.split_once('.')?;
-            let number = number
-                .parse()
-                .ok()
-                .filter(|&n| vtk::EXTENSIONS.contains(&extension) && snapshot_name(n, extension) == name)?;
+            let number = number.parse().ok().filter(|&n| {
+                Shape::ALL.iter().any(|shape| shape.vtk_extension() == extension)
+                    && snapshot_name(n, extension) == name
+            })?;
             Some((path, number))
         };
         files::list(&self.path).into_iter().filter_map(numbered).collect()
@@ -107,8 +105,7 @@ impl Folder {
                 .transpose()?,
             checkpoint::read(&file)?,
         );
-        let extension =
-            vtk::extension(checkpoint.header.options.shape == Some(crate::case::Shape::Triangles));
+        let extension = checkpoint.header.options.shape.unwrap_or_default().vtk_extension();
         Ok((
             claim.map(|_claim| Self { _claim, path: path.components().collect(), extension }),
             file,

@@ -1,9 +1,10 @@
 //! Numbers that describe a finished run. docs/verification.md defines each.
 
 use super::outcome::Outcome;
-use crate::harness::output::flow::{Scalar, range};
+use crate::harness::output::flow::Scalar;
 use crate::harness::output::plot::PlotWindow;
 use crate::harness::output::raster;
+use crate::harness::output::spread::range;
 use crate::harness::output::table::Digits;
 use crate::law::Variable;
 
@@ -196,7 +197,8 @@ fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
 }
 
 /// The total variation beyond what a monotone profile with the same ends has.
-fn excess_variation(profile: &[f64]) -> f64 {
+#[doc(hidden)]
+pub fn excess_variation(profile: &[f64]) -> f64 {
     let total: f64 = profile.windows(2).map(|pair| (pair[1] - pair[0]).abs()).sum();
     (total - (profile[profile.len() - 1] - profile[0]).abs()).max(0.0)
 }
@@ -210,7 +212,7 @@ fn slopes(field: &Scalar, axis: usize, n: usize) -> Option<[f64; 2]> {
 }
 
 /// How far a local extremum stands out from its nearer neighbour.
-fn spike(field: &Scalar, axis: usize, n: usize) -> f64 {
+pub(crate) fn spike(field: &Scalar, axis: usize, n: usize) -> f64 {
     slopes(field, axis, n)
         .filter(|[before, after]| before * after < 0.0)
         .map_or(0.0, |[before, after]| before.abs().min(after.abs()))
@@ -221,17 +223,4 @@ fn spike_among_neighbours(field: &Scalar, n: usize) -> f64 {
     let neighbours = field.mesh.iter().flat_map(|mesh| raster::neighbours(mesh, n));
     let [least, most] = range(neighbours.clone().map(|other| field.values[other] - field.values[n]));
     if neighbours.count() == 3 { least.max(-most).max(0.0) } else { 0.0 }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn only_wiggles_count_as_oscillation() {
-        assert_eq!(excess_variation(&[1.0, 1.0, 2.0, 5.0]), 0.0);
-        assert_eq!(excess_variation(&[1.0, 3.0, 2.5, 5.0]), 1.0);
-        let field = Scalar::on_grid(vec![5], vec![[0.0, 1.0]], vec![1.0, 2.0, 4.5, 4.0, 4.0]);
-        assert_eq!([0, 1, 2, 3, 4].map(|n| spike(&field, 0, n)), [0.0, 0.0, 0.5, 0.0, 0.0]);
-    }
 }

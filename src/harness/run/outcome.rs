@@ -8,7 +8,7 @@ use super::{Monitor, simulation};
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::flow::Scalar;
-use crate::harness::output::plot::Style;
+use crate::harness::output::plot::{Figure, Style};
 use crate::harness::output::spread::Spread;
 use crate::harness::output::table::{Cell, Digits};
 use crate::law::Variable;
@@ -104,4 +104,17 @@ impl Outcome {
     pub fn plotted(&self) -> (String, Style, &Scalar) {
         (self.variant.to_string(), Style::of(self.variant), &self.density)
     }
+}
+
+/// Density, velocity and pressure in some runs of one case, if that is a shock tube.
+pub(crate) fn tube_figure(name: &str, title: &str, runs: &[Outcome]) -> Option<Figure> {
+    let tubes =
+        runs.iter().map(|run| Some((run.variant.to_string(), Style::of(run.variant), run.tube.as_ref()?)));
+    Some(tube::figure(
+        name,
+        title,
+        &runs.first()?.case,
+        runs[0].progress.time,
+        &tubes.collect::<Option<Vec<_>>>()?,
+    ))
 }

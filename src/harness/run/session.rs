@@ -97,7 +97,7 @@ impl Session {
         launcher::world().any(false)?;
         let folder = out
             .filter(|_| launcher::world().rank() == 0)
-            .map(|path| Folder::create(path, overwrite, case.mesh.is_some()))
+            .map(|path| Folder::create(path, overwrite, case.shape()))
             .transpose()?;
         let history = History::new(&case, case.end_time / simulation.next_time());
         let mut files = RunFiles { history, case, header, is_saved: out.is_some(), folder };

@@ -3,10 +3,10 @@
 use super::history::History;
 use crate::error::Fault;
 use crate::format::{Position, Short};
-use crate::harness::case::{Case, OfCase};
+use crate::harness::case::{Case, CaseMesh};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::files::Numbers;
-use crate::harness::output::flow::{Flow, Shown};
+use crate::harness::output::flow::{Flow, OutputMesh};
 use crate::harness::system::launcher;
 use crate::harness::system::machine::fits;
 use crate::law::Roles;
@@ -60,7 +60,7 @@ pub(crate) trait Simulation: MagneticDiagnostics + Send {
     fn exact(&self, case: &Case) -> Result<Option<Vec<f64>>>;
 }
 
-impl<const D: usize, L: Law<D>, M: Shown<D>> Simulation for Solver<D, L, M>
+impl<const D: usize, L: Law<D>, M: OutputMesh<D>> Simulation for Solver<D, L, M>
 where
     Self: MagneticDiagnostics,
 {
@@ -123,7 +123,7 @@ pub(crate) fn start(case: &Case, saved: Option<Saved>) -> Result<Box<dyn Simulat
 
 /// Refuses a grid that cannot fit in memory, with the results of this many runs kept and plotted.
 pub(crate) fn check_memory(case: &Case, runs: usize) -> Result<()> {
-    fn solver<const D: usize, L: Law<D>, M: OfCase<D>>(case: &Case) -> Result<u64> {
+    fn solver<const D: usize, L: Law<D>, M: CaseMesh<D>>(case: &Case) -> Result<u64> {
         Ok(Solver::<D, L, M>::bytes(&M::of(case)?, &case.settings))
     }
     let solver = with_types!(case, solver(case))?;
@@ -137,7 +137,7 @@ pub(crate) fn check_memory(case: &Case, runs: usize) -> Result<()> {
 }
 
 /// This process's part of a saved field.
-fn restored<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
+fn restored<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D>>(
     case: &Case,
     mut values: Numbers<File>,
 ) -> Result<Field<D, L, M>> {
@@ -161,7 +161,7 @@ fn restored<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
 
 /// The flow that has these conserved variables.
 pub(crate) fn flow(case: &Case, values: Numbers<File>) -> Result<Box<dyn Flow>> {
-    fn of<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D> + Shown<D>>(
+    fn of<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D> + OutputMesh<D>>(
         case: &Case,
         values: Numbers<File>,
     ) -> Result<Box<dyn Flow>> {
@@ -170,7 +170,7 @@ pub(crate) fn flow(case: &Case, values: Numbers<File>) -> Result<Box<dyn Flow>> 
     with_types!(case, of(case, values))
 }
 
-fn start_in<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D> + Shown<D>>(
+fn start_in<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D> + OutputMesh<D>>(
     case: &Case,
     saved: Option<Saved>,
 ) -> Result<Box<dyn Simulation>>

@@ -1,6 +1,5 @@
 //! A shock tube's density, velocity and pressure, over the exact solution.
 
-use super::outcome::Outcome;
 use crate::harness::case::Case;
 use crate::harness::exact::riemann::State1d;
 use crate::harness::output::flow::Flow;
@@ -55,11 +54,4 @@ pub(crate) fn figure(
         title: title.into(),
         panels: ["density", "velocity", "pressure"].into_iter().enumerate().map(panel).collect(),
     }
-}
-
-/// The same for some runs of one case, if that is a tube.
-pub(crate) fn of_runs(name: &str, title: &str, runs: &[Outcome]) -> Option<Figure> {
-    let tubes =
-        runs.iter().map(|run| Some((run.variant.to_string(), Style::of(run.variant), run.tube.as_ref()?)));
-    Some(figure(name, title, &runs.first()?.case, runs[0].progress.time, &tubes.collect::<Option<Vec<_>>>()?))
 }

@@ -1,5 +1,6 @@
 //! The processes that a launcher such as `mpirun` or `srun` has started together with this one.
 
+use super::Leave;
 use crate::harness::error::{Error, Result};
 use crate::solver::parallel::communicator::World;
 use std::sync::OnceLock;
@@ -20,12 +21,16 @@ pub(crate) fn on_this_machine() -> usize {
 }
 
 /// This process's number and the count of all, by the launcher's variables, if it started several.
-/// `is_task` says that Slurm itself started this process, and not a shell.
-fn launched(variable: impl Fn(&str) -> Option<usize>, is_task: bool) -> Option<(usize, usize)> {
+/// `is_task` tells whether Slurm itself started this process, and not a shell.
+#[doc(hidden)]
+pub fn launched(
+    variable: impl Fn(&str) -> Option<usize>,
+    is_task: impl Fn() -> bool,
+) -> Option<(usize, usize)> {
     // The shell of `srun --pty` is the first task of its step, and hands the step's variables on to
     // every command. Only a launcher that was started from it counts; MPICH's sets MPI_LOCALNRANKS.
     let in_shell =
-        variable("SLURM_PTY_PORT").is_some() && variable("SLURM_PROCID").unwrap_or(0) == 0 && !is_task;
+        variable("SLURM_PTY_PORT").is_some() && variable("SLURM_PROCID").unwrap_or(0) == 0 && !is_task();
     let is_inherited = |name: &str| {
         in_shell
             && (name.starts_with("SLURM")
@@ -50,10 +55,6 @@ fn launched(variable: impl Fn(&str) -> Option<usize>, is_task: bool) -> Option<(
     found.filter(|&(_, size)| size > 1)
 }
 
-/// Ends a process's part in a run: given its status and whether it has an error to tell, `speak` is
-/// called in just one process. Returns the status of all.
-pub(crate) type Leave = Box<dyn FnOnce(u8, bool, &dyn Fn()) -> u8>;
-
 /// Whether the parent of this process is Slurm's step daemon.
 fn is_slurm_task() -> bool {
     #[cfg(unix)]
@@ -77,7 +78,7 @@ pub(crate) fn join(only_prints: bool) -> (Result<()>, Leave) {
         })
     };
     let is_apart = only_prints || std::env::var_os(APART).is_some_and(|value| !value.is_empty());
-    let found = launched(|name| std::env::var(name).ok()?.trim().parse().ok(), is_slurm_task());
+    let found = launched(|name| std::env::var(name).ok()?.trim().parse().ok(), is_slurm_task);
     let Some((rank, size)) = found.filter(|_| !is_apart) else {
         return (Ok(()), alone(true));
     };
@@ -95,44 +96,4 @@ pub(crate) fn join(only_prints: bool) -> (Result<()>, Leave) {
         "{size} processes were started, and each would do the whole job: {why}. If each has a job and a folder of its own, set {APART}=1"
     );
     (Err(Error::Input(problem)), alone(rank == 0))
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_launch_is_told_from_a_batch_script() {
-        let seen = |set: &[(&str, usize)]| {
-            super::launched(|name| set.iter().find(|own| own.0 == name).map(|own| own.1), false)
-        };
-        let script = [("SLURM_NTASKS", 8), ("SLURM_PROCID", 0)];
-        let within = |more: &[(&str, usize)]| seen(&[more, &script].concat());
-        assert_eq!(
-            [seen(&[]), within(&[]), within(&[("SLURM_STEP_ID", 0), ("SLURM_STEP_NUM_TASKS", 1)])],
-            [None; 3]
-        );
-        assert_eq!(within(&[("SLURM_STEP_NUM_TASKS", 4), ("SLURM_PROCID", 3)]), Some((3, 4)));
-        assert_eq!(within(&[("OMPI_COMM_WORLD_SIZE", 2), ("OMPI_COMM_WORLD_RANK", 1)]), Some((1, 2)));
-    }
-
-    #[test]
-    fn an_interactive_shell_is_one_process_until_it_starts_a_launcher() {
-        let shell = [
-            ("SLURM_PTY_PORT", 40_000),
-            ("SLURM_STEP_ID", 0),
-            ("SLURM_STEP_NUM_TASKS", 4),
-            ("SLURM_NTASKS", 4),
-            ("SLURM_PROCID", 0),
-            ("PMI_SIZE", 4),
-        ];
-        let seen = |more: &[(&str, usize)], is_task| {
-            super::launched(
-                |name| more.iter().chain(&shell).find(|own| own.0 == name).map(|own| own.1),
-                is_task,
-            )
-        };
-        assert_eq!(seen(&[], false), None);
-        assert_eq!(seen(&[], true), Some((0, 4)));
-        assert_eq!(seen(&[("OMPI_COMM_WORLD_SIZE", 2)], false), Some((0, 2)));
-        assert_eq!(seen(&[("MPI_LOCALNRANKS", 3), ("PMI_SIZE", 3), ("PMI_RANK", 1)], false), Some((1, 3)));
-    }
 }

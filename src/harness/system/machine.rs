@@ -67,7 +67,8 @@ fn number_after(text: &str, label: &str) -> Option<u64> {
 }
 
 /// The least limit of the `groups` that this process is in, and of those above them.
-fn cgroup_limit(groups: &str, read: impl Fn(&Path) -> Option<String>) -> Option<u64> {
+#[doc(hidden)]
+pub fn cgroup_limit(groups: &str, read: impl Fn(&Path) -> Option<String>) -> Option<u64> {
     let files = groups.lines().filter_map(|line| match line.splitn(3, ':').collect::<Vec<_>>()[..] {
         [_, "", group] => Some(("/sys/fs/cgroup", group, "memory.max")),
         [_, controllers, group] if controllers.split(',').any(|c| c == "memory") => {
@@ -81,21 +82,4 @@ fn cgroup_limit(groups: &str, read: impl Fn(&Path) -> Option<String>) -> Option<
             .map(move |group| Path::new(root).join(group).join(file))
     });
     paths.filter_map(|path| read(&path)?.trim().parse().ok()).min()
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn a_jobs_limit_is_found_above_its_own_cgroup() {
-        let read = |path: &std::path::Path| match path.to_str()? {
-            "/sys/fs/cgroup/slurm/job_7/step_0/memory.max" => Some("max\n".into()),
-            "/sys/fs/cgroup/slurm/job_7/memory.max" => Some("4000\n".into()),
-            "/sys/fs/cgroup/slurm/memory.max" => Some("9000\n".into()),
-            "/sys/fs/cgroup/memory/slurm/memory.limit_in_bytes" => Some("2000\n".into()),
-            _ => None,
-        };
-        assert_eq!(super::cgroup_limit("0::/slurm/job_7/step_0\n", read), Some(4000));
-        assert_eq!(super::cgroup_limit("5:cpu:/a\n4:memory:/slurm/job_7\n", read), Some(2000));
-        assert_eq!(super::cgroup_limit("0::/\n", read), None);
-    }
 }

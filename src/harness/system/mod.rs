@@ -4,3 +4,7 @@ pub(crate) mod launcher;
 pub(crate) mod machine;
 #[cfg(feature = "mpi")]
 mod mpi;
+
+/// Ends a process's part in a run: given its status and whether it has an error to tell, `speak` is
+/// called in just one process. Returns the status of all.
+pub(crate) type Leave = Box<dyn FnOnce(u8, bool, &dyn Fn()) -> u8>;

@@ -3,7 +3,7 @@
 //! Every collective call is one all-gather of the same size, whose last word says whether its sender is
 //! leaving. So a process that gives up anywhere meets the others at their next call, and none hangs.
 
-use super::launcher::Leave;
+use super::Leave;
 use crate::error::Error;
 use crate::solver::parallel::communicator::{Communicator, Message, World};
 use crate::solver::parallel::packed::WORDS;

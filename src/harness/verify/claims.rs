@@ -23,7 +23,7 @@ struct ClaimsFile {
 }
 
 /// The claims whose measures are all at hand.
-pub(super) fn judge(measures: &Measures) -> Result<Table> {
+pub(crate) fn judge(measures: &Measures) -> Result<Table> {
     let fault = |problem: String| Error::Input(format!("claims.toml: {problem}"));
     let file: ClaimsFile =
         toml::from_str(embedded("claims.toml").unwrap_or_default()).map_err(|e| fault(e.to_string()))?;
@@ -67,23 +67,4 @@ fn fill(template: &str, measures: &Measures) -> Result<Option<String>, String> {
             &if digits.ends_with('e') { Digits::Scientific(count) } else { Digits::Fixed(count) }.show(value);
     }
     Ok(Some(text))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::judge;
-
-    #[test]
-    fn a_timing_claim_gets_each_verdict_from_its_spread() {
-        for (low, high, verdict) in
-            [(0.58, 0.62, "reproduced"), (0.60, 0.70, "inconclusive"), (0.70, 0.74, "not reproduced")]
-        {
-            let figures = [("", 0.5 * (low + high)), ("_low", low), ("_high", high)];
-            let table = judge(
-                &figures.map(|(end, value)| (format!("speed.2d.simd.rcd.over_scd{end}"), value)).into(),
-            )
-            .unwrap();
-            assert_eq!(table.rows.iter().map(|row| row[3].shown()).collect::<Vec<_>>(), [verdict]);
-        }
-    }
 }

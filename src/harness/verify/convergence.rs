@@ -2,7 +2,7 @@
 
 use super::findings::Findings;
 use super::study::Convergence;
-use crate::harness::case::{Case, OfCase};
+use crate::harness::case::{Case, CaseMesh};
 use crate::harness::error::Result;
 use crate::harness::exact::radial::Radial;
 use crate::harness::output::flow::Scalar;
@@ -170,7 +170,7 @@ pub(super) fn radial(case: &Case, shells: usize) -> Radial {
     Radial::solve(case.gas.gamma, case.dimensions() as i32, corner, shells, case.end_time, state)
 }
 
-fn sampled<const D: usize, L: Law<D> + From<Gas>, M: OfCase<D>>(
+fn sampled<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D>>(
     radial: &Radial,
     case: &Case,
 ) -> Result<Vec<f64>> {

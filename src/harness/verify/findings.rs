@@ -1,17 +1,11 @@
-//! What one part of a study found, how it is checked, and how it is stored.
+//! What one part of a study found.
 
-use super::study::{Part, Study};
 use crate::harness::error::Result;
 use crate::harness::input::formula::{self, Formula};
 use crate::harness::output::plot::Figure;
 use crate::harness::output::table::Table;
-use crate::harness::output::{files, ours};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
-
-pub(super) const RECORD: &str = "study.json";
-pub(super) const VERSION: u32 = 1;
 
 /// Numbers by name, such as `rcd.l1`.
 pub(crate) type Measures = BTreeMap<String, f64>;
@@ -45,62 +39,6 @@ pub(crate) struct Findings {
     pub threads: Option<usize>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Provenance {
-    pub version: String,
-    pub cpu: String,
-    pub isa: String,
-    pub threads: usize,
-    pub command: String,
-}
-
-impl Provenance {
-    pub fn new(command: &str, settings: &crate::Settings) -> Self {
-        let (version, isa) = (env!("CARGO_PKG_VERSION").into(), settings.isa.label().into());
-        Self {
-            version,
-            cpu: crate::harness::system::machine::cpu(),
-            isa,
-            threads: settings.thread_count(),
-            command: command.into(),
-        }
-    }
-}
-
-/// All that the report needs of a part, kept beside its files so that later runs can include it.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct PartRecord {
-    format_version: u32,
-    pub folder: String,
-    /// The study's order and name, and the part's number in it.
-    pub place: (u32, String, usize),
-    pub title: String,
-    pub summary: String,
-    pub part: String,
-    pub note: String,
-    pub provenance: Provenance,
-    pub checks: Vec<Check>,
-    /// Under the names that the claims use.
-    pub measures: Measures,
-    /// The name and title of each.
-    pub figures: Vec<(String, String)>,
-    pub tables: Vec<Table>,
-}
-
-/// The files in its folder that a part may write, with each CSV file before its other forms.
-pub(super) fn part_files(folder: &Path, part: &Part) -> Vec<PathBuf> {
-    let mut paths = files::list(folder);
-    paths.retain(|path| {
-        let [stem, extension] =
-            [path.file_stem(), path.extension()].map(|text| text.unwrap_or_default().to_string_lossy());
-        let mut kinds = part.kind.files().iter().chain(&[("reference", ours::TABLE)]);
-        kinds.any(|(start, extensions)| {
-            stem.split('-').next() == Some(start) && extensions.contains(&&*extension)
-        })
-    });
-    paths
-}
-
 impl Findings {
     pub fn breakdown(why: String) -> Self {
         Self {
@@ -111,59 +49,5 @@ impl Findings {
 
     pub fn measure(&mut self, name: String, value: impl Into<Option<f64>>) {
         self.measures.extend(value.into().filter(|value| value.is_finite()).map(|value| (name, value)));
-    }
-
-    /// Applies the part's checks. One that lacks a measure fails.
-    pub fn check(&mut self, part: &Part) {
-        if let Some(reference) = &part.reference {
-            reference.compare(self);
-        }
-        for (name, rule) in &part.checks {
-            let value = evaluate(rule, &self.measures).ok().flatten();
-            let rule =
-                if value.is_some() { rule.clone() } else { format!("{rule} (a measure in it has no value)") };
-            self.checks.push(Check { name: name.clone(), rule, passed: value == Some(1.0) });
-        }
-    }
-
-    /// Writes the files of part `number`. The record goes first and comes back last, so a record
-    /// never stands beside another run's files.
-    pub(super) fn store(
-        self,
-        out: &Path,
-        study: &Study,
-        number: usize,
-        provenance: Provenance,
-    ) -> Result<PartRecord> {
-        let part = &study.parts[number];
-        let prefix = part
-            .measures_as
-            .clone()
-            .unwrap_or_else(|| study.folder(part).replace('/', ".").replace('-', "_").to_lowercase());
-        let record = PartRecord {
-            format_version: VERSION,
-            folder: study.folder(part),
-            place: (study.order, study.name.clone(), number),
-            title: study.title.clone(),
-            summary: study.summary.clone(),
-            part: part.name.clone(),
-            note: part.note.clone(),
-            provenance,
-            checks: self.checks,
-            measures: self
-                .measures
-                .into_iter()
-                .map(|(name, value)| (format!("{prefix}.{name}"), value))
-                .collect(),
-            figures: self.figures.iter().map(|figure| (figure.name.clone(), figure.title.clone())).collect(),
-            tables: self.tables,
-        };
-        let folder = out.join(&record.folder);
-        let path = folder.join(RECORD);
-        files::remove(&path)?;
-        part_files(&folder, part).iter().rev().try_for_each(|stale| files::remove(stale))?;
-        record.tables.iter().try_for_each(|table| table.write(&folder))?;
-        self.figures.iter().try_for_each(|figure| figure.write(&folder, &record.tables))?;
-        files::write(&path, &files::to_json(&record)).map(|()| record)
     }
 }

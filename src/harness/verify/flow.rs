@@ -7,8 +7,7 @@ use crate::harness::input::published::Published;
 use crate::harness::output::plot::{self, Axis, Figure, Mark, Panel, PlotWindow, Series, Style};
 use crate::harness::output::table::{Cell, Digits, Table};
 use crate::harness::run::measures::Measure;
-use crate::harness::run::outcome::Outcome;
-use crate::harness::run::tube;
+use crate::harness::run::outcome::{Outcome, tube_figure};
 use crate::{Mode, Variant};
 
 pub(super) fn findings(runs: &[Outcome], plan: &FlowPlan) -> Result<Findings> {
@@ -38,7 +37,7 @@ pub(super) fn findings(runs: &[Outcome], plan: &FlowPlan) -> Result<Findings> {
         findings.figures.extend(contours(&title, runs, plan));
     }
     findings.figures.extend(plan.profile.iter().flat_map(|plan| profiles(&title, runs, plan)));
-    findings.figures.extend(plan.profile.as_ref().and_then(|_| tube::of_runs("profile-tube", &title, runs)));
+    findings.figures.extend(plan.profile.as_ref().and_then(|_| tube_figure("profile-tube", &title, runs)));
     findings.figures.extend(plan.residuals.iter().map(|variants| residuals(&title, runs, variants)));
     Ok(findings)
 }

@@ -1,10 +1,11 @@
 //! The verification suite: studies, the paper's claims, and the report.
 
-mod claims;
+pub(crate) mod claims;
 mod convergence;
-mod findings;
+pub(crate) mod findings;
 mod flow;
 mod read;
+pub(crate) mod record;
 mod reference;
 mod report;
 mod runner;
@@ -13,8 +14,9 @@ mod study;
 use super::error::{Error, Result};
 use super::output::{files, ours};
 use super::run::Monitor;
-pub(crate) use findings::PartRecord;
-use findings::{Findings, Provenance, RECORD, part_files};
+use findings::Findings;
+pub(crate) use record::PartRecord;
+use record::{Provenance, RECORD, part_files};
 pub(crate) use report::VerificationReport;
 use runner::Runner;
 use std::path::Path;
@@ -96,6 +98,3 @@ pub(crate) fn verify(
     }
     Ok(report)
 }
-
-#[cfg(test)]
-mod tests;

@@ -1,12 +1,10 @@
 //! Matches the rows of other people's tables to a part's runs, and compares the figures.
 
 use super::findings::{Check, Findings};
-use super::study::{Part, PartKind};
 use crate::format::Short;
-use crate::harness::case::scope::Scope;
 use crate::harness::case::{Case, Cells};
 use crate::harness::error::{self, Result, suggest};
-use crate::harness::input::document::{self, Entry};
+use crate::harness::input::document::Entry;
 use crate::harness::input::published::{Published, PublishedRow};
 use crate::harness::output::table::{Cell, Digits, Table};
 use crate::{Sampling, Variant};
@@ -18,10 +16,10 @@ const CHOICES: [&str; 5] = ["mode", "direction", "reconstruction", "flux", "inte
 const PAPER: [&str; 5] = ["l1", "linf", "l1_order", "linf_order", "cpu_seconds"];
 
 /// A published number.
-struct PublishedValue {
+pub(super) struct PublishedValue {
     /// The name of our own.
-    measure: String,
-    column: String,
+    pub measure: String,
+    pub column: String,
     run: String,
     value: f64,
     text: String,
@@ -29,22 +27,22 @@ struct PublishedValue {
 
 /// The published numbers that a part has its own for.
 pub(crate) struct PublishedValues {
-    all: Vec<PublishedValue>,
+    pub(super) all: Vec<PublishedValue>,
     /// The lines of the rows that are of other runs.
     others: Vec<u64>,
 }
 
 /// Figures from an independent implementation.
 pub(crate) struct Reference {
-    figures: PublishedValues,
+    pub figures: PublishedValues,
     /// By column, the share by which we may differ.
-    tolerance: Vec<(String, f64)>,
+    pub tolerance: Vec<(String, f64)>,
     /// Measures that are shown beside the reference, but that one run cannot be held to.
-    unchecked: Vec<String>,
+    pub unchecked: Vec<String>,
 }
 
 /// What tells a part's runs of one variant apart.
-enum Levels<'a> {
+pub(super) enum Levels<'a> {
     One,
     Grids(&'a [usize]),
     /// The values of a sweep, and the column that holds them.
@@ -75,7 +73,7 @@ impl Levels<'_> {
 
 impl PublishedValues {
     /// Every row is read whole, whether or not it is of one of our runs.
-    fn new<'a>(
+    pub(super) fn new<'a>(
         rows: impl Iterator<Item = &'a PublishedRow>,
         columns: &[&str],
         case: &Case,
@@ -132,7 +130,7 @@ impl PublishedValues {
     }
 }
 
-fn has_column(entry: &Entry, published: &Published, column: &str) -> Result<()> {
+pub(super) fn has_column(entry: &Entry, published: &Published, column: &str) -> Result<()> {
     if published.columns.iter().any(|name| name == column) {
         return Ok(());
     }
@@ -141,78 +139,6 @@ fn has_column(entry: &Entry, published: &Published, column: &str) -> Result<()> 
 }
 
 impl Reference {
-    pub fn new(
-        keys: &document::TomlTable,
-        published: &Published,
-        part: &Part,
-        scope: &mut Scope,
-    ) -> Result<Self> {
-        let (file, tolerances) = (keys.require("file")?, keys.require("tolerance")?);
-        has_column(file, published, "mode")?;
-        let mut only = Vec::new();
-        for (column, entry) in keys.read("only", Entry::entries)?.into_iter().flatten() {
-            only.push((column, has_column(entry, published, column).and(entry.word())?));
-        }
-        let mut tolerance = Vec::new();
-        for (column, entry) in tolerances.entries()? {
-            match has_column(entry, published, column).and(scope.number(entry))? {
-                share if share >= 0.0 => tolerance.push((column.clone(), share)),
-                _ => return Err(entry.place.error("a tolerance cannot be negative")),
-            }
-        }
-        if tolerance.is_empty() {
-            return Err(tolerances.place.error("name at least one column, or nothing is checked"));
-        }
-        let vary =
-            if let PartKind::Sweep(plan) = &part.kind { plan.vary.to_lowercase() } else { String::new() };
-        let levels = match &part.kind {
-            PartKind::Flow(_) => Levels::One,
-            PartKind::Convergence(plan) => Levels::Grids(&plan.cells),
-            PartKind::Sweep(plan) => {
-                let column =
-                    if !published.columns.contains(&vary) && published.columns.contains(&"cells".into()) {
-                        "cells"
-                    } else {
-                        &vary
-                    };
-                Levels::Values(column, plan.cases.iter().map(|(value, _)| *value).collect())
-            }
-            PartKind::Timing(_) => return Err(file.place.error("a timing has no figures to compare")),
-        };
-        let is = |row: &PublishedRow, column: &str, value: &str| {
-            row.text(column).to_lowercase() == value
-                || matches!((row.number(column), value.parse()), (Ok(Some(a)), Ok::<f64, _>(b)) if a == b)
-        };
-        let rows = published.rows().filter(|row| only.iter().all(|(column, value)| is(row, column, value)));
-        let columns: Vec<_> = tolerance.iter().map(|(column, _)| column.as_str()).collect();
-        let figures = PublishedValues::new(rows, &columns, &part.case, &part.variants, &levels)?;
-
-        let measures = part.kind.measures(&part.variants);
-        if let Some(figure) = figures.all.iter().find(|figure| !measures.contains(&figure.measure)) {
-            return Err(tolerances.place.error(format!(
-                "the file has a figure for `{}`, which this part does not measure",
-                figure.measure
-            )));
-        }
-        let mut unchecked = Vec::new();
-        for entry in keys.get("unchecked").map_or(&[][..], Entry::items) {
-            let name = entry.word()?;
-            figures.get(&name).ok_or_else(|| {
-                entry.place.error(format!("`{name}` is not among the figures that are compared"))
-            })?;
-            unchecked.push(name);
-        }
-        let is_checked = |column: &&str| {
-            figures.all.iter().any(|figure| figure.column == *column && !unchecked.contains(&figure.measure))
-        };
-        if let Some(column) = columns.iter().find(|column| !is_checked(column)) {
-            return Err(tolerances
-                .place
-                .error(format!("no row has a `{column}` to check for this part's modes and grids")));
-        }
-        Ok(Self { figures, tolerance, unchecked })
-    }
-
     /// Which rows are of runs that the part does not make, if any.
     pub fn passed_over(&self) -> Option<String> {
         let lines: Vec<_> = self.figures.others.iter().map(u64::to_string).collect();

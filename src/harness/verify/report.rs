@@ -1,7 +1,7 @@
 //! The report on everything in a results folder, as HTML and as Markdown.
 
 use super::claims;
-use super::findings::{PartRecord, RECORD, VERSION};
+use super::record::{PartRecord, RECORD, VERSION};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::sheet::{Medium, escape_markdown};
 use crate::harness::output::table::{Cell, Table};

@@ -1,7 +1,7 @@
 //! Runs the parts of studies.
 
 use super::findings::Findings;
-use super::study::{Part, PartKind, Sweep, TimingPlan};
+use super::study::{Part, PartKind, SweepPlan, TimingPlan};
 use super::{convergence, flow};
 use crate::Variant;
 use crate::harness::case::Case;
@@ -109,7 +109,13 @@ impl<'a> Runner<'a> {
         }
     }
 
-    fn sweep(&mut self, case: &Case, variants: &[Variant], plan: &Sweep, timed: bool) -> Result<Findings> {
+    fn sweep(
+        &mut self,
+        case: &Case,
+        variants: &[Variant],
+        plan: &SweepPlan,
+        timed: bool,
+    ) -> Result<Findings> {
         let (mut findings, mut table) = (Findings::default(), Table::new("sweep"));
         for (value, case) in &plan.cases {
             let runs = self.outcomes(case, variants, timed)?;
@@ -174,8 +180,8 @@ impl<'a> Runner<'a> {
                 let Some(sibling) = timing.sibling(&timings, |label| label.variant = other) else { continue };
                 let (ratio, other) = (timing.over(sibling), other.id());
                 for (suffix, value) in [("", ratio.median), ("_low", ratio.low), ("_high", ratio.high)] {
-                    // A formula cannot hold the hyphen of `one-lane`, so that gets a second spelling.
-                    for backend in [backend, &backend.replace('-', "_")] {
+                    // Stored records have the name as users type it, too.
+                    for backend in [backend, &super::study::in_formulas(backend)] {
                         findings.measure(format!("{backend}.{id}.over_{other}{suffix}"), value);
                     }
                 }

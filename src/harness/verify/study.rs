@@ -36,7 +36,7 @@ pub(crate) struct Part {
 pub(crate) enum PartKind {
     Convergence(Convergence),
     Flow(FlowPlan),
-    Sweep(Sweep),
+    Sweep(SweepPlan),
     Timing(TimingPlan),
 }
 
@@ -72,7 +72,7 @@ pub(crate) struct Contours {
     pub apart: bool,
 }
 
-pub(crate) struct Sweep {
+pub(crate) struct SweepPlan {
     /// The entry of `[define]` that varies, and its axis label.
     pub vary: String,
     pub label: String,
@@ -145,7 +145,7 @@ impl PartKind {
                     for (backend, other) in
                         plan.backends.iter().flat_map(|b| variants.iter().map(move |v| (b, v.id())))
                     {
-                        let backend = backend.name().replace('-', "_");
+                        let backend = in_formulas(backend.name());
                         names.extend(
                             ["", "_low", "_high"].map(|end| format!("{backend}.{id}.over_{other}{end}")),
                         );
@@ -181,4 +181,9 @@ impl PartKind {
             }
         }
     }
+}
+
+/// A backend's name as part of a measure's: a formula cannot hold the hyphen of `one-lane`.
+pub(super) fn in_formulas(backend: &str) -> String {
+    backend.replace('-', "_")
 }

@@ -9,10 +9,10 @@ use crate::kernels::stencil::GAUSS;
 use crate::lanes::Lanes;
 use crate::law::algebra::{dot, dot_add};
 
-pub(crate) const TERMS: usize = 5;
+pub const TERMS: usize = 5;
 
 /// A cell's candidates: the quadratic's terms, then x and y of the plane across each edge.
-pub(crate) const COEFFICIENTS: usize = TERMS + 6;
+pub const COEFFICIENTS: usize = TERMS + 6;
 
 /// Turns the default `central_weight` into the 100,000 of Dumbser et al., which goes with their power of 4.
 const CENTRAL_FACTOR: f64 = 1000.0;
@@ -24,7 +24,7 @@ const SIDE: f64 = 1.519_671_371_303_185;
 pub(crate) const MOMENT: f64 = SIDE * SIDE / 12.0;
 
 /// Counterclockwise. The inner radius is GAUSS times the side.
-pub(crate) const CORNERS: [[f64; 2]; 3] =
+pub const CORNERS: [[f64; 2]; 3] =
     [[-0.5 * SIDE, -GAUSS * SIDE], [0.5 * SIDE, -GAUSS * SIDE], [0.0, 2.0 * GAUSS * SIDE]];
 
 pub(crate) const fn terms([x, y]: [f64; 2]) -> [f64; TERMS] {
@@ -32,7 +32,7 @@ pub(crate) const fn terms([x, y]: [f64; 2]) -> [f64; TERMS] {
 }
 
 /// The terms at the two Gauss points of each edge, in its direction.
-pub(crate) const AT_POINTS: [[[f64; TERMS]; 2]; 3] = {
+pub const AT_POINTS: [[[f64; TERMS]; 2]; 3] = {
     let (mut all, mut n) = ([[[0.0; TERMS]; 2]; 3], 0);
     while n < 6 {
         let (from, to, share) = (CORNERS[n / 2], CORNERS[(n / 2 + 1) % 3], 0.5 + [-GAUSS, GAUSS][n % 2]);
@@ -44,7 +44,7 @@ pub(crate) const AT_POINTS: [[[f64; TERMS]; 2]; 3] = {
 
 /// `start` plus a polynomial, at the point where the terms have these values.
 #[inline(always)]
-pub(crate) fn evaluate<V: Lanes>(start: V, coefficients: [V; TERMS], at: [f64; TERMS]) -> V {
+pub fn evaluate<V: Lanes>(start: V, coefficients: [V; TERMS], at: [f64; TERMS]) -> V {
     dot_add(coefficients, array!(5, |t| V::splat(at[t])), start)
 }
 
@@ -63,7 +63,7 @@ pub(crate) fn gentlest<V: Lanes>(candidates: [V; COEFFICIENTS]) -> V {
 /// Blends the candidates, with `floor` added to ε. With the linear weights, [`CENTRAL_FACTOR`] times `central_weight` for the central
 /// polynomial and 1 for each plane, the result is the quadratic; Jiang and Shu's indicator of that stands for the former's.
 #[inline(always)]
-pub(crate) fn blend<V: Lanes>(
+pub fn blend<V: Lanes>(
     WenoConstants { central_weight, epsilon, .. }: WenoConstants,
     floor: V,
     candidates: [V; COEFFICIENTS],

@@ -6,7 +6,8 @@ use crate::law::{Law, Role, Roles};
 
 /// The lanes of a vector of cells, as bits.
 #[derive(Default)]
-pub(crate) struct Smoothness {
+#[doc(hidden)]
+pub struct Smoothness {
     /// Every third difference is under the threshold, relative to ρ for density, √(ρE) for
     /// momentum, E for energy and √E for a magnetic field.
     pub smooth: u32,
@@ -16,7 +17,8 @@ pub(crate) struct Smoothness {
 
 /// Sets every face from the unlimited reconstruction, unless the first field alone shows that no lane is smooth.
 #[inline(always)]
-pub(crate) fn reconstruct<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
+#[doc(hidden)]
+pub fn reconstruct<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     law: &L,
     cells: &impl Stencil<V, D>,
     threshold: f64,
@@ -93,7 +95,7 @@ fn set_faces<V: Lanes, const D: usize, const A: usize>(
         let (mut lower, mut upper) = ([zero; 2], [zero; 2]);
         unroll!(A - 1, |t| {
             let b = tangent(a, t);
-            let (behind, ahead) = (rise(cells, k, (a, -1), b), rise(cells, k, (a, 1), b));
+            let (behind, ahead) = (rise(cells, k, a, -1, b), rise(cells, k, a, 1, b));
             let level =
                 c(GAUSS * 11.0 / 18.0).mul_add(along[b % A].near, c(GAUSS * -7.0 / 72.0) * along[b % A].far);
             let (toward, away) = (c(GAUSS / 6.0), c(GAUSS / -12.0));
@@ -104,7 +106,7 @@ fn set_faces<V: Lanes, const D: usize, const A: usize>(
         let mut twist = zero;
         if A == 3 {
             let (b, e) = (tangent(a, 0), tangent(a, 1));
-            twist = c(GAUSS * GAUSS / 4.0) * (rise(cells, k, (b, 1), e) - rise(cells, k, (b, -1), e));
+            twist = c(GAUSS * GAUSS / 4.0) * (rise(cells, k, b, 1, e) - rise(cells, k, b, -1, e));
             squares = twist.mul_add(twist, squares);
         }
         faces.set_face(a, 0, k, even - odd, lower, twist);
@@ -114,13 +116,14 @@ fn set_faces<V: Lanes, const D: usize, const A: usize>(
     c(if A == 3 { 10.0 } else { 6.0 }) * squares
 }
 
-/// The central difference along `axis`, taken at the neighbour `at`.
+/// The central difference along `axis`, taken at the neighbour that lies a `step` along the axis `across`.
 #[inline(always)]
 fn rise<V: Lanes, const D: usize>(
     cells: &impl Stencil<V, D>,
     k: usize,
-    at: (usize, isize),
+    across: usize,
+    step: isize,
     axis: usize,
 ) -> V {
-    cells.at(k, at, (axis, 1)) - cells.at(k, at, (axis, -1))
+    cells.at(k, [across, axis], [step, 1]) - cells.at(k, [across, axis], [step, -1])
 }

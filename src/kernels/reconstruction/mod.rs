@@ -1,7 +1,8 @@
 //! From cell averages to the states at the Gauss points of the faces.
 
 pub(crate) mod cross_term;
-pub(crate) mod cweno;
+#[doc(hidden)]
+pub mod cweno;
 pub(crate) mod linear;
 pub(crate) mod polynomial;
 pub(crate) mod textbook;

@@ -33,7 +33,8 @@ pub struct Parabola<T> {
 
 /// [`Weno`] with its constants worked out.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct WenoConstants {
+#[doc(hidden)]
+pub struct WenoConstants {
     pub epsilon: f64,
     pub central_weight: f64,
     /// Puts the smallest possible weight near 1e-200, whatever ε is.

@@ -6,6 +6,6 @@ mod geometry;
 mod gmsh;
 pub(crate) mod linked;
 pub(crate) mod links;
-mod order;
+pub(crate) mod order;
 mod overlap;
 pub(crate) mod plane;

@@ -5,7 +5,8 @@ use super::plane::Point;
 const BITS: u32 = 31;
 
 /// The rank of each point along Hilbert's curve through the square that holds the bounds.
-pub(crate) fn along_hilbert_curve(points: impl Iterator<Item = Point>, bounds: [[f64; 2]; 2]) -> Vec<u32> {
+#[doc(hidden)]
+pub fn along_hilbert_curve(points: impl Iterator<Item = Point>, bounds: [[f64; 2]; 2]) -> Vec<u32> {
     let side = (bounds[0][1] - bounds[0][0]).max(bounds[1][1] - bounds[1][0]);
     let on_lattice =
         |x: Point| [0, 1].map(|a| ((x[a] - bounds[a][0]) / side * f64::from((1u32 << BITS) - 1)) as u32);
@@ -25,19 +26,4 @@ fn distance([mut x, mut y]: [u32; 2]) -> u64 {
         }
         distance << 2 | u64::from((3 * right) ^ up)
     })
-}
-
-#[cfg(test)]
-mod tests {
-    #[test]
-    fn each_cell_of_a_lattice_follows_a_neighbour() {
-        let centre = |n: usize| [(n % 16) as f64 + 0.5, (n / 16) as f64 + 0.5];
-        let ranks = super::along_hilbert_curve((0..256).map(centre), [[0.0, 16.0]; 2]);
-        let path: Vec<_> =
-            (0..256).map(|rank| centre(ranks.iter().position(|&own| own == rank).unwrap())).collect();
-        assert!(
-            path.windows(2)
-                .all(|pair| (pair[0][0] - pair[1][0]).abs() + (pair[0][1] - pair[1][1]).abs() == 1.0)
-        );
-    }
 }

@@ -10,7 +10,8 @@ const ENTERING: f64 = 0.1;
 
 /// The condition at one boundary face, at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum BoundaryKind {
+#[doc(hidden)]
+pub enum BoundaryKind {
     Periodic,
     Outflow,
     Diode,

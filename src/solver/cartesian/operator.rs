@@ -41,7 +41,7 @@ pub(crate) struct Cartesian<const D: usize, L: Law<D>> {
     ghosts: Ghosts<D, L>,
     halo: Halo<D>,
     sets_pressure: bool,
-    scheduler: Scheduler<Sweep<D, L>, D, L>,
+    scheduler: Scheduler<Sweep<D, L>, Statistics<D, L>>,
     troubled: Troubled<D>,
     /// For which state of the sides a stage filled each register's ghosts early.
     filled: Vec<Option<Revision>>,
@@ -174,7 +174,7 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
         let Self { scheme, ghosts, halo, scheduler, troubled, .. } = self;
         let Registers { base, current, new } = stage.registers(fields);
         let layers = current.grid().cells()[D - 1];
-        let sweep = |buffers: &mut Sweep<D, L>, band: &mut Band<D, L>, current: &Field<D, L>| {
+        let sweep = |buffers: &mut Sweep<D, L>, band: &mut Band<Statistics<D, L>>, current: &Field<D, L>| {
             buffers.sweep(
                 &StageInputs {
                     scheme,
@@ -201,7 +201,7 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
             halo.exchange(D - 1, current, &mut |_| {});
             scheduler.run(0..layers, &mut new.data, &|buffers, band| sweep(buffers, band, current));
         }
-        updated.map(|()| scheduler.statistics())
+        updated.map(|()| Statistics::total(scheduler.statistics()))
     }
 
     fn accept(&mut self) {

@@ -15,6 +15,7 @@ use crate::solver::field::Field;
 use crate::solver::parallel::band::Band;
 use crate::solver::scheme::Scheme;
 use crate::solver::sources::SourceTerms;
+use crate::solver::statistics::Statistics;
 use crate::solver::time::stage::Stage;
 
 /// What a stage reads.
@@ -37,7 +38,7 @@ struct FaceRange {
 
 impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
     /// The next row's stencils reach `RADIUS` layers on, and the update follows a layer behind.
-    pub fn upcoming<'a>(&'a self, band: &'a Band<D, L>, run: Strip<D>) -> Upcoming<'a> {
+    pub fn upcoming<'a>(&'a self, band: &'a Band<Statistics<D, L>>, run: Strip<D>) -> Upcoming<'a> {
         let layout = self.current.layout;
         let (next, layer) = (layout.index(run.first) + layout.strides[1], layout.strides[D - 1]);
         let own = (run.layer() - band.first) * layer + run.offset_in_layer(layout);

@@ -34,7 +34,7 @@ fn pieces(len: usize, most: usize) -> impl Iterator<Item = Range<isize>> {
     (0..count).map(move |n| (n * len / count) as isize..((n + 1) * len / count) as isize)
 }
 
-fn layers_of<const D: usize, L: Law<D>>(band: &Band<D, L>) -> Range<isize> {
+fn layers_of<const D: usize, L: Law<D>>(band: &Band<Statistics<D, L>>) -> Range<isize> {
     band.units().start as isize..band.units().end as isize
 }
 
@@ -62,11 +62,11 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
             + 2 * D * rows * size_of::<StateRow<D, L>>()
     }
 
-    pub fn sweep(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<D, L>) {
+    pub fn sweep(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<Statistics<D, L>>) {
         if band.statistics.is_empty() {
             return;
         }
-        band.statistics.fill(Statistics::empty());
+        band.statistics.fill(Statistics::default());
         let cells = inputs.current.grid().cells();
         for rows in pieces(if D == 3 { cells[1] } else { 1 }, COLUMN_ROWS) {
             for block in pieces(cells[0], BLOCK) {
@@ -80,7 +80,7 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         inputs.ghosts.fill_layers_early(band.values, layers_of(band));
     }
 
-    fn line(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<D, L>, run: Strip<D>) {
+    fn line(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<Statistics<D, L>>, run: Strip<D>) {
         self.reconstruct(inputs, run);
         self.flux_along_row(inputs, band, run);
         self.update(inputs, band, run);
@@ -90,7 +90,7 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
     fn march(
         &mut self,
         inputs: &StageInputs<D, L>,
-        band: &mut Band<D, L>,
+        band: &mut Band<Statistics<D, L>>,
         block: Range<isize>,
         rows: Range<isize>,
     ) {
@@ -127,7 +127,12 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
     }
 
     /// Also counts the row's marks, since this is done once for each row inside the band.
-    fn flux_along_row(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<D, L>, run: Strip<D>) {
+    fn flux_along_row(
+        &mut self,
+        inputs: &StageInputs<D, L>,
+        band: &mut Band<Statistics<D, L>>,
+        run: Strip<D>,
+    ) {
         let (scheme, statistics) = (inputs.scheme, band.unit(run.layer()).1);
         statistics.limited += count_marked(&self.row.limited, run.len, scheme.passes.width());
         if scheme.common.settings.mode == Mode::Hybrid {
@@ -159,7 +164,7 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         std::mem::swap(below, upper);
     }
 
-    fn update(&self, inputs: &StageInputs<D, L>, band: &mut Band<D, L>, run: Strip<D>) {
+    fn update(&self, inputs: &StageInputs<D, L>, band: &mut Band<Statistics<D, L>>, run: Strip<D>) {
         let (scheme, Strip { first, len, slot }, own) = (inputs.scheme, run, run.parity());
         let per_face = scheme.common.settings.flux.scale() * points_per_face(scheme.passes.axes()) as f64;
         let update = Update {

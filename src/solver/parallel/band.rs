@@ -1,28 +1,26 @@
 //! The part of a stage's result that one thread owns.
 
-use crate::law::Law;
-use crate::solver::statistics::Statistics;
 use std::ops::Range;
 
 /// Consecutive units of work: layers of a grid, or clusters of triangles.
-pub(crate) struct Band<'a, const D: usize, L: Law<D>> {
+pub(crate) struct Band<'a, S> {
     /// The number of its first unit.
     pub first: usize,
     /// How many of the new field's values each unit has.
     pub stride: usize,
     pub values: &'a mut [f64],
     /// One for each unit.
-    pub statistics: &'a mut [Statistics<D, L>],
+    pub statistics: &'a mut [S],
 }
 
-impl<const D: usize, L: Law<D>> Band<'_, D, L> {
+impl<S> Band<'_, S> {
     pub fn units(&self) -> Range<usize> {
         self.first..self.first + self.statistics.len()
     }
 
     /// The values from a unit's first on, and its statistics.
     #[inline]
-    pub fn unit(&mut self, unit: usize) -> (&mut [f64], &mut Statistics<D, L>) {
+    pub fn unit(&mut self, unit: usize) -> (&mut [f64], &mut S) {
         (&mut self.values[(unit - self.first) * self.stride..], &mut self.statistics[unit - self.first])
     }
 

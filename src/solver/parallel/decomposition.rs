@@ -9,7 +9,8 @@ const COST_ALONG_X: usize = 2;
 
 /// A grid of two dimensions has one cell along z. Blocks are numbered with x fastest.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Partition {
+#[doc(hidden)]
+pub struct Partition {
     pub whole: [usize; 3],
     /// The blocks along each axis.
     pub splits: [usize; 3],
@@ -31,13 +32,16 @@ impl Partition {
     }
 
     /// That of a grid that has been cut for these processes.
-    pub fn of<const D: usize>(grid: &Grid<D>, world: World) -> Self {
+    pub(crate) fn of<const D: usize>(grid: &Grid<D>, world: World) -> Self {
         Self::new(&grid.whole_cells(), world.size()).expect("each process has its block")
     }
 
     /// This process's block of a grid.
     #[cfg(feature = "cli")]
-    pub fn own_block<const D: usize>(grid: Grid<D>, world: World) -> Result<Grid<D>, crate::error::Error> {
+    pub(crate) fn own_block<const D: usize>(
+        grid: Grid<D>,
+        world: World,
+    ) -> Result<Grid<D>, crate::error::Error> {
         let size = world.size();
         let partition = Self::new(&grid.cells(), size).ok_or_else(|| {
             crate::error::Error::Invalid(format!(
@@ -59,7 +63,6 @@ impl Partition {
     }
 
     /// The cells of the blocks at a place along an axis.
-    #[cfg(feature = "cli")]
     pub fn range(&self, axis: usize, place: usize) -> std::ops::Range<usize> {
         let start = |place: usize| place * self.whole[axis] / self.splits[axis];
         start(place)..start(place + 1)
@@ -71,24 +74,5 @@ impl Partition {
         let is_outermost = place[axis] == [0, count - 1][end];
         place[axis] = (place[axis] + [count - 1, 1][end]) % count;
         (count > 1 && (is_periodic || !is_outermost)).then(|| self.block(place))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::Partition;
-
-    #[test]
-    fn blocks_are_compact_and_cover_the_grid() {
-        let splits =
-            |cells: &[usize], blocks| Partition::new(cells, blocks).map(|partition| partition.splits);
-        assert_eq!(splits(&[1024; 3], 1000), Some([5, 10, 20]));
-        assert_eq!(splits(&[1920, 480], 8), Some([4, 2, 1]));
-        assert_eq!(splits(&[400, 1], 7), Some([7, 1, 1]));
-        assert_eq!(splits(&[16, 16], 7), None);
-        let partition = Partition::new(&[37, 23, 11], 12).unwrap();
-        let size =
-            |block| (0..3).map(|a| partition.range(a, partition.place(block)[a]).len()).product::<usize>();
-        assert_eq!((0..12).map(size).sum::<usize>(), 37 * 23 * 11);
     }
 }

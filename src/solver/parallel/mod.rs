@@ -3,6 +3,8 @@
 pub(crate) mod band;
 pub(crate) mod communicator;
 pub(crate) mod decomposition;
+#[doc(hidden)]
+pub mod load_balance;
 pub(crate) mod packed;
 pub(crate) mod scheduler;
 pub(crate) mod thread_pool;

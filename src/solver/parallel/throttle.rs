@@ -11,7 +11,8 @@ const LONGEST_REST: Duration = Duration::from_secs(2);
 const LEAST_EFFICIENCY: f64 = 0.6;
 
 /// Decides how many threads work, from what they achieve.
-pub(crate) struct Throttle {
+#[doc(hidden)]
+pub struct Throttle {
     most: usize,
     pub threads: usize,
     /// The time that the stages of this trial took, and would have taken with no waiting.
@@ -45,30 +46,5 @@ impl Throttle {
             self.resting = self.resting.saturating_sub(spent);
             self.threads = if self.resting.is_zero() { self.most } else { self.threads };
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::{Duration, Throttle};
-
-    /// The share of 10,000 stages that two threads get, if they then take this long for 1 ms of work each.
-    fn share_of_two(throttle: &mut Throttle, micros: u64) -> f64 {
-        let stages = (0..10_000).filter(|_| {
-            let is_shared = throttle.threads == 2;
-            let [spent, ideal] =
-                if is_shared { [micros, 1000] } else { [2000; 2] }.map(Duration::from_micros);
-            throttle.record(spent, ideal);
-            is_shared
-        });
-        stages.count() as f64 / 1e4
-    }
-
-    #[test]
-    fn a_thread_rests_while_it_does_not_pay_and_then_comes_back() {
-        let mut throttle = Throttle::new(2);
-        assert_eq!(share_of_two(&mut throttle, 1200), 1.0);
-        assert!(share_of_two(&mut throttle, 3000) < 0.03);
-        assert!(share_of_two(&mut throttle, 1200) > 0.85);
     }
 }

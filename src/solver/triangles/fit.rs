@@ -7,8 +7,8 @@ use std::array::from_fn;
 
 /// The weights of the nine differences in each term of the quadratic; then, for each sector, of its
 /// three in x and in y of its plane.
-pub(super) const PLANES: usize = TERMS * STENCIL;
-pub(super) const FIT_ITEMS: usize = PLANES + 3 * 2 * 3;
+pub(crate) const PLANES: usize = TERMS * STENCIL;
+pub(crate) const FIT_ITEMS: usize = PLANES + 3 * 2 * 3;
 
 /// Keeps a stencil that cannot fix every term from dividing by zero. Its quadratic then comes out
 /// rough, and the blend drops it.

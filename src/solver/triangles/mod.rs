@@ -12,8 +12,6 @@ pub(crate) mod gauss_points;
 pub(crate) mod operator;
 pub(crate) mod passes;
 pub(crate) mod tables;
-#[cfg(test)]
-mod tests;
 pub(crate) mod tile;
 pub(crate) mod topology;
 pub(crate) mod trace;

@@ -40,7 +40,7 @@ pub(crate) struct Unstructured<L: Law<2>> {
     direction_scale: f64,
     tables: Tables,
     borders: MeshBoundary<L>,
-    scheduler: Scheduler<Buffers, 2, L>,
+    scheduler: Scheduler<Buffers, Statistics<2, L>>,
 }
 
 /// Room for any one cluster.
@@ -207,7 +207,7 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
                     passes.reduce(law, tables, cluster, out, stage.is_last.then_some(update.base));
             }
         });
-        Ok(scheduler.statistics())
+        Ok(Statistics::total(scheduler.statistics()))
     }
 }
 

@@ -73,7 +73,7 @@ impl<L: Law<2>> Job for SelectClusterPasses<L> {
 }
 
 /// The passes of a backend; `None` for MHD, the one built-in law that has none.
-pub(super) fn passes<L: Law<2>>(engine: Engine) -> Option<&'static dyn ClusterPasses<L>> {
+pub(crate) fn passes<L: Law<2>>(engine: Engine) -> Option<&'static dyn ClusterPasses<L>> {
     #[inline(never)]
     fn of_gas(engine: Engine, wanted: &mut dyn Any) {
         offer(wanted, || engine.dispatch(SelectClusterPasses::<Gas>(PhantomData)));

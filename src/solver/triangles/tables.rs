@@ -14,7 +14,7 @@ use std::collections::HashMap;
 use std::ops::Range;
 
 /// A stencil, then the cell itself.
-pub(super) const STENCIL_ITEMS: usize = STENCIL + 1;
+pub(crate) const STENCIL_ITEMS: usize = STENCIL + 1;
 
 /// A cell's shape: the outward unit normal of each edge; each edge's length over twice the area, which
 /// is negative if the edge's flux points inward; and the square root of the area.
@@ -68,11 +68,11 @@ pub(crate) struct Cluster {
 pub(crate) struct Tables {
     pub(super) clusters: Vec<Cluster>,
     /// By slot: the number of its triangle, and where the fluxes through its edges start in its cluster.
-    pub(super) numbers: Vec<u32>,
+    pub(crate) numbers: Vec<u32>,
     pub(super) fluxes: Vec<u32>,
     /// By cell: where each of a stencil starts in a field.
-    pub(super) stencils: Vec<u32>,
-    pub(super) fits: Aligned,
+    pub(crate) stencils: Vec<u32>,
+    pub(crate) fits: Aligned,
     pub(super) shapes: Aligned,
     /// By edge: where the traces start that its normal points away from, then the others.
     pub(super) sides: Vec<u32>,
@@ -80,7 +80,7 @@ pub(crate) struct Tables {
 }
 
 impl Tables {
-    pub(super) fn new(topology: Topology, fields: usize) -> Result<Self, Error> {
+    pub(crate) fn new(topology: Topology, fields: usize) -> Result<Self, Error> {
         let (mesh, count) = (topology.mesh, topology.mesh.cell_count());
         let mut numbers = vec![0; count];
         (0..count).for_each(|cell| numbers[mesh.slot(cell)] = cell as u32);

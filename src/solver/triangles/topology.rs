@@ -7,7 +7,7 @@ use crate::mesh::Triangles;
 use crate::mesh::layout::GHOSTS_PER_BORDER;
 use crate::mesh::triangles::plane::{Point, dot, minus, moved, normal};
 
-pub(super) const STENCIL: usize = 9;
+pub(crate) const STENCIL: usize = 9;
 
 /// A triangle of a stencil: where its averages are kept, and where it lies.
 #[derive(Clone, Copy)]
@@ -18,7 +18,7 @@ pub(super) struct StencilCell {
 
 /// A mesh, with some of its sides joined.
 #[derive(Clone, Copy)]
-pub(super) struct Topology<'a> {
+pub(crate) struct Topology<'a> {
     pub mesh: &'a Triangles,
     /// Whether each curve is periodic.
     pub periodic: &'a [bool],

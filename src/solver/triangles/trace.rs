@@ -26,7 +26,7 @@ pub(super) fn run<V: Lanes, L: Law<2>>(
     traces: &mut [f64],
     tile: &mut TileBuffers,
 ) -> Statistics<2, L> {
-    let (mut statistics, cells) = (Statistics::empty(), cluster.cells.clone());
+    let (mut statistics, cells) = (Statistics::default(), cluster.cells.clone());
     for (first, traces) in
         cells.clone().step_by(TILE).zip(traces.chunks_mut(TILE * 3 * trace_items(L::FIELDS)))
     {

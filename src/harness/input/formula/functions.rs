@@ -2,7 +2,7 @@
 
 /// How a function can be bounded, and how far its argument may move while it stays near a parabola.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Behaviour {
+pub(crate) enum Behaviour {
     Negation,
     /// Monotone, and changes its slope over distances of 1.
     Exponential,
@@ -20,7 +20,7 @@ pub(super) enum Behaviour {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Function {
+pub(crate) struct Function {
     pub value: fn(f64) -> f64,
     pub shape: Behaviour,
 }
@@ -32,7 +32,7 @@ fn sign(x: f64) -> f64 {
 }
 
 /// The names, with the usual one first.
-pub(super) const FUNCTIONS: [(&[&str], Function); 26] = {
+pub(crate) const FUNCTIONS: [(&[&str], Function); 26] = {
     const fn f(shape: Behaviour, value: fn(f64) -> f64) -> Function {
         Function { value, shape }
     }

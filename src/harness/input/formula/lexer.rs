@@ -16,6 +16,11 @@ pub(super) enum Token<'a> {
     End,
 }
 
+/// A number, with an exponent as Fortran writes it (`1d-3`) or as others do.
+pub(crate) fn parse_number(text: &str) -> Option<f64> {
+    text.replace(['d', 'D'], "e").parse().ok()
+}
+
 /// Whether a comma joins two whole numbers, as in `0,5` but not in `0.5,1`.
 pub(crate) fn has_decimal_comma(text: &str) -> bool {
     let whole = |digits: &str| !digits.is_empty() && !digits.contains('.');
@@ -54,9 +59,9 @@ pub(super) fn tokens(text: &str) -> Result<Vec<Token<'_>>, String> {
     while let Some(first) = rest.chars().next() {
         let len = if first.is_ascii_digit() || first == '.' {
             let number = &rest[..number_length(rest.as_bytes())];
-            // Fortran writes 1d-3.
-            let value = number.replace(['d', 'D'], "e").parse();
-            tokens.push(Token::Number(value.map_err(|_| format!("`{number}` is not a number"))?));
+            tokens.push(Token::Number(
+                parse_number(number).ok_or_else(|| format!("`{number}` is not a number"))?,
+            ));
             number.len()
         } else if SUPERSCRIPTS.contains(&first) {
             let len = rest.len() - rest.trim_start_matches(SUPERSCRIPTS).len();

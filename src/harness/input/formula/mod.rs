@@ -1,7 +1,7 @@
 //! Formulas of position and time, read as on paper or in Python.
 
 mod bounds;
-mod functions;
+pub(crate) mod functions;
 mod lexer;
 mod parser;
 mod tape;
@@ -9,7 +9,7 @@ mod tape;
 use crate::solver::boundary::conditions::Interval;
 pub(crate) use bounds::decided;
 use functions::Function;
-pub(crate) use lexer::{DECIMAL_COMMA, has_decimal_comma, is_name};
+pub(crate) use lexer::{DECIMAL_COMMA, has_decimal_comma, is_name, parse_number};
 pub(crate) use parser::parse;
 use std::sync::Arc;
 pub(crate) use tape::Tape;
@@ -237,6 +237,3 @@ impl Formula {
         Self::of([condition, yes, no], is_condition, |[condition, yes, no]| Operation::If(condition, yes, no))
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -1,12 +1,12 @@
 //! Isolines, and the clipping and thinning of polylines.
 
-use super::PlotWindow;
+use super::axis::PlotWindow;
 use crate::harness::output::flow::Scalar;
 
 pub(super) type Polyline = Vec<[f64; 2]>;
 
 /// The isolines of a plane, between its outermost cell centres. Beside a NaN their points are NaN.
-pub(super) fn isolines(plane: &Scalar, levels: &[f64]) -> Vec<Polyline> {
+pub(crate) fn isolines(plane: &Scalar, levels: &[f64]) -> Vec<Polyline> {
     let (plane, [nx, ny]) = (plane.interpolated(), [plane.cells[0], plane.cells[1]]);
     let found =
         contour::ContourBuilder::new(nx, ny, true).lines(&plane.values, levels).expect("one value per cell");
@@ -63,7 +63,8 @@ pub(super) fn clip(line: &[[f64; 2]], window: PlotWindow) -> Vec<Polyline> {
 
 /// Drops points while the line moves by no more than `tolerance` (Douglas and Peucker). A loop
 /// smaller than that vanishes.
-pub(super) fn thin(line: &[[f64; 2]], tolerance: f64) -> Polyline {
+#[doc(hidden)]
+pub fn thin(line: &[[f64; 2]], tolerance: f64) -> Polyline {
     let mut kept = vec![line[0]];
     let mut pending = vec![(0, line.len() - 1)];
     while let Some((first, last)) = pending.pop() {
@@ -82,24 +83,4 @@ fn distance(point: [f64; 2], a: [f64; 2], b: [f64; 2]) -> f64 {
     let share = ((to[0] * along[0] + to[1] * along[1]) / (along[0].powi(2) + along[1].powi(2)).max(1e-300))
         .clamp(0.0, 1.0);
     (to[0] - share * along[0]).hypot(to[1] - share * along[1])
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn isolines_of_a_cone_are_circles_cut_by_the_edge() {
-        let mut plane = Scalar::on_grid(vec![80, 40], vec![[-1.0, 1.0], [0.0, 2.0]], Vec::new());
-        plane.values = (0..3200).map(|n| plane.centre(0, n % 80).hypot(plane.centre(1, n / 80))).collect();
-        let points = isolines(&plane, &[0.7]).concat();
-        assert!(points.len() > 50);
-        assert!(points.iter().all(|p| (p[0].hypot(p[1]) - 0.7).abs() < 2e-3), "{points:?}");
-    }
-
-    #[test]
-    fn thinning_keeps_corners_only() {
-        let line = [[0.0, 0.0], [1.0, 0.01], [2.0, 0.0], [2.0, 1.0], [2.0, 2.0]];
-        assert_eq!(thin(&line, 0.1), [[0.0, 0.0], [2.0, 0.0], [2.0, 2.0]]);
-    }
 }

@@ -1,6 +1,6 @@
 //! Colour maps, as PNG images to go inside an SVG.
 
-use super::Axis;
+use super::axis::Axis;
 use super::scale::Scale;
 use crate::harness::output::flow::Scalar;
 use base64::Engine;

@@ -1,11 +1,11 @@
 //! Places a figure's title, legend and panels, and paints them.
 
 use super::canvas::{Align, Canvas};
+use super::figure::{Content, Figure, Mark, Panel, Series};
 use super::geometry::{clip, isolines, outline, thin};
 use super::image::Colouring;
 use super::scale::Scale;
 use super::style::Style;
-use super::{Content, Figure, Mark, Panel, Series};
 use crate::harness::output::flow::Scalar;
 
 const WIDTH: f64 = 900.0;

@@ -1,7 +1,7 @@
 //! Axis ranges and ticks.
 
-use super::Axis;
-use crate::harness::output::flow::range;
+use super::axis::Axis;
+use crate::harness::output::spread::range;
 use crate::harness::output::superscript;
 
 pub(super) struct Tick {

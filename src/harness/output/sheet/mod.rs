@@ -4,10 +4,9 @@ mod headings;
 mod latex;
 mod layouts;
 mod render;
+pub(crate) mod write;
 
 use super::table::Cell;
-pub(crate) use latex::GAP as LATEX_GAP;
-pub(crate) use layouts::arrange;
 pub(crate) use render::escape_markdown;
 
 #[derive(Clone, Copy, PartialEq)]

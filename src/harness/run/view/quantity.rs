@@ -79,7 +79,11 @@ impl Quantity {
     }
 
     fn is_magnetic(self) -> bool {
-        self >= Self::Bx
+        use Quantity::*;
+        match self {
+            Rho | U | V | W | P | Speed | Mach | Temperature | Entropy | Vorticity => false,
+            Bx | By | Bz | MagneticPressure | Beta | Current | Divergence => true,
+        }
     }
 
     /// How it follows from a shock tube's exact solution, which says nothing of a cross flow.

@@ -36,7 +36,7 @@ impl Stored {
         let case = Case::parse(header.case, &header.options, header.mesh.as_ref())
             .map_err(|error| Error::in_file(&file, error))?;
         let (folder, variables) = (file.with_file_name(""), case.variables());
-        let name = |number| folder::snapshot_name(number, vtk::extension(case.mesh.is_some()));
+        let name = |number| folder::snapshot_name(number, case.shape().vtk_extension());
         let times = &header.snapshots;
         let choice = || match times[..] {
             [] => "the run has no snapshots; it writes them with --snapshot-interval".into(),

@@ -9,7 +9,7 @@ use crate::harness::input::published::Published;
 use crate::harness::output::plot::PlotWindow;
 use crate::harness::run::measures::Measure;
 use crate::harness::verify::reference::PublishedValues;
-use crate::harness::verify::study::{Contours, Convergence, FlowPlan, PartKind, Sweep, TimingPlan};
+use crate::harness::verify::study::{Contours, Convergence, FlowPlan, PartKind, SweepPlan, TimingPlan};
 use crate::{Equations, Variant};
 
 const KINDS: [&str; 4] = ["flow", "convergence", "sweep", "timing"];
@@ -132,7 +132,7 @@ impl StudyReader<'_> {
         Ok(Convergence { slope: self.scope.number(table.require("slope")?)?, cells, paper, target, radial })
     }
 
-    fn sweep(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<Sweep> {
+    fn sweep(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<SweepPlan> {
         let table = entry.table(&["vary", "label", "values", "measures", "log", "window"])?;
         let (named, values) = (table.require("vary")?, table.require("values")?);
         let vary = named.label()?.trim().to_owned();
@@ -154,7 +154,7 @@ impl StudyReader<'_> {
             return Err(entry.place.error("a sweep needs at least one measure"));
         }
         let log = table.read("log", Entry::truth)?.unwrap_or(false);
-        Ok(Sweep { label: table.require("label")?.label()?, vary, cases, measures, log, window })
+        Ok(SweepPlan { label: table.require("label")?.label()?, vary, cases, measures, log, window })
     }
 
     /// The measures, and the window that some of them keep to.

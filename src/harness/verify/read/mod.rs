@@ -1,11 +1,12 @@
 //! From a study file to a checked [`Study`], by the rules of case files.
 
 mod kinds;
+pub(crate) mod reference;
 
 use super::reference::Reference;
 use super::study::{Part, Study};
 use crate::Variant;
-use crate::harness::case::read::cells;
+use crate::harness::case::domain::cells;
 use crate::harness::case::scope::Scope;
 use crate::harness::case::{Case, Options};
 use crate::harness::error::{self, Error, Result, suggest};

@@ -1,8 +1,6 @@
 //! Reads Gmsh's formats 2.2 and 4.1, as text or in binary.
 
 pub(crate) mod cursor;
-#[cfg(test)]
-mod tests;
 
 use super::elements::{Curve, Elements};
 use super::linked::Triangles;

@@ -1,14 +1,21 @@
-use super::*;
-use crate::law::{AlongAxis, Rotated};
+//! The waves and the HLLD solver of MHD.
+
 use proptest::array::{uniform3, uniform8, uniform9};
 use proptest::prelude::*;
+use rcd_weno::internals::dot;
+use rcd_weno::kernels::{AlongAxis, Frame, Rotated};
+use rcd_weno::{Gas, Law, Mhd, Plasma};
 use std::array::from_fn;
 
 const CLEANING: f64 = 1.7;
-const LAW: Mhd = Mhd { gas: Gas { gamma: 5.0 / 3.0 }, cleaning: CLEANING, decay: 0.0 };
+
+/// With an infinite spacing, ψ does not decay.
+fn law() -> Mhd {
+    Law::<3>::paced(&Mhd::from(Gas { gamma: 5.0 / 3.0 }), CLEANING, f64::INFINITY)
+}
 
 fn conserved(w: Plasma<f64>) -> [f64; 9] {
-    Law::<3>::conserved(&LAW, w)
+    Law::<3>::conserved(&law(), w)
 }
 
 fn plasma(n: [f64; 8]) -> Plasma<f64> {
@@ -19,9 +26,9 @@ fn plasma(n: [f64; 8]) -> Plasma<f64> {
 /// field, the Jacobian is that of the equations for the primitive variables, in which it acts on ψ alone.
 fn check_eigensystem<const D: usize>(w: Plasma<f64>, normal: [f64; 3], frame: impl Frame<f64, D>) {
     let q = conserved(w);
-    let about = LAW.turn(Law::<D>::linearise(&LAW, q), frame).unwrap();
+    let about = law().turn(Law::<D>::linearise(&law(), q), frame).unwrap();
     let (u, bn) = (dot(w.velocity, normal), dot(w.field, normal));
-    let (sound, alfven) = ((LAW.gas.gamma * w.p / w.rho).sqrt(), bn / w.rho.sqrt());
+    let (sound, alfven) = ((law().gas.gamma * w.p / w.rho).sqrt(), bn / w.rho.sqrt());
     // The sum and the difference of the fast and the slow speed, which do not cancel where they meet.
     let across: [f64; 3] = from_fn(|a| w.field[a] - bn * normal[a]);
     let [sum, gap] =
@@ -31,16 +38,19 @@ fn check_eigensystem<const D: usize>(w: Plasma<f64>, normal: [f64; 3], frame: im
     for column in 0..9 {
         let e: [f64; 9] = from_fn(|k| f64::from(k == column));
         let flux = |h: f64, k: usize| {
-            dot(normal, from_fn(|axis| Law::<3>::transport(&LAW, from_fn(|k| q[k] + h * e[k]), axis).flux[k]))
+            dot(
+                normal,
+                from_fn(|axis| Law::<3>::transport(&law(), from_fn(|k| q[k] + h * e[k]), axis).flux[k]),
+            )
         };
         let (identity, amplitudes) =
-            (LAW.left(about, frame, LAW.right(about, frame, e)), LAW.left(about, frame, e));
-        let product = LAW.right(about, frame, from_fn(|k| speeds[k] * amplitudes[k]));
+            (law().left(about, frame, law().right(about, frame, e)), law().left(about, frame, e));
+        let product = law().right(about, frame, from_fn(|k| speeds[k] * amplitudes[k]));
         // Powell's terms, less the advection that they give the normal field.
-        let divergence = dot(normal, split(e).1);
+        let divergence = dot(normal, [e[5], e[6], e[7]]);
         let of_field: [f64; 3] = from_fn(|a| w.velocity[a] - u * normal[a]);
         let energy = dot(w.velocity, w.field) - u * bn;
-        let powell = joined(State { rho: 0.0, momentum: w.field, energy }, of_field, 0.0);
+        let powell = [&[0.0], &w.field[..], &[energy], &of_field[..], &[0.0]].concat();
         for k in 0..9 {
             let derivative = (flux(1e-6, k) - flux(-1e-6, k)) / 2e-6 + divergence * powell[k];
             assert!((identity[k] - e[k]).abs() < 1e-11, "L R differs from I");
@@ -55,7 +65,7 @@ fn check_eigensystem<const D: usize>(w: Plasma<f64>, normal: [f64; 3], frame: im
 
 /// With a general field; none along the normal; none across it; none; and where three speeds meet.
 fn check_fields<const D: usize>(w: Plasma<f64>, normal: [f64; 3], frame: impl Frame<f64, D>) {
-    let (bn, triple) = (dot(w.field, normal), (LAW.gas.gamma * w.p).sqrt());
+    let (bn, triple) = (dot(w.field, normal), (law().gas.gamma * w.p).sqrt());
     let across: [f64; 3] = from_fn(|a| w.field[a] - bn * normal[a]);
     for (along, share) in [(bn, 1.0), (0.0, 1.0), (bn, 0.0), (0.0, 0.0), (triple, 0.0), (-triple, 1e-9)] {
         check_eigensystem(
@@ -67,11 +77,11 @@ fn check_fields<const D: usize>(w: Plasma<f64>, normal: [f64; 3], frame: impl Fr
 }
 
 fn hlld(sides: [Plasma<f64>; 2]) -> [f64; 9] {
-    Law::<3>::sharp(&LAW, 0, sides.map(conserved))
+    Law::<3>::sharp(&law(), 0, sides.map(conserved))
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(200))]
+    #![proptest_config(super::seeded(200))]
 
     #[test]
     fn eigenvectors_diagonalise_the_jacobian(n in uniform8(-2.0..2.0), v in uniform3(-1.0..1.0_f64)) {
@@ -93,7 +103,7 @@ proptest! {
         let turned = [x, y * angle.cos() - z * angle.sin(), y * angle.sin() + z * angle.cos()];
         let along = |field: [f64; 3]| Plasma { velocity: field.map(|b| b / w.rho.sqrt()), field, ..w };
         for sides in [[at_rest, Plasma { rho: angle, ..at_rest }], [along(w.field), along(turned)]] {
-            let (ours, exact) = (hlld(sides), Law::<3>::transport(&LAW, conserved(sides[0]), 0).flux);
+            let (ours, exact) = (hlld(sides), Law::<3>::transport(&law(), conserved(sides[0]), 0).flux);
             prop_assert!((0..9).all(|k| (ours[k] - exact[k]).abs() < 1e-12), "{ours:?} {exact:?}");
         }
     }
@@ -102,9 +112,9 @@ proptest! {
     fn a_gentle_cell_keeps_a_fifth_of_its_pressure(n in uniform8(-3.0..3.0), towards in uniform9(-1.0..1.0_f64)) {
         let q = conserved(plasma(n));
         let deviation = |size: f64| -> [f64; 9] { from_fn(|k| size * towards[k] * q[k].abs().max(q[0])) };
-        let passes = |d: &[f64; 9]| Law::<3>::is_gentle(&LAW, q, d.map(|d| 2.0 * d * d), 3);
+        let passes = |d: &[f64; 9]| Law::<3>::is_gentle(&law(), q, d.map(|d| 2.0 * d * d), 3);
         let largest = (0..300).map(|n| deviation(1e3 * 0.9_f64.powi(n))).find(passes).unwrap();
-        let point = Law::<3>::primitive(&LAW, from_fn(|k| q[k] + largest[k]));
+        let point = Law::<3>::primitive(&law(), from_fn(|k| q[k] + largest[k]));
         prop_assert!(point.rho > 0.8 * q[0] && point.p > 0.2 * plasma(n).p);
     }
 }

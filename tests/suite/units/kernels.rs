@@ -1,10 +1,11 @@
-use super::stencil::Stencil;
-use super::*;
-use crate::batch::{self, Eigenvectors, Normals};
-use crate::lanes::Backend;
-use crate::textbook;
+//! The kernels of a gas, against the textbook version and against what they must do exactly.
+
 use proptest::array::{uniform3, uniform4, uniform5};
 use proptest::prelude::*;
+use rcd_weno::internals::{Faces, Stencil, along_tensor, dot, is_gentle, reconstruct_linear, tangent};
+use rcd_weno::kernels::batch::{self, Eigenvectors, Normals};
+use rcd_weno::kernels::{AlongAxis, Basis, Characteristic, Frame, Linearisation, Parabola, Rotated, Weno};
+use rcd_weno::{Backend, Gas, Primitive, Reconstruction, State, textbook};
 use std::array::from_fn;
 
 const GAS: Gas = Gas { gamma: 1.4 };
@@ -69,10 +70,10 @@ impl Stencil<f64, 3> for Quadratic {
 /// Counts the values that it has found exact.
 struct ExactFaces(usize);
 
-impl stencil::Faces<f64, 3> for ExactFaces {
+impl Faces<f64, 3> for ExactFaces {
     fn set(&mut self, axis: usize, side: usize, point: usize, _: usize, value: f64) {
         let mut x = [side as f64 - 0.5; 3];
-        (0..2).for_each(|t| x[stencil::tangent(axis, t)] = [-1.0, 1.0][point >> t & 1] / 12.0_f64.sqrt());
+        (0..2).for_each(|t| x[tangent(axis, t)] = [-1.0, 1.0][point >> t & 1] / 12.0_f64.sqrt());
         assert!((value - Quadratic::at(x)).abs() < 1e-13, "{value} at {x:?}");
         self.0 += 1;
     }
@@ -81,7 +82,7 @@ impl stencil::Faces<f64, 3> for ExactFaces {
 #[test]
 fn the_linear_reconstruction_is_exact_for_a_quadratic() {
     let mut faces = ExactFaces(0);
-    linear::reconstruct::<f64, 3, 3, Gas>(&GAS, &Quadratic, 0.01, &mut faces);
+    reconstruct_linear::<f64, 3, 3, Gas>(&GAS, &Quadratic, 0.01, &mut faces);
     assert_eq!(faces.0, 24 * 5);
 }
 
@@ -89,14 +90,14 @@ fn the_linear_reconstruction_is_exact_for_a_quadratic() {
 fn tied_eigenvalues_are_reported() {
     for third in [0.0, 0.05, 0.1] {
         let cells = Linear([[0.06, 0.08, 0.0], [-0.08, 0.06, 0.0], [0.0, 0.0, third], [0.0; 3], [0.0; 3]]);
-        assert!(direction::along_tensor::<_, 3, 3, _>(&GAS, &cells, [1.0; 3]).1);
+        assert!(along_tensor::<_, 3, 3, _>(&GAS, &cells, [1.0; 3]).1);
     }
-    let (normal, tied) = direction::along_tensor::<_, 3, 3, _>(&GAS, &Linear([[0.0; 3]; 5]), [1.0; 3]);
+    let (normal, tied) = along_tensor::<_, 3, 3, _>(&GAS, &Linear([[0.0; 3]; 5]), [1.0; 3]);
     assert!(!tied && (dot(normal, normal) - 1.0).abs() < 1e-14);
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(300))]
+    #![proptest_config(super::seeded(300))]
 
     #[test]
     fn eigenvectors_diagonalise_the_jacobian(n in uniform5(-2.0..2.0), v in uniform3(-1.0..1.0)) {
@@ -140,7 +141,7 @@ proptest! {
         for (i, cell) in cells.iter().enumerate() {
             let (l, r) = textbook::eigenvectors(1.4, from_fn(|k| states[k][i]), unit(cell.1));
             let ours = left.iter().chain(&right).chain([&slope, &curvature]).map(|array| array[i]);
-            let theirs = [&textbook::apply(&l, cell.2)[..], &textbook::apply(&r, cell.2), &textbook::weno(Weno::default(), cell.2)].concat();
+            let theirs = [&textbook::apply(&l, cell.2)[..], &textbook::apply(&r, cell.2), &textbook::blend(Reconstruction::Weno3, Weno::default(), cell.2)].concat();
             prop_assert!(ours.zip(theirs).all(|(a, b)| (a - b).abs() < 1e-11));
         }
     }
@@ -173,7 +174,7 @@ proptest! {
     fn a_gentle_cell_keeps_a_fifth_of_its_pressure(n in uniform5(-2.0..2.0), towards in uniform5(-1.0..1.0_f64)) {
         let q = state::<3>(n);
         let deviation = |size: f64| State::<f64, 3>::from_fn(|k| size * towards[k] * q[k].abs().max(q.rho));
-        let passes = |d: &State<f64, 3>| positivity::is_gentle(q, State::from_fn(|k| 2.0 * d[k] * d[k]), 3, None);
+        let passes = |d: &State<f64, 3>| is_gentle(q, State::from_fn(|k| 2.0 * d[k] * d[k]), 3, None);
         let largest = (0..300).map(|n| deviation(1e3 * 0.9_f64.powi(n))).find(passes).unwrap();
         let point = GAS.primitive(State::<f64, 3>::from_fn(|k| q[k] + largest[k]));
         prop_assert!(point.rho > 0.8 * q.rho && point.p > 0.2 * GAS.primitive(q).p);
@@ -182,7 +183,7 @@ proptest! {
     #[test]
     fn the_tensor_direction_is_the_leading_eigenvector(gradients in uniform5(uniform3(-0.1..0.1)), rank in 1..=5usize) {
         let gradients: [[f64; 3]; 5] = from_fn(|k| if k < rank { gradients[k] } else { [0.0; 3] });
-        let (normal, tied) = direction::along_tensor::<_, 3, 3, _>(&GAS, &Linear(gradients), [1.0; 3]);
+        let (normal, tied) = along_tensor::<_, 3, 3, _>(&GAS, &Linear(gradients), [1.0; 3]);
         let mut power = [0.3, 0.5, 0.7];
         for _ in 0..3000 {
             power = unit(from_fn(|a| gradients.iter().map(|g| g[a] * dot(*g, power)).sum()));

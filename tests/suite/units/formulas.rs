@@ -1,14 +1,11 @@
-use super::Formula;
-use super::parser::parse;
-use crate::harness::input::document::TomlValue;
+//! The parser of formulas, and their interval bounds.
+
 use proptest::prelude::*;
+use rcd_weno::internals::ParsedFormula;
 
 /// The value at x = 3.
 fn value(text: &str) -> Result<f64, String> {
-    let mut names = |name: &str, _| {
-        if name.eq_ignore_ascii_case("x") { Ok(Formula::coordinate(0)) } else { Err(name.to_owned()) }
-    };
-    parse(text, 0, &mut names).map(|formula| formula.at([3.0], 0.0))
+    ParsedFormula::new(text).map(|formula| formula.at(3.0, 0.0))
 }
 
 #[test]
@@ -104,7 +101,7 @@ fn formulas() -> impl Strategy<TomlValue = String> {
     let leaf = prop::sample::select(&["t", "t", "(t - 1)", "0", "2", "3", "(-1)", "0.5", "(7 * t)"][..])
         .prop_map(String::from);
     leaf.prop_recursive(3, 12, 3, |part| {
-        let functions: Vec<_> = super::functions::FUNCTIONS.iter().map(|f| f.0[0]).chain(["-"]).collect();
+        let functions: Vec<_> = ParsedFormula::functions().into_iter().chain(["-"]).collect();
         let operators = &["+", "-", "*", "/", "^", "<", "<=", ">", ">=", "==", "!=", "and", "or"][..];
         let pairs = &["atan2", "hypot", "min", "max", "mod"][..];
         prop_oneof![
@@ -119,22 +116,22 @@ fn formulas() -> impl Strategy<TomlValue = String> {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(20_000))]
+    #![proptest_config(super::seeded(20_000))]
 
     #[test]
     fn bounds_hold_every_value(text in formulas(), from in 0.01..3.0, length in prop::sample::select(&[1e-3, 0.1, 2.0][..])) {
-        let formula = parse(&text, 0, &mut |_, _| Ok(Formula::coordinate(3))).unwrap();
-        let span = formula.over([], [from, from + length]);
-        for value in (0..=32).map(|n| formula.at([], from + length * f64::from(n) / 32.0)) {
+        let formula = ParsedFormula::new(&text).unwrap();
+        let [low, high] = formula.bounds([from, from + length]);
+        for value in (0..=32).map(|n| formula.at(0.0, from + length * f64::from(n) / 32.0)) {
             let slack = 1e-12 * value.abs().min(1e300);
-            let within = span.low - slack <= value && value <= span.high + slack;
-            prop_assert!(within || !span.width().is_finite(), "{value} is outside {span:?}");
+            let within = low - slack <= value && value <= high + slack;
+            prop_assert!(within || !(high - low).is_finite(), "{value} is outside {low} to {high}");
         }
     }
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(2000))]
+    #![proptest_config(super::seeded(2000))]
 
     #[test]
     fn no_text_panics(text in r"\PC{0,30}|([0-9.e()x,+*/^<=!-]|if|min|not| or |é){0,30}") {

@@ -1,14 +1,14 @@
 //! The samples were written by Gmsh 4.15 from `tests/data/meshes/plate.geo`.
 
-use crate::mesh::triangles::elements::Elements;
-use crate::mesh::triangles::linked::Triangles;
 use proptest::prelude::*;
+use rcd_weno::internals::boundary_edges;
+use rcd_weno::mesh::{Elements, Triangles};
 
 const SAMPLES: [&[u8]; 4] = [
-    include_bytes!("../../../tests/data/meshes/plate-2.2.msh"),
-    include_bytes!("../../../tests/data/meshes/plate-2.2-binary.msh"),
-    include_bytes!("../../../tests/data/meshes/plate-4.1.msh"),
-    include_bytes!("../../../tests/data/meshes/plate-4.1-binary.msh"),
+    include_bytes!("../../data/meshes/plate-2.2.msh"),
+    include_bytes!("../../data/meshes/plate-2.2-binary.msh"),
+    include_bytes!("../../data/meshes/plate-4.1.msh"),
+    include_bytes!("../../data/meshes/plate-4.1-binary.msh"),
 ];
 
 fn read(bytes: &[u8]) -> Result<Triangles, String> {
@@ -44,7 +44,7 @@ fn a_file_that_is_cut_anywhere_says_so() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(4000))]
+    #![proptest_config(super::seeded(4000))]
 
     /// No damage may panic, hang or ask for memory by the file's word.
     #[test]
@@ -56,7 +56,7 @@ proptest! {
         edits.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);
         if let Ok(mesh) = read(&bytes) {
             // By Green's theorem, the boundary encloses the triangles' area.
-            let enclosed = mesh.borders().iter().map(|b| mesh.edge(b.cell, b.edge)).map(|[a, b]| crate::mesh::triangles::plane::area([[0.0; 2], a, b]));
+            let enclosed = boundary_edges(&mesh).into_iter().map(|[a, b]| 0.5 * (a[0] * b[1] - a[1] * b[0]));
             let areas: Vec<_> = (0..mesh.cell_count()).map(|n| mesh.area(n)).collect();
             let size = mesh.bounds().as_flattened().iter().fold(1.0, |size: f64, x| size.max(x * x));
             prop_assert!(areas.iter().all(|&area| area > 0.0));

@@ -1,7 +1,6 @@
-use super::study::Study;
-use super::{VerifyRequest, verify};
-use crate::harness::case::Options;
-use crate::harness::input::source::SourceText;
+//! A study file with any one value replaced runs whole, or is refused by its line.
+
+use crate::support::Sandbox;
 use proptest::prelude::*;
 
 /// Every kind and key, on grids of a few cells. Each `<…>` is a value that the test may replace.
@@ -71,23 +70,22 @@ const VALUES: [&str; 24] = [
 ];
 
 /// Runs the study with some values replaced, and returns how many parts it stored.
-fn run(edits: &[(usize, &str)]) -> Result<usize, crate::Error> {
+fn run(edits: &[(usize, &str)]) -> Result<usize, String> {
     let pieces = STUDY.replace("l1 < 1", "l1 ≤ 1");
     let piece = |(n, text): (usize, &str)| {
         edits.iter().find(|edit| 2 * edit.0 + 1 == n).map_or(text, |edit| edit.1).to_owned()
     };
     let text = pieces.split(['<', '>']).enumerate().map(piece).collect::<String>().replace('≤', "<");
-    let study = Study::parse(
-        &SourceText::new("all.toml", text),
-        &Options { threads: Some(1), ..Options::default() },
-    )?;
-    let (folder, mut parts) = (tempfile::tempdir().unwrap(), 0);
-    verify(
-        &VerifyRequest { studies: vec![study], full: false, out: folder.path(), command: String::new() },
-        &(),
-        &mut |_| parts += 1,
-    )?;
-    Ok(parts)
+    let sandbox = Sandbox::new();
+    sandbox.write("all.toml", text);
+    let output = sandbox.command("verify all.toml --threads 1").output().unwrap();
+    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    match output.status.code() {
+        // A check may fail.
+        Some(0 | 1) => Ok(stdout.lines().filter(|line| line.starts_with("== ")).count()),
+        Some(2) => Err(stderr),
+        _ => panic!("{stderr}"),
+    }
 }
 
 #[test]
@@ -96,13 +94,13 @@ fn the_unchanged_study_runs() {
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(500))]
+    #![proptest_config(super::seeded(500))]
 
     #[test]
     fn a_study_runs_whole_or_is_refused_by_line(edit in (0..STUDY.matches('>').count(), prop::sample::select(&VALUES[..]))) {
         match run(&[edit]) {
             Ok(parts) => prop_assert_eq!(parts, 4),
-            Err(error) => prop_assert!(error.to_string().contains(".toml:"), "{error}"),
+            Err(error) => prop_assert!(error.contains(".toml:"), "{error}"),
         }
     }
 }

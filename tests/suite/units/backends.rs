@@ -1,13 +1,12 @@
 //! Every backend, the 8-lane and run-time ones included, against the textbook version.
 
-use super::cartesian::modes::RowReconstruction;
-use super::scheme::Scheme;
-use super::*;
-use crate::equations::mhd::Mhd;
-use crate::lanes::{Fields, Job, on_every_backend};
-use crate::law::{Gas, Law, Role, Roles};
-use crate::textbook;
 use proptest::prelude::*;
+use rcd_weno::internals::{GridPasses, Roles, set_cell};
+use rcd_weno::kernels::Role;
+use rcd_weno::lanes::Fields;
+use rcd_weno::solver::{Error, Initial};
+use rcd_weno::{Boundary, Direction, Equations, Field, Flux, Gas, Grid, Integrator, Law, Mhd, Mode};
+use rcd_weno::{Problem, Reconstruction, Settings, Solver, textbook};
 use std::sync::Arc;
 
 const CELLS: [usize; 2] = [11, 3];
@@ -31,17 +30,22 @@ fn problem<L: Law<2>>(
     problem
 }
 
-fn plane<L>() -> Select<2, 2, L> {
-    Select(std::marker::PhantomData)
+/// With its ghosts filled.
+fn initial_field<L: Law<2>>(problem: &Problem<2, L>) -> Field<2, L> {
+    Solver::new(problem, &Settings::default()).unwrap().field().clone()
 }
 
-/// With its ghosts filled. `Solver::new` would also compile the 3D kernels into these tests.
-fn initial_field<L: Law<2>>(problem: &Problem<2, L>) -> Field<2, L> {
-    Solver::build(problem, &Settings::default(), plane().run::<f64>(), None).unwrap().field().clone()
+#[derive(Debug)]
+struct Setup {
+    noise: Vec<[f64; 8]>,
+    roughness: f64,
+    gamma: f64,
+    wall: bool,
+    settings: Settings,
 }
 
 prop_compose! {
-    fn setups()(
+    fn setups(equations: Equations)(
         noise in prop::collection::vec(prop::array::uniform8(-1.0..1.0), CELLS[0] * CELLS[1]),
         roughness in prop::sample::select(&[1e-4, 2e-3, 0.1, 2.0][..]),
         gamma in 1.1..2.0,
@@ -49,12 +53,16 @@ prop_compose! {
         mode in prop::sample::select(Mode::available(2).collect::<Vec<_>>()),
         direction in prop::sample::select(Direction::ALL),
         reconstruction in prop::sample::select(Reconstruction::ALL),
-        flux in prop::sample::select(&[Flux::Llf, Flux::Hll, Flux::Hllc][..]),
+        flux in prop::sample::select(equations.fluxes()),
+        integrator in prop::sample::select(Integrator::ALL),
         epsilon in prop::sample::select(&[1e-6, 1e-40, 1e-100][..]),
         central_weight in 1.0..200.0,
-    ) -> (Vec<[f64; 8]>, f64, f64, bool, Settings) {
-        let weno = crate::kernels::reconstruction::weights::Weno { epsilon, central_weight };
-        (noise, roughness, gamma, wall, Settings { direction, reconstruction, flux, weno, cfl: 0.3, threads: Some(1), ..Settings::new(mode) })
+    ) -> Setup {
+        let mut settings = Settings::new(mode);
+        (settings.direction, settings.reconstruction, settings.flux) = (direction, reconstruction, flux);
+        (settings.integrator, settings.cfl, settings.threads) = (integrator, 0.3, Some(1));
+        settings.weno = rcd_weno::kernels::Weno { epsilon, central_weight };
+        Setup { noise, roughness, gamma, wall, settings }
     }
 }
 
@@ -67,23 +75,19 @@ fn equals_the_textbook<const N: usize, L: textbook::System<N>>(
     let averages = textbook::Averages::new(&start);
     let close = |ours: f64, theirs: f64| (ours - theirs).abs() < 1e-10 * (1.0 + theirs.abs());
     let listed = |q: L::State<f64>| std::array::from_fn::<_, N, _>(|k| q[k]);
-    for passes in on_every_backend(plane::<L>()) {
-        let scheme = Scheme::new(passes, problem, &settings, units::Scales::of(&start));
-        let mut row = RowReconstruction::new();
-        row.run(&scheme, start.window([0, 1], CELLS[0]), CELLS[0]);
-        for i in 0..CELLS[0] {
+    for passes in GridPasses::<2, L>::all() {
+        for (i, ours) in passes.traces(problem, &settings, &start, [0, 1]).into_iter().enumerate() {
             let traces = textbook::reconstruct(
                 &problem.gas,
                 &settings,
-                scheme.spacing,
+                problem.grid.spacing(),
                 averages.around([i as isize, 1]),
             );
-            for (n, theirs) in traces.as_flattened().as_flattened().iter().enumerate() {
-                let ours = listed(row.traces[n / 4][n / 2 % 2].points[n % 2].load::<f64>(i));
+            for (ours, theirs) in ours.into_iter().map(listed).zip(traces.as_flattened().as_flattened()) {
                 prop_assert!((0..N).all(|k| close(ours[k], theirs[k])), "{ours:?} {theirs:?}");
             }
         }
-        let mut solver = Solver::build(problem, &settings, passes, None).unwrap();
+        let mut solver = passes.solver(problem, &settings, None).unwrap();
         let step = solver.step().unwrap();
         // The textbook version never halves a step.
         prop_assume!(solver.progress().retried_steps == 0);
@@ -101,23 +105,24 @@ fn equals_the_textbook<const N: usize, L: textbook::System<N>>(
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(1500))]
+    #![proptest_config(super::seeded(1500))]
 
     #[test]
-    fn every_backend_equals_the_textbook((noise, roughness, gamma, wall, settings) in setups()) {
+    fn every_backend_equals_the_textbook(setup in setups(Equations::Euler)) {
+        let Setup { noise, roughness, gamma, wall, settings } = setup;
         let boundary = if wall { Boundary::Wall } else { Boundary::Periodic };
         equals_the_textbook(&problem(Gas { gamma }, noise, roughness, boundary), settings)?;
     }
 }
 
 proptest! {
-    #![proptest_config(crate::seeded(400))]
+    #![proptest_config(super::seeded(400))]
 
     #[test]
-    fn every_backend_equals_the_textbook_in_mhd((noise, roughness, gamma, wall, settings) in setups()) {
+    fn every_backend_equals_the_textbook_in_mhd(setup in setups(Equations::Mhd)) {
+        let Setup { noise, roughness, gamma, wall, settings } = setup;
         let boundary = if wall { Boundary::Wall } else { Boundary::Periodic };
-        let flux = if settings.flux == Flux::Hllc { Flux::Hlld } else { settings.flux };
-        equals_the_textbook(&problem(Mhd::from(Gas { gamma }), noise, roughness, boundary), Settings { flux, ..settings })?;
+        equals_the_textbook(&problem(Mhd::from(Gas { gamma }), noise, roughness, boundary), settings)?;
     }
 }
 
@@ -130,15 +135,15 @@ fn every_backend_finds_a_nan_in_any_lane() {
 fn finds_a_nan<L: Law<2>>(law: L) {
     let (problem, settings) = (problem(law, vec![[0.0; 8]; 33], 0.0, Boundary::Outflow), Settings::default());
     let sound = initial_field(&problem);
-    for passes in on_every_backend(plane::<L>()) {
+    for passes in GridPasses::<2, L>::all() {
         for (i, k, bad) in (0..11).flat_map(|i| {
             (0..L::PRIMITIVES).flat_map(move |k| [f64::NAN, f64::INFINITY].map(|bad| (i, k, bad)))
         }) {
-            let (mut field, mut state) = (sound.clone(), sound.get([i, 2]));
+            let (mut field, mut state) = (sound.clone(), sound.conserved([i, 2]));
             state[k] = bad;
-            field.set([i, 2], state);
-            let outcome = Solver::build(&problem, &settings, passes, Some((field, Progress::default())));
-            assert!(matches!(outcome.err(), Some(Error::Initial(fault)) if fault.cell == [i, 2]));
+            set_cell(&mut field, [i as isize, 2], state);
+            let outcome = passes.solver(&problem, &settings, Some(field));
+            assert!(matches!(outcome.err(), Some(Error::Initial(fault)) if fault.cell == [i as isize, 2]));
         }
     }
 }

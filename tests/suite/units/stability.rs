@@ -1,19 +1,12 @@
 //! Noise on a steady flow must not grow, at any kind of boundary, in any flux, law or mesh.
 
-use super::boundary::conditions::Boundary;
-use super::boundary::ghost_states::BoundaryKind;
-use super::driver::Solver;
-use super::mesh::Mesh;
-use super::operator::SpatialOperator;
-use super::problem::{Initial, Problem};
-use super::settings::{Mode, Settings};
-use crate::equations::mhd::Mhd;
-use crate::lanes::{Fields, Job};
-use crate::law::{Gas, Law, Role, Roles};
-use crate::mesh::Triangles;
-use crate::mesh::grid::Grid;
-use crate::methods::Flux;
-use std::marker::PhantomData;
+use rcd_weno::internals::{BoundaryKind, Roles};
+use rcd_weno::kernels::Role;
+use rcd_weno::lanes::Fields;
+use rcd_weno::solver::Initial;
+use rcd_weno::{
+    Boundary, Equations, Flux, Gas, Grid, Law, Mesh, Mhd, Mode, Problem, Settings, Solver, Triangles,
+};
 use std::sync::Arc;
 
 const NOISE: f64 = 1e-6;
@@ -96,16 +89,11 @@ fn noise(seed: usize) -> f64 {
     (mixed.wrapping_mul(mixed | 1) >> 11) as f64 / (1_u64 << 52) as f64 - 1.0
 }
 
-fn stays_steady<L: Law<2>, M: Mesh<2>>(
-    law: L,
-    mesh: M,
-    passes: <M::SpatialOperator<L> as SpatialOperator<2, L, M>>::Passes,
-    fluxes: [Flux; 3],
-) {
-    let has_field = super::cartesian::divergence::components::<2, L>().is_some();
+fn stays_steady<L: Law<2>, M: Mesh<2>>(law: L, mesh: M, equations: Equations) {
+    let has_field = L::MAGNETIC.is_some();
     let all = KINDS.into_iter().filter(|&kind| has_field || kind != BoundaryKind::LineTied).flat_map(flows);
     let mut grown = Vec::new();
-    for (flow, flux) in all.flat_map(|flow| fluxes.map(|flux| (flow, flux))) {
+    for (flow, flux) in all.flat_map(|flow| equations.fluxes().iter().map(move |&flux| (flow, flux))) {
         let steady = flow.state::<L>();
         let mut problem = Problem::of(law, mesh.clone(), CROSSINGS, Boundary::Wall, move |_| steady);
         problem.boundaries = mesh.sides(|side| flow.boundary(side));
@@ -116,10 +104,11 @@ fn stays_steady<L: Law<2>, M: Mesh<2>>(
         }));
         // To `hybrid` noise is smooth, so it gets the linear scheme, which damps least. `rcd` weighs it.
         let mode = if flux == Flux::Hll { Mode::Rcd } else { Mode::Hybrid };
-        let settings = Settings { flux, threads: Some(1), cfl: 1.2, ..Settings::new(mode) };
-        let mut solver = Solver::build(&problem, &settings, passes, None).unwrap();
+        let mut settings = Settings::new(mode);
+        (settings.flux, settings.threads, settings.cfl) = (flux, Some(1), 1.2);
+        let mut solver = Solver::new(&problem, &settings).unwrap();
         solver.run().unwrap_or_else(|error| panic!("{flow:?} with {flux}: {error}"));
-        let states = solver.field().cells().map(|cell| solver.field().primitive(cell));
+        let states = (0..mesh.cell_count()).map(|n| solver.field().primitive(mesh.cell(n)));
         let errors = states.flat_map(|w| (0..L::PRIMITIVES).map(move |k| (w[k] - steady[k]).abs()));
         let size = errors.fold(0.0, f64::max) / NOISE;
         println!("{size:8.2} {flux:4} {flow:?}");
@@ -132,24 +121,18 @@ fn grid() -> Grid<2> {
     Grid::new([[0.0, 1.0]; 2], [6, 6]).unwrap()
 }
 
-fn on_grid<L: Law<2>>(law: L, sharp: Flux) {
-    let passes = Select::<2, 2, L>(PhantomData).run::<wide::f64x8>();
-    stays_steady(law, grid(), passes, [Flux::Llf, Flux::Hll, sharp]);
-}
-
 #[test]
 fn noise_does_not_grow_in_a_gas() {
-    on_grid(Gas::default(), Flux::Hllc);
+    stays_steady(Gas::default(), grid(), Equations::Euler);
 }
 
 #[test]
 fn noise_does_not_grow_in_mhd() {
-    on_grid(Mhd::from(Gas::default()), Flux::Hlld);
+    stays_steady(Mhd::from(Gas::default()), grid(), Equations::Mhd);
 }
 
 #[test]
 fn noise_does_not_grow_on_triangles() {
-    let passes = triangles::passes::Select(PhantomData).run::<wide::f64x8>();
     let mesh = Triangles::from_grid(&grid()).unwrap();
-    stays_steady(Gas::default(), mesh, Some(passes), [Flux::Llf, Flux::Hll, Flux::Hllc]);
+    stays_steady(Gas::default(), mesh, Equations::Euler);
 }
