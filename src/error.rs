@@ -47,7 +47,7 @@ pub enum Error {
     Curve {
         /// The curve's number.
         number: usize,
-        /// Its name.
+        /// The curve's name.
         name: String,
         /// The triangle beside it, and the value.
         fault: Box<Fault>,
@@ -60,7 +60,7 @@ pub enum Error {
     CurveGap {
         /// The curve's number.
         number: usize,
-        /// Its name.
+        /// The curve's name.
         name: String,
         /// The point.
         position: Vec<f64>,
@@ -171,7 +171,8 @@ impl Flaw {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Fault {
-    /// The cell's indices from 0, x first. Ghost cells lie outside the grid's range. A triangle has one, its number.
+    /// The cell's indices from 0, x first. Ghost cells lie outside the grid's range. A triangle has one,
+    /// its number.
     pub cell: Vec<isize>,
     /// The point.
     pub position: Vec<f64>,
@@ -181,7 +182,7 @@ pub struct Fault {
     pub time: f64,
     /// The variable. A tracer has none of its own and counts as density here; `symbol` names it.
     pub variable: Variable,
-    /// Its value.
+    /// The value that is not physical.
     pub value: f64,
     /// The law's own name for the variable.
     pub symbol: &'static str,

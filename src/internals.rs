@@ -15,6 +15,7 @@ pub use crate::kernels::stencil::{Faces, GAUSS, Stencil, tangent};
 pub use crate::lanes::counting::{Counted, OperationCounts, count};
 use crate::lanes::{Backend, Engine, Isa, Job, Lanes, on_unused_lanes};
 use crate::law::Law;
+pub use crate::law::Roles;
 pub use crate::law::algebra::dot;
 use crate::mesh::Triangles;
 use crate::mesh::layout::{LANES, start};
@@ -48,12 +49,12 @@ fn engines() -> Vec<Engine> {
 pub struct GridPasses<const D: usize, L: Law<D>>(&'static dyn RowPasses<D, L>);
 
 impl<const D: usize, L: Law<D>> GridPasses<D, L> {
-    /// Those for a flow that varies along `A` axes.
+    /// The passes for a flow that varies along `A` axes.
     pub fn on<V: Lanes, const A: usize>() -> Self {
         Self(SelectRowPasses::<D, A, L>(PhantomData).run::<V>())
     }
 
-    /// Those of every kind of lanes that this CPU can execute, whichever the build would pick.
+    /// The passes of every kind of lanes that this CPU can execute, whichever the build would pick.
     pub fn all() -> Vec<Self> {
         let others = on_unused_lanes(|| SelectRowPasses::<D, D, L>(PhantomData));
         engines().into_iter().map(|engine| passes(engine, D)).chain(others).map(Self).collect()
@@ -101,7 +102,7 @@ impl<L: Law<2>> TrianglePasses<L> {
         Self(SelectClusterPasses(PhantomData).run::<V>())
     }
 
-    /// Those of every kind of lanes that this CPU can execute, whichever the build would pick.
+    /// The passes of every kind of lanes that this CPU can execute, whichever the build would pick.
     pub fn all() -> Vec<Self> {
         let others = on_unused_lanes(|| SelectClusterPasses(PhantomData));
         engines().into_iter().filter_map(clusters::passes).chain(others).map(Self).collect()

@@ -64,7 +64,10 @@ macro_rules! method_enum {
 
 /// The `mod` items of a list.
 macro_rules! method_modules {
-    ({} $($(#[$doc:meta])* $variant:ident = $text:literal, $file:ident::$type:ident $(, $($law:ident)|+)?;)*) => {
+    (
+        {}
+        $($(#[$doc:meta])* $variant:ident = $text:literal, $file:ident::$type:ident $(, $($law:ident)|+)?;)*
+    ) => {
         $(pub(crate) mod $file;)*
     };
 }

@@ -148,7 +148,8 @@ pub(crate) fn leading_of_two<V: Lanes>(a: V, b: V, c: V) -> ([V; 2], V) {
     (normalised([V::select(steep, off, long), V::select(steep, long, off)]), gap)
 }
 
-/// The same for a symmetric 3×3 matrix of trace 1 or less. Of the two extreme eigenvalues, the
+/// The leading eigenvector of a symmetric 3×3 matrix of trace 1 or less, and its eigenvalue's gap.
+/// Of the two extreme eigenvalues, the
 /// one further from the middle one is well conditioned. If that is the smallest, the leading
 /// vector is found in the plane normal to its eigenvector.
 #[inline(always)]

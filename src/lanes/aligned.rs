@@ -12,7 +12,7 @@ pub(crate) struct Aligned {
 }
 
 impl Aligned {
-    /// So many ones.
+    /// An array of `len` ones.
     pub fn new(len: usize, anchor: usize) -> Result<Self, TryReserveError> {
         let mut padded: Vec<f64> = Vec::new();
         padded.try_reserve_exact(len + LINE)?;

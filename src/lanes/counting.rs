@@ -31,7 +31,7 @@ enum Unit {
 #[doc(hidden)]
 pub struct OperationCounts {
     by_unit: [u64; 4],
-    /// Those of them that took or gave a subnormal number.
+    /// The operations that took or gave a subnormal number.
     pub subnormal: u64,
 }
 

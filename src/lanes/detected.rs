@@ -32,7 +32,10 @@ pub(super) fn avx512<J: Job>(job: J) -> J::Output {
 
 /// The operators, and what else differs between the widths only in its name.
 macro_rules! vector {
-    ($name:ident($values:ty), $width:literal, $level:ty, $mask:ty, |$m:ident| $bits:expr, $less:ident, $select:ident) => {
+    (
+        $name:ident($values:ty), $width:literal, $level:ty, $mask:ty,
+        |$m:ident| $bits:expr, $less:ident, $select:ident
+    ) => {
         #[derive(Clone, Copy)]
         struct $name($values);
 

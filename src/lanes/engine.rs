@@ -59,7 +59,9 @@ pub fn isa() -> &'static str {
 
 /// An instruction set that this CPU lacks, or that is older than the one that the build assumes.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
-#[error("this build cannot use {0} on this CPU; choose from auto{all}", all = Isa::available().map(|isa| format!(", {isa}")).collect::<String>())]
+#[error(
+    "this build cannot use {0} on this CPU; \
+     choose from auto{all}", all = Isa::available().map(|isa| format!(", {isa}")).collect::<String>())]
 pub struct Unavailable(Isa);
 
 /// A backend on an instruction set that can be used here. A bare [`Backend`] gets the widest.

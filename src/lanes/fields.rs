@@ -12,7 +12,7 @@ pub trait Fields<T>: Value + Index<usize, Output = T> + IndexMut<usize> {
     /// How many.
     const COUNT: usize;
 
-    /// Those whose entry `k` is `entry(k)`. Mark a closure in a kernel `#[inline(always)]`.
+    /// The values whose entry `k` is `entry(k)`. Mark a closure in a kernel `#[inline(always)]`.
     fn from_fn(entry: impl FnMut(usize) -> T) -> Self;
 }
 

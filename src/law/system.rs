@@ -47,7 +47,8 @@ pub trait Law<const D: usize>: Value {
     fn transport<V: Lanes>(&self, q: Self::State<V>, axis: usize) -> Transport<Self::State<V>, V>;
     /// What the eigenvectors at `q` need, whatever their direction.
     fn linearise<V: Lanes>(&self, q: Self::State<V>) -> Self::About<V>;
-    /// `R⁻¹ d`: the amplitudes of the waves along a frame's normal in a change `d` of the conserved variables.
+    /// `R⁻¹ d`: the amplitudes of the waves along a frame's normal in a change `d` of the conserved
+    /// variables.
     fn left<V: Lanes>(
         &self,
         about: Self::About<V>,

@@ -25,7 +25,8 @@ named_enum! {
 }
 
 impl Variable {
-    /// The variables of a gas in this many dimensions, in the order of [`Primitive::variable`](crate::law::gas::Primitive::variable).
+    /// The variables of a gas in this many dimensions, in the order of
+    /// [`Primitive::variable`](crate::law::gas::Primitive::variable).
     pub fn available(dimensions: usize) -> impl Iterator<Item = Self> {
         [Self::Rho, Self::U, Self::V, Self::W, Self::P]
             .into_iter()

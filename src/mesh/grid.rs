@@ -50,7 +50,8 @@ impl<const D: usize> Grid<D> {
                 && (upper - lower) / (n as f64) < 4.0 * f64::EPSILON * lower.abs().max(upper.abs())
             {
                 return Err(Error::Invalid(format!(
-                    "rounding cannot tell the cells apart at {axis} = {lower}; move the domain toward the origin"
+                    "rounding cannot tell the cells apart at {axis} = {lower}; move the \
+                     domain toward the origin"
                 )));
             }
         }

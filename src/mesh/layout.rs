@@ -19,7 +19,7 @@ pub(crate) struct Layout<const D: usize> {
 }
 
 impl<const D: usize> Layout<D> {
-    /// That of a grid with these cells.
+    /// The layout of a grid with these cells.
     pub fn new(cells: [usize; D], fields: usize) -> Self {
         // Room for a last vector that overhangs, in an odd number of cache lines.
         let field_stride = ((GHOSTS + cells[0] + MAX_WIDTH - 1).div_ceil(8) | 1) * 8;

@@ -20,7 +20,7 @@ use std::sync::Arc;
 pub(crate) struct OperatorInputs<'a, const D: usize, L: Law<D>, M> {
     pub mesh: &'a M,
     pub law: L,
-    /// By the number of the side or curve.
+    /// The condition of each side or curve, by its number.
     pub boundaries: &'a [Boundary<D, L>],
     pub gravity: [f64; D],
     pub world: World,
@@ -39,7 +39,7 @@ pub(crate) trait SpatialOperator<const D: usize, L: Law<D>, M>: Sized + Send {
     fn threads(mesh: &M, wanted: usize) -> usize;
     /// About how many bytes it takes, without the fields.
     fn bytes(mesh: &M, threads: usize) -> usize;
-    /// Also fills the field's ghosts, and gives the progress its scales if it has none.
+    /// Makes the operator, fills the field's ghosts, and gives the progress its scales if it has none.
     fn new(
         inputs: &OperatorInputs<D, L, M>,
         passes: Self::Passes,

@@ -49,7 +49,7 @@ pub(crate) const EPSILON_RANGE: [f64; 2] = [1e-140, 1e100];
 pub struct Settings {
     /// The decomposition.
     pub mode: Mode,
-    /// Its direction, in the rotated modes.
+    /// The direction of the decomposition, in the rotated modes.
     pub direction: Direction,
     /// The weights along each axis.
     pub reconstruction: Reconstruction,
@@ -59,7 +59,7 @@ pub struct Settings {
     pub integrator: Integrator,
     /// Vector or scalar kernels.
     pub backend: Backend,
-    /// Their instruction set.
+    /// The instruction set of the kernels.
     pub isa: Isa,
     /// The number of threads; `None` is one per core. It changes no bit of the result.
     pub threads: Option<usize>,

@@ -56,7 +56,8 @@ impl<V: Lanes, const D: usize, L: Law<D>> LaneReduction<V, D, L> {
         self.faults |= !V::bits(law.is_physical::<V>(q)) & live::<V>(i, len);
     }
 
-    /// Takes in the lanes of `mask`: their Courant number per time, their largest change, and what they add to the sums.
+    /// Takes in the lanes of `mask`: their Courant number per time, their largest change, and what they
+    /// add to the sums.
     #[inline(always)]
     pub fn include(&mut self, mask: V::Mask, rate: V, change: V, amounts: L::State<V>) {
         let zero = V::splat(0.0);
@@ -106,7 +107,7 @@ pub(crate) struct Statistics<const D: usize, L: Law<D>> {
     pub limited: u64,
     /// The cells that the hybrid mode decomposed.
     pub rough: u64,
-    /// Their energy is per volume.
+    /// What the fallback did. Its energy is per volume.
     pub repairs: Repairs,
 }
 
@@ -144,7 +145,7 @@ impl<const D: usize, L: Law<D>> Statistics<D, L> {
 pub(crate) struct CellReport<const D: usize, L: Law<D>> {
     /// Of the cells that the processes offer, the one with the least is chosen.
     pub key: f64,
-    /// In the whole mesh.
+    /// Its indices in the whole mesh.
     pub index: [usize; D],
     pub centre: [f64; D],
     pub q: L::State<f64>,

@@ -12,7 +12,7 @@ use std::fmt;
 pub struct Variant {
     /// The decomposition.
     pub mode: Option<Mode>,
-    /// Its direction.
+    /// The direction of a rotated decomposition.
     pub direction: Option<Direction>,
     /// The weights along each axis.
     pub reconstruction: Option<Reconstruction>,
@@ -87,7 +87,7 @@ impl Variant {
 }
 
 macro_rules! from_choice {
-    ($($field:ident: $choice:ty),*) => {$(
+    ($($field:ident: $choice:ty,)*) => {$(
         impl From<$choice> for Variant {
             fn from(choice: $choice) -> Self {
                 Self { $field: Some(choice), ..Self::default() }
@@ -95,7 +95,13 @@ macro_rules! from_choice {
         }
     )*};
 }
-from_choice!(mode: Mode, direction: Direction, reconstruction: Reconstruction, flux: Flux, integrator: Integrator);
+from_choice! {
+    mode: Mode,
+    direction: Direction,
+    reconstruction: Reconstruction,
+    flux: Flux,
+    integrator: Integrator,
+}
 
 impl fmt::Display for Variant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

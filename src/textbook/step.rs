@@ -14,7 +14,7 @@ use crate::{Field, Gas, Problem, Settings};
 /// Takes steps of a problem.
 pub struct Stepper<const N: usize = 4, L: System<N> = Gas> {
     law: L,
-    /// Of the waves that the step allows along both axes.
+    /// The speed of the waves that the step allows along both axes.
     speed: f64,
     settings: Settings,
     ghosts: Ghosts<2, L>,

@@ -119,7 +119,8 @@ impl<'a> BusiestRow<'a> {
         self.averages.around([i, self.j])
     }
 
-    /// Aligned as the solver's rows are. Leaked, so that a workload can hold both the arrays and a borrow of them.
+    /// Aligned as the solver's rows are. Leaked, so that a workload can hold both the arrays and a borrow
+    /// of them.
     fn array(&self, value: impl Fn(Neighbourhood) -> f64) -> &'static [f64] {
         Box::leak(Box::new(Aligned::from_fn(self.len, |i| value(self.block(i as isize)))))
     }

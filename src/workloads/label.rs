@@ -79,7 +79,7 @@ pub struct Label {
     pub data: String,
     /// The choices that matter to that code.
     pub variant: Variant,
-    /// Its version.
+    /// Which code does the work.
     pub implementation: Implementation,
     /// The number of threads.
     pub threads: usize,

@@ -119,7 +119,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
         self.steps(variant, how, threads, 1)
     }
 
-    /// That step several times in a row, with the threads awake between them as in a run.
+    /// One time step several times in a row, with the threads awake between them as in a run.
     pub fn steps(
         &self,
         variant: impl Into<Variant>,
@@ -132,7 +132,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
         Ok(Workload { cells: count * self.cell_stages_of(label.variant), label, run: Box::new(run) })
     }
 
-    /// Those steps in each of two solvers at once, which share nothing, like two processes.
+    /// [`Sample::steps`] in each of two solvers at once, which share nothing, like two processes.
     pub fn steps_apart(
         &self,
         variant: impl Into<Variant>,

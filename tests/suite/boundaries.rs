@@ -47,7 +47,8 @@ fn a_late_inflow_brings_its_mass() {
 fn no_pulse_falls_between_two_stages() {
     let with = |side: &str| {
         parsed::<2>(&format!(
-            "end_time = 0.01\n[grid]\nx = [0, 1]\ncells = 100\n[define]\ns = '(t - 0.0043) / 1e-5'\n[initial]\nrho = 1\nu = 10\np = 1e-4\n\
+            "end_time = 0.01\n[grid]\nx = [0, 1]\ncells = 100\n[define]\n\
+             s = '(t - 0.0043) / 1e-5'\n[initial]\nrho = 1\nu = 10\np = 1e-4\n\
              [boundary]\nx_max = 'outflow'\nx_min = {}",
             side.replace('}', ", u = 10, p = 1e-4 }")
         ))

@@ -83,8 +83,13 @@ fn a_cold_flow_runs_in_one_and_three_dimensions_and_under_gravity() {
             .replace("[initial]", "[initial]\nw = '0.1 * sin(2 * pi * (x + z))'"),
     );
     sandbox.write("heavy.toml", format!("gravity = [0, -1]\n{}", plane.replace("96", "24")));
-    sandbox.write("line.toml", "equations = 'mhd'\nend_time = 0.5\n[grid]\nx = [0, 1]\ncells = 64\n[define]\np0 = 1\n\
-        [initial]\nrho = 1\np = 'p0'\nu = 'sin(2 * pi * x)'\nbx = 1\nby = 'cos(2 * pi * x)'\n[boundary]\ndefault = 'periodic'");
+    sandbox.write(
+        "line.toml",
+        "equations = 'mhd'\nend_time = 0.5\n[grid]\nx = [0, 1]\ncells = 64\n\
+        [define]\np0 = 1\n\
+        [initial]\nrho = 1\np = 'p0'\nu = 'sin(2 * pi * x)'\nbx = 1\nby = 'cos(2 * pi * x)'\n\
+        [boundary]\ndefault = 'periodic'",
+    );
     for case in ["space", "heavy", "line"] {
         let summary = sandbox.json(&format!("run {case}.toml --set p0=1e-6 --flux hlld --threads 1"));
         assert!(

@@ -50,7 +50,8 @@ fn a_run_writes_the_documented_keys_and_columns() {
         summary,
         serde_json::from_str::<serde_json::Value>(&sandbox.text("run/summary.json")).unwrap()
     );
-    let keys = "case mode backend isa threads cells steps time seconds ns_per_cell_stage limited_cells retried_steps l1 linf";
+    let keys = "case mode backend isa threads cells steps time seconds ns_per_cell_stage limited_cells \
+         retried_steps l1 linf";
     assert!(keys.split(' ').all(|key| !summary[key].is_null()), "{summary}");
     let cost = summary["seconds"].as_f64().unwrap() * 1e9 / (3.0 * 3.0 * 128.0);
     assert!((cost / summary["ns_per_cell_stage"].as_f64().unwrap() - 1.0).abs() < 1e-12);

@@ -8,7 +8,8 @@ const SHAPES: [&str; 2] = ["boxes", "triangles"];
 fn duct(end_time: f64, x_min: &str, x_max: &str) -> String {
     format!(
         "end_time = {end_time}\n[grid]\nx = [0, 1]\ny = [0, 0.25]\ncells = [12, 3]\n[define]\nu0 = 0\n\
-        [initial]\nrho = 1.4\nu = 'u0'\np = 1\n[boundary]\ndefault = 'wall'\nx_min = {x_min}\nx_max = {x_max}\n"
+        [initial]\nrho = 1.4\nu = 'u0'\np = 1\n[boundary]\ndefault = 'wall'\nx_min = {x_min}\n\
+        x_max = {x_max}\n"
     )
 }
 
@@ -73,8 +74,10 @@ fn line_tied_walls_keep_mass_energy_and_the_field() {
     let sandbox = Sandbox::new();
     sandbox.write(
         "case.toml",
-        "equations = 'mhd'\nend_time = 0.5\n[grid]\nx = [0, 1]\ny = [0, 1]\ncells = [17, 14]\n[initial]\nrho = 1\n\
-        p = 'if(hypot(x - 0.3, y - 0.4) < 0.2, 5, 1)'\nbx = 0.8\nby = 0.5\nbz = 0.3\n[boundary]\ndefault = 'line-tied'",
+        "equations = 'mhd'\nend_time = 0.5\n[grid]\nx = [0, 1]\ny = [0, 1]\ncells = [17, 14]\n\
+         [initial]\nrho = 1\n\
+        p = 'if(hypot(x - 0.3, y - 0.4) < 0.2, 5, 1)'\nbx = 0.8\nby = 0.5\nbz = 0.3\n[boundary]\n\
+        default = 'line-tied'",
     );
     for flux in ["llf", "hll", "hlld"] {
         sandbox.quiet(&format!("run case.toml --flux {flux} --out out --overwrite"));
@@ -158,8 +161,10 @@ fn an_alfven_wave_stands_between_line_tied_walls() {
     let sandbox = Sandbox::new();
     sandbox.write(
         "case.toml",
-        "equations = 'mhd'\nend_time = 0.5\n[grid]\nx = [0, 1]\ncells = 40\n[initial]\nrho = 1\np = 1\nbx = 1\n\
-        v = '1e-5 * sin(pi * x)'\n[boundary]\ndefault = 'line-tied'\n[exact]\nby = '1e-5 * cos(pi * x) * sin(pi * t)'",
+        "equations = 'mhd'\nend_time = 0.5\n[grid]\nx = [0, 1]\ncells = 40\n[initial]\nrho = 1\n\
+         p = 1\nbx = 1\n\
+        v = '1e-5 * sin(pi * x)'\n[boundary]\ndefault = 'line-tied'\n[exact]\n\
+        by = '1e-5 * cos(pi * x) * sin(pi * t)'",
     );
     for flux in ["llf", "hlld"] {
         let summary = sandbox.json(&format!("run case.toml --flux {flux}"));
@@ -194,10 +199,14 @@ fn only_a_field_that_starts_with_a_divergence_warns() {
         ["-(y - 0.5) / r * (r < 0.3)", "(x - 0.5) / r * (r < 0.3)"],
         ["sin(pi * x) * cos(pi * y)", "-cos(pi * x) * sin(pi * y)"],
     ] {
-        sandbox.write("case.toml", format!(
-            "equations = 'mhd'\nend_time = 1\n[grid]\nx = [0, 1]\ny = [0, 1]\ncells = [50, 40]\n[define]\nr = 'hypot(x - 0.5, y - 0.5)'\n\
+        sandbox.write(
+            "case.toml",
+            format!(
+                "equations = 'mhd'\nend_time = 1\n[grid]\nx = [0, 1]\ny = [0, 1]\ncells = [50, 40]\n\
+             [define]\nr = 'hypot(x - 0.5, y - 0.5)'\n\
             [initial]\nrho = '1 + r'\np = 1\nbx = '{bx}'\nby = '{by}'\n[boundary]\ndefault = 'wall'"
-        ));
+            ),
+        );
         sandbox.quiet("run case.toml --steps 0");
     }
 }

@@ -11,7 +11,8 @@ fn scd() -> Settings {
 fn line(top: &str, p: f64, ends: [&str; 2], tables: &str) -> String {
     let [low, high] = ends;
     format!(
-        "{top}\n[grid]\nx = [0, 1]\ncells = 100\n[initial]\nrho = 1\np = {p:e}\n[boundary]\nx_min = {low}\nx_max = {high}\n{tables}"
+        "{top}\n[grid]\nx = [0, 1]\ncells = 100\n[initial]\nrho = 1\np = \
+         {p:e}\n[boundary]\nx_min = {low}\nx_max = {high}\n{tables}"
     )
 }
 
@@ -34,7 +35,8 @@ fn an_atmosphere_stays_at_rest_to_second_order() {
     let text = |axis: &str, gravity: &str, cells: &str| {
         let sides: String = ["x", "y", "z"].map(|a| format!("{a}_min = 'wall'\n{a}_max = 'wall'\n")).concat();
         format!(
-            "end_time = 0.3\ngravity = {gravity}\n[grid]\nx = [0, 1]\ny = [0, 1]\nz = [0, 1]\ncells = {cells}\n\
+            "end_time = 0.3\ngravity = {gravity}\n[grid]\nx = [0, 1]\ny = [0, 1]\nz = [0, 1]\n\
+             cells = {cells}\n\
             [initial]\nrho = 'exp(-{axis})'\np = 'exp(-{axis})'\n[boundary]\n{sides}"
         )
     };
@@ -105,7 +107,8 @@ fn an_outlet_sends_in_the_exact_rarefaction_at_any_side() {
         let (sides, cells) =
             ([side(0, 0), side(0, 1), side(1, 0), side(1, 1)].concat(), ["[100, 2]", "[2, 100]"][axis]);
         let solver = finished(&format!(
-            "end_time = 0.5\n[grid]\nx = [0, 1]\ny = [0, 1]\ncells = {cells}\n[initial]\nrho = 1\np = 1\n[boundary]\n{sides}"
+            "end_time = 0.5\n[grid]\nx = [0, 1]\ny = [0, 1]\ncells = \
+             {cells}\n[initial]\nrho = 1\np = 1\n[boundary]\n{sides}"
         ));
         let mut cell = [0; 2];
         cell[axis] = [10, 89][end];

@@ -17,6 +17,7 @@ mod own_law;
 mod paper;
 mod plots;
 mod probes;
+mod released;
 mod resources;
 mod restart;
 mod schemes;

@@ -3,11 +3,14 @@
 use crate::support::*;
 
 /// The unit square in two triangles, with gaps in its tags.
-const SQUARE: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n1 1 \"Left Side\"\n1 2 \"WALLS\"\n$EndPhysicalNames\n\
-    $Nodes\n4\n10 0 0 0\n20 1 0 0\n35 1 1 0\n7 0 1 0\n$EndNodes\n$Elements\n6\n1 1 2 1 1 7 10\n2 1 2 2 2 10 20\n\
+const SQUARE: &str = "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$PhysicalNames\n2\n1 1 \"Left Side\"\n\
+    1 2 \"WALLS\"\n$EndPhysicalNames\n\
+    $Nodes\n4\n10 0 0 0\n20 1 0 0\n35 1 1 0\n7 0 1 0\n$EndNodes\n$Elements\n6\n1 1 2 1 1 7 10\n\
+    2 1 2 2 2 10 20\n\
     3 1 2 2 3 20 35\n4 1 2 2 4 35 7\n8 2 2 9 1 10 20 35\n99 2 2 9 1 10 7 35\n$EndElements\n";
 
-const CASE: &str = "end_time = 0.1\n[grid]\nmesh = 'a mesh.msh'\n[initial]\nrho = '1 + x'\np = 1\n[boundary]\n\
+const CASE: &str = "end_time = 0.1\n[grid]\nmesh = 'a mesh.msh'\n[initial]\nrho = '1 + x'\np = 1\n\
+    [boundary]\n\
     'left side' = { rho = 1, u = 0.5, p = 1 }\nwalls = 'wall'\n";
 
 #[test]

@@ -3,8 +3,8 @@
 use crate::support::*;
 use rcd_weno::case::{Case, Options};
 use rcd_weno::{
-    Boundary, Direction, Flux, Gas, Grid, Mhd, Mode, Plasma, Primitive, Problem, Reconstruction, Settings,
-    Solver, Variant,
+    Boundary, Direction, Gas, Grid, Mhd, Mode, Plasma, Primitive, Problem, Reconstruction, Settings, Solver,
+    Variant,
 };
 use std::array::from_fn;
 

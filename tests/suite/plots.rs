@@ -109,7 +109,8 @@ fn table_1_has_the_papers_layout_and_its_csv_the_released_columns() {
         kind.convergence = { cells = [20, 50], slope = 3, paper = 'paper-vortex.csv' }";
     sandbox.write("t.toml", study);
     sandbox.ok("verify t.toml");
-    let columns = "mode,cells,l1,l1_order,linf,linf_order,seconds,steps,paper_l1,l1_deviation,paper_linf,linf_deviation,\
+    let columns = "mode,cells,l1,l1_order,linf,linf_order,seconds,steps,paper_l1,l1_deviation,\
+        paper_linf,linf_deviation,\
         paper_l1_order,paper_linf_order,paper_seconds\nncd,20,";
     assert!(sandbox.text("results/t/convergence.csv").starts_with(columns));
     let [ours, theirs] = ["", "-paper"].map(|end| sandbox.text(&format!("results/t/convergence{end}.tex")));

@@ -38,7 +38,8 @@ fn near_vacuum() {
 fn extreme_ratio() {
     let sandbox = Sandbox::new();
     let case = "end_time = 6\ngamma = '5/3'\n[grid]\nx = [0, 9]\ny = [0, 9]\ncells = [90, 1]\n[initial]\n\
-        rho = 'if(x < 3, 1, 0.001)'\np = 'if(x < 3, 2/30, 2e-10/3)'\n[boundary]\nx_min = 'outflow'\nx_max = 'outflow'\n[exact]\nriemann = 3";
+        rho = 'if(x < 3, 1, 0.001)'\np = 'if(x < 3, 2/30, 2e-10/3)'\n[boundary]\n\
+        x_min = 'outflow'\nx_max = 'outflow'\n[exact]\nriemann = 3";
     sandbox.write("leblanc.toml", case);
     let modes: Vec<_> =
         variants(2).iter().map(|settings| rcd_weno::Variant::of(settings).to_string()).collect();
@@ -300,9 +301,8 @@ fn a_step_that_is_too_long_is_halved_or_stops_the_run() {
     assert!(progress.retried_steps > 0 && progress.time == 0.2 / 2f64.powi(progress.retried_steps as i32));
     settings.dt = Some(500.0);
     let mut solver = Solver::new(&problem, &settings).unwrap();
-    assert!(
-        matches!(solver.run(), Err(Error::Breakdown(fault)) if fault.step == 1 && fault.cell[0].abs_diff(25) < 3)
-    );
+    let Err(Error::Breakdown(fault)) = solver.run() else { panic!("the run did not break down") };
+    assert!(fault.step == 1 && fault.cell[0].abs_diff(25) < 3);
     assert_eq!(distance(solver.field(), solve(&problem, &settings, 0).field()), 0.0);
 }
 

@@ -18,7 +18,8 @@ fn a_resumed_run_equals_an_unbroken_one() {
     for mode in rcd_weno::Mode::available(2) {
         sandbox.write("case.toml", CASE);
         let run = format!(
-            "run case.toml --mode {mode} --cells 40x30 --end-time 1 --set drift=0.2 --cfl 0.6 --snapshot-interval 0.02 --overwrite"
+            "run case.toml --mode {mode} --cells 40x30 --end-time 1 --set drift=0.2 --cfl \
+             0.6 --snapshot-interval 0.02 --overwrite"
         );
         let whole = sandbox.json(&format!("{run} --steps 40 --out whole --threads 1"));
         sandbox.ok(&format!("{run} --steps 17 --out broken --threads 2"));

@@ -123,8 +123,10 @@ fn no_reference_row_is_dropped() {
 #[test]
 fn a_study_is_read_as_a_case_is() {
     let sandbox = Sandbox::new();
-    let study = "Title = 'Mine'\n[[PART]]\nCase = 'SOD'\ncells = [20, 1]\nend_time = '1/5'\nSampling = 'Point'\nmodes = 'Tensor/RCD'\n\
-        checks.Close = 'RCD_tensor.16.L1 < 0.1'\nkind.Convergence = { cells = [8, '16'], slope = 1, paper = 'p – 1.csv' }";
+    let study = "Title = 'Mine'\n[[PART]]\nCase = 'SOD'\ncells = [20, 1]\nend_time = '1/5'\n\
+        Sampling = 'Point'\nmodes = 'Tensor/RCD'\n\
+        checks.Close = 'RCD_tensor.16.L1 < 0.1'\n\
+        kind.Convergence = { cells = [8, '16'], slope = 1, paper = 'p – 1.csv' }";
     sandbox.write("sub/mine.toml", study);
     sandbox.write("sub/p – 1.csv", "mode;direction;cells;l1\nrcd;tensor;16;0.0625\n");
     assert!(sandbox.ok("verify sub/mine.toml").contains("pass  Close"));
@@ -193,7 +195,8 @@ fn the_measures_have_their_defined_values() {
     let (level, plain) = (mean(&f64::ln).exp(), mean(&|r| r));
     let spread = mean(&|r| (r - plain).powi(2)).sqrt();
     let study = format!(
-        "title = 'Measures'\n[[part]]\nname = 'still'\ncase = 'parabola.toml'\nend_time = 0\nsampling = 'point'\nmodes = ['rcd']\n\
+        "title = 'Measures'\n[[part]]\nname = 'still'\ncase = 'parabola.toml'\nend_time = 0\n\
+         sampling = 'point'\nmodes = ['rcd']\n\
         kind.flow.measures = ['noise', 'overshoot', 'asymmetry']\n\
         checks.noise = 'abs(rcd.noise - 0.01^2) < 1e-12'\n\
         checks.overshoot = 'abs(rcd.overshoot - 0.1 / 0.99) < 1e-12'\n\

@@ -243,7 +243,8 @@ y_max = "wall"
 "#;
 
 /// Sod's tube, with no y axis.
-pub const LINE: &str = "end_time = 0.2\n[grid]\nx = [0, 1]\ncells = 100\n[initial]\nrho = 'if(x < 0.5, 1, 0.125)'\n\
+pub const LINE: &str = "end_time = 0.2\n[grid]\nx = [0, 1]\ncells = 100\n[initial]\n\
+    rho = 'if(x < 0.5, 1, 0.125)'\n\
     p = 'if(x < 0.5, 1, 0.1)'\n[boundary]\nx_min = 'outflow'\nx_max = 'outflow'\n[exact]\nriemann = 0.5\n";
 
 /// A version 1.0 `.npy` file.

@@ -45,10 +45,10 @@ impl<V: Lanes, const D: usize> Linearisation<V, D> {
     pub fn new(gas: Gas, q: State<V, D>) -> Self {
         let (w, sound) = gas.with_sound(q);
         let half_slowness = V::splat(0.5) / sound;
-        let compliance = V::splat(2.0 * (gas.gamma - 1.0)) * half_slowness * half_slowness;
+        let b_half = V::splat(2.0 * (gas.gamma - 1.0)) * half_slowness * half_slowness;
         let kinetic = V::splat(0.5) * dot(w.velocity, w.velocity);
         let enthalpy = (sound * sound).mul_add(V::splat(1.0 / (gas.gamma - 1.0)), kinetic);
-        Self { velocity: w.velocity, scalars: [sound, half_slowness, compliance, kinetic, enthalpy] }
+        Self { velocity: w.velocity, scalars: [sound, half_slowness, b_half, kinetic, enthalpy] }
     }
 }
 
@@ -60,7 +60,7 @@ impl<V: Lanes, const D: usize> Linearisation<V, D> {
 pub struct Characteristic<V, F, const D: usize> {
     /// The state at which the eigenvectors are taken.
     pub about: Linearisation<V, D>,
-    /// Their direction.
+    /// The direction of the eigenvectors.
     pub frame: F,
 }
 
@@ -69,15 +69,15 @@ impl<V: Lanes, F: Frame<V, D>, const D: usize> Basis<V, D> for Characteristic<V,
 
     #[inline(always)]
     fn left(&self, d: State<V, D>) -> State<V, D> {
-        let Linearisation { velocity, scalars: [_, half_slowness, compliance, kinetic, _] } = self.about;
+        let Linearisation { velocity, scalars: [_, half_slowness, b_half, kinetic, _] } = self.about;
         // ρ δu.
-        let slip = array!(D, |a| velocity[a].mul_neg_add(d.rho, d.momentum[a]));
+        let rho_du = array!(D, |a| velocity[a].mul_neg_add(d.rho, d.momentum[a]));
         let mut internal = kinetic.mul_neg_add(d.rho, d.energy);
-        unroll!(D, |a| internal = velocity[a].mul_neg_add(slip[a], internal));
+        unroll!(D, |a| internal = velocity[a].mul_neg_add(rho_du[a], internal));
         // δp / 2a².
-        let pressure = compliance * internal;
-        // The slip in the frame, with its normal part over 2a.
-        let mut middle = self.frame.to_local(slip, half_slowness);
+        let pressure = b_half * internal;
+        // ρ δu in the frame, with its normal part over 2a.
+        let mut middle = self.frame.to_local(rho_du, half_slowness);
         let normal = middle[0];
         middle[0] = V::splat(2.0).mul_neg_add(pressure, d.rho);
         State { rho: pressure - normal, momentum: middle, energy: pressure + normal }
@@ -89,12 +89,12 @@ impl<V: Lanes, F: Frame<V, D>, const D: usize> Basis<V, D> for Characteristic<V,
         let (acoustic, entropy) = (w[D + 1] + w[0], w[1]);
         let mut local = w.momentum;
         local[0] = sound * (w[D + 1] - w[0]);
-        let slip = self.frame.to_global(local);
+        let rho_du = self.frame.to_global(local);
         let rho = acoustic + entropy;
         State {
             rho,
-            momentum: array!(D, |a| velocity[a].mul_add(rho, slip[a])),
-            energy: dot_add(velocity, slip, enthalpy.mul_add(acoustic, kinetic * entropy)),
+            momentum: array!(D, |a| velocity[a].mul_add(rho, rho_du[a])),
+            energy: dot_add(velocity, rho_du, enthalpy.mul_add(acoustic, kinetic * entropy)),
         }
     }
 }

@@ -34,16 +34,16 @@ impl From<Gas> for Mhd {
 }
 
 impl Mhd {
-    /// Also the fast speed along `axis`.
+    /// A state with what its flux needs, and its fast speed along `axis`.
     #[inline(always)]
     fn plasma_state<V: Lanes>(&self, q: [V; 9], axis: usize) -> (PlasmaState<V>, V) {
         let (Primitive { rho, velocity, p }, (_, b), c) = (self.gas.primitive(fluid(q)), split(q), V::splat);
-        let (stiffness, tension) = (c(self.gas.gamma) * p, dot(b, b));
-        let (across, excess) = ([b[(axis + 1) % 3], b[(axis + 2) % 3]], stiffness - tension);
+        let (gamma_p, b2) = (c(self.gas.gamma) * p, dot(b, b));
+        let (across, excess) = ([b[(axis + 1) % 3], b[(axis + 2) % 3]], gamma_p - b2);
         // In this form nothing under the root cancels.
-        let gap = excess.mul_add(excess, c(4.0) * stiffness * dot(across, across)).sqrt();
-        let fast = (c(0.5) * (c(1.0) / rho) * (stiffness + tension + gap)).sqrt();
-        (PlasmaState { q, velocity, pressure: c(0.5).mul_add(tension, p) }, fast)
+        let gap = excess.mul_add(excess, c(4.0) * gamma_p * dot(across, across)).sqrt();
+        let fast = (c(0.5) * (c(1.0) / rho) * (gamma_p + b2 + gap)).sqrt();
+        (PlasmaState { q, velocity, pressure: c(0.5).mul_add(b2, p) }, fast)
     }
 
     #[inline(always)]

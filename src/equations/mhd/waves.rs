@@ -36,10 +36,10 @@ pub(crate) struct Waves<V> {
     per_root: V,
     /// The rest depends on the direction: that of the tangential field, in the frame's tangents.
     beta: [V; 2],
-    /// Of the fast and the slow wave.
+    /// Roe and Balsara's α_f and α_s.
     alpha: [V; 2],
-    /// Each of those times its wave's speed.
-    push: [V; 2],
+    /// α_f c_f and α_s c_s, which are C_ff and C_ss in Stone et al.'s eq. A13.
+    alpha_c: [V; 2],
 }
 
 impl<V: Lanes> Waves<V> {
@@ -55,18 +55,18 @@ impl<V: Lanes> Waves<V> {
             per_root,
             beta,
             alpha,
-            push,
+            alpha_c,
         } = self;
         [
             u, v, w, x, y, z, kinetic, sound, slowness, root, per_root, beta[0], beta[1], alpha[0], alpha[1],
-            push[0], push[1],
+            alpha_c[0], alpha_c[1],
         ]
     }
 
     #[inline(always)]
     pub fn unpacked(numbers: [V; NUMBERS]) -> Self {
         let [u, v, w, x, y, z, kinetic, sound, slowness, root, per_root, b0, b1, a0, a1, p0, p1] = numbers;
-        let (beta, alpha, push) = ([b0, b1], [a0, a1], [p0, p1]);
+        let (beta, alpha, alpha_c) = ([b0, b1], [a0, a1], [p0, p1]);
         Self {
             velocity: [u, v, w],
             field: [x, y, z],
@@ -77,11 +77,11 @@ impl<V: Lanes> Waves<V> {
             per_root,
             beta,
             alpha,
-            push,
+            alpha_c,
         }
     }
 
-    /// Still without a direction.
+    /// The waves at a state, still without a direction.
     #[inline(always)]
     pub fn about(gas: Gas, q: [V; 9]) -> Self {
         let ((w, sound), root, unset) = (gas.with_sound(fluid(q)), q[0].sqrt(), [V::splat(0.0); 2]);
@@ -96,7 +96,7 @@ impl<V: Lanes> Waves<V> {
             per_root: per_both * sound,
             beta: unset,
             alpha: unset,
-            push: unset,
+            alpha_c: unset,
         }
     }
 
@@ -113,10 +113,10 @@ impl<V: Lanes> Waves<V> {
             V::select(has_direction, z * per_across, c(0.0)),
         ];
         // The squared fast and slow speeds are the eigenvalues of this matrix.
-        let tension = normal.mul_add(normal, squared);
-        let (alpha, gap) = leading_of_two(c(1.0), across, tension);
-        let fast = (c(0.5) * (c(1.0) + tension + gap)).sqrt();
-        Self { beta, alpha, push: [alpha[0] * fast * sound, alpha[1] * (normal / fast) * sound], ..self }
+        let b2 = normal.mul_add(normal, squared);
+        let (alpha, gap) = leading_of_two(c(1.0), across, b2);
+        let fast = (c(0.5) * (c(1.0) + b2 + gap)).sqrt();
+        Self { beta, alpha, alpha_c: [alpha[0] * fast * sound, alpha[1] * (normal / fast) * sound], ..self }
     }
 
     /// The parts of a vector along the normal, along the tangential field, and across both.
@@ -136,21 +136,22 @@ impl<V: Lanes> Waves<V> {
 
     #[inline(always)]
     pub fn left<const D: usize>(&self, gas: Gas, frame: impl Frame<V, D>, d: [V; 9]) -> [V; 9] {
-        let (Self { velocity, field, alpha, push, .. }, (change, change_of_field), c) =
+        let (Self { velocity, field, alpha, alpha_c, .. }, (change, change_of_field), c) =
             (*self, split(d), V::splat);
         let scale = c(0.5) * self.slowness * self.slowness;
         // ρ δu.
-        let slip = array!(3, |a| velocity[a].mul_neg_add(change.rho, change.momentum[a]));
+        let rho_du = array!(3, |a| velocity[a].mul_neg_add(change.rho, change.momentum[a]));
         let mut internal = self.kinetic.mul_neg_add(change.rho, change.energy);
         unroll!(3, |a| internal =
-            field[a].mul_neg_add(change_of_field[a], velocity[a].mul_neg_add(slip[a], internal)));
-        let ([normal, along, across], b) = (self.resolve(frame, slip), self.resolve(frame, change_of_field));
+            field[a].mul_neg_add(change_of_field[a], velocity[a].mul_neg_add(rho_du[a], internal)));
+        let ([normal, along, across], b) =
+            (self.resolve(frame, rho_du), self.resolve(frame, change_of_field));
         // δp / 2a², and what stands beside it for the field.
-        let (pressure, squeeze) =
+        let (pressure, magnetic) =
             (c(gas.gamma - 1.0) * scale * internal, c(0.5) * self.root * self.slowness * b[1]);
-        let push = [push[0] * scale, push[1] * scale];
-        let even = [dot(alpha, [pressure, squeeze]), alpha[0].mul_neg_add(squeeze, alpha[1] * pressure)];
-        let odd = [push[1].mul_neg_add(along, push[0] * normal), dot(push, [along, normal])];
+        let alpha_c = [alpha_c[0] * scale, alpha_c[1] * scale];
+        let even = [dot(alpha, [pressure, magnetic]), alpha[0].mul_neg_add(magnetic, alpha[1] * pressure)];
+        let odd = [alpha_c[1].mul_neg_add(along, alpha_c[0] * normal), dot(alpha_c, [along, normal])];
         [
             even[0] - odd[0],
             self.root.mul_add(b[2], across),
@@ -166,20 +167,21 @@ impl<V: Lanes> Waves<V> {
 
     #[inline(always)]
     pub fn right<const D: usize>(&self, gas: Gas, frame: impl Frame<V, D>, w: [V; 9]) -> [V; 9] {
-        let (Self { velocity, field, sound, per_root, alpha, push, .. }, half) = (*self, V::splat(0.5));
+        let (Self { velocity, field, sound, per_root, alpha, alpha_c, .. }, half) = (*self, V::splat(0.5));
         let (even, odd) = ([w[6] + w[0], w[4] + w[2]], [w[6] - w[0], w[4] - w[2]]);
-        let (acoustic, squeeze) = (dot(alpha, even), alpha[0].mul_neg_add(even[1], alpha[1] * even[0]));
-        let slip = self.compose(
+        let (acoustic, magnetic) = (dot(alpha, even), alpha[0].mul_neg_add(even[1], alpha[1] * even[0]));
+        let rho_du = self.compose(
             frame,
-            [dot(push, odd), push[1].mul_neg_add(odd[0], push[0] * odd[1]), half * (w[1] + w[5])],
+            [dot(alpha_c, odd), alpha_c[1].mul_neg_add(odd[0], alpha_c[0] * odd[1]), half * (w[1] + w[5])],
         );
         let b = self.compose(
             frame,
-            [half * (w[7] + w[8]), sound * per_root * squeeze, half * per_root * (w[1] - w[5])],
+            [half * (w[7] + w[8]), sound * per_root * magnetic, half * per_root * (w[1] - w[5])],
         );
-        let (rho, heat) = (acoustic + w[3], sound * sound * V::splat(1.0 / (gas.gamma - 1.0)));
-        let energy = dot_add(field, b, dot_add(velocity, slip, heat.mul_add(acoustic, self.kinetic * rho)));
-        let momentum = array!(3, |a| velocity[a].mul_add(rho, slip[a]));
+        let (rho, enthalpy) = (acoustic + w[3], sound * sound * V::splat(1.0 / (gas.gamma - 1.0)));
+        let energy =
+            dot_add(field, b, dot_add(velocity, rho_du, enthalpy.mul_add(acoustic, self.kinetic * rho)));
+        let momentum = array!(3, |a| velocity[a].mul_add(rho, rho_du[a]));
         joined(State { rho, momentum, energy }, b, half * (w[8] - w[7]))
     }
 }

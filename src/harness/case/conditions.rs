@@ -167,13 +167,17 @@ impl Condition {
             "wall" | "reflective" | "reflecting" | "slip" | "slip-wall" | "symmetry" => Ok(Self::Wall),
             "diode" => Ok(Self::Diode),
             "line-tied" if variables.contains(&Variable::Bx) => Ok(Self::LineTied),
-            "line-tied" => Err(entry.place.error("`line-tied` needs equations = \"mhd\"; for a gas, write `wall`")),
+            "line-tied" => Err(entry.place.error(
+                "`line-tied` needs equations = \"mhd\"; \
+                 for a gas, write `wall`",
+            )),
             "no-slip" | "noslip" => {
                 Err(entry.place.error("the gas has no viscosity, so every `wall` lets it slip"))
             }
-            "inflow" | "inlet" => {
-                Err(entry.place.error(format!("give the state that enters, as in {{ rho = 1, u = 2, p = 1 }}; or, if it is subsonic, {INLET}")))
-            }
+            "inflow" | "inlet" => Err(entry.place.error(format!(
+                "give the state that enters, as in {{ rho = 1, u = 2, p = 1 }}; or, if it \
+                     is subsonic, {INLET}"
+            ))),
             "outlet" => Err(entry.place.error(format!("write \"outflow\"; {OUTLET}"))),
             other => Err(entry.place.error(format!(
                 "unknown boundary `{other}`{}",

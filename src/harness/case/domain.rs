@@ -29,9 +29,9 @@ const BYTES_PER_TRIANGLE: u64 = 1000;
 
 pub(super) struct Domain {
     pub bounds: Vec<[f64; 2]>,
-    /// Of a mesh from a file, the number of triangles alone.
+    /// The cells along each axis; for a mesh from a file, the number of triangles alone.
     pub cells: Cells,
-    /// Before any option.
+    /// The cells that the file gives, before any option.
     pub file_cells: Cells,
     pub place: Place,
     pub mesh: Option<Triangles>,
@@ -41,7 +41,7 @@ pub(super) fn axes(grid: &TomlTable) -> usize {
     if grid.get("z").is_some() { 3 } else { 1 + usize::from(grid.get("y").or(grid.get("mesh")).is_some()) }
 }
 
-/// A box. `known` is reused if it was cut from the same.
+/// The domain of a box. The `known` triangles are reused if they were cut from the same grid.
 pub(super) fn boxed(
     grid: &TomlTable,
     options: &Options,
@@ -107,7 +107,10 @@ pub(super) fn meshed(
     } else if launcher::world().size() > 1 {
         return Err(entry.place.error(ONE_PROCESS));
     } else if options.cells.is_some() {
-        return Err(Place::option("--cells", "").error("the case's mesh fixes its cells; make another with `gmsh -2 -clscale 0.5`, or use a box with shape = \"triangles\""));
+        return Err(Place::option("--cells", "").error(
+            "the case's mesh fixes its cells; make another with `gmsh -2 -clscale 0.5`, or use \
+             a box with shape = \"triangles\"",
+        ));
     }
     scope.set_grid(&[], &[])?;
     let mesh = match known {
@@ -172,7 +175,10 @@ fn with_conditions(mut elements: Elements, boundary: &Entry) -> Result<Elements>
         boundary.entries()?.iter().find(|(name, _)| !keys.contains(name) && *name != DEFAULT)
     {
         let hint = match &keys[..] {
-            [] => ", nor any other; name them in the .geo file, as in Physical Curve(\"inlet\") = {1}, and leave Mesh.SaveAll at 0; or give every edge one condition with `default`".into(),
+            [] => ", nor any other; name them in the .geo file, as in Physical Curve(\"inlet\") = \
+                 {1}, and leave Mesh.SaveAll at 0; or give every edge one condition with \
+                 `default`"
+                .into(),
             _ => suggest(name, keys.iter().map(String::as_str)),
         };
         return Err(entry.place.error(format!("the mesh has no physical curve `{}`{hint}", entry.name)));

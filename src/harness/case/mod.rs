@@ -67,7 +67,7 @@ pub struct Case {
     pub(crate) end_time: f64,
     pub(crate) snapshot_interval: Option<f64>,
     pub(crate) bounds: Vec<[f64; 2]>,
-    /// Of a mesh from a file, the number of triangles alone.
+    /// The cells along each axis; for a mesh from a file, the number of triangles alone.
     pub(crate) cells: Cells,
     pub(crate) mesh: Option<Triangles>,
     pub(crate) sampling: Sampling,
@@ -78,7 +78,7 @@ pub struct Case {
     set: Vec<(String, String)>,
     cells_place: Place,
     start: Start,
-    /// By the number of the side.
+    /// Each side's or curve's condition, by its number.
     boundaries: Vec<(Place, Condition)>,
     exact: Option<(Place, Exact)>,
 }

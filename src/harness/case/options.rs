@@ -50,7 +50,7 @@ pub struct Options {
     pub preset: Option<Preset>,
     /// The decomposition.
     pub mode: Option<Mode>,
-    /// Its direction.
+    /// The direction of a rotated decomposition.
     pub direction: Option<Direction>,
     /// The weights along each axis.
     pub reconstruction: Option<Reconstruction>,
@@ -60,13 +60,13 @@ pub struct Options {
     pub integrator: Option<Integrator>,
     /// Vector or scalar kernels.
     pub backend: Option<Backend>,
-    /// Their instruction set.
+    /// The instruction set of the kernels.
     pub isa: Option<Isa>,
     /// The number of threads.
     pub threads: Option<usize>,
     /// The grid.
     pub cells: Option<Cells>,
-    /// The shape of its cells.
+    /// The shape of the cells.
     pub shape: Option<Shape>,
     /// The end time.
     pub end_time: Option<f64>,

@@ -50,7 +50,8 @@ fn own_ranges<const D: usize, M: Mesh<D>>(mesh: &M) -> Vec<Range<usize>> {
 }
 
 impl Case {
-    /// The problem, which must be for the Euler equations in `D` dimensions. Reads the initial data's file, if any.
+    /// The problem, which must be for the Euler equations in `D` dimensions. Reads the initial data's
+    /// file, if any.
     pub fn problem<const D: usize>(&self) -> Result<Problem<D>> {
         self.problem_of()
     }

@@ -189,7 +189,8 @@ fn numbers(root: &TomlTable, key: &str, option: Option<f64>, scope: &mut Scope) 
     Ok(file.into_iter().chain(option).collect())
 }
 
-/// Each of these overrides those before it: the file's preset, its keys, the options' preset, and the other options.
+/// Each of these overrides those before it: the file's preset, its keys, the options' preset, and the
+/// other options.
 fn settings(
     root: &TomlTable,
     options: &Options,

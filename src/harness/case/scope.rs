@@ -200,7 +200,8 @@ impl Scope {
             // A capital E is an energy that someone forgot to define.
             "e" if spelt == "e" || !self.mixed_case => Ok(std::f64::consts::E),
             _ if usual(name).parse::<Variable>().is_ok() => Err(format!(
-                "unknown variable `{spelt}`; a formula cannot read the flow, so put what two formulas share in [define]"
+                "unknown variable `{spelt}`; a formula cannot read the flow, so put what \
+                 two formulas share in [define]"
             )),
             _ => {
                 let known = BUILT_IN[..5].iter().copied().chain(self.definitions.keys().map(String::as_str));

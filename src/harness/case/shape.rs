@@ -7,7 +7,7 @@ named_enum! {
     /// The shape of the cells.
     #[derive(Default)]
     pub enum Shape("shape") {
-        /// Those of a Cartesian grid.
+        /// The cells of a Cartesian grid.
         #[default]
         Boxes = "boxes",
         /// Triangles.
@@ -24,7 +24,7 @@ impl Shape {
         }
     }
 
-    /// That of a case with this mesh, or with none.
+    /// The shape of a case with this mesh, or with none.
     pub(crate) fn of(mesh: Option<&Triangles>) -> Self {
         mesh.map_or(Self::Boxes, |_| Self::Triangles)
     }

@@ -38,29 +38,30 @@ pub(super) struct Cli {
 pub(super) enum Command {
     /// Run the studies, judge the paper's claims, and write tables, plots and a report
     #[command(
-        after_help = "Examples:\n  rcd verify vortex\n  rcd verify --full --out results\n  rcd verify my-study.toml --out scratch"
+        after_help = "Examples:\n  rcd verify vortex\n  rcd verify --full --out results\n  rcd verify \
+             my-study.toml --out scratch"
     )]
     Verify(VerifyArgs),
     /// Run one simulation
     #[command(
-        after_help = "Examples:\n  rcd run vortex --cells 100x100 --mode scd --json\n  rcd run mine.toml --set mach=3 --snapshot-interval 0.05 --out run1"
+        after_help = "Examples:\n  rcd run vortex --cells 100x100 --mode scd --json\n  rcd run mine.toml \
+             --set mach=3 --snapshot-interval 0.05 --out run1"
     )]
     Run(RunArgs),
     /// Continue a run from its checkpoint
     #[command(after_help = "Examples:\n  rcd resume run1\n  rcd resume run1 --end-time 5 --threads 8")]
     Resume(ResumeArgs),
     /// Run the modes side by side: time, error, oscillation and contours
-    #[command(
-        after_help = "Examples:\n  rcd compare mine.toml --out cmp\n  rcd compare sedov --modes scd,rcd,rcd/tensor --cells 100x100"
-    )]
+    #[command(after_help = "Examples:\n  rcd compare mine.toml --out cmp\n  rcd compare sedov --modes \
+             scd,rcd,rcd/tensor --cells 100x100")]
     Compare(CompareArgs),
     /// Measure the order of accuracy on a case with an exact solution
     #[command(after_help = "Example:\n  rcd converge wave --cells 32,64,128 --modes ncd,rcd --out orders")]
     Converge(ConvergeArgs),
     /// Draw any variable of a stored run
-    #[command(
-        after_help = "Examples:\n  rcd plot run1 --variable mach\n  rcd plot run1 --kind schlieren --snapshot 3\n  rcd plot run1 --at y=0.5 --out line.svg\n  rcd plot cube --variable p --kind contours --at x=0"
-    )]
+    #[command(after_help = "Examples:\n  rcd plot run1 --variable mach\n  rcd plot run1 --kind schlieren \
+             --snapshot 3\n  rcd plot run1 --at y=0.5 --out line.svg\n  rcd plot cube --variable \
+             p --kind contours --at x=0")]
     Plot(PlotArgs),
     /// Print completions for a shell
     #[command(
@@ -89,7 +90,8 @@ pub(super) enum Command {
     /// Track performance, and catch regressions
     #[command(
         subcommand,
-        after_help = "Examples:\n  cargo bench && rcd perf record\n  rcd perf check --rev origin/main\n  rcd perf check --rev origin/main --time --markdown\n  rcd perf trend --out trend"
+        after_help = "Examples:\n  cargo bench && rcd perf record\n  rcd perf check --rev origin/main\n  \
+             rcd perf check --rev origin/main --time --markdown\n  rcd perf trend --out trend"
     )]
     Perf(Perf),
 }
@@ -222,7 +224,8 @@ pub(super) struct ExtentArgs {
 
 #[derive(Args)]
 pub(super) struct RunArgs {
-    /// ncd, scd, rcd, xcd, ycd, zcd or hybrid, with any other choices, as in rcd/tensor/weno5z/hllc [default: rcd]
+    /// ncd, scd, rcd, xcd, ycd, zcd or hybrid, with any other choices, as in rcd/tensor/weno5z/hllc
+    /// [default: rcd]
     #[arg(long, value_parser = variant)]
     pub mode: Option<Variant>,
     #[command(flatten)]
@@ -283,7 +286,7 @@ pub(super) struct CompareArgs {
 #[derive(Args)]
 pub(super) struct ConvergeArgs {
     /// The cells along x, as in 32,64,128; the other axes follow in proportion
-    #[arg(long, value_delimiter = ',', required = true, value_parser = |text: &str| text.trim().parse::<usize>())]
+    #[arg(long, value_delimiter = ',', required = true, value_parser = count)]
     pub cells: Vec<usize>,
     /// The modes, each with any other choices, as in rcd/tensor/weno5z/hllc [default: the case's]
     #[arg(long, visible_alias = "mode", value_delimiter = ',', value_parser = variant)]
@@ -296,14 +299,17 @@ pub(super) struct ConvergeArgs {
 pub(super) struct PlotArgs {
     /// The run's folder
     pub dir: PathBuf,
-    /// rho, u, v, w, p, speed, mach, temperature, entropy or vorticity; in MHD also bx, by, bz, magnetic_pressure, beta, current or divergence [default: rho; on a line, with velocity and pressure]
-    #[arg(long, visible_alias = "var", alias = "field", value_delimiter = ',', value_parser = |text: &str| named::<Quantity>(&usual(&text.to_lowercase())))]
+    /// rho, u, v, w, p, speed, mach, temperature, entropy or vorticity; in MHD also bx, by, bz,
+    /// magnetic_pressure, beta, current or divergence [default: rho; on a line, with velocity and
+    /// pressure]
+    #[arg(long, visible_alias = "var", alias = "field", value_delimiter = ',', value_parser = quantity)]
     pub variable: Vec<Quantity>,
     /// map (in colour), contours, schlieren or line [default: map, or line if only one axis is left]
     #[arg(long, value_parser = named::<PlotKind>)]
     pub kind: Option<PlotKind>,
     /// Cut an axis, for a slice or a line-out, as in z=0.5; may be repeated [default: the last axes' middles]
-    #[arg(long, visible_aliases = ["slice", "line"], value_name = "AXIS=X", value_delimiter = ',', value_parser = cut)]
+    #[arg(long, visible_aliases = ["slice", "line"])]
+    #[arg(value_name = "AXIS=X", value_delimiter = ',', value_parser = cut)]
     pub at: Vec<(usize, f64)>,
     /// Draw this snapshot, and not the latest state
     #[arg(long, value_name = "N")]
@@ -416,6 +422,14 @@ fn flux_help() -> String {
 
 fn named<T: std::str::FromStr<Err = UnknownName>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|e: UnknownName| e.with_suggestion())
+}
+
+fn count(text: &str) -> Result<usize, std::num::ParseIntError> {
+    text.trim().parse()
+}
+
+fn quantity(text: &str) -> Result<Quantity, String> {
+    named(&usual(&text.to_lowercase()))
 }
 
 fn real(text: &str) -> Result<f64, String> {

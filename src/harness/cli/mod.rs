@@ -49,7 +49,9 @@ fn execute(command: Command, terminal: &Terminal) -> Exit {
         Command::Run(args) => runs::run(args, terminal),
         Command::Resume(args) => runs::resume(&args, terminal),
         _ if launcher::world().size() > 1 => Err(Error::Input(
-            "only `run` and `resume` can share their work among processes; start this command without the launcher".into(),
+            "only `run` and `resume` can share their work among processes; start this \
+             command without the launcher"
+                .into(),
         )),
         Command::Compare(args) => runs::compare(&args, terminal),
         Command::Converge(args) => runs::converge(&args, terminal),

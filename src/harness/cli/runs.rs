@@ -138,11 +138,16 @@ fn describe(summary: &Summary) -> String {
     let divergence = summary.divergence.map(|size| format!("divergence  {size:.2e} of the field per cell\n"));
     let Repairs { first_order_cells, floored_cells, added_energy } = summary.repairs;
     let repairs = (first_order_cells > 0).then(|| {
-        format!("fallback    {first_order_cells} cells at first order, {floored_cells} floored, {} of energy added\n", Short(added_energy))
+        format!(
+            "fallback    {first_order_cells} cells at first order, {floored_cells} floored, {} \
+             of energy added\n",
+            Short(added_energy)
+        )
     });
     format!(
         "case        {case}, {cells}\n\
-         method      {mode}{along}, {reconstruction}, {flux}, {integrator}; {backend} on {isa}, {threads} thread(s){ranks}\n\
+         method      {mode}{along}, {reconstruction}, {flux}, {integrator}; {backend} on {isa}, \
+         {threads} thread(s){ranks}\n\
          reached     t = {time} in {steps} steps{end}\n\
          cost        {seconds:.3} s, {:.1} ns per cell per stage\n\
          decomposed  {:.1}% of cells\n\

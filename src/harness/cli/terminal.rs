@@ -12,7 +12,7 @@ const BAR_STEPS: f64 = 1000.0;
 pub(super) struct Terminal {
     /// Hidden unless standard error is a terminal.
     bar: ProgressBar,
-    /// Of several processes, only the first.
+    /// Whether this process prints. Of several, only the first does.
     speaks: bool,
     failure: OnceLock<io::Error>,
     warned: Mutex<HashSet<String>>,

@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 pub(crate) struct Published {
     pub path: Arc<Path>,
-    /// In lower case.
+    /// The names of the columns, in lower case.
     pub columns: Vec<String>,
     rows: Vec<PublishedRow>,
 }
@@ -133,7 +133,8 @@ impl Published {
         for row in &mut self.rows {
             if let Some((column, cell)) = row.cells.iter().find(|(_, cell)| may_be_thousands(cell)) {
                 let problem = format!(
-                    "`{cell}` is ambiguous in a file with decimal commas; write no separator of thousands, and one decimal mark"
+                    "`{cell}` is ambiguous in a file with decimal commas; write no \
+                     separator of thousands, and one decimal mark"
                 );
                 return Err(row.error(column, problem));
             }

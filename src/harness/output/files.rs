@@ -67,7 +67,7 @@ pub(crate) fn read_versioned<T: DeserializeOwned>(path: &Path, newest: u32) -> R
 /// Reads numbers from here and there in a file. A short skip keeps the buffer.
 pub(crate) struct Numbers<R> {
     reader: BufReader<R>,
-    /// From the first number.
+    /// The position in bytes, from the first number.
     at: u64,
 }
 

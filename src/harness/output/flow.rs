@@ -61,7 +61,7 @@ impl<const D: usize, L: Law<D>, M: OutputMesh<D>> Flow for Field<D, L, M> {
 /// One value per cell: along x first, or in the order of the triangles.
 #[derive(Clone, Debug)]
 pub(crate) struct Scalar {
-    /// For triangles, the pixels that they are drawn on.
+    /// The cells along each axis; for triangles, the pixels that they are drawn on.
     pub cells: Vec<usize>,
     pub bounds: Vec<[f64; 2]>,
     pub values: Vec<f64>,
@@ -88,12 +88,12 @@ impl Scalar {
         Cow::Owned(Self { mesh: None, ..self.with(paint(mesh, &self.values)) })
     }
 
-    /// On a grid, with NaN outside a mesh, and each triangle in its own value.
+    /// The values on a grid of pixels, with NaN outside a mesh, and each triangle in its own value.
     pub fn pixels(&self) -> Cow<'_, Self> {
         self.rastered(raster::flat)
     }
 
-    /// The same without jumps between the triangles.
+    /// The values on a grid of pixels, without jumps between the triangles.
     pub fn interpolated(&self) -> Cow<'_, Self> {
         self.rastered(raster::smooth)
     }

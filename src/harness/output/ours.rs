@@ -87,7 +87,7 @@ pub(crate) fn check(path: &Path) -> Result<()> {
     Ok(())
 }
 
-/// The same for the files of a table or a figure, before anything is computed.
+/// Refuses other people's files where a table or a figure will go, before anything is computed.
 pub(crate) fn check_all(folder: &Path, stem: &str, extensions: &[&str]) -> Result<()> {
     extensions.iter().try_for_each(|extension| check(&folder.join(format!("{stem}.{extension}"))))
 }

@@ -38,12 +38,12 @@ fn painted(mesh: &Triangles, value: impl Fn(usize, [f64; 3]) -> f64) -> Vec<f64>
     values
 }
 
-/// Each triangle in its own value.
+/// Pixels with each triangle in its own value.
 pub fn flat(mesh: &Triangles, values: &[f64]) -> Vec<f64> {
     painted(mesh, |cell, _| values[cell])
 }
 
-/// Linear between the nodes, which get a mean of their triangles by inverse distance.
+/// Pixels that are linear between the nodes, which get a mean of their triangles by inverse distance.
 pub fn smooth(mesh: &Triangles, values: &[f64]) -> Vec<f64> {
     let elements = mesh.elements();
     let mut sums = vec![[0.0; 2]; elements.nodes.len()];
@@ -66,7 +66,7 @@ pub(crate) fn neighbours(mesh: &Triangles, cell: usize) -> impl Iterator<Item = 
     mesh.links(cell).into_iter().filter_map(|link| Some(link.across().ok()?.0))
 }
 
-/// By least squares over the neighbours and theirs; 0 if those lie in a line.
+/// A triangle's gradient, by least squares over its neighbours and theirs; 0 if those lie in a line.
 pub fn gradient(mesh: &Triangles, values: &[f64], cell: usize) -> [f64; 2] {
     let (mut left, mut right) = ([[0.0; 2]; 2], [0.0; 2]);
     let near = neighbours(mesh, cell);

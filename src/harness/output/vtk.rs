@@ -9,6 +9,8 @@ use std::path::Path;
 pub(crate) const IMAGE: &str = "vti";
 pub(crate) const UNSTRUCTURED: &str = "vtu";
 
+const TIME_ATTRIBUTES: &str = r#"type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii""#;
+
 /// Writes the primitive variables as cell data, in binary so that every bit survives.
 pub(crate) fn write(file: &mut dyn Write, flow: &dyn Flow, time: f64) -> io::Result<()> {
     let blank = flow.blank();
@@ -26,7 +28,7 @@ pub(crate) fn write(file: &mut dyn Write, flow: &dyn Flow, time: f64) -> io::Res
         r#"<?xml version="1.0"?>
 <VTKFile type="{kind}" version="1.0" byte_order="LittleEndian" header_type="UInt64">
 <{kind}{of_whole}>
-<FieldData><DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray></FieldData>
+<FieldData><DataArray {TIME_ATTRIBUTES}>{time:?}</DataArray></FieldData>
 <Piece {of_piece}>
 "#
     )?;

@@ -15,7 +15,7 @@ const MEASURED: &str = "rcd_probe::measured";
 pub(crate) const DEFAULT_TARGET_CPU: &str =
     if cfg!(target_arch = "x86_64") { "x86-64-v3" } else { "generic" };
 
-/// Per cell.
+/// The counts of one benchmark, per cell.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 #[doc(hidden)]
 pub struct Count {

@@ -15,7 +15,7 @@ const VERSION: u32 = 1;
 pub(crate) struct Record {
     format_version: u32,
     pub commit: String,
-    /// In UTC, as RFC 3339.
+    /// When it was made, in UTC, as RFC 3339.
     pub date: String,
     pub cpu: String,
     pub isa: String,
@@ -89,13 +89,25 @@ impl Record {
     /// The JSON that github-action-benchmark reads as `customSmallerIsBetter`.
     pub fn export(&self) -> String {
         let timings = self.timings.iter().map(|(name, ns)| {
-            let (range, extra) = (format!("± {:.2}", 0.5 * (ns.high - ns.low)), format!("{}, {}, {}", self.cpu, self.isa, self.compiler));
-            serde_json::json!({ "name": name, "unit": "ns/cell", "value": ns.median, "range": range, "extra": extra })
+            let range = format!("± {:.2}", 0.5 * (ns.high - ns.low));
+            let extra = format!("{}, {}, {}", self.cpu, self.isa, self.compiler);
+            serde_json::json!({
+                "name": name,
+                "unit": "ns/cell",
+                "value": ns.median,
+                "range": range,
+                "extra": extra,
+            })
         });
         let counts = self.counts.iter().flat_map(|counts| {
             let extra = format!("{}, {}", counts.target_cpu, counts.compiler);
             counts.benchmarks.iter().map(move |(name, count)| {
-                serde_json::json!({ "name": format!("instructions/{name}"), "unit": "instructions/cell", "value": count.instructions, "extra": extra })
+                serde_json::json!({
+                    "name": format!("instructions/{name}"),
+                    "unit": "instructions/cell",
+                    "value": count.instructions,
+                    "extra": extra,
+                })
             })
         });
         files::to_json(&timings.chain(counts).collect::<Vec<_>>())

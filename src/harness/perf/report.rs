@@ -29,7 +29,7 @@ pub struct Report {
     pub(crate) tables: Vec<Table>,
     pub(crate) figures: Vec<Figure>,
     timings: BTreeMap<String, Spread>,
-    /// Of the timings whose labels name no other.
+    /// The instruction set of the timings whose labels name no other.
     isa: Isa,
 }
 

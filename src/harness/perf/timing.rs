@@ -74,7 +74,7 @@ pub fn sample<const D: usize, L: Law<D> + From<Gas>>(
     sample_of(&case_at(case, cells, time, Isa::Auto)?)
 }
 
-/// The same, with the grid cut into triangles.
+/// A built-in case at a time, with its grid cut into triangles.
 pub fn triangles(case: &str, cells: &str, time: f64) -> Result<Sample<2, Gas, Triangles>> {
     sample_of(&case_at(case, cells, time, Isa::Auto)?.with(|options| options.shape = Some(Shape::Triangles))?)
 }

@@ -16,12 +16,12 @@ pub(crate) const BUDGET: f64 = 0.5;
 /// One variant on one grid.
 pub(crate) struct Level {
     pub variant: Variant,
-    /// Along x.
+    /// The cells along x.
     pub cells: usize,
     pub steps: u64,
-    /// L1, then L∞.
+    /// The L1 error, then the L∞ error.
     pub errors: [f64; 2],
-    /// Against the grid before.
+    /// The order of each error, against the grid before.
     pub orders: [Option<f64>; 2],
     pub seconds: Spread,
     grid: String,

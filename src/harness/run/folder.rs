@@ -25,7 +25,7 @@ const FINAL: [&str; 8] =
 
 pub(super) struct Folder {
     pub path: PathBuf,
-    /// Of this run's VTK files.
+    /// The extension of this run's VTK files.
     extension: &'static str,
     _claim: FolderLock,
 }

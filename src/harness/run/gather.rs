@@ -1,6 +1,7 @@
 //! A flow that is spread over processes, as one stream at the first.
 //!
-//! The writers pull it a row at a time, so the files are those of a single process, and nobody holds the whole.
+//! The writers pull it a row at a time, so the files are those of a single process, and nobody holds the
+//! whole.
 
 use crate::harness::case::Case;
 use crate::harness::error::Result;
@@ -122,7 +123,8 @@ impl Flow for Whole<'_> {
         self.stream(CONSERVED, self.case.equations().components(self.case.dimensions()).len())
     }
 
-    /// Only what a plot shows: the middle of a third long axis, and means over cells that are too many to see.
+    /// Only what a plot shows: the middle of a third long axis, and means over cells that are too many to
+    /// see.
     fn scalar(&self, variable: Variable) -> Scalar {
         let whole = self.blank();
         let long = whole.long_axes();

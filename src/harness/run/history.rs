@@ -64,7 +64,7 @@ impl History {
         Some(self.values.iter().skip(column).step_by(self.columns.len()).copied())
     }
 
-    /// The greatest of any step, in MHD.
+    /// The greatest divergence of the magnetic field in any step.
     pub fn divergence(&self) -> Option<f64> {
         self.column(DIVERGENCE)?.reduce(f64::max)
     }

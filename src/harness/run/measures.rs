@@ -23,17 +23,17 @@ pub(crate) enum Measure {
     PeakDensity,
     /// The last x in the bottom row at which density is above this.
     Front(f64),
-    /// From this time on.
+    /// The geometric mean of the residuals from this time on.
     ResidualLevel(f64),
     ResidualSpread(f64),
     LeastResidual,
     CrossFlow,
     Asymmetry,
-    /// The greatest of any step, in MHD.
+    /// The greatest divergence of the magnetic field in any step.
     Divergence,
     /// The greatest relative change of the total mass or energy, from the first step on.
     Drift,
-    /// From the run at this index.
+    /// The L1 distance in density from the run at this index.
     Difference(usize),
 }
 
@@ -218,7 +218,7 @@ pub(crate) fn spike(field: &Scalar, axis: usize, n: usize) -> f64 {
         .map_or(0.0, |[before, after]| before.abs().min(after.abs()))
 }
 
-/// The same for a triangle with three neighbours.
+/// How far a triangle that is an extremum among three neighbours stands out from the nearest.
 fn spike_among_neighbours(field: &Scalar, n: usize) -> f64 {
     let neighbours = field.mesh.iter().flat_map(|mesh| raster::neighbours(mesh, n));
     let [least, most] = range(neighbours.clone().map(|other| field.values[other] - field.values[n]));

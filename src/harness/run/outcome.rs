@@ -21,11 +21,11 @@ pub(crate) struct Outcome {
     pub case: Case,
     pub variant: Variant,
     pub progress: Progress,
-    /// On the wall clock, stepping only.
+    /// The time spent stepping, on the wall clock.
     pub seconds: Spread,
-    /// The same span in processor time, summed over the threads.
+    /// The time spent stepping, in processor time, summed over the threads.
     pub cpu_seconds: Spread,
-    /// How many runs those are of.
+    /// How many runs were timed.
     pub runs: usize,
     pub history: History,
     pub density: Scalar,

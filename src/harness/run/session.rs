@@ -75,7 +75,7 @@ struct RunFiles {
     header: Header,
     history: History,
     is_saved: bool,
-    /// Of several processes, only the first has it.
+    /// The folder of a run that is saved. Of several processes, only the first has it.
     folder: Option<Folder>,
 }
 

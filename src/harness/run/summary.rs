@@ -24,7 +24,7 @@ pub(crate) struct Summary {
     pub backend: Backend,
     pub isa: &'static str,
     pub ranks: usize,
-    /// In each.
+    /// The threads in each process.
     pub threads: usize,
     pub cells: Vec<usize>,
     pub shape: Shape,

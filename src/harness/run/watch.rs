@@ -45,10 +45,17 @@ impl<'a> Watch<'a> {
             if simulation.progress().steps == 0 { simulation.field_faults() } else { Default::default() };
         if let Some(side) = faults.crossed_wall {
             let side = case.side_name(side);
-            monitor.warn(&format!("the magnetic field runs into the wall at {side}, which holds the normal field at 0, so the flow there will be wrong; a `line-tied` wall keeps the field"));
+            monitor.warn(&format!(
+                "the magnetic field runs into the wall at {side}, which holds the normal field \
+                 at 0, so the flow there will be wrong; a `line-tied` wall keeps the field"
+            ));
         }
         if faults.diverges {
-            monitor.warn("the initial magnetic field has a divergence, so the flow will not be physical; a field must not change along its own direction unless it turns, as in a jump of bx along x");
+            monitor.warn(
+                "the initial magnetic field has a divergence, so the flow will not be physical; \
+                 a field must not change along its own direction unless it turns, as in a jump \
+                 of bx along x",
+            );
         }
         Self {
             case,
@@ -71,10 +78,17 @@ impl<'a> Watch<'a> {
             (None, cfl) if cfl > stable => self.warn(Concern::Unstable, || {
                 format!("cfl = {cfl} is past the stable limit of about {stable}, so the result may be wrong")
             }),
-            (Some(dt), _) if (simulation.next_time() - start) * time_step.rate > stable => self.warn(Concern::Unstable, || {
-                let [courant, most, time] = [dt * time_step.rate, stable / time_step.rate, start].map(Short);
-                format!("at t = {time}, dt = {} gives a Courant number of {courant}, so the result may be wrong; the stable limit is about {stable}, or dt = {most}", Short(dt))
-            }),
+            (Some(dt), _) if (simulation.next_time() - start) * time_step.rate > stable => {
+                self.warn(Concern::Unstable, || {
+                    let [courant, most, time] =
+                        [dt * time_step.rate, stable / time_step.rate, start].map(Short);
+                    format!(
+                        "at t = {time}, dt = {} gives a Courant number of {courant}, so the result \
+                     may be wrong; the stable limit is about {stable}, or dt = {most}",
+                        Short(dt)
+                    )
+                })
+            }
             _ => {}
         }
         if let (Some(dt), StepLimit::Change(_) | StepLimit::Source) = (self.case.settings.dt, time_step.limit)
@@ -86,7 +100,10 @@ impl<'a> Watch<'a> {
                     _ => "the source".into(),
                 };
                 let (dt, time) = (Short(dt), Short(start));
-                format!("the fixed step of {dt} does not resolve a change in {what} just after t = {time}; without `dt` it would")
+                format!(
+                    "the fixed step of {dt} does not resolve a change in {what} just after t = \
+                     {time}; without `dt` it would"
+                )
             });
         }
         simulation.step(history)?;
@@ -102,7 +119,9 @@ impl<'a> Watch<'a> {
         if floored_cells > 0 {
             let share = added_energy / simulation.energy();
             self.monitor.warn(&format!(
-                "energy is not conserved: a floor raised a negative pressure {floored_cells} times, which added {added_energy:.2e}, or {share:.1e} of the total"
+                "energy is not conserved: a floor raised a negative pressure \
+                 {floored_cells} times, which added {added_energy:.2e}, or {share:.1e} of \
+                 the total"
             ));
         }
     }

@@ -32,7 +32,7 @@ impl WithExact {
         self.computed(density).distance(&self.exact, 0..density.values.len())
     }
 
-    /// The same over all processes, of which this one has that `share` of the cells.
+    /// The norms of the error over all processes, of which this one has that `share` of the cells.
     pub fn whole_norms(&self, density: &Scalar, share: f64) -> Result<Norms> {
         let Norms { l1, linf } = self.norms(density);
         let [l1, linf] = crate::harness::system::launcher::world()

@@ -93,7 +93,8 @@ pub(crate) fn join(only_prints: bool) -> (Result<()>, Leave) {
     #[cfg(not(feature = "mpi"))]
     let why = "this rcd was built without MPI; install it with `--features mpi`";
     let problem = format!(
-        "{size} processes were started, and each would do the whole job: {why}. If each has a job and a folder of its own, set {APART}=1"
+        "{size} processes were started, and each would do the whole job: {why}. If each has \
+         a job and a folder of its own, set {APART}=1"
     );
     (Err(Error::Input(problem)), alone(rank == 0))
 }

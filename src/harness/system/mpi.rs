@@ -15,7 +15,7 @@ use std::sync::OnceLock;
 /// A halo's tag is the end of its sender's block.
 const OUTPUT: i32 = 2;
 
-/// In rising order of the right to speak.
+/// Whether a process goes on. Of those that stop, one with an error to tell prints for all.
 #[derive(Clone, Copy)]
 enum Intent {
     Staying,
@@ -87,14 +87,14 @@ impl Communicator for Mpi {
 
 /// All the processes, how many of them are on this machine, and how to leave them.
 pub(super) fn join() -> Result<(World, usize, Leave), &'static str> {
-    // Calls come from the main thread or from the one that leads a crew, never from two at once.
+    // Calls come from the main thread or from the one that runs the time loop in the pool, never from two
+    // at once.
     let (universe, threading) =
         mpi::initialize_with_threading(Threading::Serialized).ok_or("MPI is already in use")?;
     let world = universe.world();
     if world.size() == 1 {
-        return Err(
-            "the MPI library that rcd was built with does not know this launcher; try its own mpirun, or `srun --mpi=pmix`",
-        );
+        return Err("the MPI library that rcd was built with does not know this launcher; try its \
+             own mpirun, or `srun --mpi=pmix`");
     } else if threading < Threading::Serialized {
         return Err("this MPI library allows no threads");
     }

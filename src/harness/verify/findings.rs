@@ -35,7 +35,7 @@ pub(crate) struct Findings {
     pub figures: Vec<Figure>,
     pub measures: Measures,
     pub checks: Vec<Check>,
-    /// Of the runs that were timed, if not the part's own number.
+    /// The threads of the runs that were timed, if not the part's own number.
     pub threads: Option<usize>,
 }
 

@@ -29,7 +29,7 @@ pub(crate) struct VerifyRequest<'a> {
     pub studies: Vec<Study>,
     pub full: bool,
     pub out: &'a Path,
-    /// As the report should give it.
+    /// The command line, as the report should give it.
     pub command: String,
 }
 

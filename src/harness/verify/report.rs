@@ -9,14 +9,17 @@ use crate::harness::output::{escape_xml, files, ours};
 use std::path::{Path, PathBuf};
 
 const TITLE: &str = "Rotated characteristic decomposition: verification report";
-const INTRODUCTION: &str = "The claims of Shen and Parsani, \"A rotated characteristic decomposition technique for high-order \
-    reconstructions in multi-dimensions\", against what rcd-weno measures. NCD reconstructs the conserved variables, SCD decomposes \
-    once per axis, and RCD once per cell, along the density gradient. A claim is listed once its studies have been run.";
+const INTRODUCTION: &str = "The claims of Shen and Parsani, \"A rotated characteristic \
+    decomposition technique for high-order \
+    reconstructions in multi-dimensions\", against what rcd-weno measures. NCD reconstructs the \
+    conserved variables, SCD decomposes \
+    once per axis, and RCD once per cell, along the density gradient. A claim is listed once its \
+    studies have been run.";
 /// Longer tables start folded.
 const LONG: usize = 18;
 
 pub(crate) struct VerificationReport {
-    /// In the order of the report.
+    /// The parts, in the order of the report.
     records: Vec<PartRecord>,
 }
 

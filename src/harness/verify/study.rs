@@ -41,7 +41,7 @@ pub(crate) enum PartKind {
 }
 
 pub(crate) struct Convergence {
-    /// In rising order.
+    /// The cells along x of each grid, in rising order.
     pub cells: Vec<usize>,
     pub slope: f64,
     /// Published errors, orders and times.

@@ -60,8 +60,9 @@ pub(crate) fn gentlest<V: Lanes>(candidates: [V; COEFFICIENTS]) -> V {
     a.min(b).min(c)
 }
 
-/// Blends the candidates, with `floor` added to ε. With the linear weights, [`CENTRAL_FACTOR`] times `central_weight` for the central
-/// polynomial and 1 for each plane, the result is the quadratic; Jiang and Shu's indicator of that stands for the former's.
+/// Blends the candidates, with `floor` added to ε. With the linear weights, [`CENTRAL_FACTOR`] times
+/// `central_weight` for the central polynomial and 1 for each plane, the result is the quadratic; Jiang
+/// and Shu's indicator of that stands for the former's.
 #[inline(always)]
 pub fn blend<V: Lanes>(
     WenoConstants { central_weight, epsilon, .. }: WenoConstants,

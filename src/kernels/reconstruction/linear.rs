@@ -15,7 +15,8 @@ pub struct Smoothness {
     pub gentle: u32,
 }
 
-/// Sets every face from the unlimited reconstruction, unless the first field alone shows that no lane is smooth.
+/// Sets every face from the unlimited reconstruction, unless the first field alone shows that no lane is
+/// smooth.
 #[inline(always)]
 #[doc(hidden)]
 pub fn reconstruct<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
@@ -89,13 +90,14 @@ fn set_faces<V: Lanes, const D: usize, const A: usize>(
         let Differences { near, far, near_sum, far_sum } = along[a];
         let even = c(7.0 / 60.0).mul_add(near_sum, c(-1.0 / 120.0).mul_add(far_sum, centre));
         let odd = c(1.0 / 3.0).mul_add(near, c(-1.0 / 24.0) * far);
-        // The lift of both faces is a sixth of a curvature, which `is_gentle` must see whole.
-        let lift = even - centre;
-        squares = (c(6.0) * lift).mul_add(lift, odd.mul_add(odd, squares));
+        // The offset of both faces is a sixth of a curvature, which `is_gentle` must see whole.
+        let offset = even - centre;
+        squares = (c(6.0) * offset).mul_add(offset, odd.mul_add(odd, squares));
         let (mut lower, mut upper) = ([zero; 2], [zero; 2]);
         unroll!(A - 1, |t| {
             let b = tangent(a, t);
-            let (behind, ahead) = (rise(cells, k, a, -1, b), rise(cells, k, a, 1, b));
+            let (behind, ahead) =
+                (central_difference(cells, k, a, -1, b), central_difference(cells, k, a, 1, b));
             let level =
                 c(GAUSS * 11.0 / 18.0).mul_add(along[b % A].near, c(GAUSS * -7.0 / 72.0) * along[b % A].far);
             let (toward, away) = (c(GAUSS / 6.0), c(GAUSS / -12.0));
@@ -106,7 +108,8 @@ fn set_faces<V: Lanes, const D: usize, const A: usize>(
         let mut twist = zero;
         if A == 3 {
             let (b, e) = (tangent(a, 0), tangent(a, 1));
-            twist = c(GAUSS * GAUSS / 4.0) * (rise(cells, k, b, 1, e) - rise(cells, k, b, -1, e));
+            twist = c(GAUSS * GAUSS / 4.0)
+                * (central_difference(cells, k, b, 1, e) - central_difference(cells, k, b, -1, e));
             squares = twist.mul_add(twist, squares);
         }
         faces.set_face(a, 0, k, even - odd, lower, twist);
@@ -118,7 +121,7 @@ fn set_faces<V: Lanes, const D: usize, const A: usize>(
 
 /// The central difference along `axis`, taken at the neighbour that lies a `step` along the axis `across`.
 #[inline(always)]
-fn rise<V: Lanes, const D: usize>(
+fn central_difference<V: Lanes, const D: usize>(
     cells: &impl Stencil<V, D>,
     k: usize,
     across: usize,

@@ -11,7 +11,7 @@ use crate::mesh::grid::Grid;
 /// How far a node may move, as a share of a cell. Every cell stays convex.
 const JITTER: f64 = 0.2;
 
-/// From -1 to 1, by the output function of SplitMix64.
+/// A fixed pseudo-random number from -1 to 1, by the output function of SplitMix64.
 fn noise(seed: u64) -> f64 {
     let mixed = [(30, 0xbf58_476d_1ce4_e5b9_u64), (27, 0x94d0_49bb_1331_11eb)]
         .into_iter()

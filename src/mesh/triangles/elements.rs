@@ -9,7 +9,7 @@ pub(super) const MOST_TRIANGLES: usize = 50_000_000;
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 pub struct Curve {
-    /// Its name.
+    /// The name by which its boundary condition is given.
     pub name: String,
     /// The two nodes of each edge, in either order.
     pub edges: Vec<[u32; 2]>,

@@ -96,7 +96,7 @@ pub(crate) struct Pairing {
 }
 
 impl Pairing {
-    /// Also turns every triangle counterclockwise.
+    /// Pairs the edges, after turning every triangle counterclockwise.
     pub fn new(elements: &mut Elements) -> Result<Self, String> {
         orient(elements)?;
         let mut edges: Vec<_> =
@@ -181,10 +181,15 @@ impl Pairing {
         }
         if let Some(edge) = links.iter().position(|&link| link == Link::OPEN) {
             let ends = elements.ends(edge as u32);
-            let advice = match left_out.iter().find(|curve| curve.edges.iter().any(|&other| key(other) == key(ends))) {
-            Some(Curve { name, .. }) => format!("it is in `{name}`, so give that one, or a `default`"),
-            None => "put it in a Physical Curve, and give that one, or give a `default`. If it is inside the domain, its nodes are not shared".into(),
-        };
+            let advice = match left_out
+                .iter()
+                .find(|curve| curve.edges.iter().any(|&other| key(other) == key(ends)))
+            {
+                Some(Curve { name, .. }) => format!("it is in `{name}`, so give that one, or a `default`"),
+                None => "put it in a Physical Curve, and give that one, or give a `default`. If it is \
+                 inside the domain, its nodes are not shared"
+                    .into(),
+            };
             return Err(format!("{} has no boundary condition; {advice}", elements.named(ends)));
         }
         Ok((all, borders))

@@ -25,6 +25,7 @@ pub(crate) fn check(elements: &Elements, boundary: &[u32]) -> Result<(), String>
     let Some(n) = windings.iter().position(|&winding| winding > 1) else { return Ok(()) };
     let [x, y] = points[n].map(Short);
     Err(format!(
-        "two surfaces overlap at ({x}, {y}); if one is a hole, cut it out of the other, as with BooleanDifference"
+        "two surfaces overlap at ({x}, {y}); if one is a hole, cut it out of the other, as \
+         with BooleanDifference"
     ))
 }

@@ -36,7 +36,8 @@ pub enum Boundary<const D: usize, L: Law<D> = Gas> {
     /// A conducting wall that keeps the magnetic field through it, and holds its gas still. It needs
     /// a law with such a field.
     LineTied,
-    /// Subsonic flow along the normal from a reservoir, which is evaluated at the centre of the boundary face.
+    /// Subsonic flow along the normal from a reservoir, which is evaluated at the centre of the boundary
+    /// face.
     Inlet(SpaceTime<Reservoir, D>),
 }
 

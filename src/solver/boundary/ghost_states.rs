@@ -68,7 +68,7 @@ pub(crate) const TOTALS: [&str; 2] = ["total_pressure", "total_temperature"];
 pub struct Reservoir<T = f64> {
     /// The pressure that the entering gas would have if it were brought to rest without loss.
     pub total_pressure: T,
-    /// Its p / ρ then.
+    /// The p / ρ that the entering gas would have at rest.
     pub total_temperature: T,
 }
 

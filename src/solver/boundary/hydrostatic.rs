@@ -37,7 +37,8 @@ impl Polytrope {
         Self((products / squares).clamp(0.0, STEEPEST))
     }
 
-    /// The state at the centroid of a cell with the average `q`, over which gravity's potential has this `variance`.
+    /// The state at the centroid of a cell with the average `q`, over which gravity's potential has this
+    /// `variance`.
     pub fn at_centroid<const D: usize, L: Law<D>>(
         self,
         law: &L,

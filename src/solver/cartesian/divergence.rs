@@ -39,7 +39,8 @@ impl<const D: usize, L: Law<D>> Field<D, L> {
         self.divergence_sums().map(ratio)
     }
 
-    /// The sums of the squares of Δx ∇·B and of B. A block's ghosts must hold the cells of the blocks beside it.
+    /// The sums of the squares of Δx ∇·B and of B. A block's ghosts must hold the cells of the blocks
+    /// beside it.
     pub(super) fn divergence_sums(&self) -> Option<[f64; 2]> {
         let (components, layout, grid) = (L::MAGNETIC?, self.layout, self.grid());
         let CentralDifferences { weights, inner } = CentralDifferences::new(grid);

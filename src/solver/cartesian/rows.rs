@@ -76,7 +76,7 @@ pub(crate) fn blank_traces<const D: usize, L: Law<D>>() -> Traces<D, L> {
     std::array::from_fn(|_| [blank_face(), blank_face()])
 }
 
-/// The same with the boxes' addresses read once, rather than again after each store.
+/// [`Traces`] with the boxes' addresses read once, rather than again after each store.
 pub(crate) type Unboxed<'a, const D: usize, L> = [[&'a mut FaceRow<D, L>; 2]; D];
 
 #[inline(always)]

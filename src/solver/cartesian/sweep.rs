@@ -126,7 +126,8 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         self.row.run(inputs.scheme, inputs.current.window(first, len + 2), len + 2);
     }
 
-    /// Also counts the row's marks, since this is done once for each row inside the band.
+    /// Computes the fluxes along x, and counts the row's marks, since this is done once for each row
+    /// inside the band.
     fn flux_along_row(
         &mut self,
         inputs: &StageInputs<D, L>,

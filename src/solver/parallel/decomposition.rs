@@ -31,7 +31,7 @@ impl Partition {
         fitting.min_by_key(halo).map(|splits| Self { whole, splits })
     }
 
-    /// That of a grid that has been cut for these processes.
+    /// The partition of a grid that has been cut for these processes.
     pub(crate) fn of<const D: usize>(grid: &Grid<D>, world: World) -> Self {
         Self::new(&grid.whole_cells(), world.size()).expect("each process has its block")
     }

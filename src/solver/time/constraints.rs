@@ -23,7 +23,7 @@ pub(crate) struct StepConstraints {
     pub time: f64,
     /// No boundary is asked about a later time.
     pub end_time: f64,
-    /// The Courant number; infinite for a fixed step.
+    /// The Courant number of the settings; infinite for a fixed step.
     pub cfl: f64,
     /// Each process has some of the faces, and all take the same step.
     pub world: World,

@@ -19,7 +19,7 @@ pub(super) struct Donor {
     pub centre: Point,
     /// Two corners, as seen from the centre. The third balances them.
     arms: [Point; 2],
-    /// Those of an edge add up to 1.
+    /// Its share of the mean. The weights of an edge's donors add up to 1.
     pub weight: f64,
 }
 
@@ -31,7 +31,8 @@ impl Donor {
     }
 }
 
-/// They follow from the connections alone, and so suit any stretching or grading of the mesh.
+/// The donors of a cell's edge. They follow from the connections alone, and so suit any stretching or
+/// grading of the mesh.
 pub(super) fn donors(mesh: &Triangles, cell: usize) -> Vec<Donor> {
     let (mut cells, mut next) = (vec![(cell, 0)], 0);
     while let Some(&(cell, ring)) = cells.get(next).filter(|(_, ring)| *ring < RINGS) {

@@ -37,7 +37,8 @@ pub(super) fn weights(own: [Point; 3], sectors: [[[Point; 3]; 3]; 3]) -> [f64; F
     all
 }
 
-/// Of weighted rows, by elimination on the normal equations. They are positive definite, and well
+/// The pseudoinverse of weighted rows, by elimination on the normal equations.
+/// They are positive definite, and well
 /// conditioned in the cell's own coordinates.
 fn pseudoinverse<const N: usize, const ROWS: usize>(rows: [([f64; N], f64); ROWS]) -> [[f64; ROWS]; N] {
     let mut right: [[f64; ROWS]; N] = from_fn(|i| rows.map(|(row, weight)| weight * row[i]));

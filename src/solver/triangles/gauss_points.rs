@@ -62,7 +62,8 @@ impl<L: Law<2>> TilePass<'_, L> {
         });
     }
 
-    /// Sets the traces of one edge from the blended waves. Two points are fewer to project back than five terms.
+    /// Sets the traces of one edge from the blended waves. Two points are fewer to project back than five
+    /// terms.
     pub(super) fn evaluate_edge<V: Lanes>(&mut self, edge: usize) {
         let Self { len, fits, .. } = *self;
         let own = &*self.tile.own;

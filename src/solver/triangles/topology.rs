@@ -11,7 +11,7 @@ pub(crate) const STENCIL: usize = 9;
 
 /// A triangle of a stencil: where its averages are kept, and where it lies.
 #[derive(Clone, Copy)]
-pub(super) struct StencilCell {
+pub(crate) struct StencilCell {
     pub slot: usize,
     pub corners: [Point; 3],
 }
@@ -70,7 +70,7 @@ impl Topology<'_> {
         }
     }
 
-    /// That, and the two triangles beyond it.
+    /// The triangle across an edge, and the two triangles beyond it.
     pub fn sector(self, cell: usize, edge: usize) -> [StencilCell; 3] {
         let [second, third] = [1, 2].map(|turn| match self.across(cell, edge) {
             Ok((other, back)) => {

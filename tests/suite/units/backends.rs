@@ -5,7 +5,7 @@ use rcd_weno::internals::{GridPasses, Roles, set_cell};
 use rcd_weno::kernels::Role;
 use rcd_weno::lanes::Fields;
 use rcd_weno::solver::{Error, Initial};
-use rcd_weno::{Boundary, Direction, Equations, Field, Flux, Gas, Grid, Integrator, Law, Mhd, Mode};
+use rcd_weno::{Boundary, Direction, Equations, Field, Gas, Grid, Integrator, Law, Mhd, Mode};
 use rcd_weno::{Problem, Reconstruction, Settings, Solver, textbook};
 use std::sync::Arc;
 

@@ -18,13 +18,15 @@ proptest! {
 
     /// With the checksum mended, the parser behind it sees the damage.
     #[test]
-    fn what_is_accepted_is_whole(edits in prop::collection::vec((8..1200usize, prop_oneof![any::<u8>(), b'0'..=b'9']), 1..3)) {
+    fn what_is_accepted_is_whole(
+        edits in prop::collection::vec((8..1200usize, prop_oneof![any::<u8>(), b'0'..=b'9']), 1..3),
+    ) {
         let mut bytes = SAMPLE[..SAMPLE.len() - 4].to_vec();
         edits.iter().for_each(|&(at, byte)| bytes[at] = byte);
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         if let Ok(sizes) = read_checkpoint(&bytes) {
-prop_assert_eq!(sizes.history_rows as u64, sizes.steps);
-prop_assert_eq!(sizes.values, 4 * sizes.cells);
+            prop_assert_eq!(sizes.history_rows as u64, sizes.steps);
+            prop_assert_eq!(sizes.values, 4 * sizes.cells);
         }
     }
 }

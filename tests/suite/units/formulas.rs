@@ -97,7 +97,7 @@ fn each_limit_itself_is_allowed() {
 }
 
 /// Formulas of t, from every operator and function.
-fn formulas() -> impl Strategy<TomlValue = String> {
+fn formulas() -> impl Strategy<Value = String> {
     let leaf = prop::sample::select(&["t", "t", "(t - 1)", "0", "2", "3", "(-1)", "0.5", "(7 * t)"][..])
         .prop_map(String::from);
     leaf.prop_recursive(3, 12, 3, |part| {
@@ -119,7 +119,11 @@ proptest! {
     #![proptest_config(super::seeded(20_000))]
 
     #[test]
-    fn bounds_hold_every_value(text in formulas(), from in 0.01..3.0, length in prop::sample::select(&[1e-3, 0.1, 2.0][..])) {
+    fn bounds_hold_every_value(
+        text in formulas(),
+        from in 0.01..3.0,
+        length in prop::sample::select(&[1e-3, 0.1, 2.0][..]),
+    ) {
         let formula = ParsedFormula::new(&text).unwrap();
         let [low, high] = formula.bounds([from, from + length]);
         for value in (0..=32).map(|n| formula.at(0.0, from + length * f64::from(n) / 32.0)) {

@@ -50,7 +50,10 @@ proptest! {
     #[test]
     fn what_is_accepted_is_a_whole_mesh(
         sample in 0..4usize,
-        edits in prop::collection::vec((any::<prop::sample::Index>(), prop_oneof![any::<u8>(), b'0'..=b'9', Just(b'-'), Just(0xff)]), 1..4),
+        edits in prop::collection::vec(
+            (any::<prop::sample::Index>(), prop_oneof![any::<u8>(), b'0'..=b'9', Just(b'-'), Just(0xff)]),
+            1..4
+        ),
     ) {
         let mut bytes = SAMPLES[sample].to_vec();
         edits.iter().for_each(|(at, byte)| *at.get_mut(&mut bytes) = *byte);

@@ -112,24 +112,38 @@ proptest! {
     }
 
     #[test]
-    fn the_textbook_matrices_diagonalise_the_papers_jacobian(n in uniform5(-2.0..2.0), v in uniform3(-1.0..1.0)) {
+    fn the_textbook_matrices_diagonalise_the_papers_jacobian(
+        n in uniform5(-2.0..2.0),
+        v in uniform3(-1.0..1.0),
+    ) {
         let (q, normal) = (state::<2>(n), unit(v));
-        let ((left, right), (w, a)) = (textbook::eigenvectors(1.4, from_fn(|k| q[k]), normal), GAS.with_sound(q));
+        let ((left, right), (w, a)) =
+            (textbook::eigenvectors(1.4, from_fn(|k| q[k]), normal), GAS.with_sound(q));
         let speeds = [-a, 0.0, 0.0, a].map(|c| dot(w.velocity, normal) + c);
         let product = textbook::multiply(&right, &from_fn(|k| left[k].map(|entry| speeds[k] * entry)));
         let jacobian = textbook::jacobian(1.4, from_fn(|k| q[k]), normal);
-        prop_assert!(product.as_flattened().iter().zip(jacobian.as_flattened()).all(|(a, b)| (a - b).abs() < 1e-9));
+        prop_assert!(
+            product.as_flattened().iter().zip(jacobian.as_flattened()).all(|(a, b)| (a - b).abs() < 1e-9)
+        );
     }
 
     #[test]
     fn batches_of_any_length_equal_the_textbook(
-        cells in prop::collection::vec((uniform5(-2.0..2.0), uniform3(-1.0..1.0), uniform4(-1.0..1.0_f64)), 0..20),
+        cells in prop::collection::vec(
+            (uniform5(-2.0..2.0), uniform3(-1.0..1.0), uniform4(-1.0..1.0_f64)),
+            0..20
+        ),
         backend in prop::sample::select(Backend::ALL),
     ) {
         let states: [Vec<f64>; 4] = from_fn(|k| cells.iter().map(|cell| state::<2>(cell.0)[k]).collect());
         let normals: [Vec<f64>; 2] = from_fn(|a| cells.iter().map(|cell| unit::<2>(cell.1)[a]).collect());
         let input: [Vec<f64>; 4] = from_fn(|k| cells.iter().map(|cell| cell.2[k]).collect());
-        let basis = Eigenvectors::new(backend, GAS, State::from_fn(|k| &states[k][..]), Normals::Unit(from_fn(|a| &normals[a][..])));
+        let basis = Eigenvectors::new(
+            backend,
+            GAS,
+            State::from_fn(|k| &states[k][..]),
+            Normals::Unit(from_fn(|a| &normals[a][..])),
+        );
         let [left, right] = [Eigenvectors::left, Eigenvectors::right].map(|project| {
             let mut output = input.clone();
             let [rho, x, y, energy] = output.each_mut().map(Vec::as_mut_slice);
@@ -137,11 +151,21 @@ proptest! {
             output
         });
         let (mut slope, mut curvature) = (input[0].clone(), input[0].clone());
-        batch::weno(backend, Weno::default(), from_fn(|k| &input[k][..]), Parabola { slope: &mut slope, curvature: &mut curvature });
+        batch::weno(
+            backend,
+            Weno::default(),
+            from_fn(|k| &input[k][..]),
+            Parabola { slope: &mut slope, curvature: &mut curvature },
+        );
         for (i, cell) in cells.iter().enumerate() {
             let (l, r) = textbook::eigenvectors(1.4, from_fn(|k| states[k][i]), unit(cell.1));
             let ours = left.iter().chain(&right).chain([&slope, &curvature]).map(|array| array[i]);
-            let theirs = [&textbook::apply(&l, cell.2)[..], &textbook::apply(&r, cell.2), &textbook::blend(Reconstruction::Weno3, Weno::default(), cell.2)].concat();
+            let theirs = [
+                &textbook::apply(&l, cell.2)[..],
+                &textbook::apply(&r, cell.2),
+                &textbook::blend(Reconstruction::Weno3, Weno::default(), cell.2),
+            ]
+            .concat();
             prop_assert!(ours.zip(theirs).all(|(a, b)| (a - b).abs() < 1e-11));
         }
     }
@@ -157,7 +181,8 @@ proptest! {
             let bends = [a - 2.0 * b + c, b - 2.0 * c + d, c - 2.0 * d + e];
             let slopes = [a - 4.0 * b + 3.0 * c, b - d, 3.0 * c - 4.0 * d + e];
             let beta: [f64; 3] = from_fn(|s| 13.0 / 12.0 * bends[s].powi(2) + 0.25 * slopes[s].powi(2));
-            let alpha: [f64; 3] = from_fn(|s| [0.1, 0.6, 0.3][s] * (1.0 + (beta[0] - beta[2]).abs() / beta[s]));
+            let alpha: [f64; 3] =
+                from_fn(|s| [0.1, 0.6, 0.3][s] * (1.0 + (beta[0] - beta[2]).abs() / beta[s]));
             dot(alpha, values) / (6.0 * alpha.iter().sum::<f64>())
         };
         let input: [Vec<f64>; 4] = from_fn(|k| cells.iter().map(|cell| cell[k]).collect());
@@ -171,7 +196,10 @@ proptest! {
     }
 
     #[test]
-    fn a_gentle_cell_keeps_a_fifth_of_its_pressure(n in uniform5(-2.0..2.0), towards in uniform5(-1.0..1.0_f64)) {
+    fn a_gentle_cell_keeps_a_fifth_of_its_pressure(
+        n in uniform5(-2.0..2.0),
+        towards in uniform5(-1.0..1.0_f64),
+    ) {
         let q = state::<3>(n);
         let deviation = |size: f64| State::<f64, 3>::from_fn(|k| size * towards[k] * q[k].abs().max(q.rho));
         let passes = |d: &State<f64, 3>| is_gentle(q, State::from_fn(|k| 2.0 * d[k] * d[k]), 3, None);
@@ -181,7 +209,10 @@ proptest! {
     }
 
     #[test]
-    fn the_tensor_direction_is_the_leading_eigenvector(gradients in uniform5(uniform3(-0.1..0.1)), rank in 1..=5usize) {
+    fn the_tensor_direction_is_the_leading_eigenvector(
+        gradients in uniform5(uniform3(-0.1..0.1)),
+        rank in 1..=5usize,
+    ) {
         let gradients: [[f64; 3]; 5] = from_fn(|k| if k < rank { gradients[k] } else { [0.0; 3] });
         let (normal, tied) = along_tensor::<_, 3, 3, _>(&GAS, &Linear(gradients), [1.0; 3]);
         let mut power = [0.3, 0.5, 0.7];
@@ -189,6 +220,9 @@ proptest! {
             power = unit(from_fn(|a| gradients.iter().map(|g| g[a] * dot(*g, power)).sum()));
         }
         let sign = dot(normal, power).signum();
-        prop_assert!(!tied && (0..3).all(|a| (normal[a] - sign * power[a]).abs() < 1e-10), "{normal:?} {power:?}");
+        prop_assert!(
+            !tied && (0..3).all(|a| (normal[a] - sign * power[a]).abs() < 1e-10),
+            "{normal:?} {power:?}"
+        );
     }
 }

@@ -85,7 +85,8 @@ proptest! {
 
     #[test]
     fn eigenvectors_diagonalise_the_jacobian(n in uniform8(-2.0..2.0), v in uniform3(-1.0..1.0_f64)) {
-        let ([x, y], space) = ([v[0], v[1]].map(|part| part / v[0].hypot(v[1])), v.map(|part| part / dot(v, v).sqrt()));
+        let ([x, y], space) =
+            ([v[0], v[1]].map(|part| part / v[0].hypot(v[1])), v.map(|part| part / dot(v, v).sqrt()));
         check_fields(plasma(n), [x, y, 0.0], Rotated::new([x, y]));
         check_fields(plasma(n), space, Rotated::new(space));
         check_fields::<2>(plasma(n), [1.0, 0.0, 0.0], AlongAxis::<0>);
@@ -96,7 +97,10 @@ proptest! {
 
     /// At rest, each has the same flux on both sides, and HLLD must add nothing to it.
     #[test]
-    fn hlld_keeps_contacts_and_rotational_discontinuities(n in uniform8(-1.0..1.0), angle in 0.1..6.0_f64) {
+    fn hlld_keeps_contacts_and_rotational_discontinuities(
+        n in uniform8(-1.0..1.0),
+        angle in 0.1..6.0_f64,
+    ) {
         let w = plasma(n);
         let at_rest = Plasma { velocity: [0.0, n[2], n[3]], ..w };
         let [x, y, z] = w.field;
@@ -109,7 +113,10 @@ proptest! {
     }
 
     #[test]
-    fn a_gentle_cell_keeps_a_fifth_of_its_pressure(n in uniform8(-3.0..3.0), towards in uniform9(-1.0..1.0_f64)) {
+    fn a_gentle_cell_keeps_a_fifth_of_its_pressure(
+        n in uniform8(-3.0..3.0),
+        towards in uniform9(-1.0..1.0_f64),
+    ) {
         let q = conserved(plasma(n));
         let deviation = |size: f64| -> [f64; 9] { from_fn(|k| size * towards[k] * q[k].abs().max(q[0])) };
         let passes = |d: &[f64; 9]| Law::<3>::is_gentle(&law(), q, d.map(|d| 2.0 * d * d), 3);

@@ -21,8 +21,7 @@ fn thinning_keeps_corners_only() {
 #[test]
 fn a_plane_keeps_its_gradient_and_nearly_its_values() {
     let mesh =
-        Triangles::from_grid(&rcd_weno::mesh::grid::Grid::new([[0.0, 2.0], [0.0, 1.0]], [20, 10]).unwrap())
-            .unwrap();
+        Triangles::from_grid(&rcd_weno::Grid::new([[0.0, 2.0], [0.0, 1.0]], [20, 10]).unwrap()).unwrap();
     let values: Vec<_> = (0..400).map(|cell| dot([3.0, -2.0], mesh.centre(cell))).collect();
     assert!(
         (0..400).map(|cell| gradient(&mesh, &values, cell)).all(|[x, y]| (x - 3.0).hypot(y + 2.0) < 1e-10)

@@ -12,7 +12,8 @@ use std::sync::Arc;
 const NOISE: f64 = 1e-6;
 const CROSSINGS: f64 = 100.0;
 
-/// A uniform flow with a sound speed of 1, which these conditions at x_min, x_max, y_min and y_max keep steady.
+/// A uniform flow with a sound speed of 1, which these conditions at x_min, x_max, y_min and y_max keep
+/// steady.
 #[derive(Clone, Copy, Debug)]
 struct Flow {
     sides: [BoundaryKind; 4],

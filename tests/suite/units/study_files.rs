@@ -97,7 +97,9 @@ proptest! {
     #![proptest_config(super::seeded(500))]
 
     #[test]
-    fn a_study_runs_whole_or_is_refused_by_line(edit in (0..STUDY.matches('>').count(), prop::sample::select(&VALUES[..]))) {
+    fn a_study_runs_whole_or_is_refused_by_line(
+        edit in (0..STUDY.matches('>').count(), prop::sample::select(&VALUES[..])),
+    ) {
         match run(&[edit]) {
             Ok(parts) => prop_assert_eq!(parts, 4),
             Err(error) => prop_assert!(error.contains(".toml:"), "{error}"),

@@ -43,23 +43,35 @@ proptest! {
 
     /// As Dumbser et al. write it, with the central polynomial formed.
     #[test]
-    fn the_blend_is_the_central_weno(candidates in prop::array::uniform11(-1.0..1.0_f64), central_weight in 1.0..200.0) {
-        let polynomials: [[f64; TERMS]; 4] = from_fn(|s| from_fn(|t| match (s, t) {
-            (0, _) => candidates[t],
-            (_, 0 | 1) => candidates[TERMS + 2 * (s - 1) + t],
-            _ => 0.0,
-        }));
-        let linear = [1e3 * central_weight, 1.0, 1.0, 1.0].map(|weight| weight / (1e3 * central_weight + 3.0));
+    fn the_blend_is_the_central_weno(
+        candidates in prop::array::uniform11(-1.0..1.0_f64),
+        central_weight in 1.0..200.0,
+    ) {
+        let polynomials: [[f64; TERMS]; 4] = from_fn(|s| {
+            from_fn(|t| match (s, t) {
+                (0, _) => candidates[t],
+                (_, 0 | 1) => candidates[TERMS + 2 * (s - 1) + t],
+                _ => 0.0,
+            })
+        });
+        let linear =
+            [1e3 * central_weight, 1.0, 1.0, 1.0].map(|weight| weight / (1e3 * central_weight + 3.0));
         let indicator = |[x, y, a, b, c]: [f64; 5]| {
             let hessian = [[2.0 * (a + b), 2.0 * c], [2.0 * c, 2.0 * (a - b)]];
             let midpoints = (0..3).map(|e| along([cweno::CORNERS[e], cweno::CORNERS[(e + 1) % 3]], 0.5));
-            let slope = |at: [f64; 2]| (0..2).map(|i| ([x, y][i] + hessian[i][0] * at[0] + hessian[i][1] * at[1]).powi(2)).sum::<f64>();
-            midpoints.map(slope).sum::<f64>() / 3.0 + hessian.as_flattened().iter().map(|h| h * h).sum::<f64>()
+            let slope = |at: [f64; 2]| {
+                (0..2)
+                    .map(|i| ([x, y][i] + hessian[i][0] * at[0] + hessian[i][1] * at[1]).powi(2))
+                    .sum::<f64>()
+            };
+            midpoints.map(slope).sum::<f64>() / 3.0
+                + hessian.as_flattened().iter().map(|h| h * h).sum::<f64>()
         };
         let weights: [f64; 4] = from_fn(|s| linear[s] / (indicator(polynomials[s]) + 1e-6).powi(4));
         let ours = cweno::blend(WenoConstants::new(Weno { central_weight, epsilon: 1e-6 }), 0.0, candidates);
         for t in 0..TERMS {
-            let central = (polynomials[0][t] - (1..4).map(|s| linear[s] * polynomials[s][t]).sum::<f64>()) / linear[0];
+            let central =
+                (polynomials[0][t] - (1..4).map(|s| linear[s] * polynomials[s][t]).sum::<f64>()) / linear[0];
             let blended = weights[0] * central + (1..4).map(|s| weights[s] * polynomials[s][t]).sum::<f64>();
             prop_assert!((ours[t] - blended / weights.iter().sum::<f64>()).abs() < 1e-12);
         }

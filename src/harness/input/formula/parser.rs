@@ -7,7 +7,8 @@ use crate::harness::input::source::plain;
 
 type Parsed = Result<Formula, String>;
 
-/// Gives the meaning of a name, as it was spelt. It takes the nesting so far, to pass on if it parses a definition.
+/// Gives the meaning of a name, as it was spelt. It takes the nesting so far, to pass on if it parses a
+/// definition.
 pub(crate) type Names<'a> = &'a mut dyn FnMut(&str, usize) -> Parsed;
 
 const PAIR_FUNCTIONS: [(&[&str], Operator); 6] = [

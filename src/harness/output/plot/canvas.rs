@@ -52,7 +52,9 @@ impl Canvas<'_> {
             canvas.area.present().expect(INFALLIBLE);
         }
         let head = format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.0}\" height=\"{:.0}\" viewBox=\"0 0 {width} {height}\" role=\"img\" stroke-linejoin=\"round\">\n<title>{}</title>\n",
+            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.0}\" height=\"{:.0}\" \
+             viewBox=\"0 0 {width} {height}\" role=\"img\" \
+             stroke-linejoin=\"round\">\n<title>{}</title>\n",
             size[0],
             size[1],
             escape_xml(title)
@@ -81,8 +83,10 @@ impl Canvas<'_> {
     pub fn image(&self, corner: [f64; 2], size: [f64; 2], address: &str) {
         let ((x, y), (width, height)) = (point(corner), point(size));
         *self.images.borrow_mut() += &format!(
-            "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" preserveAspectRatio=\"none\" image-rendering=\"optimizeSpeed\" \
-             style=\"image-rendering:pixelated\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" xlink:href=\"{address}\"/>\n"
+            "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" \
+             preserveAspectRatio=\"none\" image-rendering=\"optimizeSpeed\" \
+             style=\"image-rendering:pixelated\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
+             xlink:href=\"{address}\"/>\n"
         );
     }
 

@@ -77,7 +77,7 @@ pub fn thin(line: &[[f64; 2]], tolerance: f64) -> Polyline {
     if kept.len() == 2 && distance(kept[0], kept[1], kept[1]) < tolerance { Vec::new() } else { kept }
 }
 
-/// From a point to the segment between `a` and `b`.
+/// The distance from a point to the segment between `a` and `b`.
 fn distance(point: [f64; 2], a: [f64; 2], b: [f64; 2]) -> f64 {
     let (along, to) = ([b[0] - a[0], b[1] - a[1]], [point[0] - a[0], point[1] - a[1]]);
     let share = ((to[0] * along[0] + to[1] * along[1]) / (along[0].powi(2) + along[1].powi(2)).max(1e-300))

@@ -5,7 +5,7 @@ use crate::harness::output::spread::range;
 use crate::harness::output::superscript;
 
 pub(super) struct Tick {
-    /// From 0 at the lower end to 1 at the upper.
+    /// Its place, from 0 at the lower end to 1 at the upper.
     pub at: f64,
     /// Minor ticks have none.
     pub label: Option<String>,
@@ -14,7 +14,7 @@ pub(super) struct Tick {
 /// Maps values to 0..1.
 pub(super) struct Scale<'a> {
     axis: &'a Axis,
-    /// In decades, on a logarithmic axis.
+    /// The range of the axis; in decades, on a logarithmic axis.
     ends: [f64; 2],
 }
 
@@ -38,7 +38,7 @@ impl<'a> Scale<'a> {
         Self { axis, ends }
     }
 
-    /// Not finite for a value that a logarithmic axis cannot show.
+    /// A value's place on the axis. It is not finite for a value that a logarithmic axis cannot show.
     pub fn map(&self, value: f64) -> f64 {
         ((if self.axis.log { value.log10() } else { value }) - self.ends[0]) / (self.ends[1] - self.ends[0])
     }

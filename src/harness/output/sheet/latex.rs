@@ -17,7 +17,9 @@ const MOST_LINES: usize = 36;
 /// `\raggedright` would take over the `\\` that ends a row.
 const RAGGED: &str = "\\rightskip 0pt plus 1fil\\relax ";
 
-const GREEK: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi mathit{o} pi rho varsigma sigma tau upsilon varphi chi psi omega";
+const GREEK: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi \
+    mathit{o} pi \
+     rho varsigma sigma tau upsilon varphi chi psi omega";
 
 fn escape(text: &str) -> String {
     let mut escaped = String::new();

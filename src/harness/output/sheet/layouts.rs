@@ -68,7 +68,7 @@ fn grouped<'a>(table: &'a Table, by: &[&str]) -> Vec<(String, &'a [Vec<Cell>])> 
     table.rows.chunk_by(|a, b| title(a) == title(b)).map(|rows| (title(&rows[0]), rows)).collect()
 }
 
-/// Those of these columns that the table has, and that hold anything.
+/// A sheet of the named columns, without any that the table lacks or leaves empty.
 fn select(table: &Table, by: &[&str], keys: usize, columns: &[&str]) -> Sheet {
     let mut columns: Vec<_> = columns.iter().filter_map(|name| table.column(name)).enumerate().collect();
     columns.retain(|&(place, n)| place < keys || table.rows.iter().any(|row| !row[n].shown().is_empty()));
@@ -158,7 +158,8 @@ fn timings(table: &Table) -> Vec<Sheet> {
     let name = table.rows.first().map_or(String::new(), |row| in_one_line(&heading(row[3].shown())));
     let theirs = table.column("paper_over_scd").map_or("", |_| " The paper ran only a gas on 2D grids.");
     let loss = table.column("scalar_over_one_lane").map_or("", |_| {
-        " Where the compiler's time over one lane's is given, its code is slower than one lane on this CPU, and the speed-up over it is flattered."
+        " Where the compiler's time over one lane's is given, its code is slower than one \
+         lane on this CPU, and the speed-up over it is flattered."
     });
     vec![
         Sheet {

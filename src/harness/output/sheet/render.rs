@@ -13,7 +13,7 @@ pub(crate) fn escape_markdown(text: &str) -> String {
     escaped.collect::<String>().replace('&', "&amp;").replace('<', "&lt;")
 }
 
-/// With a proper minus sign and power of ten.
+/// A cell's text, with a proper minus sign and power of ten.
 fn typeset(cell: &Cell, escape: fn(&str) -> String) -> String {
     match (scientific(cell), cell) {
         (Some((digits, power)), _) => {

@@ -12,10 +12,10 @@ use std::path::{Path, PathBuf};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Moment {
-    /// That of the checkpoint.
+    /// The time of the checkpoint.
     Latest,
     Snapshot(usize),
-    /// That of the snapshot at this time.
+    /// The snapshot at this time.
     Time(f64),
 }
 

@@ -122,7 +122,7 @@ impl<'a> Cursor<'a> {
         if self.binary.is_some() { self.raw().map(f64::from_le_bytes) } else { self.text("a number") }
     }
 
-    /// So many values. The count is the file's word, so no room is set aside for them.
+    /// Reads `count` values. A damaged file may give any count, so no room is set aside for them.
     pub fn list<T>(&mut self, count: i64, mut read: impl FnMut(&mut Self) -> Result<T>) -> Result<Vec<T>> {
         let mut all = Vec::new();
         (0..count).try_for_each(|_| read(self).map(|value| all.push(value))).map(|()| all)

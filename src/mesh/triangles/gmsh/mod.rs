@@ -242,7 +242,9 @@ impl Reader {
 
     fn finish(mut self) -> Result<Elements> {
         let Some(&[first, second, _]) = self.elements.triangles.first() else {
-            return Err("the mesh has no triangles. Run `gmsh -2`, and put the domain in a Physical Surface: with any physical group, Gmsh saves only those".into());
+            return Err("the mesh has no triangles. Run `gmsh -2`, and put the domain in a Physical \
+                 Surface: with any physical group, Gmsh saves only those"
+                .into());
         };
         let [from, to] = [first, second].map(|node| self.elements.nodes[node as usize]);
         let (level, size) = (self.heights[first as usize], super::plane::normal([from, to]).1);
@@ -250,7 +252,8 @@ impl Reader {
         if let Some(&node) = self.elements.triangles.as_flattened().iter().find(is_off) {
             let ([x, y], z) = (self.elements.nodes[node as usize].map(Short), self.heights[node as usize]);
             return Err(format!(
-                "the node at ({x}, {y}, {}) is off the plane z = {} of the first triangle; draw the domain in x and y",
+                "the node at ({x}, {y}, {}) is off the plane z = {} of the first triangle; \
+                 draw the domain in x and y",
                 Short(z),
                 Short(level)
             ));
@@ -270,9 +273,18 @@ fn too_large() -> String {
 /// Why an element of this type cannot be used, and what to do.
 fn refusal(kind: i64) -> String {
     match kind {
-        3 | 10 | 16 => "is a quadrilateral, and only triangles are solved on; remove `Recombine`, or set Mesh.RecombineAll = 0".into(),
-        4..=7 | 11..=14 | 17..=19 | 29..=31 => "is a 3D element, and meshes must be flat; mesh one surface, with `gmsh -2`".into(),
-        8 | 9 | 20..=28 => "is curved, of second order or higher; mesh with `-order 1`, or set Mesh.ElementOrder = 1".into(),
-        _ => format!("has type {kind}, and only straight triangles (type 2) are solved on; mesh with `gmsh -2 -order 1`"),
+        3 | 10 | 16 => "is a quadrilateral, and only triangles are solved on; remove `Recombine`, or set \
+             Mesh.RecombineAll = 0"
+            .into(),
+        4..=7 | 11..=14 | 17..=19 | 29..=31 => "is a 3D element, and meshes must be flat; mesh \
+             one surface, with `gmsh -2`"
+            .into(),
+        8 | 9 | 20..=28 => "is curved, of second order or higher; mesh with `-order 1`, or set \
+             Mesh.ElementOrder = 1"
+            .into(),
+        _ => format!(
+            "has type {kind}, and only straight triangles (type 2) are solved on; mesh with \
+             `gmsh -2 -order 1`"
+        ),
     }
 }

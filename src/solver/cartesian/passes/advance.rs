@@ -37,7 +37,7 @@ pub(crate) struct Force<'a, const D: usize, L: Law<D>> {
 
 /// A row of the new field.
 pub(crate) struct OutputRow<'a> {
-    /// From its first cell on.
+    /// The field's values, from the row's first cell on.
     pub values: &'a mut [f64],
     /// The distance between fields.
     pub stride: usize,

@@ -17,7 +17,8 @@ use std::ops::Range;
 
 pub(crate) trait Trace<const D: usize, L: Law<D>> {
     fn linearise(&self, law: L, cells: Stencils<D, L>, span: Range<usize>, bases: &mut Eigenbases<D, L>);
-    /// Sets the frames, given the spacing for their differences, and marks the cells whose direction is undecided.
+    /// Sets the frames, given the spacing for their differences, and marks the cells whose direction is
+    /// undecided.
     fn orient(
         &self,
         scheme: &Scheme<D, L>,
