@@ -63,9 +63,10 @@ fn main() -> Result<(), Error> {
     let line = blast("blast-1d", [400, 1])?;
     // Counting operations under callgrind is slow, so it gets a small grid.
     let small = blast("small", [30, 4])?;
+    let operations =
+        variants(2).into_iter().map(|variant| operations(&small, variant)).collect::<Result<Vec<_>, _>>()?;
     for &backend in Backend::ALL {
-        for variant in variants(2) {
-            let slow = operations(&small, variant)?;
+        for (variant, slow) in variants(2).into_iter().zip(&operations) {
             count(plane.step(variant, backend, 1)?, Some(slow.divides + slow.roots));
             count(line.step(variant, backend, 1)?, None);
         }

@@ -49,10 +49,9 @@ def two_ranks(case, cells):
 
 
 def largest_block(side, ranks):
-    """As in src/solver/partition.rs, for a cube."""
-    factors = [n for n in range(1, ranks + 1) if ranks % n == 0]
-    cuts = [(x, y, ranks // (x * y)) for x in factors for y in factors if ranks % (x * y) == 0]
-    return tuple(math.ceil(side / n) for n in min(cuts, key=lambda n: 2 * n[0] + n[1] + n[2]))
+    """That of a cube, as rcd itself would cut it."""
+    command = [options.rcd, "block", "--cells", named((side,) * 3), "--ranks", str(ranks)]
+    return tuple(int(n) for n in subprocess.check_output(command, text=True).split("x"))
 
 
 def halo_bytes(side, block):

@@ -77,6 +77,16 @@ pub(super) enum Command {
         /// The case to print
         name: Option<String>,
     },
+    /// Print the cells of the largest block that a grid is cut into for so many processes
+    #[command(hide = true)]
+    Block {
+        /// The grid, as in 512x512x512
+        #[arg(long)]
+        cells: Cells,
+        /// The number of processes
+        #[arg(long, value_parser = clap::value_parser!(u32).range(1..=10_000_000))]
+        ranks: u32,
+    },
     /// Time a whole step of every mode and backend, on one thread
     #[command(after_help = "Example:\n  rcd bench --out timings")]
     Bench {

@@ -61,6 +61,7 @@ fn execute(command: Command, terminal: &Terminal) -> Exit {
             FINE
         }
         Command::Cases { name } => runs::cases(name.as_deref(), terminal),
+        Command::Block { cells, ranks } => runs::largest_block(&cells, ranks as usize, terminal),
         Command::Verify(args) => verify::verify(&args, terminal),
         Command::Bench { out, isa } => perf::bench(out.as_deref(), isa, terminal),
         Command::Perf(command) => perf::perf(command, terminal),

@@ -4,6 +4,7 @@ use super::args::{CaseArgs, CompareArgs, ConvergeArgs, ResumeArgs, RunArgs};
 use super::signals;
 use super::terminal::{Exit, FINE, Terminal};
 use crate::format::Short;
+use crate::harness::case::Cells;
 use crate::harness::case::{Case, Options};
 use crate::harness::error::{Error, Result, suggest};
 use crate::harness::input::source::embedded_folder;
@@ -16,6 +17,7 @@ use crate::harness::run::session::{Changes, Limits, Session};
 use crate::harness::run::summary::Summary;
 use crate::harness::run::{Monitor, batch, compare, converge};
 use crate::solver::Repairs;
+use crate::solver::parallel::decomposition::Partition;
 use crate::{Mode, Variant};
 use std::path::Path;
 use std::sync::Arc;
@@ -125,7 +127,7 @@ fn describe(summary: &Summary) -> String {
         retried_steps,
         ..
     } = summary;
-    let on_grid = || format!("{} cells", crate::case::Cells(summary.cells.clone()));
+    let on_grid = || format!("{} cells", Cells(summary.cells.clone()));
     let (cells, time) =
         (summary.triangles.map_or_else(on_grid, |count| format!("{count} triangles")), Short(summary.time));
     let along = if mode.is_rotated() { format!(" along {direction}") } else { String::new() };
@@ -256,5 +258,13 @@ pub(super) fn cases(name: Option<&str>, terminal: &Terminal) -> Exit {
         ))
     };
     terminal.print(all.iter().find(|case| case.0.eq_ignore_ascii_case(name)).ok_or_else(unknown)?.1);
+    FINE
+}
+
+pub(super) fn largest_block(Cells(cells): &Cells, ranks: usize, terminal: &Terminal) -> Exit {
+    let partition = Partition::new(cells, ranks)
+        .ok_or_else(|| Error::Input(format!("the grid cannot be cut into {ranks} blocks")))?;
+    let largest = cells.iter().zip(partition.splits).map(|(count, blocks)| count.div_ceil(blocks));
+    terminal.print(&format!("{}\n", Cells(largest.collect())));
     FINE
 }

@@ -58,6 +58,10 @@ fn blocks_are_compact_and_cover_the_grid() {
     assert_eq!(splits(&[1920, 480], 8), Some([4, 2, 1]));
     assert_eq!(splits(&[400, 1], 7), Some([7, 1, 1]));
     assert_eq!(splits(&[16, 16], 7), None);
+    assert_eq!(
+        crate::support::Sandbox::new().ok("block --cells 1024x1024x1024 --ranks 1000"),
+        "205x103x52\n"
+    );
     let partition = Partition::new(&[37, 23, 11], 12).unwrap();
     let size = |block| (0..3).map(|a| partition.range(a, partition.place(block)[a]).len()).product::<usize>();
     assert_eq!((0..12).map(size).sum::<usize>(), 37 * 23 * 11);
