@@ -8,6 +8,7 @@ use crate::lanes::Lanes;
 use crate::law::algebra::dot;
 use crate::law::{Law, Roles};
 use std::marker::PhantomData;
+use std::sync::atomic::{Ordering, compiler_fence};
 
 /// The value of `FACES` that asks for the faces of every axis.
 pub(crate) const ALL_FACES: usize = usize::MAX;
@@ -184,6 +185,11 @@ pub(crate) fn blend<
             });
         });
     });
+    // This emits nothing, but has the cross terms read the parabolas back from the slots. Otherwise
+    // the compiler carries them along, and runs out of registers. It would stop the auto-vectoriser.
+    if const { A > 1 && !V::AUTO_VECTORISED } {
+        compiler_fence(Ordering::SeqCst);
+    }
     unroll!(planes(A), |p| {
         let ((a, b), first) = (PLANES[p], cross::<D>(p));
         for_each_group!(|k, N| {
