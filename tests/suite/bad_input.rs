@@ -91,7 +91,7 @@ fn mistakes_on_the_command_line_are_named() {
         ("converge sod --cells 0,8", "above 0"),
         ("compare sod --modes ncd,zcd", "z axis"),
         ("verify vortx", "did you mean `vortex`"),
-        ("verify --out file/results", "cannot write"),
+        ("verify riemann --out file/results", "cannot write"),
         ("resume nowhere", "checkpoint"),
         ("cases sodd", "did you mean `sod`"),
     ] {
