@@ -1,6 +1,6 @@
 //! The scheme's formulas, each written once for every vector width, axis and dimension.
 //!
-//! The generic functions take any [`Lanes`], `f64` included. The functions
+//! The generic functions take any [`Lanes`](crate::lanes::Lanes), `f64` included. The functions
 //! in [`batch`] run them over a program's own arrays with the best instruction set at hand.
 
 pub(crate) mod direction;

@@ -8,7 +8,7 @@ use crate::error::Error;
 use crate::solver::parallel::communicator::{Communicator, Message, World};
 use crate::solver::parallel::packed::WORDS;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::{Communicator, CommunicatorCollectives, Destination, SourceText};
+use mpi::traits::{Communicator as _, CommunicatorCollectives, Destination, Source};
 use mpi::{Threading, request};
 use std::sync::OnceLock;
 
@@ -26,13 +26,22 @@ enum Intent {
 struct Mpi {
     rank: usize,
     size: usize,
-    /// Once any process has left: the one that speaks for all, and their status.
-    verdict: OnceLock<(usize, u8)>,
+    /// Set once any process has left.
+    verdict: OnceLock<Verdict>,
+}
+
+/// How all the processes end.
+#[derive(Clone, Copy, Debug)]
+struct Verdict {
+    /// The rank that prints for all.
+    speaker: usize,
+    /// The exit status.
+    status: u8,
 }
 
 impl Mpi {
-    /// One that leaves gives its status as its first word.
-    fn meet(&self, own: [f64; WORDS], intent: Intent) -> Result<Vec<[f64; WORDS]>, (usize, u8)> {
+    /// The all-gather of every collective call. A process that leaves gives its status as its first word.
+    fn meet(&self, own: [f64; WORDS], intent: Intent) -> Result<Vec<[f64; WORDS]>, Verdict> {
         if let Some(&verdict) = self.verdict.get() {
             return Err(verdict);
         }
@@ -42,7 +51,7 @@ impl Mpi {
         SimpleCommunicator::world().all_gather_into(&words[..], all.as_flattened_mut());
         let speaker = (0..self.size).rev().max_by_key(|&rank| all[rank][WORDS] as u8).unwrap_or(0);
         if all[speaker][WORDS] > 0.0 {
-            return Err(*self.verdict.get_or_init(|| (speaker, all[speaker][0] as u8)));
+            return Err(*self.verdict.get_or_init(|| Verdict { speaker, status: all[speaker][0] as u8 }));
         }
         Ok(all.iter().map(|words| std::array::from_fn(|n| words[n])).collect())
     }
@@ -112,7 +121,7 @@ pub(super) fn join() -> Result<(World, usize, Leave), &'static str> {
     }));
     let leave: Leave = Box::new(move |status, has_error, speak| {
         let intent = if has_error { Intent::Complaining } else { Intent::Leaving };
-        let (speaker, status) =
+        let Verdict { speaker, status } =
             ranks.meet([status.into(); WORDS], intent).expect_err("this process is leaving");
         if speaker == ranks.rank {
             speak();

@@ -1,7 +1,7 @@
 //! The central WENO blend on a triangle, after Dumbser, Boscheri, Semplice and Russo (2017).
 //!
 //! Polynomials live on the equilateral triangle of area 1 about the origin, which every cell is
-//! mapped to. Their terms are x, y, x² + y² - [`MOMENT`], x² - y² and 2xy. A turn of the plane then
+//! mapped to. Their terms are x, y, x² + y² - `MOMENT`, x² - y² and 2xy. A turn of the plane then
 //! keeps the sum of the squared coefficients of each degree, so no corner is favoured.
 
 use super::weights::WenoConstants;
@@ -60,7 +60,7 @@ pub(crate) fn gentlest<V: Lanes>(candidates: [V; COEFFICIENTS]) -> V {
     a.min(b).min(c)
 }
 
-/// Blends the candidates, with `floor` added to ε. With the linear weights, [`CENTRAL_FACTOR`] times
+/// Blends the candidates, with `floor` added to ε. With the linear weights, `CENTRAL_FACTOR` times
 /// `central_weight` for the central polynomial and 1 for each plane, the result is the quadratic; Jiang
 /// and Shu's indicator of that stands for the former's.
 #[inline(always)]

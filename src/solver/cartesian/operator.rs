@@ -10,7 +10,9 @@ use super::stage_inputs::StageInputs;
 use super::sweep::Sweep;
 use crate::error::Error;
 use crate::lanes::Engine;
-use crate::law::{Law, Roles};
+use crate::law::Law;
+#[cfg(feature = "cli")]
+use crate::law::Roles;
 use crate::mesh::grid::{Grid, signed};
 use crate::mesh::layout::GHOSTS;
 use crate::solver::boundary::conditions::Boundary;

@@ -11,7 +11,7 @@ use super::tables::{Cluster, Tables, cluster_size, trace_items};
 use super::tile::TileBuffers;
 use super::topology::Topology;
 use super::trace::TraceInputs;
-use super::{curves, donors, frame};
+use super::{donors, frame};
 use crate::error::Error;
 use crate::lanes::Engine;
 use crate::lanes::aligned::Aligned;
@@ -157,7 +157,7 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
 
     #[cfg(feature = "cli")]
     fn rate(&self, field: &Field<2, L, Triangles>, index: [usize; 2]) -> f64 {
-        curves::rate_in(field.grid(), index[0], field.law(), field.at(index))
+        super::curves::rate_in(field.grid(), index[0], field.law(), field.at(index))
     }
 
     fn sets_pressure(&self) -> bool {
