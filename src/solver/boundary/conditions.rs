@@ -29,7 +29,7 @@ pub enum Boundary<const D: usize, L: Law<D> = Gas> {
     /// Another boundary whose course in time is known; see [`Boundary::steady`].
     Foreseen(Foreseen<D, L>),
     /// A copy of the nearest cell, with this pressure unless the flow leaves faster than its waves.
-    /// It is evaluated at the centre of the boundary face.
+    /// The pressure is evaluated at the centre of the boundary face.
     Outlet(SpaceTime<f64, D>),
     /// An outflow that lets nothing in: a face closes while gas would enter through it.
     Diode,
@@ -99,7 +99,7 @@ impl Interval {
 /// What happens at a boundary face during a span of time.
 #[derive(Clone, Copy)]
 pub(crate) enum BoundaryBounds<const D: usize, L: Law<D>> {
-    /// It gives no state, and stays as it is.
+    /// The face gives no state, and stays as it is.
     Passive,
     Given(L::Primitive<Interval>),
     /// The pressure of an outlet.
