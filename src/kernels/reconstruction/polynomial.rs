@@ -56,6 +56,9 @@ const fn curvature(axis: usize) -> usize {
     slope(axis) + 1
 }
 
+/// A slot that holds nothing after the blend.
+const SPARE: usize = 2;
+
 /// The first slot of the diagonal neighbours in a plane, which then holds its cross term.
 #[inline(always)]
 const fn cross<const D: usize>(plane: usize) -> usize {
@@ -186,8 +189,9 @@ pub(crate) fn blend<
         });
     });
     // This emits nothing, but has the cross terms read the parabolas back from the slots. Otherwise
-    // the compiler carries them along, and runs out of registers. It would stop the auto-vectoriser.
-    if const { A > 1 && !V::AUTO_VECTORISED } {
+    // the compiler carries them along, and runs out of registers. In 3D and in auto-vectorised code
+    // the fence would cost more than it saves.
+    if const { A == 2 && !V::AUTO_VECTORISED } {
         compiler_fence(Ordering::SeqCst);
     }
     unroll!(planes(A), |p| {
@@ -226,7 +230,7 @@ pub(crate) fn project_back<V: Lanes, const D: usize, const A: usize, L: Law<D>, 
 #[inline(always)]
 pub(crate) fn evaluate<V: Lanes, const D: usize, const A: usize, L: Law<D>, const FACES: usize>(
     law: &L,
-    slots: &Slots<D, L>,
+    slots: &mut Slots<D, L>,
     cells: &impl Stencil<V, D>,
     faces: &mut impl Faces<V, A>,
 ) -> V::Mask {
@@ -263,6 +267,11 @@ pub(crate) fn evaluate<V: Lanes, const D: usize, const A: usize, L: Law<D>, cons
                 });
             }
         });
+        // Nothing reads this. Without it the compiler puts off the squares of all fields until the end,
+        // and runs out of registers.
+        if const { A > 1 && L::IS_SMALL } {
+            slots.set(SPARE, k, squares[k]);
+        }
     });
     law.is_gentle(cells.centre::<L>(), squares, A)
 }

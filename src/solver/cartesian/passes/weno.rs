@@ -173,10 +173,9 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         let (law, cells, tile, suspect) = (self.scheme.law, self.cells, &mut *self.tile, &mut *self.suspect);
         let mut faces = unboxed(self.traces);
         for_vectors!(part, LONGEST_ROW, |i| {
-            let slots = tile.slots::<V, D, L>(i);
             let gentle = polynomial::evaluate::<V, D, A, L, FACES>(
                 &law,
-                &slots,
+                &mut tile.slots::<V, D, L>(i),
                 &At(cells, i),
                 &mut At(&mut faces, i),
             );
