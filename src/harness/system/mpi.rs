@@ -27,12 +27,12 @@ struct Mpi {
     rank: usize,
     size: usize,
     /// Set once any process has left.
-    verdict: OnceLock<Verdict>,
+    ending: OnceLock<Ending>,
 }
 
 /// How all the processes end.
 #[derive(Clone, Copy, Debug)]
-struct Verdict {
+struct Ending {
     /// The rank that prints for all.
     speaker: usize,
     /// The exit status.
@@ -41,9 +41,9 @@ struct Verdict {
 
 impl Mpi {
     /// The all-gather of every collective call. A process that leaves gives its status as its first word.
-    fn meet(&self, own: [f64; WORDS], intent: Intent) -> Result<Vec<[f64; WORDS]>, Verdict> {
-        if let Some(&verdict) = self.verdict.get() {
-            return Err(verdict);
+    fn meet(&self, own: [f64; WORDS], intent: Intent) -> Result<Vec<[f64; WORDS]>, Ending> {
+        if let Some(&ending) = self.ending.get() {
+            return Err(ending);
         }
         let mut all = vec![[0.0; WORDS + 1]; self.size];
         let words: [f64; WORDS + 1] =
@@ -51,7 +51,7 @@ impl Mpi {
         SimpleCommunicator::world().all_gather_into(&words[..], all.as_flattened_mut());
         let speaker = (0..self.size).rev().max_by_key(|&rank| all[rank][WORDS] as u8).unwrap_or(0);
         if all[speaker][WORDS] > 0.0 {
-            return Err(*self.verdict.get_or_init(|| Verdict { speaker, status: all[speaker][0] as u8 }));
+            return Err(*self.ending.get_or_init(|| Ending { speaker, status: all[speaker][0] as u8 }));
         }
         Ok(all.iter().map(|words| std::array::from_fn(|n| words[n])).collect())
     }
@@ -117,11 +117,11 @@ pub(super) fn join() -> Result<(World, usize, Leave), &'static str> {
     let ranks: &'static Mpi = Box::leak(Box::new(Mpi {
         rank: world.rank() as usize,
         size: world.size() as usize,
-        verdict: OnceLock::new(),
+        ending: OnceLock::new(),
     }));
     let leave: Leave = Box::new(move |status, has_error, speak| {
         let intent = if has_error { Intent::Complaining } else { Intent::Leaving };
-        let Verdict { speaker, status } =
+        let Ending { speaker, status } =
             ranks.meet([status.into(); WORDS], intent).expect_err("this process is leaving");
         if speaker == ranks.rank {
             speak();
