@@ -25,7 +25,6 @@ mod macros;
 #[macro_use]
 mod methods;
 
-#[doc(hidden)]
 pub mod batch;
 mod equations;
 mod error;
