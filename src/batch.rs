@@ -106,7 +106,7 @@ pub fn weno5z(
 }
 
 /// [`weno`] with the weights of any reconstruction.
-pub fn blend(
+pub(crate) fn blend(
     engine: Engine,
     reconstruction: Reconstruction,
     weno: Weno,
