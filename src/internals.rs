@@ -11,6 +11,7 @@ pub use crate::kernels::positivity::is_gentle;
 pub use crate::kernels::reconstruction::cweno;
 pub use crate::kernels::reconstruction::linear::reconstruct as reconstruct_linear;
 pub use crate::kernels::reconstruction::weights::WenoConstants;
+use crate::kernels::stencil::points_per_face;
 pub use crate::kernels::stencil::{Faces, GAUSS, Stencil, tangent};
 pub use crate::lanes::counting::{Counted, OperationCounts, count};
 use crate::lanes::{Backend, Engine, Isa, Job, Lanes, on_unused_lanes};
@@ -88,7 +89,7 @@ impl<const D: usize, L: Law<D>> GridPasses<D, L> {
             field.window(first, len),
             len,
         );
-        let points = row.traces.as_flattened().iter().flat_map(|face| &face.points[..1 << (D - 1)]);
+        let points = row.traces.as_flattened().iter().flat_map(|face| &face.points[..points_per_face(D)]);
         (0..len).map(|i| points.clone().map(|point| point.load::<f64>(i)).collect()).collect()
     }
 }
