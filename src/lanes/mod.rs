@@ -7,6 +7,7 @@ mod backend;
 pub(crate) mod counting;
 #[cfg(target_arch = "x86_64")]
 mod detected;
+pub(crate) mod dual;
 mod engine;
 mod fields;
 pub(crate) mod masks;

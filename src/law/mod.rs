@@ -15,5 +15,5 @@ pub use gas::{Gas, Primitive};
 pub use plasma::Plasma;
 pub use state::State;
 pub(crate) use system::MAX_FIELDS;
-pub use system::{Law, Roles, Transport};
+pub use system::{FluxDerivatives, Law, Roles, Transport};
 pub use variable::Variable;

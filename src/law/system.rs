@@ -4,6 +4,7 @@ use super::component::{Component, Role};
 use super::frame::Frame;
 use super::gas::Gas;
 use super::wave_speeds::{fastest, hll_shares, outer_speeds, twice_central};
+use crate::lanes::dual::Dual;
 use crate::lanes::{Fields, Lanes, Value};
 use crate::methods::{Equations, Flux};
 
@@ -21,10 +22,23 @@ pub struct Transport<S, V> {
     pub speed: V,
 }
 
+/// The first and second derivatives of a law's fluxes by the conserved variables `S`, at one state.
+#[doc(hidden)]
+pub trait FluxDerivatives<S> {
+    /// A change of the conserved variables, with whatever all its derivatives share.
+    type Change: Copy;
+
+    fn change(&self, d: S) -> Self::Change;
+    /// `F'[d]`, for the flux along an axis.
+    fn first(&self, axis: usize, d: &Self::Change) -> S;
+    /// `sum + F''[d, e]`, for the flux along an axis.
+    fn add_second(&self, axis: usize, changes: [&Self::Change; 2], sum: S) -> S;
+}
+
 /// A hyperbolic system of up to 10 conservation laws in `D` dimensions.
 ///
-/// The required items give it every mode, direction, reconstruction and backend, with the `llf` and
-/// `hll` fluxes; docs/laws.md walks through `examples/shallow_water.rs`. Mark each function that is
+/// The required items give it every mode, direction, reconstruction, integrator and backend, with the `llf`
+/// and `hll` fluxes; docs/laws.md walks through `examples/shallow_water.rs`. Mark each function that is
 /// generic over [`Lanes`] `#[inline(always)]`, or it is compiled without the vector instructions.
 pub trait Law<const D: usize>: Value {
     /// One `T` per conserved variable. An array will do.
@@ -167,10 +181,46 @@ pub trait Law<const D: usize>: Value {
         None
     }
 
+    /// The derivatives of the fluxes at `q`, for a predictor. The built-in laws have them in closed form.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn flux_derivatives<V: Lanes>(&self, q: Self::State<V>) -> impl FluxDerivatives<Self::State<V>> {
+        ByDualNumbers::<V, D, Self> { law: *self, q }
+    }
+
     /// The law for the next step, which is stable for waves of this `speed` along every axis.
     /// `spacing` is that of the finest axis.
     fn paced(&self, _speed: f64, _spacing: f64) -> Self {
         *self
+    }
+}
+
+/// The derivatives of any law's fluxes at `q`, from [`Law::transport`] run on dual numbers.
+pub(crate) struct ByDualNumbers<V: Lanes, const D: usize, L: Law<D>> {
+    pub law: L,
+    pub q: L::State<V>,
+}
+
+impl<V: Lanes, const D: usize, L: Law<D>> FluxDerivatives<L::State<V>> for ByDualNumbers<V, D, L> {
+    type Change = L::State<V>;
+
+    #[inline(always)]
+    fn change(&self, d: L::State<V>) -> L::State<V> {
+        d
+    }
+
+    #[inline(always)]
+    fn first(&self, axis: usize, d: &L::State<V>) -> L::State<V> {
+        let flux = self.law.transport(fields!(|k| Dual { value: self.q[k], slope: d[k] }), axis).flux;
+        fields!(|k| flux[k].slope)
+    }
+
+    #[inline(always)]
+    fn add_second(&self, axis: usize, [d, e]: [&L::State<V>; 2], sum: L::State<V>) -> L::State<V> {
+        let q =
+            fields!(|k| Dual { value: Dual { value: self.q[k], slope: d[k] }, slope: Dual::constant(e[k]) });
+        let flux = self.law.transport(q, axis).flux;
+        fields!(|k| sum[k] + flux[k].slope.slope)
     }
 }
 

@@ -1,6 +1,8 @@
 //! The Euler equations, as a [`Law`].
 
+pub(crate) mod derivatives;
 pub(crate) mod eigen;
+
 use crate::kernels::positivity;
 use crate::kernels::riemann::hll::Hll;
 use crate::kernels::riemann::hllc::Hllc;
@@ -8,8 +10,9 @@ use crate::kernels::riemann::llf::LaxFriedrichs;
 use crate::kernels::riemann::solver::RiemannSolver;
 use crate::lanes::{Lanes, Value};
 use crate::law::system::courant_rate;
-use crate::law::{Component, Frame, Gas, Law, Primitive, Role, State, Transport};
+use crate::law::{Component, FluxDerivatives, Frame, Gas, Law, Primitive, Role, State, Transport};
 use crate::methods::{Equations, Flux};
+use derivatives::GasDerivatives;
 use eigen::{Basis, Characteristic, Linearisation};
 
 impl<const D: usize> Law<D> for Gas {
@@ -119,6 +122,11 @@ impl<const D: usize> Law<D> for Gas {
     #[inline(always)]
     fn is_gentle<V: Lanes>(&self, average: State<V, D>, squares: State<V, D>, axes: usize) -> V::Mask {
         positivity::is_gentle(average, squares, axes, None)
+    }
+
+    #[inline(always)]
+    fn flux_derivatives<V: Lanes>(&self, q: State<V, D>) -> impl FluxDerivatives<State<V, D>> {
+        GasDerivatives::new(*self, q)
     }
 }
 

@@ -1,5 +1,6 @@
 //! Ideal magnetohydrodynamics, with the hyperbolic divergence cleaning of Dedner et al. (2002).
 
+mod derivatives;
 pub(crate) mod waves;
 
 use crate::kernels::positivity;
@@ -7,8 +8,9 @@ use crate::kernels::riemann::hlld;
 use crate::lanes::{Lanes, Value};
 use crate::law::algebra::dot;
 use crate::law::plasma::{FIELD, PSI, PlasmaState, fluid, joined, split};
-use crate::law::{Component, Frame, Gas, Law, Plasma, Primitive, Role, State, Transport};
+use crate::law::{Component, FluxDerivatives, Frame, Gas, Law, Plasma, Primitive, Role, State, Transport};
 use crate::methods::{Equations, Flux};
+use derivatives::PlasmaDerivatives;
 use waves::Waves;
 
 /// The share of ψ that decays while a cleaning wave crosses a cell: Mignone and Tzeferacos's (2010) α.
@@ -178,6 +180,11 @@ impl<const D: usize> Law<D> for Mhd {
         let mut rates = [V::splat(0.0); 9];
         rates[PSI] = V::splat(-self.decay) * q[PSI];
         Some(rates)
+    }
+
+    #[inline(always)]
+    fn flux_derivatives<V: Lanes>(&self, q: [V; 9]) -> impl FluxDerivatives<[V; 9]> {
+        PlasmaDerivatives::new(self.gas, self.cleaning, q)
     }
 
     fn paced(&self, speed: f64, spacing: f64) -> Self {
