@@ -1,11 +1,15 @@
 //! A conservation law of your own: the shallow-water equations, in every mode and on SIMD.
-//! It breaks a dam over a wet bed, and checks each mode against the exact solution.
+//! It breaks a dam over a wet bed, and checks each mode against the exact solution. Then it measures
+//! each integrator's order on a smooth flow.
 //!
 //! `cargo run --release --no-default-features --example shallow_water`
 
 use rcd_weno::kernels::{Component, Frame, Role, Transport};
 use rcd_weno::lanes::{Lanes, Value};
-use rcd_weno::{Boundary, Grid, Law, Mode, Norms, Problem, Settings, Solver, Triangles};
+use rcd_weno::solver::Error;
+use rcd_weno::{
+    Boundary, Grid, Integrator, Law, Mode, Norms, Problem, Reconstruction, Settings, Solver, Triangles,
+};
 
 #[derive(Clone, Copy)]
 struct ShallowWater {
@@ -81,7 +85,7 @@ fn dam_break(g: f64, [deep, shallow]: [f64; 2]) -> impl Fn(f64) -> f64 + Copy {
     }
 }
 
-fn main() -> Result<(), rcd_weno::solver::Error> {
+fn main() -> Result<(), Error> {
     let (water, end_time) = (ShallowWater { g: 9.81 }, 0.08);
     let exact = dam_break(water.g, [1.0, 0.2]);
     // The dam is oblique, so that the modes differ. The sides get the exact solution.
@@ -121,5 +125,26 @@ fn main() -> Result<(), rcd_weno::solver::Error> {
         problem.grid.mean(solver.field().density().iter().zip(depths).map(|(h, exact)| (h - exact).abs()));
     println!("rcd on {} triangles: {error:.1e}", problem.grid.cell_count());
     assert!(error < 0.01, "the triangles miss the exact solution");
+
+    for &integrator in Integrator::ALL {
+        let order = (vortex_error(water, integrator, 60)? / vortex_error(water, integrator, 120)?).log2();
+        println!("order on a vortex with {integrator}: {order:.2}");
+        assert!(order > 2.8, "{integrator} is not of third order");
+    }
     Ok(())
+}
+
+/// The L1 error in the depth of a vortex that drifts along x. The dip in its surface holds it together.
+fn vortex_error(water: ShallowWater, integrator: Integrator, cells: usize) -> Result<f64, Error> {
+    let state = move |[x, y]: [f64; 2], t: f64| {
+        let spin = (0.5 * (1.0 - (x - t).powi(2) - y * y)).exp();
+        [1.0 - 0.5 * spin * spin / water.g, 1.0 - spin * y, spin * (x - t)]
+    };
+    let grid = Grid::new([[-7.0, 7.0]; 2], [cells; 2])?;
+    let problem = Problem::of(water, grid, 0.5, Boundary::Periodic, move |x| state(x, 0.0));
+    let mut settings = Settings::new(Mode::Rcd);
+    (settings.reconstruction, settings.integrator) = (Reconstruction::Weno5z, integrator);
+    let mut solver = Solver::new(&problem, &settings)?;
+    solver.run()?;
+    Ok(Norms::between(&solver.field().density(), &problem.sample(|x| state(x, 0.5)[0])).l1)
 }

@@ -62,6 +62,7 @@ macro_rules! unroll {
     (6, |$i:ident| $body:expr) => { unroll!(@all $i, $body, 0 1 2 3 4 5) };
     (N, |$i:ident| $body:expr) => { unroll!(@upto $i, N, $body, 0 1) };
     (A - 1, |$i:ident| $body:expr) => { unroll!(@below $i, A - 1, $body, 0 1) };
+    (A + 1, |$i:ident| $body:expr) => { unroll!(@below $i, A + 1, $body, 0 1 2 3) };
     (A, |$i:ident| $body:expr) => { unroll!(@below $i, A, $body, 0 1 2) };
     (D, |$i:ident| $body:expr) => { unroll!(@upto $i, D, $body, 0 1 2) };
     (D + 2, |$i:ident| $body:expr) => { unroll!(@upto $i, D + 2, $body, 0 1 2 3 4) };

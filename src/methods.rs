@@ -44,6 +44,9 @@ macro_rules! time_integrators {
             /// The three-stage TVD Runge-Kutta method of Shu and Osher (1988), as in the paper.
             #[default]
             Rk3 = "rk3", rk3::Rk3;
+            /// A one-step ADER scheme of the same order, with one reconstruction per step and one Riemann
+            /// problem per face. It needs a grid.
+            Ader = "ader", ader::Ader;
         }
     };
 }

@@ -6,6 +6,7 @@
 pub(crate) mod direction;
 pub(crate) mod gravity;
 pub(crate) mod positivity;
+pub(crate) mod predictor;
 pub(crate) mod reconstruction;
 pub(crate) mod riemann;
 pub(crate) mod stencil;

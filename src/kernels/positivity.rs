@@ -1,6 +1,7 @@
 //! Keeps density and pressure at the Gauss points above a share of the cell's, and their mean
 //! density near the cell's.
 
+use super::stencil::FaceQuadrature;
 use crate::lanes::Lanes;
 use crate::law::algebra::dot;
 use crate::law::{Law, Roles, State};
@@ -68,6 +69,8 @@ pub(crate) trait Points<V: Lanes, const D: usize, L: Law<D>> {
     const COUNT: usize;
     /// The number of axes along which the flow varies.
     const AXES: usize;
+    /// Means over a step have no bound on their mean density: the predictor has bounded the curvatures.
+    const QUADRATURE: FaceQuadrature = FaceQuadrature::GaussPoints;
 
     fn for_each(&self, visit: impl FnMut(L::State<V>));
     fn change(&mut self, new: impl Fn(L::State<V>) -> L::State<V>);
@@ -80,12 +83,16 @@ pub(crate) fn screen<V: Lanes, const D: usize, L: Law<D>, P: Points<V, D, L>>(
     average: L::State<V>,
     points: &P,
 ) -> V::Mask {
-    let mut screen = Screen::<V>::new::<D, L, P>(law, average);
+    let mut screen = Screen::<V>::new::<D, L>(law, average);
+    screen.room = V::splat((1.0 + headroom(P::AXES)) * P::COUNT as f64) * average[L::DENSITY];
     points.for_each(
         #[inline(always)]
         |point| screen.include(law, point),
     );
-    screen.passed()
+    match P::QUADRATURE {
+        FaceQuadrature::GaussPoints => screen.is_positive() & V::splat(0.0).less(screen.room),
+        FaceQuadrature::SpaceTimeMean => screen.is_positive(),
+    }
 }
 
 /// The limiter proper, for the rare vector that fails the screen. Returns the lanes that it changed.
@@ -98,6 +105,9 @@ pub(crate) fn restore<V: Lanes, const D: usize, L: Law<D>, P: Points<V, D, L>>(
 ) -> u32 {
     let mut changed = 0;
     for bound in Bound::IN_ORDER {
+        if P::QUADRATURE == FaceQuadrature::SpaceTimeMean && bound == Bound::MeanDensity {
+            continue;
+        }
         let own = bound.quantity::<V, D, L>(law, average);
         let (mut least, mut mean): (V, L::State<V>) = (own, fields!(|_k| V::splat(0.0)));
         points.for_each(
@@ -126,7 +136,7 @@ pub(crate) fn restore<V: Lanes, const D: usize, L: Law<D>, P: Points<V, D, L>>(
 }
 
 /// A test without divisions for "no Gauss point of this cell needs limiting".
-struct Screen<V> {
+pub(crate) struct Screen<V> {
     rho_floor: V,
     pressure_floor: V,
     /// What the points' densities may add up to, less those included so far.
@@ -137,29 +147,28 @@ struct Screen<V> {
 
 impl<V: Lanes> Screen<V> {
     #[inline(always)]
-    fn new<const D: usize, L: Law<D>, P: Points<V, D, L>>(law: &L, average: L::State<V>) -> Self {
+    pub fn new<const D: usize, L: Law<D>>(law: &L, average: L::State<V>) -> Self {
         let rho = average[L::DENSITY];
         Self {
             rho_floor: V::splat(FLOOR) * rho,
             pressure_floor: V::splat(FLOOR) * law.pressure(average),
-            room: V::splat((1.0 + headroom(P::AXES)) * P::COUNT as f64) * rho,
+            room: V::splat(f64::INFINITY),
             least_rho: rho,
             least_margin: V::splat(f64::INFINITY),
         }
     }
 
     #[inline(always)]
-    fn include<const D: usize, L: Law<D>>(&mut self, law: &L, point: L::State<V>) {
+    pub fn include<const D: usize, L: Law<D>>(&mut self, law: &L, point: L::State<V>) {
         self.room = self.room - point[L::DENSITY];
         self.least_rho = self.least_rho.min(point[L::DENSITY]);
         self.least_margin = self.least_margin.min(law.margin(point, self.pressure_floor));
     }
 
+    /// The lanes in which every point so far is above the floors.
     #[inline(always)]
-    fn passed(&self) -> V::Mask {
-        self.rho_floor.less(self.least_rho)
-            & V::splat(0.0).less(self.least_margin)
-            & V::splat(0.0).less(self.room)
+    pub fn is_positive(&self) -> V::Mask {
+        self.rho_floor.less(self.least_rho) & V::splat(0.0).less(self.least_margin)
     }
 }
 
@@ -211,6 +220,25 @@ fn capping_factor<V: Lanes>(average: V, mean: V, axes: usize) -> Scaling<V> {
 #[inline(always)]
 fn inner_point<V: Lanes, const D: usize, L: Law<D>>(average: L::State<V>, mean: L::State<V>) -> L::State<V> {
     fields!(|k| V::splat(0.5).mul_add(average[k] - mean[k], average[k]))
+}
+
+/// The factor that keeps a polynomial's inner point above the floors, if it needs one. The `mean` is that
+/// of its faces.
+pub(crate) fn inner_point_factor<const D: usize, L: Law<D>>(
+    law: &L,
+    average: L::State<f64>,
+    mean: L::State<f64>,
+) -> Option<f64> {
+    let (mut point, mut factor) = (inner_point::<f64, D, L>(average, mean), None);
+    for bound in [Bound::LeastDensity, Bound::LeastPressure] {
+        let [own, least] = [average, point].map(|q| bound.quantity::<f64, D, L>(law, q));
+        let scaling = restoring_factor(own, least);
+        if scaling.lanes {
+            point = scaled::<f64, D, L>(scaling, average, point);
+            factor = Some(factor.unwrap_or(1.0) * scaling.factor);
+        }
+    }
+    factor
 }
 
 /// Scales `point` toward `average` in the lanes of `mask`, and leaves the others to the bit.

@@ -9,17 +9,32 @@ use crate::law::Law;
 #[doc(hidden)]
 pub const GAUSS: f64 = 0.288_675_134_594_812_87;
 
+/// The states at which a face's flux is taken.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum FaceQuadrature {
+    /// Those at its Gauss points, at the time of the stage.
+    GaussPoints,
+    /// The means over the face and the step, which a predictor gives.
+    SpaceTimeMean,
+}
+
+impl FaceQuadrature {
+    /// The Riemann problems on each face, if the flow varies along so many axes.
+    #[inline(always)]
+    pub const fn points(self, axes: usize) -> usize {
+        match self {
+            Self::GaussPoints => points_per_face(axes),
+            Self::SpaceTimeMean => 1,
+        }
+    }
+}
+
 /// Room for the Gauss points of a face in any dimension.
 pub(crate) const MAX_POINTS: usize = 4;
 
 #[inline(always)]
 pub(crate) const fn points_per_face(dimensions: usize) -> usize {
     1 << (dimensions - 1)
-}
-
-#[inline(always)]
-pub(crate) const fn points_per_cell(dimensions: usize) -> usize {
-    2 * dimensions * points_per_face(dimensions)
 }
 
 /// The averages around a vector of cells.

@@ -143,6 +143,34 @@ impl<const D: usize> Grid<D> {
         })
     }
 
+    /// [`Geometry::quadrature`] for the cell with this centre, which may be another process's.
+    pub(crate) fn quadrature_about(
+        &self,
+        centre: [f64; D],
+        gauss_points: usize,
+    ) -> impl Iterator<Item = ([f64; D], f64)> + use<D> {
+        const OUTER: f64 = 0.387_298_334_620_741_7; // √(3/5) / 2
+        const CENTRE: &[(f64, f64)] = &[(0.0, 1.0)];
+        let rule: &[(f64, f64)] = match gauss_points {
+            1 => CENTRE,
+            2 => &[(-GAUSS, 0.5), (GAUSS, 0.5)],
+            _ => &[(0.0, 8.0 / 18.0), (-OUTER, 5.0 / 18.0), (OUTER, 5.0 / 18.0)],
+        };
+        // The short rule is for every stage, and so spares a line its second axis.
+        let rules: [_; D] =
+            std::array::from_fn(|a| if a > 0 && self.line && gauss_points == 2 { CENTRE } else { rule });
+        let spacing = self.spacing();
+        (0..rules.iter().map(|rule| rule.len()).product()).map(move |mut n: usize| {
+            let mut weight = 1.0;
+            let point = std::array::from_fn(|a| {
+                let (offset, w) = rules[a][n % rules[a].len()];
+                (n, weight) = (n / rules[a].len(), weight * w);
+                centre[a] + offset * spacing[a]
+            });
+            (point, weight)
+        })
+    }
+
     /// Every cell, along x first.
     pub fn indices(&self) -> impl Iterator<Item = [usize; D]> + use<D> {
         let grid = *self;
@@ -184,26 +212,7 @@ impl<const D: usize> Geometry<D> for Grid<D> {
     }
 
     fn quadrature(&self, cell: [usize; D], gauss_points: usize) -> impl Iterator<Item = ([f64; D], f64)> {
-        const OUTER: f64 = 0.387_298_334_620_741_7; // √(3/5) / 2
-        const CENTRE: &[(f64, f64)] = &[(0.0, 1.0)];
-        let rule: &[(f64, f64)] = match gauss_points {
-            1 => CENTRE,
-            2 => &[(-GAUSS, 0.5), (GAUSS, 0.5)],
-            _ => &[(0.0, 8.0 / 18.0), (-OUTER, 5.0 / 18.0), (OUTER, 5.0 / 18.0)],
-        };
-        // The short rule is for every stage, and so spares a line its second axis.
-        let rules: [_; D] =
-            std::array::from_fn(|a| if a > 0 && self.line && gauss_points == 2 { CENTRE } else { rule });
-        let (centre, spacing) = (self.centre(cell), self.spacing());
-        (0..rules.iter().map(|rule| rule.len()).product()).map(move |mut n: usize| {
-            let mut weight = 1.0;
-            let point = std::array::from_fn(|a| {
-                let (offset, w) = rules[a][n % rules[a].len()];
-                (n, weight) = (n / rules[a].len(), weight * w);
-                centre[a] + offset * spacing[a]
-            });
-            (point, weight)
-        })
+        self.quadrature_about(self.centre(cell), gauss_points)
     }
 }
 

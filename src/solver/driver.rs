@@ -17,6 +17,7 @@ use super::time::stage::{Fallback, RESULT, SOLUTION, Stage};
 use super::time::step_control::{StepLimit, TimeStep};
 use crate::error::{Error, Fault, Flaw, MAX_HALVINGS};
 use crate::kernels::positivity::Limiting;
+use crate::kernels::stencil::FaceQuadrature;
 use crate::law::{Component, Gas, Law, Roles};
 use crate::mesh::grid::{Grid, signed};
 use std::sync::Arc;
@@ -353,12 +354,15 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         let stages = self.settings.integrator.stages();
         for (number, &StageCoefficients { time: share, weight }) in stages.iter().enumerate() {
             // A last step may be a little longer than planned, and must not see a switch at the end.
-            let time = (self.progress.time + (share * dt).min(self.time_step.dt))
-                .min(self.end_time)
-                .max(self.time_step.opening);
+            let [time, end] = [share, 1.0].map(|share| {
+                (self.progress.time + (share * dt).min(self.time_step.dt))
+                    .min(self.end_time)
+                    .max(self.time_step.opening)
+            });
             let [source, target] = [number, number + 1].map(|done| Stage::register_after(done, stages.len()));
             let is_last = number + 1 == stages.len();
-            let stage = Stage { source, target, is_last, step, time, dt, weight, limiting, fallback: None };
+            let stage =
+                Stage { source, target, is_last, step, time, end, dt, weight, limiting, fallback: None };
             let mut statistics = self.stage(stage)?;
             for fallback in Fallback::IN_ORDER {
                 if falls_back && !statistics.reduction.physical {
@@ -366,7 +370,12 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
                 }
             }
             if !statistics.reduction.physical {
-                self.world.agree(self.sources.check(time))?;
+                self.world.agree(match self.settings.integrator.quadrature() {
+                    FaceQuadrature::GaussPoints => self.sources.check(time),
+                    FaceQuadrature::SpaceTimeMean => {
+                        stage.gauss_times().into_iter().try_for_each(|time| self.sources.check(time))
+                    }
+                })?;
                 return Err(Error::Breakdown(first_fault(
                     &self.fields[stage.target],
                     self.world,

@@ -20,7 +20,7 @@ pub struct Source<const D: usize, L: Law<D> = Gas> {
 }
 
 impl<const D: usize, L: Law<D>> Source<D, L> {
-    /// A function of position and time. It is asked only at the times of the stages, so a pulse
+    /// A function of position and time. It is asked only two or three times in a step, so a pulse
     /// that is shorter than a step needs a fixed `dt`.
     pub fn new(rate: impl Fn([f64; D], f64) -> L::State<f64> + Send + Sync + 'static) -> Self {
         Self { rate: Arc::new(rate), is_steady: false, resolves: None }
@@ -116,6 +116,25 @@ impl<const D: usize, L: Law<D>, M: Geometry<D>> SourceTerms<D, L, M> {
 
     pub fn has_source(&self) -> bool {
         self.source.is_some()
+    }
+
+    /// Whether anything but the fluxes changes the cells.
+    pub fn acts(&self) -> bool {
+        self.has_force || self.has_source()
+    }
+
+    /// Whether there is a source, and it depends on position alone.
+    pub fn is_steady(&self) -> bool {
+        self.source.as_ref().is_some_and(|source| source.is_steady)
+    }
+
+    pub fn is_taken_at_centres(&self) -> bool {
+        self.gauss_points == 1
+    }
+
+    /// The source at a point; 0 without one.
+    pub fn rate(&self, x: [f64; D], time: f64) -> L::State<f64> {
+        self.source.as_ref().map_or(fields!(|_k| 0.0), |source| (source.rate)(x, time))
     }
 
     /// Adds the source of the `n`th cell during a `span` of time to its fields, which lie `stride` apart.

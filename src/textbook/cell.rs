@@ -106,7 +106,11 @@ fn is_smooth<const N: usize, S: System<N>>(block: Neighbourhood<N>, threshold: f
     lines.iter().all(|line| line.windows(4).all(small))
 }
 
-fn linear_face<const N: usize>(block: Neighbourhood<N>, axis: usize, toward: isize) -> [Vector<N>; 2] {
+pub(super) fn linear_face<const N: usize>(
+    block: Neighbourhood<N>,
+    axis: usize,
+    toward: isize,
+) -> [Vector<N>; 2] {
     let (u0, mut points) = (block.at(0, 0), [[0.0; N]; 2]);
     let (normal, tangent) = if axis == 0 { ([toward, 0], [0, 1]) } else { ([0, toward], [1, 0]) };
     let at = |a: isize, b: isize| block.at(a * normal[0] + b * tangent[0], a * normal[1] + b * tangent[1]);
@@ -121,6 +125,28 @@ fn linear_face<const N: usize>(block: Neighbourhood<N>, axis: usize, toward: isi
     points
 }
 
+/// The coefficients of the polynomial that each axis's faces take; `None` in a smooth cell of `hybrid`.
+#[inline]
+pub(crate) fn polynomials<const N: usize, S: System<N>>(
+    law: &S,
+    settings: &Settings,
+    spacing: [f64; 2],
+    block: Neighbourhood<N>,
+) -> Option<[[Vector<N>; 5]; 2]> {
+    let along = |normal: Option<[f64; 2]>| {
+        polynomial(settings, block, normal.map(|n| law.eigenvectors(block.at(0, 0), n)))
+    };
+    Some(match settings.mode {
+        Mode::Ncd => [along(None); 2],
+        Mode::Scd => [along(Some([1.0, 0.0])), along(Some([0.0, 1.0]))],
+        Mode::Xcd => [along(Some([1.0, 0.0])); 2],
+        Mode::Ycd => [along(Some([0.0, 1.0])); 2],
+        Mode::Zcd => panic!("the textbook version has two dimensions"),
+        Mode::Hybrid if is_smooth::<N, S>(block, settings.smooth_below) => return None,
+        Mode::Rcd | Mode::Hybrid => [along(Some(direction::<N, S>(settings.direction, block, spacing))); 2],
+    })
+}
+
 /// The limited states at a cell's Gauss points.
 pub fn reconstruct<const N: usize, S: System<N>>(
     law: &S,
@@ -129,21 +155,9 @@ pub fn reconstruct<const N: usize, S: System<N>>(
     block: Neighbourhood<N>,
 ) -> CellTraces<N> {
     let u0 = block.at(0, 0);
-    let along =
-        |normal: Option<[f64; 2]>| polynomial(settings, block, normal.map(|n| law.eigenvectors(u0, n)));
-    let all_faces = |polynomial| [0, 1].map(|axis| faces(u0, polynomial, axis));
-    let mut traces = match settings.mode {
-        Mode::Ncd => all_faces(along(None)),
-        Mode::Scd => [faces(u0, along(Some([1.0, 0.0])), 0), faces(u0, along(Some([0.0, 1.0])), 1)],
-        Mode::Xcd => all_faces(along(Some([1.0, 0.0]))),
-        Mode::Ycd => all_faces(along(Some([0.0, 1.0]))),
-        Mode::Zcd => panic!("the textbook version has two dimensions"),
-        Mode::Hybrid if is_smooth::<N, S>(block, settings.smooth_below) => {
-            [0, 1].map(|axis| [-1, 1].map(|side| linear_face(block, axis, side)))
-        }
-        Mode::Rcd | Mode::Hybrid => {
-            all_faces(along(Some(direction::<N, S>(settings.direction, block, spacing))))
-        }
+    let mut traces = match polynomials(law, settings, spacing, block) {
+        Some(polynomials) => [0, 1].map(|axis| faces(u0, polynomials[axis], axis)),
+        None => [0, 1].map(|axis| [-1, 1].map(|side| linear_face(block, axis, side))),
     };
     let points = traces.as_flattened_mut().as_flattened_mut();
     keep_positive(u0, points, |q| q[0]);
@@ -155,7 +169,7 @@ pub fn reconstruct<const N: usize, S: System<N>>(
     traces
 }
 
-fn keep_positive<const N: usize>(
+pub(super) fn keep_positive<const N: usize>(
     u0: Vector<N>,
     points: &mut [Vector<N>],
     quantity: impl Fn(Vector<N>) -> f64,

@@ -2,12 +2,13 @@
 //!
 //! It shares no arithmetic with the kernels, and serves as their oracle and as a baseline.
 
-mod cell;
+pub(crate) mod cell;
 mod cells;
 mod flux;
 mod gas;
 mod matrices;
 mod mhd;
+pub(crate) mod predictor;
 mod step;
 mod system;
 

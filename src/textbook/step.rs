@@ -1,15 +1,18 @@
-//! A whole time step. Only the storage and the ghost cells are the solver's.
+//! A whole time step. Only the storage and the ghost cells are the solver's. It knows neither gravity
+//! nor sources, and its predictor takes the ghosts of a given state for cells like any other.
 
 use super::cell::{CellTraces, reconstruct};
 use super::cells::{Averages, vector};
 use super::flux::{cured, flux};
 use super::matrices::Vector;
+use super::predictor::{Prediction, StepSize, predict};
 use super::system::System;
 use crate::error::Error;
 use crate::mesh::grid::signed;
 use crate::solver::cartesian::ghosts::Ghosts;
 use crate::solver::cartesian::halo::Halo;
 use crate::{Field, Gas, Problem, Settings};
+use std::array::from_fn;
 
 /// Takes steps of a problem.
 pub struct Stepper<const N: usize = 4, L: System<N> = Gas> {
@@ -20,6 +23,7 @@ pub struct Stepper<const N: usize = 4, L: System<N> = Gas> {
     ghosts: Ghosts<2, L>,
     halo: Halo<2>,
     traces: Vec<CellTraces<N>>,
+    predictions: Vec<Prediction<N>>,
     fluxes: Vec<[Vector<N>; 2]>,
 }
 
@@ -35,6 +39,7 @@ impl<const N: usize, L: System<N>> Stepper<N, L> {
             ghosts: Ghosts::new(&inputs, &halo)?,
             halo,
             traces: Vec::new(),
+            predictions: Vec::new(),
             fluxes: Vec::new(),
         })
     }
@@ -71,12 +76,17 @@ impl<const N: usize, L: System<N>> Stepper<N, L> {
             (from..ny + extra).flat_map(move |j| (from..nx + extra).map(move |i| (i, j)))
         };
         let averages = Averages::new(new);
+        let (blocks, predicts) =
+            (cells(-1, 1).map(|(i, j)| averages.around([i, j])), self.settings.integrator.has_predictor());
         self.traces.clear();
-        self.traces.extend(
-            cells(-1, 1)
-                .map(|(i, j)| reconstruct(&self.law, &self.settings, spacing, averages.around([i, j]))),
-        );
-        let traces = |i: isize, j: isize| &self.traces[((j + 1) * (nx + 2) + i + 1) as usize];
+        self.predictions.clear();
+        if predicts {
+            let step = StepSize { spacing, dt, speed: self.speed };
+            self.predictions.extend(blocks.map(|block| predict(&self.law, &self.settings, step, block)));
+        } else {
+            self.traces.extend(blocks.map(|block| reconstruct(&self.law, &self.settings, spacing, block)));
+        }
+        let number = |i: isize, j: isize| ((j + 1) * (nx + 2) + i + 1) as usize;
         self.fluxes.clear();
         self.fluxes.extend(cells(0, 1).map(|(i, j)| {
             [(0, i - 1, j), (1, i, j - 1)].map(|(axis, a, b)| {
@@ -86,7 +96,18 @@ impl<const N: usize, L: System<N>> Stepper<N, L> {
                     axis,
                     [averages.around([a, b]), averages.around([i, j])],
                 );
-                flux(&self.law, kind, self.speed, axis, [traces(a, b)[axis][1], traces(i, j)[axis][0]])
+                if predicts {
+                    let [below, above] = [number(a, b), number(i, j)].map(|n| &self.predictions[n]);
+                    let f = self.law.flux_at(
+                        kind,
+                        self.speed,
+                        axis,
+                        [below.faces[axis][1], above.faces[axis][0]],
+                    );
+                    return from_fn(|k| f[k] + 0.5 * (below.excess[axis][k] + above.excess[axis][k]));
+                }
+                let [below, above] = [number(a, b), number(i, j)].map(|n| &self.traces[n]);
+                flux(&self.law, kind, self.speed, axis, [below[axis][1], above[axis][0]])
             })
         }));
         let lower = |i: isize, j: isize| self.fluxes[(j * (nx + 1) + i) as usize];
@@ -94,7 +115,8 @@ impl<const N: usize, L: System<N>> Stepper<N, L> {
             let (u0, u) = (vector(old, [i, j]), vector(new, [i, j]));
             let ([west, south], [east, _], [_, north]) = (lower(i, j), lower(i + 1, j), lower(i, j + 1));
             let rate = |k: usize| (west[k] - east[k]) / spacing[0] + (south[k] - north[k]) / spacing[1];
-            let decay = L::decay(u, self.speed / spacing[0].min(spacing[1]));
+            let mean = if predicts { self.predictions[number(i, j)].mean } else { u };
+            let decay = L::decay(mean, self.speed / spacing[0].min(spacing[1]));
             let rate = |k: usize| decay.map_or(rate(k), |decay| rate(k) + decay[k]);
             new.set([i, j], fields!(|k| a * u0[k] + b * (u[k] + dt * rate(k))));
         }

@@ -1,5 +1,6 @@
 //! The hybrid mode's smoothness sensor, and its fourth-order linear reconstruction.
 
+use super::polynomial::{PLANES, Term, planes};
 use crate::kernels::stencil::{Faces, GAUSS, Stencil, tangent};
 use crate::lanes::Lanes;
 use crate::law::{Law, Role, Roles};
@@ -25,9 +26,59 @@ pub fn reconstruct<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     threshold: f64,
     faces: &mut impl Faces<V, A>,
 ) -> Smoothness {
-    let (c, q) = (V::splat, cells.centre::<L>());
+    let q = cells.centre::<L>();
+    let mut squares = q;
+    let smooth = sense::<V, D, A, L>(
+        law,
+        cells,
+        q,
+        threshold,
+        #[inline(always)]
+        |k, along| squares[k] = set_faces(cells, k, along, faces),
+    );
+    let Some(smooth) = smooth else { return Smoothness::default() };
+    Smoothness { smooth, gentle: V::bits(law.is_gentle(q, squares, A)) }
+}
+
+/// Hands `set` each field's coefficients of the parabolas through its fifth-order face means, and of the
+/// central cross terms. Returns the smooth lanes; without any, it may set nothing.
+#[inline(always)]
+pub(crate) fn polynomial<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
+    law: &L,
+    cells: &impl Stencil<V, D>,
+    threshold: f64,
+    mut set: impl FnMut(Term, usize, V),
+) -> u32 {
+    let smooth = sense::<V, D, A, L>(
+        law,
+        cells,
+        cells.centre::<L>(),
+        threshold,
+        #[inline(always)]
+        |k, along| {
+            unroll!(A, |a| {
+                set(Term::Slope(a), k, along[a].odd(2.0));
+                set(Term::Curvature(a), k, along[a].even(6.0, V::splat(-0.0)));
+            });
+            unroll!(planes(A), |p| set(Term::Cross(p), k, V::splat(0.25) * twist(cells, k, PLANES[p])));
+        },
+    );
+    smooth.unwrap_or(0)
+}
+
+/// Hands each field's differences to `each`, and returns the smooth lanes of the cells whose averages
+/// are `q`. It stops with `None` if the first field alone shows that there are none.
+#[inline(always)]
+fn sense<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
+    law: &L,
+    cells: &impl Stencil<V, D>,
+    q: L::State<V>,
+    threshold: f64,
+    mut each: impl FnMut(usize, [Differences<V>; A]),
+) -> Option<u32> {
+    let c = V::splat;
     let (rho, energy) = (c(2.0 * threshold) * q[L::DENSITY], c(2.0 * threshold) * law.energy(q));
-    let (mut smooth, mut squares) = (u32::MAX, q);
+    let mut smooth = u32::MAX;
     for_fields!(|k| {
         let along = array!(A, |a| Differences::new(cells, k, a));
         let mut roughness = along[0].roughness();
@@ -38,11 +89,11 @@ pub fn reconstruct<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
             _ => (roughness * roughness).less(first * second),
         });
         if k == 0 && smooth == 0 {
-            return Smoothness::default();
+            return None;
         }
-        squares[k] = set_faces(cells, k, along, faces);
+        each(k, along);
     });
-    Smoothness { smooth, gentle: V::bits(law.is_gentle(q, squares, A)) }
+    Some(smooth)
 }
 
 /// The odd and even parts of one field along an axis, one and two cells away.
@@ -67,6 +118,19 @@ impl<V: Lanes> Differences<V> {
         }
     }
 
+    /// `start` plus `scale` times the mean offset of both fifth-order face means from the average.
+    #[inline(always)]
+    fn even(self, scale: f64, start: V) -> V {
+        let far = V::splat(scale * (-1.0 / 120.0)).mul_add(self.far_sum, start);
+        V::splat(scale * (7.0 / 60.0)).mul_add(self.near_sum, far)
+    }
+
+    /// `scale` times half the difference between those face means.
+    #[inline(always)]
+    fn odd(self, scale: f64) -> V {
+        V::splat(scale * (1.0 / 3.0)).mul_add(self.near, V::splat(scale * (-1.0 / 24.0)) * self.far)
+    }
+
     /// Twice the larger of the two third differences, from their sum and their difference.
     #[inline(always)]
     fn roughness(self) -> V {
@@ -87,9 +151,7 @@ fn set_faces<V: Lanes, const D: usize, const A: usize>(
     let (c, zero, centre) = (V::splat, V::splat(0.0), cells.value(k, [0; D]));
     let mut squares = zero;
     unroll!(A, |a| {
-        let Differences { near, far, near_sum, far_sum } = along[a];
-        let even = c(7.0 / 60.0).mul_add(near_sum, c(-1.0 / 120.0).mul_add(far_sum, centre));
-        let odd = c(1.0 / 3.0).mul_add(near, c(-1.0 / 24.0) * far);
+        let (even, odd) = (along[a].even(1.0, centre), along[a].odd(1.0));
         // The offset of both faces is a sixth of a curvature, which `is_gentle` must see whole.
         let offset = even - centre;
         squares = (c(6.0) * offset).mul_add(offset, odd.mul_add(odd, squares));
@@ -107,9 +169,7 @@ fn set_faces<V: Lanes, const D: usize, const A: usize>(
         });
         let mut twist = zero;
         if A == 3 {
-            let (b, e) = (tangent(a, 0), tangent(a, 1));
-            twist = c(GAUSS * GAUSS / 4.0)
-                * (central_difference(cells, k, b, 1, e) - central_difference(cells, k, b, -1, e));
+            twist = c(GAUSS * GAUSS / 4.0) * self::twist(cells, k, (tangent(a, 0), tangent(a, 1)));
             squares = twist.mul_add(twist, squares);
         }
         faces.set_face(a, 0, k, even - odd, lower, twist);
@@ -117,6 +177,12 @@ fn set_faces<V: Lanes, const D: usize, const A: usize>(
     });
     // A point deviates by three such terms, or five in 3D.
     c(if A == 3 { 10.0 } else { 6.0 }) * squares
+}
+
+/// Four times the central cross term in the plane of two axes.
+#[inline(always)]
+fn twist<V: Lanes, const D: usize>(cells: &impl Stencil<V, D>, k: usize, (a, b): (usize, usize)) -> V {
+    central_difference(cells, k, a, 1, b) - central_difference(cells, k, a, -1, b)
 }
 
 /// The central difference along `axis`, taken at the neighbour that lies a `step` along the axis `across`.

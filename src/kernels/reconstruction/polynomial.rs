@@ -14,18 +14,26 @@ use std::sync::atomic::{Ordering, compiler_fence};
 pub(crate) const ALL_FACES: usize = usize::MAX;
 
 /// The axes of the coordinate planes; 2D has only the first.
-const PLANES: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
+pub(crate) const PLANES: [(usize, usize); 3] = [(0, 1), (0, 2), (1, 2)];
 
 /// How many planes these axes span.
 #[inline(always)]
-const fn planes(axes: usize) -> usize {
+pub(crate) const fn planes(axes: usize) -> usize {
     axes * (axes - 1) / 2
 }
 
 /// The number of the plane that axes `a` and `b` span.
 #[inline(always)]
-const fn plane(a: usize, b: usize) -> usize {
+pub(crate) const fn plane(a: usize, b: usize) -> usize {
     a + b - 1
+}
+
+/// A term of `u0 + Σ ua xa + Σ uaa (xa² - 1/12) + Σ uab xa xb`, by its axis or the number of its plane.
+#[derive(Clone, Copy)]
+pub(crate) enum Term {
+    Slope(usize),
+    Curvature(usize),
+    Cross(usize),
 }
 
 /// The offsets of the neighbours. They come in groups of four: one group along each axis, then a
@@ -222,6 +230,23 @@ pub(crate) fn project_back<V: Lanes, const D: usize, const A: usize, L: Law<D>, 
                 slots.set_state::<V>(n, right(fields!(|k| slots.get::<V>(n, k))));
             }
         })
+    });
+}
+
+/// Hands `set` each field's coefficient of each term, once they are in the conserved variables.
+#[inline(always)]
+pub(crate) fn coefficients<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
+    slots: &Slots<D, L>,
+    mut set: impl FnMut(Term, usize, V),
+) {
+    // The blends are of drops, so every coefficient has the wrong sign.
+    let zero = V::splat(0.0);
+    for_fields!(|k| {
+        unroll!(A, |a| {
+            set(Term::Slope(a), k, zero - slots.get(slope(a), k));
+            set(Term::Curvature(a), k, zero - slots.get(curvature(a), k));
+        });
+        unroll!(planes(A), |p| set(Term::Cross(p), k, zero - slots.get(cross::<D>(p), k)));
     });
 }
 

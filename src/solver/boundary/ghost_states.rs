@@ -55,6 +55,7 @@ impl BoundaryKind {
         }
     }
 
+    #[inline]
     pub fn mirrored<const D: usize, L: Law<D>>(self, q: L::State<f64>, axis: usize) -> L::State<f64> {
         fields!(|k| if self.flips(L::role(k), axis) { -q[k] } else { q[k] })
     }

@@ -5,6 +5,7 @@ use super::geometry::{BoundaryFace, PatchGeometry};
 use super::ghost_states::{BoundaryKind, Normal, Reservoir, TOTALS};
 use crate::error::{Error, Fault, Flaw, Subject};
 use crate::law::{Component, Law, Role, Roles};
+use crate::mesh::layout::GHOSTS;
 
 /// For how many steps one look ahead tells which faces stay as they are.
 const STEPS_AHEAD: u32 = 32;
@@ -33,6 +34,35 @@ enum PressureCondition {
     Inlet(Reservoir),
 }
 
+impl PressureCondition {
+    fn mean(self, other: Self) -> Self {
+        match (self, other) {
+            (Self::Outlet(a), Self::Outlet(b)) => Self::Outlet(a.midpoint(b)),
+            (Self::Inlet(a), Self::Inlet(b)) => Self::Inlet(Reservoir {
+                total_pressure: a.total_pressure.midpoint(b.total_pressure),
+                total_temperature: a.total_temperature.midpoint(b.total_temperature),
+            }),
+            _ => self,
+        }
+    }
+}
+
+/// What one face gives at one time.
+#[derive(Clone, Copy)]
+struct FaceValues<const D: usize, L: Law<D>> {
+    kind: BoundaryKind,
+    states: [L::State<f64>; GHOSTS],
+    pressure: Option<PressureCondition>,
+}
+
+/// The value on a face of the parabola through the ghosts beyond it. It differs from the first ghost by no
+/// more than the ghosts do from each other, so a front among them makes no overshoot.
+fn continued_to_face([first, second, third]: [f64; GHOSTS]) -> f64 {
+    let (near, far) = (first - second, second - third);
+    let minmod = |a: f64, b: f64| a.clamp(b.min(0.0), b.max(0.0));
+    first + minmod((5.0 * near - 2.0 * far) / 6.0, minmod(near, far))
+}
+
 /// A side of a grid or a curve of a mesh, whose faces `R` locates.
 pub(crate) struct BoundaryPatch<const D: usize, L: Law<D>, R> {
     pub geometry: R,
@@ -44,6 +74,8 @@ pub(crate) struct BoundaryPatch<const D: usize, L: Law<D>, R> {
     states: Vec<L::State<f64>>,
     /// Face by face. Empty if the patch has neither an inlet nor an outlet.
     pressures: Vec<Option<PressureCondition>>,
+    /// Face by face, the means over the step of the given states that change. Only a predictor has any.
+    means: Vec<Option<[L::State<f64>; GHOSTS]>>,
     /// The faces that may change during `window`. The others are up to date.
     pub changing: Vec<usize>,
     /// The greatest Courant number per time of those others.
@@ -80,6 +112,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
             boundary,
             kinds: vec![plain.unwrap_or(BoundaryKind::Given); face_count],
             states: vec![fields!(|_k| f64::NAN); given * R::DEPTH],
+            means: Vec::new(),
             changing: (0..if plain.is_some() { 0 } else { face_count }).collect(),
             settled_rate: 0.0,
             revision: 0,
@@ -187,6 +220,55 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
             self.settle(time, |_, _| true);
         }
         Ok(())
+    }
+
+    /// [`BoundaryPatch::update`] for a step that asks the boundary only once. From what the faces do at the
+    /// step's two Gauss `times`, given states, outlets and inlets get their mean values.
+    pub fn update_over_step(&mut self, start: f64, times: [f64; 2], step: u64) -> Result<(), Error> {
+        self.update(start, step)?;
+        self.means.clear();
+        if !self.changing.is_empty() {
+            self.means.resize(self.states.len() / R::DEPTH, None);
+        }
+        for n in 0..self.changing.len() {
+            let face_number = self.changing[n];
+            let now = self.values(face_number);
+            let mut later = [now; 2];
+            for (values, time) in later.iter_mut().zip(times) {
+                self.evaluate(face_number, time, step)?;
+                // A face keeps its kind for the whole step.
+                *values =
+                    Some(self.values(face_number)).filter(|later| later.kind == now.kind).unwrap_or(now);
+            }
+            self.kinds[face_number] = now.kind;
+            if let [Some(early), Some(late)] = later.map(|values| values.pressure) {
+                self.pressures[face_number] = Some(early.mean(late));
+            }
+            if now.kind == BoundaryKind::Given {
+                self.states[face_number * R::DEPTH..][..R::DEPTH].copy_from_slice(&now.states[..R::DEPTH]);
+                let [early, late] = later.map(|values| values.states);
+                self.means[face_number] =
+                    Some(std::array::from_fn(|n| fields!(|k| early[n][k].midpoint(late[n][k]))));
+            }
+        }
+        Ok(())
+    }
+
+    fn values(&self, face_number: usize) -> FaceValues<D, L> {
+        let state = |layer: usize| self.states.get(face_number * R::DEPTH + layer.min(R::DEPTH - 1)).copied();
+        FaceValues {
+            kind: self.kinds[face_number],
+            states: std::array::from_fn(|layer| state(layer).unwrap_or(fields!(|_k| 0.0))),
+            pressure: self.pressures.get(face_number).copied().flatten(),
+        }
+    }
+
+    /// The mean of a face's given state over the step, on the face itself.
+    pub fn mean_on_face(&self, face_number: usize) -> L::State<f64> {
+        let ghosts =
+            self.means.get(face_number).copied().flatten().unwrap_or_else(|| self.values(face_number).states);
+        let q = fields!(|k| continued_to_face(ghosts.map(|q| q[k])));
+        if self.law.is_physical::<f64>(q) { q } else { ghosts[0] }
     }
 
     fn unsettle(&mut self) {

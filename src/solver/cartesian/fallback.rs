@@ -6,6 +6,7 @@
 use super::passes::advance::OutputRow;
 use super::rows::FaceRow;
 use super::strip::Strip;
+use crate::kernels::stencil::FaceQuadrature;
 use crate::law::{Law, Roles};
 use crate::mesh::grid::signed;
 use crate::solver::boundary::ghost_states::changed;
@@ -79,6 +80,7 @@ impl<const D: usize> Troubled<D> {
     pub fn lower_order<L: Law<D>>(
         &self,
         current: &Field<D, L>,
+        quadrature: FaceQuadrature,
         axis: usize,
         Strip { first, len, .. }: Strip<D>,
         mut sides: [&mut FaceRow<D, L>; 2],
@@ -92,6 +94,9 @@ impl<const D: usize> Troubled<D> {
             {
                 cell[0] += i as isize;
                 side.points.iter_mut().for_each(|point| point.store::<f64>(at, current.get(cell)));
+                if quadrature == FaceQuadrature::SpaceTimeMean {
+                    side.drop_excess(at);
+                }
                 side.shock.store(at, 1.0);
             }
         }

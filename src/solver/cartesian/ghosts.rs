@@ -204,24 +204,22 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
 
     /// Fills both ends of a row.
     fn fill_ends(&self, row: &mut [f64], face_number: usize) {
+        let stride = self.layout.field_stride;
         for layer in 0..GHOSTS {
             for (end, side) in self.sides[..2].iter().enumerate() {
                 let kind = side.kinds[face_number];
-                if kind == BoundaryKind::Remote {
-                    continue;
-                }
                 let (to, from) = self.route(0, end, layer, kind);
                 let [to, from] = [to, from].map(|i| (i + GHOSTS as isize) as usize);
-                for k in 0..L::FIELDS {
-                    let first = k * self.layout.field_stride;
-                    row[first + to] = match kind {
-                        BoundaryKind::Given => side.given(face_number, layer)[k],
-                        BoundaryKind::Wall | BoundaryKind::LineTied if kind.flips(L::role(k), 0) => {
-                            -row[first + from]
-                        }
-                        _ => row[first + from],
-                    };
-                }
+                let inside = || fields!(|k| row[k * stride + from]);
+                // An arm for each kind of wall lets the compiler work out which fields it flips.
+                let q = match kind {
+                    BoundaryKind::Remote => continue,
+                    BoundaryKind::Given => *side.given(face_number, layer),
+                    BoundaryKind::Wall => BoundaryKind::Wall.mirrored::<D, L>(inside(), 0),
+                    BoundaryKind::LineTied => BoundaryKind::LineTied.mirrored::<D, L>(inside(), 0),
+                    _ => inside(),
+                };
+                unroll!(L::FIELDS, |k| row[k * stride + to] = q[k]);
                 if self.adjusts(side, kind) {
                     self.adjust(side, face_number, layer, row, to);
                 }

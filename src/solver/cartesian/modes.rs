@@ -1,15 +1,17 @@
 //! Which passes reconstruct a row in each mode.
 
 use super::passes::RowPasses;
-use super::passes::weno::{PassBasis, WenoPass};
-use super::rows::{Eigenbases, Marks, NO_MARKS, Tile, Traces, blank_traces};
+use super::passes::weno::{PassBasis, WenoOutput, WenoPass};
+use super::rows::{Eigenbases, Marks, NO_MARKS, Polynomials, Tile, Traces, blank_traces};
 use crate::kernels::direction::Direction;
+use crate::kernels::stencil::FaceQuadrature;
 use crate::law::Law;
 use crate::mesh::grid::Grid;
 use crate::solver::field::Stencils;
 use crate::solver::operator::OperatorInputs;
 use crate::solver::scaling::Scales;
 use crate::solver::scheme::{Decomposition, Scheme};
+use std::mem::take;
 use std::ops::Range;
 
 /// The scheme, with what it needs to know of a grid.
@@ -45,131 +47,176 @@ impl<const D: usize, L: Law<D>> GridScheme<D, L> {
 /// The buffers of one row's reconstruction.
 pub(crate) struct RowReconstruction<const D: usize, L: Law<D>> {
     pub traces: Traces<D, L>,
+    /// What a predictor starts from.
+    pub polynomials: Box<Polynomials<D, L>>,
     /// The cells that the hybrid mode decomposed.
     pub rough: Marks,
     /// The cells that the limiter changed; until it has run, those that it must look at.
     pub limited: Marks,
-    rough_traces: Traces<D, L>,
-    rotation: Rotation<D, L>,
-}
-
-/// The buffers of a rotated decomposition.
-struct Rotation<const D: usize, L: Law<D>> {
+    /// The cells whose polynomial the predictor scaled.
+    pub scaled: Marks,
+    /// The cells whose direction is undecided.
+    tied: Marks,
+    /// The traces of vectors of which only some cells are wanted.
+    spare: Traces<D, L>,
     bases: Box<Eigenbases<D, L>>,
     tile: Box<Tile>,
-    tied: Marks,
-    tied_traces: Traces<D, L>,
+}
+
+/// Which cells of a span take a pass's result.
+#[derive(Clone, Copy, PartialEq)]
+enum Selection {
+    All,
+    Rough,
+    Tied,
 }
 
 impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
     pub fn new() -> Self {
         Self {
             traces: blank_traces(),
+            polynomials: Polynomials::blank(),
             rough: NO_MARKS,
             limited: NO_MARKS,
-            rough_traces: blank_traces(),
-            rotation: Rotation {
-                bases: Eigenbases::blank(),
-                tile: Tile::blank(),
-                tied: NO_MARKS,
-                tied_traces: blank_traces(),
-            },
+            scaled: NO_MARKS,
+            tied: NO_MARKS,
+            spare: blank_traces(),
+            bases: Eigenbases::blank(),
+            tile: Tile::blank(),
         }
     }
 
-    /// Sets the limited traces of the first `len` cells of the window.
-    pub fn run(&mut self, scheme: &GridScheme<D, L>, cells: Stencils<D, L>, len: usize) {
-        let (GridScheme { common, passes, .. }, Self { traces, rough, limited, rough_traces, rotation }) =
-            (scheme, self);
-        let (law, settings) = (common.law, &common.settings);
-        *limited = NO_MARKS;
-        let mut along = |basis, bases: &mut Eigenbases<D, L>| {
-            let tile = &mut *rotation.tile;
-            passes.reconstruct(
-                basis,
-                WenoPass { scheme: common, cells, bases, tile, traces, suspect: limited },
-                0..len,
-            )
-        };
-        match settings.mode.decomposition() {
-            Decomposition::None => along(PassBasis::Conserved, &mut rotation.bases),
+    /// Sets the limited traces of the first `len` cells of the window. If the integrator has a predictor,
+    /// `predict` is called whenever the polynomials are ready for the faces of some axes, and must set those.
+    pub fn run(
+        &mut self,
+        scheme: &GridScheme<D, L>,
+        cells: Stencils<D, L>,
+        len: usize,
+        predict: &mut dyn FnMut(&mut Self, Range<usize>),
+    ) {
+        let GridScheme { common, passes, .. } = scheme;
+        let (law, settings, axes) = (common.law, &common.settings, passes.axes());
+        let (decomposition, predicts) = (settings.mode.decomposition(), settings.integrator.has_predictor());
+        self.limited = NO_MARKS;
+        match decomposition {
+            Decomposition::None => self.along(scheme, cells, PassBasis::Conserved, 0..len, Selection::All),
             Decomposition::PerFace => {
-                passes.linearise(law, cells, 0..len, &mut rotation.bases);
-                (0..passes.axes()).for_each(|axis| along(PassBasis::OwnFaces(axis), &mut rotation.bases));
+                passes.linearise(law, cells, 0..len, &mut self.bases);
+                for axis in 0..axes {
+                    let basis = if predicts { PassBasis::Axis(axis) } else { PassBasis::OwnFaces(axis) };
+                    self.along(scheme, cells, basis, 0..len, Selection::All);
+                    if predicts {
+                        predict(self, axis..axis + 1);
+                    }
+                }
             }
             Decomposition::AlongAxis(axis) => {
-                passes.linearise(law, cells, 0..len, &mut rotation.bases);
-                along(PassBasis::Axis(axis), &mut rotation.bases);
+                passes.linearise(law, cells, 0..len, &mut self.bases);
+                self.along(scheme, cells, PassBasis::Axis(axis), 0..len, Selection::All);
             }
-            Decomposition::Rotated => rotation.run(scheme, cells, 0..len, traces, limited),
+            Decomposition::Rotated => self.rotated(scheme, cells, 0..len, Selection::All),
             Decomposition::WhereRough => {
-                passes.reconstruct_smooth(common, cells, len, rough, limited, traces);
-                for span in marked_spans(rough, 0..len, passes.width()) {
-                    rotation.run(scheme, cells, span.clone(), rough_traces, limited);
-                    passes.merge(rough, span, rough_traces, traces);
+                let Self { rough, limited, traces, polynomials, .. } = self;
+                if predicts {
+                    passes.smooth_polynomials(common, cells, len, rough, polynomials);
+                } else {
+                    passes.reconstruct_smooth(common, cells, len, rough, limited, traces);
+                }
+                let mut from = 0;
+                while let Some(span) = marked_span(&self.rough, from..len, passes.width()) {
+                    from = span.end;
+                    self.rotated(scheme, cells, span, Selection::Rough);
                 }
             }
         }
-        passes.limit(common, cells, len, traces, limited);
-        if settings.flux.resolves_contact() && passes.axes() > 1 {
-            passes.sense_shocks(law, cells, len, traces);
+        if predicts {
+            if decomposition != Decomposition::PerFace {
+                predict(self, 0..axes);
+            }
+            passes.limit_means(common, cells, len, &mut self.traces, &mut self.limited);
+            if self.scaled != NO_MARKS {
+                self.limited
+                    .iter_mut()
+                    .zip(&mut self.scaled)
+                    .for_each(|(bits, scaled)| *bits |= take(scaled));
+            }
+        } else {
+            passes.limit(common, cells, len, &mut self.traces, &mut self.limited);
+        }
+        if settings.flux.resolves_contact() && axes > 1 {
+            passes.sense_shocks(law, cells, len, &mut self.traces);
         }
     }
 
-    /// Finds the directions of a row, and nothing else.
-    pub fn orient(&mut self, scheme: &GridScheme<D, L>, cells: Stencils<D, L>, len: usize) {
-        self.rotation.orient(scheme, cells, 0..len);
-    }
-}
-
-impl<const D: usize, L: Law<D>> Rotation<D, L> {
-    fn orient(&mut self, scheme: &GridScheme<D, L>, cells: Stencils<D, L>, span: Range<usize>) {
-        scheme.passes.orient(
-            &scheme.common,
-            scheme.direction_spacing,
-            cells,
-            span,
-            &mut self.bases,
-            &mut self.tied,
-        );
+    /// Finds the directions of some cells, and nothing else.
+    pub fn orient(&mut self, scheme: &GridScheme<D, L>, cells: Stencils<D, L>, span: Range<usize>) {
+        let GridScheme { common, passes, direction_spacing, .. } = scheme;
+        passes.orient(common, *direction_spacing, cells, span, &mut self.bases, &mut self.tied);
     }
 
-    fn run(
+    fn rotated(
         &mut self,
         scheme: &GridScheme<D, L>,
         cells: Stencils<D, L>,
         span: Range<usize>,
-        traces: &mut Traces<D, L>,
-        suspect: &mut Marks,
+        of: Selection,
     ) {
         let GridScheme { common, passes, .. } = scheme;
         passes.linearise(common.law, cells, span.clone(), &mut self.bases);
-        if !scheme.is_line {
-            self.orient(scheme, cells, span.clone());
-        }
-        let Self { bases, tile, tied, tied_traces } = self;
-        let mut along = |how, span, traces: &mut Traces<D, L>| {
-            passes.reconstruct(how, WenoPass { scheme: common, cells, bases, tile, traces, suspect }, span)
-        };
         // A line has one direction, also where its density is flat.
-        along(if scheme.is_line { PassBasis::Axis(0) } else { PassBasis::Rotated }, span.clone(), traces);
+        if scheme.is_line {
+            return self.along(scheme, cells, PassBasis::Axis(0), span, of);
+        }
+        self.orient(scheme, cells, span.clone());
+        self.along(scheme, cells, PassBasis::Rotated, span.clone(), of);
         if D == 3 && common.settings.direction == Direction::Tensor {
+            if of == Selection::Rough {
+                span.clone().step_by(passes.width()).for_each(|i| self.tied[i] &= self.rough[i]);
+            }
             // Where eigenvalues tie, only the conserved variables favour no direction.
-            for span in marked_spans(tied, span, passes.width()) {
-                along(PassBasis::Conserved, span.clone(), tied_traces);
-                passes.merge(tied, span, tied_traces, traces);
+            let mut from = span.start;
+            while let Some(tied) = marked_span(&self.tied, from..span.end, passes.width()) {
+                from = tied.end;
+                self.along(scheme, cells, PassBasis::Conserved, tied, Selection::Tied);
+            }
+        }
+    }
+
+    /// Sets the traces of the selected cells, or their polynomials for a predictor.
+    fn along(
+        &mut self,
+        GridScheme { common, passes, .. }: &GridScheme<D, L>,
+        cells: Stencils<D, L>,
+        basis: PassBasis,
+        span: Range<usize>,
+        of: Selection,
+    ) {
+        let Self { traces, polynomials, rough, limited: suspect, tied, spare, bases, tile, .. } = self;
+        let only = match of {
+            Selection::All => None,
+            Selection::Rough => Some(&*rough),
+            Selection::Tied => Some(&*tied),
+        };
+        let mut reconstruct = |output: WenoOutput<D, L>| {
+            passes.reconstruct(basis, WenoPass { scheme: common, cells, bases, tile, output }, span.clone())
+        };
+        match (common.settings.integrator.quadrature(), only) {
+            (FaceQuadrature::SpaceTimeMean, _) => reconstruct(WenoOutput::Polynomials { polynomials, only }),
+            (FaceQuadrature::GaussPoints, None) => reconstruct(WenoOutput::Traces { traces, suspect }),
+            (FaceQuadrature::GaussPoints, Some(marks)) => {
+                reconstruct(WenoOutput::Traces { traces: spare, suspect });
+                passes.merge(marks, span, spare, traces);
             }
         }
     }
 }
 
-/// The runs of consecutive vectors in `span` that hold a mark.
-fn marked_spans(marks: &Marks, span: Range<usize>, width: usize) -> impl Iterator<Item = Range<usize>> {
+/// The first run of consecutive vectors in `span` that hold a mark.
+fn marked_span(marks: &Marks, span: Range<usize>, width: usize) -> Option<Range<usize>> {
     let (end, mut vectors) = (span.end, span.step_by(width));
-    std::iter::from_fn(move || {
-        let start = vectors.find(|&i| marks[i] != 0)?;
-        Some(start..vectors.find(|&i| marks[i] == 0).unwrap_or(end))
-    })
+    let start = vectors.find(|&i| marks[i] != 0)?;
+    Some(start..vectors.find(|&i| marks[i] == 0).unwrap_or(end))
 }
 
 /// How many of the cells `1..=len`, those inside the halo, are marked.

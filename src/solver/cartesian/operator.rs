@@ -6,9 +6,11 @@ use super::halo::Halo;
 use super::modes::GridScheme;
 use super::passes::advance::OutputRow;
 use super::passes::{RowPasses, passes};
+use super::source_moments::SourceMoments;
 use super::stage_inputs::StageInputs;
 use super::sweep::Sweep;
 use crate::error::Error;
+use crate::kernels::stencil::FaceQuadrature;
 use crate::lanes::Engine;
 use crate::law::Law;
 #[cfg(feature = "cli")]
@@ -44,6 +46,7 @@ pub(crate) struct Cartesian<const D: usize, L: Law<D>> {
     halo: Halo<D>,
     sets_pressure: bool,
     scheduler: Scheduler<Sweep<D, L>, Statistics<D, L>>,
+    moments: SourceMoments<D, L>,
     troubled: Troubled<D>,
     /// For which state of the sides a stage filled each register's ghosts early.
     filled: Vec<Option<Revision>>,
@@ -109,6 +112,7 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
             halo,
             sets_pressure: inputs.boundaries.iter().any(Boundary::sets_pressure),
             scheduler: Scheduler::new(layers, pool, || Ok(Sweep::new(grid)))?,
+            moments: SourceMoments::new(inputs),
             troubled: Troubled::new(grid.cells()),
             filled: vec![None; inputs.settings.integrator.registers()],
         })
@@ -169,11 +173,18 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
             self.troubled.mark(fallback, failed, axes);
         }
         let early = self.filled[stage.source].take();
-        let updated = self.ghosts.update(stage.time, stage.step);
+        let updated = match self.scheme.common.settings.integrator.quadrature() {
+            FaceQuadrature::GaussPoints => self.ghosts.update(stage.time, stage.step),
+            FaceQuadrature::SpaceTimeMean => {
+                self.moments.store(sources, stage.time);
+                let mut sides = self.ghosts.sides.iter_mut();
+                sides.try_for_each(|side| side.update_over_step(stage.time, stage.gauss_times(), stage.step))
+            }
+        };
         self.ghosts.complete(&mut self.halo, &mut fields[stage.source], early, self.scheme.passes.axes());
         self.filled[stage.source] = self.ghosts.revision();
         self.filled[stage.target] = self.ghosts.revision();
-        let Self { scheme, ghosts, halo, scheduler, troubled, .. } = self;
+        let Self { scheme, ghosts, halo, scheduler, moments, troubled, .. } = self;
         let Registers { base, current, new } = stage.registers(fields);
         let layers = current.grid().cells()[D - 1];
         let sweep = |buffers: &mut Sweep<D, L>, band: &mut Band<Statistics<D, L>>, current: &Field<D, L>| {
@@ -182,6 +193,7 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
                     scheme,
                     ghosts,
                     sources,
+                    moments,
                     troubled,
                     base: base.unwrap_or(current),
                     current,

@@ -1,6 +1,6 @@
 //! The cache-sized buffers that carry one row of cells from pass to pass.
 
-use crate::kernels::reconstruction::polynomial::Slots;
+use crate::kernels::reconstruction::polynomial::{Slots, Term, planes};
 use crate::kernels::stencil::{Faces, MAX_POINTS, Stencil};
 use crate::lanes::window::Window;
 use crate::lanes::{Fields, Lanes, MAX_WIDTH};
@@ -59,10 +59,27 @@ impl<const D: usize, L: Law<D>> StateRow<D, L> {
 
 /// One face of each cell.
 pub(crate) struct FaceRow<const D: usize, L: Law<D>> {
-    /// The states at its Gauss points.
+    /// The states at its Gauss points. A predictor puts its mean in the first, and its excess in the second.
     pub points: [StateRow<D, L>; MAX_POINTS],
     /// Above 0 where a strong shock's front runs across the face. Only a sharp flux sets and reads it.
     pub shock: Row,
+}
+
+impl<const D: usize, L: Law<D>> FaceRow<D, L> {
+    /// A multiple of how much the mean of the flux exceeds the flux of a predictor's mean.
+    #[inline(always)]
+    pub fn excess(&self) -> &StateRow<D, L> {
+        &self.points[1]
+    }
+
+    #[inline(always)]
+    pub fn excess_mut(&mut self) -> &mut StateRow<D, L> {
+        &mut self.points[1]
+    }
+
+    pub fn drop_excess(&mut self, i: usize) {
+        self.excess_mut().store::<f64>(i, fields!(|_k| 0.0));
+    }
 }
 
 pub(crate) fn blank_face<const D: usize, L: Law<D>>() -> Box<FaceRow<D, L>> {
@@ -82,6 +99,57 @@ pub(crate) type Unboxed<'a, const D: usize, L> = [[&'a mut FaceRow<D, L>; 2]; D]
 #[inline(always)]
 pub(crate) fn unboxed<const D: usize, L: Law<D>>(traces: &mut Traces<D, L>) -> Unboxed<'_, D, L> {
     traces.each_mut().map(|[lower, upper]| [&mut **lower, &mut **upper])
+}
+
+/// The coefficients of each cell's polynomial, in the conserved variables.
+pub(crate) struct Polynomials<const D: usize, L: Law<D>>([[StateRow<D, L>; 3]; D]);
+
+impl<const D: usize, L: Law<D>> Polynomials<D, L> {
+    pub fn blank() -> Box<Self> {
+        Box::new(Self(std::array::from_fn(|_| std::array::from_fn(|_| StateRow::blank()))))
+    }
+
+    #[inline(always)]
+    const fn place(term: Term) -> usize {
+        match term {
+            Term::Slope(axis) => 3 * axis,
+            Term::Curvature(axis) => 3 * axis + 1,
+            Term::Cross(plane) => 3 * plane + 2,
+        }
+    }
+
+    #[inline(always)]
+    pub fn term(&self, term: Term) -> &StateRow<D, L> {
+        &self.0.as_flattened()[Self::place(term)]
+    }
+
+    #[inline(always)]
+    pub fn term_mut(&mut self, term: Term) -> &mut StateRow<D, L> {
+        &mut self.0.as_flattened_mut()[Self::place(term)]
+    }
+
+    /// Multiplies all terms of a vector of cells, whose flow varies along so many axes.
+    #[inline(always)]
+    pub fn scale<V: Lanes>(&mut self, axes: usize, i: usize, factor: V) {
+        let terms = (0..axes)
+            .flat_map(|a| [Term::Slope(a), Term::Curvature(a)])
+            .chain((0..planes(axes)).map(Term::Cross));
+        for term in terms {
+            for k in 0..L::FIELDS {
+                let row = &mut self.term_mut(term).0[k];
+                row.store(i, factor * row.load(i));
+            }
+        }
+    }
+}
+
+/// The problem's source in each cell, as far as a predictor needs it. It is linear in time within a step.
+pub(crate) struct SourceRows<const D: usize, L: Law<D>> {
+    pub at_start: StateRow<D, L>,
+    /// How much it grows during the step.
+    pub change: StateRow<D, L>,
+    /// How much it grows across the cell, along each axis.
+    pub slopes: [StateRow<D, L>; D],
 }
 
 /// The slots of as many cells as fit in half of a first-level cache.

@@ -1,12 +1,14 @@
 //! What a stage reads on a grid, and how it amends the traces at boundaries.
 
 use super::fallback::Troubled;
+use super::geometry::GridSide;
 use super::ghosts::Ghosts;
 use super::modes::GridScheme;
 use super::passes::advance::Upcoming;
 use super::rows::FaceRow;
+use super::source_moments::SourceMoments;
 use super::strip::Strip;
-use crate::kernels::stencil::points_per_face;
+use crate::kernels::stencil::FaceQuadrature;
 use crate::lanes::window::RADIUS;
 use crate::law::Law;
 use crate::mesh::grid::Grid;
@@ -25,6 +27,7 @@ pub(crate) struct StageInputs<'a, const D: usize, L: Law<D>> {
     pub base: &'a Field<D, L>,
     pub current: &'a Field<D, L>,
     pub sources: &'a SourceTerms<D, L, Grid<D>>,
+    pub moments: &'a SourceMoments<D, L>,
     pub troubled: &'a Troubled<D>,
     pub stage: Stage,
 }
@@ -37,6 +40,22 @@ struct FaceRange {
 }
 
 impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
+    pub fn quadrature(&self) -> FaceQuadrature {
+        self.scheme.common.settings.integrator.quadrature()
+    }
+
+    /// Whether a run is of the ghosts of a side that is a wall all over.
+    pub fn is_behind_wall(&self, run: Strip<D>) -> bool {
+        let is_wall = |side: &GridSide<D, L>| side.is_plain() && side.kinds[0].is_wall();
+        (1..D).any(|axis| match run.first[axis] {
+            -1 => is_wall(&self.ghosts.sides[2 * axis]),
+            index => {
+                index == self.current.grid().cells()[axis] as isize
+                    && is_wall(&self.ghosts.sides[2 * axis + 1])
+            }
+        })
+    }
+
     /// The next row's stencils reach `RADIUS` layers on, and the update follows a layer behind.
     pub fn upcoming<'a>(&'a self, band: &'a Band<Statistics<D, L>>, run: Strip<D>) -> Upcoming<'a> {
         let layout = self.current.layout;
@@ -51,7 +70,18 @@ impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
         Upcoming { rows, field_stride: layout.field_stride }
     }
 
-    /// Amends the traces below and above a run's faces along an axis, at troubled cells and at closed faces.
+    /// In 3D, the rows of the layers before that the next row's stencils are the first to reach again.
+    /// By then a small second-level cache has lost them.
+    pub fn next_stencil(&self, run: Strip<D>) -> Upcoming<'_, 4> {
+        let layout = self.current.layout;
+        let (first, row, layer) =
+            (layout.index(run.with_halo().first), layout.strides[1], layout.strides[D - 1]);
+        let starts =
+            [first + row - 2 * layer, first + 2 * row - layer, first + 3 * row, first + 2 * row + layer];
+        Upcoming { rows: starts.map(|start| (&*self.current.data, start)), field_stride: layout.field_stride }
+    }
+
+    /// Amends the traces below and above a run's faces along an axis, at boundaries and troubled cells.
     pub fn amend(
         &self,
         axis: usize,
@@ -59,8 +89,11 @@ impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
         sides: [&mut FaceRow<D, L>; 2],
     ) {
         let (count, [below, above]) = (self.current.grid().cells()[axis] as isize, sides);
+        if self.quadrature() == FaceQuadrature::SpaceTimeMean {
+            self.impose_given_states(axis, run, [below, above]);
+        }
         if self.stage.fallback.is_some() {
-            self.troubled.lower_order(self.current, axis, run, [below, above]);
+            self.troubled.lower_order(self.current, self.quadrature(), axis, run, [below, above]);
         }
         if axis == 0 {
             let kind = |end| self.ghosts.kinds(0, end, first, 1)[0];
@@ -101,6 +134,33 @@ impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
         }
     }
 
+    /// A given state need not solve the equations, so a predictor cannot tell how its ghosts change. Their
+    /// means on the faces are taken from the boundary itself.
+    fn impose_given_states(
+        &self,
+        axis: usize,
+        Strip { first, len, .. }: Strip<D>,
+        sides: [&mut FaceRow<D, L>; 2],
+    ) {
+        let count = self.current.grid().cells()[axis] as isize;
+        for (end, outside) in sides.into_iter().enumerate() {
+            let side = &self.ghosts.sides[2 * axis + end];
+            // The index of the faces along the axis, and where their traces lie in the row outside.
+            let (index, places) = match (axis, end) {
+                (0, 0) => (first[0], 0..1),
+                (0, _) => (first[0] + len as isize, len + 1..len + 2),
+                _ => (first[axis], 1..len + 1),
+            };
+            if index == [0, count][end] && !side.is_plain() {
+                for (face_number, i) in (side.geometry.face_number(first)..).zip(places) {
+                    if side.kinds[face_number] == BoundaryKind::Given {
+                        outside.points[0].store::<f64>(i, side.mean_on_face(face_number));
+                    }
+                }
+            }
+        }
+    }
+
     /// Makes the traces outside some faces the mirror images of those inside; at a diode, only
     /// where gas would enter. Mirrored ghost cells alone would leak where density is flat, because
     /// the paper's direction is not mirrored there.
@@ -113,13 +173,22 @@ impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
         FaceRange { inside: from, outside: to, len }: FaceRange,
     ) {
         let GridScheme { common: Scheme { law, settings, .. }, passes, .. } = self.scheme;
-        for (inside, outside) in
-            inside.points.iter().zip(&mut outside.points).take(points_per_face(passes.axes()))
-        {
-            for i in 0..len {
-                let q = inside.load::<f64>(from + i);
-                if kind.is_wall() || normal.lets_in(law, settings.flux, [q, outside.load::<f64>(to + i)]) {
-                    outside.store::<f64>(to + i, kind.mirrored::<D, L>(q, normal.axis));
+        let quadrature = self.quadrature();
+        if kind.is_wall() {
+            outside.shock.0[to..to + len].copy_from_slice(&inside.shock.0[from..from + len]);
+        }
+        for point in 0..quadrature.points(passes.axes()) {
+            for (from, to) in (from..from + len).zip(to..) {
+                let q = inside.points[point].load::<f64>(from);
+                if kind.is_wall()
+                    || normal.lets_in(law, settings.flux, [q, outside.points[point].load::<f64>(to)])
+                {
+                    outside.points[point].store::<f64>(to, kind.mirrored::<D, L>(q, normal.axis));
+                    if quadrature == FaceQuadrature::SpaceTimeMean {
+                        // A mirror also reverses the direction of a flux.
+                        let excess = kind.mirrored::<D, L>(inside.excess().load::<f64>(from), normal.axis);
+                        outside.excess_mut().store::<f64>(to, fields!(|k| -excess[k]));
+                    }
                 }
             }
         }

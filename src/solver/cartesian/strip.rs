@@ -19,6 +19,12 @@ impl<const D: usize> Strip<D> {
         Self { first, len: block.len(), slot }
     }
 
+    /// With the cell before it and the one after it, whose traces its faces need.
+    pub fn with_halo(mut self) -> Self {
+        (self.first[0], self.len) = (self.first[0] - 1, self.len + 2);
+        self
+    }
+
     /// Whether its layer is even or odd.
     pub fn parity(self) -> usize {
         (self.first[D - 1] & 1) as usize

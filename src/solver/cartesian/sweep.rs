@@ -1,14 +1,15 @@
 //! One stage over a band of layers.
 //!
 //! A layer is a row in 2D and a plane in 3D. The sweep cuts its band into columns that fit the
-//! cache and marches each along the last axis, keeping only the traces and fluxes of two layers.
+//! cache and marches each along the last axis, keeping only the traces and fluxes of one layer.
 
 use super::modes::{RowReconstruction, count_marked};
 use super::passes::advance::{FluxPass, Force, OutputRow, Upcoming, Update};
+use super::prediction::RowPrediction;
 use super::rows::{BLOCK, FaceRow, StateRow, Tile, blank_face};
 use super::stage_inputs::StageInputs;
 use super::strip::Strip;
-use crate::kernels::stencil::points_per_face;
+use crate::kernels::stencil::FaceQuadrature;
 use crate::law::Law;
 use crate::mesh::grid::Grid;
 use crate::solver::parallel::band::Band;
@@ -24,8 +25,11 @@ pub(crate) struct Sweep<const D: usize, L: Law<D>> {
     row: RowReconstruction<D, L>,
     /// Per axis after x, the upper traces of the rows before: one row, or one layer for the last.
     below: [Vec<Box<FaceRow<D, L>>>; D],
-    /// Per axis, the fluxes through the lower faces of the rows of an even and an odd layer.
-    fluxes: [[Vec<StateRow<D, L>>; 2]; D],
+    /// Per axis, the fluxes through the lower faces of the rows of the layer that awaits its update.
+    fluxes: [Vec<Box<StateRow<D, L>>>; D],
+    /// Those through the upper face along the last axis, for the row that is updated next.
+    ahead: Box<StateRow<D, L>>,
+    prediction: RowPrediction<D, L>,
 }
 
 /// Cuts `0..len` into the fewest near-equal ranges of at most `most`.
@@ -50,7 +54,9 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
             below: std::array::from_fn(|axis| {
                 (0..if axis == D - 1 { rows } else { axis }).map(|_| blank_face()).collect()
             }),
-            fluxes: std::array::from_fn(|_| [vec![StateRow::blank(); rows], vec![StateRow::blank(); rows]]),
+            fluxes: std::array::from_fn(|_| vec![Box::new(StateRow::blank()); rows]),
+            ahead: Box::new(StateRow::blank()),
+            prediction: RowPrediction::new(rows),
         }
     }
 
@@ -58,8 +64,8 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
     pub fn bytes(grid: &Grid<D>) -> usize {
         let rows = Self::rows_per_layer(grid);
         size_of::<Tile>()
-            + (6 * D + 2 + rows) * size_of::<FaceRow<D, L>>()
-            + 2 * D * rows * size_of::<StateRow<D, L>>()
+            + (4 * D + 2 + rows) * size_of::<FaceRow<D, L>>()
+            + (3 * D + (D + 2) * rows) * size_of::<StateRow<D, L>>()
     }
 
     pub fn sweep(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<Statistics<D, L>>) {
@@ -103,27 +109,33 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
                 }
                 let slot = (row - rows.start).max(0) as usize;
                 let run = Strip::new(&block, row, layer, slot);
-                self.reconstruct(inputs, run);
+                // Beyond a wall, the mirror images of the traces inside are all that is needed.
+                if !inputs.is_behind_wall(run) {
+                    self.reconstruct(inputs, run);
+                }
+                if in_rows {
+                    self.flux_between_rows(inputs, D - 1, run, layer >= layers.start);
+                    // That was the last flux of the row a layer behind. Its update frees its buffers.
+                    if layer > layers.start {
+                        self.update(inputs, band, Strip::new(&block, row, layer - 1, slot));
+                    }
+                    std::mem::swap(&mut self.fluxes[D - 1][slot], &mut self.ahead);
+                }
                 if in_layers && in_rows {
                     self.flux_along_row(inputs, band, run);
                 }
                 if D == 3 && in_layers {
                     self.flux_between_rows(inputs, 1, run, row >= rows.start);
                 }
-                if in_rows {
-                    self.flux_between_rows(inputs, D - 1, run, layer >= layers.start);
-                }
-                // That was the last flux of the row a layer behind.
-                if in_rows && layer > layers.start {
-                    self.update(inputs, band, Strip::new(&block, row, layer - 1, slot));
-                }
             }
         }
     }
 
-    fn reconstruct(&mut self, inputs: &StageInputs<D, L>, Strip { mut first, len, .. }: Strip<D>) {
-        first[0] -= 1;
-        self.row.run(inputs.scheme, inputs.current.window(first, len + 2), len + 2);
+    fn reconstruct(&mut self, inputs: &StageInputs<D, L>, run: Strip<D>) {
+        let (Strip { first, len, .. }, prediction) = (run.with_halo(), &mut self.prediction);
+        self.row.run(inputs.scheme, inputs.current.window(first, len), len, &mut |row, axes| {
+            prediction.run(inputs, run, row, axes)
+        });
     }
 
     /// Computes the fluxes along x, and counts the row's marks, since this is done once for each row
@@ -141,33 +153,26 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         }
         let [lower, upper] = &mut self.row.traces[0];
         inputs.amend(0, run, [upper, lower]);
-        let (upcoming, out) = (inputs.upcoming(band, run), &mut self.fluxes[0][run.parity()][run.slot]);
-        scheme.passes.flux(
-            scheme.common.settings.flux,
-            0,
-            FluxPass { law: scheme.common.law, len: run.len + 1, sides: [upper, lower], upcoming, out },
-        );
+        let (upcoming, out) = (inputs.upcoming(band, run), &mut self.fluxes[0][run.slot]);
+        flux(inputs, 0, run, [upper, lower], upcoming, out);
     }
 
     /// Computes the flux through the row's lower face if `needed`, and keeps its upper traces.
     fn flux_between_rows(&mut self, inputs: &StageInputs<D, L>, axis: usize, run: Strip<D>, needed: bool) {
-        let (scheme, [lower, upper]) = (inputs.scheme, &mut self.row.traces[axis]);
+        let [lower, upper] = &mut self.row.traces[axis];
         let below = &mut self.below[axis][if axis == D - 1 { run.slot } else { 0 }];
         if needed {
             inputs.amend(axis, run, [below, lower]);
-            let (upcoming, out) = (Upcoming::default(), &mut self.fluxes[axis][run.parity()][run.slot]);
-            scheme.passes.flux(
-                scheme.common.settings.flux,
-                axis,
-                FluxPass { law: scheme.common.law, len: run.len + 1, sides: [below, lower], upcoming, out },
-            );
+            let out = if axis == D - 1 { &mut self.ahead } else { &mut self.fluxes[axis][run.slot] };
+            flux(inputs, axis, run, [below, lower], Upcoming::NONE, out);
         }
         std::mem::swap(below, upper);
     }
 
     fn update(&self, inputs: &StageInputs<D, L>, band: &mut Band<Statistics<D, L>>, run: Strip<D>) {
-        let (scheme, Strip { first, len, slot }, own) = (inputs.scheme, run, run.parity());
-        let per_face = scheme.common.settings.flux.scale() * points_per_face(scheme.passes.axes()) as f64;
+        let (scheme, Strip { first, len, slot }) = (inputs.scheme, run);
+        let per_face =
+            scheme.common.settings.flux.scale() * inputs.quadrature().points(scheme.passes.axes()) as f64;
         let update = Update {
             base: inputs.base.window(first, len),
             current: inputs.current.window(first, len),
@@ -177,9 +182,9 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
             fluxes: std::array::from_fn(|axis| {
                 let flux = &self.fluxes[axis];
                 match axis {
-                    0 => [&flux[own][slot], &flux[own][slot]],
-                    _ if axis == D - 1 => [&flux[own][slot], &flux[1 - own][slot]],
-                    _ => [&flux[own][slot], &flux[own][slot + 1]],
+                    0 => [&*flux[slot], &flux[slot]],
+                    _ if axis == D - 1 => [&*flux[slot], &self.ahead],
+                    _ => [&*flux[slot], &flux[slot + 1]],
                 }
             }),
         };
@@ -189,32 +194,9 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         let mut out =
             OutputRow { values: &mut values[run.offset_in_layer(layout)..], stride: layout.field_stride };
         scheme.passes.update(&update, len, &mut out);
-        let span = inputs.stage.weight * inputs.stage.dt;
-        if let Some(gravity) = inputs.sources.force() {
-            scheme.passes.force(
-                Force {
-                    law: scheme.common.law,
-                    gravity,
-                    span,
-                    negligible: scheme.common.negligible,
-                    current: update.current,
-                },
-                len,
-                &mut out,
-            );
-        }
-        if inputs.sources.has_source() {
-            let cells = inputs.current.grid().cells();
-            let start = (0..D).rev().fold(0, |n, a| n * cells[a] + first[a] as usize);
-            (0..len).for_each(|i| {
-                inputs.sources.add_source(
-                    start + i,
-                    inputs.stage.time,
-                    span,
-                    &mut out.values[i..],
-                    out.stride,
-                )
-            });
+        match inputs.quadrature() {
+            FaceQuadrature::GaussPoints => add_sources(inputs, run, &mut out),
+            FaceQuadrature::SpaceTimeMean => self.prediction.add_gains(inputs, run, &mut out),
         }
         if let Some(fallback) = inputs.stage.fallback {
             inputs.troubled.finish(fallback, inputs.current, run, &mut out, statistics);
@@ -227,5 +209,51 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
             len,
         );
         statistics.reduction.absorb(&reduction);
+    }
+}
+
+/// Sets the fluxes through a run's faces along an axis, from the traces below and above them.
+#[inline]
+fn flux<const D: usize, L: Law<D>>(
+    inputs: &StageInputs<D, L>,
+    axis: usize,
+    run: Strip<D>,
+    sides: [&FaceRow<D, L>; 2],
+    upcoming: Upcoming,
+    out: &mut StateRow<D, L>,
+) {
+    let (scheme, quadrature, len) = (inputs.scheme, inputs.quadrature(), run.len + 1);
+    let (law, flux) = (scheme.common.law, scheme.common.settings.flux);
+    scheme.passes.flux(flux, axis, FluxPass { law, len, quadrature, sides, upcoming, out });
+}
+
+/// Adds to a run's new cells what gravity and the sources do, at their rates at the time of the stage.
+#[inline]
+fn add_sources<const D: usize, L: Law<D>>(
+    inputs: &StageInputs<D, L>,
+    Strip { first, len, .. }: Strip<D>,
+    out: &mut OutputRow,
+) {
+    let scheme = inputs.scheme;
+    let span = inputs.stage.weight * inputs.stage.dt;
+    if let Some(gravity) = inputs.sources.force() {
+        scheme.passes.force(
+            Force {
+                law: scheme.common.law,
+                gravity,
+                span,
+                negligible: scheme.common.negligible,
+                current: inputs.current.window(first, len),
+            },
+            len,
+            out,
+        );
+    }
+    if inputs.sources.has_source() {
+        let cells = inputs.current.grid().cells();
+        let start = (0..D).rev().fold(0, |n, a| n * cells[a] + first[a] as usize);
+        (0..len).for_each(|i| {
+            inputs.sources.add_source(start + i, inputs.stage.time, span, &mut out.values[i..], out.stride)
+        });
     }
 }

@@ -13,4 +13,5 @@ impl TimeIntegrator for Rk3 {
     const ORDER: u32 = 3;
     // The third-order stencil reaches 1.6, but only in smooth flow.
     const STABLE_CFL: f64 = 1.4;
+    const FAST_CFL: f64 = 1.2;
 }

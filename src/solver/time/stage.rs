@@ -1,6 +1,7 @@
 //! One stage of a step, and the copies of the field that it reads and writes.
 
 use crate::kernels::positivity::Limiting;
+use crate::kernels::stencil::GAUSS;
 
 /// How a stage is redone when MHD leaves a pressure that no shorter step makes positive.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,6 +32,8 @@ pub(crate) struct Stage {
     pub step: u64,
     /// The time of `current`.
     pub time: f64,
+    /// The last time of the step at which boundaries and sources may be asked.
+    pub end: f64,
     pub dt: f64,
     pub weight: f64,
     pub limiting: Limiting,
@@ -50,6 +53,11 @@ impl Stage {
     /// The register that holds the field after so many stages of `count`. The stages write two in turn.
     pub fn register_after(stages: usize, count: usize) -> usize {
         if stages == 0 { SOLUTION } else { RESULT + (count - stages) % 2 }
+    }
+
+    /// The Gauss points of the rest of the step, at which a predictor asks the boundaries and the source.
+    pub fn gauss_times(self) -> [f64; 2] {
+        [0.5 - GAUSS, 0.5 + GAUSS].map(|share| self.time + share * (self.end - self.time))
     }
 
     pub fn registers<F>(self, fields: &mut [F]) -> Registers<'_, F> {

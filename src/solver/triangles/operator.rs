@@ -77,7 +77,9 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
         let curves = mesh.elements().curves.len();
         let refusal = if L::COMPONENTS.iter().any(|component| matches!(component.role, Role::Magnetic(_))) {
             NO_MHD
-        } else if let Err(problem) = settings.reconstruction.check_for_triangles() {
+        } else if let Err(problem) =
+            settings.reconstruction.check_for_triangles().and(settings.integrator.check_for_triangles())
+        {
             return Err(Error::Invalid(problem));
         } else if frame::momentum::<L>().is_none() {
             "on triangles a law needs a momentum along x, followed by one along y"

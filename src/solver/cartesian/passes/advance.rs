@@ -1,9 +1,10 @@
 //! The passes from the states at the Gauss points to new cell averages.
 
 use crate::kernels::gravity::accelerate;
+use crate::kernels::predictor::with_excess;
 use crate::kernels::riemann::hll::Hll;
 use crate::kernels::riemann::solver::{RiemannSolver, between};
-use crate::kernels::stencil::points_per_face;
+use crate::kernels::stencil::{FaceQuadrature, points_per_face};
 use crate::kernels::underflow::flushed;
 use crate::lanes::Lanes;
 use crate::lanes::masks::{live, mask_of};
@@ -43,13 +44,28 @@ pub(crate) struct OutputRow<'a> {
     pub stride: usize,
 }
 
-/// Rows that the sweep will soon touch for the first time. The flux along x waits on the divider,
-/// so it is the cheapest place to ask the cache for them.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Upcoming<'a> {
+/// Rows that the sweep will soon touch. The flux along x waits on the divider and the predictor on its
+/// long sums, so those are the cheapest places to ask the cache for them.
+#[derive(Clone, Copy)]
+pub(crate) struct Upcoming<'a, const N: usize = 3> {
     /// Each row's array, and the index of its first cell.
-    pub rows: [(&'a [f64], usize); 3],
+    pub rows: [(&'a [f64], usize); N],
     pub field_stride: usize,
+}
+
+impl<const N: usize> Upcoming<'_, N> {
+    pub const NONE: Self = Self { rows: [(&[], 0); N], field_stride: 0 };
+
+    /// Asks for the part of each row that starts at cell `i`.
+    #[inline(always)]
+    pub fn prefetch<V: Lanes, const D: usize, L: Law<D>>(&self, i: usize) {
+        // Prefetches would stop the compiler from vectorising the scalar loop.
+        if V::WIDTH > 1 && i.is_multiple_of(LINE) {
+            for (data, first) in self.rows {
+                for_fields!(|k| prefetch(data, first + k * self.field_stride + i));
+            }
+        }
+    }
 }
 
 /// A row of faces. Along x, face `i` lies between cells `i` and `i + 1`; otherwise between cell
@@ -57,6 +73,7 @@ pub(crate) struct Upcoming<'a> {
 pub(crate) struct FluxPass<'a, const D: usize, L: Law<D>> {
     pub law: L,
     pub len: usize,
+    pub quadrature: FaceQuadrature,
     /// The traces below and above.
     pub sides: [&'a FaceRow<D, L>; 2],
     pub upcoming: Upcoming<'a>,
@@ -64,7 +81,7 @@ pub(crate) struct FluxPass<'a, const D: usize, L: Law<D>> {
 }
 
 pub(crate) trait Advance<const D: usize, L: Law<D>> {
-    /// Sums the fluxes, times [`Flux::scale`], over the Gauss points of the faces along an axis.
+    /// Sums the fluxes, times [`Flux::scale`], over the quadrature points of the faces along an axis.
     fn flux(&self, flux: Flux, axis: usize, work: FluxPass<D, L>);
     /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past `len`.
     fn update(&self, update: &Update<D, L>, len: usize, out: &mut OutputRow);
@@ -82,43 +99,64 @@ pub(crate) trait Advance<const D: usize, L: Law<D>> {
 }
 
 impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
-    /// The flux through the vector of faces at `i`.
+    /// The flux through the vector of faces at `i`. A small law's loops are compiled apart for a predictor's
+    /// `MEANS`. A larger one's loop over the points is rolled, and so can go by the `quadrature`.
     #[inline(always)]
-    fn at<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize>(
+    fn at<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize, const MEANS: bool>(
         law: &L,
+        quadrature: FaceQuadrature,
         [below, above]: [&FaceRow<D, L>; 2],
         i: usize,
     ) -> L::State<V> {
         let (j, mut sum) = (i + usize::from(AXIS == 0), fields!(|_k| V::splat(0.0)));
-        unroll_if_small!([points_per_face(A)], |p| {
-            let f = between::<R, V, D, L>(law, AXIS, [below.points[p].load(i), above.points[p].load(j)]);
-            sum = if L::IS_SMALL && p == 0 { f } else { fields!(|k| sum[k] + f[k]) };
-        });
+        macro_rules! include_point {
+            ($p:expr) => {{
+                let sides = [below.points[$p].load(i), above.points[$p].load(j)];
+                let f = between::<R, V, D, L>(law, AXIS, sides);
+                sum = if L::IS_SMALL && $p == 0 { f } else { fields!(|k| sum[k] + f[k]) };
+            }};
+        }
+        if const { MEANS } {
+            include_point!(0);
+        } else if const { L::IS_SMALL } {
+            unroll!(points_per_face(A), |p| include_point!(p));
+        } else {
+            for p in 0..quadrature.points(A) {
+                include_point!(p);
+            }
+        }
+        if MEANS || (!L::IS_SMALL && quadrature == FaceQuadrature::SpaceTimeMean) {
+            let excess = [below.excess().load::<V>(i), above.excess().load::<V>(j)];
+            sum = fields!(|k| with_excess(sum[k], R::SCALE, [excess[0][k], excess[1][k]]));
+        }
         sum
     }
 
-    fn run<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize>(&mut self) {
+    fn run<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize, const MEANS: bool>(&mut self) {
+        let quadrature = self.quadrature;
         let (law, len, sides, upcoming, out) =
             (self.law, self.len, self.sides, self.upcoming, &mut *self.out);
         for_vectors!(0..len, LONGEST_ROW, |i| {
-            // Prefetches would stop the compiler from vectorising the scalar loop.
-            if AXIS == 0 && A > 1 && V::WIDTH > 1 && i % LINE == 0 {
-                for (data, first) in upcoming.rows {
-                    for_fields!(|k| prefetch(data, first + k * upcoming.field_stride + i));
-                }
+            if AXIS == 0 && A > 1 {
+                upcoming.prefetch::<V, D, L>(i);
             }
-            out.store(i, Self::at::<V, R, A, AXIS>(&law, sides, i));
+            out.store(i, Self::at::<V, R, A, AXIS, MEANS>(&law, quadrature, sides, i));
         });
+        if const { A > 1 && R::RESOLVES_CONTACT } {
+            self.cure::<V, A, AXIS, MEANS>();
+        }
     }
 
     /// Quirk's cure for a sharp flux: HLL on the faces across a strong shock's front, which are few.
-    fn cure<V: Lanes, const A: usize, const AXIS: usize>(&mut self) {
+    fn cure<V: Lanes, const A: usize, const AXIS: usize, const MEANS: bool>(&mut self) {
         let (law, len, sides, out) = (self.law, self.len, self.sides, &mut *self.out);
+        let quadrature = self.quadrature;
         for_vectors!(0..len, LONGEST_ROW, |i| {
             let shocked = V::splat(0.0)
                 .less(sides[0].shock.load::<V>(i).max(sides[1].shock.load(i + usize::from(AXIS == 0))));
             if V::bits(shocked) != 0 {
-                let (hll, sharp) = (Self::at::<V, Hll, A, AXIS>(&law, sides, i), out.load::<V>(i));
+                let (hll, sharp) =
+                    (Self::at::<V, Hll, A, AXIS, MEANS>(&law, quadrature, sides, i), out.load::<V>(i));
                 out.store::<V>(i, fields!(|k| V::select(shocked, hll[k], sharp[k])));
             }
         });
@@ -129,9 +167,13 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for OnLa
     fn flux(&self, flux: Flux, axis: usize, mut work: FluxPass<D, L>) {
         with_axis!(axis < A, |AXIS| {
             with_riemann_solver!(flux, L, D, |R| {
-                work.run::<V, R, A, AXIS>();
-                if const { A > 1 && R::RESOLVES_CONTACT } {
-                    work.cure::<V, A, AXIS>();
+                if const { L::IS_SMALL } {
+                    match work.quadrature {
+                        FaceQuadrature::GaussPoints => work.run::<V, R, A, AXIS, false>(),
+                        FaceQuadrature::SpaceTimeMean => work.run::<V, R, A, AXIS, true>(),
+                    }
+                } else {
+                    work.run::<V, R, A, AXIS, false>()
                 }
             })
         });

@@ -5,7 +5,7 @@ use crate::kernels::direction;
 use crate::kernels::positivity::{self, Limiting, Points};
 use crate::kernels::reconstruction::linear;
 use crate::kernels::riemann::shock_sensor::shock_strength;
-use crate::kernels::stencil::{Stencil, points_per_cell, points_per_face};
+use crate::kernels::stencil::{FaceQuadrature, Stencil, points_per_face};
 use crate::lanes::Lanes;
 use crate::lanes::masks::{live, mask_of};
 use crate::law::{Law, Rotated};
@@ -149,29 +149,40 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         traces: &mut Traces<D, L>,
         limited: &mut Marks,
     ) {
-        let Scheme { law, limiting, .. } = *scheme;
-        for_vectors!(0..len, LONGEST_ROW, |i| {
-            if limited[i] != 0 {
-                let (average, mut points) = (centre::<V, D, L>(cells, i), OnFaces::<D, A, L>(traces, i));
-                limited[i] = match !V::bits(positivity::screen::<V, D, L, _>(&law, average, &points))
-                    & live::<V>(i, len)
-                {
-                    0 if limiting == Limiting::Faces => 0,
-                    _ => V::compiled(
-                        #[inline(always)]
-                        move || {
-                            positivity::restore::<V, D, L, _>(
-                                &law,
-                                limiting,
-                                centre::<V, D, L>(cells, i),
-                                &mut points,
-                            ) as u8
-                        },
-                    ),
-                };
-            }
-        });
+        limit::<V, D, A, L, false>(scheme.law, scheme.limiting, cells, len, traces, limited);
     }
+}
+
+/// [`Trace::limit`], for the states at the Gauss points or for a predictor's `MEANS`.
+pub(super) fn limit<V: Lanes, const D: usize, const A: usize, L: Law<D>, const MEANS: bool>(
+    law: L,
+    limiting: Limiting,
+    cells: Stencils<D, L>,
+    len: usize,
+    traces: &mut Traces<D, L>,
+    limited: &mut Marks,
+) {
+    for_vectors!(0..len, LONGEST_ROW, |i| {
+        if limited[i] != 0 {
+            let (average, mut points) = (centre::<V, D, L>(cells, i), OnFaces::<D, A, L, MEANS>(traces, i));
+            limited[i] = match !V::bits(positivity::screen::<V, D, L, _>(&law, average, &points))
+                & live::<V>(i, len)
+            {
+                0 if limiting == Limiting::Faces => 0,
+                _ => V::compiled(
+                    #[inline(always)]
+                    move || {
+                        positivity::restore::<V, D, L, _>(
+                            &law,
+                            limiting,
+                            centre::<V, D, L>(cells, i),
+                            &mut points,
+                        ) as u8
+                    },
+                ),
+            };
+        }
+    });
 }
 
 /// Apart from the trait, so that it is compiled once for any number of axes.
@@ -186,21 +197,25 @@ fn linearise<V: Lanes, const D: usize, L: Law<D>>(
 }
 
 #[inline(always)]
-fn centre<V: Lanes, const D: usize, L: Law<D>>(cells: Stencils<D, L>, i: usize) -> L::State<V> {
+pub(super) fn centre<V: Lanes, const D: usize, L: Law<D>>(cells: Stencils<D, L>, i: usize) -> L::State<V> {
     Stencil::<V, D>::centre::<L>(&At(cells, i))
 }
 
 /// The traces of the vector that starts at this cell.
-struct OnFaces<'a, const D: usize, const A: usize, L: Law<D>>(&'a mut Traces<D, L>, usize);
+struct OnFaces<'a, const D: usize, const A: usize, L: Law<D>, const MEANS: bool>(&'a mut Traces<D, L>, usize);
 
-impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Points<V, D, L> for OnFaces<'_, D, A, L> {
-    const COUNT: usize = points_per_cell(A);
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>, const MEANS: bool> Points<V, D, L>
+    for OnFaces<'_, D, A, L, MEANS>
+{
+    const QUADRATURE: FaceQuadrature =
+        if MEANS { FaceQuadrature::SpaceTimeMean } else { FaceQuadrature::GaussPoints };
+    const COUNT: usize = 2 * A * <Self as Points<V, D, L>>::QUADRATURE.points(A);
     const AXES: usize = A;
 
     #[inline(always)]
     fn for_each(&self, mut visit: impl FnMut(L::State<V>)) {
         for face in self.0[..A].as_flattened() {
-            for point in &face.points[..points_per_face(A)] {
+            for point in &face.points[..<Self as Points<V, D, L>>::COUNT / (2 * A)] {
                 visit(point.load::<V>(self.1));
             }
         }
@@ -209,7 +224,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Points<V, D, L> for On
     #[inline(always)]
     fn change(&mut self, new: impl Fn(L::State<V>) -> L::State<V>) {
         for face in self.0[..A].as_flattened_mut() {
-            for point in &mut face.points[..points_per_face(A)] {
+            for point in &mut face.points[..<Self as Points<V, D, L>>::COUNT / (2 * A)] {
                 point.store::<V>(self.1, new(point.load::<V>(self.1)));
             }
         }

@@ -3,9 +3,11 @@
 use crate::kernels::reconstruction::polynomial::{self, ALL_FACES, Projected};
 use crate::kernels::reconstruction::weights::WenoConstants;
 use crate::lanes::Lanes;
-use crate::lanes::masks::live;
+use crate::lanes::masks::{live, mask_of};
 use crate::law::{AlongAxis, Frame, Law, Rotated};
-use crate::solver::cartesian::rows::{At, Eigenbases, LONGEST_ROW, Marks, Row, Tile, Traces, unboxed};
+use crate::solver::cartesian::rows::{
+    At, Eigenbases, LONGEST_ROW, Marks, Polynomials, Row, Tile, Traces, unboxed,
+};
 use crate::solver::field::Stencils;
 use crate::solver::scheme::Scheme;
 use std::ops::Range;
@@ -28,9 +30,15 @@ pub(crate) struct WenoPass<'a, const D: usize, L: Law<D>> {
     pub cells: Stencils<'a, D, L>,
     pub bases: &'a mut Eigenbases<D, L>,
     pub tile: &'a mut Tile,
-    pub traces: &'a mut Traces<D, L>,
-    /// Gains the cells that may need limiting.
-    pub suspect: &'a mut Marks,
+    pub output: WenoOutput<'a, D, L>,
+}
+
+/// What a reconstruction leaves.
+pub(crate) enum WenoOutput<'a, const D: usize, L: Law<D>> {
+    /// The states at the Gauss points. `suspect` gains the cells that may need limiting.
+    Traces { traces: &'a mut Traces<D, L>, suspect: &'a mut Marks },
+    /// The polynomials of all cells, or `only` those of the marked ones.
+    Polynomials { polynomials: &'a mut Polynomials<D, L>, only: Option<&'a Marks> },
 }
 
 /// Gives the frame of each vector of cells.
@@ -170,8 +178,14 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
     }
 
     fn evaluate<V: Lanes, const A: usize, const FACES: usize>(&mut self, part: Range<usize>) {
-        let (law, cells, tile, suspect) = (self.scheme.law, self.cells, &mut *self.tile, &mut *self.suspect);
-        let mut faces = unboxed(self.traces);
+        let (law, cells, tile) = (self.scheme.law, self.cells, &mut *self.tile);
+        let (mut faces, suspect) = match &mut self.output {
+            WenoOutput::Traces { traces, suspect } => (unboxed(traces), &mut **suspect),
+            WenoOutput::Polynomials { polynomials, only } => {
+                assert!(FACES == ALL_FACES, "a predictor needs every term");
+                return keep::<V, D, A, L>(tile, part, polynomials, *only);
+            }
+        };
         for_vectors!(part, LONGEST_ROW, |i| {
             let gentle = polynomial::evaluate::<V, D, A, L, FACES>(
                 &law,
@@ -182,4 +196,24 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
             suspect[i] |= (!V::bits(gentle) & live::<V>(0, V::WIDTH)) as u8;
         });
     }
+}
+
+/// Copies the coefficients of a tile's cells, or `only` those of the marked ones.
+fn keep<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
+    tile: &mut Tile,
+    part: Range<usize>,
+    polynomials: &mut Polynomials<D, L>,
+    only: Option<&Marks>,
+) {
+    for_vectors!(part, LONGEST_ROW, |i| {
+        let mask = mask_of::<V>(only.map_or(u8::MAX, |marks| marks[i]).into());
+        polynomial::coefficients::<V, D, A, L>(
+            &tile.slots::<V, D, L>(i),
+            #[inline(always)]
+            |term, k, value| {
+                let row = &mut polynomials.term_mut(term).0[k];
+                row.store(i, V::select(mask, value, row.load(i)));
+            },
+        );
+    });
 }

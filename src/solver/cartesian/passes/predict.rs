@@ -1,0 +1,227 @@
+//! The passes of an integrator with a predictor: from cell averages to each cell's polynomial, and from
+//! that to the limited means over its faces and the step.
+
+use super::advance::Upcoming;
+use super::trace::{centre, limit};
+use crate::kernels::gravity::accelerate;
+use crate::kernels::positivity::{Limiting, Screen};
+use crate::kernels::predictor::{self, CellSource, Coefficients, FaceMeans};
+use crate::kernels::reconstruction::linear;
+use crate::kernels::reconstruction::polynomial::Term;
+use crate::kernels::underflow::flushed;
+use crate::lanes::Lanes;
+use crate::lanes::dual::Dual;
+use crate::lanes::masks::live;
+use crate::law::{Law, Role, Roles};
+use crate::solver::cartesian::rows::{
+    At, LONGEST_ROW, Marks, NO_MARKS, Polynomials, SourceRows, StateRow, Traces, unboxed,
+};
+use crate::solver::field::Stencils;
+use crate::solver::on_lanes::OnLanes;
+use crate::solver::scheme::Scheme;
+
+/// What the predictor reads and writes in a row.
+pub(crate) struct PredictorPass<'a, const D: usize, L: Law<D>> {
+    pub law: L,
+    pub cells: Stencils<'a, D, L>,
+    pub len: usize,
+    /// dt / Δx along each axis.
+    pub ratios: [f64; D],
+    /// The axes whose faces it sets.
+    pub axes: [bool; D],
+    pub upcoming: Upcoming<'a, 4>,
+    pub forcing: Option<Forcing<'a, D, L>>,
+    pub polynomials: &'a mut Polynomials<D, L>,
+    pub traces: &'a mut Traces<D, L>,
+    /// Gains the cells whose means may need limiting.
+    pub suspect: &'a mut Marks,
+    /// Gains the cells whose polynomial was scaled.
+    pub scaled: &'a mut Marks,
+}
+
+/// What acts on a row besides the fluxes.
+pub(crate) struct Forcing<'a, const D: usize, L: Law<D>> {
+    pub dt: f64,
+    pub gravity: [f64; D],
+    pub source: Option<&'a SourceRows<D, L>>,
+    /// Gets what gravity and the law's own source add to each cell during this `span` of time.
+    pub gains: &'a mut StateRow<D, L>,
+    pub span: f64,
+    pub negligible: L::State<f64>,
+}
+
+pub(crate) trait Predict<const D: usize, L: Law<D>> {
+    /// Sets the polynomials of the smooth cells, and marks the `rough` ones.
+    fn smooth_polynomials(
+        &self,
+        scheme: &Scheme<D, L>,
+        cells: Stencils<D, L>,
+        len: usize,
+        rough: &mut Marks,
+        polynomials: &mut Polynomials<D, L>,
+    );
+    fn predict(&self, work: PredictorPass<D, L>);
+    /// Restores positivity in the vectors that hold a mark, and leaves marked the cells that needed it.
+    /// Those lose their excess flux.
+    fn limit_means(
+        &self,
+        scheme: &Scheme<D, L>,
+        cells: Stencils<D, L>,
+        len: usize,
+        traces: &mut Traces<D, L>,
+        limited: &mut Marks,
+    );
+}
+
+impl<V: Lanes, const D: usize, L: Law<D>> Coefficients<V, D, L> for At<&Polynomials<D, L>> {
+    #[inline(always)]
+    fn get(&self, term: Term) -> L::State<V> {
+        self.0.term(term).load(self.1)
+    }
+}
+
+/// [`Forcing`] at one vector of cells.
+struct ForcingAt<'a, V: Lanes, const D: usize, L: Law<D>> {
+    law: &'a L,
+    forcing: &'a Forcing<'a, D, L>,
+    average: L::State<V>,
+    i: usize,
+}
+
+/// The rates of change by gravity and by the law's own source.
+#[inline(always)]
+fn force<V: Lanes, const D: usize, L: Law<D>>(law: &L, gravity: [f64; D], q: L::State<V>) -> L::State<V> {
+    accelerate::<V, D, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(|_k| V::splat(-0.0))))
+}
+
+impl<V: Lanes, const D: usize, L: Law<D>> ForcingAt<'_, V, D, L> {
+    /// Adds `dt` times the `rates` and one of the rows of the problem's source.
+    #[inline(always)]
+    fn add(&self, mut rates: L::State<V>, given: Option<&StateRow<D, L>>, sum: L::State<V>) -> L::State<V> {
+        if let Some(given) = given {
+            rates = fields!(|k| rates[k] + given.0[k].load(self.i));
+        }
+        fields!(|k| V::splat(self.forcing.dt).mul_add(rates[k], sum[k]))
+    }
+}
+
+impl<V: Lanes, const D: usize, L: Law<D>> CellSource<L::State<V>> for ForcingAt<'_, V, D, L> {
+    #[inline(always)]
+    fn add_value(&self, sum: L::State<V>) -> L::State<V> {
+        let rates = force::<V, D, L>(self.law, self.forcing.gravity, self.average);
+        self.add(rates, self.forcing.source.map(|rows| &rows.at_start), sum)
+    }
+
+    #[inline(always)]
+    fn add_derivative(&self, along: Option<usize>, d: L::State<V>, sum: L::State<V>) -> L::State<V> {
+        let own = match self.law.source(fields!(|k| Dual { value: self.average[k], slope: d[k] })) {
+            Some(rates) => fields!(|k| rates[k].slope),
+            None => fields!(|_k| V::splat(-0.0)),
+        };
+        let given = self.forcing.source.map(|rows| along.map_or(&rows.change, |axis| &rows.slopes[axis]));
+        self.add(accelerate::<V, D, L>(self.forcing.gravity, d, own), given, sum)
+    }
+}
+
+impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLanes<V, A> {
+    fn smooth_polynomials(
+        &self,
+        scheme: &Scheme<D, L>,
+        cells: Stencils<D, L>,
+        len: usize,
+        rough: &mut Marks,
+        polynomials: &mut Polynomials<D, L>,
+    ) {
+        let (law, threshold) = (scheme.law, scheme.settings.smooth_below);
+        for_vectors!(0..len, LONGEST_ROW, |i| {
+            let smooth = linear::polynomial::<V, D, A, L>(
+                &law,
+                &At(cells, i),
+                threshold,
+                #[inline(always)]
+                |term, k, value| polynomials.term_mut(term).0[k].store(i, value),
+            );
+            rough[i] = (!smooth & live::<V>(i, len)) as u8;
+        });
+    }
+
+    fn predict(&self, work: PredictorPass<D, L>) {
+        let PredictorPass {
+            law,
+            cells,
+            len,
+            ratios,
+            axes,
+            upcoming,
+            mut forcing,
+            polynomials,
+            traces,
+            suspect,
+            scaled,
+        } = work;
+        let mut faces = unboxed(traces);
+        for_vectors!(0..len, LONGEST_ROW, |i| {
+            if A == 3 {
+                upcoming.prefetch::<V, D, L>(i);
+            }
+            let average = centre::<V, D, L>(cells, i);
+            let bound = predictor::curvature_bound::<V, D, A, L>(average, &At(&*polynomials, i));
+            if let Some((lanes, factor)) = bound {
+                scaled[i] |= (V::bits(lanes) & live::<V>(i, len)) as u8;
+                polynomials.scale::<V>(A, i, factor);
+            }
+            let source = forcing.as_ref().map(
+                #[inline(always)]
+                |forcing| ForcingAt::<V, D, L> { law: &law, forcing, average, i },
+            );
+            let mut screen = Screen::<V>::new::<D, L>(&law, average);
+            let mean = predictor::predict::<V, D, A, L>(
+                &law,
+                average,
+                &At(&*polynomials, i),
+                source.as_ref(),
+                ratios,
+                axes,
+                #[inline(always)]
+                |axis, FaceMeans { sides, excess }| {
+                    unroll!(2, |side| {
+                        screen.include(&law, sides[side]);
+                        faces[axis][side].points[0].store::<V>(i, sides[side]);
+                        faces[axis][side].excess_mut().store::<V>(i, excess);
+                    })
+                },
+            );
+            suspect[i] |= (!V::bits(screen.is_positive()) & live::<V>(i, len)) as u8;
+            if let Some(Forcing { gravity, gains, span, negligible, .. }) = &mut forcing {
+                let rates = force::<V, D, L>(&law, *gravity, mean);
+                unroll!(L::FIELDS, |k| {
+                    let mut gain = V::splat(*span) * rates[k];
+                    // Only a field that decays by itself can get a negligible change here.
+                    if L::role(k) == Role::Potential {
+                        gain = flushed::<V, D, L>(k, gain, negligible[k]);
+                    }
+                    let row = &mut gains.0[k];
+                    row.store(i, row.load::<V>(i) + gain);
+                });
+            }
+        });
+    }
+
+    fn limit_means(
+        &self,
+        scheme: &Scheme<D, L>,
+        cells: Stencils<D, L>,
+        len: usize,
+        traces: &mut Traces<D, L>,
+        limited: &mut Marks,
+    ) {
+        if *limited == NO_MARKS {
+            return;
+        }
+        // The inner point was bounded before the prediction.
+        limit::<V, D, A, L, true>(scheme.law, Limiting::Faces, cells, len, traces, limited);
+        for i in (0..len).filter(|i| limited[i - i % V::WIDTH] >> (i % V::WIDTH) & 1 != 0) {
+            traces[..A].as_flattened_mut().iter_mut().for_each(|face| face.drop_excess(i));
+        }
+    }
+}

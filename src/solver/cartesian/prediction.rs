@@ -1,0 +1,128 @@
+//! Runs the predictor on a row, with gravity and the sources.
+
+use super::modes::RowReconstruction;
+use super::passes::advance::OutputRow;
+use super::passes::predict::{Forcing, PredictorPass};
+use super::rows::{SourceRows, StateRow};
+use super::stage_inputs::StageInputs;
+use super::strip::Strip;
+use crate::kernels::positivity::{Limiting, inner_point_factor};
+use crate::kernels::reconstruction::polynomial::Term;
+use crate::law::{Law, Roles};
+use std::ops::Range;
+
+/// One thread's buffers for gravity and the sources. They are made when they are first needed.
+pub(crate) struct RowPrediction<const D: usize, L: Law<D>> {
+    rows_per_layer: usize,
+    source: Option<Box<SourceRows<D, L>>>,
+    /// What the step adds to the cells of each row of an even and an odd layer, besides the fluxes.
+    gains: [Vec<StateRow<D, L>>; 2],
+}
+
+impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
+    pub fn new(rows_per_layer: usize) -> Self {
+        Self { rows_per_layer, source: None, gains: [Vec::new(), Vec::new()] }
+    }
+
+    /// Sets the means on the faces of these axes, for a run and its halo, from the row's polynomials.
+    pub fn run(
+        &mut self,
+        inputs: &StageInputs<D, L>,
+        run: Strip<D>,
+        row: &mut RowReconstruction<D, L>,
+        axes: Range<usize>,
+    ) {
+        let (scheme, dt, Strip { first, len, .. }) = (inputs.scheme, inputs.stage.dt, run.with_halo());
+        if inputs.stage.limiting == Limiting::FacesAndInterior {
+            bound_inner_points(inputs, run.with_halo(), row);
+        }
+        let forcing = inputs.sources.acts().then(|| self.forcing(inputs, run, axes.clone()));
+        scheme.passes.predict(PredictorPass {
+            law: scheme.common.law,
+            cells: inputs.current.window(first, len),
+            len,
+            ratios: scheme.spacing.map(|h| dt / h),
+            axes: std::array::from_fn(|axis| axes.contains(&axis)),
+            upcoming: inputs.next_stencil(run),
+            forcing,
+            polynomials: &mut row.polynomials,
+            traces: &mut row.traces,
+            suspect: &mut row.limited,
+            scaled: &mut row.scaled,
+        });
+    }
+
+    /// Out of line, or its large stack frame would be set up for every row.
+    #[inline(never)]
+    fn forcing(
+        &mut self,
+        inputs: &StageInputs<D, L>,
+        run: Strip<D>,
+        axes: Range<usize>,
+    ) -> Forcing<'_, D, L> {
+        let (dt, Strip { first, len, slot }, gains) =
+            (inputs.stage.dt, run.with_halo(), &mut self.gains[run.parity()]);
+        gains.resize_with(self.rows_per_layer, StateRow::blank);
+        let gains = &mut gains[slot];
+        if axes.start == 0 && inputs.sources.has_source() {
+            let rows = self.source.get_or_insert_with(|| {
+                let [at_start, change] = [(); 2].map(|()| StateRow::blank());
+                Box::new(SourceRows { at_start, change, slopes: [(); D].map(|()| StateRow::blank()) })
+            });
+            for i in 0..len {
+                let mut cell = first;
+                cell[0] += i as isize;
+                let source = inputs.moments.over_step(inputs.sources, cell, inputs.stage.gauss_times());
+                gains.store::<f64>(i, fields!(|k| dt * source.mean[k]));
+                rows.at_start.store::<f64>(i, fields!(|k| source.mean[k] - 0.5 * source.change[k]));
+                rows.change.store::<f64>(i, source.change);
+                (0..D).for_each(|axis| rows.slopes[axis].store::<f64>(i, source.slopes[axis]));
+            }
+        } else if axes.start == 0 {
+            (0..L::FIELDS)
+                .for_each(|k| gains.0[k].0[..len.next_multiple_of(inputs.scheme.passes.width())].fill(0.0));
+        }
+        Forcing {
+            dt,
+            gravity: inputs.sources.force().unwrap_or([0.0; D]),
+            source: self.source.as_deref(),
+            gains,
+            // With a polynomial for each axis, each predicts its share.
+            span: dt * axes.len() as f64 / inputs.scheme.passes.axes() as f64,
+            negligible: inputs.scheme.common.negligible,
+        }
+    }
+
+    /// Adds to a run's new cells what gravity and the sources do during the step.
+    pub fn add_gains(&self, inputs: &StageInputs<D, L>, run: Strip<D>, out: &mut OutputRow) {
+        if inputs.sources.acts() {
+            let gains = &self.gains[run.parity()][run.slot];
+            for k in 0..L::FIELDS {
+                let new = &mut out.values[k * out.stride..][..run.len];
+                new.iter_mut().zip(&gains.0[k].0[1..]).for_each(|(new, gain)| *new += gain);
+            }
+        }
+    }
+}
+
+/// Scales the polynomials whose inner point is not physical, in a step that is redone. After the prediction
+/// that point would also take a rise in pressure during the step for a fault.
+#[cold]
+fn bound_inner_points<const D: usize, L: Law<D>>(
+    inputs: &StageInputs<D, L>,
+    Strip { first, len, .. }: Strip<D>,
+    RowReconstruction { polynomials, scaled, .. }: &mut RowReconstruction<D, L>,
+) {
+    let (cells, axes, width) =
+        (inputs.current.window(first, len), inputs.scheme.passes.axes(), inputs.scheme.passes.width());
+    for i in 0..len {
+        let average = fields!(|k| cells.load::<f64>(i, k, [0; D]));
+        let curvature =
+            |k: usize| (0..axes).map(|a| polynomials.term(Term::Curvature(a)).0[k].0[i]).sum::<f64>();
+        let on_faces = fields!(|k| average[k] + curvature(k) / (6 * axes) as f64);
+        if let Some(factor) = inner_point_factor(&inputs.scheme.common.law, average, on_faces) {
+            polynomials.scale::<f64>(axes, i, factor);
+            scaled[i - i % width] |= 1 << (i % width);
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! One cell's prediction in the ADER scheme. The flux's derivatives come from dual numbers, and not from
+//! the closed forms that the kernels use.
+
+use super::cell::{keep_positive, linear_face, polynomials};
+use super::cells::Neighbourhood;
+use super::matrices::Vector;
+use super::system::System;
+use crate::law::FluxDerivatives;
+use crate::law::system::ByDualNumbers;
+use crate::{Mode, Settings};
+use std::array::from_fn;
+
+/// What a cell gives its faces, and itself.
+#[derive(Clone, Copy)]
+pub(crate) struct Prediction<const N: usize> {
+    /// The means over the step, by axis and side.
+    pub faces: [[Vector<N>; 2]; 2],
+    /// Ca of each axis.
+    pub excess: [Vector<N>; 2],
+    /// The cell's own mean over the step.
+    pub mean: Vector<N>,
+}
+
+/// The size of a step.
+#[derive(Clone, Copy)]
+pub(crate) struct StepSize {
+    pub spacing: [f64; 2],
+    pub dt: f64,
+    /// The speed of the waves that it allows along both axes.
+    pub speed: f64,
+}
+
+/// The sum of some vectors, each times its factor.
+fn sum<const N: usize, const M: usize>(terms: [(f64, Vector<N>); M]) -> Vector<N> {
+    from_fn(|k| terms.iter().map(|(factor, vector)| factor * vector[k]).sum())
+}
+
+/// The limited means on a cell's faces.
+pub(crate) fn predict<const N: usize, S: System<N>>(
+    law: &S,
+    settings: &Settings,
+    step: StepSize,
+    block: Neighbourhood<N>,
+) -> Prediction<N> {
+    let u0 = block.at(0, 0);
+    let both = polynomials(law, settings, step.spacing, block).unwrap_or_else(|| [smooth(block); 2]);
+    let x = evolve(law, step, u0, both[0]);
+    let y = if settings.mode == Mode::Scd { evolve(law, step, u0, both[1]) } else { x };
+    let mut faces = [x.faces[0], y.faces[1]];
+    keep_positive(u0, faces.as_flattened_mut(), |q| q[0]);
+    keep_positive(u0, faces.as_flattened_mut(), |q| law.gas_pressure(q));
+    let excess = if faces == [x.faces[0], y.faces[1]] { [x.excess[0], y.excess[1]] } else { [[0.0; N]; 2] };
+    Prediction { faces, excess, mean: sum([(0.5, x.mean), (0.5, y.mean)]) }
+}
+
+/// The parabolas through the fifth-order face means, and the central cross term.
+fn smooth<const N: usize>(block: Neighbourhood<N>) -> [Vector<N>; 5] {
+    let offset = |axis, side| {
+        let [first, second] = linear_face(block, axis, side);
+        sum([(0.5, first), (0.5, second), (-1.0, block.at(0, 0))])
+    };
+    let [ux, uy] = [0, 1].map(|axis| sum([(1.0, offset(axis, 1)), (-1.0, offset(axis, -1))]));
+    let [uxx, uyy] = [0, 1].map(|axis| sum([(3.0, offset(axis, 1)), (3.0, offset(axis, -1))]));
+    let uxy = sum([(-1, -1), (-1, 1), (1, -1), (1, 1)].map(|(i, j)| (0.25 * (i * j) as f64, block.at(i, j))));
+    [ux, uy, uxx, uyy, uxy]
+}
+
+/// The Cauchy-Kovalevskaya procedure.
+pub(crate) fn evolve<const N: usize, S: System<N>>(
+    law: &S,
+    StepSize { spacing: [dx, dy], dt, speed }: StepSize,
+    u0: Vector<N>,
+    polynomial: [Vector<N>; 5],
+) -> Prediction<N> {
+    let bend = polynomial[2][0] + polynomial[3][0];
+    let scale = if bend > 0.6 * u0[0] { 0.6 * u0[0] / bend } else { 1.0 };
+    let [ux, uy, uxx, uyy, uxy] = polynomial.map(|term| sum([(scale, term)]));
+
+    let state = |d: Vector<N>| <S::State<f64> as crate::lanes::Fields<f64>>::from_fn(|k| d[k]);
+    let listed = |q: S::State<f64>| from_fn(|k| q[k]);
+    let flux = ByDualNumbers::<f64, 2, S> { law: law.paced(speed, dx.min(dy)), q: state(u0) };
+    let first = |axis, d| listed(flux.first(axis, &state(d)));
+    let second = |axis, d, e| listed(flux.add_second(axis, [&state(d), &state(e)], state([0.0; N])));
+    // The law's own source is linear, and so is its own derivative.
+    let source = |d| S::decay(d, speed / dx.min(dy)).unwrap_or([0.0; N]);
+
+    let (x, y) = (-dt / dx, -dt / dy);
+    let ut = sum([(x, first(0, ux)), (y, first(1, uy)), (dt, source(u0))]);
+    // The derivative of Ut along some direction, given those of U, Ux and Uy.
+    let derivative = |d, dx, dy| {
+        sum([
+            (x, first(0, dx)),
+            (x, second(0, d, ux)),
+            (y, first(1, dy)),
+            (y, second(1, d, uy)),
+            (dt, source(d)),
+        ])
+    };
+    let (utx, uty) = (derivative(ux, sum([(2.0, uxx)]), uxy), derivative(uy, uxy, sum([(2.0, uyy)])));
+    let mean = sum([(1.0, u0), (0.5, ut), (1.0 / 6.0, derivative(ut, utx, uty))]);
+    let faces = [(ux, uxx, utx), (uy, uyy, uty)].map(|(ua, uaa, uta)| {
+        [-1.0, 1.0].map(|side| sum([(1.0, mean), (1.0 / 6.0, uaa), (side / 2.0, ua), (side / 4.0, uta)]))
+    });
+    let excess = [(0, uy), (1, ux)]
+        .map(|(axis, ub)| sum([(1.0 / 24.0, second(axis, ut, ut)), (1.0 / 24.0, second(axis, ub, ub))]));
+    Prediction { faces, excess, mean }
+}
