@@ -185,7 +185,9 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
 
     // A flow's modes, backends and schemes take turns in one group, so that each has one figure.
     let is_compared = |variant: &Variant| matches!(variant.mode, Some(Mode::Scd | Mode::Rcd | Mode::Hybrid));
-    let is_papers = |variant: &Variant| variant.reconstruction.is_none() && variant.flux.is_none();
+    let is_papers = |variant: &Variant| {
+        variant.reconstruction.is_none() && variant.flux.is_none() && variant.integrator.is_none()
+    };
     let mut groups = [all_steps(&flows.vortex)?, all_steps(&flows.shocked)?, all_steps(&flows.wave)?];
     for mode in Mode::available(2) {
         groups[0].push(flows.vortex.textbook_step(mode)?);

@@ -11,10 +11,15 @@ use crate::mesh::grid::signed;
 use crate::solver::cartesian::modes::{GridScheme, RowReconstruction};
 use crate::solver::cartesian::passes::advance::{FluxPass, Upcoming};
 use crate::solver::cartesian::passes::passes;
+use crate::solver::cartesian::passes::predict::PredictorPass;
 use crate::solver::cartesian::rows::{BLOCK, StateRow};
 use crate::solver::scaling::Scales;
+use crate::textbook::cell::polynomials;
+use crate::textbook::predictor::{StepSize, evolve};
 use crate::textbook::{self, Averages, Neighbourhood};
-use crate::{Direction, Equations, Flux, Gas, Isa, Mode, Reconstruction, Settings, State, Variant};
+use crate::{
+    Direction, Equations, Flux, Gas, Integrator, Isa, Law, Mode, Reconstruction, Settings, State, Variant,
+};
 use std::array::from_fn;
 use std::hint::black_box;
 
@@ -56,6 +61,9 @@ pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
             over_field::<false>(sample, settings(variant), how)
         });
     }
+    for &integrator in Integrator::ALL.iter().filter(|integrator| integrator.has_predictor()) {
+        add(Kernel::Predictor, integrator.into(), nx, &|how| row.predictor(integrator, how));
+    }
     for &flux in Equations::Euler.fluxes() {
         add(Kernel::Flux, unusual(flux.into()), nx, &|how| row.flux(flux, how));
     }
@@ -87,11 +95,15 @@ fn over_field<const DIRECTION_ONLY: bool>(
         });
     };
     let (scheme, mut buffers) = (scheme(sample, settings, engine), RowReconstruction::new());
-    let pass = if DIRECTION_ONLY { RowReconstruction::orient } else { RowReconstruction::run };
     // As in the solver, a row starts at its first ghost.
     Box::new(move || {
         (0..ny).for_each(|j| {
-            pass(black_box(&mut buffers), &scheme, field.window([-1, j], nx as usize), nx as usize)
+            let (buffers, len) = (black_box(&mut buffers), nx as usize);
+            if DIRECTION_ONLY {
+                buffers.orient(&scheme, field.window([-1, j], len), 0..len)
+            } else {
+                buffers.run(&scheme, field.window([-1, j], len), len, &mut |_, _| {})
+            }
         })
     })
 }
@@ -185,6 +197,42 @@ impl<'a> BusiestRow<'a> {
         })
     }
 
+    /// The means on each cell's faces, at a Courant number of about 0.5.
+    fn predictor(&self, integrator: Integrator, how: Implementation) -> Call {
+        let (gas, len, grid) = (self.sample.problem.gas, self.len, self.sample.problem.grid);
+        let (settings, spacing) = (Settings { integrator, ..Settings::default() }, grid.spacing());
+        let rates =
+            (0..len as isize).map(|i| gas.rate::<f64>(self.sample.field.get([i, self.j]), grid.per_length()));
+        let dt = 0.5 / rates.fold(0.0, f64::max);
+        let Some(engine) = how.engine(Isa::Auto) else {
+            let cell =
+                |i| Some((self.block(i).at(0, 0), polynomials(&gas, &settings, spacing, self.block(i))?[0]));
+            let (cells, step) =
+                ((0..len as isize).filter_map(cell).collect(), StepSize { spacing, dt, speed: 0.0 });
+            return repeat(cells, move |&(u0, polynomial)| evolve(&gas, step, u0, polynomial));
+        };
+        let (scheme, mut row, field) =
+            (scheme(self.sample, settings, engine), RowReconstruction::new(), self.sample.field.clone());
+        let first = [-1, self.j];
+        row.run(&scheme, field.window(first, len), len, &mut |_, _| {});
+        Box::new(move || {
+            let RowReconstruction { polynomials, traces, limited: suspect, scaled, .. } = black_box(&mut row);
+            scheme.passes.predict(PredictorPass {
+                law: gas,
+                cells: field.window(first, len),
+                len,
+                ratios: spacing.map(|h| dt / h),
+                axes: [true; 2],
+                upcoming: Upcoming::NONE,
+                forcing: None,
+                polynomials,
+                traces,
+                suspect,
+                scaled,
+            })
+        })
+    }
+
     /// The flux through one face per cell.
     fn flux(&self, flux: Flux, how: Implementation) -> Call {
         let (gas, len, settings) =
@@ -197,13 +245,20 @@ impl<'a> BusiestRow<'a> {
         };
         let (scheme, mut buffers, mut out) =
             (scheme(self.sample, settings, engine), RowReconstruction::new(), StateRow::blank());
-        buffers.run(&scheme, self.sample.field.window([-1, self.j], len + 1), len + 1);
+        buffers.run(&scheme, self.sample.field.window([-1, self.j], len + 1), len + 1, &mut |_, _| {});
         Box::new(move || {
             let sides = [&*buffers.traces[0][1], &buffers.traces[0][0]];
             scheme.passes.flux(
                 flux,
                 0,
-                FluxPass { law: gas, len, sides, upcoming: Upcoming::default(), out: black_box(&mut out) },
+                FluxPass {
+                    law: gas,
+                    len,
+                    quadrature: settings.integrator.quadrature(),
+                    sides,
+                    upcoming: Upcoming::NONE,
+                    out: black_box(&mut out),
+                },
             )
         })
     }

@@ -17,6 +17,8 @@ named_enum! {
         Weno = "weno",
         /// A cell's traces, with its direction and limiter.
         Reconstruction = "reconstruction",
+        /// The means on a cell's faces over a step, from its polynomial.
+        Predictor = "predictor",
         /// The flux through one face.
         Flux = "flux",
         /// A whole time step.

@@ -48,21 +48,33 @@ pub fn variants(dimensions: usize) -> Vec<Variant> {
         .map(|scheme| [Mode::Scd, Mode::Rcd, Mode::Hybrid].map(|mode| format!("{mode}/{scheme}")));
     let names = Mode::available(dimensions)
         .map(|mode| mode.name())
-        .chain(others.as_flattened().iter().map(|name| &**name));
+        .chain(others.as_flattened().iter().map(|name| &**name))
+        .chain(["scd/ader", "rcd/ader", "hybrid/tensor/weno5z/hllc/ader"]);
     with_every_method(names, |settings| settings.flux.is_for(Equations::Euler))
 }
 
 /// The variants that are measured in MHD. They are fewer, as its steps take longer.
 pub fn mhd_variants() -> Vec<Variant> {
-    let names =
-        ["ncd", "scd", "rcd", "hybrid", "rcd/tensor", "rcd/hll", "scd/weno5z/hlld", "rcd/weno5z/hlld"];
+    let names = [
+        "ncd",
+        "scd",
+        "rcd",
+        "hybrid",
+        "rcd/tensor",
+        "rcd/hll",
+        "scd/weno5z/hlld",
+        "rcd/weno5z/hlld",
+        "hybrid/tensor/weno5z/hlld/ader",
+    ];
     with_every_method(names, |settings| settings.flux.is_for(Equations::Mhd))
 }
 
 /// The variants that are measured on triangles.
 pub fn triangle_variants() -> Vec<Variant> {
     with_every_method(["ncd", "scd", "rcd", "hybrid", "rcd/tensor", "rcd/hllc"], |settings| {
-        settings.flux.is_for(Equations::Euler) && settings.reconstruction.is_for_triangles()
+        settings.flux.is_for(Equations::Euler)
+            && settings.reconstruction.is_for_triangles()
+            && !settings.integrator.has_predictor()
     })
 }
 
