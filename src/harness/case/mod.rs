@@ -61,6 +61,8 @@ pub struct Case {
     pub(crate) settings: Settings,
     /// What the settings started from.
     pub(crate) preset: Option<Preset>,
+    /// The preset, unless a Courant number was given. Its own depends on the integrator.
+    cfl_from: Option<Preset>,
     equations: Equations,
     pub(crate) gas: Gas,
     forces: Forces,
@@ -96,6 +98,8 @@ fn check_choices(equations: Equations, shape: Shape, settings: &Settings) -> Res
         }
         let suits = settings.reconstruction.check_for_triangles();
         suits.map_err(|problem| Conflict { key: "reconstruction", problem })?;
+        let suits = settings.integrator.check_for_triangles();
+        suits.map_err(|problem| Conflict { key: "integrator", problem })?;
     }
     equations.check(settings.flux).map_err(|problem| Conflict { key: "flux", problem })
 }
@@ -167,7 +171,9 @@ impl Case {
 
     /// The bytes per cell in which a steady source is kept.
     pub(crate) fn source_bytes(&self) -> usize {
-        usize::from(self.forces.is_stored()) * 8 * self.equations.components(self.dimensions()).len()
+        // A predictor also keeps a mean, a change and a slope for each axis.
+        let states = if self.settings.integrator.has_predictor() { 3 + self.dimensions() } else { 1 };
+        usize::from(self.forces.is_stored()) * states * 8 * self.equations.components(self.dimensions()).len()
     }
 
     /// Options that give this case again, whatever the defaults are by then.
@@ -214,7 +220,8 @@ impl Case {
 
     /// This case with a variant's choices.
     pub(crate) fn varied(&self, variant: Variant) -> Result<Self> {
-        let settings = variant.applied_to(self.settings);
+        let mut settings = variant.applied_to(self.settings);
+        settings.cfl = self.cfl_from.map_or(settings.cfl, |preset| preset.cfl(settings.integrator));
         settings.check(self.dimensions()).map_err(|e| Error::Input(e.to_string()))?;
         check_choices(self.equations, self.shape(), &settings)
             .map_err(|conflict| Error::Input(conflict.problem))?;

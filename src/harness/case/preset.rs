@@ -1,7 +1,7 @@
 //! Whole settings under one name.
 
 use super::shape::Shape;
-use crate::{Direction, Equations, Flux, Mode, Reconstruction, Settings};
+use crate::{Direction, Equations, Flux, Integrator, Mode, Reconstruction, Settings};
 
 named_enum! {
     /// A mode, direction, reconstruction, flux, integrator and Courant number at once.
@@ -14,7 +14,15 @@ named_enum! {
 }
 
 impl Preset {
-    /// Makes its choices in these settings.
+    /// Its Courant number for an integrator, which need not be its own.
+    pub(super) fn cfl(self, integrator: Integrator) -> f64 {
+        match self {
+            Self::Paper => Settings::default().cfl,
+            Self::Fast => integrator.fast_cfl(),
+        }
+    }
+
+    /// Makes its choices in these settings, but for the Courant number.
     pub(super) fn apply(self, settings: &mut Settings, equations: Equations, shape: Shape) {
         let chosen = match self {
             Self::Paper => Settings::default(),
@@ -28,11 +36,14 @@ impl Preset {
                     Equations::Euler => Flux::Hllc,
                     Equations::Mhd => Flux::Hlld,
                 },
-                cfl: 1.2,
+                integrator: match shape {
+                    Shape::Boxes => Integrator::Ader,
+                    Shape::Triangles => Integrator::Rk3,
+                },
                 ..Settings::new(Mode::Hybrid)
             },
         };
-        let Settings { mode, direction, reconstruction, flux, integrator, cfl, .. } = chosen;
-        *settings = Settings { mode, direction, reconstruction, flux, integrator, cfl, ..*settings };
+        let Settings { mode, direction, reconstruction, flux, integrator, .. } = chosen;
+        *settings = Settings { mode, direction, reconstruction, flux, integrator, ..*settings };
     }
 }

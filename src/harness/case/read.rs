@@ -90,11 +90,17 @@ pub(super) fn case(source: SourceText, options: &Options, known: Option<&Triangl
     let start = start(root.require("initial")?, &source, variables, scope)?;
     let shape = Shape::of(mesh.as_ref());
     let apply = |preset: Preset, settings: &mut Settings| preset.apply(settings, equations, shape);
-    let settings = settings(&root, options, dimensions, apply, scope)?;
+    let mut settings = settings(&root, options, dimensions, apply, scope)?;
+    let preset = options.preset.or(root.read("preset", Entry::choice)?);
+    // The options' preset overrides the file's `cfl`.
+    let states_cfl = options.cfl.is_some() || (options.preset.is_none() && root.get("cfl").is_some());
+    let cfl_from = preset.filter(|_| !states_cfl);
+    settings.cfl = cfl_from.map_or(settings.cfl, |preset| preset.cfl(settings.integrator));
     if let Err(Conflict { key, problem }) = super::check_choices(equations, shape, &settings) {
         let is_option = match key {
             "flux" => options.flux.is_some(),
             "reconstruction" => options.reconstruction.is_some(),
+            "integrator" => options.integrator.is_some(),
             _ => options.equations.is_some(),
         };
         let in_file = root.get(key).filter(|_| !is_option).map(|entry| entry.place.clone());
@@ -124,7 +130,8 @@ pub(super) fn case(source: SourceText, options: &Options, known: Option<&Triangl
     let stated = KEYS.iter().filter_map(|&key| Some((key, root.get(key)?.place.clone()))).collect();
     Ok(Case {
         name: root.read("name", Entry::label)?.unwrap_or_else(|| printable(&source.stem())),
-        preset: options.preset.or(root.read("preset", Entry::choice)?),
+        preset,
+        cfl_from,
         sampling: options.sampling.or(root.read("sampling", Entry::choice)?).unwrap_or_default(),
         is_line: axes == 1,
         set: options.set.clone(),
@@ -368,7 +375,8 @@ impl Case {
     pub(crate) fn with(&self, change: impl FnOnce(&mut Options)) -> Result<Self> {
         let mut options = self.options();
         change(&mut options);
-        Self::parse(self.source.clone(), &options, self.mesh.as_ref())
+        let cfl_from = self.cfl_from.filter(|_| options.cfl == Some(self.settings.cfl));
+        Ok(Self { cfl_from, ..Self::parse(self.source.clone(), &options, self.mesh.as_ref())? })
     }
 
     /// This case with `along_x` cells along x, and the other axes in proportion.

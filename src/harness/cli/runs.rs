@@ -204,7 +204,9 @@ pub(super) fn converge(args: &ConvergeArgs, terminal: &Terminal) -> Exit {
     let _claim = args.case.out.as_deref().map(|out| claim(out, "convergence")).transpose()?;
     let case = batch::for_timing(&case, &case.refined(args.cells.iter().copied().fold(1, usize::max))?)?;
     let levels = converge::levels(&case, &args.cells, &mut |case| {
-        batch::in_turns(case, &variants, None, converge::BUDGET, terminal).into_iter().collect()
+        batch::in_turns(case, &variants, None, batch::Rounds::Within(converge::BUDGET), terminal)
+            .into_iter()
+            .collect()
     })?;
     let mut table = Table::new("convergence");
     levels.iter().for_each(|level| {

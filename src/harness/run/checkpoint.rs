@@ -127,6 +127,8 @@ pub(crate) fn decode<R: Read + Seek>(mut file: BufReader<R>) -> Result<Checkpoin
     let len = body_len(&mut file)?;
     file.seek(SeekFrom::Start(PREAMBLE)).map_err(unreadable)?;
     let mut header: Header = section(&mut file)?;
+    // A header that names no integrator is of a run with the default one, whatever its preset means now.
+    header.options.integrator.get_or_insert_default();
     let (dimensions, count) = match (&header.options.cells, header.options.shape) {
         (Some(cells), shape) => {
             let per_cell = if shape == Some(Shape::Triangles) { 2.0 } else { 1.0 };
