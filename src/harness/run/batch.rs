@@ -31,13 +31,20 @@ pub(crate) fn for_timing(case: &Case, finest: &Case) -> Result<Case> {
     })
 }
 
-/// Runs the variants in turns, for as many rounds as the slowest fits into `budget` seconds, so
-/// that a change in the machine's speed meets them all.
+/// How often runs are repeated for their times.
+#[derive(Clone, Copy)]
+pub(crate) enum Rounds {
+    /// As often as the slowest fits into so many seconds.
+    Within(f64),
+    Exactly(usize),
+}
+
+/// Runs the variants in turns, so that a change in the machine's speed meets them all.
 pub(crate) fn in_turns(
     case: &Case,
     variants: &[Variant],
     steps: Option<u64>,
-    budget: f64,
+    rounds: Rounds,
     monitor: &dyn Monitor,
 ) -> Vec<Result<Outcome>> {
     let run = |&variant: &Variant| Outcome::compute(case, variant, steps, monitor);
@@ -46,7 +53,11 @@ pub(crate) fn in_turns(
     let mut timed: Vec<_> =
         outcomes.iter_mut().flatten().map(|outcome| (vec![clocks(outcome)], outcome)).collect();
     let slowest = timed.iter().map(|(times, _)| times[0][0]).fold(0.0, f64::max);
-    for _ in 1..((budget / slowest) as usize).min(MOST_ROUNDS) {
+    let rounds = match rounds {
+        Rounds::Within(budget) => ((budget / slowest) as usize).min(MOST_ROUNDS),
+        Rounds::Exactly(count) => count,
+    };
+    for _ in 1..rounds {
         timed
             .iter_mut()
             .for_each(|(times, outcome)| times.extend(run(&outcome.variant).as_ref().map(clocks)));

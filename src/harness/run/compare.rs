@@ -33,7 +33,7 @@ pub(crate) fn compare(
 ) -> Result<Comparison> {
     check_memory(case, variants.len())?;
     let (mut runs, mut breakdowns) = (Vec::new(), Vec::new());
-    for outcome in batch::in_turns(case, variants, steps, BUDGET, monitor) {
+    for outcome in batch::in_turns(case, variants, steps, batch::Rounds::Within(BUDGET), monitor) {
         match outcome {
             Ok(run) => runs.push(run),
             Err(Error::Failed(why)) => breakdowns.push(why),

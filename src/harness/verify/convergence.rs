@@ -12,24 +12,37 @@ use crate::harness::run::converge::{self, Level};
 use crate::harness::run::outcome::Outcome;
 use crate::harness::run::with_exact::WithExact;
 use crate::{Gas, Law, Variant};
+use std::rc::Rc;
 
 const NORMS: [&str; 2] = ["l1", "linf"];
+
+/// What the errors are measured against, in a case without an exact solution.
+pub(super) enum Substitute {
+    Radial(Rc<Radial>),
+    /// The density of a run on a grid that refines every other.
+    Fine(Scalar),
+}
 
 pub(super) fn findings(
     case: &Case,
     variants: &[Variant],
     plan: &Convergence,
-    radial: Option<&Radial>,
+    substitute: Option<Substitute>,
     run: converge::Batch,
 ) -> Result<Findings> {
     let mut finest = Vec::new();
     let levels = converge::levels(case, &plan.cells, &mut |case| {
         let mut outcomes = run(case)?;
-        if let Some(radial) = radial {
-            let values = with_types!(case, sampled(radial, case))?;
+        if let Some(substitute) = &substitute {
+            let values = match substitute {
+                Substitute::Radial(radial) => with_types!(case, sampled(radial, case))?,
+                Substitute::Fine(fine) => coarsened(fine, &case.cells.0),
+            };
             outcomes.iter_mut().for_each(|run| {
                 run.with_exact = Some(WithExact { exact: run.density.with(values.clone()), other: None })
             });
+        }
+        if let Some(Substitute::Radial(_)) = substitute {
             finest.clone_from(&outcomes);
         }
         Ok(outcomes)
@@ -175,6 +188,18 @@ fn sampled<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D>>(
     case: &Case,
 ) -> Result<Vec<f64>> {
     Ok(case.frame::<D, L, M>()?.sample(|x| radial.density(x.iter().map(|x| x * x).sum::<f64>().sqrt())))
+}
+
+/// The averages of a fine field over the cells of a grid that it refines.
+fn coarsened(fine: &Scalar, cells: &[usize]) -> Vec<f64> {
+    let mut averages = vec![0.0; cells.iter().product()];
+    let share = averages.len() as f64 / fine.values.len() as f64;
+    for (n, value) in fine.values.iter().enumerate() {
+        let index = |axis: usize| fine.index(axis, n) / (fine.cells[axis] / cells[axis]);
+        averages[(0..cells.len()).rev().fold(0, |number, axis| number * cells[axis] + index(axis))] +=
+            share * value;
+    }
+    averages
 }
 
 /// The first row of cells, which in a quadrant or an octant runs along the x axis.

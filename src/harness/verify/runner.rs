@@ -1,5 +1,6 @@
 //! Runs the parts of studies.
 
+use super::convergence::Substitute;
 use super::findings::Findings;
 use super::study::{Part, PartKind, SweepPlan, TimingPlan};
 use super::{convergence, flow};
@@ -12,6 +13,7 @@ use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::harness::output::table::{Cell, Table};
 use crate::harness::perf::report::Report;
 use crate::harness::perf::timing;
+use crate::harness::run::batch::Rounds;
 use crate::harness::run::measures::Measure;
 use crate::harness::run::outcome::Outcome;
 use crate::harness::run::{Monitor, batch, simulation};
@@ -26,7 +28,7 @@ const KEPT_CELLS: usize = 100_000;
 pub(super) fn check_setup(part: &Part) -> Result<()> {
     let cases = match &part.kind {
         PartKind::Convergence(plan) => {
-            plan.cells.iter().map(|&n| part.case.refined(n)).collect::<Result<_>>()?
+            plan.cells.iter().chain(&plan.fine).map(|&n| part.case.refined(n)).collect::<Result<_>>()?
         }
         PartKind::Sweep(plan) => plan.cases.iter().map(|(_, case)| case.clone()).collect(),
         PartKind::Flow(_) | PartKind::Timing(_) => vec![part.case.clone()],
@@ -51,8 +53,14 @@ impl<'a> Runner<'a> {
         Self { monitor, budget: 0.0, kept: HashMap::new(), radial: HashMap::new() }
     }
 
-    /// Runs each variant of a case. Unless they are `timed`, they run side by side, on a thread each.
-    fn outcomes(&mut self, case: &Case, variants: &[Variant], timed: bool) -> Result<Vec<Outcome>> {
+    /// Runs each variant of a case. Without `rounds` to time them in, they run side by side.
+    fn outcomes(
+        &mut self,
+        case: &Case,
+        variants: &[Variant],
+        rounds: Option<Rounds>,
+    ) -> Result<Vec<Outcome>> {
+        let timed = rounds.is_some();
         let key = |variant| Ok(to_json(&(&case.source, case.varied(variant)?.on_threads(1).options())));
         let keys = variants.iter().map(|&variant| key(variant)).collect::<Result<Vec<_>>>()?;
         // Times are compared within a part, so they come from one batch.
@@ -65,7 +73,7 @@ impl<'a> Runner<'a> {
             .collect();
         let is_small = case.cell_count() <= KEPT_CELLS;
         let computed = if timed || !is_small {
-            batch::in_turns(case, &missing, None, if timed { self.budget } else { 0.0 }, self.monitor)
+            batch::in_turns(case, &missing, None, rounds.unwrap_or(Rounds::Exactly(1)), self.monitor)
                 .into_iter()
                 .collect()
         } else {
@@ -83,26 +91,39 @@ impl<'a> Runner<'a> {
         Ok(outcomes)
     }
 
+    fn rounds_if(&self, timed: bool) -> Option<Rounds> {
+        timed.then_some(Rounds::Within(self.budget))
+    }
+
     pub fn run(&mut self, part: &Part) -> Result<Findings> {
         let Part { case, variants, .. } = part;
         match &part.kind {
             PartKind::Convergence(plan) => {
-                let case = &batch::for_timing(case, &case.refined(plan.cells[plan.cells.len() - 1])?)?;
-                let radial = plan.radial.map(|shells| {
-                    let key = to_json(&(&case.source, case.options().set, case.end_time, shells));
-                    self.radial
-                        .entry(key)
-                        .or_insert_with(|| Rc::new(convergence::radial(case, shells)))
-                        .clone()
-                });
-                convergence::findings(case, variants, plan, radial.as_deref(), &mut |case| {
-                    self.outcomes(case, variants, true)
+                let substitute = match (plan.radial, plan.fine) {
+                    (Some(shells), _) => {
+                        let key = to_json(&(&case.source, case.options().set, case.end_time, shells));
+                        let solve = || Rc::new(convergence::radial(case, shells));
+                        Some(Substitute::Radial(self.radial.entry(key).or_insert_with(solve).clone()))
+                    }
+                    (_, Some(cells)) => {
+                        let run = Outcome::compute(&case.refined(cells)?, variants[0], None, self.monitor)?;
+                        Some(Substitute::Fine(run.density))
+                    }
+                    _ => None,
+                };
+                let case = &match plan.rounds {
+                    Some(_) => case.on_threads(case.settings.threads.unwrap_or(1)),
+                    None => batch::for_timing(case, &case.refined(plan.cells[plan.cells.len() - 1])?)?,
+                };
+                let rounds = plan.rounds.map_or(Rounds::Within(self.budget), Rounds::Exactly);
+                convergence::findings(case, variants, plan, substitute, &mut |case| {
+                    self.outcomes(case, variants, Some(rounds))
                 })
             }
             PartKind::Flow(plan) => {
                 let timed = part.timed_runs() > 0;
                 let case = &if timed { batch::for_timing(case, case)? } else { case.clone() };
-                flow::findings(&self.outcomes(case, variants, timed)?, plan)
+                flow::findings(&self.outcomes(case, variants, self.rounds_if(timed))?, plan)
             }
             PartKind::Sweep(plan) => self.sweep(case, variants, plan, part.timed_runs() > 0),
             PartKind::Timing(plan) => self.timing(case, variants, plan),
@@ -118,7 +139,7 @@ impl<'a> Runner<'a> {
     ) -> Result<Findings> {
         let (mut findings, mut table) = (Findings::default(), Table::new("sweep"));
         for (value, case) in &plan.cases {
-            let runs = self.outcomes(case, variants, timed)?;
+            let runs = self.outcomes(case, variants, self.rounds_if(timed))?;
             for run in &runs {
                 let mut row =
                     vec![(plan.vary.as_str(), Cell::count(value)), ("mode", Cell::text(run.variant))];

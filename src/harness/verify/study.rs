@@ -50,6 +50,10 @@ pub(crate) struct Convergence {
     pub target: Option<f64>,
     /// Measure against a radial solution on this many shells.
     pub radial: Option<usize>,
+    /// Measure against a run of the first variant with this many cells along x.
+    pub fine: Option<usize>,
+    /// Time the variants in so many rounds, however long that takes.
+    pub rounds: Option<usize>,
 }
 
 pub(crate) struct FlowPlan {

@@ -104,7 +104,7 @@ impl StudyReader<'_> {
     }
 
     fn convergence(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<Convergence> {
-        let table = entry.table(&["cells", "slope", "paper", "target", "radial"])?;
+        let table = entry.table(&["cells", "slope", "paper", "target", "radial", "fine", "rounds"])?;
         let mut cells = Vec::new();
         for entry in not_empty(table.require("cells")?)? {
             cells.push(self.scope.count(entry, [1, usize::MAX])?);
@@ -117,7 +117,30 @@ impl StudyReader<'_> {
                 .map_err(|problem| entry.place.error(problem))?;
             self.scope.count(entry, [2, 100_000])
         })?;
-        if radial.is_none() && !case.has_exact() {
+        let fine = table.read("fine", |entry| {
+            let fine = self.scope.count(entry, [2, usize::MAX])?;
+            if radial.is_some() || case.has_exact() {
+                return Err(entry
+                    .place
+                    .error("a fine run is only for a case without an exact or radial solution"));
+            } else if case.mesh.is_some() {
+                return Err(entry
+                    .place
+                    .error("a fine run is averaged over the cells of a grid, and not over triangles"));
+            }
+            let own = case.refined(fine).map_err(through(entry))?.cells;
+            let divides = |&n: &usize| {
+                n < fine && own.0.iter().zip(case.cells.scaled(n).0).all(|(own, n)| own % n == 0)
+            };
+            match cells.iter().find(|n| !divides(n)) {
+                Some(n) => Err(entry.place.error(format!(
+                    "{own} cells are no refinement of {}; give a larger multiple of every grid",
+                    case.cells.scaled(*n)
+                ))),
+                None => Ok(fine),
+            }
+        })?;
+        if radial.is_none() && fine.is_none() && !case.has_exact() {
             return Err(entry
                 .place
                 .error("errors need an exact solution, and the case has no [exact] table"));
@@ -129,7 +152,16 @@ impl StudyReader<'_> {
         let paper = table.read("paper", |entry| {
             PublishedValues::of_convergence(entry, &self.published(entry)?, case, variants, &cells)
         })?;
-        Ok(Convergence { slope: self.scope.number(table.require("slope")?)?, cells, paper, target, radial })
+        let rounds = table.read("rounds", |entry| self.scope.count(entry, [1, 1_000_000]))?;
+        Ok(Convergence {
+            slope: self.scope.number(table.require("slope")?)?,
+            cells,
+            paper,
+            target,
+            radial,
+            fine,
+            rounds,
+        })
     }
 
     fn sweep(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<SweepPlan> {

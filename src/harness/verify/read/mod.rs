@@ -26,6 +26,7 @@ const PART_KEYS: &[&str] = &[
     "cells",
     "shape",
     "end_time",
+    "preset",
     "cfl",
     "sampling",
     "set",
@@ -133,6 +134,7 @@ impl StudyReader<'_> {
         options.cells = table.read("cells", |entry| cells(entry, &mut self.scope))?;
         options.shape = table.read("shape", Entry::choice)?;
         options.end_time = table.read("end_time", |entry| self.scope.number(entry))?;
+        options.preset = table.read("preset", Entry::choice)?;
         options.cfl = table.read("cfl", |entry| self.scope.number(entry))?;
         options.sampling = table.read("sampling", Entry::choice)?;
         for (name, value) in table.read("set", Entry::entries)?.into_iter().flatten() {
