@@ -79,6 +79,12 @@ def any_number_of_ranks_gives_the_same_bits():
         # First-order fluxes and the floor, across blocks and periodic sides.
         (f"{COLD} --cells 31x26 --set p0=1e-6 --flux hlld --steps 60", (2, 6)),
         (f"{case('duct', 'xy', [23, 19], plane, [INLET, DIODE, DIODE, OUTFLOW], 'gravity = [0.1, -0.2]')} --steps 25", (6,)),
+        # A predictor needs the sources and the given states of the ghosts too.
+        ("plane.toml --steps 25 --mode scd/ader", (6,)),
+        ("space.toml --preset fast --steps 12", (8,)),
+        ("manufactured --cells 19x14 --preset fast", (6,)),
+        (f"{COLD} --cells 31x26 --set p0=1e-6 --preset fast --steps 60", (6,)),
+        ("wave --cells 7x800 --steps 5 --integrator ader", (3,)),
         # Steps are halved here, for a few cells of one block.
         ("double-rarefaction --cells 100x1 --cfl 1.4 --mode ncd", (3,)),
     ]

@@ -37,10 +37,15 @@ fn tops() -> [String; 4] {
 fn it_keeps_its_mass_under_any_top_in_every_flux_and_law() {
     for case in tops() {
         let magnetised = format!("equations = 'mhd'\n{}", case.replace("[initial]", "[initial]\nby = 0.1"));
-        for (case, mode) in
-            [(&case, "rcd"), (&case, "scd/hll"), (&case, "hybrid/weno5z/hllc"), (&magnetised, "rcd/hlld")]
-        {
-            let drift = drift(case, &format!("--mode {mode}"));
+        for (case, mode) in [
+            (&case, "--mode rcd"),
+            (&case, "--mode scd/hll"),
+            (&case, "--mode hybrid/weno5z/hllc"),
+            (&case, "--preset fast"),
+            (&magnetised, "--mode rcd/hlld"),
+            (&magnetised, "--preset fast"),
+        ] {
+            let drift = drift(case, mode);
             assert!(
                 drift.mass < 1e-3 && drift.speed < 1e-3 && drift.temperature < 0.01,
                 "{drift:?} in {mode}\n{case}"

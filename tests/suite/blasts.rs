@@ -60,8 +60,9 @@ fn a_blast_in_space_keeps_to_the_similarity_radius() {
             }
         });
     problem.sampling = rcd_weno::Sampling::Point;
-    for variant in ["scd", "rcd", "hybrid", "scd/weno5z/hll", "hybrid/weno5z/hllc"] {
-        let settings = variant.parse::<Variant>().unwrap().applied_to(settings(Mode::Rcd, Direction::Tensor));
+    for variant in ["scd", "rcd", "hybrid", "scd/weno5z/hll", "hybrid/weno5z/hllc", "scd/ader", "fast"] {
+        let named = |variant: Variant| variant.applied_to(settings(Mode::Rcd, Direction::Tensor));
+        let settings = if variant == "fast" { fast() } else { named(variant.parse().unwrap()) };
         let solver = solve(&problem, &settings, 400);
         let (least, radius) = (least_density(solver.field()), radius(solver.field()));
         assert!(

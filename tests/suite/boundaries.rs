@@ -19,7 +19,7 @@ fn a_jet_into_cold_gas_starts_whatever_the_end_time() {
             solve(&problem, &settings, 20)
         });
         assert!(short.progress() == long.progress() && distance(short.field(), long.field()) == 0.0);
-        assert!(solve(&problem, &settings, 1).progress().time * 750.0 * 120.0 <= 0.8);
+        assert!(solve(&problem, &settings, 1).progress().time * 750.0 * 120.0 <= settings.cfl);
     }
     problem.end_time = 2e-3;
     assert!(
@@ -53,7 +53,6 @@ fn no_pulse_falls_between_two_stages() {
             side.replace('}', ", u = 10, p = 1e-4 }")
         ))
     };
-    let settings = settings(rcd_weno::Mode::Scd, Default::default());
     for (side, area) in [
         ("{ rho = '1 + exp(-s^2)' }", PI.sqrt()),
         ("{ rho = '1 + 1e-4 * exp(-s^2)' }", 1e-4 * PI.sqrt()),
@@ -68,9 +67,11 @@ fn no_pulse_falls_between_two_stages() {
         ("[{ where = '0 <= s <= 3', rho = 2 }, { rho = 1 }]", 3.0),
     ] {
         let problem = with(side);
-        assert!(solve(&problem, &settings, 200).is_finished(), "{side}");
-        let gained = gain(&problem, &settings);
-        assert!((gained / (10.0 * 1e-5) - area).abs() <= 0.02 * area, "{side}: {gained:e}");
+        for settings in [settings(rcd_weno::Mode::Scd, Default::default()), fast()] {
+            assert!(solve(&problem, &settings, 200).is_finished(), "{side}");
+            let gained = gain(&problem, &settings);
+            assert!((gained / (10.0 * 1e-5) - area).abs() <= 0.02 * area, "{side}: {gained:e} {settings:?}");
+        }
     }
 }
 

@@ -180,17 +180,18 @@ fn an_interactive_slurm_shell_is_one_process_and_printing_never_asks() {
 fn the_readmes_setting_runs_on_every_law_and_mesh() {
     let (sandbox, readme) = (Sandbox::new(), include_str!("../../README.md"));
     let command = readme.lines().find_map(|line| line.strip_prefix("rcd run mine.toml")).unwrap();
-    for (case, reconstruction, flux) in [
-        ("quadrants --cells 24", "weno5z", "hllc"),
-        ("orszag-tang --cells 24", "weno5z", "hlld"),
-        ("quadrants --cells 12 --shape triangles", "weno3", "hllc"),
+    for (case, reconstruction, flux, integrator, cfl) in [
+        ("quadrants --cells 24", "weno5z", "hllc", "ader", 0.95),
+        ("orszag-tang --cells 24", "weno5z", "hlld", "ader", 0.95),
+        ("quadrants --cells 12 --shape triangles", "weno3", "hllc", "rk3", 1.2),
     ] {
         let summary = sandbox.json(&format!("run {case} {command} --overwrite"));
         let chosen =
             ["preset", "mode", "direction", "reconstruction", "flux"].map(|key| summary[key].clone());
         assert!(
             chosen == ["fast", "hybrid", "tensor", reconstruction, flux]
-                && summary["cfl"] == 1.2
+                && summary["integrator"] == integrator
+                && summary["cfl"] == cfl
                 && summary["finished"] == true,
             "{summary}"
         );
@@ -207,7 +208,11 @@ fn a_preset_gives_way_to_what_is_nearer_and_survives_a_checkpoint() {
         ["preset", "mode", "flux", "cfl"].map(|key| summary[key].to_string()).join(" ").replace('"', "")
     };
     assert_eq!(chosen("run plain.toml"), "null scd llf 0.8");
-    assert_eq!(chosen("run fast.toml"), "fast scd hllc 1.2");
+    assert_eq!(chosen("run fast.toml"), "fast scd hllc 0.95");
+    // The preset's Courant number goes with the integrator.
+    assert_eq!(chosen("run fast.toml --integrator rk3"), "fast scd hllc 1.2");
+    assert_eq!(chosen("run fast.toml --mode rk3"), "fast scd hllc 1.2");
+    assert_eq!(chosen("run fast.toml --mode rk3 --cfl 0.95"), "fast scd hllc 0.95");
     assert_eq!(chosen("run fast.toml --preset paper"), "paper rcd llf 0.8");
     assert_eq!(
         chosen("run plain.toml --preset fast --flux hll --cfl 0.2 --steps 1 --out run"),

@@ -37,9 +37,12 @@ fn a_duct_settles_at_the_isentropic_speed() {
     let speed = (7.0 * (0.727 - temperature)).sqrt();
     for (ends, sign) in [([INLET, OUTLET], 1.0), ([OUTLET, INLET], -1.0)] {
         sandbox.write("case.toml", duct(40.0, ends[0], ends[1]));
-        for (options, count) in
-            [("", 4), ("--shape triangles --preset fast", 4), ("--equations mhd --flux hlld", 8)]
-        {
+        for (options, count) in [
+            ("", 4),
+            ("--preset fast", 4),
+            ("--shape triangles --preset fast", 4),
+            ("--equations mhd --flux hlld", 8),
+        ] {
             sandbox.quiet(&format!("run case.toml {options} --out out --overwrite --threads 1"));
             let w = sandbox.variables("out", count);
             let errors =
@@ -93,7 +96,7 @@ fn an_inlet_follows_a_switch_and_resumes_to_the_bit() {
     let sandbox = Sandbox::new();
     let late = "{ type = 'inlet', total_pressure = 'if(t < 0.1003, 1, 3)', total_temperature = '1 / 1.4' }";
     sandbox.write("case.toml", duct(0.5, late, "'diode'"));
-    for shape in SHAPES {
+    for shape in SHAPES.into_iter().chain(["boxes --preset fast"]) {
         sandbox.ok(&format!("run case.toml --shape {shape} --out whole --overwrite"));
         assert!(sandbox.history("whole", "time").iter().any(|time| (time - 0.1003).abs() < 1e-9));
         assert!(sandbox.variables("whole", 4)[3].iter().any(|&p| p > 2.0));

@@ -3,8 +3,9 @@
 use crate::support::*;
 use rcd_weno::{Direction, Mode, Problem, Settings, Solver};
 
-fn scd() -> Settings {
-    settings(Mode::Scd, Direction::Density)
+/// The standard method, and the preset `fast` with its predictor.
+fn both() -> [Settings; 2] {
+    [settings(Mode::Scd, Direction::Density), fast()]
 }
 
 /// A line of gas at rest, with these keys at the top, this condition at both ends and these tables.
@@ -18,15 +19,18 @@ fn line(top: &str, p: f64, ends: [&str; 2], tables: &str) -> String {
 
 const PERIODIC: [&str; 2] = ["'periodic'"; 2];
 
-fn finished(text: &str) -> Solver<2> {
-    solve(&parsed(text), &scd(), TO_THE_END)
+fn finished(text: &str) -> [Solver<2>; 2] {
+    let problem = parsed(text);
+    both().map(|settings| solve(&problem, &settings, TO_THE_END))
 }
 
 #[test]
 fn gas_falls_freely_without_heating_however_cold() {
     for p in [1.0, 1e-4] {
-        let w = finished(&line("end_time = 0.5\ngravity = -2", p, PERIODIC, "")).field().primitive([7, 0]);
-        assert!((w.velocity[0] + 1.0).abs() < 1e-12 && (w.p / p - 1.0).abs() < 1e-9, "{w:?}");
+        for solver in finished(&line("end_time = 0.5\ngravity = -2", p, PERIODIC, "")) {
+            let w = solver.field().primitive([7, 0]);
+            assert!((w.velocity[0] + 1.0).abs() < 1e-12 && (w.p / p - 1.0).abs() < 1e-9, "{w:?}");
+        }
     }
 }
 
@@ -43,12 +47,14 @@ fn an_atmosphere_stays_at_rest_to_second_order() {
     for (axis, gravity, cells) in
         [("x", "[-1, 0, 0]", "[N, 2, 2]"), ("y", "[0, -1, 0]", "[2, N, 2]"), ("z", "[0, 0, -1]", "[2, 2, N]")]
     {
-        let [coarse, fine] = ["20", "40"].map(|n| {
-            let solver =
-                solve(&parsed::<3>(&text(axis, gravity, &cells.replace('N', n))), &scd(), TO_THE_END);
-            largest(solver.field(), |_, k, value| if (1..=3).contains(&k) { value } else { 0.0 })
-        });
-        assert!(fine < 1e-3 && fine < coarse / 3.5, "{axis}: {coarse} {fine}");
+        for settings in both() {
+            let [coarse, fine] = ["20", "40"].map(|n| {
+                let solver =
+                    solve(&parsed::<3>(&text(axis, gravity, &cells.replace('N', n))), &settings, TO_THE_END);
+                largest(solver.field(), |_, k, value| if (1..=3).contains(&k) { value } else { 0.0 })
+            });
+            assert!(fine < 1e-3 && fine < coarse / 3.5, "{axis}: {coarse} {fine}");
+        }
     }
 }
 
@@ -56,9 +62,9 @@ fn an_atmosphere_stays_at_rest_to_second_order() {
 fn the_manufactured_solution_converges_at_each_reconstructions_order() {
     let sandbox = Sandbox::new();
     for (arguments, least) in [
-        ("--cells 16,32 --modes scd,rcd", 2.8),
+        ("--cells 16,32 --modes scd,rcd,scd/ader,rcd/ader", 2.8),
         ("--cells 32,64 --modes rcd/weno5z --cfl 0.4 --end-time 0.03", 3.7),
-        ("--cells 16,32 --modes rcd/hlld --equations mhd", 2.8),
+        ("--cells 16,32 --modes rcd/hlld,rcd/hlld/ader --equations mhd", 2.8),
     ] {
         sandbox.assert_order_above(&format!("manufactured {arguments}"), least);
     }
@@ -72,8 +78,14 @@ fn a_source_adds_its_integral_even_in_a_short_pulse() {
         ("if(x < 0.5 and 0.4 < t < 0.4001, 2000, 0)", 0.1),
         ("100 * exp(-((t - 0.3) / 0.001)^2)", 0.177_245_385),
     ] {
-        let solver = finished(&line("end_time = 1", 1e-8, PERIODIC, &format!("[source]\nrho = '{formula}'")));
-        assert!((solver.totals().rho - 1.0 - gain).abs() < 2e-3 * gain, "{formula}: {}", solver.totals().rho);
+        for solver in finished(&line("end_time = 1", 1e-8, PERIODIC, &format!("[source]\nrho = '{formula}'")))
+        {
+            assert!(
+                (solver.totals().rho - 1.0 - gain).abs() < 2e-3 * gain,
+                "{formula}: {}",
+                solver.totals().rho
+            );
+        }
     }
 }
 
@@ -81,13 +93,15 @@ fn a_source_adds_its_integral_even_in_a_short_pulse() {
 #[test]
 fn the_step_follows_a_source_that_heats_cold_gas() {
     let text = line("end_time = 0.2", 1e-10, PERIODIC, "[source]\nenergy = '20 * exp(-100 * (x - 0.5)^2)'");
-    let [ours, fine] = [text.clone(), format!("dt = 1e-4\n{text}")].map(|text| {
-        let sandbox = Sandbox::new();
-        sandbox.write("case.toml", &text);
-        let case = rcd_weno::case::Case::load(sandbox.path("case.toml"), &Default::default()).unwrap();
-        solve(&case.problem::<2>().unwrap(), &case.settings(), TO_THE_END).field().density()
-    });
-    assert!(rcd_weno::Norms::between(&ours, &fine).linf < 0.01 && fine[50] < 0.6);
+    for mut settings in both() {
+        let ours = solve(&parsed::<2>(&text), &settings, TO_THE_END).field().density();
+        settings.dt = Some(1e-4);
+        let fine = solve(&parsed::<2>(&text), &settings, TO_THE_END).field().density();
+        let error = rcd_weno::Norms::between(&ours, &fine).linf;
+        // With a predictor, the profile of the shock that forms depends on the Courant number.
+        let most = if settings.integrator.has_predictor() { 0.05 } else { 0.01 };
+        assert!(error < most && fine[50] < 0.6, "{error} {settings:?}");
+    }
 }
 
 #[test]
@@ -106,15 +120,17 @@ fn an_outlet_sends_in_the_exact_rarefaction_at_any_side() {
         };
         let (sides, cells) =
             ([side(0, 0), side(0, 1), side(1, 0), side(1, 1)].concat(), ["[100, 2]", "[2, 100]"][axis]);
-        let solver = finished(&format!(
+        let solvers = finished(&format!(
             "end_time = 0.5\n[grid]\nx = [0, 1]\ny = [0, 1]\ncells = \
              {cells}\n[initial]\nrho = 1\np = 1\n[boundary]\n{sides}"
         ));
         let mut cell = [0; 2];
         cell[axis] = [10, 89][end];
-        let w = solver.field().primitive(cell);
-        let ratios = [w.p / 0.7, w.rho / rho, w.velocity[axis] / ([-1.0, 1.0][end] * speed)];
-        assert!(ratios.iter().all(|ratio| (ratio - 1.0).abs() < 0.005), "{axis} {end}: {ratios:?}");
+        for solver in solvers {
+            let w = solver.field().primitive(cell);
+            let ratios = [w.p / 0.7, w.rho / rho, w.velocity[axis] / ([-1.0, 1.0][end] * speed)];
+            assert!(ratios.iter().all(|ratio| (ratio - 1.0).abs() < 0.005), "{axis} {end}: {ratios:?}");
+        }
     }
 }
 
@@ -123,15 +139,17 @@ fn an_outlet_lets_supersonic_flow_pass_and_follows_a_switch() {
     let fast =
         line("end_time = 0.3", 1.0, ["{ rho = 1, u = 2, p = 1 }", "{ type = 'outflow', p = 0.5 }"], "")
             .replace("rho = 1\n", "rho = 1\nu = 2\n");
-    assert!((finished(&fast).field().primitive([99, 0]).p - 1.0).abs() < 1e-13);
+    assert!(finished(&fast).iter().all(|solver| (solver.field().primitive([99, 0]).p - 1.0).abs() < 1e-13));
 
     let problem = |p: &str| -> Problem<2> {
         parsed(&line("end_time = 0.2", 1e-8, ["'wall'", &format!("{{ type = 'outlet', p = '{p}' }}")], ""))
     };
     let (mut early, late) = (problem("1"), problem("if(t < 0.1, 1e-8, 1)"));
     early.end_time = 0.1;
-    let [early, late] = [early, late].map(|problem| solve(&problem, &scd(), TO_THE_END).totals().rho);
-    assert!(early > 1.01 && (late - early).abs() < 0.05 * (early - 1.0), "{early} {late}");
+    for settings in both() {
+        let [early, late] = [&early, &late].map(|problem| solve(problem, &settings, TO_THE_END).totals().rho);
+        assert!(early > 1.01 && (late - early).abs() < 0.05 * (early - 1.0), "{early} {late}");
+    }
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Tests of the library and the `rcd` binary, as users meet them. One binary, to link once.
 
+mod ader;
 mod architecture;
 mod atmospheres;
 mod bad_input;

@@ -18,7 +18,7 @@ fn named(variant: &str) -> Settings {
     variant.parse::<Variant>().unwrap().applied_to(settings(Mode::Rcd, Direction::Density))
 }
 
-/// Every mode and direction, with the reconstructions and the fluxes in turns.
+/// Every mode and direction, with the reconstructions and the fluxes in turns; and two with ader.
 fn variants(dimensions: usize) -> Vec<Settings> {
     let mut all = modes(dimensions);
     all.push(named("rcd/energy"));
@@ -27,6 +27,9 @@ fn variants(dimensions: usize) -> Vec<Settings> {
         (settings.reconstruction, settings.flux) =
             (Reconstruction::ALL[n % Reconstruction::ALL.len()], fluxes[n % fluxes.len()]);
     }
+    let mut preset = fast();
+    preset.flux = rcd_weno::Flux::Hlld;
+    all.extend([named("scd/hll/ader"), preset]);
     all
 }
 
@@ -123,7 +126,9 @@ fn the_orszag_tang_vortex_conserves_and_keeps_its_divergence_small() {
     problem.end_time = 1.0;
     for settings in variants(2) {
         let [divergence, drift] = watched(&problem, &settings);
-        assert!(divergence < 0.03 && drift < 1e-12, "{divergence} {drift} {settings:?}");
+        // A predictor leaves about a sixth more, as docs/ader.md says.
+        let most = if settings.integrator.has_predictor() { 0.035 } else { 0.03 };
+        assert!(divergence < most && drift < 1e-12, "{divergence} {drift} {settings:?}");
     }
 }
 

@@ -3,7 +3,7 @@
 use crate::support::*;
 use rcd_weno::kernels::{Component, Frame, Role, Transport};
 use rcd_weno::lanes::{Lanes, Value};
-use rcd_weno::{Boundary, Flux, Grid, Law, Mode, Norms, Problem, Solver};
+use rcd_weno::{Boundary, Flux, Grid, Integrator, Law, Mode, Norms, Problem, Solver};
 use std::f64::consts::TAU;
 
 /// The speed of sound is 1.
@@ -69,14 +69,17 @@ fn stream(boundary: Boundary<2, Dyed>, ink: fn(f64) -> f64) -> Problem<2, Dyed> 
 #[test]
 fn a_tracer_moves_with_the_gas_in_each_of_the_laws_fluxes() {
     let problem = stream(Boundary::Periodic, |x| (TAU * x).sin());
-    for (mode, &flux) in [Mode::Rcd, Mode::Hybrid].into_iter().zip(Dyed::FLUXES) {
+    let pairs = [Mode::Rcd, Mode::Hybrid].into_iter().zip(Dyed::FLUXES);
+    for ((mode, &flux), &integrator) in
+        pairs.flat_map(|pair| Integrator::ALL.iter().map(move |own| (pair, own)))
+    {
         let mut settings = settings(mode, Default::default());
-        settings.flux = flux;
+        (settings.flux, settings.integrator) = (flux, integrator);
         let solver = solve(&problem, &settings, TO_THE_END);
         let dye: Vec<_> = problem.grid.indices().map(|cell| solver.field().conserved(cell)[3]).collect();
         assert!(
             Norms::between(&dye, &problem.sample(|[x, _]| 2.0 * (TAU * (x - 0.25)).sin())).linf < 3e-3,
-            "{flux}"
+            "{flux} {integrator}"
         );
     }
 }

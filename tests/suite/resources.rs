@@ -30,7 +30,9 @@ static ALLOCATOR: Counting = Counting;
 #[test]
 fn the_time_loop_allocates_nothing() {
     let problem = built_in::<2>("double-mach", "64x32");
-    for (mut settings, threads) in modes(2).into_iter().flat_map(|settings| [(settings, 1), (settings, 2)]) {
+    for (mut settings, threads) in
+        modes(2).into_iter().chain([fast()]).flat_map(|settings| [(settings, 1), (settings, 2)])
+    {
         settings.threads = Some(threads);
         solve(&problem, &settings, 1).on_threads(|solver| {
             // This thread takes a band of every stage, and all the work between stages.
@@ -43,8 +45,8 @@ fn the_time_loop_allocates_nothing() {
     }
 }
 
-fn bytes_per_cell<const D: usize>(problem: &Problem<D>) -> f64 {
-    let (mut settings, before) = (Settings::default(), ALLOCATED.get());
+fn bytes_per_cell<const D: usize>(problem: &Problem<D>, mut settings: Settings) -> f64 {
+    let before = ALLOCATED.get();
     settings.threads = Some(1);
     let _solver = Solver::new(problem, &settings).unwrap();
     let bytes = (ALLOCATED.get() - before) as f64;
@@ -54,8 +56,11 @@ fn bytes_per_cell<const D: usize>(problem: &Problem<D>) -> f64 {
 
 #[test]
 fn memory_per_cell_is_bounded() {
-    assert!(bytes_per_cell(&built_in::<2>("vortex", "200x200")) <= 160.0);
+    let (plane, both) = (built_in::<2>("vortex", "200x200"), [Settings::default(), fast()]);
+    let [papers, predicted] = both.map(|settings| bytes_per_cell(&plane, settings));
+    assert!(papers <= 160.0 && predicted <= 0.8 * papers, "{papers} {predicted}");
     let mut cube = built_in::<3>("explosion", "96x96x96");
     cube.sampling = rcd_weno::Sampling::Point;
-    assert!(bytes_per_cell(&cube) <= 200.0);
+    let [papers, predicted] = both.map(|settings| bytes_per_cell(&cube, settings));
+    assert!(papers <= 200.0 && predicted <= 0.8 * papers, "{papers} {predicted}");
 }

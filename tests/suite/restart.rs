@@ -65,7 +65,10 @@ fn a_checkpoint_of_every_version_opens() {
         (include_bytes!("../data/checkpoint-v3.rcd"), "run brio-wu --cells 16 --flux hlld"),
         (include_bytes!("../data/checkpoint-v3-triangles.rcd"), "run quadrants --shape triangles --cells 5"),
         (include_bytes!("../data/checkpoint-v3-mesh.rcd"), "run new/plate.toml --mode scd"),
-        (include_bytes!("../data/checkpoint-v4.rcd"), "run brio-wu --cells 16 --preset fast"),
+        (
+            include_bytes!("../data/checkpoint-v4.rcd"),
+            "run brio-wu --cells 16 --preset fast --integrator rk3",
+        ),
     ];
     for (bytes, command) in versions {
         let sandbox = Sandbox::new();

@@ -209,3 +209,35 @@ fn the_measures_have_their_defined_values() {
     sandbox.write("mine.toml", study);
     assert_eq!(sandbox.ok("verify mine.toml").matches("pass  ").count(), 5);
 }
+
+/// A run on six times as many cells is all but exact for a smooth wave, so both give the same errors.
+#[test]
+fn a_fine_run_stands_for_an_exact_solution() {
+    let sandbox = Sandbox::new();
+    let case = sandbox.ok("cases wave");
+    sandbox.write("bare.toml", &case[..case.find("[exact]").unwrap()]);
+    let study = |case: &str, keys: &str| {
+        format!(
+            "title = 'Race'\n[[part]]\ncase = '{case}'\npreset = 'fast'\nend_time = 0.1\n\
+             sampling = 'average'\nmodes = ['hybrid/rk3', 'hybrid/ader']\n\
+             kind.convergence = {{ cells = [8, 16], slope = 3, {keys} }}\n\
+             checks.'each has its own step' = 'hybrid_rk3.16.steps < hybrid_ader.16.steps'"
+        )
+    };
+    let [exact, fine] = [("wave", "rounds = 2"), ("bare.toml", "fine = 96")].map(|(case, keys)| {
+        sandbox.write("race.toml", study(case, keys));
+        sandbox.ok("verify race.toml --threads 1");
+        let record: serde_json::Value =
+            serde_json::from_str(&sandbox.text("results/race/study.json")).unwrap();
+        number(&record["measures"]["race.hybrid_ader.16.l1"])
+    });
+    assert!((fine / exact - 1.0).abs() < 0.02, "{fine} {exact}");
+    for (case, keys, cause) in [
+        ("bare.toml", "fine = 40", "no refinement of 16"),
+        ("bare.toml", "fine = 16", "no refinement of 16"),
+        ("wave", "fine = 32", "without an exact"),
+    ] {
+        sandbox.write("race.toml", study(case, keys));
+        sandbox.fails("verify race.toml", 2, &[":8:", cause]);
+    }
+}

@@ -1,12 +1,13 @@
 //! Helpers for running the library and the binary.
 
-use rcd_weno::case::{Case, Options};
+use rcd_weno::case::{Case, Options, Preset};
 use rcd_weno::{
     Direction, Equations, Field, Integrator, Law, Mesh, Mode, Problem, Reconstruction, Settings, Solver,
     Variant,
 };
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::OnceLock;
 
 pub fn settings(mode: Mode, direction: Direction) -> Settings {
     let mut settings = Settings::new(mode);
@@ -14,16 +15,32 @@ pub fn settings(mode: Mode, direction: Direction) -> Settings {
     settings
 }
 
-/// These settings with every reconstruction, every flux of a gas and every integrator.
+/// What `--preset fast` stands for in a gas on a grid.
+pub fn fast() -> Settings {
+    let mut options = Options::default();
+    (options.preset, options.threads) = (Some(Preset::Fast), Some(1));
+    static FAST: OnceLock<Settings> = OnceLock::new();
+    *FAST.get_or_init(|| Case::load("sod", &options).unwrap().settings())
+}
+
+/// These settings with every reconstruction and every flux of a gas. Each other integrator comes with the
+/// paper's choices, and with those of the preset `fast` at its Courant number.
 pub fn schemes(settings: Settings) -> impl Iterator<Item = Settings> {
     fn each<T: Copy + Into<Variant>>(all: &'static [T]) -> impl Fn(Settings) -> Vec<Settings> {
         |settings| all.iter().map(|&choice| choice.into().applied_to(settings)).collect()
     }
-    let all = each(Reconstruction::ALL)(settings).into_iter();
-    all.flat_map(each(Equations::Euler.fluxes())).flat_map(each(Integrator::ALL))
+    let others =
+        each(Integrator::ALL)(settings).into_iter().filter(|own| own.integrator != Integrator::default());
+    let others = others.flat_map(|papers| {
+        let mut own = papers;
+        (own.reconstruction, own.flux, own.cfl) =
+            (fast().reconstruction, fast().flux, own.integrator.fast_cfl());
+        [papers, own]
+    });
+    each(Reconstruction::ALL)(settings).into_iter().flat_map(each(Equations::Euler.fluxes())).chain(others)
 }
 
-/// Each of the [`modes`] with every reconstruction and flux.
+/// Each of the [`modes`] with each of the [`schemes`].
 pub fn variants(dimensions: usize) -> Vec<Settings> {
     modes(dimensions).into_iter().flat_map(schemes).collect()
 }

@@ -76,7 +76,9 @@ fn equals_the_textbook<const N: usize, L: textbook::System<N>>(
     let close = |ours: f64, theirs: f64| (ours - theirs).abs() < 1e-10 * (1.0 + theirs.abs());
     let listed = |q: L::State<f64>| std::array::from_fn::<_, N, _>(|k| q[k]);
     for passes in GridPasses::<2, L>::all() {
-        for (i, ours) in passes.traces(problem, &settings, &start, [0, 1]).into_iter().enumerate() {
+        let mut at_gauss_points = settings;
+        at_gauss_points.integrator = Integrator::default();
+        for (i, ours) in passes.traces(problem, &at_gauss_points, &start, [0, 1]).into_iter().enumerate() {
             let traces = textbook::reconstruct(
                 &problem.gas,
                 &settings,

@@ -4,6 +4,11 @@ use crate::support::Sandbox;
 use rcd_weno::workloads::{mhd_variants, triangle_variants, variants};
 use rcd_weno::{Equations, Integrator, Settings, Variant};
 
+/// A predictor has no meaning for an ordinary differential equation. `ader.rs` tests it on flows.
+fn runge_kutta() -> impl Iterator<Item = Integrator> {
+    Integrator::ALL.iter().copied().filter(|integrator| !integrator.has_predictor())
+}
+
 /// One step of `dt` of `y' = rate(y, t)`, for a complex number.
 fn step(
     integrator: Integrator,
@@ -20,8 +25,8 @@ fn step(
 
 /// `y' = -y² cos t` has the solution `1 / (1 + sin t)`.
 #[test]
-fn every_integrator_has_its_stated_order() {
-    for &integrator in Integrator::ALL {
+fn every_runge_kutta_method_has_its_stated_order() {
+    for integrator in runge_kutta() {
         let error = |steps: u32| {
             let dt = 1.0 / f64::from(steps);
             let rate = |[y, _]: [f64; 2], t: f64| [-y * y * t.cos(), 0.0];
@@ -35,9 +40,9 @@ fn every_integrator_has_its_stated_order() {
 
 /// By von Neumann's analysis of advection, with the fifth-order upwind stencil.
 #[test]
-fn every_integrator_is_stable_up_to_its_stated_courant_number() {
+fn every_runge_kutta_method_is_stable_up_to_its_stated_courant_number() {
     const STENCIL: [f64; 6] = [-2.0, 15.0, -60.0, 20.0, 30.0, -3.0];
-    for &integrator in Integrator::ALL {
+    for integrator in runge_kutta() {
         let growth = |cfl: f64| {
             let of_wave = |angle: f64| {
                 let symbol = |part: fn(f64) -> f64| {
@@ -64,7 +69,8 @@ fn every_method_is_offered_run_recorded_and_measured() {
         assert!(help.contains(&name) && completions.contains(&name), "{name}");
         let [of_gas, of_mhd] =
             [Equations::Euler, Equations::Mhd].map(|equations| settings.flux.is_for(equations));
-        let on_triangles = of_gas && settings.reconstruction.is_for_triangles();
+        let on_triangles =
+            of_gas && settings.reconstruction.is_for_triangles() && !settings.integrator.has_predictor();
         for (case, suits, measured) in [
             ("vortex", of_gas, variants(2)),
             ("alfven-wave", of_mhd, mhd_variants()),

@@ -5,7 +5,8 @@ use rcd_weno::kernels::Role;
 use rcd_weno::lanes::Fields;
 use rcd_weno::solver::Initial;
 use rcd_weno::{
-    Boundary, Equations, Flux, Gas, Grid, Law, Mesh, Mhd, Mode, Problem, Settings, Solver, Triangles,
+    Boundary, Equations, Flux, Gas, Grid, Integrator, Law, Mesh, Mhd, Mode, Problem, Settings, Solver,
+    Triangles,
 };
 use std::sync::Arc;
 
@@ -90,11 +91,15 @@ fn noise(seed: usize) -> f64 {
     (mixed.wrapping_mul(mixed | 1) >> 11) as f64 / (1_u64 << 52) as f64 - 1.0
 }
 
-fn stays_steady<L: Law<2>, M: Mesh<2>>(law: L, mesh: M, equations: Equations) {
+fn stays_steady<L: Law<2>, M: Mesh<2>>(law: L, mesh: M, equations: Equations, others: &[Integrator]) {
     let has_field = L::MAGNETIC.is_some();
     let all = KINDS.into_iter().filter(|&kind| has_field || kind != BoundaryKind::LineTied).flat_map(flows);
     let mut grown = Vec::new();
-    for (flow, flux) in all.flat_map(|flow| equations.fluxes().iter().map(move |&flux| (flow, flux))) {
+    // Every flux with the paper's integrator, and each other integrator with the flux that damps least.
+    let mut methods: Vec<_> = equations.fluxes().iter().map(|&flux| (flux, Integrator::default())).collect();
+    let sharpest = methods[methods.len() - 1].0;
+    methods.extend(others.iter().map(|&integrator| (sharpest, integrator)));
+    for (flow, (flux, integrator)) in all.flat_map(|flow| methods.iter().map(move |&method| (flow, method))) {
         let steady = flow.state::<L>();
         let mut problem = Problem::of(law, mesh.clone(), CROSSINGS, Boundary::Wall, move |_| steady);
         problem.boundaries = mesh.sides(|side| flow.boundary(side));
@@ -106,14 +111,15 @@ fn stays_steady<L: Law<2>, M: Mesh<2>>(law: L, mesh: M, equations: Equations) {
         // To `hybrid` noise is smooth, so it gets the linear scheme, which damps least. `rcd` weighs it.
         let mode = if flux == Flux::Hll { Mode::Rcd } else { Mode::Hybrid };
         let mut settings = Settings::new(mode);
-        (settings.flux, settings.threads, settings.cfl) = (flux, Some(1), 1.2);
+        (settings.flux, settings.integrator) = (flux, integrator);
+        (settings.threads, settings.cfl) = (Some(1), integrator.fast_cfl());
         let mut solver = Solver::new(&problem, &settings).unwrap();
         solver.run().unwrap_or_else(|error| panic!("{flow:?} with {flux}: {error}"));
         let states = (0..mesh.cell_count()).map(|n| solver.field().primitive(mesh.cell(n)));
         let errors = states.flat_map(|w| (0..L::PRIMITIVES).map(move |k| (w[k] - steady[k]).abs()));
         let size = errors.fold(0.0, f64::max) / NOISE;
-        println!("{size:8.2} {flux:4} {flow:?}");
-        grown.extend((size > flow.allowance()).then_some((size, flux, flow)));
+        println!("{size:8.2} {flux:4} {integrator:4} {flow:?}");
+        grown.extend((size > flow.allowance()).then_some((size, flux, integrator, flow)));
     }
     assert!(grown.is_empty(), "{grown:#?}");
 }
@@ -124,16 +130,16 @@ fn grid() -> Grid<2> {
 
 #[test]
 fn noise_does_not_grow_in_a_gas() {
-    stays_steady(Gas::default(), grid(), Equations::Euler);
+    stays_steady(Gas::default(), grid(), Equations::Euler, &Integrator::ALL[1..]);
 }
 
 #[test]
 fn noise_does_not_grow_in_mhd() {
-    stays_steady(Mhd::from(Gas::default()), grid(), Equations::Mhd);
+    stays_steady(Mhd::from(Gas::default()), grid(), Equations::Mhd, &Integrator::ALL[1..]);
 }
 
 #[test]
 fn noise_does_not_grow_on_triangles() {
     let mesh = Triangles::from_grid(&grid()).unwrap();
-    stays_steady(Gas::default(), mesh, Equations::Euler);
+    stays_steady(Gas::default(), mesh, Equations::Euler, &[]);
 }
