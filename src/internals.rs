@@ -23,7 +23,7 @@ use crate::mesh::layout::{LANES, start};
 pub use crate::mesh::triangles::order::along_hilbert_curve;
 pub use crate::solver::boundary::ghost_states::BoundaryKind;
 use crate::solver::cartesian::modes::{GridScheme, RowReconstruction};
-use crate::solver::cartesian::passes::{RowPasses, SelectRowPasses, passes};
+use crate::solver::cartesian::passes::{RowPasses, SelectRowPasses, WithAxes, passes};
 use crate::solver::driver::Solver;
 use crate::solver::field::Field;
 pub use crate::solver::parallel::decomposition::Partition;
@@ -52,12 +52,12 @@ pub struct GridPasses<const D: usize, L: Law<D>>(&'static dyn RowPasses<D, L>);
 impl<const D: usize, L: Law<D>> GridPasses<D, L> {
     /// The passes for a flow that varies along `A` axes.
     pub fn on<V: Lanes, const A: usize>() -> Self {
-        Self(SelectRowPasses::<D, A, L>(PhantomData).run::<V>())
+        Self(WithAxes::<D, A, L, _>(SelectRowPasses, PhantomData).run::<V>())
     }
 
     /// The passes of every kind of lanes that this CPU can execute, whichever the build would pick.
     pub fn all() -> Vec<Self> {
-        let others = on_unused_lanes(|| SelectRowPasses::<D, D, L>(PhantomData));
+        let others = on_unused_lanes(|| WithAxes::<D, D, L, _>(SelectRowPasses, PhantomData));
         engines().into_iter().map(|engine| passes(engine, D)).chain(others).map(Self).collect()
     }
 

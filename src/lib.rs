@@ -38,6 +38,7 @@ pub mod lanes;
 mod law;
 pub mod mesh;
 mod names;
+mod registry;
 pub mod solver;
 #[doc(hidden)]
 pub mod textbook;
@@ -45,10 +46,10 @@ pub mod textbook;
 pub mod workloads;
 
 #[cfg(feature = "cli")]
-pub use harness::{case, error::Error};
-#[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use harness::{cli, perf};
+pub use harness::perf;
+#[cfg(feature = "cli")]
+pub use harness::{case, cli, error::Error};
 pub use kernels::{Gas, Law, Mhd, Plasma, Primitive, State};
 pub use lanes::{Backend, Isa};
 pub use mesh::Triangles;

@@ -18,13 +18,24 @@ macro_rules! named_enum {
             /// Every variant.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
-            pub(crate) const NAMES: &[&str] = &[$($text),*];
-
             /// The name that users type.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Self::$variant => $text,)*
                 }
+            }
+        }
+
+        by_name!($name($what), Self::ALL.iter().copied());
+    };
+}
+
+/// `Display` and `FromStr` for a type whose values, `$all`, each have a `name`.
+macro_rules! by_name {
+    ($name:ident($what:literal), $all:expr) => {
+        impl $name {
+            pub(crate) fn names() -> Vec<&'static str> {
+                $all.map(Self::name).collect()
             }
         }
 
@@ -37,11 +48,11 @@ macro_rules! named_enum {
         impl std::str::FromStr for $name {
             type Err = $crate::names::UnknownName;
             fn from_str(text: &str) -> Result<Self, Self::Err> {
-                let found = Self::ALL.iter().find(|v| v.name().eq_ignore_ascii_case(text.trim()));
-                found.copied().ok_or_else(|| $crate::names::UnknownName {
+                let found = $all.find(|v| v.name().eq_ignore_ascii_case(text.trim()));
+                found.ok_or_else(|| $crate::names::UnknownName {
                     what: $what,
                     given: text.to_owned(),
-                    known: Self::NAMES,
+                    known: Self::names(),
                 })
             }
         }

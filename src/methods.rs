@@ -2,7 +2,10 @@
 //!
 //! A method is one file, and one line here: its variant, the name that users type, and its module and
 //! type. The enums, the `mod` items and every `match` on a method are made from these lines, and all
-//! else goes by the enums. docs/architecture.md shows how to add one of each kind.
+//! else goes by the enums. docs/architecture.md shows how to add one of each kind. A program can add
+//! weights and Riemann solvers from outside, with `register`.
+
+use crate::registry::{MOST_REGISTERED, Registered, Registry};
 
 /// Hands the list of the types in `kernels/reconstruction/` to the macro `$then`.
 macro_rules! nonlinear_weights {
@@ -17,22 +20,21 @@ macro_rules! nonlinear_weights {
     };
 }
 
-/// Hands the list of the types in `kernels/riemann/` to the macro `$then`. A line ends with the
-/// built-in equations that the solver is for.
+/// Hands the list of the types in `kernels/riemann/` to the macro `$then`.
 macro_rules! riemann_solvers {
     ($then:ident! $arguments:tt) => {
         $then! { $arguments
             /// Local Lax-Friedrichs, as in the paper.
             #[default]
-            Llf = "llf", llf::LaxFriedrichs, Euler | Mhd;
+            Llf = "llf", llf::LaxFriedrichs;
             /// The two-wave solver of Harten, Lax and van Leer (1983).
-            Hll = "hll", hll::Hll, Euler | Mhd;
+            Hll = "hll", hll::Hll;
             /// HLL with the contact restored (Toro et al. 1994). Faces across a strong shock's front
             /// take [`Flux::Hll`].
-            Hllc = "hllc", hllc::Hllc, Euler;
+            Hllc = "hllc", hllc::Hllc;
             /// HLL with the contact and both Alfvén waves restored (Miyoshi and Kusano 2005). Faces across
             /// a strong shock's front take [`Flux::Hll`]. A [`Gas`](crate::Gas) gets [`Flux::Hllc`] for it.
-            Hlld = "hlld", hlld::Hlld, Mhd;
+            Hlld = "hlld", hlld::Hlld;
         }
     };
 }
@@ -55,7 +57,7 @@ macro_rules! time_integrators {
 macro_rules! method_enum {
     (
         { $(#[$meta:meta])* pub enum $name:ident($what:literal) }
-        $($(#[$doc:meta])* $variant:ident = $text:literal, $type:path $(, $($law:ident)|+)?;)*
+        $($(#[$doc:meta])* $variant:ident = $text:literal, $type:path;)*
     ) => {
         named_enum! {
             $(#[$meta])*
@@ -65,21 +67,98 @@ macro_rules! method_enum {
     };
 }
 
+/// The enum of a list that programs can add to. Their methods take variants that have no fields, so that
+/// the enum can still be cast to a number.
+macro_rules! open_method_enum {
+    ({ $(#[$meta:meta])* pub enum $name:ident($what:literal), $properties:ty } $($list:tt)*) => {
+        open_method_enum! {
+            { $(#[$meta])* pub enum $name($what), $properties; R0 R1 R2 R3 R4 R5 R6 R7 R8 R9 RA RB RC RD RE RF }
+            $($list)*
+        }
+    };
+    (
+        { $(#[$meta:meta])* pub enum $name:ident($what:literal), $properties:ty; $($spare:ident)* }
+        $($(#[$doc:meta])* $variant:ident = $text:literal, $type:path;)*
+    ) => {
+        $(#[$meta])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$doc])* $variant,)*
+            $(#[doc(hidden)] $spare,)*
+        }
+
+        impl $name {
+            /// The built-in ones.
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            const SPARE: [Self; MOST_REGISTERED] = [$(Self::$spare),*];
+
+            #[inline]
+            fn registry() -> &'static Registry<$properties> {
+                static REGISTRY: Registry<$properties> = Registry::new();
+                &REGISTRY
+            }
+
+            /// Returns `None` if there is no room for the method.
+            pub(crate) fn add(method: Registered<$properties>) -> Option<Self> {
+                Self::registry().add(method).map(|number| Self::SPARE[number])
+            }
+
+            /// `None` for a built-in method.
+            #[inline]
+            pub(crate) fn registered(self) -> Option<&'static Registered<$properties>> {
+                Self::registry().get((self as usize).checked_sub(Self::ALL.len())?)
+            }
+
+            /// The built-in ones, then those that this program has registered.
+            pub fn known() -> impl Iterator<Item = Self> {
+                let added = Self::SPARE.into_iter().take_while(|spare| spare.registered().is_some());
+                Self::ALL.iter().copied().chain(added)
+            }
+
+            /// The name that users type.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$variant => $text,)*
+                    _ => &self.registered().expect("only `register` gives out the other variants").name,
+                }
+            }
+        }
+
+        by_name!($name($what), Self::known());
+
+        #[cfg(feature = "cli")]
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+                to.serialize_str(self.name())
+            }
+        }
+
+        #[cfg(feature = "cli")]
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+                String::deserialize(from)?.parse().map_err(serde::de::Error::custom)
+            }
+        }
+    };
+}
+
 /// The `mod` items of a list.
 macro_rules! method_modules {
     (
         {}
-        $($(#[$doc:meta])* $variant:ident = $text:literal, $file:ident::$type:ident $(, $($law:ident)|+)?;)*
+        $($(#[$doc:meta])* $variant:ident = $text:literal, $file:ident::$type:ident;)*
     ) => {
         $(pub(crate) mod $file;)*
     };
 }
 
-/// A `match` on a method's enum, in which `$alias` is the method's type and `METHOD` its variant.
+/// A `match` on a built-in method, in which `$alias` is the method's type and `METHOD` its variant.
 macro_rules! method_match {
     (
         { $value:expr, $name:ident in $first:ident::$second:ident, |$alias:ident| $body:expr }
-        $($(#[$doc:meta])* $variant:ident = $text:literal, $file:ident::$type:ident $(, $($law:ident)|+)?;)*
+        $($(#[$doc:meta])* $variant:ident = $text:literal, $file:ident::$type:ident;)*
     ) => {
         match $value {
             $($crate::methods::$name::$variant => {
@@ -88,6 +167,8 @@ macro_rules! method_match {
                 const METHOD: $crate::methods::$name = $crate::methods::$name::$variant;
                 $body
             })*
+            #[allow(unreachable_patterns, reason = "programs cannot add integrators")]
+            _ => panic!("a registered method has no type in this crate"),
         }
     };
 }
@@ -124,14 +205,30 @@ macro_rules! with_integrator {
     };
 }
 
-nonlinear_weights!(method_enum! {
-    /// How the three parabolas along an axis are blended.
-    pub enum Reconstruction("reconstruction")
+/// The constants of a type of weights, as values.
+#[derive(Clone, Copy)]
+pub(crate) struct WeightsProperties {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only a case warns of it"))]
+    pub has_central_weight: bool,
+    pub is_for_triangles: bool,
+}
+
+/// The constants of a type of Riemann solver, as values.
+#[derive(Clone, Copy)]
+pub(crate) struct FluxProperties {
+    pub scale: f64,
+    pub resolves_contact: bool,
+    pub equations: &'static [Equations],
+}
+
+nonlinear_weights!(open_method_enum! {
+    /// How the three parabolas along an axis are blended. [`Reconstruction::register`] adds your own.
+    pub enum Reconstruction("reconstruction"), WeightsProperties
 });
 
-riemann_solvers!(method_enum! {
-    /// The numerical flux.
-    pub enum Flux("flux")
+riemann_solvers!(open_method_enum! {
+    /// The numerical flux. [`Flux::register`] adds your own.
+    pub enum Flux("flux"), FluxProperties
 });
 
 time_integrators!(method_enum! {
@@ -148,40 +245,5 @@ named_enum! {
         Euler = "euler",
         /// Ideal magnetohydrodynamics: [`Mhd`](crate::Mhd).
         Mhd = "mhd",
-    }
-}
-
-macro_rules! flux_laws {
-    ({} $($(#[$doc:meta])* $variant:ident = $text:literal, $type:path, $($law:ident)|+;)*) => {
-        impl Flux {
-            /// Whether it is a solver for these equations.
-            pub const fn is_for(self, equations: Equations) -> bool {
-                match self {
-                    $(Self::$variant => matches!(equations, $(Equations::$law)|+),)*
-                }
-            }
-        }
-    };
-}
-riemann_solvers!(flux_laws! {});
-
-impl Equations {
-    /// The fluxes for these equations.
-    pub const fn fluxes(self) -> &'static [Flux] {
-        /// The fluxes for `equations`, moved to the front, and their number.
-        const fn filtered(equations: Equations) -> ([Flux; Flux::ALL.len()], usize) {
-            let (mut kept, mut count, mut n) = ([Flux::Llf; Flux::ALL.len()], 0, 0);
-            while n < Flux::ALL.len() {
-                kept[count] = Flux::ALL[n];
-                count += Flux::ALL[n].is_for(equations) as usize;
-                n += 1;
-            }
-            (kept, count)
-        }
-        let (kept, count) = match self {
-            Self::Euler => &const { filtered(Self::Euler) },
-            Self::Mhd => &const { filtered(Self::Mhd) },
-        };
-        kept.split_at(*count).0
     }
 }

@@ -6,7 +6,7 @@
 pub struct UnknownName {
     pub(crate) what: &'static str,
     pub(crate) given: String,
-    pub(crate) known: &'static [&'static str],
+    pub(crate) known: Vec<&'static str>,
 }
 
 /// The choices as a sentence lists them: `a, b or c`.

@@ -15,7 +15,6 @@ macro_rules! with_types {
 }
 
 pub mod case;
-#[doc(hidden)]
 pub mod cli;
 pub(crate) mod error;
 pub(crate) mod exact;

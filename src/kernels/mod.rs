@@ -20,7 +20,9 @@ pub use crate::law::{
     AlongAxis, Component, Frame, Gas, Law, Plasma, Primitive, Role, Rotated, State, Transport,
 };
 pub use crate::methods::Flux;
-pub use reconstruction::weights::{Parabola, Weno};
+pub use reconstruction::weights::{Candidates, NonlinearWeights, Parabola, Weno, WenoConstants};
+pub use reconstruction::weno3::Weno3;
+pub use reconstruction::weno5z::Weno5z;
 pub use riemann::hll::Hll;
 pub use riemann::hllc::Hllc;
 pub use riemann::llf::LaxFriedrichs;

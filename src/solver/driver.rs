@@ -127,14 +127,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         settings.check(D)?;
         let inputs = problem.inputs(settings);
         <M::Operator<L>>::check(&inputs)?;
-        if !L::FLUXES.contains(&settings.flux) {
-            let names: Vec<_> = L::FLUXES.iter().map(|flux| flux.name()).collect();
-            return Err(Error::Invalid(format!(
-                "this law has no {} flux; choose from {}",
-                settings.flux,
-                names.join(", ")
-            )));
-        }
+        settings.check_law::<D, L>()?;
         let threads = <M::Operator<L>>::threads(&problem.grid, settings.thread_count());
         let pool = (threads > 1).then(|| ThreadPool::new(threads).map(Arc::new)).transpose();
         let pool = pool.map_err(|e| Error::Invalid(format!("cannot start {threads} threads: {e}")))?;

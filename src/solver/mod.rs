@@ -10,6 +10,7 @@ pub(crate) mod operator;
 pub(crate) mod parallel;
 pub(crate) mod problem;
 pub(crate) mod progress;
+mod register;
 pub(crate) mod scaling;
 pub(crate) mod scheme;
 pub(crate) mod settings;

@@ -1,5 +1,7 @@
 //! The type that carries a backend's passes, and how those of the built-in laws are compiled just once.
 
+use crate::lanes::Engine;
+use crate::registry::Registered;
 use std::any::Any;
 use std::marker::PhantomData;
 
@@ -19,4 +21,9 @@ pub(crate) fn offer<P: 'static>(wanted: &mut dyn Any, passes: impl FnOnce() -> P
     if let Some(wanted) = wanted.downcast_mut() {
         *wanted = Some(passes());
     }
+}
+
+/// The loop of type `T` that was compiled for a method when a program registered it.
+pub(crate) fn registered_loop<T: 'static, P>(method: &Registered<P>, engine: Engine, axes: usize) -> T {
+    built_in(|wanted| (method.loops)(engine, axes, wanted)).expect("the method is checked against the law")
 }

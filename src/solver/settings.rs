@@ -4,6 +4,7 @@ use crate::error::Error;
 use crate::kernels::direction::Direction;
 use crate::kernels::reconstruction::weights::Weno;
 use crate::lanes::{Backend, Engine, Isa};
+use crate::law::Law;
 use crate::methods::{Flux, Integrator, Reconstruction};
 
 named_enum! {
@@ -116,6 +117,25 @@ impl Settings {
 
     pub(crate) fn has_absolute_epsilon(&self) -> bool {
         self.absolute_epsilon || self.weno.epsilon != Weno::default().epsilon
+    }
+
+    /// Refuses a method that has no loops for this law.
+    pub(crate) fn check_law<const D: usize, L: Law<D>>(&self) -> Result<(), Error> {
+        let Self { reconstruction, flux, .. } = *self;
+        let registered =
+            reconstruction.registered().map(|own| &own.name).or(flux.registered().map(|own| &own.name));
+        if let (Some(name), None) = (registered, L::BUILT_IN) {
+            return Err(Error::Invalid(format!(
+                "`{name}` was compiled for the built-in laws when it was registered, and not for this one"
+            )));
+        } else if !flux.suits::<D, L>() {
+            let names: Vec<_> = Flux::known().filter(|flux| flux.suits::<D, L>()).map(Flux::name).collect();
+            return Err(Error::Invalid(format!(
+                "this law has no {flux} flux; choose from {}",
+                names.join(", ")
+            )));
+        }
+        Ok(())
     }
 
     /// Refuses values that are out of range, or a mode that these dimensions lack.

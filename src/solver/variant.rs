@@ -37,7 +37,7 @@ impl Variant {
         }
     }
 
-    /// Each reconstruction, flux and integrator, as a variant of that one choice.
+    /// Each built-in reconstruction, flux and integrator, as a variant of that one choice.
     pub fn methods() -> impl Iterator<Item = Self> {
         fn each<T: Copy + Into<Variant>>(all: &[T]) -> impl Iterator<Item = Variant> {
             all.iter().map(|&choice| choice.into())
@@ -127,7 +127,8 @@ pub enum VariantError {
 
 impl VariantError {
     pub(crate) fn known() -> Vec<&'static str> {
-        [Mode::NAMES, Direction::NAMES, Reconstruction::NAMES, Flux::NAMES, Integrator::NAMES].concat()
+        [Mode::names(), Direction::names(), Reconstruction::names(), Flux::names(), Integrator::names()]
+            .concat()
     }
 }
 

@@ -4,8 +4,8 @@ use super::cells::Neighbourhood;
 use super::matrices::{Matrix, Vector, apply};
 use super::system::System;
 use crate::kernels::Weno;
+use crate::kernels::reconstruction::textbook::TextbookWeights;
 use crate::kernels::reconstruction::textbook::normalised_weights;
-use crate::kernels::reconstruction::weights::NonlinearWeights;
 use crate::{Direction, Mode, Reconstruction, Settings};
 use std::array::from_fn;
 

@@ -30,6 +30,9 @@ pub struct Stepper<const N: usize = 4, L: System<N> = Gas> {
 impl<const N: usize, L: System<N>> Stepper<N, L> {
     /// A stepper with the problem's law and boundaries.
     pub fn new(problem: &Problem<2, L>, settings: &Settings) -> Result<Self, Error> {
+        if settings.reconstruction.registered().is_some() || settings.flux.registered().is_some() {
+            return Err(Error::Invalid("a registered method has no textbook version".into()));
+        }
         let inputs = problem.inputs(settings);
         let halo = Halo::new(&inputs);
         Ok(Self {

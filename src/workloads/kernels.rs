@@ -3,7 +3,7 @@
 use super::label::{Implementation, Kernel};
 use super::{Sample, Workload};
 use crate::batch::{self, Eigenvectors, Normals};
-use crate::kernels::reconstruction::weights::NonlinearWeights;
+use crate::kernels::reconstruction::textbook::TextbookWeights;
 use crate::kernels::{Parabola, Weno};
 use crate::lanes::Engine;
 use crate::lanes::aligned::Aligned;
@@ -248,10 +248,8 @@ impl<'a> BusiestRow<'a> {
         buffers.run(&scheme, self.sample.field.window([-1, self.j], len + 1), len + 1, &mut |_, _| {});
         Box::new(move || {
             let sides = [&*buffers.traces[0][1], &buffers.traces[0][0]];
-            scheme.passes.flux(
-                flux,
-                0,
-                FluxPass {
+            (scheme.flux)(
+                &mut FluxPass {
                     law: gas,
                     len,
                     quadrature: settings.integrator.quadrature(),
@@ -259,6 +257,7 @@ impl<'a> BusiestRow<'a> {
                     upcoming: Upcoming::NONE,
                     out: black_box(&mut out),
                 },
+                0,
             )
         })
     }

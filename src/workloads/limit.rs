@@ -4,10 +4,9 @@ use super::Sample;
 use crate::error::Error;
 use crate::lanes::counting::{Counted, Operations, count};
 use crate::lanes::{Engine, Job, Lanes};
-use crate::solver::cartesian::passes::SelectRowPasses;
+use crate::solver::cartesian::passes::{RowJob, SelectRowPasses};
 use crate::{Backend, Settings, Solver, Variant};
 use std::hint::black_box;
-use std::marker::PhantomData;
 use std::time::Instant;
 
 /// The operations per cell and stage of one step from this sample.
@@ -15,12 +14,7 @@ pub fn operations(sample: &Sample<2>, variant: impl Into<Variant>) -> Result<Ope
     let variant = variant.into();
     let settings = Settings { threads: Some(1), ..variant.applied_to(sample.settings) };
     let start = Some((sample.field.clone(), sample.progress));
-    let mut solver = Solver::build(
-        &sample.problem,
-        &settings,
-        SelectRowPasses::<2, 2, _>(PhantomData).run::<Counted>(),
-        start,
-    )?;
+    let mut solver = Solver::build(&sample.problem, &settings, SelectRowPasses.run::<Counted, 2>(), start)?;
     let mut outcome = Ok(());
     let counts = count(|| outcome = solver.step().map(drop));
     outcome.map(|()| counts.operations(sample.cell_stages_of(variant) as f64))

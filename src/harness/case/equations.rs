@@ -21,11 +21,14 @@ impl Equations {
 
     /// Refuses a flux that is for other equations.
     pub(crate) fn check(self, flux: Flux) -> Result<(), String> {
-        let choices = either(self.fluxes());
+        let choices = either(&self.known_fluxes());
         match self {
             _ if flux.is_for(self) => Ok(()),
             Self::Euler => {
                 Err(format!("the flux {flux} needs equations = \"mhd\"; for a gas, choose {choices}"))
+            }
+            Self::Mhd if flux.registered().is_some() => {
+                Err(format!("the flux {flux} is for a gas; for MHD, choose {choices}"))
             }
             Self::Mhd => Err(format!("the flux {flux} has no Alfvén waves; for MHD, choose {choices}")),
         }

@@ -152,7 +152,7 @@ pub(super) struct CaseArgs {
     #[arg(long, value_parser = named::<Direction>)]
     direction: Option<Direction>,
     #[arg(long, value_parser = named::<Reconstruction>)]
-    #[arg(help = choice_help(Reconstruction::ALL, "the weights along each axis"))]
+    #[arg(help = choice_help(&Vec::from_iter(Reconstruction::known()), "the weights along each axis"))]
     reconstruction: Option<Reconstruction>,
     #[arg(long, value_parser = named::<Flux>, help = flux_help())]
     flux: Option<Flux>,
@@ -426,7 +426,8 @@ fn choice_help<T: Default + ToString>(all: &[T], meaning: &str) -> String {
 }
 
 fn flux_help() -> String {
-    let [of_gas, of_mhd] = [Equations::Euler, Equations::Mhd].map(|equations| either(equations.fluxes()));
+    let [of_gas, of_mhd] =
+        [Equations::Euler, Equations::Mhd].map(|equations| either(&equations.known_fluxes()));
     format!("{of_gas}; for MHD {of_mhd} [default: {}]", Flux::default())
 }
 

@@ -10,17 +10,17 @@ use clap::{Arg, Command, CommandFactory};
 /// Our own parsers take more than these names, so only the completions are given the lists.
 fn with_choices(arg: Arg) -> Arg {
     let names: Vec<_> = match arg.get_id().as_str() {
-        "mode" | "modes" => Mode::NAMES.into(),
-        "direction" => Direction::NAMES.into(),
-        "reconstruction" => Reconstruction::NAMES.into(),
-        "preset" => crate::case::Preset::NAMES.into(),
-        "flux" => Flux::NAMES.into(),
-        "integrator" => Integrator::NAMES.into(),
-        "backend" => Backend::NAMES.into(),
-        "isa" => Isa::NAMES.into(),
-        "sampling" => Sampling::NAMES.into(),
-        "variable" => Quantity::NAMES.into(),
-        "kind" => PlotKind::NAMES.into(),
+        "mode" | "modes" => Mode::names(),
+        "direction" => Direction::names(),
+        "reconstruction" => Reconstruction::names(),
+        "preset" => crate::case::Preset::names(),
+        "flux" => Flux::names(),
+        "integrator" => Integrator::names(),
+        "backend" => Backend::names(),
+        "isa" => Isa::names(),
+        "sampling" => Sampling::names(),
+        "variable" => Quantity::names(),
+        "kind" => PlotKind::names(),
         "name" => embedded_folder("cases").iter().map(|case| case.0).collect(),
         _ => return arg,
     };

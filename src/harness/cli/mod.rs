@@ -1,4 +1,4 @@
-//! The command line: arguments to library calls. The only place that prints.
+//! The `rcd` command, for a program that has registered methods of its own. Nothing else prints.
 
 mod args;
 mod completions;
@@ -16,7 +16,7 @@ use clap::Parser;
 use std::process::ExitCode;
 use terminal::{Exit, FINE, Terminal, complain};
 
-/// Runs the command given on the command line.
+/// Runs the command given on the command line, as `rcd` does, and returns its exit status.
 pub fn main() -> ExitCode {
     let parsed = Cli::try_parse();
     let (joined, leave) = launcher::join(match &parsed {

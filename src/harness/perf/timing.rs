@@ -5,7 +5,7 @@ use crate::harness::error::{Error, Result};
 use crate::harness::output::spread::Spread;
 use crate::harness::run::Monitor;
 use crate::workloads::{Label, Sample, Workload};
-use crate::{Backend, Gas, Isa, Law, Mode, Triangles, Variant};
+use crate::{Backend, Equations, Gas, Isa, Law, Mode, Reconstruction, Triangles, Variant};
 use std::time::Instant;
 
 /// The samples of one workload.
@@ -103,7 +103,14 @@ pub(crate) fn steps(case: &Case, variants: &[Variant], backends: &[Backend]) -> 
     with_types!(case, of(case, variants, backends))
 }
 
-/// The whole step of every mode and backend, on the paper's vortex and on a 3D wave.
+/// The weights and the fluxes of a gas that this program has added.
+fn registered_methods() -> impl Iterator<Item = Variant> {
+    let weights = Reconstruction::known().filter(|weights| weights.registered().is_some());
+    let fluxes = Equations::Euler.known_fluxes().into_iter().filter(|flux| flux.registered().is_some());
+    weights.map(Variant::from).chain(fluxes.map(Variant::from))
+}
+
+/// The whole step of every mode, backend and registered method, on the paper's vortex and on a 3D wave.
 pub(crate) fn standard(isa: Isa, monitor: &dyn Monitor) -> Result<Vec<Timing>> {
     let mut timings = Vec::new();
     for (case, rounds) in
@@ -114,6 +121,9 @@ pub(crate) fn standard(isa: Isa, monitor: &dyn Monitor) -> Result<Vec<Timing>> {
         modes.extend(
             ["scd/weno5z/hllc", "rcd/weno5z/hllc"].iter().filter_map(|name| name.parse::<Variant>().ok()),
         );
+        for method in registered_methods() {
+            modes.extend([Mode::Scd, Mode::Rcd].map(|mode| method.or(mode.into())));
+        }
         timings.extend(interleaved_with(steps(&case, &modes, Backend::ALL)?, rounds, monitor));
     }
     Ok(timings)

@@ -1,13 +1,13 @@
 //! Everything that a run needs to continue, in one file. docs/runs.md gives the format.
 
 use super::history::History;
-use crate::Triangles;
 use crate::harness::case::{Options, Shape};
 use crate::harness::error::{Error, Result};
 use crate::harness::input::source::SourceText;
 use crate::harness::output::files::{self, Numbers};
 use crate::harness::output::flow::Flow;
 use crate::solver::Progress;
+use crate::{Flux, Reconstruction, Triangles, UnknownName};
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
@@ -126,7 +126,10 @@ pub(crate) fn verify(file: &mut (impl BufRead + Seek)) -> Result<(), String> {
 pub(crate) fn decode<R: Read + Seek>(mut file: BufReader<R>) -> Result<Checkpoint<R>, String> {
     let len = body_len(&mut file)?;
     file.seek(SeekFrom::Start(PREAMBLE)).map_err(unreadable)?;
-    let mut header: Header = section(&mut file)?;
+    let header: serde_json::Value = section(&mut file)?;
+    check_method::<Reconstruction>(&header["options"]["reconstruction"])?;
+    check_method::<Flux>(&header["options"]["flux"])?;
+    let mut header = Header::deserialize(header).map_err(damaged)?;
     // A header that names no integrator is of a run with the default one, whatever its preset means now.
     header.options.integrator.get_or_insert_default();
     let (dimensions, count) = match (&header.options.cells, header.options.shape) {
@@ -153,6 +156,19 @@ pub(crate) fn decode<R: Read + Seek>(mut file: BufReader<R>) -> Result<Checkpoin
         .collect::<Result<_, _>>()?;
     let field = Numbers::new(file, start + 8 * history_len as u64).map_err(unreadable)?;
     Ok(Checkpoint { history: History { columns, values }, field, header })
+}
+
+/// Refuses a method that another program had registered.
+fn check_method<T: std::str::FromStr<Err = UnknownName>>(name: &serde_json::Value) -> Result<(), String> {
+    match name.as_str().map(T::from_str) {
+        Some(Err(UnknownName { what, given, known })) => Err(format!(
+            "the run uses the {what} `{}`, and this program has only {}; open the run with the program \
+             that made it",
+            given.escape_debug(),
+            known.join(", ")
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// The JSON that follows its length.

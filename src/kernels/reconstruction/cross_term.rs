@@ -21,7 +21,7 @@ impl Weno {
 impl WenoConstants {
     /// [`Weno::cross_term`], with the constants at hand.
     #[inline(always)]
-    pub fn cross_term<V: Lanes, const N: usize>(
+    pub(crate) fn cross_term<V: Lanes, const N: usize>(
         self,
         x: [Parabola<V>; N],
         y: [Parabola<V>; N],

@@ -8,21 +8,32 @@ pub(crate) mod polynomial;
 pub(crate) mod textbook;
 pub(crate) mod weights;
 
-use crate::methods::Reconstruction;
+use crate::methods::{Reconstruction, WeightsProperties};
 use crate::names::either;
 use weights::NonlinearWeights;
 
 nonlinear_weights!(method_modules! {});
 
+impl WeightsProperties {
+    pub(crate) fn of<W: NonlinearWeights>() -> Self {
+        Self { has_central_weight: W::HAS_CENTRAL_WEIGHT, is_for_triangles: W::IS_FOR_TRIANGLES }
+    }
+}
+
 impl Reconstruction {
+    fn properties(self) -> WeightsProperties {
+        let built_in = || with_weights!(self, |W| WeightsProperties::of::<W>());
+        self.registered().map_or_else(built_in, |method| method.properties)
+    }
+
     #[cfg(feature = "cli")]
     pub(crate) fn has_central_weight(self) -> bool {
-        with_weights!(self, |W| W::HAS_CENTRAL_WEIGHT)
+        self.properties().has_central_weight
     }
 
     /// Whether it can be used on triangles.
     pub fn is_for_triangles(self) -> bool {
-        with_weights!(self, |W| W::IS_FOR_TRIANGLES)
+        self.properties().is_for_triangles
     }
 
     /// Refuses weights that triangles cannot have.

@@ -1,6 +1,14 @@
 //! What the textbook forms of the weights share. It has no arithmetic in common with the kernels.
 
+use super::weights::Weno;
 use std::array::from_fn;
+
+pub(crate) trait TextbookWeights {
+    /// The slope and curvature of one field, computed as the method's paper writes them. The tests
+    /// hold `blend` to it, and the benchmarks time it as a baseline.
+    fn textbook(parameters: Weno, d: [f64; 4]) -> [f64; 2];
+}
+
 /// The nonlinear weights of Jiang and Shu (1996), from the linear ones and the smoothness indicators.
 #[inline]
 pub(crate) fn normalised_weights<const N: usize>(

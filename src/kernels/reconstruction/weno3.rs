@@ -1,11 +1,12 @@
 //! The third-order weights of Balsara et al. (2009), which the paper uses.
 
-use super::textbook;
+use super::textbook::{self, TextbookWeights};
 use super::weights::{NonlinearWeights, Parabola, Weno, WenoConstants};
 use crate::lanes::Lanes;
 
-/// Each candidate weighs its linear weight over the square of its smoothness indicator.
-pub(crate) struct Weno3;
+/// The paper's weights: each candidate weighs its linear weight over the square of its smoothness indicator.
+#[derive(Clone, Copy, Debug)]
+pub struct Weno3;
 
 impl NonlinearWeights for Weno3 {
     const HAS_CENTRAL_WEIGHT: bool = true;
@@ -13,7 +14,7 @@ impl NonlinearWeights for Weno3 {
 
     #[inline(always)]
     fn blend<V: Lanes, const N: usize>(constants: WenoConstants, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
-        let (candidates, [left, centre, right]) = constants.candidates(fields);
+        let (candidates, [left, centre, right]) = constants.doubled_candidates(fields);
         // Multiplying each weight through by the other two indicators leaves one division.
         let centre = V::splat(constants.unit) * centre;
         let (r_left, r_right) = (centre * right, centre * left);
@@ -29,7 +30,9 @@ impl NonlinearWeights for Weno3 {
             }
         })
     }
+}
 
+impl TextbookWeights for Weno3 {
     #[inline]
     fn textbook(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
         let (candidates, indicators) = textbook::candidates(d);

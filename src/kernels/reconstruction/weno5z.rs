@@ -1,17 +1,19 @@
 //! The fifth-order WENO-Z weights of Borges et al. (2008).
 
-use super::textbook;
+use super::textbook::{self, TextbookWeights};
 use super::weights::{NonlinearWeights, Parabola, Weno, WenoConstants};
 use crate::lanes::Lanes;
 use std::array::from_fn;
 
-/// Each face's value comes from weights of its own (their eq. 28), and the parabola runs through both.
-pub(crate) struct Weno5z;
+/// The WENO-Z weights of Borges et al. (2008). Each face's value comes from weights of its own (their
+/// eq. 28), and the parabola runs through both.
+#[derive(Clone, Copy, Debug)]
+pub struct Weno5z;
 
 impl NonlinearWeights for Weno5z {
     #[inline(always)]
     fn blend<V: Lanes, const N: usize>(constants: WenoConstants, fields: [[V; 4]; N]) -> [Parabola<V>; N] {
-        let (c, (candidates, [left, centre, right])) = (V::splat, constants.candidates(fields));
+        let (c, (candidates, [left, centre, right])) = (V::splat, constants.doubled_candidates(fields));
         // 1 + τ / (IS + ε), multiplied through by all three indicators.
         let (tau, scaled) = ((left - right).abs(), c(constants.unit) * centre);
         let (w_left, w_right) = ((left + tau) * (scaled * right), (right + tau) * (scaled * left));
@@ -27,7 +29,9 @@ impl NonlinearWeights for Weno5z {
             Parabola { slope: c(1.0 / 12.0) * (upper - lower), curvature: c(0.25) * (upper + lower) }
         })
     }
+}
 
+impl TextbookWeights for Weno5z {
     #[inline]
     fn textbook(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
         let (candidates, indicators) = textbook::candidates(d);

@@ -7,6 +7,7 @@ use crate::lanes::Lanes;
 use crate::law::algebra::dot;
 use crate::law::wave_speeds::hll_shares;
 use crate::law::{Gas, Law, State};
+use crate::methods::Equations;
 use std::array::from_fn;
 
 /// The flux of Harten, Lax and van Leer (1983), in a form that is quicker for a gas.
@@ -14,6 +15,8 @@ use std::array::from_fn;
 pub struct Hll;
 
 impl RiemannSolver for Hll {
+    const EQUATIONS: &[Equations] = &[Equations::Euler, Equations::Mhd];
+
     #[inline(always)]
     fn scaled<V: Lanes, const D: usize>(
         gas: Gas,

@@ -11,6 +11,7 @@ use crate::law::algebra::dot;
 use crate::law::plasma::{PSI, PlasmaState, joined, split};
 use crate::law::wave_speeds::outer_speeds;
 use crate::law::{Gas, State};
+use crate::methods::Equations;
 use std::array::from_fn;
 
 /// ε of the degenerate case after eq. 47: where the denominator of eqs. 44 to 47 is under this share
@@ -117,6 +118,7 @@ pub(crate) struct Hlld;
 
 impl RiemannSolver for Hlld {
     const RESOLVES_CONTACT: bool = true;
+    const EQUATIONS: &[Equations] = &[Equations::Mhd];
 
     /// Without a magnetic field the Alfvén waves fall on the contact.
     #[inline(always)]

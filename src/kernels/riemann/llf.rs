@@ -5,6 +5,7 @@ use super::textbook::{TextbookFace, TextbookFlux};
 use crate::lanes::Lanes;
 use crate::law::wave_speeds::{fastest, twice_central};
 use crate::law::{Gas, Law, State};
+use crate::methods::Equations;
 use std::array::from_fn;
 
 /// The local Lax-Friedrichs flux.
@@ -13,6 +14,7 @@ pub struct LaxFriedrichs;
 
 impl RiemannSolver for LaxFriedrichs {
     const SCALE: f64 = 2.0;
+    const EQUATIONS: &[Equations] = &[Equations::Euler, Equations::Mhd];
 
     #[inline(always)]
     fn scaled<V: Lanes, const D: usize>(

@@ -5,6 +5,9 @@ use crate::law::{Gas, Law, State};
 use crate::methods::Equations;
 
 /// An approximate Riemann solver: for a gas, and through [`RiemannSolver::for_law`] for other laws.
+///
+/// [`Flux::register`](crate::Flux::register) gives a type of your own a name. Mark each function that is
+/// generic over [`Lanes`] `#[inline(always)]`, or it is compiled without the vector instructions.
 pub trait RiemannSolver {
     /// What [`RiemannSolver::scaled`] multiplies the flux by. A caller that weighs the flux anyway
     /// can divide by it for nothing.
@@ -13,6 +16,9 @@ pub trait RiemannSolver {
     /// Whether it keeps a contact sharp. Such a solver lets rows decouple at a strong shock, so the
     /// faces across a front take HLL in its place (Quirk 1994).
     const RESOLVES_CONTACT: bool = false;
+
+    /// The built-in laws that it is for. A solver for MHD must override [`RiemannSolver::for_law`].
+    const EQUATIONS: &[Equations] = &[Equations::Euler];
 
     /// The flux along `axis`, times [`RiemannSolver::SCALE`].
     fn scaled<V: Lanes, const D: usize>(

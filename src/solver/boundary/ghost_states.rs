@@ -1,9 +1,15 @@
 //! What each kind of boundary makes of the gas inside it. Grids and triangles share these rules.
 
 use crate::kernels::riemann::hll::Hll;
-use crate::kernels::riemann::solver::{RiemannSolver, between};
+use crate::kernels::riemann::solver::between;
+use crate::lanes::Backend;
 use crate::law::{Law, Role, Roles};
 use crate::methods::Flux;
+use crate::solver::on_lanes::registered_loop;
+
+/// A Riemann solver for a single point of a face along an axis.
+pub(crate) type PointFlux<const D: usize, L> =
+    fn(&L, usize, [<L as Law<D>>::State<f64>; 2]) -> <L as Law<D>>::State<f64>;
 
 /// From this Mach number on, an inlet's gas has no velocity along it at all.
 const ENTERING: f64 = 0.1;
@@ -155,10 +161,12 @@ impl Normal {
     ) -> bool {
         let sides = if self.sign > 0.0 { [inside, outside] } else { [outside, inside] };
         let enters = |flux: L::State<f64>| self.sign * flux[L::DENSITY] < 0.0;
-        with_riemann_solver!(flux, L, D, |R| {
-            enters(between::<R, f64, D, L>(law, self.axis, sides))
-                || (R::RESOLVES_CONTACT && enters(between::<Hll, f64, D, L>(law, self.axis, sides)))
-        })
+        let at_point: PointFlux<D, L> = match flux.registered() {
+            Some(method) => registered_loop(method, Backend::Scalar.into(), D),
+            None => with_riemann_solver!(flux, L, D, |R| between::<R, f64, D, L>),
+        };
+        enters(at_point(law, self.axis, sides))
+            || (flux.resolves_contact() && enters(between::<Hll, f64, D, L>(law, self.axis, sides)))
     }
 
     /// The state outside an outlet at the pressure `p`.

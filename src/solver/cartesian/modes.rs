@@ -1,16 +1,19 @@
 //! Which passes reconstruct a row in each mode.
 
 use super::passes::RowPasses;
-use super::passes::weno::{PassBasis, WenoOutput, WenoPass};
+use super::passes::advance::FluxLoop;
+use super::passes::weno::{BlendLoops, PassBasis, WenoOutput, WenoPass};
 use super::rows::{Eigenbases, Marks, NO_MARKS, Polynomials, Tile, Traces, blank_traces};
 use crate::kernels::direction::Direction;
 use crate::kernels::stencil::FaceQuadrature;
 use crate::law::Law;
 use crate::mesh::grid::Grid;
 use crate::solver::field::Stencils;
+use crate::solver::on_lanes::registered_loop;
 use crate::solver::operator::OperatorInputs;
 use crate::solver::scaling::Scales;
 use crate::solver::scheme::{Decomposition, Scheme};
+use crate::solver::settings::Settings;
 use std::mem::take;
 use std::ops::Range;
 
@@ -19,6 +22,8 @@ use std::ops::Range;
 pub(crate) struct GridScheme<const D: usize, L: Law<D>> {
     pub common: Scheme<D, L>,
     pub passes: &'static dyn RowPasses<D, L>,
+    blend: BlendLoops<D, L>,
+    pub flux: FluxLoop<D, L>,
     pub spacing: [f64; D],
     pub per_length: [f64; D],
     is_line: bool,
@@ -32,10 +37,19 @@ impl<const D: usize, L: Law<D>> GridScheme<D, L> {
         inputs: &OperatorInputs<D, L, Grid<D>>,
         scales: Scales,
     ) -> Self {
-        let grid = inputs.mesh;
+        let (grid, Settings { reconstruction, flux, .. }) = (inputs.mesh, inputs.settings);
+        let (engine, axes) = (inputs.settings.engine().expect("the settings are checked"), passes.axes());
         Self {
             common: Scheme::new(inputs.law, inputs.settings, scales),
             passes,
+            blend: match reconstruction.registered() {
+                Some(method) => registered_loop(method, engine, axes),
+                None => passes.blend_loops(reconstruction),
+            },
+            flux: match flux.registered() {
+                Some(method) => registered_loop(method, engine, axes),
+                None => passes.flux_loop(flux),
+            },
             spacing: grid.spacing(),
             per_length: grid.per_length(),
             is_line: grid.is_line(),
@@ -186,7 +200,7 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
     /// Sets the traces of the selected cells, or their polynomials for a predictor.
     fn along(
         &mut self,
-        GridScheme { common, passes, .. }: &GridScheme<D, L>,
+        GridScheme { common, passes, blend, .. }: &GridScheme<D, L>,
         cells: Stencils<D, L>,
         basis: PassBasis,
         span: Range<usize>,
@@ -199,7 +213,8 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
             Selection::Tied => Some(&*tied),
         };
         let mut reconstruct = |output: WenoOutput<D, L>| {
-            passes.reconstruct(basis, WenoPass { scheme: common, cells, bases, tile, output }, span.clone())
+            let pass = WenoPass { scheme: common, cells, bases, tile, output, blend: *blend };
+            passes.reconstruct(basis, pass, span.clone())
         };
         match (common.settings.integrator.quadrature(), only) {
             (FaceQuadrature::SpaceTimeMean, _) => reconstruct(WenoOutput::Polynomials { polynomials, only }),

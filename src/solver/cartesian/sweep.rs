@@ -223,8 +223,7 @@ fn flux<const D: usize, L: Law<D>>(
     out: &mut StateRow<D, L>,
 ) {
     let (scheme, quadrature, len) = (inputs.scheme, inputs.quadrature(), run.len + 1);
-    let (law, flux) = (scheme.common.law, scheme.common.settings.flux);
-    scheme.passes.flux(flux, axis, FluxPass { law, len, quadrature, sides, upcoming, out });
+    (scheme.flux)(&mut FluxPass { law: scheme.common.law, len, quadrature, sides, upcoming, out }, axis);
 }
 
 /// Adds to a run's new cells what gravity and the sources do, at their rates at the time of the stage.

@@ -27,6 +27,16 @@ pub(crate) struct Edges<'a, L> {
     out: &'a mut [f64],
 }
 
+/// Sums the flux along each normal, times [`Flux::scale`], over the Gauss points.
+pub(crate) type EdgeLoop<L> = fn(Edges<L>);
+
+pub(crate) fn edge_loop<V: Lanes, L: Law<2>, R: RiemannSolver>(mut edges: Edges<L>) {
+    edges.pass::<V, R, false>();
+    if const { R::RESOLVES_CONTACT } {
+        edges.pass::<V, Hll, true>();
+    }
+}
+
 impl<'a, L: Law<2>> Edges<'a, L> {
     pub(super) fn new(
         law: L,
@@ -37,16 +47,6 @@ impl<'a, L: Law<2>> Edges<'a, L> {
     ) -> Self {
         let (first, out) = (cluster.edges.start, &mut fluxes[..cluster.edges.len() * L::FIELDS]);
         Self { law, sides: &tables.sides[2 * first..], normals: &tables.normals[2 * first..], traces, out }
-    }
-
-    /// Sums the flux along each normal, times [`Flux::scale`], over the Gauss points.
-    pub(super) fn run<V: Lanes>(mut self, flux: Flux) {
-        with_riemann_solver!(flux, L, 2, |R| {
-            self.pass::<V, R, false>();
-            if const { R::RESOLVES_CONTACT } {
-                self.pass::<V, Hll, true>();
-            }
-        })
     }
 
     /// As a `CURE`, it replaces the flux only where Quirk's sensor is set.

@@ -3,7 +3,7 @@
 //! The threads share out the clusters. Each goes through three passes: the traces of its cells, the flux
 //! through its edges, and the update.
 
-use super::advance::{ClusterUpdate, Edges};
+use super::advance::{ClusterUpdate, EdgeLoop, Edges};
 use super::blocks::allocate;
 use super::borders::MeshBoundary;
 use super::passes::{self, ClusterPasses};
@@ -20,6 +20,7 @@ use crate::mesh::Triangles;
 use crate::mesh::layout::start;
 use crate::solver::boundary::conditions::Boundary;
 use crate::solver::field::Field;
+use crate::solver::on_lanes::registered_loop;
 use crate::solver::operator::{OperatorInputs, SpatialOperator};
 use crate::solver::parallel::scheduler::{Scheduler, Units};
 use crate::solver::parallel::thread_pool::ThreadPool;
@@ -35,6 +36,7 @@ use std::sync::Arc;
 
 pub(crate) struct Unstructured<L: Law<2>> {
     passes: &'static dyn ClusterPasses<L>,
+    edge_loop: EdgeLoop<L>,
     scheme: Scheme<2, L>,
     /// The size of what the direction takes the gradient of.
     direction_scale: f64,
@@ -129,8 +131,13 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
         borders.enlist_donors(&mut tables);
         let cells = cluster_size(mesh.cell_count());
         let clusters = Units { count: tables.clusters.len(), cells, start: 0, stride: cells * L::FIELDS };
+        let passes = passes.ok_or_else(|| Error::Invalid(NO_MHD.into()))?;
         Ok(Self {
-            passes: passes.ok_or_else(|| Error::Invalid(NO_MHD.into()))?,
+            passes,
+            edge_loop: match inputs.settings.flux.registered() {
+                Some(method) => registered_loop(method, inputs.settings.engine()?, 2),
+                None => passes.edge_loop(inputs.settings.flux),
+            },
             scheme: Scheme::new(inputs.law, inputs.settings, scales),
             direction_scale: scales.size(inputs.settings.direction),
             scheduler: Scheduler::new(clusters, pool, || Buffers::new::<L>(&tables.clusters))?,
@@ -183,7 +190,7 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
     ) -> Result<Statistics<2, L>, Error> {
         self.scheme.limiting = stage.limiting;
         self.borders.fill_ghosts(&mut fields[stage.source], stage.time, stage.step)?;
-        let Self { passes, scheme, direction_scale, tables, borders, scheduler } = self;
+        let Self { passes, edge_loop, scheme, direction_scale, tables, borders, scheduler } = self;
         let (Registers { base, current, new: out }, law, flux) =
             (stage.registers(fields), scheme.law, scheme.settings.flux);
         let (base, current) = (base.unwrap_or(current), &*current);
@@ -203,7 +210,7 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
                 let (cluster, (out, statistics)) = (&tables.clusters[number], band.unit(number));
                 *statistics = passes.trace(&inputs, cluster, traces, tile);
                 borders.fill_traces(cluster, current.grid(), flux, traces);
-                passes.flux(flux, Edges::new(law, tables, cluster, traces, fluxes));
+                edge_loop(Edges::new(law, tables, cluster, traces, fluxes));
                 passes.update(&update, cluster, fluxes, out);
                 statistics.reduction =
                     passes.reduce(law, tables, cluster, out, stage.is_last.then_some(update.base));

@@ -1,6 +1,6 @@
 //! The passes of one backend, behind a trait object that is called once per cluster.
 
-use super::advance::{self, ClusterUpdate, Edges};
+use super::advance::{self, ClusterUpdate, EdgeLoop, edge_loop};
 use super::tables::{Cluster, Tables};
 use super::tile::TileBuffers;
 use super::trace::{self, TraceInputs};
@@ -20,7 +20,8 @@ pub(crate) trait ClusterPasses<L: Law<2>>: Sync {
         traces: &mut [f64],
         tile: &mut TileBuffers,
     ) -> Statistics<2, L>;
-    fn flux(&self, flux: Flux, edges: Edges<L>);
+    /// The loop of a built-in flux.
+    fn edge_loop(&self, flux: Flux) -> EdgeLoop<L>;
     fn update(&self, update: &ClusterUpdate<L>, cluster: &Cluster, fluxes: &[f64], out: &mut [f64]);
     fn reduce(
         &self,
@@ -43,8 +44,8 @@ impl<V: Lanes, L: Law<2>> ClusterPasses<L> for OnLanes<V, 2> {
         trace::run::<V, L>(inputs, cluster, traces, tile)
     }
 
-    fn flux(&self, flux: Flux, edges: Edges<L>) {
-        edges.run::<V>(flux);
+    fn edge_loop(&self, flux: Flux) -> EdgeLoop<L> {
+        with_riemann_solver!(flux, L, 2, |R| edge_loop::<V, L, R>)
     }
 
     fn update(&self, update: &ClusterUpdate<L>, cluster: &Cluster, fluxes: &[f64], out: &mut [f64]) {

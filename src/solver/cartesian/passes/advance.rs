@@ -80,9 +80,28 @@ pub(crate) struct FluxPass<'a, const D: usize, L: Law<D>> {
     pub out: &'a mut StateRow<D, L>,
 }
 
+/// Sums the fluxes, times [`Flux::scale`], over the quadrature points of the faces along an axis.
+pub(crate) type FluxLoop<const D: usize, L> = fn(&mut FluxPass<D, L>, usize);
+
+pub(crate) fn flux_loop<V: Lanes, const D: usize, const A: usize, L: Law<D>, R: RiemannSolver>(
+    work: &mut FluxPass<D, L>,
+    axis: usize,
+) {
+    with_axis!(axis < A, |AXIS| {
+        if const { L::IS_SMALL } {
+            match work.quadrature {
+                FaceQuadrature::GaussPoints => work.run::<V, R, A, AXIS, false>(),
+                FaceQuadrature::SpaceTimeMean => work.run::<V, R, A, AXIS, true>(),
+            }
+        } else {
+            work.run::<V, R, A, AXIS, false>()
+        }
+    });
+}
+
 pub(crate) trait Advance<const D: usize, L: Law<D>> {
-    /// Sums the fluxes, times [`Flux::scale`], over the quadrature points of the faces along an axis.
-    fn flux(&self, flux: Flux, axis: usize, work: FluxPass<D, L>);
+    /// The loop of a built-in flux.
+    fn flux_loop(&self, flux: Flux) -> FluxLoop<D, L>;
     /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past `len`.
     fn update(&self, update: &Update<D, L>, len: usize, out: &mut OutputRow);
     /// Adds to what `update` wrote.
@@ -164,19 +183,8 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
 }
 
 impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for OnLanes<V, A> {
-    fn flux(&self, flux: Flux, axis: usize, mut work: FluxPass<D, L>) {
-        with_axis!(axis < A, |AXIS| {
-            with_riemann_solver!(flux, L, D, |R| {
-                if const { L::IS_SMALL } {
-                    match work.quadrature {
-                        FaceQuadrature::GaussPoints => work.run::<V, R, A, AXIS, false>(),
-                        FaceQuadrature::SpaceTimeMean => work.run::<V, R, A, AXIS, true>(),
-                    }
-                } else {
-                    work.run::<V, R, A, AXIS, false>()
-                }
-            })
-        });
+    fn flux_loop(&self, flux: Flux) -> FluxLoop<D, L> {
+        with_riemann_solver!(flux, L, D, |R| flux_loop::<V, D, A, L, R>)
     }
 
     fn update(&self, update: &Update<D, L>, len: usize, out: &mut OutputRow) {

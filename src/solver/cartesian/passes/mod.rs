@@ -59,13 +59,34 @@ pub(crate) fn passes<const D: usize, L: Law<D>>(engine: Engine, axes: usize) -> 
 }
 
 fn compile<const D: usize, L: Law<D>>(engine: Engine, axes: usize) -> &'static dyn RowPasses<D, L> {
+    dispatch(engine, axes, SelectRowPasses)
+}
+
+/// Work that is generic over the lanes, and over the number `A` of axes along which the flow varies.
+pub(crate) trait RowJob<const D: usize, L> {
+    type Output;
+    fn run<V: Lanes, const A: usize>(self) -> Self::Output;
+}
+
+/// Runs a job for an engine, and for a flow that varies along so many axes.
+pub(crate) fn dispatch<const D: usize, L, J: RowJob<D, L>>(engine: Engine, axes: usize, job: J) -> J::Output {
     #[expect(clippy::collapsible_if, reason = "only a condition that is all constant spares the compiler")]
     if const { D == 2 } {
         if axes == 1 {
-            return engine.dispatch(SelectRowPasses::<D, 1, L>(PhantomData));
+            return engine.dispatch(WithAxes::<D, 1, L, J>(job, PhantomData));
         }
     }
-    engine.dispatch(SelectRowPasses::<D, D, L>(PhantomData))
+    engine.dispatch(WithAxes::<D, D, L, J>(job, PhantomData))
+}
+
+/// A [`RowJob`] whose number of axes is fixed.
+pub(crate) struct WithAxes<const D: usize, const A: usize, L, J>(pub J, pub PhantomData<L>);
+
+impl<const D: usize, const A: usize, L, J: RowJob<D, L>> Job for WithAxes<D, A, L, J> {
+    type Output = J::Output;
+    fn run<V: Lanes>(self) -> J::Output {
+        self.0.run::<V, A>()
+    }
 }
 
 #[inline(never)]
@@ -76,12 +97,12 @@ fn of_built_in_laws(engine: Engine, axes: usize, wanted: &mut dyn Any) {
     offer(wanted, || compile::<3, Mhd>(engine, axes));
 }
 
-/// Picks the passes for `D` dimensions, of which the flow varies along the first `A`.
-pub(crate) struct SelectRowPasses<const D: usize, const A: usize, L>(pub PhantomData<L>);
+/// Picks the passes themselves.
+pub(crate) struct SelectRowPasses;
 
-impl<const D: usize, const A: usize, L: Law<D>> Job for SelectRowPasses<D, A, L> {
+impl<const D: usize, L: Law<D>> RowJob<D, L> for SelectRowPasses {
     type Output = &'static dyn RowPasses<D, L>;
-    fn run<V: Lanes>(self) -> Self::Output {
+    fn run<V: Lanes, const A: usize>(self) -> Self::Output {
         &OnLanes::<V, A>(PhantomData)
     }
 }

@@ -1,6 +1,6 @@
 //! The passes from cell averages to the limited states at the Gauss points.
 
-use super::weno::{PassBasis, WenoPass};
+use super::weno::{BlendLoops, PassBasis, WenoPass};
 use crate::kernels::direction;
 use crate::kernels::positivity::{self, Limiting, Points};
 use crate::kernels::reconstruction::linear;
@@ -9,6 +9,7 @@ use crate::kernels::stencil::{FaceQuadrature, Stencil, points_per_face};
 use crate::lanes::Lanes;
 use crate::lanes::masks::{live, mask_of};
 use crate::law::{Law, Rotated};
+use crate::methods::Reconstruction;
 use crate::solver::cartesian::rows::{At, Eigenbases, LONGEST_ROW, Marks, Traces, unboxed};
 use crate::solver::field::Stencils;
 use crate::solver::on_lanes::OnLanes;
@@ -28,6 +29,8 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
         bases: &mut Eigenbases<D, L>,
         tied: &mut Marks,
     );
+    /// The loops of built-in weights.
+    fn blend_loops(&self, weights: Reconstruction) -> BlendLoops<D, L>;
     fn reconstruct(&self, how: PassBasis, work: WenoPass<D, L>, span: Range<usize>);
     /// Reconstructs the smooth cells. Marks the `rough` ones, and those that may need limiting.
     fn reconstruct_smooth(
@@ -94,6 +97,10 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
                 }
             }),
         }
+    }
+
+    fn blend_loops(&self, weights: Reconstruction) -> BlendLoops<D, L> {
+        with_weights!(weights, |W| BlendLoops::new::<V, A, W>())
     }
 
     fn reconstruct(&self, how: PassBasis, work: WenoPass<D, L>, span: Range<usize>) {

@@ -1,7 +1,7 @@
 //! The WENO reconstruction of a row: a tile at a time, with a loop for each step.
 
 use crate::kernels::reconstruction::polynomial::{self, ALL_FACES, Projected};
-use crate::kernels::reconstruction::weights::WenoConstants;
+use crate::kernels::reconstruction::weights::{NonlinearWeights, WenoConstants};
 use crate::lanes::Lanes;
 use crate::lanes::masks::{live, mask_of};
 use crate::law::{AlongAxis, Frame, Law, Rotated};
@@ -31,6 +31,23 @@ pub(crate) struct WenoPass<'a, const D: usize, L: Law<D>> {
     pub bases: &'a mut Eigenbases<D, L>,
     pub tile: &'a mut Tile,
     pub output: WenoOutput<'a, D, L>,
+    pub blend: BlendLoops<D, L>,
+}
+
+/// The loops that depend on the nonlinear weights. Each blends the cells of one tile.
+#[derive(Clone, Copy)]
+pub(crate) struct BlendLoops<const D: usize, L: Law<D>> {
+    waves: fn(&mut WenoPass<D, L>, Range<usize>),
+    conserved: fn(&mut WenoPass<D, L>, Range<usize>),
+}
+
+impl<const D: usize, L: Law<D>> BlendLoops<D, L> {
+    pub fn new<V: Lanes, const A: usize, W: NonlinearWeights>() -> Self {
+        Self {
+            waves: |pass, part| pass.blend_projected::<V, A, W, true>(&pass.scheme.waves, part),
+            conserved: |pass, part| pass.blend_conserved::<V, A, W>(part),
+        }
+    }
 }
 
 /// What a reconstruction leaves.
@@ -69,7 +86,10 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         match how {
             PassBasis::Conserved => {
                 for part in Tile::parts::<D, L>(span) {
-                    self.blend_conserved::<V, A>(part.clone());
+                    if const { V::AUTO_VECTORISED } {
+                        self.copy_to_slots::<V, A>(part.clone());
+                    }
+                    (self.blend.conserved)(&mut self, part.clone());
                     self.evaluate::<V, A, ALL_FACES>(part);
                 }
             }
@@ -96,7 +116,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         self.turn::<V>(frames, span.clone());
         for part in Tile::parts::<D, L>(span) {
             self.project::<V, A>(frames, part.clone());
-            self.blend::<V, A, true>(&self.scheme.waves, part.clone());
+            (self.blend.waves)(self, part.clone());
             self.project_back::<V, A, FACES>(frames, part.clone());
             self.evaluate::<V, A, FACES>(part);
         }
@@ -123,41 +143,43 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         });
     }
 
-    fn blend<V: Lanes, const A: usize, const WAVES: bool>(
+    fn blend_projected<V: Lanes, const A: usize, W: NonlinearWeights, const WAVES: bool>(
         &mut self,
         weights: &L::State<WenoConstants>,
         part: Range<usize>,
     ) {
         let tile = &mut *self.tile;
-        with_weights!(self.scheme.settings.reconstruction, |W| for_vectors!(part, LONGEST_ROW, |i| {
+        for_vectors!(part, LONGEST_ROW, |i| {
             polynomial::blend::<V, _, D, A, L, W>(weights, Projected::<WAVES>, &mut tile.slots::<V, D, L>(i));
-        }));
+        });
     }
 
-    fn blend_conserved<V: Lanes, const A: usize>(&mut self, part: Range<usize>) {
-        let (weights, cells, tile, span) =
-            (&self.scheme.conserved, self.cells, &mut *self.tile, part.clone());
+    /// Scalar code blends the conserved variables faster by way of the slots: a cell's fields lie side by
+    /// side there, and the compiler vectorises across them.
+    fn copy_to_slots<V: Lanes, const A: usize>(&mut self, part: Range<usize>) {
+        let (cells, tile) = (self.cells, &mut *self.tile);
+        for_vectors!(part, LONGEST_ROW, |i| {
+            polynomial::project::<V, D, A, L>(
+                &At(cells, i),
+                &mut tile.slots::<V, D, L>(i),
+                #[inline(always)]
+                |d| d,
+            );
+        });
+    }
+
+    fn blend_conserved<V: Lanes, const A: usize, W: NonlinearWeights>(&mut self, part: Range<usize>) {
+        let weights = &self.scheme.conserved;
         if const { !V::AUTO_VECTORISED } {
-            with_weights!(self.scheme.settings.reconstruction, |W| for_vectors!(span, LONGEST_ROW, |i| {
+            let (cells, tile) = (self.cells, &mut *self.tile);
+            for_vectors!(part, LONGEST_ROW, |i| {
                 polynomial::blend::<V, _, D, A, L, W>(weights, &At(cells, i), &mut tile.slots::<V, D, L>(i));
-            }));
-        } else {
-            // Scalar code is faster by way of the slots: a cell's fields lie side by side there,
-            // and the compiler vectorises across them.
-            for_vectors!(span, LONGEST_ROW, |i| {
-                polynomial::project::<V, D, A, L>(
-                    &At(cells, i),
-                    &mut tile.slots::<V, D, L>(i),
-                    #[inline(always)]
-                    |d| d,
-                );
             });
+        } else if const { L::PAIRED_WAVE.is_none() } {
             // Where no waves share their weights, the loop for the waves serves.
-            if const { L::PAIRED_WAVE.is_none() } {
-                self.blend::<V, A, true>(weights, part)
-            } else {
-                self.blend::<V, A, false>(weights, part)
-            }
+            self.blend_projected::<V, A, W, true>(weights, part)
+        } else {
+            self.blend_projected::<V, A, W, false>(weights, part)
         }
     }
 
