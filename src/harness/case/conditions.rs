@@ -186,6 +186,18 @@ impl Condition {
         }
     }
 
+    /// The word for a condition that needs no numbers.
+    pub fn word(&self) -> Option<&'static str> {
+        match self {
+            Self::Periodic => Some("periodic"),
+            Self::Outflow => Some("outflow"),
+            Self::Diode => Some("diode"),
+            Self::Wall => Some("wall"),
+            Self::LineTied => Some("line-tied"),
+            Self::Given(_) | Self::Outlet(..) | Self::Inlet(_) | Self::Segments(_) => None,
+        }
+    }
+
     pub fn boundary<const D: usize, L: Law<D>>(&self) -> Boundary<D, L> {
         let condition = self.clone();
         match self {

@@ -164,9 +164,19 @@ impl Case {
             .map_or_else(|| side_name(side / 2, side % 2), |mesh| mesh.elements().curves[side].name.clone())
     }
 
+    /// The word for a side's condition, unless that needs numbers.
+    pub(crate) fn side_word(&self, side: usize) -> Option<&'static str> {
+        self.boundaries[side].1.word()
+    }
+
+    /// Whether it has gravity or sources.
+    pub(crate) fn is_forced(&self) -> bool {
+        self.forces.act()
+    }
+
     /// Whether it is for the Euler equations, without gravity or sources.
     pub(crate) fn is_plain_gas(&self) -> bool {
-        self.equations == Equations::Euler && !self.forces.act()
+        self.equations == Equations::Euler && !self.is_forced()
     }
 
     /// The bytes per cell in which a steady source is kept.

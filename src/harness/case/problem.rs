@@ -80,7 +80,7 @@ impl Case {
                     &counts,
                     &own_ranges(&problem.grid),
                 )
-                .map_err(|e| place.error(e))?;
+                .map_err(|e| place.error(format!("{}: {e}", path.display())))?;
                 Initial::Cells(Arc::new(move |cell| Fields::from_fn(|k| array.get(k, &cell[..counts.len()]))))
             }
         };

@@ -1,17 +1,13 @@
 //! The commands and their options.
 
-use crate::format::AXES;
+use super::values::{assignment, count, cut, interval, named, not_negative, positive, quantity, real};
 use crate::harness::case::{Cells, Options, Preset, Shape};
 use crate::harness::error::variant;
-use crate::harness::input::document::usual;
-use crate::harness::input::formula::{DECIMAL_COMMA, has_decimal_comma, parse_number};
-use crate::harness::input::source::plain;
 use crate::harness::perf::counts::DEFAULT_TARGET_CPU;
+use crate::harness::run::contestant::Program;
 use crate::harness::run::view::{PlotKind, Quantity};
 use crate::names::either;
-use crate::{
-    Backend, Direction, Equations, Flux, Integrator, Isa, Reconstruction, Sampling, UnknownName, Variant,
-};
+use crate::{Backend, Direction, Equations, Flux, Integrator, Isa, Reconstruction, Sampling, Variant};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -53,11 +49,15 @@ pub(super) enum Command {
     Resume(ResumeArgs),
     /// Run the modes side by side: time, error, oscillation and contours
     #[command(after_help = "Examples:\n  rcd compare mine.toml --out cmp\n  rcd compare sedov --modes \
-             scd,rcd,rcd/tensor --cells 100x100")]
+             scd,rcd,rcd/tensor --cells 100x100\n  rcd compare sod --solver 'mine=./mycode --fast'")]
     Compare(CompareArgs),
     /// Measure the order of accuracy on a case with an exact solution
     #[command(after_help = "Example:\n  rcd converge wave --cells 32,64,128 --modes ncd,rcd --out orders")]
     Converge(ConvergeArgs),
+    /// Measure a field that another program computed: its error and its oscillation
+    #[command(after_help = "Examples:\n  rcd score sod theirs.npy --json\n  rcd score vortex theirs.npy \
+             --cells 100x100 --out scores")]
+    Score(ScoreArgs),
     /// Draw any variable of a stored run
     #[command(after_help = "Examples:\n  rcd plot run1 --variable mach\n  rcd plot run1 --kind schlieren \
              --snapshot 3\n  rcd plot run1 --at y=0.5 --out line.svg\n  rcd plot cube --variable \
@@ -119,6 +119,66 @@ pub(super) struct VerifyArgs {
     pub out: PathBuf,
     #[command(flatten)]
     pub machine: MachineArgs,
+    #[command(flatten)]
+    pub solvers: SolverArgs,
+}
+
+#[derive(Args)]
+pub(super) struct SolverArgs {
+    /// Another program to run beside ours, as in 'mine=./mycode --fast'; may be repeated. It gets a folder
+    /// with job.json and initial.npy as its last argument, and writes final.npy there
+    #[arg(long, value_name = "NAME=COMMAND")]
+    solver: Vec<String>,
+    /// The seconds after which a run of such a program counts as failed
+    #[arg(long, value_name = "SECONDS", value_parser = positive, default_value = "600", requires = "solver")]
+    solver_timeout: f64,
+}
+
+impl SolverArgs {
+    pub fn programs(&self) -> crate::harness::error::Result<&'static [Program]> {
+        Program::parse_all(&self.solver, self.solver_timeout)
+    }
+}
+
+#[derive(Args)]
+#[command(allow_negative_numbers = true)]
+pub(super) struct ScoreArgs {
+    /// A built-in case, or the path of a case file
+    pub case: PathBuf,
+    /// The field at the case's end time, laid out like a run's final.npy
+    pub file: PathBuf,
+    /// The field's grid, as in 200x50 [default: the case's]
+    #[arg(long)]
+    cells: Option<Cells>,
+    /// euler or mhd [default: the case's]
+    #[arg(long, value_parser = named::<Equations>)]
+    equations: Option<Equations>,
+    /// boxes or triangles [default: the case's]
+    #[arg(long, value_parser = named::<Shape>)]
+    shape: Option<Shape>,
+    /// The field's time [default: the case's end time]
+    #[arg(long, value_name = "T", value_parser = real)]
+    end_time: Option<f64>,
+    /// point or average: what the field's values are [default: the case's]
+    #[arg(long, value_parser = named::<Sampling>)]
+    sampling: Option<Sampling>,
+    /// Replace an entry of the case's define table; may be repeated
+    #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+    /// Print JSON, and nothing else
+    #[arg(long)]
+    pub json: bool,
+    /// Write a table and plots to this folder
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+}
+
+impl ScoreArgs {
+    pub fn options(&self) -> Options {
+        let Self { equations, shape, end_time, sampling, .. } = *self;
+        let (cells, set) = (self.cells.clone(), self.set.clone());
+        Options { equations, shape, end_time, sampling, cells, set, ..Options::default() }
+    }
 }
 
 #[derive(Args, Clone, Copy)]
@@ -285,8 +345,10 @@ pub(super) struct ResumeArgs {
 #[derive(Args)]
 pub(super) struct CompareArgs {
     /// The modes, each with any other choices, as in rcd/tensor/weno5z/hllc [default: ncd,scd,rcd,hybrid]
-    #[arg(long, visible_alias = "mode", value_delimiter = ',', value_parser = variant)]
-    pub modes: Vec<Variant>,
+    #[arg(long, visible_alias = "mode", value_delimiter = ',')]
+    pub modes: Vec<String>,
+    #[command(flatten)]
+    pub solvers: SolverArgs,
     #[command(flatten)]
     pub extent: ExtentArgs,
     #[command(flatten)]
@@ -299,8 +361,10 @@ pub(super) struct ConvergeArgs {
     #[arg(long, value_delimiter = ',', required = true, value_parser = count)]
     pub cells: Vec<usize>,
     /// The modes, each with any other choices, as in rcd/tensor/weno5z/hllc [default: the case's]
-    #[arg(long, visible_alias = "mode", value_delimiter = ',', value_parser = variant)]
-    pub modes: Vec<Variant>,
+    #[arg(long, visible_alias = "mode", value_delimiter = ',')]
+    pub modes: Vec<String>,
+    #[command(flatten)]
+    pub solvers: SolverArgs,
     #[command(flatten)]
     pub case: CaseArgs,
 }
@@ -429,52 +493,4 @@ fn flux_help() -> String {
     let [of_gas, of_mhd] =
         [Equations::Euler, Equations::Mhd].map(|equations| either(&equations.known_fluxes()));
     format!("{of_gas}; for MHD {of_mhd} [default: {}]", Flux::default())
-}
-
-fn named<T: std::str::FromStr<Err = UnknownName>>(text: &str) -> Result<T, String> {
-    text.parse().map_err(|e: UnknownName| e.with_suggestion())
-}
-
-fn count(text: &str) -> Result<usize, std::num::ParseIntError> {
-    text.trim().parse()
-}
-
-fn quantity(text: &str) -> Result<Quantity, String> {
-    named(&usual(&text.to_lowercase()))
-}
-
-fn real(text: &str) -> Result<f64, String> {
-    let number = parse_number(plain(text).trim()).filter(|value: &f64| value.is_finite());
-    number.ok_or_else(|| {
-        if has_decimal_comma(text) { DECIMAL_COMMA } else { "expected a finite number" }.into()
-    })
-}
-
-fn cut(text: &str) -> Result<(usize, f64), String> {
-    let (axis, at) = text.split_once('=').ok_or("expected an axis and a position, as in z=0.5")?;
-    Ok((
-        AXES.iter()
-            .position(|name| name.eq_ignore_ascii_case(axis.trim()))
-            .ok_or("the axes are x, y and z")?,
-        real(at)?,
-    ))
-}
-
-fn interval(text: &str) -> Result<[f64; 2], String> {
-    match text.split(',').map(real).collect::<Result<Vec<_>, _>>()?[..] {
-        [low, high] if high - low > 1e-14 * high.abs().max(1e-280) && (high - low).is_finite() => {
-            Ok([low, high])
-        }
-        _ => Err("expected two rising numbers, as in 0.5,2".into()),
-    }
-}
-
-fn not_negative(text: &str) -> Result<f64, String> {
-    Some(real(text)?).filter(|&value| value >= 0.0).ok_or_else(|| "it cannot be negative".into())
-}
-
-fn assignment(text: &str) -> Result<(String, String), String> {
-    text.split_once('=')
-        .map(|(name, value)| (name.trim().into(), value.into()))
-        .ok_or_else(|| "expected NAME=VALUE".into())
 }

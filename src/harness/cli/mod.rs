@@ -2,11 +2,12 @@
 
 mod args;
 mod completions;
+mod contests;
 mod perf;
 mod plot;
 mod runs;
-mod signals;
 mod terminal;
+mod values;
 mod verify;
 
 use super::error::Error;
@@ -53,8 +54,9 @@ fn execute(command: Command, terminal: &Terminal) -> Exit {
              command without the launcher"
                 .into(),
         )),
-        Command::Compare(args) => runs::compare(&args, terminal),
-        Command::Converge(args) => runs::converge(&args, terminal),
+        Command::Compare(args) => contests::compare(&args, terminal),
+        Command::Converge(args) => contests::converge(&args, terminal),
+        Command::Score(args) => contests::score(&args, terminal),
         Command::Plot(args) => plot::plot(args, terminal),
         Command::Completions { shell } => {
             terminal.print(&completions::script(shell));

@@ -1,25 +1,20 @@
-//! `run`, `resume`, `compare`, `converge` and `cases`.
+//! `run`, `resume` and `cases`.
 
-use super::args::{CaseArgs, CompareArgs, ConvergeArgs, ResumeArgs, RunArgs};
-use super::signals;
+use super::args::{CaseArgs, ResumeArgs, RunArgs};
 use super::terminal::{Exit, FINE, Terminal};
+use crate::Variant;
 use crate::format::Short;
-use crate::harness::case::Cells;
-use crate::harness::case::{Case, Options};
+use crate::harness::case::{Case, Cells, Options};
 use crate::harness::error::{Error, Result, suggest};
 use crate::harness::input::source::embedded_folder;
-use crate::harness::output::files::{self, FolderLock};
-use crate::harness::output::ours;
-use crate::harness::output::plot::Figure;
-use crate::harness::output::sheet::Medium;
-use crate::harness::output::table::{Cell, Table};
+use crate::harness::output::files;
+use crate::harness::run::Monitor;
+use crate::harness::run::contestant::{Contestant, variants};
 use crate::harness::run::session::{Changes, Limits, Session};
 use crate::harness::run::summary::Summary;
-use crate::harness::run::{Monitor, batch, compare, converge};
+use crate::harness::system::signals;
 use crate::solver::Repairs;
 use crate::solver::parallel::decomposition::Partition;
-use crate::{Mode, Variant};
-use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 
@@ -34,8 +29,10 @@ pub(super) fn run(args: RunArgs, terminal: &Terminal) -> Exit {
         snapshot_interval: args.saving.snapshot_interval,
         ..args.case.options()
     };
-    let (case, out) =
-        (load(&args.case, &options, &[variant], terminal)?.varied(variant)?, args.case.out.as_deref());
+    let (case, out) = (
+        load(&args.case, &options, &[Contestant::Ours(variant)], terminal)?.varied(variant)?,
+        args.case.out.as_deref(),
+    );
     let flags = Variant { mode: None, ..options.variant() };
     if variant.or(flags) != flags.or(variant) {
         return Err(Error::Input(format!(
@@ -73,19 +70,17 @@ pub(super) fn resume(args: &ResumeArgs, terminal: &Terminal) -> Exit {
     drive(Session::resume(&args.dir, changes, terminal)?, args.steps, &signal, args.json, terminal)
 }
 
-/// Loads a case that is to run in these variants, and tells what it will not get.
-fn load(args: &CaseArgs, options: &Options, variants: &[Variant], terminal: &Terminal) -> Result<Case> {
+/// Loads a case that is to be run by these contestants, and tells what it will not get.
+pub(super) fn load(
+    args: &CaseArgs,
+    options: &Options,
+    contestants: &[Contestant],
+    terminal: &Terminal,
+) -> Result<Case> {
     let case = Case::load(&args.case, options)?;
-    variants.iter().try_for_each(|&variant| case.varied(variant).map(drop))?;
-    case.warnings(options, variants).iter().for_each(|warning| terminal.warn(warning));
+    contestants.iter().try_for_each(|contestant| contestant.check(&case))?;
+    case.warnings(options, &variants(contestants)).iter().for_each(|warning| terminal.warn(warning));
     Ok(case)
-}
-
-/// Takes the folder for the table and the figure of this name.
-fn claim(out: &Path, name: &str) -> Result<FolderLock> {
-    ours::check_all(out, name, &[ours::TABLE, ours::FIGURE].concat())?;
-    ours::check(&out.join("repeats.csv"))?;
-    files::claim_folder(out)
 }
 
 fn drive(
@@ -160,87 +155,6 @@ fn describe(summary: &Summary) -> String {
         divergence.unwrap_or_default(),
         errors.unwrap_or_default()
     )
-}
-
-/// The given variants, each once, or else the default ones.
-fn variants(given: &[Variant], default: &[Variant]) -> Vec<Variant> {
-    if given.is_empty() { default.into() } else { crate::harness::output::distinct(given.iter().copied()) }
-}
-
-pub(super) fn compare(args: &CompareArgs, terminal: &Terminal) -> Exit {
-    let variants = variants(&args.modes, &[Mode::Ncd, Mode::Scd, Mode::Rcd, Mode::Hybrid].map(Variant::from));
-    let case = load(
-        &args.case,
-        &Options { cells: args.extent.cells.clone(), ..args.case.options() },
-        &variants,
-        terminal,
-    )?;
-    let _claim = args
-        .case
-        .out
-        .as_deref()
-        .map(|out| ours::check_all(out, compare::TUBE, ours::FIGURE).and_then(|()| claim(out, "compare")))
-        .transpose()?;
-    let case = batch::for_timing(&case, &case)?;
-    let result = compare::compare(&case, &variants, args.extent.steps, terminal)?;
-    // An earlier tube's figure would outlive the comparison that it belongs to.
-    let stale = args.case.out.iter().flat_map(|out| {
-        ours::FIGURE.iter().map(|extension| out.join(compare::TUBE).with_extension(extension))
-    });
-    stale.into_iter().try_for_each(|file| files::remove(&file))?;
-    present(&args.case, &case, &result.tables, &result.figures, terminal)?;
-    if result.breakdowns.is_empty() { FINE } else { Err(Error::Failed(result.breakdowns.join("\n"))) }
-}
-
-pub(super) fn converge(args: &ConvergeArgs, terminal: &Terminal) -> Exit {
-    let variants = variants(&args.modes, &[Variant::default()]);
-    let case = load(&args.case, &args.case.options(), &variants, terminal)?;
-    if !case.has_exact() {
-        return Err(Error::in_file(
-            &case.source.path,
-            "errors need an exact solution, and the case has no [exact] table",
-        ));
-    }
-    let _claim = args.case.out.as_deref().map(|out| claim(out, "convergence")).transpose()?;
-    let case = batch::for_timing(&case, &case.refined(args.cells.iter().copied().fold(1, usize::max))?)?;
-    let levels = converge::levels(&case, &args.cells, &mut |case| {
-        batch::in_turns(case, &variants, None, batch::Rounds::Within(converge::BUDGET), terminal)
-            .into_iter()
-            .collect()
-    })?;
-    let mut table = Table::new("convergence");
-    levels.iter().for_each(|level| {
-        table.push(level.row().into_iter().chain([("isa", Cell::text(case.settings.isa.label()))]))
-    });
-    let figure = converge::figure(
-        &format!("{}: convergence at t = {}", case.name, Short(case.end_time)),
-        case.exact_variable(),
-        &levels,
-        3.0,
-        |_| Vec::new(),
-    );
-    present(&args.case, &case, &[table, converge::repeats(&levels)], &[figure], terminal)
-}
-
-/// Shows the first table under the first figure's title, and writes all.
-fn present(args: &CaseArgs, case: &Case, tables: &[Table], figures: &[Figure], terminal: &Terminal) -> Exit {
-    let heading = format!(
-        "{}; {} on {}, {} thread(s)\n",
-        figures[0].title,
-        case.settings.backend,
-        case.settings.isa.label(),
-        case.settings.thread_count()
-    );
-    terminal.print(&if args.json {
-        tables[0].json()
-    } else {
-        heading + &tables[0].only(|column| !["case", "isa"].contains(&column)).show(Medium::Terminal)
-    });
-    if let Some(out) = &args.out {
-        tables.iter().try_for_each(|table| table.write(out))?;
-        figures.iter().try_for_each(|figure| figure.write(out, tables))?;
-    }
-    FINE
 }
 
 pub(super) fn cases(name: Option<&str>, terminal: &Terminal) -> Exit {

@@ -15,9 +15,10 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
         isa: args.machine.isa,
         ..Options::default()
     };
+    let programs = args.solvers.programs()?;
     let studies = match &args.studies[..] {
         [] => Study::built_in(&machine)?,
-        named => named.iter().map(|name| Study::load(name, &machine)).collect::<Result<_>>()?,
+        named => named.iter().map(|name| Study::load(name, &machine, programs)).collect::<Result<_>>()?,
     };
     // Without the folder, so that the same run gives the same report anywhere.
     let mut command = vec!["rcd verify".to_owned()];
@@ -26,7 +27,16 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
     command.extend(args.machine.backend.map(|backend| format!("--backend {backend}")));
     command.extend(args.machine.isa.map(|isa| format!("--isa {isa}")));
     command.extend(args.machine.threads.map(|threads| format!("--threads {threads}")));
-    let request = VerifyRequest { studies, full: args.full, out: &args.out, command: command.join(" ") };
+    command.extend(programs.iter().map(|program| {
+        let given = format!(
+            "{}={}",
+            program.name,
+            shlex::try_join(program.words.iter().map(|word| &**word)).unwrap_or_default()
+        );
+        format!("--solver {}", shlex::try_quote(&given).unwrap_or_default())
+    }));
+    let mut request = VerifyRequest { studies, full: args.full, out: &args.out, command: command.join(" ") };
+    programs.iter().try_for_each(|program| request.admit(program))?;
 
     let (mut checks, mut failed) = (0, Vec::new());
     let report = verify::verify(&request, terminal, &mut |record| {

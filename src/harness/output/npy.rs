@@ -46,7 +46,7 @@ pub(crate) fn read(
     cells: &[usize],
     block: &[Range<usize>],
 ) -> Result<Array, String> {
-    read_checked(path, variables, cells, block).map_err(|problem| format!("{}: {problem}", path.display()))
+    read_checked(path, variables, cells, block).map_err(|problem| problem.to_string())
 }
 
 fn read_checked(
@@ -56,6 +56,10 @@ fn read_checked(
     block: &[Range<usize>],
 ) -> Result<Array, Box<dyn std::error::Error>> {
     let hint = if path.to_string_lossy().contains('\\') { "; write paths with `/`" } else { "" };
+    // Opening a pipe would wait for its writer.
+    if path.exists() && !path.is_file() {
+        return Err("this is not a file".into());
+    }
     let mut file = BufReader::new(std::fs::File::open(path).map_err(|e| format!("{e}{hint}"))?);
     let (data_start, header) = header(&mut file)?;
     // The parser multiplies the shape out, and backtracks over nested brackets.

@@ -8,10 +8,11 @@ use std::path::Path;
 pub(crate) const STAMP: &str = "<!-- Written by `rcd verify`. -->";
 
 /// The first columns of every CSV file but `measures` and `sweep`, whose columns a study chooses.
-const HEADERS: [&str; 14] = [
+const HEADERS: [&str; 15] = [
     "step,time,dt,residual,mass,",
     "panel,series,x,y",
     "case,mode,steps,seconds,",
+    "case,cells,time,",
     "mode,cells,l1,l1_order,linf,linf_order,seconds,steps",
     "mode,cells,cpu_seconds,over_scd,",
     "mode,l1,seconds",

@@ -34,6 +34,11 @@ impl Cell {
         Self::Number(n.to_string(), n.to_string())
     }
 
+    /// Blank if the count is not known.
+    pub fn count_if(n: Option<u64>) -> Self {
+        n.map_or(Self::count(""), Self::count)
+    }
+
     /// Blank if there is no finite value.
     pub fn number(value: impl Into<Option<f64>>, digits: Digits) -> Self {
         let Some(value) = value.into().filter(|v| v.is_finite()) else { return Self::count("") };
@@ -125,8 +130,8 @@ impl Table {
         String::from_utf8(writer.into_inner().expect("memory takes any write")).expect("made from text")
     }
 
-    /// A list with an object per row.
-    pub fn json(&self) -> String {
+    /// An object for each row.
+    pub fn objects(&self) -> Vec<serde_json::Map<String, serde_json::Value>> {
         let value = |cell: &Cell| match cell {
             Cell::Text(text) => text.as_str().into(),
             Cell::Number(_, full) => serde_json::from_str(full).unwrap_or(serde_json::Value::Null),
@@ -134,7 +139,7 @@ impl Table {
         let object = |row: &Vec<Cell>| {
             self.columns.iter().cloned().zip(row.iter().map(value)).collect::<serde_json::Map<_, _>>()
         };
-        files::to_json(&self.rows.iter().map(object).collect::<Vec<_>>())
+        self.rows.iter().map(object).collect()
     }
 
     pub fn write_csv(&self, folder: &Path) -> Result<()> {

@@ -1,8 +1,8 @@
-//! Several variants of one case.
+//! Several contestants on one case.
 
+use super::contestant::Contestant;
 use super::outcome::Outcome;
 use super::{Monitor, simulation};
-use crate::Variant;
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::spread::Spread;
@@ -14,8 +14,9 @@ const SHORT: f64 = 3e7;
 const MOST_ROUNDS: usize = 7;
 
 /// The case on one thread, as the paper timed it, unless it asks for threads or its run on the
-/// `finest` grid is long.
-pub(crate) fn for_timing(case: &Case, finest: &Case) -> Result<Case> {
+/// `finest` grid is long. Against another program, which may have just one, it must ask.
+pub(crate) fn for_timing(case: &Case, finest: &Case, contestants: &[Contestant]) -> Result<Case> {
+    let has_program = contestants.iter().any(|contestant| contestant.is_program());
     let cells =
         finest.cell_count() as f64 * if case.dimensions() == 3 || case.mesh.is_some() { 4.0 } else { 1.0 };
     let is_short = || {
@@ -24,7 +25,7 @@ pub(crate) fn for_timing(case: &Case, finest: &Case) -> Result<Case> {
                 <= SHORT,
         )
     };
-    Ok(if case.settings.threads.is_none() && cells < 1e6 && is_short()? {
+    Ok(if case.settings.threads.is_none() && (has_program || cells < 1e6 && is_short()?) {
         case.on_threads(1)
     } else {
         case.clone()
@@ -39,30 +40,36 @@ pub(crate) enum Rounds {
     Exactly(usize),
 }
 
-/// Runs the variants in turns, so that a change in the machine's speed meets them all.
+/// Runs the contestants in turns, so that a change in the machine's speed meets them all.
 pub(crate) fn in_turns(
     case: &Case,
-    variants: &[Variant],
+    contestants: &[Contestant],
     steps: Option<u64>,
     rounds: Rounds,
     monitor: &dyn Monitor,
 ) -> Vec<Result<Outcome>> {
-    let run = |&variant: &Variant| Outcome::compute(case, variant, steps, monitor);
-    let mut outcomes: Vec<_> = variants.iter().map(run).collect();
+    let run = |&who: &Contestant| Outcome::compute(case, who, steps, monitor);
+    let mut outcomes: Vec<_> = contestants.iter().map(run).collect();
     let clocks = |outcome: &Outcome| [outcome.seconds.median, outcome.cpu_seconds.median];
-    let mut timed: Vec<_> =
-        outcomes.iter_mut().flatten().map(|outcome| (vec![clocks(outcome)], outcome)).collect();
-    let slowest = timed.iter().map(|(times, _)| times[0][0]).fold(0.0, f64::max);
+    let mut times: Vec<_> =
+        outcomes.iter().map(|outcome| Vec::from_iter(outcome.iter().map(clocks))).collect();
+    let slowest = times.iter().flatten().map(|time| time[0]).fold(0.0, f64::max);
     let rounds = match rounds {
         Rounds::Within(budget) => ((budget / slowest) as usize).min(MOST_ROUNDS),
         Rounds::Exactly(count) => count,
     };
     for _ in 1..rounds {
-        timed
-            .iter_mut()
-            .for_each(|(times, outcome)| times.extend(run(&outcome.variant).as_ref().map(clocks)));
+        for ((outcome, times), who) in outcomes.iter_mut().zip(&mut times).zip(contestants) {
+            // A program that fails only now and then has still failed.
+            match outcome.is_ok().then(|| run(who)) {
+                Some(Ok(again)) => times.push(clocks(&again)),
+                Some(error) => *outcome = error,
+                None => {}
+            }
+        }
     }
-    for (times, outcome) in timed {
+    for (outcome, times) in outcomes.iter_mut().zip(times) {
+        let Ok(outcome) = outcome else { continue };
         [outcome.seconds, outcome.cpu_seconds] =
             [0, 1].map(|clock| Spread::of(times.iter().map(|time| time[clock])));
         outcome.runs = times.len();
@@ -85,19 +92,22 @@ impl Monitor for MessagesOnly<'_> {
 }
 
 /// Shares the case's threads among the runs, which wastes less than sharing each run among the
-/// threads. Their times mean nothing.
-pub(crate) fn side_by_side(case: &Case, variants: &[Variant], monitor: &dyn Monitor) -> Result<Vec<Outcome>> {
+/// threads. Their times mean nothing. It is only for variants of ours.
+pub(crate) fn side_by_side(
+    case: &Case,
+    variants: &[Contestant],
+    monitor: &dyn Monitor,
+) -> Result<Vec<Result<Outcome>>> {
     let threads = case.settings.thread_count();
     let at_once = threads.min(variants.len()).max(1);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(at_once).build();
     let pool = pool.map_err(|e| Error::Input(format!("cannot start the threads: {e}")))?;
     let (case, done) = (case.on_threads(threads / at_once), AtomicUsize::new(0));
     monitor.begin(&format!("{} {}", case.name, case.cells));
-    let run = |&variant: &Variant| {
+    let run = |&variant: &Contestant| {
         let outcome = Outcome::compute(&case, variant, None, &MessagesOnly(monitor));
         monitor.advance((done.fetch_add(1, Ordering::Relaxed) + 1) as f64 / variants.len() as f64);
         outcome
     };
-    // Collected first, so that the error is the same whichever run ends sooner.
-    pool.install(|| variants.par_iter().with_max_len(1).map(run).collect::<Vec<_>>()).into_iter().collect()
+    Ok(pool.install(|| variants.par_iter().with_max_len(1).map(run).collect()))
 }

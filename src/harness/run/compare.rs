@@ -1,10 +1,12 @@
 //! The modes side by side on one case.
 
+use super::contestant::Contestant;
 use super::measures::Measure;
 use super::outcome::{Outcome, tube_figure};
+use super::program_log::ProgramLog;
 use super::simulation::check_memory;
 use super::{Monitor, batch};
-use crate::Variant;
+use crate::Equations;
 use crate::format::Short;
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
@@ -21,35 +23,38 @@ pub(crate) struct Comparison {
     /// The comparison itself comes first.
     pub tables: Vec<Table>,
     pub figures: Vec<Figure>,
-    /// Why some variants have no result. That is part of the answer, so the others still run.
+    /// Why some contestants have no result. That is part of the answer, so the others still run.
     pub breakdowns: Vec<String>,
 }
 
 pub(crate) fn compare(
     case: &Case,
-    variants: &[Variant],
+    contestants: &[Contestant],
     steps: Option<u64>,
     monitor: &dyn Monitor,
 ) -> Result<Comparison> {
-    check_memory(case, variants.len())?;
-    let (mut runs, mut breakdowns) = (Vec::new(), Vec::new());
-    for outcome in batch::in_turns(case, variants, steps, batch::Rounds::Within(BUDGET), monitor) {
+    check_memory(case, contestants.len())?;
+    let (mut runs, mut breakdowns, mut programs) = (Vec::new(), Vec::new(), ProgramLog::default());
+    let results = batch::in_turns(case, contestants, steps, batch::Rounds::Within(BUDGET), monitor);
+    for outcome in programs.sift(contestants, results) {
         match outcome {
             Ok(run) => runs.push(run),
             Err(Error::Failed(why)) => breakdowns.push(why),
             Err(error) => return Err(error),
         }
     }
+    breakdowns.extend(programs.messages());
     let first = runs.first().ok_or_else(|| Error::Failed(breakdowns.join("\n")))?;
-    let fastest = runs.iter().map(|run| run.seconds.median).fold(f64::INFINITY, f64::min);
+    let fastest =
+        runs.iter().map(|run| run.seconds.median).filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min);
     let errors: &[Measure] = if case.has_exact() { &[Measure::L1, Measure::Linf] } else { &[] };
     let others = [Measure::Wiggle, Measure::ExcessVariation, Measure::DecomposedShare, Measure::LimitedCells];
     let mut table = Table::new("compare");
     for run in &runs {
         let mut row = vec![
             ("case", Cell::text(&case.name)),
-            ("mode", Cell::text(run.variant)),
-            ("steps", Cell::count(run.progress.steps)),
+            ("mode", Cell::text(run.contestant)),
+            ("steps", Cell::count_if(run.steps)),
             ("seconds", Cell::spread(run.seconds)),
             ("relative_time", Cell::number(run.seconds.median / fastest, Digits::Fixed(2))),
         ];
@@ -60,14 +65,14 @@ pub(crate) fn compare(
                 .map(|m| (m.column().0, Cell::number(m.of(run, &runs, None), m.column().1))),
         );
         row.push(("isa", Cell::text(case.settings.isa.label())));
-        row.extend(
-            run.history
-                .divergence()
-                .map(|size| ("divergence", Cell::number(size, Measure::Divergence.column().1))),
-        );
+        if case.equations() == Equations::Mhd {
+            let (column, digits) = Measure::Divergence.column();
+            row.push((column, Cell::number(Measure::Divergence.of(run, &runs, None), digits)));
+        }
         table.push(row);
     }
-    let title = format!("{}, t = {}", case.title(), Short(first.progress.time));
+    programs.annotate(&mut table);
+    let title = format!("{}, t = {}", case.title(), Short(first.time));
     let figure = Figure::density(
         "compare",
         &title,

@@ -1,10 +1,11 @@
 //! Errors on a sequence of grids.
 
+use super::contestant::Contestant;
 use super::outcome::Outcome;
 use super::simulation::check_memory;
-use crate::Variant;
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
+use crate::harness::output::distinct;
 use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::harness::output::spread::Spread;
 use crate::harness::output::table::{Cell, Digits, Table};
@@ -13,12 +14,12 @@ use crate::law::Variable;
 /// The seconds that a run may take in all its rounds.
 pub(crate) const BUDGET: f64 = 0.5;
 
-/// One variant on one grid.
+/// One contestant on one grid.
 pub(crate) struct Level {
-    pub variant: Variant,
+    pub contestant: Contestant,
     /// The cells along x.
     pub cells: usize,
-    pub steps: u64,
+    pub steps: Option<u64>,
     /// The L1 error, then the L∞ error.
     pub errors: [f64; 2],
     /// The order of each error, against the grid before.
@@ -36,22 +37,22 @@ impl Level {
             |n: usize| Cell::number(self.orders[n], Digits::Fixed(2)),
         );
         vec![
-            ("mode", Cell::text(self.variant)),
+            ("mode", Cell::text(self.contestant)),
             ("cells", Cell::Number(self.grid.clone(), self.cells.to_string())),
             ("l1", error(0)),
             ("l1_order", order(0)),
             ("linf", error(1)),
             ("linf_order", order(1)),
             ("seconds", Cell::spread(self.seconds)),
-            ("steps", Cell::count(self.steps)),
+            ("steps", Cell::count_if(self.steps)),
         ]
     }
 }
 
-/// Runs the same variants of any case, and gives each an exact solution.
+/// Runs the same contestants on any case, but for those that have failed, and gives each an exact solution.
 pub(crate) type Batch<'a> = &'a mut dyn FnMut(&Case) -> Result<Vec<Outcome>>;
 
-/// Runs each grid, coarsest first. The levels of each variant come together.
+/// Runs each grid, coarsest first. The levels of each contestant come together.
 pub(crate) fn levels(case: &Case, cells: &[usize], run: Batch) -> Result<Vec<Level>> {
     let mut cells = cells.to_vec();
     cells.sort_unstable();
@@ -63,9 +64,13 @@ pub(crate) fn levels(case: &Case, cells: &[usize], run: Batch) -> Result<Vec<Lev
     grids.iter().try_for_each(|grid| check_memory(grid, 1))?;
     let mut lines: Vec<Vec<Level>> = Vec::new();
     for grid in &grids {
-        let outcomes = run(grid)?;
-        lines.resize_with(outcomes.len(), Vec::new);
-        for (outcome, line) in outcomes.iter().zip(&mut lines) {
+        let (outcomes, mut after) = (run(grid)?, 0);
+        for outcome in &outcomes {
+            // The order is the same on every grid, and two variants may come to the same choices.
+            let passed = lines[after..].iter().take_while(|line| line[0].contestant != outcome.contestant);
+            after += passed.count() + 1;
+            lines.resize_with(lines.len().max(after), Vec::new);
+            let line = &mut lines[after - 1];
             let norms = outcome
                 .norms()
                 .ok_or_else(|| Error::in_file(&case.source.path, "the case has no [exact] solution"))?;
@@ -74,9 +79,9 @@ pub(crate) fn levels(case: &Case, cells: &[usize], run: Batch) -> Result<Vec<Lev
                 line.last().map(|c| (c.errors[n] / errors[n]).ln() / (cells as f64 / c.cells as f64).ln())
             });
             line.push(Level {
-                variant: outcome.variant,
+                contestant: outcome.contestant,
                 cells,
-                steps: outcome.progress.steps,
+                steps: outcome.steps,
                 errors,
                 orders,
                 seconds: outcome.seconds,
@@ -98,18 +103,18 @@ pub(crate) fn repeats(levels: &[Level]) -> Table {
     table
 }
 
-/// One line per variant.
+/// One line per contestant.
 pub(crate) fn series(levels: &[Level], point: impl Fn(&Level) -> [f64; 2]) -> Vec<Series> {
     let line = |levels: &[Level]| {
-        let variant = levels[0].variant;
+        let contestant = levels[0].contestant;
         Series {
-            label: variant.to_string(),
-            style: Style::of(variant),
+            label: contestant.to_string(),
+            style: contestant.style(),
             mark: Mark::LineAndDots,
             points: levels.iter().map(&point).collect(),
         }
     };
-    levels.chunk_by(|a, b| a.variant == b.variant).map(line).collect()
+    levels.chunk_by(|a, b| a.contestant == b.contestant).map(line).collect()
 }
 
 /// Both errors against the grid, with a guide of this slope. `extra` adds series for each norm.
@@ -120,11 +125,7 @@ pub(crate) fn figure(
     slope: f64,
     extra: impl Fn(usize) -> Vec<Series>,
 ) -> Figure {
-    let ticks: Vec<_> = levels
-        .iter()
-        .take_while(|level| level.variant == levels[0].variant)
-        .map(|level| level.cells as f64)
-        .collect();
+    let ticks: Vec<_> = distinct(levels.iter().map(|level| level.cells as f64));
     let panel = |(n, norm): (usize, &str)| {
         let label = &format!("{norm} error in {}", variable.word());
         let mut all = series(levels, |level| [level.cells as f64, level.errors[n]]);

@@ -1,5 +1,6 @@
 //! Numbers that describe a finished run. docs/verification.md defines each.
 
+use super::contestant::Contestant;
 use super::outcome::Outcome;
 use crate::harness::output::flow::Scalar;
 use crate::harness::output::plot::PlotWindow;
@@ -33,12 +34,12 @@ pub(crate) enum Measure {
     Divergence,
     /// The greatest relative change of the total mass or energy, from the first step on.
     Drift,
-    /// The L1 distance in density from the run at this index.
-    Difference(usize),
+    /// The L1 distance in density from this contestant's run.
+    Difference(Contestant),
 }
 
 impl Measure {
-    /// Every measure, with any parameter at 0.
+    /// Every measure, with a parameter that stands for any.
     pub const ALL: [Self; 20] = [
         Self::Steps,
         Self::CpuSeconds,
@@ -59,7 +60,7 @@ impl Measure {
         Self::Asymmetry,
         Self::Divergence,
         Self::Drift,
-        Self::Difference(0),
+        Self::Difference(Contestant::File),
     ];
 
     pub fn needs_exact(self) -> bool {
@@ -127,16 +128,19 @@ impl Measure {
         let error = |[own, other]: [&Scalar; 2]| own.distance(other, cells());
         let with_exact =
             run.with_exact.as_ref().map(|with_exact| [with_exact.computed(field), &with_exact.exact]);
-        let residuals =
-            |from: f64| run.history.whole_steps().filter(move |row| row.time >= from).map(|row| row.residual);
+        let log = run.log.as_ref();
+        let residuals = |from: f64| {
+            let steps = log.into_iter().flat_map(|log| log.history.whole_steps());
+            steps.filter(move |row| row.time >= from).map(|row| row.residual)
+        };
         let value = match self {
-            Self::Steps => run.progress.steps as f64,
+            Self::Steps => run.steps? as f64,
             Self::CpuSeconds => run.cpu_seconds.median,
             Self::DecomposedShare => {
-                let stages = run.case.settings.integrator.stage_count() as u64 * run.progress.steps;
-                run.progress.decomposed_cells as f64 / (stages as f64 * rho.len() as f64)
+                let stages = run.case.settings.integrator.stage_count() as u64 * run.steps?;
+                log?.progress.decomposed_cells as f64 / (stages as f64 * rho.len() as f64)
             }
-            Self::LimitedCells => run.progress.limited_cells as f64,
+            Self::LimitedCells => log?.progress.limited_cells as f64,
             Self::L1 => error(with_exact?).l1,
             Self::Linf => error(with_exact?).linf,
             Self::Overshoot => {
@@ -183,9 +187,11 @@ impl Measure {
             Self::Asymmetry => range(
                 (0..rho.len()).map(|n| (rho[n] - rho[n + field.cells[0] - 1 - 2 * field.index(0, n)]).abs()),
             )[1],
-            Self::Difference(other) => error([field, &runs.get(other)?.density]).l1,
-            Self::Divergence => run.history.divergence()?,
-            Self::Drift => run.history.drift("mass")?.max(run.history.drift("energy")?),
+            Self::Difference(other) => {
+                error([field, &runs.iter().find(|run| run.contestant == other)?.density]).l1
+            }
+            Self::Divergence => log?.history.divergence()?,
+            Self::Drift => log?.history.drift("mass")?.max(log?.history.drift("energy")?),
         };
         value.is_finite().then_some(value)
     }

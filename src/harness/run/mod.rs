@@ -1,14 +1,18 @@
-//! Running a case: alone with its files and checkpoints, or in several variants side by side.
+//! Running a case: alone with its files and checkpoints, or beside other variants and programs.
 
 pub(crate) mod batch;
 pub(crate) mod checkpoint;
 pub(crate) mod compare;
+pub(crate) mod contestant;
 pub(crate) mod converge;
 pub(crate) mod folder;
 mod gather;
 pub(crate) mod history;
+pub(crate) mod job;
 pub(crate) mod measures;
 pub(crate) mod outcome;
+pub(crate) mod program_log;
+pub(crate) mod score;
 pub(crate) mod session;
 pub(crate) mod simulation;
 pub(crate) mod summary;

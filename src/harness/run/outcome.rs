@@ -1,13 +1,16 @@
 //! A run kept in memory, to be measured and plotted beside others.
 
+use super::contestant::Contestant;
 use super::history::History;
+use super::job::{self, Solution, Timed};
+use super::simulation::FinalField;
 use super::tube::{self, Tube};
 use super::watch::Watch;
 use super::with_exact::WithExact;
 use super::{Monitor, simulation};
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
-use crate::harness::output::flow::Scalar;
+use crate::harness::output::flow::{Flow, Scalar};
 use crate::harness::output::plot::{Figure, Style};
 use crate::harness::output::spread::Spread;
 use crate::harness::output::table::{Cell, Digits};
@@ -16,18 +19,29 @@ use crate::solver::Progress;
 use crate::{Norms, Variant};
 use std::time::Instant;
 
+/// What our solver records of its steps.
+#[derive(Clone, Debug)]
+pub(crate) struct StepLog {
+    pub progress: Progress,
+    pub history: History,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Outcome {
     pub case: Case,
-    pub variant: Variant,
-    pub progress: Progress,
+    pub contestant: Contestant,
+    /// The time that the flow has reached.
+    pub time: f64,
+    pub steps: Option<u64>,
+    pub timed: Timed,
     /// The time spent stepping, on the wall clock.
     pub seconds: Spread,
-    /// The time spent stepping, in processor time, summed over the threads.
+    /// The time spent stepping, in processor time, summed over the threads. For another program it is
+    /// the same as `seconds`.
     pub cpu_seconds: Spread,
     /// How many runs were timed.
     pub runs: usize,
-    pub history: History,
+    pub log: Option<StepLog>,
     pub density: Scalar,
     pub with_exact: Option<WithExact>,
     /// The largest speed along y.
@@ -37,8 +51,45 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
-    /// Runs a variant of a case to its end, or for at most `steps`.
-    pub fn compute(case: &Case, variant: Variant, steps: Option<u64>, monitor: &dyn Monitor) -> Result<Self> {
+    /// Runs a case to its end. A variant of ours stops after `steps`, if those are given.
+    pub fn compute(case: &Case, who: Contestant, steps: Option<u64>, monitor: &dyn Monitor) -> Result<Self> {
+        match who {
+            Contestant::Ours(variant) => Self::of_variant(case, variant, steps, monitor),
+            Contestant::Program(program) => {
+                monitor.begin(&format!("{} {} {who}", case.name, case.cells));
+                let Solution { field, seconds, timed, steps } = job::solve(program, case)?;
+                let seconds = Spread::of([seconds]);
+                Ok(Self { steps, timed, seconds, cpu_seconds: seconds, ..Self::of_field(case, who, field) })
+            }
+            Contestant::File => unreachable!("a file is read, and never run"),
+        }
+    }
+
+    /// A field from elsewhere, with no time.
+    pub fn of_field(case: &Case, contestant: Contestant, FinalField { flow, exact }: FinalField) -> Self {
+        let with_exact = exact.map(|exact| WithExact::beside(case, &*flow, exact));
+        Self::of_flow(case, contestant, &*flow, with_exact)
+    }
+
+    fn of_flow(case: &Case, contestant: Contestant, flow: &dyn Flow, with_exact: Option<WithExact>) -> Self {
+        Self {
+            case: case.clone(),
+            contestant,
+            time: case.end_time,
+            steps: None,
+            timed: Timed::Stepping,
+            seconds: Spread::of([0.0]),
+            cpu_seconds: Spread::of([0.0]),
+            runs: 1,
+            log: None,
+            density: flow.scalar(Variable::Rho),
+            with_exact,
+            cross_flow: flow.primitive(Variable::V).fold(0.0, |largest, v| v.abs().max(largest)),
+            tube: tube::of(case, flow),
+        }
+    }
+
+    fn of_variant(case: &Case, variant: Variant, steps: Option<u64>, monitor: &dyn Monitor) -> Result<Self> {
         let case = case.varied(variant)?;
         let variant = variant.or(Variant::of(&case.settings));
         let mut simulation = simulation::start(&case, None)?;
@@ -57,23 +108,14 @@ impl Outcome {
         let (seconds, cpu_seconds) = (clock.elapsed().as_secs_f64(), cpu_clock.elapsed().as_secs_f64());
         stepped.map_err(|error| Error::Failed(format!("{label}: {error}")))?;
         watch.finish(&*simulation);
-        let density = simulation.flow().scalar(Variable::Rho);
-        let with_exact = WithExact::new(&case, &*simulation)?;
-        let tube = tube::of(&case, simulation.flow());
-        let cross_flow =
-            simulation.flow().primitive(Variable::V).fold(0.0, |largest, v| v.abs().max(largest));
+        let (progress, with_exact) = (simulation.progress(), WithExact::new(&case, &*simulation)?);
         Ok(Self {
-            progress: simulation.progress(),
-            case,
-            variant,
+            time: progress.time,
+            steps: Some(progress.steps),
             seconds: Spread::of([seconds]),
             cpu_seconds: Spread::of([cpu_seconds]),
-            runs: 1,
-            tube,
-            history,
-            density,
-            with_exact,
-            cross_flow,
+            log: Some(StepLog { progress, history }),
+            ..Self::of_flow(&case, Contestant::Ours(variant), simulation.flow(), with_exact)
         })
     }
 
@@ -81,7 +123,7 @@ impl Outcome {
     pub fn repeats(&self) -> [(&'static str, Cell); 6] {
         let Spread { median, low, high } = self.seconds;
         let [seconds, low, high] = [median, low, high].map(|time| Cell::number(time, Digits::Significant(3)));
-        let [mode, cells] = [self.variant.to_string(), self.case.cells.to_string()].map(Cell::text);
+        let [mode, cells] = [self.contestant.to_string(), self.case.cells.to_string()].map(Cell::text);
         [
             ("mode", mode),
             ("cells", cells),
@@ -102,19 +144,13 @@ impl Outcome {
 
     /// The label, style and density, as figures take them.
     pub fn plotted(&self) -> (String, Style, &Scalar) {
-        (self.variant.to_string(), Style::of(self.variant), &self.density)
+        (self.contestant.to_string(), self.contestant.style(), &self.density)
     }
 }
 
 /// Density, velocity and pressure in some runs of one case, if that is a shock tube.
 pub(crate) fn tube_figure(name: &str, title: &str, runs: &[Outcome]) -> Option<Figure> {
     let tubes =
-        runs.iter().map(|run| Some((run.variant.to_string(), Style::of(run.variant), run.tube.as_ref()?)));
-    Some(tube::figure(
-        name,
-        title,
-        &runs.first()?.case,
-        runs[0].progress.time,
-        &tubes.collect::<Option<Vec<_>>>()?,
-    ))
+        runs.iter().map(|run| Some((run.contestant.to_string(), run.contestant.style(), run.tube.as_ref()?)));
+    Some(tube::figure(name, title, &runs.first()?.case, runs[0].time, &tubes.collect::<Option<Vec<_>>>()?))
 }

@@ -7,15 +7,18 @@ use crate::harness::case::{Case, CaseMesh};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::files::Numbers;
 use crate::harness::output::flow::{Flow, OutputMesh};
+use crate::harness::output::npy;
 use crate::harness::system::launcher;
 use crate::harness::system::machine::fits;
-use crate::law::Roles;
+use crate::lanes::Fields;
+use crate::law::{Roles, Variable};
 use crate::solver::cartesian::field_checks::FieldFaults;
 use crate::solver::statistics::CellReport;
 use crate::solver::time::step_control::TimeStep;
 use crate::solver::{self, Progress};
 use crate::{Field, Gas, Law, Solver, Triangles};
 use std::fs::File;
+use std::path::Path;
 
 pub(crate) type Task<'a> = &'a mut (dyn FnMut(&mut dyn Simulation) -> Result<()> + Send);
 
@@ -168,6 +171,45 @@ pub(crate) fn flow(case: &Case, values: Numbers<File>) -> Result<Box<dyn Flow>> 
         Ok(Box::new(restored::<D, L, M>(case, values)?))
     }
     with_types!(case, of(case, values))
+}
+
+/// A state at a case's end time that was computed elsewhere.
+pub(crate) struct FinalField {
+    pub flow: Box<dyn Flow>,
+    /// The exact value of each cell, if the case gives one.
+    pub exact: Option<Vec<f64>>,
+}
+
+/// Reads a file that is laid out like `final.npy`. The outer error is the case's fault, and the inner one
+/// the file's.
+pub(crate) fn read_field(case: &Case, path: &Path) -> Result<Result<FinalField, String>> {
+    fn of<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D> + OutputMesh<D>>(
+        case: &Case,
+        path: &Path,
+    ) -> Result<Result<FinalField, String>> {
+        let (mesh, law, counts, variables) =
+            (M::of(case)?, L::from(case.gas), case.counts(), case.variables());
+        let (exact, mut field) = (case.exact_cells(&mesh, case.end_time)?, Field::new(mesh.clone(), law)?);
+        let whole: Vec<_> = counts.iter().map(|&count| 0..count).collect();
+        Ok(npy::read(path, variables.len(), &counts, &whole).and_then(|array| {
+            for n in 0..mesh.cell_count() {
+                let cell = &mesh.index(n)[..counts.len()];
+                check_state(&variables, |k| array.get(k, cell))
+                    .map_err(|fault| format!("{fault} at {}", Position(&mesh.centre(mesh.cell(n)))))?;
+                field.set_nth(n, law.conserved(Fields::from_fn(|k| array.get(k, cell))));
+            }
+            Ok(FinalField { flow: Box::new(field), exact })
+        }))
+    }
+    with_types!(case, of(case, path))
+}
+
+fn check_state(variables: &[Variable], value: impl Fn(usize) -> f64) -> Result<(), String> {
+    let is_sound = |&k: &usize| {
+        value(k).is_finite() && (value(k) > 0.0 || !matches!(variables[k], Variable::Rho | Variable::P))
+    };
+    let faulty = (0..variables.len()).find(|k| !is_sound(k));
+    faulty.map_or(Ok(()), |k| Err(format!("{} is {}", variables[k].word(), Short(value(k)))))
 }
 
 fn start_in<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D> + OutputMesh<D>>(

@@ -4,7 +4,7 @@ use super::simulation::Simulation;
 use crate::Norms;
 use crate::harness::case::Case;
 use crate::harness::error::Result;
-use crate::harness::output::flow::Scalar;
+use crate::harness::output::flow::{Flow, Scalar};
 use crate::law::Variable;
 
 #[derive(Clone, Debug)]
@@ -17,11 +17,15 @@ pub(crate) struct WithExact {
 impl WithExact {
     /// `None` if the case has no exact solution.
     pub fn new(case: &Case, simulation: &dyn Simulation) -> Result<Option<Self>> {
-        let (flow, variable) = (simulation.flow(), case.exact_variable());
-        Ok(simulation.exact(case)?.map(|values| Self {
-            exact: flow.blank().with(values),
+        Ok(simulation.exact(case)?.map(|exact| Self::beside(case, simulation.flow(), exact)))
+    }
+
+    pub fn beside(case: &Case, flow: &dyn Flow, exact: Vec<f64>) -> Self {
+        let variable = case.exact_variable();
+        Self {
+            exact: flow.blank().with(exact),
             other: (variable != Variable::Rho).then(|| flow.scalar(variable)),
-        }))
+        }
     }
 
     pub fn computed<'a>(&'a self, density: &'a Scalar) -> &'a Scalar {

@@ -1,9 +1,11 @@
-//! The machine that this process runs on, and the processes that were launched with it.
+//! The machine that this process runs on, the processes that were launched with it, and those that it starts.
 
 pub(crate) mod launcher;
 pub(crate) mod machine;
 #[cfg(feature = "mpi")]
 mod mpi;
+pub(crate) mod process;
+pub(crate) mod signals;
 
 /// Ends a process's part in a run: given its status and whether it has an error to tell, `speak` is
 /// called in just one process. Returns the status of all.

@@ -6,12 +6,12 @@ use crate::harness::case::{Case, CaseMesh};
 use crate::harness::error::Result;
 use crate::harness::exact::radial::Radial;
 use crate::harness::output::flow::Scalar;
-use crate::harness::output::plot::{self, Axis, Figure, Mark, Panel, Series, Style};
+use crate::harness::output::plot::{self, Axis, Figure, Mark, Panel, Series};
 use crate::harness::output::table::{Cell, Digits, Table};
 use crate::harness::run::converge::{self, Level};
 use crate::harness::run::outcome::Outcome;
 use crate::harness::run::with_exact::WithExact;
-use crate::{Gas, Law, Variant};
+use crate::{Gas, Law};
 use std::rc::Rc;
 
 const NORMS: [&str; 2] = ["l1", "linf"];
@@ -25,7 +25,6 @@ pub(super) enum Substitute {
 
 pub(super) fn findings(
     case: &Case,
-    variants: &[Variant],
     plan: &Convergence,
     substitute: Option<Substitute>,
     run: converge::Batch,
@@ -47,15 +46,18 @@ pub(super) fn findings(
         }
         Ok(outcomes)
     })?;
+    if levels.is_empty() {
+        return Ok(Findings::default());
+    }
     let published = |level: &Level, column: &str| {
-        plan.paper.as_ref()?.get(&format!("{}.{}.{column}", level.variant.id(), level.cells))
+        plan.paper.as_ref()?.get(&format!("{}.{}.{column}", level.contestant.id(), level.cells))
     };
 
     let (mut findings, mut table) = (Findings::default(), Table::new("convergence"));
     findings.threads = case.settings.threads;
     for level in &levels {
-        let (mut row, id) = (level.row(), level.variant.id());
-        findings.measure(format!("{id}.{}.steps", level.cells), level.steps as f64);
+        let (mut row, id) = (level.row(), level.contestant.id());
+        findings.measure(format!("{id}.{}.steps", level.cells), level.steps.map(|steps| steps as f64));
         for (n, norm) in NORMS.iter().enumerate() {
             findings.measure(format!("{id}.{}.{norm}", level.cells), level.errors[n]);
             findings.measure(format!("{id}.{}.{norm}_order", level.cells), level.orders[n]);
@@ -104,11 +106,14 @@ pub(super) fn findings(
     let mut cost = converge::series(&levels, |level| [level.seconds.median, level.errors[0]]);
     if let Some(target) = plan.target {
         let mut table = Table::new("target");
-        for (variant, series) in variants.iter().zip(&cost) {
-            let seconds = time_to_reach(&series.points, target);
-            findings.measure(format!("{}.seconds_to_target", variant.id()), seconds);
+        for (line, series) in levels.chunk_by(|a, b| a.contestant == b.contestant).zip(&cost) {
+            let contestant = line[0].contestant;
+            // A line that a failure cut short is not continued to the target.
+            let is_whole = line.len() == plan.cells.len() || line[line.len() - 1].errors[0] <= target;
+            let seconds = time_to_reach(&series.points, target).filter(|_| is_whole);
+            findings.measure(format!("{}.seconds_to_target", contestant.id()), seconds);
             table.push([
-                ("mode", Cell::text(variant)),
+                ("mode", Cell::text(contestant)),
                 ("l1", Cell::number(target, Digits::Scientific(2))),
                 ("seconds", Cell::number(seconds, Digits::Significant(3))),
             ]);
@@ -116,8 +121,8 @@ pub(super) fn findings(
         findings.tables.push(table);
     }
     cost.extend(levels.iter().map(|level| Series {
-        label: level.variant.to_string(),
-        style: Style::of(level.variant),
+        label: level.contestant.to_string(),
+        style: level.contestant.style(),
         mark: Mark::Whisker,
         points: vec![[level.seconds.low, level.errors[0]], [level.seconds.high, level.errors[0]]],
     }));
@@ -215,7 +220,7 @@ fn along_axis(runs: &[Outcome]) -> Option<Figure> {
     let plotted: Vec<_> = runs
         .iter()
         .zip(&rows)
-        .map(|(run, row)| (run.variant.to_string(), Style::of(run.variant), row))
+        .map(|(run, row)| (run.contestant.to_string(), run.contestant.style(), row))
         .collect();
     let title = format!(
         "{}: density beside the x axis; \"exact\" is the radial solution, averaged over the same cells",

@@ -4,7 +4,7 @@ use super::findings::Findings;
 use super::study::{Contours, FlowPlan};
 use crate::harness::error::Result;
 use crate::harness::input::published::Published;
-use crate::harness::output::plot::{self, Axis, Figure, Mark, Panel, PlotWindow, Series, Style};
+use crate::harness::output::plot::{self, Axis, Figure, Mark, Panel, PlotWindow, Series};
 use crate::harness::output::table::{Cell, Digits, Table};
 use crate::harness::run::measures::Measure;
 use crate::harness::run::outcome::{Outcome, tube_figure};
@@ -12,8 +12,11 @@ use crate::{Mode, Variant};
 
 pub(super) fn findings(runs: &[Outcome], plan: &FlowPlan) -> Result<Findings> {
     let (mut findings, mut table) = (Findings::default(), Table::new("measures"));
+    if runs.is_empty() {
+        return Ok(findings);
+    }
     for run in runs {
-        let mut row = vec![("mode", Cell::text(run.variant))];
+        let mut row = vec![("mode", Cell::text(run.contestant))];
         for measure in &plan.measures {
             let ((column, digits), value) = (measure.column(), measure.of(run, runs, plan.window));
             let is_time = *measure == Measure::CpuSeconds;
@@ -21,7 +24,7 @@ pub(super) fn findings(runs: &[Outcome], plan: &FlowPlan) -> Result<Findings> {
                 column,
                 if is_time { Cell::spread(run.cpu_seconds) } else { Cell::number(value, digits) },
             ));
-            findings.measure(format!("{}.{column}", run.variant.id()), value);
+            findings.measure(format!("{}.{column}", run.contestant.id()), value);
         }
         table.push(row);
     }
@@ -47,12 +50,16 @@ fn times(findings: &mut Findings, runs: &[Outcome], name: &str) -> Result<()> {
     let published = Published::paper_times()?;
     let paper =
         published.rows().find(|row| row.text("case") == name).expect("reading the study found the row");
-    let (scd, mut table) = (runs.iter().find(|run| run.case.settings.mode == Mode::Scd), Table::new("times"));
+    let (scd, mut table) = (
+        runs.iter().find(|run| run.log.is_some() && run.case.settings.mode == Mode::Scd),
+        Table::new("times"),
+    );
     for run in runs {
-        let theirs = paper.number(&run.variant.to_string())?;
-        findings.measure(format!("{}.cpu_seconds", run.variant.id()), run.cpu_seconds.median);
+        let theirs =
+            run.contestant.variant().map_or(Ok(None), |variant| paper.number(&variant.to_string()))?;
+        findings.measure(format!("{}.cpu_seconds", run.contestant.id()), run.cpu_seconds.median);
         table.push([
-            ("mode", Cell::text(run.variant)),
+            ("mode", Cell::text(run.contestant)),
             ("cells", Cell::text(&run.case.cells)),
             ("cpu_seconds", Cell::spread(run.cpu_seconds)),
             (
@@ -85,19 +92,20 @@ fn contours(title: &str, runs: &[Outcome], plan: &Contours) -> Vec<Figure> {
             .iter()
             .map(|run| {
                 Panel::contours(
-                    &run.variant.to_string(),
+                    &run.contestant.to_string(),
                     &run.density,
                     &levels,
-                    Style::of(run.variant),
+                    run.contestant.style(),
                     window,
                 )
             })
             .collect(),
     };
     let mut figures = match plan.apart {
-        true => {
-            runs.chunks(1).map(|run| figure(format!("contours-{}", run[0].variant.id()), run, None)).collect()
-        }
+        true => runs
+            .chunks(1)
+            .map(|run| figure(format!("contours-{}", run[0].contestant.id()), run, None))
+            .collect(),
         false => vec![figure("contours".into(), runs, None)],
     };
     figures.extend(plan.zoom.map(|window| figure("contours-enlarged".into(), runs, Some(window))));
@@ -133,9 +141,12 @@ fn profiles(title: &str, runs: &[Outcome], windows: &[PlotWindow]) -> Vec<Figure
 }
 
 fn residuals(title: &str, runs: &[Outcome], variants: &[Variant]) -> Figure {
-    let series = runs.iter().filter(|run| variants.contains(&run.variant)).map(|run| {
-        let points = run.history.whole_steps().map(|row| [row.time, row.residual]).collect();
-        Series { label: run.variant.to_string(), style: Style::of(run.variant), mark: Mark::Trace, points }
+    let series =
+        runs.iter().filter(|run| run.contestant.variant().is_some_and(|own| variants.contains(&own)));
+    let series = series.map(|run| {
+        let steps = run.log.iter().flat_map(|log| log.history.whole_steps());
+        let points = steps.map(|row| [row.time, row.residual]).collect();
+        Series { label: run.contestant.to_string(), style: run.contestant.style(), mark: Mark::Trace, points }
     });
     let x = Axis {
         range: Some([0.0, runs[0].case.end_time]).filter(|range| range[1] > 1e-290),

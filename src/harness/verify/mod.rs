@@ -14,6 +14,7 @@ mod study;
 use super::error::{Error, Result};
 use super::output::{files, ours};
 use super::run::Monitor;
+use super::run::contestant::{Contestant, Program};
 use findings::Findings;
 pub(crate) use record::PartRecord;
 use record::{Provenance, RECORD, part_files};
@@ -34,6 +35,27 @@ pub(crate) struct VerifyRequest<'a> {
 }
 
 impl VerifyRequest<'_> {
+    /// Adds a program that no part names to every part that it can take part in.
+    pub fn admit(&mut self, program: &'static Program) -> Result<()> {
+        let (who, full) = (Contestant::Program(program), self.full);
+        let mut parts: Vec<_> = self.studies.iter_mut().flat_map(|study| &mut study.parts).collect();
+        if parts.iter().any(|part| part.contestants.contains(&who)) {
+            return Ok(());
+        }
+        parts.retain(|part| full || !part.full);
+        let (count, mut refusals) = (parts.len(), Vec::new());
+        for part in parts {
+            match part.kind.check(&part.case, who) {
+                Ok(()) => part.contestants.push(who),
+                Err(why) => {
+                    part.warnings.push(format!("{who} is left out of a part: {why}"));
+                    refusals.push(why);
+                }
+            }
+        }
+        if count > 0 && refusals.len() == count { Err(refusals.swap_remove(0)) } else { Ok(()) }
+    }
+
     /// The parts to run, each by its study and number. All that can be refused is refused here.
     fn parts(&self, monitor: &dyn Monitor) -> Result<Vec<(&Study, usize)>> {
         let mut wanted = Vec::new();

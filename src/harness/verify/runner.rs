@@ -1,21 +1,22 @@
 //! Runs the parts of studies.
 
 use super::convergence::Substitute;
-use super::findings::Findings;
+use super::findings::{Check, Findings};
 use super::study::{Part, PartKind, SweepPlan, TimingPlan};
 use super::{convergence, flow};
-use crate::Variant;
 use crate::harness::case::Case;
 use crate::harness::error::Result;
 use crate::harness::exact::radial::Radial;
 use crate::harness::output::files::to_json;
-use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
+use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series};
 use crate::harness::output::table::{Cell, Table};
 use crate::harness::perf::report::Report;
 use crate::harness::perf::timing;
 use crate::harness::run::batch::Rounds;
+use crate::harness::run::contestant::{Contestant, variants};
 use crate::harness::run::measures::Measure;
 use crate::harness::run::outcome::Outcome;
+use crate::harness::run::program_log::ProgramLog;
 use crate::harness::run::{Monitor, batch, simulation};
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -34,7 +35,7 @@ pub(super) fn check_setup(part: &Part) -> Result<()> {
         PartKind::Flow(_) | PartKind::Timing(_) => vec![part.case.clone()],
     };
     cases.iter().try_for_each(|case| {
-        simulation::check_memory(case, part.variants.len())
+        simulation::check_memory(case, part.contestants.len())
             .and_then(|()| simulation::start(case, None).map(drop))
     })
 }
@@ -46,57 +47,77 @@ pub(super) struct Runner<'a> {
     /// Studies share some runs.
     kept: HashMap<String, Outcome>,
     radial: HashMap<String, Rc<Radial>>,
+    /// Of the part that is running.
+    programs: ProgramLog,
 }
 
 impl<'a> Runner<'a> {
     pub fn new(monitor: &'a dyn Monitor) -> Self {
-        Self { monitor, budget: 0.0, kept: HashMap::new(), radial: HashMap::new() }
+        Self {
+            monitor,
+            budget: 0.0,
+            kept: HashMap::new(),
+            radial: HashMap::new(),
+            programs: ProgramLog::default(),
+        }
     }
 
-    /// Runs each variant of a case. Without `rounds` to time them in, they run side by side.
+    /// Has each contestant run a case. Without `rounds` to time them in, ours run side by side.
     fn outcomes(
         &mut self,
         case: &Case,
-        variants: &[Variant],
+        contestants: &[Contestant],
         rounds: Option<Rounds>,
     ) -> Result<Vec<Outcome>> {
-        let timed = rounds.is_some();
-        let key = |variant| Ok(to_json(&(&case.source, case.varied(variant)?.on_threads(1).options())));
-        let keys = variants.iter().map(|&variant| key(variant)).collect::<Result<Vec<_>>>()?;
-        // Times are compared within a part, so they come from one batch.
-        let kept: Vec<_> = keys.iter().map(|key| self.kept.get(key).filter(|_| !timed).cloned()).collect();
-        let missing: Vec<_> = variants
-            .iter()
-            .zip(&kept)
-            .filter(|(_, kept)| kept.is_none())
-            .map(|(&variant, _)| variant)
-            .collect();
-        let is_small = case.cell_count() <= KEPT_CELLS;
-        let computed = if timed || !is_small {
-            batch::in_turns(case, &missing, None, rounds.unwrap_or(Rounds::Exactly(1)), self.monitor)
-                .into_iter()
-                .collect()
-        } else {
-            batch::side_by_side(case, &missing, self.monitor)
+        let key = |who: Contestant| {
+            let (varied, program) =
+                (case.varied(who.variant().unwrap_or_default())?, who.is_program().then(|| who.id()));
+            Ok(to_json(&(&case.source, varied.on_threads(1).options(), program)))
         };
-        let mut computed = computed?.into_iter();
-        let mut outcomes = Vec::new();
-        for ((&variant, key), kept) in variants.iter().zip(keys).zip(kept) {
-            let outcome = kept.or_else(|| computed.next()).expect("each variant is kept or computed");
-            if is_small {
+        let contestants = self.programs.remaining(contestants);
+        let keys = contestants.iter().map(|&who| key(who)).collect::<Result<Vec<_>>>()?;
+        // Times are compared within a part, so they come from one batch.
+        let kept: Vec<_> =
+            keys.iter().map(|key| self.kept.get(key).filter(|_| rounds.is_none()).cloned()).collect();
+        let missing: Vec<_> =
+            contestants.iter().zip(&kept).filter(|(_, kept)| kept.is_none()).map(|(&who, _)| who).collect();
+        let is_small = case.cell_count() <= KEPT_CELLS;
+        let computed = if rounds.is_some() || !is_small || missing.iter().any(|who| who.is_program()) {
+            batch::in_turns(case, &missing, None, rounds.unwrap_or(Rounds::Exactly(1)), self.monitor)
+        } else {
+            batch::side_by_side(case, &missing, self.monitor)?
+        };
+        let (mut computed, mut results) = (computed.into_iter(), Vec::new());
+        for ((&contestant, key), kept) in contestants.iter().zip(keys).zip(kept) {
+            let result = kept.map(Ok).or_else(|| computed.next()).expect("each run is kept or computed");
+            if let (Ok(outcome), true) = (&result, is_small) {
                 self.kept.insert(key, outcome.clone());
             }
-            outcomes.push(Outcome { variant, ..outcome });
+            results.push(result.map(|outcome| Outcome { contestant, ..outcome }));
         }
-        Ok(outcomes)
+        self.programs.sift(&contestants, results).into_iter().collect()
     }
 
     fn rounds_if(&self, timed: bool) -> Option<Rounds> {
         timed.then_some(Rounds::Within(self.budget))
     }
 
+    /// A program that fails is a failed check, beside the results of the others.
     pub fn run(&mut self, part: &Part) -> Result<Findings> {
-        let Part { case, variants, .. } = part;
+        self.programs = ProgramLog::default();
+        let mut findings = self.findings(part)?;
+        let has_row_per_run = |table: &&mut Table| !["repeats", "sweep"].contains(&&*table.name);
+        findings.tables.iter_mut().filter(has_row_per_run).for_each(|table| self.programs.annotate(table));
+        findings.checks.extend(self.programs.failures.iter().map(|(who, why)| Check {
+            name: format!("{who} gives a result"),
+            rule: why.replace("\n    ", " / ").replacen(": / ", ": ", 1),
+            passed: false,
+        }));
+        Ok(findings)
+    }
+
+    fn findings(&mut self, part: &Part) -> Result<Findings> {
+        let Part { case, contestants, .. } = part;
         match &part.kind {
             PartKind::Convergence(plan) => {
                 let substitute = match (plan.radial, plan.fine) {
@@ -106,62 +127,70 @@ impl<'a> Runner<'a> {
                         Some(Substitute::Radial(self.radial.entry(key).or_insert_with(solve).clone()))
                     }
                     (_, Some(cells)) => {
-                        let run = Outcome::compute(&case.refined(cells)?, variants[0], None, self.monitor)?;
+                        let run =
+                            Outcome::compute(&case.refined(cells)?, contestants[0], None, self.monitor)?;
                         Some(Substitute::Fine(run.density))
                     }
                     _ => None,
                 };
                 let case = &match plan.rounds {
                     Some(_) => case.on_threads(case.settings.threads.unwrap_or(1)),
-                    None => batch::for_timing(case, &case.refined(plan.cells[plan.cells.len() - 1])?)?,
+                    None => batch::for_timing(
+                        case,
+                        &case.refined(plan.cells[plan.cells.len() - 1])?,
+                        contestants,
+                    )?,
                 };
                 let rounds = plan.rounds.map_or(Rounds::Within(self.budget), Rounds::Exactly);
-                convergence::findings(case, variants, plan, substitute, &mut |case| {
-                    self.outcomes(case, variants, Some(rounds))
+                convergence::findings(case, plan, substitute, &mut |case| {
+                    self.outcomes(case, contestants, Some(rounds))
                 })
             }
             PartKind::Flow(plan) => {
                 let timed = part.timed_runs() > 0;
-                let case = &if timed { batch::for_timing(case, case)? } else { case.clone() };
-                flow::findings(&self.outcomes(case, variants, self.rounds_if(timed))?, plan)
+                let case = &if timed { batch::for_timing(case, case, contestants)? } else { case.clone() };
+                flow::findings(&self.outcomes(case, contestants, self.rounds_if(timed))?, plan)
             }
-            PartKind::Sweep(plan) => self.sweep(case, variants, plan, part.timed_runs() > 0),
-            PartKind::Timing(plan) => self.timing(case, variants, plan),
+            PartKind::Sweep(plan) => self.sweep(case, contestants, plan, part.timed_runs() > 0),
+            PartKind::Timing(plan) => self.timing(case, &variants(contestants), plan),
         }
     }
 
     fn sweep(
         &mut self,
         case: &Case,
-        variants: &[Variant],
+        contestants: &[Contestant],
         plan: &SweepPlan,
         timed: bool,
     ) -> Result<Findings> {
         let (mut findings, mut table) = (Findings::default(), Table::new("sweep"));
         for (value, case) in &plan.cases {
-            let runs = self.outcomes(case, variants, self.rounds_if(timed))?;
+            let runs = self.outcomes(case, contestants, self.rounds_if(timed))?;
             for run in &runs {
                 let mut row =
-                    vec![(plan.vary.as_str(), Cell::count(value)), ("mode", Cell::text(run.variant))];
+                    vec![(plan.vary.as_str(), Cell::count(value)), ("mode", Cell::text(run.contestant))];
                 for measure in &plan.measures {
                     let ((column, digits), measured) =
                         (measure.column(), measure.of(run, &runs, plan.window));
                     row.push((column, Cell::number(measured, digits)));
-                    findings.measure(format!("{}.{value}.{column}", run.variant.id()), measured);
+                    findings.measure(format!("{}.{value}.{column}", run.contestant.id()), measured);
                 }
                 table.push(row);
             }
         }
+        if table.rows.is_empty() {
+            return Ok(findings);
+        }
         let ticks: Vec<_> = plan.cases.iter().map(|(value, _)| *value as f64).collect();
         let panel = |measure: &Measure| {
             let (column, label) = (measure.column().0, measure.label(case.exact_variable()));
-            let series = variants.iter().map(|variant| {
+            let series = contestants.iter().map(|who| {
                 let point = |&value: &f64| {
-                    Some([value, *findings.measures.get(&format!("{}.{value}.{column}", variant.id()))?])
+                    Some([value, *findings.measures.get(&format!("{}.{value}.{column}", who.id()))?])
                 };
                 Series {
-                    label: variant.to_string(),
-                    style: Style::of(*variant),
+                    label: who.to_string(),
+                    style: who.style(),
                     mark: Mark::LineAndDots,
                     points: ticks.iter().filter_map(point).collect(),
                 }
@@ -179,7 +208,7 @@ impl<'a> Runner<'a> {
         Ok(findings)
     }
 
-    fn timing(&self, case: &Case, variants: &[Variant], plan: &TimingPlan) -> Result<Findings> {
+    fn timing(&self, case: &Case, variants: &[crate::Variant], plan: &TimingPlan) -> Result<Findings> {
         self.monitor.begin(&format!("timing {} {}", case.name, case.cells));
         let timings = timing::interleaved_with(
             timing::steps(case, variants, &plan.backends)?,

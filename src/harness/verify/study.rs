@@ -2,8 +2,10 @@
 
 use super::reference::{PublishedValues, Reference};
 use crate::harness::case::Case;
+use crate::harness::error::{Error, Result};
 use crate::harness::output::ours::{FIGURE, TABLE};
 use crate::harness::output::plot::PlotWindow;
+use crate::harness::run::contestant::Contestant;
 use crate::harness::run::measures::Measure;
 use crate::{Backend, Variant};
 
@@ -16,7 +18,7 @@ pub(crate) struct Study {
     pub parts: Vec<Part>,
 }
 
-/// One case, run in several variants. It has a folder of its own.
+/// One case, run by several contestants. It has a folder of its own.
 pub(crate) struct Part {
     pub name: String,
     pub note: String,
@@ -25,7 +27,7 @@ pub(crate) struct Part {
     /// The prefix of its measures in the claims, in place of `study.part`. The last part wins.
     pub measures_as: Option<String>,
     pub case: Case,
-    pub variants: Vec<Variant>,
+    pub contestants: Vec<Contestant>,
     pub kind: PartKind,
     pub reference: Option<Reference>,
     /// What each shows, and a formula of the part's measures that must hold.
@@ -50,9 +52,9 @@ pub(crate) struct Convergence {
     pub target: Option<f64>,
     /// Measure against a radial solution on this many shells.
     pub radial: Option<usize>,
-    /// Measure against a run of the first variant with this many cells along x.
+    /// Measure against a run of the first contestant with this many cells along x.
     pub fine: Option<usize>,
-    /// Time the variants in so many rounds, however long that takes.
+    /// Time the contestants in so many rounds, however long that takes.
     pub rounds: Option<usize>,
 }
 
@@ -109,23 +111,34 @@ impl FlowPlan {
 impl Part {
     /// How many of its runs have their times reported.
     pub fn timed_runs(&self) -> usize {
-        let per_variant = match &self.kind {
+        let per_contestant = match &self.kind {
             PartKind::Convergence(plan) => plan.cells.len(),
             PartKind::Flow(plan) => plan.is_timed().into(),
             PartKind::Sweep(plan) if plan.measures.contains(&Measure::CpuSeconds) => plan.cases.len(),
             _ => 0,
         };
-        per_variant * self.variants.len()
+        per_contestant * self.contestants.len()
     }
 }
 
 impl PartKind {
-    /// The names of what it measures in these variants.
-    pub fn measures(&self, variants: &[Variant]) -> Vec<String> {
+    /// Refuses a contestant that cannot take part in this kind of study of a case.
+    pub fn check(&self, case: &Case, contestant: Contestant) -> Result<()> {
+        match self {
+            Self::Timing(_) if contestant.is_program() => Err(Error::Input(format!(
+                "a timing takes single steps, which `{contestant}` cannot be asked for; time it in a flow"
+            ))),
+            Self::Sweep(plan) => plan.cases.iter().try_for_each(|(_, case)| contestant.check(case)),
+            _ => contestant.check(case),
+        }
+    }
+
+    /// The names of what it measures of these contestants.
+    pub fn measures(&self, contestants: &[Contestant]) -> Vec<String> {
         let columns =
             |measures: &[Measure]| measures.iter().map(|measure| measure.column().0).collect::<Vec<_>>();
         let mut names = Vec::new();
-        for id in variants.iter().map(|variant| variant.id()) {
+        for id in contestants.iter().map(|contestant| contestant.id()) {
             let mut add = |level: &str, columns: &[&str]| {
                 names.extend(columns.iter().map(|column| format!("{id}{level}.{column}")))
             };
@@ -147,7 +160,7 @@ impl PartKind {
                     .for_each(|(value, _)| add(&format!(".{value}"), &columns(&plan.measures))),
                 Self::Timing(plan) => {
                     for (backend, other) in
-                        plan.backends.iter().flat_map(|b| variants.iter().map(move |v| (b, v.id())))
+                        plan.backends.iter().flat_map(|b| contestants.iter().map(move |v| (b, v.id())))
                     {
                         let backend = in_formulas(backend.name());
                         names.extend(

@@ -11,6 +11,7 @@ pub(crate) struct Style {
 
 impl Style {
     pub const EXACT: Self = Self { colour: 0x000000, dash: &[] };
+    pub const OTHER_SOLVER: Self = Self { colour: 0xAA3377, dash: &[] };
     pub const GUIDE: Self = Self { colour: 0x666666, dash: &[3, 3] };
 
     /// Styles to tell apart lines that would otherwise share one.

@@ -11,6 +11,7 @@ const HEADINGS: &[(&str, &str)] = &[
     ("seconds", "time|(s)"),
     ("cpu_seconds", "CPU time|(s)"),
     ("relative_time", "time over|the least"),
+    ("timed", "the time|covers"),
     ("paper_l1", "paper's|L₁ error"),
     ("paper_linf", "paper's|L∞ error"),
     ("l1_deviation", "ours|against it"),

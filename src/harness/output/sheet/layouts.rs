@@ -37,11 +37,14 @@ pub(crate) fn arrange(table: &Table) -> Vec<Sheet> {
         "claims" | "checks" | "made" | "trend" | "moved" | "timed" => {
             vec![select(table, &[], table.columns.len(), &rest(&[]))]
         }
-        _ => vec![select(table, &[], 1, &rest(&["case", "isa"]))],
+        _ => vec![select(table, &[], 1, &rest(&["case", "isa", "failure"]))],
     };
     if let Some(first) = sheets.first_mut() {
-        let constant =
-            |column, label| Some(format!("{label}: {}.", table.rows.first()?[table.column(column)?].shown()));
+        let constant = |name, label| {
+            let column = table.column(name)?;
+            let value = table.rows.iter().map(|row| row[column].shown()).find(|value| !value.is_empty())?;
+            Some(format!("{label}: {value}."))
+        };
         let has_spread = table
             .rows
             .iter()
@@ -141,7 +144,12 @@ fn convergence(table: &Table) -> Vec<Sheet> {
         "paper_seconds",
     ];
     vec![
-        select(table, &["mode"], 1, &["cells", "l1", "l1_order", "linf", "linf_order", "seconds"]),
+        select(
+            table,
+            &["mode"],
+            1,
+            &["cells", "l1", "l1_order", "linf", "linf_order", "seconds", "timed", "status"],
+        ),
         Sheet {
             suffix: "-paper",
             note: "The published figures, and how far ours lie above them.".into(),

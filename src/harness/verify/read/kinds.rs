@@ -1,16 +1,17 @@
-//! The `kind` of a part, checked against its case and its variants.
+//! The `kind` of a part, checked against its case and its contestants.
 
-use super::{StudyReader, distinct, not_empty, through, variant};
+use super::{StudyReader, distinct, not_empty, through};
+use crate::Equations;
 use crate::format::AXES;
 use crate::harness::case::Case;
 use crate::harness::error::{Result, suggest};
 use crate::harness::input::document::{Entry, TomlTable, TomlValue};
 use crate::harness::input::published::Published;
 use crate::harness::output::plot::PlotWindow;
+use crate::harness::run::contestant::{Contestant, variants};
 use crate::harness::run::measures::Measure;
 use crate::harness::verify::reference::PublishedValues;
 use crate::harness::verify::study::{Contours, Convergence, FlowPlan, PartKind, SweepPlan, TimingPlan};
-use crate::{Equations, Variant};
 
 const KINDS: [&str; 4] = ["flow", "convergence", "sweep", "timing"];
 const WINDOW: &str = "expected [[x0, x1], [y0, y1]], each pair rising";
@@ -31,14 +32,19 @@ fn meets(entry: &Entry, case: &Case, axis: usize, [low, high]: [f64; 2]) -> Resu
 }
 
 impl StudyReader<'_> {
-    pub(super) fn kind(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<PartKind> {
+    pub(super) fn kind(
+        &mut self,
+        entry: &Entry,
+        case: &Case,
+        contestants: &[Contestant],
+    ) -> Result<PartKind> {
         let table = entry.table(&KINDS)?;
         match KINDS.map(|kind| table.get(kind)) {
-            [Some(entry), None, None, None] => self.flow(entry, case, variants).map(PartKind::Flow),
+            [Some(entry), None, None, None] => self.flow(entry, case, contestants).map(PartKind::Flow),
             [None, Some(entry), None, None] => {
-                self.convergence(entry, case, variants).map(PartKind::Convergence)
+                self.convergence(entry, case, contestants).map(PartKind::Convergence)
             }
-            [None, None, Some(entry), None] => self.sweep(entry, case, variants).map(PartKind::Sweep),
+            [None, None, Some(entry), None] => self.sweep(entry, case, contestants).map(PartKind::Sweep),
             [None, None, None, Some(entry)] => {
                 let table = entry.table(&["backends", "rounds"])?;
                 let rounds = self.scope.count(table.require("rounds")?, [1, 1_000_000])?;
@@ -51,9 +57,9 @@ impl StudyReader<'_> {
         }
     }
 
-    fn flow(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<FlowPlan> {
+    fn flow(&mut self, entry: &Entry, case: &Case, contestants: &[Contestant]) -> Result<FlowPlan> {
         let table = entry.table(&["measures", "window", "paper", "contours", "profile", "residuals"])?;
-        let (measures, window) = self.measures(&table, case, variants)?;
+        let (measures, window) = self.measures(&table, case, contestants)?;
         let paper = table.read("paper", |entry| {
             let (name, times) = (entry.word()?, Published::paper_times()?);
             let known: Vec<_> = times.rows().map(|row| row.text("case")).collect();
@@ -70,9 +76,11 @@ impl StudyReader<'_> {
                 |entry| self.window(entry).and_then(|zoom| meets(entry, case, axis, zoom[0]).map(|()| zoom));
             table.get("zooms").map_or(&[][..], Entry::items).iter().map(zoom).collect()
         })?;
-        let listed = |entry: &Entry| match variant(entry)? {
-            variant if variants.contains(&variant) => Ok(variant),
-            variant => Err(entry.place.error(format!("`{variant}` is not among the part's modes"))),
+        let listed = |entry: &Entry| match self.contestant(entry)? {
+            who if !contestants.contains(&who) => {
+                Err(entry.place.error(format!("`{who}` is not among the part's modes")))
+            }
+            who => who.variant().ok_or_else(|| entry.place.error("another program reports no residuals")),
         };
         let residuals =
             table.get("residuals").map_or(&[][..], Entry::items).iter().map(|plot| distinct(plot, listed));
@@ -103,7 +111,7 @@ impl StudyReader<'_> {
         })
     }
 
-    fn convergence(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<Convergence> {
+    fn convergence(&mut self, entry: &Entry, case: &Case, contestants: &[Contestant]) -> Result<Convergence> {
         let table = entry.table(&["cells", "slope", "paper", "target", "radial", "fine", "rounds"])?;
         let mut cells = Vec::new();
         for entry in not_empty(table.require("cells")?)? {
@@ -150,7 +158,13 @@ impl StudyReader<'_> {
             _ => Err(entry.place.error("a target must be above 0, and needs two grids or more")),
         })?;
         let paper = table.read("paper", |entry| {
-            PublishedValues::of_convergence(entry, &self.published(entry)?, case, variants, &cells)
+            PublishedValues::of_convergence(
+                entry,
+                &self.published(entry)?,
+                case,
+                &variants(contestants),
+                &cells,
+            )
         })?;
         let rounds = table.read("rounds", |entry| self.scope.count(entry, [1, 1_000_000]))?;
         Ok(Convergence {
@@ -164,7 +178,7 @@ impl StudyReader<'_> {
         })
     }
 
-    fn sweep(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<SweepPlan> {
+    fn sweep(&mut self, entry: &Entry, case: &Case, contestants: &[Contestant]) -> Result<SweepPlan> {
         let table = entry.table(&["vary", "label", "values", "measures", "log", "window"])?;
         let (named, values) = (table.require("vary")?, table.require("values")?);
         let vary = named.label()?.trim().to_owned();
@@ -181,7 +195,7 @@ impl StudyReader<'_> {
                 .place
                 .error(format!("no formula of the case uses `{vary}`, so every run would be the same")));
         }
-        let (measures, window) = self.measures(&table, case, variants)?;
+        let (measures, window) = self.measures(&table, case, contestants)?;
         if measures.is_empty() {
             return Err(entry.place.error("a sweep needs at least one measure"));
         }
@@ -194,11 +208,11 @@ impl StudyReader<'_> {
         &mut self,
         table: &TomlTable,
         case: &Case,
-        variants: &[Variant],
+        contestants: &[Contestant],
     ) -> Result<(Vec<Measure>, Option<PlotWindow>)> {
         let mut measures: Vec<Measure> = Vec::new();
         for entry in table.require("measures")?.items() {
-            let measure = self.measure(entry, case, variants)?;
+            let measure = self.measure(entry, case, contestants)?;
             let name = measure.column().0;
             if measures.iter().any(|other| other.column().0 == name) {
                 return Err(entry.place.error(format!(
@@ -238,7 +252,7 @@ impl StudyReader<'_> {
     }
 
     /// A name, or a table of one name and its parameter.
-    fn measure(&mut self, entry: &Entry, case: &Case, variants: &[Variant]) -> Result<Measure> {
+    fn measure(&mut self, entry: &Entry, case: &Case, contestants: &[Contestant]) -> Result<Measure> {
         let (name, parameter) = match &entry.value {
             TomlValue::Table(keys) if keys.len() == 1 => {
                 keys.iter().map(|(name, value)| (name.clone(), Some(value))).next().unwrap_or_default()
@@ -270,7 +284,7 @@ impl StudyReader<'_> {
             Measure::ResidualSpread(_) => Measure::ResidualSpread(time()?),
             Measure::Front(_) => Measure::Front(self.scope.number(given()?)?),
             Measure::Difference(_) => {
-                Measure::Difference(self.scope.count(given()?, [0, variants.len() - 1])?)
+                Measure::Difference(contestants[self.scope.count(given()?, [0, contestants.len() - 1])?])
             }
             _ if parameter.is_some() => {
                 return Err(entry.place.error(format!("`{name}` takes no value; write \"{name}\"")));

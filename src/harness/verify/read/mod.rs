@@ -5,15 +5,15 @@ pub(crate) mod reference;
 
 use super::reference::Reference;
 use super::study::{Part, Study};
-use crate::Variant;
 use crate::harness::case::domain::cells;
 use crate::harness::case::scope::Scope;
 use crate::harness::case::{Case, Options};
-use crate::harness::error::{self, Error, Result, suggest};
+use crate::harness::error::{Error, Result, suggest};
 use crate::harness::input::document::{Entry, TomlTable};
 use crate::harness::input::formula::{self, Formula};
 use crate::harness::input::published::Published;
 use crate::harness::input::source::{SourceText, embedded_folder, plain};
+use crate::harness::run::contestant::{Contestant, Program, variants};
 use std::path::{Path, PathBuf};
 
 const KEYS: &[&str] = &["title", "order", "summary", "part"];
@@ -48,21 +48,25 @@ impl Study {
     pub fn built_in(machine: &Options) -> Result<Vec<Self>> {
         let mut all = embedded_folder("studies")
             .iter()
-            .map(|(name, _)| Self::load(Path::new(name), machine))
+            .map(|(name, _)| Self::load(Path::new(name), machine, &[]))
             .collect::<Result<Vec<_>>>()?;
         all.sort_by_key(|study| study.order);
         Ok(all)
     }
 
-    /// A built-in study, or the file at that path.
-    pub fn load(name_or_path: &Path, machine: &Options) -> Result<Self> {
-        Self::parse(&SourceText::find("studies", "study", name_or_path)?, machine)
+    /// A built-in study, or the file at that path. Its modes may name the `programs`.
+    pub fn load(name_or_path: &Path, machine: &Options, programs: &'static [Program]) -> Result<Self> {
+        Self::parse(&SourceText::find("studies", "study", name_or_path)?, machine, programs)
     }
 
-    pub(super) fn parse(source: &SourceText, machine: &Options) -> Result<Self> {
+    pub(super) fn parse(
+        source: &SourceText,
+        machine: &Options,
+        programs: &'static [Program],
+    ) -> Result<Self> {
         let document = Entry::parse(source, KEYS)?;
         let (root, mut reader) =
-            (document.table(KEYS)?, StudyReader { source, machine, scope: Scope::default() });
+            (document.table(KEYS)?, StudyReader { source, machine, programs, scope: Scope::default() });
         if !is_folder_name(&source.stem()) {
             return Err(document.place.error(FOLDER_NAME));
         }
@@ -112,10 +116,6 @@ fn distinct<T: PartialEq>(entry: &Entry, mut read: impl FnMut(&Entry) -> Result<
     Ok(all)
 }
 
-fn variant(entry: &Entry) -> Result<Variant> {
-    error::variant(&entry.word()?).map_err(|e| entry.place.error(e))
-}
-
 /// Adds the place in the study to a fault in what it refers to.
 fn through(entry: &Entry) -> impl Fn(Error) -> Error {
     |error| entry.place.error(error)
@@ -124,10 +124,15 @@ fn through(entry: &Entry) -> impl Fn(Error) -> Error {
 struct StudyReader<'a> {
     source: &'a SourceText,
     machine: &'a Options,
+    programs: &'static [Program],
     scope: Scope,
 }
 
 impl StudyReader<'_> {
+    fn contestant(&self, entry: &Entry) -> Result<Contestant> {
+        Contestant::named(&entry.word()?, self.programs).map_err(|e| entry.place.error(e))
+    }
+
     fn part(&mut self, entry: &Entry) -> Result<Part> {
         let table = entry.table(PART_KEYS)?;
         let mut options = self.machine.clone();
@@ -143,21 +148,25 @@ impl StudyReader<'_> {
         let named = table.require("case")?;
         let case = Case::load(self.beside(named)?.unwrap_or(plain(named.path()?).trim().into()), &options)
             .map_err(through(named))?;
-        let variants = distinct(table.require("modes")?, |entry| {
-            let variant = variant(entry)?;
-            case.varied(variant).map_err(through(entry)).map(|_| variant)
+        let modes = table.require("modes")?;
+        let contestants = distinct(modes, |entry| {
+            let contestant = self.contestant(entry)?;
+            contestant.check(&case).map_err(through(entry)).map(|()| contestant)
         })?;
-        let kind = self.kind(table.require("kind")?, &case, &variants)?;
+        let kind = self.kind(table.require("kind")?, &case, &contestants)?;
+        for (entry, &contestant) in modes.items().iter().zip(&contestants) {
+            kind.check(&case, contestant).map_err(through(entry))?;
+        }
         let mut part = Part {
             name: prose(&table, "name")?,
             note: prose(&table, "note")?,
             full: table.read("full", Entry::truth)?.unwrap_or(false),
             measures_as: table.read("measures_as", Entry::word)?,
-            warnings: case.warnings(&options, &variants),
+            warnings: case.warnings(&options, &variants(&contestants)),
             reference: None,
             checks: Vec::new(),
             case,
-            variants,
+            contestants,
             kind,
         };
         if let Some(entry) = table.get("reference") {
@@ -173,7 +182,7 @@ impl StudyReader<'_> {
             );
             part.reference = Some(reference);
         }
-        let measures = part.kind.measures(&part.variants);
+        let measures = part.kind.measures(&part.contestants);
         for entry in table.read("checks", Entry::entries)?.into_iter().flat_map(|checks| checks.values()) {
             part.checks.push((entry.name.clone(), check(entry, &measures)?));
         }

@@ -4,6 +4,7 @@ use crate::harness::case::scope::Scope;
 use crate::harness::error::Result;
 use crate::harness::input::document::{self, Entry};
 use crate::harness::input::published::{Published, PublishedRow};
+use crate::harness::run::contestant::variants;
 use crate::harness::verify::reference::{Levels, PublishedValues, Reference, has_column};
 use crate::harness::verify::study::{Part, PartKind};
 
@@ -52,9 +53,10 @@ impl Reference {
         };
         let rows = published.rows().filter(|row| only.iter().all(|(column, value)| is(row, column, value)));
         let columns: Vec<_> = tolerance.iter().map(|(column, _)| column.as_str()).collect();
-        let figures = PublishedValues::new(rows, &columns, &part.case, &part.variants, &levels)?;
+        let figures =
+            PublishedValues::new(rows, &columns, &part.case, &variants(&part.contestants), &levels)?;
 
-        let measures = part.kind.measures(&part.variants);
+        let measures = part.kind.measures(&part.contestants);
         if let Some(figure) = figures.all.iter().find(|figure| !measures.contains(&figure.measure)) {
             return Err(tolerances.place.error(format!(
                 "the file has a figure for `{}`, which this part does not measure",

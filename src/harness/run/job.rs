@@ -1,0 +1,161 @@
+//! Has another program solve a case, through files in a folder. docs/own-solver.md gives their format.
+
+use super::contestant::{Contestant, Program};
+use super::simulation::{self, FinalField};
+use crate::format::Short;
+use crate::harness::case::Case;
+use crate::harness::error::{Error, Result};
+use crate::harness::output::{files, npy};
+use crate::harness::system::process::{self, Ending, ProcessRun};
+use crate::harness::system::signals::HeldSignals;
+use crate::law::Variable;
+use crate::{Equations, Sampling};
+use serde::Serialize;
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::path::Path;
+use std::process::Command;
+
+const FORMAT_VERSION: u32 = 1;
+const FINAL: &str = "final.npy";
+const RESULT: &str = "result.json";
+const MOST_RESULT_BYTES: u64 = 1 << 20;
+
+/// The content of `job.json`.
+#[derive(Serialize)]
+struct JobFile {
+    format_version: u32,
+    equations: Equations,
+    gamma: f64,
+    end_time: f64,
+    /// A line is a plane of one row in the arrays, and so in the keys below.
+    dimensions: usize,
+    cells: Vec<usize>,
+    extent: Vec<[f64; 2]>,
+    boundary: BTreeMap<String, &'static str>,
+    variables: Vec<Variable>,
+    sampling: Sampling,
+    threads: usize,
+}
+
+impl JobFile {
+    fn of(case: &Case) -> Result<Self> {
+        let refuse = |what: &str| {
+            let problem = format!("--solver cannot be used, because job.json cannot describe {what}");
+            Error::in_file(&case.source.path, problem)
+        };
+        if case.mesh.is_some() {
+            return Err(refuse("triangles"));
+        } else if case.is_forced() {
+            return Err(refuse("gravity or sources"));
+        }
+        let side = |side: usize| match (case.side_name(side), case.side_word(side)) {
+            (name, Some(word)) => Ok((name, word)),
+            (name, None) => Err(refuse(&format!("the boundary {name}, which is more than one word"))),
+        };
+        Ok(Self {
+            format_version: FORMAT_VERSION,
+            equations: case.equations(),
+            gamma: case.gas.gamma,
+            end_time: case.end_time,
+            dimensions: if case.is_line { 1 } else { case.dimensions() },
+            cells: case.cells.0.clone(),
+            extent: case.bounds.clone(),
+            boundary: (0..2 * case.dimensions()).map(side).collect::<Result<_>>()?,
+            variables: case.variables(),
+            sampling: case.sampling,
+            threads: case.settings.thread_count(),
+        })
+    }
+}
+
+impl Contestant {
+    /// Refuses a case that it cannot be given.
+    pub fn check(self, case: &Case) -> Result<()> {
+        match self {
+            Self::Ours(variant) => case.varied(variant).map(drop),
+            Self::Program(_) | Self::File => JobFile::of(case).map(drop),
+        }
+    }
+}
+
+/// What a time covers.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Timed {
+    Stepping,
+    WholeProcess,
+}
+
+pub(crate) struct Solution {
+    pub field: FinalField,
+    pub seconds: f64,
+    pub timed: Timed,
+    pub steps: Option<u64>,
+}
+
+/// Whatever the program does wrong is an [`Error::Failed`], with the cause and the program's last output.
+pub(crate) fn solve(program: &Program, case: &Case) -> Result<Solution> {
+    // This is dropped last, so that the folder is removed before a signal ends the process.
+    let signals = HeldSignals::new()?;
+    let folder = tempfile::Builder::new().prefix("rcd-job-").tempdir();
+    let folder = folder.map_err(|source| Error::Write { path: std::env::temp_dir(), source })?;
+    files::write(&folder.path().join("job.json"), &files::to_json(&JobFile::of(case)?))?;
+    let start = simulation::start(case, None)?;
+    files::write_with(&folder.path().join("initial.npy"), |file| npy::write(file, start.flow()))?;
+    drop(start);
+
+    let failed = |why: String| Error::Failed(format!("{} failed on {}: {why}", program.name, case.title()));
+    let mut command = Command::new(&program.words[0]);
+    command.args(&program.words[1..]).arg(folder.path());
+    let ProcessRun { ending, output } = process::run(command, program.limit, &signals)
+        .map_err(|error| failed(format!("cannot start `{}`: {error}", program.words[0])))?;
+    let solution = match ending {
+        Ending::Exited { status, seconds } if status.success() => read(folder.path(), case, seconds)?,
+        Ending::Exited { status, .. } => Err(format!("it ended with {status}")),
+        Ending::PastLimit => {
+            Err(format!("it was stopped at the time limit of {} s (--solver-timeout)", Short(program.limit)))
+        }
+        Ending::Interrupted => Err("it was interrupted".into()),
+    };
+    solution.map_err(|why| match &*output {
+        "" => failed(format!("{why}. It printed nothing.")),
+        _ => failed(format!("{why}. Its last output was:\n    {}", output.replace('\n', "\n    "))),
+    })
+}
+
+/// The outer error is the case's fault, and the inner one the program's.
+fn read(folder: &Path, case: &Case, process_seconds: f64) -> Result<Result<Solution, String>> {
+    if !folder.join(FINAL).exists() {
+        return Ok(Err(format!("it wrote no {FINAL} into the folder that is its last argument")));
+    }
+    let field = simulation::read_field(case, &folder.join(FINAL))?;
+    Ok(field.map_err(|why| format!("{FINAL}: {why}")).and_then(|field| {
+        let (seconds, steps) = reported(&folder.join(RESULT)).map_err(|why| format!("{RESULT}: {why}"))?;
+        let timed = if seconds.is_some() { Timed::Stepping } else { Timed::WholeProcess };
+        Ok(Solution { field, seconds: seconds.unwrap_or(process_seconds), timed, steps })
+    }))
+}
+
+/// The seconds and the steps in `result.json`. The file and each of its keys may be left out.
+fn reported(path: &Path) -> Result<(Option<f64>, Option<u64>), String> {
+    let mut text = String::new();
+    if !path.exists() {
+        return Ok((None, None));
+    } else if !path.is_file() {
+        return Err("this is not a file".into());
+    }
+    let read =
+        std::fs::File::open(path).and_then(|file| file.take(MOST_RESULT_BYTES).read_to_string(&mut text));
+    read.map_err(|e| e.to_string())?;
+    let keys: serde_json::Map<_, _> =
+        serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|e| e.to_string())?;
+    let number = |key: &str, wanted: &str, suits: fn(&f64) -> bool| {
+        let given = keys.get(key).filter(|value| !value.is_null());
+        let read = |value: &serde_json::Value| {
+            value.as_f64().filter(suits).ok_or_else(|| format!("`{key}` must be {wanted}, not {value}"))
+        };
+        given.map(read).transpose()
+    };
+    let steps = number("steps", "a whole number", |&n| n >= 0.0 && n.fract() == 0.0)?;
+    Ok((number("seconds", "a number that is not negative", |&time| time >= 0.0)?, steps.map(|n| n as u64)))
+}

@@ -1,0 +1,75 @@
+//! How the programs among the contestants were timed, and which of them failed.
+
+use super::contestant::Contestant;
+use super::job::Timed;
+use super::outcome::Outcome;
+use crate::harness::error::{Error, Result};
+use crate::harness::output::table::{Cell, Table};
+
+#[derive(Default)]
+pub(crate) struct ProgramLog {
+    timed: Vec<(Contestant, Timed)>,
+    /// Each with the cause and its last output.
+    pub failures: Vec<(Contestant, String)>,
+}
+
+impl ProgramLog {
+    /// Those that have not failed. One that hangs on a coarse grid is not tried on the finer ones.
+    pub fn remaining(&self, contestants: &[Contestant]) -> Vec<Contestant> {
+        contestants
+            .iter()
+            .copied()
+            .filter(|who| self.failures.iter().all(|(failed, _)| failed != who))
+            .collect()
+    }
+
+    /// Notes the results of the programs, and takes out their failures.
+    pub fn sift(
+        &mut self,
+        contestants: &[Contestant],
+        results: Vec<Result<Outcome>>,
+    ) -> Vec<Result<Outcome>> {
+        let mut kept = Vec::new();
+        for (&who, result) in contestants.iter().zip(results) {
+            match result {
+                Err(Error::Failed(why)) if who.is_program() => self.failures.push((who, why)),
+                result => {
+                    self.timed.extend(result.iter().filter(|_| who.is_program()).map(|run| (who, run.timed)));
+                    kept.push(result);
+                }
+            }
+        }
+        kept
+    }
+
+    pub fn messages(&self) -> impl Iterator<Item = String> {
+        self.failures.iter().map(|(_, why)| why.clone())
+    }
+
+    /// If a program took part, adds to a table with a row for each run what its times cover, and a row
+    /// for each failure.
+    pub fn annotate(&self, table: &mut Table) {
+        let Some(mode) = table.column("mode").filter(|_| self.timed.len() + self.failures.len() > 0) else {
+            return;
+        };
+        let (case, isa, width) = (table.column("case"), table.column("isa"), table.columns.len());
+        let case = case.map(|column| (column, table.rows[0][column].clone()));
+        table.columns.extend(["timed", "status", "failure"].map(String::from));
+        for row in &mut table.rows {
+            let own = self.timed.iter().filter(|(who, _)| who.to_string() == row[mode].shown());
+            let timed: Vec<_> = own.map(|&(_, timed)| timed).collect();
+            if let Some(isa) = isa.filter(|_| !timed.is_empty()) {
+                row[isa] = Cell::text("");
+            }
+            let covers = if timed.contains(&Timed::WholeProcess) { "whole process" } else { "stepping" };
+            row.extend([covers, "ok", ""].map(Cell::text));
+        }
+        for (who, why) in &self.failures {
+            let mut row = vec![Cell::count(""); width];
+            row[mode] = Cell::text(who);
+            case.iter().for_each(|(column, name)| row[*column] = name.clone());
+            row.extend(["", "failed", why].map(Cell::text));
+            table.rows.push(row);
+        }
+    }
+}
