@@ -108,9 +108,9 @@ pub(super) fn findings(
         let mut table = Table::new("target");
         for (line, series) in levels.chunk_by(|a, b| a.contestant == b.contestant).zip(&cost) {
             let contestant = line[0].contestant;
-            // A line that a failure cut short is not continued to the target.
-            let is_whole = line.len() == plan.cells.len() || line[line.len() - 1].errors[0] <= target;
-            let seconds = time_to_reach(&series.points, target).filter(|_| is_whole);
+            // How another program's error goes on beyond its finest grid is not ours to guess.
+            let may_extend = !contestant.is_program() || line[line.len() - 1].errors[0] <= target;
+            let seconds = time_to_reach(&series.points, target).filter(|_| may_extend);
             findings.measure(format!("{}.seconds_to_target", contestant.id()), seconds);
             table.push([
                 ("mode", Cell::text(contestant)),
@@ -148,11 +148,11 @@ pub(super) fn findings(
     Ok(findings)
 }
 
-/// Interpolates, in logarithms, between the two grids nearest to the target error.
+/// Interpolates, in logarithms, between the two grids nearest to the target error, if the error falls.
 fn time_to_reach(cost: &[[f64; 2]], target: f64) -> Option<f64> {
     let pair = cost.windows(2).find(|pair| pair[1][1] <= target).or(cost.windows(2).last())?;
     let ([t0, e0], [t1, e1]) = (pair[0], pair[1]);
-    Some(t0 * (t1 / t0).powf((target / e0).ln() / (e1 / e0).ln()))
+    (e1 < e0).then(|| t0 * (t1 / t0).powf((target / e0).ln() / (e1 / e0).ln()))
 }
 
 /// Refuses a case that the radial solution does not describe.
