@@ -72,7 +72,11 @@ macro_rules! method_enum {
 macro_rules! open_method_enum {
     ({ $(#[$meta:meta])* pub enum $name:ident($what:literal), $properties:ty } $($list:tt)*) => {
         open_method_enum! {
-            { $(#[$meta])* pub enum $name($what), $properties; R0 R1 R2 R3 R4 R5 R6 R7 R8 R9 RA RB RC RD RE RF }
+            {
+                $(#[$meta])* pub enum $name($what), $properties;
+                Added0 Added1 Added2 Added3 Added4 Added5 Added6 Added7
+                Added8 Added9 Added10 Added11 Added12 Added13 Added14 Added15
+            }
             $($list)*
         }
     };

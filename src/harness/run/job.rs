@@ -6,7 +6,7 @@ use crate::format::Short;
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::{files, npy};
-use crate::harness::system::process::{self, Ending, ProcessRun};
+use crate::harness::system::process::{self, ProcessEnd, ProcessRun};
 use crate::harness::system::signals::HeldSignals;
 use crate::law::Variable;
 use crate::{Equations, Sampling};
@@ -110,12 +110,12 @@ pub(crate) fn solve(program: &Program, case: &Case) -> Result<Solution> {
     let ProcessRun { ending, output } = process::run(command, program.limit, &signals)
         .map_err(|error| failed(format!("cannot start `{}`: {error}", program.words[0])))?;
     let solution = match ending {
-        Ending::Exited { status, seconds } if status.success() => read(folder.path(), case, seconds)?,
-        Ending::Exited { status, .. } => Err(format!("it ended with {status}")),
-        Ending::PastLimit => {
+        ProcessEnd::Exited { status, seconds } if status.success() => read(folder.path(), case, seconds)?,
+        ProcessEnd::Exited { status, .. } => Err(format!("it ended with {status}")),
+        ProcessEnd::PastLimit => {
             Err(format!("it was stopped at the time limit of {} s (--solver-timeout)", Short(program.limit)))
         }
-        Ending::Interrupted => Err("it was interrupted".into()),
+        ProcessEnd::Interrupted => Err("it was interrupted".into()),
     };
     solution.map_err(|why| match &*output {
         "" => failed(format!("{why}. It printed nothing.")),

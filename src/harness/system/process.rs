@@ -17,14 +17,14 @@ const POLL: Duration = Duration::from_millis(20);
 /// How long a program has to end by itself when it is asked to. A launcher needs that to end its ranks.
 const GRACE: Duration = Duration::from_secs(2);
 
-pub(crate) enum Ending {
+pub(crate) enum ProcessEnd {
     Exited { status: ExitStatus, seconds: f64 },
     PastLimit,
     Interrupted,
 }
 
 pub(crate) struct ProcessRun {
-    pub ending: Ending,
+    pub ending: ProcessEnd,
     /// The last lines on its standard output and standard error.
     pub output: String,
 }
@@ -57,19 +57,20 @@ pub(crate) fn run(mut command: Command, limit: f64, signals: &HeldSignals) -> io
     let ending = loop {
         let ending = match exit.recv_timeout(POLL) {
             Ok(exited) => {
-                break exited.map(|(status, time)| Ending::Exited { status, seconds: time.as_secs_f64() });
+                break exited
+                    .map(|(status, time)| ProcessEnd::Exited { status, seconds: time.as_secs_f64() });
             }
             Err(RecvTimeoutError::Disconnected) => unreachable!("the thread sends before it ends"),
-            Err(_) if signals.is_pending() => Ending::Interrupted,
-            Err(_) if clock.elapsed().as_secs_f64() > limit => Ending::PastLimit,
+            Err(_) if signals.is_pending() => ProcessEnd::Interrupted,
+            Err(_) if clock.elapsed().as_secs_f64() > limit => ProcessEnd::PastLimit,
             Err(_) => continue,
         };
-        end_group(id, Force::Ask);
+        end_group(id, Stop::Ask);
         exit.recv_timeout(GRACE).ok();
         break Ok(ending);
     };
     // Anything left in the background would also take time from the next run.
-    end_group(id, Force::Kill);
+    end_group(id, Stop::Kill);
     // A process that has left the group may never close the pipe.
     read.recv_timeout(GRACE).ok();
     let output = last_lines(&tail.lock().unwrap_or_else(PoisonError::into_inner));
@@ -84,18 +85,18 @@ fn last_lines(bytes: &[u8]) -> String {
     kept.map(|line| line.replace(char::is_control, " ")).collect::<Vec<_>>().join("\n")
 }
 
-enum Force {
+enum Stop {
     Ask,
     Kill,
 }
 
 /// A group that has already ended is no fault.
 #[cfg(unix)]
-fn end_group(leader: u32, force: Force) {
+fn end_group(leader: u32, how: Stop) {
     use rustix::process::{Pid, Signal, kill_process_group};
-    let signal = match force {
-        Force::Ask => Signal::TERM,
-        Force::Kill => Signal::KILL,
+    let signal = match how {
+        Stop::Ask => Signal::TERM,
+        Stop::Kill => Signal::KILL,
     };
     if let Some(group) = Pid::from_raw(leader as i32) {
         kill_process_group(group, signal).ok();
@@ -103,8 +104,8 @@ fn end_group(leader: u32, force: Force) {
 }
 
 #[cfg(not(unix))]
-fn end_group(leader: u32, force: Force) {
-    if let Force::Ask = force {
+fn end_group(leader: u32, how: Stop) {
+    if let Stop::Ask = how {
         Command::new("taskkill").args(["/T", "/F", "/PID", &leader.to_string()]).output().ok();
     }
 }
