@@ -15,6 +15,9 @@ mod forces;
 mod meshes;
 mod mhd;
 mod own_law;
+mod own_scheme;
+#[cfg(unix)]
+mod own_solver;
 mod paper;
 mod plots;
 mod probes;

@@ -119,7 +119,10 @@ pub fn farthest(values: &[f64], expected: f64) -> f64 {
 }
 
 /// A scratch folder in which to run `rcd`.
-pub struct Sandbox(tempfile::TempDir);
+pub struct Sandbox {
+    folder: tempfile::TempDir,
+    program: PathBuf,
+}
 
 pub struct Reply {
     pub code: i32,
@@ -161,11 +164,16 @@ impl Sandbox {
     }
 
     pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
+        Self::with_program(env!("CARGO_BIN_EXE_rcd").into())
+    }
+
+    /// One in which another program takes the place of `rcd`.
+    pub fn with_program(program: PathBuf) -> Self {
+        Self { folder: tempfile::tempdir().unwrap(), program }
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
@@ -183,8 +191,8 @@ impl Sandbox {
 
     /// The arguments are split at blanks.
     pub fn command(&self, arguments: &str) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_rcd"));
-        command.args(arguments.split_whitespace()).current_dir(self.0.path());
+        let mut command = Command::new(&self.program);
+        command.args(arguments.split_whitespace()).current_dir(self.folder.path());
         command
     }
 
