@@ -5,12 +5,13 @@
 //! speed cannot skew.
 
 use criterion::{Criterion, SamplingMode, Throughput};
+use rcd_weno::kernels::{Hllc, Weno5z};
 use rcd_weno::perf::report::Report;
 use rcd_weno::perf::timing::{Timing, interleaved, sample, triangles};
 use rcd_weno::workloads::{
     self, Implementation, Kernel, Label, Sample, Workload, mhd_variants, triangle_variants, variants,
 };
-use rcd_weno::{Backend, Gas, Law, Mesh, Mhd, Mode, Triangles, Variant};
+use rcd_weno::{Backend, Flux, Gas, Law, Mesh, Mhd, Mode, Reconstruction, Triangles, Variant};
 use std::cell::LazyCell;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -223,6 +224,7 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
 
     mhd(flows, report)?;
     meshes(flows, report)?;
+    registered(flows, report)?;
 
     let mut counts = Vec::new();
     for mode in Mode::available(2) {
@@ -336,6 +338,27 @@ fn meshes(flows: &Flows, report: &mut Report) -> Result<()> {
     });
     let steps = steps.into_iter().map(|workload| repeated(workload, 1_500_000)).collect();
     report.add_ratios("meshes", &[interleaved(steps, 11)], &ratios);
+    Ok(())
+}
+
+/// The built-in weno5z and hllc against themselves, registered from here as a user's methods would be.
+fn registered(flows: &Flows, report: &mut Report) -> Result<()> {
+    Reconstruction::register::<Weno5z>("weights")?;
+    Flux::register::<Hllc>("flux")?;
+    let (mut steps, mut ratios) = (Vec::new(), Vec::new());
+    for scheme in ["ncd", "scd", "rcd", "rcd/ader"] {
+        let [own, built_in] = ["weights/flux", "weno5z/hllc"].map(|methods| format!("{scheme}/{methods}"));
+        let (own, built_in): (Variant, Variant) = (own.parse()?, built_in.parse()?);
+        for pair in [
+            [flows.vortex.step(own, SIMD, 1)?, flows.vortex.step(built_in, SIMD, 1)?],
+            [flows.wave.step(own, SIMD, 1)?, flows.wave.step(built_in, SIMD, 1)?],
+        ] {
+            let what = format!("{scheme}: registered over built-in, {}", pair[0].label.data);
+            ratios.push((what, pair[0].label.clone(), pair[1].label.clone()));
+            steps.extend(pair);
+        }
+    }
+    report.add_ratios("registered", &[interleaved(steps, 31)], &ratios);
     Ok(())
 }
 
