@@ -1,4 +1,4 @@
-//! Cartesian grids, and meshes of triangles from Gmsh, from a box or from a program's own lists.
+//! Cartesian grids, and meshes of triangles from Gmsh or SU2, from a box or from a program's own lists.
 
 pub(crate) mod geometry;
 pub(crate) mod grid;

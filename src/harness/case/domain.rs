@@ -1,4 +1,4 @@
-//! A case's `[grid]`: a box of cells, the same cut into triangles, or a mesh from Gmsh.
+//! A case's `[grid]`: a box of cells, the same cut into triangles, or a mesh from a file.
 
 use super::options::{Cells, Options};
 use super::scope::Scope;
@@ -9,6 +9,7 @@ use crate::harness::input::document::{Entry, Place, TomlTable, TomlValue};
 use crate::harness::input::formula::DECIMAL_COMMA;
 use crate::harness::input::source::{SourceText, embedded};
 use crate::harness::system::launcher;
+use crate::mesh::triangles::file::MeshFile;
 use crate::mesh::{Curve, Elements};
 use crate::{Grid, Triangles};
 use std::path::Path;
@@ -103,7 +104,7 @@ pub(super) fn meshed(
     if let Some(other) = ["x", "y", "z", "cells"].into_iter().find_map(|key| grid.get(key)) {
         return Err(other.place.error("the mesh fixes the domain and its cells; give either `mesh` or this"));
     } else if let Some((place, Shape::Boxes)) = shape(grid, options)? {
-        return Err(place.error("the case's mesh is of triangles"));
+        return Err(place.error("the case's mesh is cut into triangles"));
     } else if launcher::world().size() > 1 {
         return Err(entry.place.error(ONE_PROCESS));
     } else if options.cells.is_some() {
@@ -121,11 +122,18 @@ pub(super) fn meshed(
                 name.strip_prefix(BUILT_IN).and_then(|name| embedded(&format!("meshes/{name}.msh")));
             let shown = if built_in.is_some() { name.into() } else { path.display().to_string() };
             let blame = |problem: String| entry.place.error(format!("{shown}: {problem}"));
-            let elements = match built_in {
-                Some(text) => Elements::from_gmsh(text.as_bytes()),
-                None => Elements::from_gmsh(&contents(&path).map_err(blame)?),
-            };
-            let elements = with_conditions(elements.map_err(|e| blame(e.to_string()))?, boundary)?;
+            let bytes = built_in.map_or_else(|| contents(&path).map_err(blame), |text| Ok(text.into()))?;
+            let is_su2 = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("su2"));
+            let read = if is_su2 { MeshFile::from_su2 } else { MeshFile::from_gmsh };
+            let MeshFile { elements, is_higher_order, .. } = read(&bytes, &room_for).map_err(blame)?;
+            drop(bytes);
+            if is_higher_order {
+                scope.warnings.push(entry.place.message(format!(
+                    "{shown} has elements of higher order; only their corners are used, so curved edges \
+                     become straight"
+                )));
+            }
+            let elements = with_conditions(elements, boundary)?;
             let given = boundary.entries()?;
             // A physical curve of that name keeps its meaning.
             let is_named = elements.curves.iter().any(|curve| key(&curve.name) == DEFAULT);
@@ -142,6 +150,11 @@ pub(super) fn meshed(
         place: entry.place.clone(),
         mesh: Some(mesh),
     })
+}
+
+fn room_for(triangles: u64) -> Result<(), String> {
+    crate::harness::system::machine::fits(BYTES_PER_TRIANGLE * triangles, 1)
+        .map_err(|problem| format!("{triangles} triangles need {problem}"))
 }
 
 fn contents(path: &Path) -> Result<Vec<u8>, String> {

@@ -1,7 +1,8 @@
-//! Meshes of triangles: from Gmsh, from a box, or from a program's own lists.
+//! Meshes of triangles: from Gmsh or SU2, from a box, or from a program's own lists.
 
 mod boxed;
 pub(crate) mod elements;
+pub(crate) mod file;
 mod geometry;
 mod gmsh;
 pub(crate) mod linked;
@@ -9,3 +10,4 @@ pub(crate) mod links;
 pub(crate) mod order;
 mod overlap;
 pub(crate) mod plane;
+mod su2;

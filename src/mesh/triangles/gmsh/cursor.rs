@@ -12,6 +12,7 @@ pub(crate) struct Binary {
     pub size: usize,
 }
 
+#[derive(Clone)]
 pub(crate) struct Cursor<'a> {
     bytes: &'a [u8],
     at: usize,
@@ -58,6 +59,30 @@ impl<'a> Cursor<'a> {
         let word = self.rest().split(u8::is_ascii_whitespace).next().unwrap_or_default();
         self.at += word.len();
         word
+    }
+
+    /// Moves to the next line that starts with `$`, and returns the name that follows. Gmsh passes over
+    /// any other text between sections.
+    pub fn next_section(&mut self) -> Option<&'a str> {
+        loop {
+            let word = Some(self.word()).filter(|word| !word.is_empty())?;
+            let name = word.strip_prefix(b"$").and_then(|name| str::from_utf8(name).ok());
+            match name.filter(|name| name.len() < 50 && name.chars().all(|c| c.is_ascii_graphic())) {
+                Some(name) if !name.to_lowercase().starts_with("end") => return Some(name),
+                _ => self.at += self.rest().iter().take_while(|&&byte| byte != b'\n').count(),
+            }
+        }
+    }
+
+    /// A cursor just past the next line that opens a section of this name.
+    pub fn ahead(&self, section: &'a str) -> Option<Self> {
+        let mut ahead = Self { section, ..self.clone() };
+        ahead.at += ahead.find(format!("\n${section}").as_bytes())? + 2 + section.len();
+        ahead.line().ok()?.is_empty().then_some(ahead)
+    }
+
+    fn find(&self, text: &[u8]) -> Option<usize> {
+        self.rest().windows(text.len()).position(|window| window[1] == text[1] && window == text)
     }
 
     pub fn is_at_end(&self) -> bool {
@@ -129,22 +154,26 @@ impl<'a> Cursor<'a> {
     }
 
     fn closing(&self) -> Vec<u8> {
-        format!("$End{}", self.section).into()
+        // Format 1 is in capitals.
+        let end = if ["NOD", "NOE", "ELM"].contains(&self.section) { "END" } else { "End" };
+        format!("${end}{}", self.section).into()
     }
 
     /// Expects the end of the section.
     pub fn close(&mut self) -> Result<()> {
         match self.word() {
             word if word == self.closing() => Ok(()),
-            word => Err(self.unexpected(word, &format!("$End{}", self.section))),
+            word => Err(self.unexpected(word, &String::from_utf8_lossy(&self.closing()))),
         }
     }
 
-    /// Moves past the end of the section.
+    /// Moves past the end of the section. One that has no end reaches up to the next.
     pub fn skip(&mut self) -> Result<()> {
-        let closing = self.closing();
-        let found = self.rest().windows(closing.len()).position(|window| window == closing);
-        self.at = found.map_or(self.bytes.len(), |offset| self.at + offset);
+        match self.find(&self.closing()) {
+            Some(offset) => self.at += offset,
+            None if self.clone().next_section().is_some() => return Ok(()),
+            None => self.at = self.bytes.len(),
+        }
         self.close()
     }
 }

@@ -1,36 +1,51 @@
-//! Reads Gmsh's formats 2.2 and 4.1, as text or in binary.
+//! Reads every version of Gmsh's `.msh` format, as text or in binary.
 
 pub(crate) mod cursor;
+mod element_types;
+mod entities;
+mod version;
 
 use super::elements::{Curve, Elements};
-use super::linked::Triangles;
+use super::file::{MeshFile, Room};
 use crate::error::Error;
 use crate::format::Short;
-use cursor::{Binary, Cursor, Result};
-use std::collections::{BTreeMap, HashMap, HashSet};
-
-/// Gmsh's types of element.
-const LINE: i64 = 1;
-const TRIANGLE: i64 = 2;
-const POINT: i64 = 15;
+use cursor::{Cursor, Result};
+use element_types::ElementType;
+use std::collections::{BTreeMap, HashMap};
+use version::Version;
 
 impl Elements {
     /// Reads the content of a `.msh` file. Each physical curve becomes a [`Curve`], named by its
-    /// number if it has no name. A triangle that the file repeats counts once.
+    /// number if it has no name. A quadrilateral becomes two triangles that follow one another, and an
+    /// element of higher order is taken by its corners. One that the file repeats counts once.
     pub fn from_gmsh(bytes: &[u8]) -> std::result::Result<Self, Error> {
-        Reader::default().read(&mut Cursor::new(bytes)).map_err(Error::Invalid)
+        MeshFile::from_gmsh(bytes, &|_| Ok(())).map(|file| file.elements).map_err(Error::Invalid)
     }
 }
 
-#[derive(Default)]
-struct Reader {
-    is_legacy: bool,
-    elements: Elements,
+impl<'a> MeshFile<'a> {
+    pub(crate) fn from_gmsh(bytes: &[u8], room: Room<'a>) -> Result<Self> {
+        let file = &mut Cursor::new(bytes);
+        let mut reader = Reader {
+            version: Version::read(file)?,
+            mesh: Self::new(room),
+            numbers: HashMap::new(),
+            heights: Vec::new(),
+            groups: HashMap::new(),
+            names: HashMap::new(),
+            edges: BTreeMap::new(),
+        };
+        reader.sections(file)?;
+        reader.finish()
+    }
+}
+
+struct Reader<'a> {
+    version: Version,
+    mesh: MeshFile<'a>,
     /// Each node's number, by its tag; and its z.
     numbers: HashMap<i64, u32>,
     heights: Vec<f64>,
-    /// Format 2.2 lists a triangle once for each physical group that it is in.
-    seen: HashSet<[u32; 3]>,
     /// The physical tags of each curve of the geometry.
     groups: HashMap<i64, Vec<i64>>,
     /// By physical tag.
@@ -38,72 +53,38 @@ struct Reader {
     edges: BTreeMap<i64, Vec<[u32; 2]>>,
 }
 
-impl Reader {
-    fn read(mut self, file: &mut Cursor) -> Result<Elements> {
-        self.format(file)?;
+impl<'a> Reader<'a> {
+    fn sections(&mut self, file: &mut Cursor) -> Result<()> {
+        // The elements follow the nodes, but their number says whether the nodes are worth reading.
+        if let Some(mut ahead) = file.ahead(if self.version == Version::V1 { "ELM" } else { "Elements" })
+            && let Ok(header) = self.version.header(&mut ahead)
+        {
+            self.mesh.expect_elements(header.items)?;
+        }
         let mut has_elements = false;
-        while let word @ [_, ..] = file.word() {
-            let name = word.strip_prefix(b"$").and_then(|name| str::from_utf8(name).ok());
-            let name = name.filter(|name| name.len() < 50 && name.chars().all(|c| c.is_ascii_graphic()));
-            file.section = name.ok_or_else(|| {
-                file.fault(
-                    "expected a section, such as $Nodes; the file is damaged, so save it again from Gmsh",
-                )
-            })?;
+        while let Some(section) = file.next_section() {
+            file.section = section;
             file.line()?;
-            match (file.section, self.is_legacy) {
-                ("PhysicalNames", _) => self.physical_names(file),
-                ("Entities", false) => self.entities(file),
-                ("PartitionedEntities", _) => Err(file.fault("the mesh is partitioned; save it whole")),
-                ("Nodes", true) => self.legacy_nodes(file),
-                ("Nodes", false) => self.nodes(file),
-                ("Elements", true) => self.legacy_elements(file),
-                ("Elements", false) => self.blocks(file),
+            let has_blocks = self.version >= Version::V4_0;
+            match section {
+                "PhysicalNames" => self.physical_names(file),
+                "Entities" | "PartitionedEntities" if self.version >= Version::V3 => {
+                    entities::groups_of_curves(file, self.version).map(|groups| self.groups.extend(groups))
+                }
+                "Nodes" if has_blocks => self.node_blocks(file),
+                "Nodes" | "ParametricNodes" | "NOD" | "NOE" => self.node_list(file),
+                "Elements" if has_blocks => self.element_blocks(file),
+                "Elements" | "ELM" => self.element_list(file),
                 _ => file.skip(),
             }?;
-            has_elements |= file.section == "Elements";
+            has_elements |= ["Elements", "ELM"].contains(&section);
         }
-        if !has_elements {
-            return Err(file.fault(
-                "the file has no $Elements, so it is cut short, or was saved before meshing; run `gmsh -2`",
-            ));
+        if has_elements {
+            return Ok(());
         }
-        self.finish()
-    }
-
-    fn format(&mut self, file: &mut Cursor) -> Result<()> {
-        const ADVICE: &str = "save it with `gmsh -2 -format msh41`";
-        let mut word = file.word();
-        while word == b"$Comments" {
-            file.section = "Comments";
-            file.skip()?;
-            word = file.word();
-        }
-        if word != b"$MeshFormat" {
-            return Err(file.fault(format!(
-                "this is not a Gmsh mesh, or is cut short, as it does not begin with $MeshFormat; {ADVICE}"
-            )));
-        }
-        file.section = "MeshFormat";
-        let version: f64 = file.text("a version")?;
-        self.is_legacy = (2.0..3.0).contains(&version);
-        if !self.is_legacy && version != 4.1 {
-            return Err(
-                file.fault(format!("the format is {version}, and only 2.2 and 4.1 are read; {ADVICE}"))
-            );
-        }
-        let (is_binary, size) = (file.int()? != 0, file.int()?);
-        file.line()?;
-        if is_binary {
-            let is_big_endian = match (file.raw()?, size) {
-                ([1, 0, 0, 0], 4 | 8) => false,
-                ([0, 0, 0, 1], 4 | 8) => true,
-                _ => return Err(file.fault(format!("the binary header is damaged; {ADVICE}"))),
-            };
-            file.binary =
-                Some(Binary { is_big_endian, size: if self.is_legacy { 4 } else { size as usize } });
-        }
-        file.close()
+        Err(file.fault(
+            "the file has no $Elements, so it is cut short, or was saved before meshing; run `gmsh -2`",
+        ))
     }
 
     fn physical_names(&mut self, file: &mut Cursor) -> Result<()> {
@@ -121,136 +102,142 @@ impl Reader {
         file.close()
     }
 
-    fn entities(&mut self, file: &mut Cursor) -> Result<()> {
-        let counts = file.list(4, Cursor::size)?;
-        let tags = |file: &mut Cursor| file.size().and_then(|count| file.list(count, Cursor::int));
-        for _ in 0..counts[0] {
-            let _point = (file.int()?, file.list(3, Cursor::float)?, tags(file)?);
-        }
-        for _ in 0..counts[1] {
-            let (tag, _bounds, groups, _ends) =
-                (file.int()?, file.list(6, Cursor::float)?, tags(file)?, tags(file)?);
-            self.groups.insert(tag, groups);
-        }
-        file.skip()
-    }
-
     fn node(&mut self, file: &mut Cursor, tag: i64) -> Result<()> {
         let [x, y, z] = [file.float()?, file.float()?, file.float()?];
         if ![x, y, z].iter().all(|value| value.is_finite()) {
             return Err(file.fault(format!("node {tag} lies at ({x}, {y}, {z}); mesh the domain again")));
-        } else if self.heights.len() >= 3 * Triangles::MOST {
-            return Err(file.fault(too_large()));
+        } else if self.heights.len() == u32::MAX as usize {
+            return Err(file.fault("there are more nodes than the header lists"));
         } else if self.numbers.insert(tag, self.heights.len() as u32).is_some() {
             return Err(file.fault(format!("two nodes have the tag {tag}; save the mesh again from Gmsh")));
         }
-        self.elements.nodes.push([x, y]);
+        self.mesh.elements.nodes.push([x, y]);
         self.heights.push(z);
         Ok(())
     }
 
-    fn legacy_nodes(&mut self, file: &mut Cursor) -> Result<()> {
-        let count: u64 = file.text("a count")?;
-        file.line()?;
-        (0..count).try_for_each(|_| file.int().and_then(|tag| self.node(file, tag)))?;
+    /// The nodes up to format 3.
+    fn node_list(&mut self, file: &mut Cursor) -> Result<()> {
+        let count = self.version.header(file)?.items;
+        self.mesh.expect_nodes(count).map_err(|why| file.fault(why))?;
+        for _ in 0..count {
+            file.int().and_then(|tag| self.node(file, tag))?;
+            // A node on a curve or a surface may be followed by its parameters there.
+            let dimension = match (self.version, file.section) {
+                (Version::V3, _) if file.int()? != 0 => file.int()?,
+                (Version::V2, "ParametricNodes") => [file.int()?, file.int()?][0],
+                _ => 0,
+            };
+            file.list(if dimension < 3 { dimension } else { 0 }, Cursor::float)?;
+        }
         file.close()
     }
 
-    fn nodes(&mut self, file: &mut Cursor) -> Result<()> {
-        for _ in 0..file.list(4, Cursor::size)?[0] {
-            let (dimension, _entity, is_parametric, count) =
-                (file.int()?, file.int()?, file.int()? != 0, file.size()?);
-            for tag in file.list(count, Cursor::size)? {
+    /// The nodes from format 4 on, in a block for each entity.
+    fn node_blocks(&mut self, file: &mut Cursor) -> Result<()> {
+        let header = self.version.header(file)?;
+        self.mesh.expect_nodes(header.items).map_err(|why| file.fault(why))?;
+        for _ in 0..header.blocks {
+            let (entity, is_parametric, count) = (self.version.entity(file)?, file.int()? != 0, file.size()?);
+            // Format 4.1 lists a block's tags before its positions.
+            let mut tags =
+                file.list(if self.version == Version::V4_1 { count } else { 0 }, Cursor::size)?.into_iter();
+            for _ in 0..count {
+                let tag = tags.next().map_or_else(|| file.int(), Ok)?;
                 self.node(file, tag)?;
-                file.list(if is_parametric { dimension } else { 0 }, Cursor::float)?;
+                file.list(if is_parametric { entity.dimension } else { 0 }, Cursor::float)?;
             }
         }
         file.close()
     }
 
-    fn legacy_elements(&mut self, file: &mut Cursor) -> Result<()> {
-        let mut left: i64 = file.text("a count")?;
-        file.line()?;
+    /// The elements up to format 3.
+    fn element_list(&mut self, file: &mut Cursor) -> Result<()> {
+        let mut left = self.version.header(file)?.items;
         while left > 0 {
-            // In binary, a run of elements shares its type and its number of tags.
-            let shared = file.binary.map(|_| file.list(3, Cursor::int)).transpose()?;
+            // In binary format 2, a run of elements shares its type and its number of tags.
+            let shared = file.binary.filter(|_| self.version == Version::V2);
+            let shared = shared.map(|_| file.list(3, Cursor::int)).transpose()?;
             for _ in 0..shared.as_ref().map_or(1, |header| header[1]) {
                 let tag = file.int()?;
-                let (kind, count) = match &shared {
+                let (kind, next) = match &shared {
                     Some(header) => (header[0], header[2]),
                     None => (file.int()?, file.int()?),
                 };
-                let tags = file.list(count, Cursor::int)?;
-                self.element(
-                    file,
-                    tag,
-                    kind,
-                    tags.get(..1).filter(|group| *group != [0]).unwrap_or_default(),
-                )?;
-                left -= 1;
+                match self.version {
+                    // The physical tag, the entity, and the number of nodes.
+                    Version::V1 => {
+                        file.list(2, Cursor::int).and_then(|_| self.element(file, tag, kind, &[next]))?
+                    }
+                    // So many tags, of which the first is the physical one.
+                    Version::V2 => {
+                        let tags = file.list(next, Cursor::int)?;
+                        self.element(file, tag, kind, tags.get(..1).unwrap_or_default())?
+                    }
+                    // The entity, then so many numbers, which begin with the nodes.
+                    _ => {
+                        let (count, groups) =
+                            (file.int()?, self.groups.get(&next).cloned().unwrap_or_default());
+                        let nodes = self.element(file, tag, kind, &groups)?;
+                        file.list(count.saturating_sub(nodes as i64), Cursor::int)?.len()
+                    }
+                };
+                left = left.saturating_sub(1);
             }
         }
         file.close()
     }
 
-    fn blocks(&mut self, file: &mut Cursor) -> Result<()> {
-        for _ in 0..file.list(4, Cursor::size)?[0] {
-            let (_dimension, entity, kind, count) = (file.int()?, file.int()?, file.int()?, file.size()?);
-            let groups = self.groups.get(&entity).cloned().unwrap_or_default();
-            (0..count)
-                .try_for_each(|_| file.size().and_then(|tag| self.element(file, tag, kind, &groups)))?;
+    /// The elements from format 4 on, in a block for each entity and type.
+    fn element_blocks(&mut self, file: &mut Cursor) -> Result<()> {
+        for _ in 0..self.version.header(file)?.blocks {
+            let (entity, kind, count) = (self.version.entity(file)?, file.int()?, file.size()?);
+            let groups = self.groups.get(&entity.tag).cloned().unwrap_or_default();
+            for _ in 0..count {
+                file.size().and_then(|tag| self.element(file, tag, kind, &groups))?;
+            }
         }
         file.close()
     }
 
-    /// Reads an element's nodes. A line joins these physical `groups`.
-    fn element(&mut self, file: &mut Cursor, tag: i64, kind: i64, groups: &[i64]) -> Result<()> {
-        let numbers = &self.numbers;
-        let node = |file: &mut Cursor| {
+    /// Reads an element's nodes, and returns how many it has. A line joins these physical `groups`.
+    fn element(&mut self, file: &mut Cursor, tag: i64, kind: i64, groups: &[i64]) -> Result<usize> {
+        let ElementType { corners, nodes } =
+            ElementType::numbered(kind).map_err(|why| file.fault(format!("element {tag} {why}")))?;
+        let numbers = file.list(nodes as i64, |file| {
             let node = file.size()?;
             let missing = || {
                 file.fault(format!(
                     "element {tag} names node {node}, which is not in $Nodes; save the mesh again from Gmsh"
                 ))
             };
-            numbers.get(&node).copied().ok_or_else(missing)
-        };
-        match kind {
-            POINT => drop(node(file)?),
-            LINE => {
-                let ends = [node(file)?, node(file)?];
-                // The sign of a physical tag is the curve's orientation.
-                groups
-                    .iter()
-                    .for_each(|group| self.edges.entry(group.saturating_abs()).or_default().push(ends));
+            self.numbers.get(&node).copied().ok_or_else(missing)
+        })?;
+        self.mesh.is_higher_order |= nodes > corners;
+        match numbers[..corners] {
+            [_] => {}
+            // The sign of a physical tag is the curve's orientation, and 0 stands for no group.
+            [from, to] => (groups.iter().filter(|&&group| group != 0))
+                .for_each(|group| self.edges.entry(group.saturating_abs()).or_default().push([from, to])),
+            ref corners => {
+                self.mesh.add(corners).map_err(|why| file.fault(format!("element {tag}: {why}")))?
             }
-            TRIANGLE if self.elements.triangles.len() == Triangles::MOST => {
-                return Err(file.fault(too_large()));
-            }
-            TRIANGLE => {
-                let nodes = [node(file)?, node(file)?, node(file)?];
-                let mut sorted = nodes;
-                sorted.sort_unstable();
-                if self.seen.insert(sorted) {
-                    self.elements.triangles.push(nodes);
-                }
-            }
-            _ => return Err(file.fault(format!("element {tag} {}", refusal(kind)))),
         }
-        Ok(())
+        Ok(nodes)
     }
 
-    fn finish(mut self) -> Result<Elements> {
-        let Some(&[first, second, _]) = self.elements.triangles.first() else {
-            return Err("the mesh has no triangles. Run `gmsh -2`, and put the domain in a Physical \
+    fn finish(mut self) -> Result<MeshFile<'a>> {
+        let elements = &mut self.mesh.elements;
+        let Some(&[first, second, _]) = elements.triangles.first() else {
+            return Err("the mesh has no triangles or quadrilaterals. Run `gmsh -2`, and put the domain in a Physical \
                  Surface: with any physical group, Gmsh saves only those"
                 .into());
         };
-        let [from, to] = [first, second].map(|node| self.elements.nodes[node as usize]);
+        let [from, to] = [first, second].map(|node| elements.nodes[node as usize]);
         let (level, size) = (self.heights[first as usize], super::plane::normal([from, to]).1);
         let is_off = |node: &&u32| (self.heights[**node as usize] - level).abs() > 1e-6 * size;
-        if let Some(&node) = self.elements.triangles.as_flattened().iter().find(is_off) {
-            let ([x, y], z) = (self.elements.nodes[node as usize].map(Short), self.heights[node as usize]);
+        if let Some(&node) = elements.triangles.as_flattened().iter().find(is_off) {
+            let ([x, y], z) = (elements.nodes[node as usize].map(Short), self.heights[node as usize]);
             return Err(format!(
                 "the node at ({x}, {y}, {}) is off the plane z = {} of the first triangle; \
                  draw the domain in x and y",
@@ -260,31 +247,11 @@ impl Reader {
         }
         for (tag, edges) in self.edges {
             let name = self.names.remove(&tag).unwrap_or_else(|| tag.to_string());
-            self.elements.curves.push(Curve { name, edges });
+            elements.curves.push(Curve { name, edges });
         }
-        Ok(self.elements)
-    }
-}
-
-fn too_large() -> String {
-    format!("the mesh is over the limit of {} triangles; make it coarser", Triangles::MOST)
-}
-
-/// Why an element of this type cannot be used, and what to do.
-fn refusal(kind: i64) -> String {
-    match kind {
-        3 | 10 | 16 => "is a quadrilateral, and only triangles are solved on; remove `Recombine`, or set \
-             Mesh.RecombineAll = 0"
-            .into(),
-        4..=7 | 11..=14 | 17..=19 | 29..=31 => "is a 3D element, and meshes must be flat; mesh \
-             one surface, with `gmsh -2`"
-            .into(),
-        8 | 9 | 20..=28 => "is curved, of second order or higher; mesh with `-order 1`, or set \
-             Mesh.ElementOrder = 1"
-            .into(),
-        _ => format!(
-            "has type {kind}, and only straight triangles (type 2) are solved on; mesh with \
-             `gmsh -2 -order 1`"
-        ),
+        if self.mesh.is_higher_order {
+            self.mesh.drop_inner_nodes();
+        }
+        Ok(self.mesh)
     }
 }

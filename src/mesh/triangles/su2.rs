@@ -1,0 +1,162 @@
+//! Reads SU2's native format: keywords such as `NELEM=`, each followed by so many lines.
+
+use super::elements::{Curve, Elements};
+use super::file::{MeshFile, Room};
+use crate::error::Error;
+use std::fmt::Display;
+use std::str::FromStr;
+
+/// VTK's types of element, which SU2 uses.
+const LINE: u32 = 3;
+const TRIANGLE: u32 = 5;
+const QUADRILATERAL: u32 = 9;
+
+impl Elements {
+    /// Reads the content of a two-dimensional `.su2` file. Each marker becomes a [`Curve`], and each
+    /// quadrilateral two triangles that follow one another.
+    pub fn from_su2(bytes: &[u8]) -> Result<Self, Error> {
+        MeshFile::from_su2(bytes, &|_| Ok(())).map(|file| file.elements).map_err(Error::Invalid)
+    }
+}
+
+/// A line without its comment, and its number.
+#[derive(Clone, Copy)]
+struct Su2Line<'a> {
+    number: usize,
+    text: &'a str,
+}
+
+impl<'a> Su2Line<'a> {
+    fn fault(self, problem: impl Display) -> String {
+        format!("line {}: {problem}", self.number)
+    }
+
+    /// The first `count` numbers. More may follow, such as the item's own number.
+    fn numbers<T: FromStr>(self, count: usize) -> Result<Vec<T>, String> {
+        let words = self.text.split_whitespace().take(count);
+        let numbers: Vec<T> = words.map_while(|word| word.parse().ok()).collect();
+        let found = || String::from_iter(self.text.chars().take(60).flat_map(char::escape_debug));
+        let wrong = || {
+            format!("expected {count} number(s), and found `{}`; the file is damaged or cut short", found())
+        };
+        if numbers.len() == count { Ok(numbers) } else { Err(self.fault(wrong())) }
+    }
+
+    fn count(self) -> Result<u64, String> {
+        Ok(self.numbers(1)?[0])
+    }
+
+    /// The nodes of an element of one of these types, each given with its number of nodes.
+    fn nodes(self, types: &[(u32, usize)], node_count: usize) -> Result<Vec<u32>, String> {
+        let kind: u32 = self.numbers(1)?[0];
+        let Some((_, count)) = types.iter().find(|known| known.0 == kind) else {
+            return Err(self.fault(format!(
+                "an element of type {kind} cannot stand here; the domain has triangles (5) and \
+                 quadrilaterals (9), and a marker has lines (3)"
+            )));
+        };
+        let nodes = self.numbers(1 + count)?.split_off(1);
+        match nodes.iter().find(|&&node| node as usize >= node_count) {
+            Some(node) => {
+                Err(self.fault(format!("there is no node {node}; the {node_count} nodes count from 0")))
+            }
+            None => Ok(nodes),
+        }
+    }
+}
+
+/// The lines that are not blank.
+fn lines(text: &str) -> impl Iterator<Item = Su2Line<'_>> + Clone {
+    let all = (1..).zip(text.trim_start_matches('\u{feff}').lines());
+    all.map(|(number, line)| Su2Line { number, text: line.split('%').next().unwrap_or("").trim() })
+        .filter(|line| !line.text.is_empty())
+}
+
+/// A keyword's value, and the lines after it.
+#[derive(Clone)]
+struct Keyword<'a, I> {
+    name: String,
+    value: Su2Line<'a>,
+    rest: I,
+}
+
+impl<'a, I: Iterator<Item = Su2Line<'a>> + Clone> Keyword<'a, I> {
+    /// Reads as many lines as the value says, which must be all up to the next keyword.
+    fn read(&self, mut item: impl FnMut(Su2Line) -> Result<(), String>) -> Result<(), String> {
+        let (count, mut found) = (self.value.count()?, 0);
+        for line in self.rest.clone().take_while(|line| !line.text.contains('=')) {
+            item(line)?;
+            found += 1;
+        }
+        let wrong = || {
+            format!("{} is {count}, but {found} lines follow; the file is damaged or cut short", self.name)
+        };
+        if found == count { Ok(()) } else { Err(self.value.fault(wrong())) }
+    }
+}
+
+impl<'a> MeshFile<'a> {
+    pub(crate) fn from_su2(bytes: &[u8], room: Room<'a>) -> Result<Self, String> {
+        let (text, mut mesh, mut keywords) = (String::from_utf8_lossy(bytes), Self::new(room), Vec::new());
+        let mut rest = lines(&text);
+        while let Some(line) = rest.next() {
+            let Some((name, text)) = line.text.split_once('=') else { continue };
+            let (name, value) = (name.trim().to_ascii_uppercase(), Su2Line { text: text.trim(), ..line });
+            match &*name {
+                "NZONE" if value.count()? != 1 => {
+                    Err("the mesh has several zones; save each to a file".into())
+                }
+                "NDIME" if value.count()? != 2 => {
+                    Err(format!("the mesh is {}D, and only 2D meshes are read", value.count()?))
+                }
+                "NELEM" => mesh.expect_elements(value.count()?),
+                "NPOIN" => mesh.expect_nodes(value.count()?),
+                _ => Ok(()),
+            }
+            .map_err(|problem| line.fault(problem))?;
+            keywords.push(Keyword { name, value, rest: rest.clone() });
+        }
+        let only = |name: &str| match Vec::from_iter(keywords.iter().filter(|keyword| keyword.name == name))[..]
+        {
+            [keyword] => Ok(keyword),
+            [] => Err(format!("there is no `{name}=`, so this is not an SU2 mesh, or is cut short")),
+            [_, second, ..] => {
+                Err(second.value.fault(format!("`{name}=` is given twice; save each zone to a file")))
+            }
+        };
+        only("NDIME")?;
+        only("NPOIN")?.read(|line| match line.numbers::<f64>(2)?[..] {
+            [x, y] if x.is_finite() && y.is_finite() => {
+                mesh.elements.nodes.push([x, y]);
+                Ok(())
+            }
+            _ => Err(line.fault("a node's position is not finite; mesh the domain again")),
+        })?;
+        let node_count = mesh.elements.nodes.len();
+        only("NELEM")?.read(|line| {
+            let corners = line.nodes(&[(TRIANGLE, 3), (QUADRILATERAL, 4)], node_count)?;
+            mesh.add(&corners).map_err(|problem| line.fault(problem))
+        })?;
+        for pair in keywords.windows(2).filter(|pair| pair[1].name == "MARKER_ELEMS") {
+            if pair[0].name != "MARKER_TAG" {
+                return Err(pair[1].value.fault("`MARKER_ELEMS=` must follow a `MARKER_TAG=`"));
+            }
+            let mut curve =
+                Curve { name: pair[0].value.text.replace(char::is_control, " "), edges: Vec::new() };
+            pair[1].read(|line| {
+                line.nodes(&[(LINE, 2)], node_count).map(|ends| curve.edges.push([ends[0], ends[1]]))
+            })?;
+            mesh.elements.curves.push(curve);
+        }
+        // Gmsh leaves the markers out if there are no physical curves.
+        let (markers, found) =
+            (keywords.iter().find(|keyword| keyword.name == "NMARK"), mesh.elements.curves.len());
+        match markers.map(|markers| markers.value.count()).transpose()? {
+            Some(count) if count != found as u64 => Err(format!(
+                "NMARK is {count}, but there are {found} markers; the file is damaged or cut short"
+            )),
+            None if !text.ends_with('\n') => Err("there is no `NMARK=`, so the file is cut short".into()),
+            _ => Ok(mesh),
+        }
+    }
+}
