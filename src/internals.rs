@@ -127,8 +127,8 @@ pub fn set_cell<const D: usize, L: Law<D>>(field: &mut Field<D, L>, cell: [isize
 /// Each triangle whose stencil lies inside a mesh of one cluster, with the coefficients of the
 /// candidates that the solver's tables fit to these averages.
 pub fn fitted_candidates(mesh: &Triangles, averages: &[f64]) -> Vec<(usize, [f64; cweno::COEFFICIENTS])> {
-    let periodic = vec![false; mesh.elements().curves.len()];
-    let tables = Tables::new(Topology { mesh, periodic: &periodic }, 1).expect("a small mesh");
+    let partners = vec![None; mesh.borders().len()];
+    let tables = Tables::new(Topology { mesh, partners: &partners }, 1).expect("a small mesh");
     let fitted = |slot: usize| {
         let cell = tables.numbers[slot] as usize;
         let difference = |n: usize| {

@@ -13,7 +13,6 @@ use crate::harness::error::{Error, Result};
 use crate::harness::input::document::{Entry, Place, TomlTable, printable, usual};
 use crate::harness::input::source::{NOT_UTF_8, SourceText};
 use crate::law::Variable;
-use crate::solver::triangles::operator::NO_PERIODIC;
 use crate::{Equations, Gas, Settings, Triangles, Variant, solver};
 use std::path::Path;
 
@@ -327,12 +326,12 @@ fn curves(
         let side = given
             .get(&domain::key(name))
             .ok_or_else(|| entry.place.error(format!("the key `{name}` is missing")))?;
-        match Condition::read(side, variables, scope)? {
-            Condition::Periodic => Err(side.place.error(NO_PERIODIC)),
-            condition => Ok((side.place.clone(), condition)),
-        }
+        Ok((side.place.clone(), Condition::read(side, variables, scope)?))
     };
-    curves.iter().map(|curve| &*curve.name).map(condition).collect()
+    let all: Vec<_> = curves.iter().map(|curve| &*curve.name).map(condition).collect::<Result<_>>()?;
+    mesh.partners(|curve| matches!(all[curve].1, Condition::Periodic))
+        .map_err(|unpaired| all[unpaired.curve].0.error(unpaired.problem))?;
+    Ok(all)
 }
 
 fn exact(entry: &Entry, start: &Start, variables: &[Variable], scope: &mut Scope) -> Result<(Place, Exact)> {

@@ -9,5 +9,6 @@ pub(crate) mod linked;
 pub(crate) mod links;
 pub(crate) mod order;
 mod overlap;
+pub(crate) mod periodic;
 pub(crate) mod plane;
 mod su2;

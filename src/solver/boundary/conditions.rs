@@ -13,7 +13,8 @@ pub type SpaceTime<T, const D: usize> = Arc<dyn Fn([f64; D], f64) -> T + Send + 
 #[derive(Clone)]
 #[non_exhaustive]
 pub enum Boundary<const D: usize, L: Law<D> = Gas> {
-    /// The opposite side, which must be periodic too.
+    /// The opposite side, which must be periodic too. On triangles, each edge is joined to the periodic
+    /// edge that is a translation of it.
     Periodic,
     /// A copy of the nearest cell.
     Outflow,

@@ -51,8 +51,8 @@ impl CurvePatch {
                 donors: if needs_donors { donors(mesh, cell) } else { Vec::new() },
             }
         };
-        let edges =
-            mesh.borders()[borders.clone()].iter().filter(|_| !topology.periodic[curve]).map(edge).collect();
+        let unjoined = borders.clone().filter(|&border| topology.partners[border].is_none());
+        let edges = unjoined.map(|border| edge(&mesh.borders()[border])).collect();
         Self { mesh: mesh.clone(), curve, first_border: borders.start, edges }
     }
 }

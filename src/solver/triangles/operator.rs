@@ -89,8 +89,6 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
             "the problem needs one boundary for each curve of its mesh"
         } else if mesh.grid().is_some() {
             return Boundary::check_pairs(sides);
-        } else if sides.iter().any(|side| matches!(side, Boundary::Periodic)) {
-            NO_PERIODIC
         } else {
             return Ok(());
         };
@@ -115,9 +113,9 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
         field: &mut Field<2, L, Triangles>,
         progress: &mut Progress,
     ) -> Result<Self, Error> {
-        let periodic: Vec<_> =
-            inputs.boundaries.iter().map(|side| matches!(side, Boundary::Periodic)).collect();
-        let (mesh, topology) = (inputs.mesh, Topology { mesh: inputs.mesh, periodic: &periodic });
+        let partners = inputs.mesh.partners(|curve| matches!(inputs.boundaries[curve], Boundary::Periodic));
+        let partners = partners.map_err(|unpaired| Error::Invalid(unpaired.problem))?;
+        let (mesh, topology) = (inputs.mesh, Topology { mesh: inputs.mesh, partners: &partners });
         let mut borders = MeshBoundary::new(inputs, topology)?;
         // The slots that are not in use follow the last cell, so that they compute nothing slow.
         let last = field.load(start(mesh.cell_count() - 1, L::FIELDS));
@@ -222,5 +220,3 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
 
 pub(crate) const NO_MHD: &str =
     "MHD is not solved on triangles: the cleaning of its divergence is built for a grid";
-pub(crate) const NO_PERIODIC: &str =
-    "only the sides of a box can be periodic: the nodes of a mesh's curves need not match";

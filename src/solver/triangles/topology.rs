@@ -20,8 +20,8 @@ pub(crate) struct StencilCell {
 #[derive(Clone, Copy)]
 pub(crate) struct Topology<'a> {
     pub mesh: &'a Triangles,
-    /// Whether each curve is periodic.
-    pub periodic: &'a [bool],
+    /// For each border of a periodic curve, the border that it is joined to.
+    pub partners: &'a [Option<usize>],
 }
 
 pub(super) fn ghost_slot(mesh: &Triangles, border: usize, depth: usize) -> usize {
@@ -37,12 +37,7 @@ impl Topology<'_> {
     /// The triangle across an edge and its own edge there; or else the border.
     pub fn across(self, cell: usize, edge: usize) -> Result<(usize, usize), usize> {
         self.mesh.links(cell)[edge].across().or_else(|border| {
-            let curve = self.mesh.borders()[border].curve as usize;
-            if !self.periodic[curve] {
-                return Err(border);
-            }
-            let [own, opposite] = [curve, curve ^ 1].map(|curve| self.mesh.borders_of(curve).start);
-            let partner = self.mesh.borders()[opposite + border - own];
+            let partner = self.mesh.borders()[self.partners[border].ok_or(border)?];
             Ok((partner.cell, partner.edge))
         })
     }
