@@ -2,6 +2,7 @@
 
 pub(crate) mod files;
 pub(crate) mod flow;
+pub(crate) mod kernel_names;
 pub(crate) mod npy;
 pub(crate) mod ours;
 pub(crate) mod plot;

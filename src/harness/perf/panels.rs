@@ -2,6 +2,7 @@
 
 use super::timing::Timing;
 use crate::harness::output::distinct;
+use crate::harness::output::kernel_names::{kernel_name, variant_name};
 use crate::harness::output::plot::{Axis, Mark, Panel, Series, Style};
 use crate::harness::output::spread::Spread;
 use crate::lanes::Engine;
@@ -21,6 +22,10 @@ fn legend(implementation: Implementation, isa: Isa) -> (String, Style) {
     (label, Style { colour, dash: &[] })
 }
 
+fn name(kernel: Kernel, variant: Variant) -> String {
+    variant_name(kernel, &variant.to_string()).into()
+}
+
 pub(super) fn same_panel(a: &Timing, b: &Timing) -> bool {
     (a.label.kernel, &a.label.data) == (b.label.kernel, &b.label.data)
 }
@@ -38,9 +43,9 @@ pub(super) fn costs(timings: &[Timing], isa: Isa) -> Panel {
     let Label { kernel, data, .. } = &timings[0].label;
     let x = Axis::log(if *kernel == Kernel::Step { "ns per cell per stage" } else { "ns per cell" });
     Panel::series(
-        &format!("{kernel}: {data}"),
+        &format!("{}: {data}", kernel_name(*kernel)),
         x,
-        Axis::rows(variants.iter().map(Variant::to_string).collect()),
+        Axis::rows(variants.iter().map(|&variant| name(*kernel, variant)).collect()),
         timings.iter().flat_map(marks).collect(),
     )
 }
@@ -59,7 +64,8 @@ pub(super) fn speed_ups(timings: &[Timing], isa: Isa) -> Panel {
         };
         let mut points: Vec<_> = by_hand.filter_map(point).collect();
         points.sort_by(|a, b| a[0].total_cmp(&b[0]));
-        Series { label: variant.to_string(), style: Style::of(variant), mark: Mark::LineAndDots, points }
+        let label = name(timings[0].label.kernel, variant);
+        Series { label, style: Style::of(variant), mark: Mark::LineAndDots, points }
     };
     // The fixed axes cost what rcd does, and would hide its line.
     let shown = |variant: &Variant| {
@@ -81,7 +87,7 @@ pub(super) fn speed_ups(timings: &[Timing], isa: Isa) -> Panel {
     });
     let Label { kernel, data, .. } = &timings[0].label;
     Panel::series(
-        &format!("{kernel}: {data}"),
+        &format!("{}: {data}", kernel_name(*kernel)),
         Axis { ticks, ..Axis::linear("lanes") },
         Axis::linear("speed-up over one lane"),
         lines,

@@ -2,6 +2,7 @@
 
 use super::record::Record;
 use crate::harness::error::{Error, Result};
+use crate::harness::output::kernel_names::{kernel_name, variant_name};
 use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::harness::output::table::{Cell, Digits, Table};
 use std::collections::BTreeMap;
@@ -43,6 +44,9 @@ pub(crate) fn trend(records: &[Record], words: &[String]) -> Result<(Table, Figu
             // A panel's lines differ in the third part of their names only, and so in colour.
             let mut parts: Vec<_> = name.split('/').collect();
             let variant = if parts.len() > 2 { parts.remove(2) } else { "any" };
+            let kernel = parts[0].parse().ok();
+            let variant = kernel.map_or(variant, |kernel| variant_name(kernel, variant));
+            parts[0] = kernel.map_or(parts[0], kernel_name);
             panels
                 .entry((unit, parts.join("/"), machine))
                 .or_default()

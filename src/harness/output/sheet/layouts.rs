@@ -2,6 +2,7 @@
 
 use super::headings::{heading, in_one_line};
 use super::{Group, Sheet};
+use crate::harness::output::kernel_names::{kernel_name, variant_name};
 use crate::harness::output::table::{Cell, Table};
 
 /// The implementations in a timing table, slowest first.
@@ -10,7 +11,20 @@ const IMPLEMENTATIONS: [&str; 5] = ["textbook", "one-lane", "scalar", "avx2", "s
 const TIMES: &str =
     "A time with ± is the median of runs in turns, and half the distance between their quartiles.";
 
+/// A table of benchmarks with their names for people, or `None` for any other table.
+fn renamed(table: &Table) -> Option<Table> {
+    let (kernels, modes, mut table) = (table.column("kernel")?, table.column("mode")?, table.clone());
+    for row in &mut table.rows {
+        let Ok(kernel) = row[kernels].shown().parse() else { continue };
+        row[modes] = Cell::text(variant_name(kernel, row[modes].shown()));
+        row[kernels] = Cell::text(kernel_name(kernel));
+    }
+    Some(table)
+}
+
 pub(crate) fn arrange(table: &Table) -> Vec<Sheet> {
+    let renamed = renamed(table);
+    let table = renamed.as_ref().unwrap_or(table);
     let rest = |left_out: &[&str]| {
         table.columns.iter().map(String::as_str).filter(|c| !left_out.contains(c)).collect::<Vec<_>>()
     };
