@@ -66,7 +66,8 @@ pub fn compare_counts(before: &Counts, after: &Counts, threshold: f64) -> Option
 
 /// The verdict on each claim that these measures decide.
 pub fn verdicts(measures: &Measures) -> Vec<String> {
-    claims::judge(measures).iter().flat_map(|table| &table.rows).map(|row| row[3].shown().into()).collect()
+    let table = claims::table_of_all(&claims::judge(measures).expect("the rules are sound"));
+    table.rows.iter().map(|row| row[3].shown().into()).collect()
 }
 
 /// What a checkpoint's header promises, and what the file holds.

@@ -6,6 +6,7 @@ use crate::harness::case::Options;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::sheet::Medium;
 use crate::harness::run::Monitor;
+use crate::harness::verify::claims::{self, ClaimKind, Judged};
 use crate::harness::verify::{self, PartRecord, Study, VerifyRequest};
 
 pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
@@ -50,11 +51,8 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
                 .map(|check| format!("{}: {}", record.folder, check.name)),
         );
     })?;
-    for row in report.claims(|name| request.studies.iter().any(|study| study.name == name))?.rows {
-        let [claim, paper, measured, verdict] = [0, 1, 2, 3].map(|column| row[column].shown());
-        terminal
-            .print(&format!("{verdict:<16}{claim}\n{:16}paper: {paper}\n{:16}ours:  {measured}\n", "", ""));
-    }
+    let judged = report.claims(|name| request.studies.iter().any(|study| study.name == name))?;
+    ClaimKind::ALL.into_iter().for_each(|kind| terminal.print(&describe_claims(kind, &judged)));
     terminal.print(&format!("\nchecks: {} passed, {} failed\n", checks - failed.len(), failed.len()));
     if checks == 0 {
         terminal.note("note: nothing was checked; a part checks what its `checks` and `reference` say");
@@ -65,6 +63,19 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
     } else {
         Err(Error::Failed(format!("these checks failed:\n  {}", failed.join("\n  "))))
     }
+}
+
+fn describe_claims(kind: ClaimKind, judged: &[Judged]) -> String {
+    let table = claims::table_of(kind, judged);
+    let mut text = if table.rows.is_empty() { String::new() } else { format!("== {}\n", kind.heading()) };
+    for row in &table.rows {
+        let entry = |name| table.column(name).map(|column| row[column].shown());
+        text += &format!("{:<16}{}\n", entry("verdict").unwrap_or(""), entry("claim").unwrap_or(""));
+        for (label, name) in [("paper:", "paper"), ("ours:", "measured")] {
+            text.extend(entry(name).map(|entry| format!("{:16}{label:<7}{entry}\n", "")));
+        }
+    }
+    text
 }
 
 fn describe(record: &PartRecord) -> String {

@@ -1,4 +1,4 @@
-//! The paper's claims, judged by the rules in `verification/claims.toml`.
+//! The paper's claims and predictions, and our own questions, judged by the rules in `verification/claims.toml`.
 
 use super::findings::{Measures, evaluate};
 use crate::harness::error::{Error, Result};
@@ -6,9 +6,81 @@ use crate::harness::input::source::embedded;
 use crate::harness::output::table::{Cell, Digits, Table};
 use serde::Deserialize;
 
+/// Whose statement a claim is.
+#[derive(Clone, Copy, PartialEq, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum ClaimKind {
+    /// The paper shows it.
+    Claim,
+    /// The paper expects it, but did not run it.
+    Prediction,
+    /// The paper does not raise it.
+    Question,
+}
+
+impl ClaimKind {
+    pub const ALL: [Self; 3] = [Self::Claim, Self::Prediction, Self::Question];
+
+    pub fn heading(self) -> &'static str {
+        match self {
+            Self::Claim => "The paper's claims",
+            Self::Prediction => "The paper's predictions",
+            Self::Question => "Our own questions",
+        }
+    }
+
+    /// The verdict where the statement holds, and where it does not.
+    pub fn verdicts(self) -> [&'static str; 2] {
+        match self {
+            Self::Claim => ["reproduced", "not reproduced"],
+            Self::Prediction => ["confirmed", "not confirmed"],
+            Self::Question => ["holds", "does not hold"],
+        }
+    }
+}
+
+/// A statement, with what the measures say of it.
+pub(crate) struct Judged {
+    rule: ClaimRule,
+    measured: String,
+    /// `None` if it is inconclusive.
+    holds: Option<bool>,
+}
+
+impl Judged {
+    fn verdict(&self, [yes, no]: [&'static str; 2]) -> &'static str {
+        self.holds.map_or("inconclusive", |holds| if holds { yes } else { no })
+    }
+}
+
+fn table<'a>(judged: impl Iterator<Item = &'a Judged>, verdicts @ [yes, no]: [&'static str; 2]) -> Table {
+    let row = |judged: &Judged| {
+        let ClaimRule { claim, paper, reproduced_if, refuted_if, .. } = &judged.rule;
+        let rule = format!("{yes} if {reproduced_if}; {no} if {refuted_if}");
+        [claim, paper, &judged.measured, judged.verdict(verdicts), &rule].map(Cell::text).into()
+    };
+    Table {
+        columns: ["claim", "paper", "measured", "verdict", "rule"].map(String::from).into(),
+        rows: judged.map(row).collect(),
+        ..Table::new("claims")
+    }
+}
+
+/// All statements, as `claims.csv` has them. Programs read it, so it has one pair of verdicts for every kind.
+pub(crate) fn table_of_all(judged: &[Judged]) -> Table {
+    table(judged.iter(), ClaimKind::Claim.verdicts()).only(|column| column != "rule")
+}
+
+/// The statements of one kind, for people.
+pub(crate) fn table_of(kind: ClaimKind, judged: &[Judged]) -> Table {
+    let table = table(judged.iter().filter(|judged| judged.rule.kind == kind), kind.verdicts());
+    table.only(|column| column != "paper" || kind == ClaimKind::Claim)
+}
+
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 struct ClaimRule {
+    kind: ClaimKind,
     claim: String,
     paper: String,
     /// Text with `{formula:digits}` in it, where digits are like `2` or `2e`.
@@ -23,14 +95,11 @@ struct ClaimsFile {
 }
 
 /// The claims whose measures are all at hand.
-pub(crate) fn judge(measures: &Measures) -> Result<Table> {
+pub(crate) fn judge(measures: &Measures) -> Result<Vec<Judged>> {
     let fault = |problem: String| Error::Input(format!("claims.toml: {problem}"));
     let file: ClaimsFile =
         toml::from_str(embedded("claims.toml").unwrap_or_default()).map_err(|e| fault(e.to_string()))?;
-    let mut table = Table {
-        columns: ["claim", "paper", "measured", "verdict", "rule"].map(String::from).into(),
-        ..Table::new("claims")
-    };
+    let mut judged = Vec::new();
     for claim in file.claim {
         let [reproduced, refuted] =
             [&claim.reproduced_if, &claim.refuted_if].map(|rule| evaluate(rule, measures).map_err(fault));
@@ -39,15 +108,10 @@ pub(crate) fn judge(measures: &Measures) -> Result<Table> {
         else {
             continue;
         };
-        let verdict = match (reproduced == 1.0, refuted == 1.0) {
-            (true, false) => "reproduced",
-            (false, true) => "not reproduced",
-            _ => "inconclusive",
-        };
-        let rule = format!("reproduced if {}; not reproduced if {}", claim.reproduced_if, claim.refuted_if);
-        table.rows.push([&claim.claim, &claim.paper, &measured, verdict, &rule].map(Cell::text).into());
+        let holds = ((reproduced == 1.0) != (refuted == 1.0)).then_some(reproduced == 1.0);
+        judged.push(Judged { rule: claim, measured, holds });
     }
-    Ok(table)
+    Ok(judged)
 }
 
 fn fill(template: &str, measures: &Measures) -> Result<Option<String>, String> {

@@ -1,20 +1,21 @@
 //! The report on everything in a results folder, as HTML and as Markdown.
 
-use super::claims;
+use super::claims::{self, ClaimKind, Judged};
 use super::record::{PartRecord, RECORD, VERSION};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::sheet::{Medium, escape_markdown};
 use crate::harness::output::table::{Cell, Table};
 use crate::harness::output::{escape_xml, files, ours};
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 const TITLE: &str = "Rotated characteristic decomposition: verification report";
-const INTRODUCTION: &str = "The claims of Shen and Parsani, \"A rotated characteristic \
-    decomposition technique for high-order \
-    reconstructions in multi-dimensions\", against what rcd-weno measures. NCD reconstructs the \
-    conserved variables, SCD decomposes \
-    once per axis, and RCD once per cell, along the density gradient. A claim is listed once its \
-    studies have been run.";
+const INTRODUCTION: &str = "This report holds Shen and Parsani's paper, \"A rotated characteristic \
+    decomposition technique for high-order reconstructions in multi-dimensions\", against what rcd-weno \
+    measures. NCD reconstructs the conserved variables, SCD decomposes them into waves once per axis, and \
+    RCD once per cell, along the density gradient. The hybrid mode uses RCD only where the flow is rough. \
+    A statement is listed once its studies have been run.";
+const CONTENTS: &str = "Contents";
 /// Longer tables start folded.
 const LONG: usize = 18;
 
@@ -26,6 +27,8 @@ pub(crate) struct VerificationReport {
 enum Block {
     Heading(usize, String),
     Paragraph(String),
+    /// The headings of level 2, each with its anchor.
+    Contents(Vec<(String, String)>),
     Table(Table),
     /// A table behind this caption.
     Folded(String, Table),
@@ -78,16 +81,17 @@ impl VerificationReport {
     }
 
     /// The claims that can be judged from the studies whose names pass `keep`.
-    pub fn claims(&self, keep: impl Fn(&str) -> bool) -> Result<Table> {
+    pub fn claims(&self, keep: impl Fn(&str) -> bool) -> Result<Vec<Judged>> {
         let kept = self.records.iter().filter(|record| keep(&record.place.1));
         claims::judge(&kept.flat_map(|record| record.measures.clone()).collect())
     }
 
     pub(super) fn write(&self, out: &Path) -> Result<()> {
         let claims = self.claims(|_| true)?;
-        claims.only(|column| column != "rule").write_csv(out)?;
+        claims::table_of_all(&claims).write_csv(out)?;
         let blocks = self.blocks(&claims);
-        let body = blocks.iter().map(|block| html(block, out)).collect::<Result<String>>()?;
+        let body = blocks.iter().zip(anchors(&blocks)).map(|(block, anchor)| html(block, &anchor, out));
+        let body = body.collect::<Result<String>>()?;
         let page = include_str!("report.html").replace("{title}", TITLE).replace("{body}", &body);
         files::write(&out.join("report.html"), &page)?;
         files::write(
@@ -96,28 +100,36 @@ impl VerificationReport {
         )
     }
 
-    fn blocks(&self, claims: &Table) -> Vec<Block> {
+    fn blocks(&self, claims: &[Judged]) -> Vec<Block> {
         let checks =
             || self.records.iter().flat_map(|record| record.checks.iter().map(move |check| (record, check)));
         let failed: Vec<_> = checks()
             .filter(|(_, check)| !check.passed)
             .map(|(r, check)| format!("{}: {}", r.folder, check.name))
             .collect();
-        let mut blocks = vec![
-            Block::Heading(1, TITLE.into()),
-            Block::Paragraph(INTRODUCTION.into()),
-            Block::Heading(2, "Claims".into()),
-            Block::Table(claims.only(|column| column != "rule")),
-            Block::Folded(
-                "The rule behind each verdict".into(),
-                claims.only(|column| ["claim", "rule"].contains(&column)),
-            ),
+        let mut blocks = Vec::new();
+        for kind in ClaimKind::ALL {
+            let table = claims::table_of(kind, claims);
+            if !table.rows.is_empty() {
+                blocks.extend([
+                    Block::Heading(2, kind.heading().into()),
+                    Block::Paragraph(preface(kind).into()),
+                    Block::Table(table.only(|column| column != "rule")),
+                    Block::Folded(
+                        "The rule behind each verdict".into(),
+                        table.only(|column| ["claim", "rule"].contains(&column)),
+                    ),
+                ]);
+            }
+        }
+        blocks.extend([
+            Block::Heading(2, "Correctness checks".into()),
             Block::Paragraph(match failed.len() {
                 0 if checks().next().is_none() => "No correctness check was made.".into(),
                 0 => format!("All {} correctness checks pass.", checks().count()),
                 n => format!("{n} of {} correctness checks FAIL: {}.", checks().count(), failed.join("; ")),
             }),
-        ];
+        ]);
         for study in self.records.chunk_by(|a, b| a.place.1 == b.place.1) {
             blocks.extend([
                 Block::Heading(2, study[0].title.clone()),
@@ -147,8 +159,49 @@ impl VerificationReport {
             );
         }
         blocks.extend([Block::Heading(2, "How this was made".into()), Block::Table(made)]);
-        blocks
+        with_opening(blocks)
     }
+}
+
+fn preface(kind: ClaimKind) -> &'static str {
+    match kind {
+        ClaimKind::Claim => "The paper shows these, and we have run its tests again.",
+        ClaimKind::Prediction => "The paper expects these, but did not run them.",
+        ClaimKind::Question => "These are not in the paper.",
+    }
+}
+
+/// Puts the title, the introduction and the table of contents before the rest.
+fn with_opening(rest: Vec<Block>) -> Vec<Block> {
+    let mut blocks = vec![
+        Block::Heading(1, TITLE.into()),
+        Block::Paragraph(INTRODUCTION.into()),
+        Block::Heading(2, CONTENTS.into()),
+    ];
+    let at = blocks.len();
+    blocks.extend(rest);
+    let sections = blocks.iter().zip(anchors(&blocks)).skip(at).filter_map(|(block, anchor)| match block {
+        Block::Heading(2, text) if !text.is_empty() => Some((text.clone(), anchor)),
+        _ => None,
+    });
+    blocks.insert(at, Block::Contents(sections.collect()));
+    blocks
+}
+
+/// For each block that is a heading, the anchor that GitHub gives it in Markdown.
+fn anchors(blocks: &[Block]) -> Vec<String> {
+    let mut seen = HashMap::new();
+    let mut anchor = |text: &str| {
+        let kept = text.to_lowercase().replace(|c: char| !c.is_alphanumeric() && !" -_".contains(c), "");
+        match *seen.entry(kept.replace(' ', "-")).and_modify(|count| *count += 1).or_insert(0) {
+            0 => kept.replace(' ', "-"),
+            count => format!("{}-{count}", kept.replace(' ', "-")),
+        }
+    };
+    blocks
+        .iter()
+        .map(|block| if let Block::Heading(_, text) = block { anchor(text) } else { String::new() })
+        .collect()
 }
 
 fn part(record: &PartRecord) -> Vec<Block> {
@@ -185,21 +238,29 @@ impl Block {
         match self {
             Self::Heading(_, text) | Self::Paragraph(text) | Self::Figure(text, _) => text.is_empty(),
             Self::Table(table) | Self::Folded(_, table) => table.rows.is_empty(),
+            Self::Contents(sections) => sections.is_empty(),
         }
     }
 }
 
-fn html(block: &Block, out: &Path) -> Result<String> {
+fn html(block: &Block, anchor: &str, out: &Path) -> Result<String> {
     let marked = |table: &Table| {
-        let classes =
-            [("reproduced", "yes"), ("not reproduced", "no"), ("inconclusive", "open"), ("FAIL", "no")];
-        classes.iter().fold(table.show(Medium::Html), |html, (text, class)| {
+        let verdicts =
+            ClaimKind::ALL.into_iter().flat_map(|kind| kind.verdicts().into_iter().zip(["yes", "no"]));
+        let classes = verdicts.chain([("inconclusive", "open"), ("FAIL", "no")]);
+        classes.fold(table.show(Medium::Html), |html, (text, class)| {
             html.replace(&format!("<td>{text}<"), &format!("<td class=\"{class}\">{text}<"))
         })
     };
     Ok(match block {
         _ if block.is_empty() => String::new(),
-        Block::Heading(level, text) => format!("<h{level}>{}</h{level}>\n", escape_xml(text)),
+        Block::Heading(level, text) => format!("<h{level} id=\"{anchor}\">{}</h{level}>\n", escape_xml(text)),
+        Block::Contents(sections) => {
+            let item = |(text, anchor): &(String, String)| {
+                format!("<li><a href=\"#{anchor}\">{}</a></li>\n", escape_xml(text))
+            };
+            format!("<nav><ol>\n{}</ol></nav>\n", String::from_iter(sections.iter().map(item)))
+        }
         Block::Paragraph(text) => format!("<p>{}</p>\n", escape_xml(text)),
         Block::Table(table) => marked(table),
         Block::Folded(caption, table) => {
@@ -220,6 +281,12 @@ fn markdown(block: &Block) -> String {
         _ if block.is_empty() => String::new(),
         Block::Heading(level, text) => format!("{} {}\n", "#".repeat(*level), escape_markdown(text)),
         Block::Paragraph(text) => escape_markdown(text) + "\n",
+        Block::Contents(sections) => {
+            let item = |(n, (text, anchor)): (usize, &(String, String))| {
+                format!("{n}. [{}](#{anchor})\n", escape_markdown(text))
+            };
+            (1..).zip(sections).map(item).collect()
+        }
         Block::Table(table) => table.show(Medium::Markdown),
         Block::Folded(caption, table) => {
             format!("<details><summary>{caption}</summary>\n\n{}\n</details>\n", table.show(Medium::Markdown))
