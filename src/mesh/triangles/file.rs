@@ -10,6 +10,14 @@ pub(crate) type Room<'a> = &'a dyn Fn(u64) -> Result<(), String>;
 /// The room is asked about again whenever this many triangles have been read.
 const BETWEEN_CHECKS: usize = 1 << 20;
 
+#[derive(Debug, thiserror::Error)]
+pub(super) enum NotAdded {
+    #[error("the quadrilateral crosses itself or has no area in x and y; mesh the domain again")]
+    Misshapen,
+    #[error("{0}")]
+    NoRoom(String),
+}
+
 /// A mesh as it is read from a file.
 pub(crate) struct MeshFile<'a> {
     pub elements: Elements,
@@ -43,7 +51,7 @@ impl<'a> MeshFile<'a> {
     }
 
     /// Adds a triangle, or the two halves of a quadrilateral, whose nodes have been read.
-    pub(super) fn add(&mut self, corners: &[u32]) -> Result<(), String> {
+    pub(super) fn add(&mut self, corners: &[u32]) -> Result<(), NotAdded> {
         let count = corners.len();
         let apart: Vec<_> = (0..count).filter(|&c| corners[c] != corners[(c + 1) % count]).collect();
         match (corners, &apart[..]) {
@@ -52,23 +60,23 @@ impl<'a> MeshFile<'a> {
             (_, &[a, b, c]) => self.add_triangle([a, b, c].map(|corner| corners[corner])),
             _ => {
                 let halves = halves(std::array::from_fn(|c| self.elements.nodes[corners[c] as usize]));
-                let halves =
-                    halves.ok_or("the quadrilateral crosses itself or is flat; mesh the domain again")?;
-                halves.into_iter().try_for_each(|half| self.add_triangle(half.map(|corner| corners[corner])))
+                let mut halves = halves.ok_or(NotAdded::Misshapen)?.into_iter();
+                halves.try_for_each(|half| self.add_triangle(half.map(|corner| corners[corner])))
             }
         }
     }
 
-    fn add_triangle(&mut self, nodes: [u32; 3]) -> Result<(), String> {
+    fn add_triangle(&mut self, nodes: [u32; 3]) -> Result<(), NotAdded> {
         let mut sorted = nodes;
         sorted.sort_unstable();
         if self.seen.insert(sorted) {
             self.elements.triangles.push(nodes);
         }
-        match self.elements.triangles.len() {
-            count if count % BETWEEN_CHECKS == 0 || count > MOST_TRIANGLES => self.check(count as u64),
-            _ => Ok(()),
+        let count = self.elements.triangles.len();
+        if count.is_multiple_of(BETWEEN_CHECKS) || count > MOST_TRIANGLES {
+            self.check(count as u64).map_err(NotAdded::NoRoom)?;
         }
+        Ok(())
     }
 
     /// Drops the nodes of a mesh of higher order that are no corners.

@@ -67,7 +67,8 @@ impl Matching {
         self.free().filter(|&n| !goes_on(n)).collect()
     }
 
-    /// Of the shifts that take edge `n` to one of these, that which pairs the most edges; the shortest in a tie.
+    /// Of the shifts that take edge `n` to one of these, that which pairs the most edges. In a tie it
+    /// is the shortest.
     fn best_shift(&self, n: usize, others: impl Iterator<Item = usize>) -> Option<Point> {
         let shifts = others.filter_map(|other| {
             let shift = minus(self.edges[other].ends[1], self.edges[n].ends[0]);

@@ -116,12 +116,14 @@ impl<'a> MeshFile<'a> {
             .map_err(|problem| line.fault(problem))?;
             keywords.push(Keyword { name, value, rest: rest.clone() });
         }
-        let only = |name: &str| match Vec::from_iter(keywords.iter().filter(|keyword| keyword.name == name))[..]
-        {
-            [keyword] => Ok(keyword),
-            [] => Err(format!("there is no `{name}=`, so this is not an SU2 mesh, or is cut short")),
-            [_, second, ..] => {
-                Err(second.value.fault(format!("`{name}=` is given twice; save each zone to a file")))
+        let only = |name: &str| {
+            let mut given = keywords.iter().filter(|keyword| keyword.name == name);
+            match (given.next(), given.next()) {
+                (Some(keyword), None) => Ok(keyword),
+                (None, _) => {
+                    Err(format!("there is no `{name}=`, so this is not an SU2 mesh, or is cut short"))
+                }
+                (_, Some(second)) => Err(second.value.fault(format!("`{name}=` is given twice"))),
             }
         };
         only("NDIME")?;

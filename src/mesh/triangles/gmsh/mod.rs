@@ -6,7 +6,7 @@ mod entities;
 mod version;
 
 use super::elements::{Curve, Elements};
-use super::file::{MeshFile, Room};
+use super::file::{MeshFile, NotAdded, Room};
 use crate::error::Error;
 use crate::format::Short;
 use cursor::{Cursor, Result};
@@ -34,6 +34,7 @@ impl<'a> MeshFile<'a> {
             groups: HashMap::new(),
             names: HashMap::new(),
             edges: BTreeMap::new(),
+            misshapen: None,
         };
         reader.sections(file)?;
         reader.finish()
@@ -51,6 +52,8 @@ struct Reader<'a> {
     /// By physical tag.
     names: HashMap<i64, String>,
     edges: BTreeMap<i64, Vec<[u32; 2]>>,
+    /// The first quadrilateral that cannot be cut. It is told last, since it may be a face of a 3D mesh.
+    misshapen: Option<String>,
 }
 
 impl<'a> Reader<'a> {
@@ -219,18 +222,23 @@ impl<'a> Reader<'a> {
             // The sign of a physical tag is the curve's orientation, and 0 stands for no group.
             [from, to] => (groups.iter().filter(|&&group| group != 0))
                 .for_each(|group| self.edges.entry(group.saturating_abs()).or_default().push([from, to])),
-            ref corners => {
-                self.mesh.add(corners).map_err(|why| file.fault(format!("element {tag}: {why}")))?
-            }
+            ref corners => match self.mesh.add(corners) {
+                Ok(()) => {}
+                Err(why @ NotAdded::Misshapen) => {
+                    self.misshapen.get_or_insert_with(|| file.fault(format!("element {tag}: {why}")));
+                }
+                Err(why) => return Err(file.fault(why)),
+            },
         }
         Ok(nodes)
     }
 
     fn finish(mut self) -> Result<MeshFile<'a>> {
+        self.misshapen.map_or(Ok(()), Err)?;
         let elements = &mut self.mesh.elements;
         let Some(&[first, second, _]) = elements.triangles.first() else {
-            return Err("the mesh has no triangles or quadrilaterals. Run `gmsh -2`, and put the domain in a Physical \
-                 Surface: with any physical group, Gmsh saves only those"
+            return Err("the mesh has no triangles or quadrilaterals. Run `gmsh -2`, and put the \
+                 domain in a Physical Surface: with any physical group, Gmsh saves only those"
                 .into());
         };
         let [from, to] = [first, second].map(|node| elements.nodes[node as usize]);
