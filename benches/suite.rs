@@ -275,6 +275,9 @@ fn tables(flows: &Flows, report: &mut Report) -> Result<()> {
         groups.push(threads(sample, &mut ratios)?);
     }
     groups.push(threads(&cube, &mut ratios)?);
+    for sample in [&triangles("double-mach", "120x30", 0.1)?, &flows.triangles] {
+        groups.push(threads(sample, &mut ratios)?);
+    }
     report.add_ratios("threads", &groups, &ratios);
     Ok(())
 }
@@ -325,13 +328,11 @@ fn meshes(flows: &Flows, report: &mut Report) -> Result<()> {
         flows.vortex.step(Mode::Rcd, SIMD, 1)?,
         flows.triangles.step(Mode::Rcd, Backend::OneLane, 1)?,
         triangles("vortex", "708x708", 0.0)?.step(Mode::Rcd, SIMD, 1)?,
-        flows.triangles.step(Mode::Rcd, SIMD, 2)?,
     ];
     let ratios = [
         ("rcd: a triangle over a cell of the 200x200 grid", 0, 1),
         ("rcd on triangles: one lane over SIMD", 2, 0),
         ("rcd: a million triangles over a hundred thousand", 3, 0),
-        ("rcd on triangles: rate of two threads over one", 0, 4),
     ];
     let ratios = ratios.map(|(what, above, below): (_, usize, usize)| {
         (what.into(), steps[above].label.clone(), steps[below].label.clone())
@@ -363,8 +364,8 @@ fn registered(flows: &Flows, report: &mut Report) -> Result<()> {
 }
 
 /// Times two threads against one and against two solvers apart, then beside a job that holds a core.
-fn threads<const D: usize>(
-    sample: &Sample<D>,
+fn threads<const D: usize, M: Mesh<D>>(
+    sample: &Sample<D, Gas, M>,
     ratios: &mut Vec<(String, Label, Label)>,
 ) -> Result<Vec<Timing>> {
     // About half a second, as in a short run: the scheduler takes a while to settle.

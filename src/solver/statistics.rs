@@ -111,13 +111,9 @@ pub(crate) struct Statistics<const D: usize, L: Law<D>> {
     pub repairs: Repairs,
 }
 
-/// The cost of a decomposed cell in the hybrid mode, on top of a smooth cell's 1. Rough cells
-/// come in thin lines, so each also drags its vector's other lanes through the costly branch.
-const ROUGH_COST: u64 = 3;
-
 impl<const D: usize, L: Law<D>> UnitStatistics for Statistics<D, L> {
-    fn cost(&self, cells: usize) -> f64 {
-        (cells as u64 + ROUGH_COST * self.rough) as f64
+    fn rough(&self) -> u64 {
+        self.rough
     }
 }
 

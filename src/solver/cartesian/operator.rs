@@ -37,6 +37,10 @@ use std::sync::Arc;
 /// then repeat the reconstruction of four, which costs about 1%.
 const LAYERS_TO_OVERLAP: usize = 256;
 
+/// The cost of a decomposed cell in the hybrid mode, on top of a smooth cell's 1. Rough cells
+/// come in thin lines, so each also drags its vector's other lanes through the costly branch.
+const ROUGH_COST: f64 = 3.0;
+
 /// A band of fewer cells is not worth a thread.
 const LEAST_CELLS: usize = 512;
 
@@ -105,7 +109,14 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
         let [rho, energy] = inputs.world.greatest([own.rho, own.energy])?;
         let scales = *progress.scales.insert(Scales { rho, energy });
         let (count, stride) = (grid.cells()[D - 1], field.layout.strides[D - 1]);
-        let layers = Units { count, cells: grid.cell_count() / count, start: GHOSTS * stride, stride };
+        let layers = Units {
+            count,
+            cells: grid.cell_count() / count,
+            start: GHOSTS * stride,
+            stride,
+            rough_cost: ROUGH_COST,
+            are_independent: false,
+        };
         Ok(Self {
             scheme: GridScheme::new(passes, inputs, scales),
             ghosts,

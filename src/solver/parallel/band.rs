@@ -1,5 +1,6 @@
 //! The part of a stage's result that one thread owns.
 
+use std::mem::take;
 use std::ops::Range;
 
 /// Consecutive units of work: layers of a grid, or clusters of triangles.
@@ -13,6 +14,12 @@ pub(crate) struct Band<'a, S> {
     pub statistics: &'a mut [S],
 }
 
+#[derive(Clone, Copy)]
+pub(crate) enum End {
+    Front,
+    Back,
+}
+
 impl<S> Band<'_, S> {
     pub fn units(&self) -> Range<usize> {
         self.first..self.first + self.statistics.len()
@@ -22,6 +29,22 @@ impl<S> Band<'_, S> {
     #[inline]
     pub fn unit(&mut self, unit: usize) -> (&mut [f64], &mut S) {
         (&mut self.values[(unit - self.first) * self.stride..], &mut self.statistics[unit - self.first])
+    }
+
+    /// Takes one unit off an end, as a band of its own.
+    pub fn take(&mut self, end: End) -> Option<Self> {
+        let last = self.units().last()?;
+        let whole = Self { values: take(&mut self.values), statistics: take(&mut self.statistics), ..*self };
+        let [before, after] = whole.split(match end {
+            End::Front => self.first + 1,
+            End::Back => last,
+        });
+        let unit;
+        (unit, *self) = match end {
+            End::Front => (before, after),
+            End::Back => (after, before),
+        };
+        Some(unit)
     }
 
     /// The bands before and from a unit.

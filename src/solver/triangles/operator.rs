@@ -34,6 +34,9 @@ use crate::solver::time::stage::{Registers, Stage};
 use crate::solver::time::step_control::TimeStep;
 use std::sync::Arc;
 
+/// The cost of a decomposed cell in the hybrid mode, on top of a smooth cell's 1. Both need the same fit.
+const ROUGH_COST: f64 = 0.3;
+
 pub(crate) struct Unstructured<L: Law<2>> {
     passes: &'static dyn ClusterPasses<L>,
     edge_loop: EdgeLoop<L>,
@@ -128,7 +131,14 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
         let mut tables = Tables::new(topology, L::FIELDS)?;
         borders.enlist_donors(&mut tables);
         let cells = cluster_size(mesh.cell_count());
-        let clusters = Units { count: tables.clusters.len(), cells, start: 0, stride: cells * L::FIELDS };
+        let clusters = Units {
+            count: tables.clusters.len(),
+            cells,
+            start: 0,
+            stride: cells * L::FIELDS,
+            rough_cost: ROUGH_COST,
+            are_independent: true,
+        };
         let passes = passes.ok_or_else(|| Error::Invalid(NO_MHD.into()))?;
         Ok(Self {
             passes,
