@@ -1,5 +1,9 @@
-//! A third-order finite-volume WENO solver for the Euler equations, with the rotated
-//! characteristic decomposition (RCD) of Shen and Parsani and its rivals, on SIMD kernels.
+//! A finite-volume WENO solver on SIMD kernels, with the rotated characteristic decomposition (RCD) of Shen
+//! and Parsani and the methods that it is compared with.
+//!
+//! It solves gas dynamics ([`Gas`]), ideal MHD ([`Mhd`]) or a [`Law`] of your own, on a [`Grid`] in one to
+//! three dimensions or on [`Triangles`]. The defaults are the paper's third-order scheme. [`Settings`] also
+//! offers fifth-order weights, sharper fluxes and a one-step integrator.
 //!
 //! Set up a [`Problem`] from closures, step a [`Solver`], and read its [`Field`]:
 //!
@@ -17,8 +21,9 @@
 //! # Ok::<(), rcd_weno::solver::Error>(())
 //! ```
 //!
-//! [`kernels::batch`] runs the projection and WENO kernels on a program's own arrays. Case files
-//! and the command line need the default feature `cli`.
+//! [`kernels::batch`] runs the projection and WENO kernels on a program's own arrays.
+//! [`Reconstruction::register`] and [`Flux::register`] add a program's own weights and Riemann solvers. Case
+//! files and the command line need the default feature `cli`.
 
 #[macro_use]
 mod macros;
