@@ -46,7 +46,7 @@ pub(crate) fn trend(records: &[Record], words: &[String]) -> Result<(Table, Figu
             let variant = if parts.len() > 2 { parts.remove(2) } else { "any" };
             let kernel = parts[0].parse().ok();
             let variant = kernel.map_or(variant, |kernel| variant_name(kernel, variant));
-            parts[0] = kernel.map_or(parts[0], kernel_name);
+            parts[0] = kernel.map_or(parts[0], |kernel| kernel_name(kernel));
             panels
                 .entry((unit, parts.join("/"), machine))
                 .or_default()

@@ -1,4 +1,4 @@
-//! The paper's claims and predictions, and our own questions, judged by the rules in `verification/claims.toml`.
+//! The paper's claims and predictions, and our own questions, judged by `verification/claims.toml`.
 
 use super::findings::{Measures, evaluate};
 use crate::harness::error::{Error, Result};
