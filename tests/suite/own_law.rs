@@ -1,9 +1,10 @@
 //! A law from outside the crate: isothermal gas that carries a dye.
 
+use crate::own_scheme::TWINS;
 use crate::support::*;
 use rcd_weno::kernels::{Component, Frame, Role, Transport};
 use rcd_weno::lanes::{Lanes, Value};
-use rcd_weno::{Boundary, Flux, Grid, Integrator, Law, Mode, Norms, Problem, Solver};
+use rcd_weno::{Boundary, Flux, Grid, Integrator, Law, Mode, Norms, Problem, Solver, Variant};
 use std::f64::consts::TAU;
 
 /// The speed of sound is 1.
@@ -98,4 +99,9 @@ fn what_the_law_cannot_have_is_named() {
     );
     assert!(refusal(stream(Boundary::inlet(1.0, 1.0), |_| 0.0)).contains("needs a law with an energy"));
     assert!(refusal(stream(Boundary::LineTied, |_| 0.0)).contains("magnetic field"));
+    for name in [TWINS.0.name(), TWINS.1.name()] {
+        let settings = name.parse::<Variant>().unwrap().applied_to(Default::default());
+        let refusal = Solver::new(&stream(Boundary::Wall, |_| 0.0), &settings).err().unwrap().to_string();
+        assert!(refusal.contains(name) && refusal.contains("built-in laws"), "{refusal}");
+    }
 }

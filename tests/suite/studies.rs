@@ -241,3 +241,44 @@ fn a_fine_run_stands_for_an_exact_solution() {
         sandbox.fails("verify race.toml", 2, &[":8:", cause]);
     }
 }
+
+#[test]
+fn the_report_parts_claims_from_predictions_and_questions() {
+    let sandbox = Sandbox::new();
+    let mut record: serde_json::Value = serde_json::from_str(include_str!("../data/study-v1.json")).unwrap();
+    record["measures"] = serde_json::json!({
+        "vortex.ncd.l1_order": 3, "vortex.scd.l1_order": 3, "vortex.rcd.l1_order": 3,
+    });
+    for (study, ratio) in [("mhd", 0.7), ("speed", 0.6)] {
+        for end in ["", "_low", "_high"] {
+            record["measures"][format!("{study}.2d.simd.rcd.over_scd{end}")] = ratio.into();
+        }
+    }
+    record["title"] = "<Contents> & \"more\"".into();
+    sandbox.write("results/old/study.json", record.to_string());
+    sandbox.write("new.toml", include_str!("../data/study-v1.toml"));
+    sandbox.ok("verify new.toml");
+    let (markdown, html) = (sandbox.text("results/README.md"), sandbox.text("results/report.html"));
+    let sections: Vec<_> = markdown.split("\n## ").skip(1).collect();
+    let expected = [
+        ("The paper's claims", "| reproduced"),
+        ("The paper's predictions", "| confirmed"),
+        ("Our own questions", "| does not hold"),
+    ];
+    for (number, (section, (heading, verdict))) in sections[1..].iter().zip(expected).enumerate() {
+        assert!(section.starts_with(heading) && section.contains(verdict), "{section}");
+        assert_eq!(section.contains("reproduced"), number == 0);
+    }
+    let links: Vec<_> =
+        html.split("<a href=\"#").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
+    assert_eq!(links.len(), sections.len() - 1);
+    for link in links {
+        assert!(
+            html.matches(&format!("<h2 id=\"{link}\">")).count() == 1
+                && sections[0].contains(&format!("](#{link})"))
+        );
+    }
+    // Programs read this file, so it keeps its verdicts.
+    let csv = sandbox.text("results/claims.csv");
+    assert!(csv.lines().skip(1).all(|row| row.ends_with("reproduced")) && csv.contains("not in the paper"));
+}

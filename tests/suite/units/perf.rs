@@ -101,3 +101,22 @@ fn a_timing_claim_gets_each_verdict_from_its_spread() {
         assert_eq!(verdicts(&measures.into()), [verdict]);
     }
 }
+
+#[test]
+fn people_read_the_methods_names_and_programs_the_released_ones() {
+    let of = |kernel, variant| {
+        let step = timing(Backend::Simd, 1.0);
+        Timing { label: Label { kernel, variant, ..step.label }, ..step }
+    };
+    let (mut report, folder, any) = (Report::default(), tempfile::tempdir().unwrap(), Default::default());
+    let timings = [of(Kernel::Left, Mode::Rcd.into()), of(Kernel::Weno, any), of(Kernel::Flux, any)];
+    report.add_timings("kernels", &timings).unwrap();
+    report.write(folder.path()).unwrap();
+    let read =
+        |extension| std::fs::read_to_string(folder.path().join("kernels").with_extension(extension)).unwrap();
+    for text in [report.text(), read("md"), read("tex"), read("svg")] {
+        assert!(["left projection", "weno3", "llf"].iter().all(|name| text.contains(name)), "{text}");
+        assert!(!text.contains("any"), "{text}");
+    }
+    assert!(read("csv").contains("\nleft,") && read("csv").matches(",any,").count() == 2);
+}
