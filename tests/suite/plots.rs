@@ -137,3 +137,21 @@ fn completions_know_the_commands_and_their_choices() {
         );
     }
 }
+
+#[test]
+fn a_short_logarithmic_axis_has_two_labels() {
+    use rcd_weno::perf::{report::Report, timing::Timing};
+    use rcd_weno::workloads::{Kernel, Label};
+    let folder = tempfile::tempdir().unwrap();
+    for nanoseconds in (100..1000).step_by(35).map(f64::from) {
+        let (variant, implementation) = (rcd_weno::Mode::Rcd.into(), rcd_weno::Backend::Simd.into());
+        let label = Label { kernel: Kernel::Step, data: "flow".into(), variant, implementation, threads: 1 };
+        let mut report = Report::default();
+        report.add_timings("steps", &[Timing { label, samples: vec![nanoseconds] }]).unwrap();
+        report.write(folder.path()).unwrap();
+        let svg = std::fs::read_to_string(folder.path().join("steps.svg")).unwrap();
+        let svg = roxmltree::Document::parse(&svg).unwrap();
+        let texts = svg.descendants().filter(|node| node.has_tag_name("text")).filter_map(|node| node.text());
+        assert!(texts.filter(|text| text.trim().parse::<f64>().is_ok()).count() >= 2, "{nanoseconds}");
+    }
+}

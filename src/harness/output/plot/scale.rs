@@ -88,18 +88,20 @@ impl<'a> Scale<'a> {
     fn logarithmic(&self, most: f64) -> Vec<(f64, Option<String>)> {
         let [low, high] = self.ends;
         let every = ((high - low) / most.max(2.0)).ceil().max(1.0) as i32;
-        let labelled: &[i32] = match high - low {
-            span if span < 0.7 => &[1, 2, 3, 4, 5, 7],
-            span if span < 2.0 => &[1, 2, 5],
-            _ => &[1],
+        // However short the axis is, two of these lie on it.
+        let labelled: &[f64] = match high - low {
+            span if span < 0.7 => &[1.0, 1.5, 2.0, 3.0, 4.0, 5.0, 7.0],
+            span if span < 2.0 => &[1.0, 2.0, 5.0],
+            _ => &[1.0],
         };
         let mut ticks = Vec::new();
         for power in low.floor() as i32..=high.ceil() as i32 {
-            for digit in 1..if every == 1 { 10 } else { 2 } {
+            let digits = (1..if every == 1 { 10 } else { 2 }).map(f64::from);
+            for digit in digits.chain(labelled.iter().copied().filter(|digit| digit.fract() != 0.0)) {
                 let value: f64 = format!("{digit}e{power}").parse().unwrap_or(f64::NAN);
                 let label = match digit {
                     _ if low > -2.5 && high < 4.5 => value.to_string(),
-                    1 => format!("10{}", superscript(power)),
+                    1.0 => format!("10{}", superscript(power)),
                     _ => format!("{digit}×10{}", superscript(power)),
                 };
                 ticks.push((value, (power % every == 0 && labelled.contains(&digit)).then_some(label)));
