@@ -49,7 +49,6 @@ fn polynomial<const N: usize>(
     basis: Option<(Matrix<N>, Matrix<N>)>,
 ) -> [Vector<N>; 5] {
     let parameters = settings.weno;
-    let blend = |d| blend(settings.reconstruction, parameters, d);
     let d = |(i, j): (isize, isize)| {
         let difference = from_fn(|k| block.at(i, j)[k] - block.at(0, 0)[k]);
         basis.as_ref().map_or(difference, |(left, _)| apply(left, difference))
@@ -57,19 +56,21 @@ fn polynomial<const N: usize>(
     let corners = [(-1, -1), (-1, 1), (1, -1), (1, 1)];
     let (along_x, along_y, diagonal) =
         ([-2, -1, 1, 2].map(|i| d((i, 0))), [-2, -1, 1, 2].map(|j| d((0, j))), corners.map(d));
-    let fields: [[f64; 5]; N] = from_fn(|k| {
-        let ([ux, uxx], [uy, uyy]) = (blend(along_x.map(|d| d[k])), blend(along_y.map(|d| d[k])));
-        let candidates: [f64; 4] = from_fn(|n| {
+    let mut fields = [[0.0; 5]; N];
+    for k in 0..N {
+        let [ux, uxx] = blend(settings.reconstruction, parameters, array!(4, |n| along_x[n][k]));
+        let [uy, uyy] = blend(settings.reconstruction, parameters, array!(4, |n| along_y[n][k]));
+        let candidates = array!(4, |n| {
             let (s, t) = (corners[n].0 as f64, corners[n].1 as f64);
             s * t * (diagonal[n][k] - s * ux - t * uy - uxx - uyy)
         });
         let w = normalised_weights(
             [1.0; 4],
-            candidates.map(|uxy| 4.0 * uxx * uxx + 4.0 * uyy * uyy + uxy * uxy),
+            array!(4, |n| 4.0 * uxx * uxx + 4.0 * uyy * uyy + candidates[n] * candidates[n]),
             parameters.epsilon,
         );
-        [ux, uy, uxx, uyy, (0..4).map(|n| w[n] * candidates[n]).sum()]
-    });
+        fields[k] = [ux, uy, uxx, uyy, (0..4).map(|n| w[n] * candidates[n]).sum()];
+    }
     from_fn(|term| {
         let coefficient = fields.map(|field| field[term]);
         basis.as_ref().map_or(coefficient, |(_, right)| apply(right, coefficient))
@@ -186,7 +187,7 @@ fn scale_toward<const N: usize>(u0: Vector<N>, points: &mut [Vector<N>], factor:
 }
 
 /// The slope and curvature from the differences at -2, -1, 1 and 2.
-#[inline]
+#[inline(always)]
 pub fn blend(reconstruction: Reconstruction, parameters: Weno, d: [f64; 4]) -> [f64; 2] {
     with_weights!(reconstruction, |W| W::textbook(parameters, d))
 }

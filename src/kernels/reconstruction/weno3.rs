@@ -33,7 +33,7 @@ impl NonlinearWeights for Weno3 {
 }
 
 impl TextbookWeights for Weno3 {
-    #[inline]
+    #[inline(always)]
     fn textbook(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
         let (candidates, indicators) = textbook::candidates(d);
         let w = textbook::normalised_weights(
@@ -41,7 +41,7 @@ impl TextbookWeights for Weno3 {
             indicators,
             parameters.epsilon,
         );
-        [0, 1].map(|term| (0..3).map(|n| w[n] * candidates[n][term]).sum())
+        array!(2, |term| w[0] * candidates[0][term] + w[1] * candidates[1][term] + w[2] * candidates[2][term])
     }
 }
 

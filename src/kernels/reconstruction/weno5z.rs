@@ -3,7 +3,6 @@
 use super::textbook::{self, TextbookWeights};
 use super::weights::{NonlinearWeights, Parabola, Weno, WenoConstants};
 use crate::lanes::Lanes;
-use std::array::from_fn;
 
 /// The WENO-Z weights of Borges et al. (2008). Each face's value comes from weights of its own (their
 /// eq. 28), and the parabola runs through both.
@@ -32,14 +31,15 @@ impl NonlinearWeights for Weno5z {
 }
 
 impl TextbookWeights for Weno5z {
-    #[inline]
+    #[inline(always)]
     fn textbook(parameters: Weno, d: [f64; 4]) -> [f64; 2] {
         let (candidates, indicators) = textbook::candidates(d);
         let tau = (indicators[0] - indicators[2]).abs();
-        let [lower, upper] = [(-1.0, [3.0, 6.0, 1.0]), (1.0, [1.0, 6.0, 3.0])].map(|(side, linear)| {
-            let w: [f64; 3] = from_fn(|n| linear[n] * (1.0 + tau / (indicators[n] + parameters.epsilon)));
-            (0..3).map(|n| w[n] * (side * candidates[n][0] / 2.0 + candidates[n][1] / 6.0)).sum::<f64>()
-                / w.iter().sum::<f64>()
+        let [lower, upper] = array!(2, |face| {
+            let (side, linear) = [(-1.0, [3.0, 6.0, 1.0]), (1.0, [1.0, 6.0, 3.0])][face];
+            let w = array!(3, |n| linear[n] * (1.0 + tau / (indicators[n] + parameters.epsilon)));
+            let values = array!(3, |n| side * candidates[n][0] / 2.0 + candidates[n][1] / 6.0);
+            (w[0] * values[0] + w[1] * values[1] + w[2] * values[2]) / (w[0] + w[1] + w[2])
         });
         [upper - lower, 3.0 * (upper + lower)]
     }
