@@ -3,6 +3,7 @@
 //! The generic functions take any [`Lanes`](crate::lanes::Lanes), `f64` included. The functions
 //! in [`batch`] run them over a program's own arrays with the best instruction set at hand.
 
+pub(crate) mod courant;
 pub(crate) mod direction;
 pub(crate) mod gravity;
 pub(crate) mod positivity;

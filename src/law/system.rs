@@ -119,7 +119,7 @@ pub trait Law<const D: usize>: Value {
         sides
     }
 
-    /// The Courant number per time of a state: Σ (|u| + a) / Δx.
+    /// The Courant number per time of a state, as Runge-Kutta stages count it: Σ (|u| + a) / Δx.
     #[inline(always)]
     fn rate<V: Lanes>(&self, q: Self::State<V>, per_length: [f64; D]) -> V {
         let along = array!(D, |a| self.transport(q, a));

@@ -13,7 +13,7 @@ use crate::law::{Law, Roles};
 #[derive(Clone, Copy)]
 pub(crate) struct Reduction<const D: usize, L: Law<D>> {
     pub physical: bool,
-    /// The largest Courant number per time, Σ (|u| + a) / Δx.
+    /// The largest Courant number per time.
     pub rate: f64,
     /// The largest change of any field during the step.
     pub residual: f64,

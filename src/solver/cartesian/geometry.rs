@@ -1,6 +1,7 @@
 //! The faces of one side of a grid.
 
 use crate::error::PatchName;
+use crate::kernels::courant::CourantRule;
 use crate::law::Law;
 use crate::mesh::grid::Grid;
 use crate::mesh::layout::GHOSTS;
@@ -15,6 +16,7 @@ pub(crate) struct GridPatch<const D: usize> {
     pub axis: usize,
     /// 0 for the lower end and 1 for the upper.
     pub end: usize,
+    pub courant: CourantRule<D>,
 }
 
 impl<const D: usize> GridPatch<D> {
@@ -83,7 +85,7 @@ impl<const D: usize> PatchGeometry<D> for GridPatch<D> {
     }
 
     fn rate<L: Law<D>>(&self, law: &L, _: BoundaryFace<D>, q: L::State<f64>) -> f64 {
-        law.rate::<f64>(q, self.grid.per_length())
+        self.courant.rate::<f64, L>(law, q)
     }
 
     fn cell(&self, face: BoundaryFace<D>, layer: usize) -> Vec<isize> {

@@ -3,6 +3,7 @@
 use super::geometry::{GridPatch, GridSide};
 use super::halo::Halo;
 use crate::error::Error;
+use crate::kernels::courant::CourantRule;
 use crate::law::{Law, Roles};
 use crate::mesh::grid::Grid;
 use crate::mesh::layout::{GHOSTS, Layout};
@@ -29,14 +30,16 @@ pub(crate) struct Ghosts<const D: usize, L: Law<D>> {
 
 impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     pub fn new(inputs: &OperatorInputs<D, L, Grid<D>>, halo: &Halo<D>) -> Result<Self, Error> {
+        let grid = *inputs.mesh;
+        let courant = CourantRule::new(inputs.settings.integrator.quadrature(), grid.per_length());
         let side = |n: usize| {
-            let (grid, axis, end) = (*inputs.mesh, n / 2, n % 2);
-            if halo.has(axis, end) {
-                return BoundaryPatch::remote(GridPatch { grid, axis, end }, inputs.law);
+            let patch = GridPatch { grid, axis: n / 2, end: n % 2, courant };
+            if halo.has(patch.axis, patch.end) {
+                return BoundaryPatch::remote(patch, inputs.law);
             }
-            let is_unused = axis > 0 && grid.is_line();
+            let is_unused = patch.axis > 0 && grid.is_line();
             let boundary = if is_unused { Boundary::Outflow } else { inputs.boundaries[n].clone() };
-            BoundaryPatch::new(GridPatch { grid, axis, end }, inputs.law, boundary)
+            BoundaryPatch::new(patch, inputs.law, boundary)
         };
         Ok(Self {
             gravity: inputs.gravity,
@@ -179,7 +182,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         values: &mut [f64],
         ghost: usize,
     ) {
-        let (GridPatch { grid, axis, end }, stride, law) =
+        let (GridPatch { grid, axis, end, .. }, stride, law) =
             (side.geometry, self.layout.field_stride, &side.law);
         let normal = Normal::at(axis, end);
         let inward = |cells: usize| {

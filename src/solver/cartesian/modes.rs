@@ -4,6 +4,7 @@ use super::passes::RowPasses;
 use super::passes::advance::FluxLoop;
 use super::passes::weno::{BlendLoops, PassBasis, WenoOutput, WenoPass};
 use super::rows::{Eigenbases, Marks, NO_MARKS, Polynomials, Tile, Traces, blank_traces};
+use crate::kernels::courant::CourantRule;
 use crate::kernels::direction::Direction;
 use crate::kernels::stencil::FaceQuadrature;
 use crate::law::Law;
@@ -25,7 +26,9 @@ pub(crate) struct GridScheme<const D: usize, L: Law<D>> {
     blend: BlendLoops<D, L>,
     pub flux: FluxLoop<D, L>,
     pub spacing: [f64; D],
-    pub per_length: [f64; D],
+    pub courant: CourantRule<D>,
+    /// The spacing of the finest axis along which the flow can vary.
+    pub finest: f64,
     is_line: bool,
     /// What the direction's differences are divided by.
     direction_spacing: [f64; D],
@@ -51,7 +54,8 @@ impl<const D: usize, L: Law<D>> GridScheme<D, L> {
                 None => passes.flux_loop(flux),
             },
             spacing: grid.spacing(),
-            per_length: grid.per_length(),
+            courant: CourantRule::new(inputs.settings.integrator.quadrature(), grid.per_length()),
+            finest: 1.0 / grid.per_length().into_iter().fold(0.0, f64::max),
             is_line: grid.is_line(),
             direction_spacing: scales.spacing(grid, inputs.settings.direction),
         }

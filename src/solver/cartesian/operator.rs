@@ -130,8 +130,8 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
     }
 
     fn reduce(&self, field: &Field<D, L>, spare: &mut Field<D, L>) -> Reduction<D, L> {
-        let (GridScheme { passes, common: Scheme { law, .. }, per_length, .. }, grid) =
-            (self.scheme, field.grid());
+        let GridScheme { passes, common: Scheme { law, .. }, courant, .. } = self.scheme;
+        let grid = field.grid();
         spare.data.copy_from_slice(&field.data);
         let (mut reduction, row) = (Reduction::empty(), grid.cells()[0]);
         for first in (0..grid.cell_count()).step_by(row).map(|n| signed(grid.cell(n))) {
@@ -139,7 +139,7 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
                 values: &mut spare.data[field.layout.index(first)..],
                 stride: field.layout.field_stride,
             };
-            reduction.absorb(&passes.reduce(law, Some(per_length), field.window(first, row), &copy, row));
+            reduction.absorb(&passes.reduce(law, Some(courant), field.window(first, row), &copy, row));
         }
         reduction
     }
@@ -150,7 +150,7 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
 
     #[cfg(feature = "cli")]
     fn rate(&self, field: &Field<D, L>, cell: [usize; D]) -> f64 {
-        self.scheme.common.law.rate::<f64>(field.at(cell), self.scheme.per_length)
+        self.scheme.courant.rate::<f64, L>(&self.scheme.common.law, field.at(cell))
     }
 
     fn sets_pressure(&self) -> bool {
@@ -163,10 +163,8 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
         source: Option<&ResolvesSource>,
         constraints: StepConstraints,
     ) -> Result<TimeStep, Error> {
-        let per_length = self.scheme.per_length;
-        let finest = 1.0 / per_length.into_iter().fold(0.0, f64::max);
-        self.scheme.common.law =
-            self.scheme.common.law.paced(interior.rate / per_length.iter().sum::<f64>(), finest);
+        let GridScheme { common, courant, finest, .. } = &mut self.scheme;
+        common.law = common.law.paced(courant.wave_speed(interior.rate), *finest);
         interior.limited(&mut self.ghosts.sides, source, constraints)
     }
 

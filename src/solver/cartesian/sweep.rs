@@ -203,7 +203,7 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         }
         let reduction = scheme.passes.reduce(
             scheme.common.law,
-            inputs.stage.is_last.then_some(scheme.per_length),
+            inputs.stage.is_last.then_some(scheme.courant),
             update.base,
             &out,
             len,

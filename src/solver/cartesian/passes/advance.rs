@@ -1,5 +1,6 @@
 //! The passes from the states at the Gauss points to new cell averages.
 
+use crate::kernels::courant::CourantRule;
 use crate::kernels::gravity::accelerate;
 use crate::kernels::predictor::with_excess;
 use crate::kernels::riemann::hll::Hll;
@@ -106,11 +107,11 @@ pub(crate) trait Advance<const D: usize, L: Law<D>> {
     fn update(&self, update: &Update<D, L>, len: usize, out: &mut OutputRow);
     /// Adds to what `update` wrote.
     fn force(&self, force: Force<D, L>, len: usize, out: &mut OutputRow);
-    /// Checks the new cells and, given the reciprocal spacing, also reduces them.
+    /// Checks the new cells and, given a rule for their Courant number, also reduces them.
     fn reduce(
         &self,
         law: L,
-        per_length: Option<[f64; D]>,
+        courant: Option<CourantRule<D>>,
         old: Stencils<D, L>,
         new: &OutputRow,
         len: usize,
@@ -220,12 +221,12 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for OnLa
     fn reduce(
         &self,
         law: L,
-        per_length: Option<[f64; D]>,
+        courant: Option<CourantRule<D>>,
         old: Stencils<D, L>,
         new: &OutputRow,
         len: usize,
     ) -> Reduction<D, L> {
-        reduce::<V, D, L>(law, per_length, old, new, len)
+        reduce::<V, D, L>(law, courant, old, new, len)
     }
 }
 
@@ -253,7 +254,7 @@ fn add_force<V: Lanes, const D: usize, L: Law<D>>(
 
 fn reduce<V: Lanes, const D: usize, L: Law<D>>(
     law: L,
-    per_length: Option<[f64; D]>,
+    courant: Option<CourantRule<D>>,
     old: Stencils<D, L>,
     new: &OutputRow,
     len: usize,
@@ -269,16 +270,17 @@ fn reduce<V: Lanes, const D: usize, L: Law<D>>(
                 let i = vector * V::WIDTH;
                 let q = fields!(|k| V::load(&rows[k][i..][..V::WIDTH]));
                 reduction.check(&law, q, i, len);
-                if let Some(per_length) = per_length {
+                if let Some(courant) = &courant {
                     if len - i < V::WIDTH {
                         mask = mask_of::<V>(live::<V>(i, len));
                     }
-                    let (rate, mut change) = (law.rate(q, per_length), zero);
+                    let rate = courant.rate::<V, L>(&law, q);
+                    let mut change = zero;
                     for_fields!(|k| change = change.max((q[k] - old.load(i, k, [0; D])).abs()));
                     reduction.include(mask, rate, change, q);
                 }
             }
-            if per_length.is_some() { reduction.folded() } else { reduction.checked() }
+            if courant.is_some() { reduction.folded() } else { reduction.checked() }
         },
     )
 }
