@@ -6,7 +6,7 @@ use super::operator::SpatialOperator;
 use super::parallel::communicator::World;
 use super::parallel::thread_pool::ThreadPool;
 use super::problem::Problem;
-use super::progress::Progress;
+use super::progress::{Progress, Repairs};
 use super::scheme::Decomposition;
 use super::settings::Settings;
 use super::sources::SourceTerms;
@@ -259,7 +259,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             && time <= self.next_time()
             && self.on_threads(|solver| {
                 solver
-                    .attempt(dt, Limiting::Faces, solver.has_fallen_back())
+                    .attempt(dt, Limiting::Faces, solver.first_fallbacks())
                     .is_ok_and(|statistics| !solver.is_overrun(dt, &statistics))
             });
         reached.then_some(&self.fields[RESULT])
@@ -275,13 +275,29 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         dt * statistics.reduction.rate > OVERRUN * cfl && fixed.is_none() && self.is_driven()
     }
 
-    /// Whether an earlier step needed a [`Fallback`]. The later ones then take it without halving first.
-    fn has_fallen_back(&self) -> bool {
-        self.progress.repairs.first_order_cells > 0
+    /// The furthest that a step may fall back.
+    fn last_fallbacks() -> &'static [Fallback] {
+        match (<M::Operator<L>>::CAN_FALL_BACK, L::MAGNETIC) {
+            (false, _) => &[],
+            (true, None) => Fallback::CONSERVING,
+            (true, Some(_)) => Fallback::WITH_FLOOR,
+        }
+    }
+
+    /// What a step falls back on before it is halved. Once a run has needed the last resort, it takes that
+    /// at once.
+    fn first_fallbacks(&self) -> &'static [Fallback] {
+        let Repairs { first_order_cells, floored_cells, .. } = self.progress.repairs;
+        match self.settings.integrator.quadrature() {
+            FaceQuadrature::GaussPoints if first_order_cells == 0 => &[],
+            // A predictor's excess flux does not shrink with the step, so halving alone is no cure.
+            FaceQuadrature::SpaceTimeMean if floored_cells == 0 => Fallback::CONSERVING,
+            _ => Self::last_fallbacks(),
+        }
     }
 
     /// Halves the next step until it succeeds, and leaves its result in the register [`RESULT`].
-    fn search(&mut self, falls_back: bool) -> Result<Success<D, L>, Error> {
+    fn search(&mut self, fallbacks: &[Fallback]) -> Result<Success<D, L>, Error> {
         let (mut dt, mut halvings) = (self.next_dt(), 0);
         let most = if self.is_driven() { MAX_DRIVEN_HALVINGS } else { MAX_HALVINGS };
         self.last_fault = None;
@@ -295,7 +311,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
                     .map_or(stalled, Error::Breakdown));
             }
             let limiting = if halvings == 0 { Limiting::Faces } else { Limiting::FacesAndInterior };
-            match self.attempt(dt, limiting, falls_back) {
+            match self.attempt(dt, limiting, fallbacks) {
                 Err(Error::Breakdown(fault)) if halvings < most => self.last_fault = Some(fault),
                 Ok(statistics) if halvings < most && self.is_overrun(dt, &statistics) => {}
                 outcome => return outcome.map(|statistics| Success { dt, halvings, statistics }),
@@ -305,12 +321,10 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     }
 
     fn advance(&mut self) -> Result<Step<D, L>, Error> {
-        // With a divergence in the field, no step is short enough to be sure of a positive pressure.
-        let has_field = L::MAGNETIC.is_some();
-        let Success { dt, halvings, statistics } = match self.search(self.has_fallen_back()) {
-            Err(Error::Breakdown(_) | Error::Stalled { .. }) if has_field && !self.has_fallen_back() => {
-                self.search(true)
-            }
+        let first = self.first_fallbacks();
+        let last = Self::last_fallbacks();
+        let Success { dt, halvings, statistics } = match self.search(first) {
+            Err(Error::Breakdown(_) | Error::Stalled { .. }) if first != last => self.search(last),
             outcome => outcome,
         }?;
         self.fields.swap(SOLUTION, RESULT);
@@ -342,7 +356,12 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     }
 
     /// Leaves the result of a step of `dt` in the register [`RESULT`].
-    fn attempt(&mut self, dt: f64, limiting: Limiting, falls_back: bool) -> Result<Statistics<D, L>, Error> {
+    fn attempt(
+        &mut self,
+        dt: f64,
+        limiting: Limiting,
+        fallbacks: &[Fallback],
+    ) -> Result<Statistics<D, L>, Error> {
         let (step, mut total) = (self.progress.steps + 1, Statistics::default());
         let stages = self.settings.integrator.stages();
         for (number, &StageCoefficients { time: share, weight }) in stages.iter().enumerate() {
@@ -356,12 +375,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             let is_last = number + 1 == stages.len();
             let stage =
                 Stage { source, target, is_last, step, time, end, dt, weight, limiting, fallback: None };
-            let mut statistics = self.stage(stage)?;
-            for fallback in Fallback::IN_ORDER {
-                if falls_back && !statistics.reduction.physical {
-                    statistics = self.stage(Stage { fallback: Some(fallback), ..stage })?;
-                }
-            }
+            let statistics = self.stage_with_fallbacks(stage, fallbacks)?;
             if !statistics.reduction.physical {
                 self.world.agree(match self.settings.integrator.quadrature() {
                     FaceQuadrature::GaussPoints => self.sources.check(time),
@@ -385,6 +399,27 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             };
         }
         Ok(total)
+    }
+
+    /// Takes a stage, and redoes it with each of the `fallbacks` in turn while it leaves troubled cells.
+    fn stage_with_fallbacks(
+        &mut self,
+        stage: Stage,
+        fallbacks: &[Fallback],
+    ) -> Result<Statistics<D, L>, Error> {
+        let mut statistics = self.stage(stage)?;
+        for &fallback in fallbacks {
+            if statistics.reduction.physical {
+                break;
+            }
+            let marked = statistics.repairs.first_order_cells;
+            statistics = self.stage(Stage { fallback: Some(fallback), ..stage })?;
+            // With no new cell marked, each further round would give the same.
+            if fallback == Fallback::Wider && statistics.repairs.first_order_cells == marked {
+                break;
+            }
+        }
+        Ok(statistics)
     }
 
     fn stage(&mut self, stage: Stage) -> Result<Statistics<D, L>, Error> {

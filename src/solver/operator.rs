@@ -32,6 +32,9 @@ pub(crate) trait SpatialOperator<const D: usize, L: Law<D>, M>: Sized + Send {
     /// The loops of one backend.
     type Passes: Copy;
 
+    /// Whether a stage can be redone with a [`Stage::fallback`].
+    const CAN_FALL_BACK: bool;
+
     /// Refuses what the operator cannot do.
     fn check(inputs: &OperatorInputs<D, L, M>) -> Result<(), Error>;
     fn passes(inputs: &OperatorInputs<D, L, M>, engine: Engine) -> Self::Passes;

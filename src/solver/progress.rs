@@ -17,7 +17,7 @@ pub struct Progress {
     pub decomposed_cells: u64,
     /// How often a step was redone with half its length.
     pub retried_steps: u64,
-    /// What kept pressure positive in MHD, where halving did not.
+    /// What kept density and pressure positive, besides the limiter and halving.
     #[cfg_attr(feature = "cli", serde(default))]
     pub repairs: Repairs,
     /// Measured once, so that a resumed run keeps them.
@@ -25,14 +25,14 @@ pub struct Progress {
     pub(crate) scales: Option<Scales>,
 }
 
-/// What was done to keep pressure positive in MHD, where a shorter step could not.
+/// What was done about the cells that a stage left with a density or a pressure that was not positive.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Repairs {
     /// The cells whose faces took first-order fluxes, summed over all stages. That conserves.
     pub first_order_cells: u64,
-    /// The cells whose pressure was raised to a floor, summed over all stages.
+    /// The cells whose pressure was raised to a floor, summed over all stages. Only MHD has one.
     pub floored_cells: u64,
     /// What the floor added to the integral of the energy. Nothing else is changed.
     pub added_energy: f64,

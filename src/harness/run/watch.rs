@@ -6,8 +6,8 @@ use super::simulation::Simulation;
 use crate::format::Short;
 use crate::harness::case::Case;
 use crate::law::Role;
-use crate::solver::Repairs;
 use crate::solver::time::step_control::StepLimit;
+use crate::solver::{Progress, Repairs};
 
 /// A step has collapsed if it is this many times shorter than it has been, and leaves many to go.
 const COLLAPSE: f64 = 50.0;
@@ -15,11 +15,15 @@ const MANY_STEPS: f64 = 1e4;
 /// This many are worth a word, however the run began.
 const ENDLESS: f64 = 1e7;
 
+/// A run is told that it redoes most of its steps once it has redone this many.
+const MANY_REDONE: u64 = 200;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Concern {
     Unstable,
     PassesOver,
     Collapse,
+    Redone,
 }
 
 pub(super) struct Watch<'a> {
@@ -28,6 +32,9 @@ pub(super) struct Watch<'a> {
     longest: f64,
     /// For how many steps in a row the step has been too short.
     strained: u32,
+    /// How many steps it has watched, and how many of those were redone.
+    steps: u64,
+    redone: u64,
     told: Vec<Concern>,
 }
 
@@ -62,6 +69,8 @@ impl<'a> Watch<'a> {
             monitor,
             longest: history.rows().map(|row| row.dt).fold(0.0, f64::max),
             strained: 0,
+            steps: 0,
+            redone: 0,
             told: Vec::new(),
         }
     }
@@ -106,7 +115,9 @@ impl<'a> Watch<'a> {
                 )
             });
         }
+        let before = simulation.progress();
         simulation.step(history)?;
+        self.mind_redone_steps(before, simulation.progress());
         if !simulation.is_finished() {
             self.mind_length(simulation, simulation.progress().time - start, time_step.limit);
         }
@@ -123,6 +134,25 @@ impl<'a> Watch<'a> {
                  {floored_cells} times, which added {added_energy:.2e}, or {share:.1e} of \
                  the total"
             ));
+        }
+    }
+
+    fn mind_redone_steps(&mut self, before: Progress, after: Progress) {
+        let is_halved = after.retried_steps > before.retried_steps;
+        let fell_back = after.repairs.first_order_cells > before.repairs.first_order_cells;
+        self.steps += 1;
+        self.redone += u64::from(is_halved || fell_back);
+        if self.redone >= MANY_REDONE && 2 * self.redone > self.steps {
+            let Self { steps, redone, .. } = *self;
+            let how = if is_halved { "with a shorter step" } else { "with first-order fluxes in some cells" };
+            self.warn(Concern::Redone, || {
+                format!(
+                    "most steps are redone: {redone} of {steps} up to t = {}, the last {how}. That is slow, \
+                     and the pressure is unreliable where it is far below the kinetic or magnetic energy; \
+                     a lower `cfl` may help",
+                    Short(after.time)
+                )
+            });
         }
     }
 

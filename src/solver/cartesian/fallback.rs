@@ -1,7 +1,7 @@
-//! What a stage falls back on when MHD leaves a pressure that no shorter step makes positive.
+//! What a stage falls back on when it leaves a density or a pressure that is not positive.
 //!
 //! The stage is redone with first-order fluxes through the faces of the troubled cells, which
-//! conserves. Only a pressure that is still negative after that is raised to a floor.
+//! conserves. Only in MHD is a pressure that is still negative after that raised to a floor.
 
 use super::passes::advance::OutputRow;
 use super::rows::FaceRow;

@@ -76,6 +76,8 @@ impl<const D: usize, L: Law<D>> Cartesian<D, L> {
 impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, L> {
     type Passes = &'static dyn RowPasses<D, L>;
 
+    const CAN_FALL_BACK: bool = true;
+
     fn check(inputs: &OperatorInputs<D, L, Grid<D>>) -> Result<(), Error> {
         Boundary::check_pairs(inputs.boundaries)
     }

@@ -3,17 +3,22 @@
 use crate::kernels::positivity::Limiting;
 use crate::kernels::stencil::GAUSS;
 
-/// How a stage is redone when MHD leaves a pressure that no shorter step makes positive.
+/// How a stage is redone when it leaves troubled cells, whose density or pressure is not positive.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Fallback {
     /// First-order fluxes around the cells that the high-order ones left troubled.
     FirstOrder,
-    /// First-order fluxes around those that are troubled now as well, and then the floor.
+    /// First-order fluxes around those that are troubled now as well.
+    Wider,
+    /// The same, and then a floor under the pressure. That alone does not conserve.
     Floor,
 }
 
 impl Fallback {
-    pub const IN_ORDER: [Self; 2] = [Self::FirstOrder, Self::Floor];
+    /// Each round can trouble the neighbours of the last one's cells. If they go on, the step is too long.
+    pub const CONSERVING: &[Self] = &[Self::FirstOrder, Self::Wider, Self::Wider, Self::Wider, Self::Wider];
+    /// With a divergence in a magnetic field, no flux and no step is sure to keep the pressure positive.
+    pub const WITH_FLOOR: &[Self] = &[Self::FirstOrder, Self::Floor];
 }
 
 /// The register that holds the solution. The step's result is left in [`RESULT`].

@@ -72,6 +72,8 @@ impl Buffers {
 impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
     type Passes = Option<&'static dyn ClusterPasses<L>>;
 
+    const CAN_FALL_BACK: bool = false;
+
     fn passes(_: &OperatorInputs<2, L, Triangles>, engine: Engine) -> Self::Passes {
         passes::passes(engine)
     }
