@@ -32,6 +32,14 @@ pub(crate) struct FaceMeans<S> {
     pub excess: S,
 }
 
+/// What a cell does during the step.
+pub(crate) struct CellPrediction<S> {
+    /// The mean of the conserved variables over the cell and the step.
+    pub mean: S,
+    /// Ut.
+    pub change: S,
+}
+
 /// The mean flux through a face, times `scale`: the Riemann solver's, and the average of its two cells' Ca.
 #[inline(always)]
 pub(crate) fn with_excess<V: Lanes>(scaled_flux: V, scale: f64, excess: [V; 2]) -> V {
@@ -58,8 +66,7 @@ fn on_faces<V: Lanes>(centre: V, slope: V, curvature: V) -> [V; 2] {
     [half.mul_neg_add(slope, even), half.mul_add(slope, even)]
 }
 
-/// Hands `set` the means on the faces of each axis that is `wanted`, and returns the cell's own mean over
-/// the step. `ratios` are λa = dt / Δxa.
+/// Hands `set` the means on the faces of each axis that is `wanted`. `ratios` are λa = dt / Δxa.
 #[inline(always)]
 pub(crate) fn predict<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     law: &L,
@@ -69,7 +76,7 @@ pub(crate) fn predict<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     ratios: [f64; D],
     wanted: [bool; D],
     mut set: impl FnMut(usize, FaceMeans<L::State<V>>),
-) -> L::State<V> {
+) -> CellPrediction<L::State<V>> {
     // The compiler drops an addition of -0.
     let (c, nothing) = (V::splat, fields!(|_k| V::splat(-0.0)));
     let flux = law.flux_derivatives::<V>(average);
@@ -124,5 +131,5 @@ pub(crate) fn predict<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
             set(a, FaceMeans { sides, excess });
         }
     });
-    mean
+    CellPrediction { mean, change: u_t }
 }

@@ -4,6 +4,7 @@ use super::conditions::{Boundary, TimeDependence};
 use super::geometry::{BoundaryFace, PatchGeometry};
 use super::ghost_states::{BoundaryKind, Normal, Reservoir, TOTALS};
 use crate::error::{Error, Fault, Flaw, Subject};
+use crate::kernels::gravity::Kick;
 use crate::law::{Component, Law, Role, Roles};
 use crate::mesh::layout::GHOSTS;
 
@@ -74,8 +75,8 @@ pub(crate) struct BoundaryPatch<const D: usize, L: Law<D>, R> {
     states: Vec<L::State<f64>>,
     /// Face by face. Empty if the patch has neither an inlet nor an outlet.
     pressures: Vec<Option<PressureCondition>>,
-    /// Face by face, the means over the step of the given states that change. Only a predictor has any.
-    means: Vec<Option<[L::State<f64>; GHOSTS]>>,
+    /// Face by face, the given states that change, at the step's two Gauss times. Only a predictor has any.
+    during_step: Vec<Option<[[L::State<f64>; GHOSTS]; 2]>>,
     /// The faces that may change during `window`. The others are up to date.
     pub changing: Vec<usize>,
     /// The greatest Courant number per time of those others.
@@ -112,7 +113,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
             boundary,
             kinds: vec![plain.unwrap_or(BoundaryKind::Given); face_count],
             states: vec![fields!(|_k| f64::NAN); given * R::DEPTH],
-            means: Vec::new(),
+            during_step: Vec::new(),
             changing: (0..if plain.is_some() { 0 } else { face_count }).collect(),
             settled_rate: 0.0,
             revision: 0,
@@ -226,9 +227,9 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
     /// step's two Gauss `times`, given states, outlets and inlets get their mean values.
     pub fn update_over_step(&mut self, start: f64, times: [f64; 2], step: u64) -> Result<(), Error> {
         self.update(start, step)?;
-        self.means.clear();
+        self.during_step.clear();
         if !self.changing.is_empty() {
-            self.means.resize(self.states.len() / R::DEPTH, None);
+            self.during_step.resize(self.states.len() / R::DEPTH, None);
         }
         for n in 0..self.changing.len() {
             let face_number = self.changing[n];
@@ -246,9 +247,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
             }
             if now.kind == BoundaryKind::Given {
                 self.states[face_number * R::DEPTH..][..R::DEPTH].copy_from_slice(&now.states[..R::DEPTH]);
-                let [early, late] = later.map(|values| values.states);
-                self.means[face_number] =
-                    Some(std::array::from_fn(|n| fields!(|k| early[n][k].midpoint(late[n][k]))));
+                self.during_step[face_number] = Some(later.map(|values| values.states));
             }
         }
         Ok(())
@@ -263,10 +262,14 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
         }
     }
 
-    /// The mean of a face's given state over the step, on the face itself.
-    pub fn mean_on_face(&self, face_number: usize) -> L::State<f64> {
-        let ghosts =
-            self.means.get(face_number).copied().flatten().unwrap_or_else(|| self.values(face_number).states);
+    /// The mean of a face's given state over the step, on the face itself; with a `kick`, in its frame.
+    pub fn mean_on_face(&self, face_number: usize, kick: Option<Kick<f64, D>>) -> L::State<f64> {
+        let changing = self.during_step.get(face_number).copied().flatten();
+        let [early, late] = changing.unwrap_or_else(|| [self.values(face_number).states; 2]);
+        let ghosts: [_; GHOSTS] = std::array::from_fn(|n| match kick {
+            Some(kick) => kick.mean_over_step::<L>([early[n], late[n]]),
+            None => fields!(|k| early[n][k].midpoint(late[n][k])),
+        });
         let q = fields!(|k| continued_to_face(ghosts.map(|q| q[k])));
         if self.law.is_physical::<f64>(q) { q } else { ghosts[0] }
     }

@@ -79,7 +79,7 @@ impl<const D: usize> Troubled<D> {
     /// that a troubled cell has. A sharp flux gives way to HLL there.
     pub fn lower_order<L: Law<D>>(
         &self,
-        current: &Field<D, L>,
+        average: &dyn Fn([isize; D]) -> L::State<f64>,
         quadrature: FaceQuadrature,
         axis: usize,
         Strip { first, len, .. }: Strip<D>,
@@ -93,7 +93,8 @@ impl<const D: usize> Troubled<D> {
             for ((side, mut cell), at) in sides.iter_mut().zip([below, first]).zip([i + 1 - along_row, i + 1])
             {
                 cell[0] += i as isize;
-                side.points.iter_mut().for_each(|point| point.store::<f64>(at, current.get(cell)));
+                let q = average(cell);
+                side.points.iter_mut().for_each(|point| point.store::<f64>(at, q));
                 if quadrature == FaceQuadrature::SpaceTimeMean {
                     side.drop_excess(at);
                 }

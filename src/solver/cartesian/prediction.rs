@@ -2,12 +2,14 @@
 
 use super::modes::RowReconstruction;
 use super::passes::advance::OutputRow;
+use super::passes::falling_frame::FallingRow;
 use super::passes::predict::{Forcing, PredictorPass};
 use super::rows::{SourceRows, StateRow};
 use super::stage_inputs::StageInputs;
 use super::strip::Strip;
 use crate::kernels::positivity::{Limiting, inner_point_factor};
 use crate::kernels::reconstruction::polynomial::Term;
+use crate::kernels::stencil::GAUSS;
 use crate::law::{Law, Roles};
 use std::ops::Range;
 
@@ -15,13 +17,15 @@ use std::ops::Range;
 pub(crate) struct RowPrediction<const D: usize, L: Law<D>> {
     rows_per_layer: usize,
     source: Option<Box<SourceRows<D, L>>>,
-    /// What the step adds to the cells of each row of an even and an odd layer, besides the fluxes.
+    /// Each cell's Ut, in the row that was predicted last.
+    changes: Option<Box<StateRow<D, L>>>,
+    /// What the sources add to the cells of each row of an even and an odd layer.
     gains: [Vec<StateRow<D, L>>; 2],
 }
 
 impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
     pub fn new(rows_per_layer: usize) -> Self {
-        Self { rows_per_layer, source: None, gains: [Vec::new(), Vec::new()] }
+        Self { rows_per_layer, source: None, changes: None, gains: [Vec::new(), Vec::new()] }
     }
 
     /// Sets the means on the faces of these axes, for a run and its halo, from the row's polynomials.
@@ -36,12 +40,14 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
         if inputs.stage.limiting == Limiting::FacesAndInterior {
             bound_inner_points(inputs, run.with_halo(), row);
         }
+        let cells = inputs.current.window(first, len);
+        let ratios = scheme.spacing.map(|h| dt / h);
         let forcing = inputs.sources.acts().then(|| self.forcing(inputs, run, axes.clone()));
         scheme.passes.predict(PredictorPass {
             law: scheme.common.law,
-            cells: inputs.current.window(first, len),
+            cells,
             len,
-            ratios: scheme.spacing.map(|h| dt / h),
+            ratios,
             axes: std::array::from_fn(|axis| axes.contains(&axis)),
             upcoming: inputs.next_stencil(run),
             forcing,
@@ -50,6 +56,21 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
             suspect: &mut row.limited,
             scaled: &mut row.scaled,
         });
+        if let (Some(kick), Some(changes)) = (inputs.kick, &self.changes) {
+            scheme.passes.add_frame_motion(FallingRow {
+                law: scheme.common.law,
+                kick,
+                dt,
+                cells,
+                len,
+                ratios,
+                axes,
+                polynomials: &row.polynomials,
+                changes,
+                traces: &mut row.traces,
+                suspect: &mut row.limited,
+            });
+        }
     }
 
     /// Out of line, or its large stack frame would be set up for every row.
@@ -73,9 +94,18 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
                 let mut cell = first;
                 cell[0] += i as isize;
                 let source = inputs.moments.over_step(inputs.sources, cell, inputs.stage.gauss_times());
-                gains.store::<f64>(i, fields!(|k| dt * source.mean[k]));
-                rows.at_start.store::<f64>(i, fields!(|k| source.mean[k] - 0.5 * source.change[k]));
-                rows.change.store::<f64>(i, source.change);
+                let at = |share: f64| fields!(|k| source.mean[k] + share * source.change[k]);
+                let at_start = at(-0.5);
+                let mut mean = source.mean;
+                let mut change = source.change;
+                if let Some(kick) = inputs.kick {
+                    mean = kick.mean_over_step::<L>([at(-GAUSS), at(GAUSS)]);
+                    let of_frame = kick.rates::<L>(at_start);
+                    change = fields!(|k| change[k] - of_frame[k]);
+                }
+                gains.store::<f64>(i, fields!(|k| dt * mean[k]));
+                rows.at_start.store::<f64>(i, at_start);
+                rows.change.store::<f64>(i, change);
                 (0..D).for_each(|axis| rows.slopes[axis].store::<f64>(i, source.slopes[axis]));
             }
         } else if axes.start == 0 {
@@ -84,8 +114,9 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
         }
         Forcing {
             dt,
-            gravity: inputs.sources.force().unwrap_or([0.0; D]),
+            kick: inputs.kick,
             source: self.source.as_deref(),
+            changes: self.changes.get_or_insert_with(|| Box::new(StateRow::blank())),
             gains,
             // With a polynomial for each axis, each predicts its share.
             span: dt * axes.len() as f64 / inputs.scheme.passes.axes() as f64,
@@ -101,6 +132,9 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
                 let new = &mut out.values[k * out.stride..][..run.len];
                 new.iter_mut().zip(&gains.0[k].0[1..]).for_each(|(new, gain)| *new += gain);
             }
+        }
+        if let Some(kick) = inputs.kick {
+            inputs.scheme.passes.leave_frame(kick, inputs.current.window(run.first, run.len), run.len, out);
         }
     }
 }

@@ -8,6 +8,7 @@ use super::passes::advance::Upcoming;
 use super::rows::FaceRow;
 use super::source_moments::SourceMoments;
 use super::strip::Strip;
+use crate::kernels::gravity::Kick;
 use crate::kernels::stencil::FaceQuadrature;
 use crate::lanes::window::RADIUS;
 use crate::law::Law;
@@ -30,6 +31,8 @@ pub(crate) struct StageInputs<'a, const D: usize, L: Law<D>> {
     pub moments: &'a SourceMoments<D, L>,
     pub troubled: &'a Troubled<D>,
     pub stage: Stage,
+    /// That of the falling frame, if the step has a predictor and gravity.
+    pub kick: Option<Kick<f64, D>>,
 }
 
 /// Consecutive faces, by where their traces start in the row inside the grid and in the row outside.
@@ -93,7 +96,12 @@ impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
             self.impose_given_states(axis, run, [below, above]);
         }
         if self.stage.fallback.is_some() {
-            self.troubled.lower_order(self.current, self.quadrature(), axis, run, [below, above]);
+            // In a falling frame, the gas starts the step with half of its kick.
+            let average = |cell| {
+                let q = self.current.get(cell);
+                self.kick.map_or(q, |kick| kick.times(0.5).boosted::<L>(q))
+            };
+            self.troubled.lower_order(&average, self.quadrature(), axis, run, [below, above]);
         }
         if axis == 0 {
             let kind = |end| self.ghosts.kinds(0, end, first, 1)[0];
@@ -154,7 +162,7 @@ impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
             if index == [0, count][end] && !side.is_plain() {
                 for (face_number, i) in (side.geometry.face_number(first)..).zip(places) {
                     if side.kinds[face_number] == BoundaryKind::Given {
-                        outside.points[0].store::<f64>(i, side.mean_on_face(face_number));
+                        outside.points[0].store::<f64>(i, side.mean_on_face(face_number, self.kick));
                     }
                 }
             }

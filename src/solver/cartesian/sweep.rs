@@ -136,6 +136,9 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         self.row.run(inputs.scheme, inputs.current.window(first, len), len, &mut |row, axes| {
             prediction.run(inputs, run, row, axes)
         });
+        if let Some(kick) = inputs.kick {
+            inputs.scheme.passes.boost_means(kick, len, &mut self.row.traces);
+        }
     }
 
     /// Computes the fluxes along x, and counts the row's marks, since this is done once for each row

@@ -117,7 +117,7 @@ impl<L: Law<2>> ClusterUpdate<'_, L> {
                 .mul_add(dot(face_weights, array!(3, |e| through[e][k])), q[k] - start[k]));
             if let Some(gravity) = gravity {
                 let rates = accelerate::<V, 2, L>(
-                    gravity,
+                    array!(2, |a| V::splat(gravity[a])),
                     q,
                     law.source::<V>(q).unwrap_or(fields!(|_k| V::splat(0.0))),
                 );

@@ -240,8 +240,8 @@ fn add_force<V: Lanes, const D: usize, L: Law<D>>(
     let (out, stride, least) = (&mut *out.values, out.stride, fields!(|k| negligible[k] / span));
     for_vectors!(0..len, LONGEST_ROW, |i| {
         let q = fields!(|k| current.load::<V>(i, k, [0; D]));
-        let rates =
-            accelerate::<V, D, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(|_k| V::splat(0.0))));
+        let own = law.source::<V>(q).unwrap_or(fields!(|_k| V::splat(0.0)));
+        let rates = accelerate::<V, D, L>(array!(D, |a| V::splat(gravity[a])), q, own);
         unroll!(L::FIELDS, |k| {
             let new = &mut out[k * stride + i..];
             // Only a field that decays by itself can get a negligible change here.

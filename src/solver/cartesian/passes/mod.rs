@@ -23,6 +23,7 @@ macro_rules! with_axis {
 }
 
 pub(crate) mod advance;
+pub(crate) mod falling_frame;
 pub(crate) mod predict;
 pub(crate) mod trace;
 pub(crate) mod weno;
@@ -32,6 +33,7 @@ use crate::lanes::{Engine, Job, Lanes};
 use crate::law::{Gas, Law};
 use crate::solver::on_lanes::{OnLanes, built_in, offer};
 use advance::Advance;
+use falling_frame::FallingFrame;
 use predict::Predict;
 use std::any::Any;
 use std::marker::PhantomData;
@@ -40,7 +42,7 @@ use trace::Trace;
 /// Passes over the cells `span` of a row. A span starts on a whole vector; the lanes past its
 /// end compute values that nothing uses.
 pub(crate) trait RowPasses<const D: usize, L: Law<D>>:
-    Trace<D, L> + Predict<D, L> + Advance<D, L> + Sync
+    Trace<D, L> + Predict<D, L> + FallingFrame<D, L> + Advance<D, L> + Sync
 {
     fn width(&self) -> usize;
     /// Along how many axes they work.

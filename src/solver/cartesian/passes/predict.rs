@@ -3,9 +3,9 @@
 
 use super::advance::Upcoming;
 use super::trace::{centre, limit};
-use crate::kernels::gravity::accelerate;
+use crate::kernels::gravity::Kick;
 use crate::kernels::positivity::{Limiting, Screen};
-use crate::kernels::predictor::{self, CellSource, Coefficients, FaceMeans};
+use crate::kernels::predictor::{self, CellPrediction, CellSource, Coefficients, FaceMeans};
 use crate::kernels::reconstruction::linear;
 use crate::kernels::reconstruction::polynomial::Term;
 use crate::kernels::underflow::flushed;
@@ -39,12 +39,14 @@ pub(crate) struct PredictorPass<'a, const D: usize, L: Law<D>> {
     pub scaled: &'a mut Marks,
 }
 
-/// What acts on a row besides the fluxes.
+/// What acts on a row besides the fluxes. Gravity does not, as the predictor's frame falls with it.
 pub(crate) struct Forcing<'a, const D: usize, L: Law<D>> {
     pub dt: f64,
-    pub gravity: [f64; D],
+    pub kick: Option<Kick<f64, D>>,
     pub source: Option<&'a SourceRows<D, L>>,
-    /// Gets what gravity and the law's own source add to each cell during this `span` of time.
+    /// Gets each cell's Ut.
+    pub changes: &'a mut StateRow<D, L>,
+    /// Gets what the law's own source adds to each cell during this `span` of time.
     pub gains: &'a mut StateRow<D, L>,
     pub span: f64,
     pub negligible: L::State<f64>,
@@ -88,10 +90,10 @@ struct ForcingAt<'a, V: Lanes, const D: usize, L: Law<D>> {
     i: usize,
 }
 
-/// The rates of change by gravity and by the law's own source.
+/// The rates of change by the law's own source.
 #[inline(always)]
-fn force<V: Lanes, const D: usize, L: Law<D>>(law: &L, gravity: [f64; D], q: L::State<V>) -> L::State<V> {
-    accelerate::<V, D, L>(gravity, q, law.source::<V>(q).unwrap_or(fields!(|_k| V::splat(-0.0))))
+fn own_source<V: Lanes, const D: usize, L: Law<D>>(law: &L, q: L::State<V>) -> L::State<V> {
+    law.source::<V>(q).unwrap_or(fields!(|_k| V::splat(-0.0)))
 }
 
 impl<V: Lanes, const D: usize, L: Law<D>> ForcingAt<'_, V, D, L> {
@@ -108,7 +110,7 @@ impl<V: Lanes, const D: usize, L: Law<D>> ForcingAt<'_, V, D, L> {
 impl<V: Lanes, const D: usize, L: Law<D>> CellSource<L::State<V>> for ForcingAt<'_, V, D, L> {
     #[inline(always)]
     fn add_value(&self, sum: L::State<V>) -> L::State<V> {
-        let rates = force::<V, D, L>(self.law, self.forcing.gravity, self.average);
+        let rates = own_source::<V, D, L>(self.law, self.average);
         self.add(rates, self.forcing.source.map(|rows| &rows.at_start), sum)
     }
 
@@ -119,7 +121,7 @@ impl<V: Lanes, const D: usize, L: Law<D>> CellSource<L::State<V>> for ForcingAt<
             None => fields!(|_k| V::splat(-0.0)),
         };
         let given = self.forcing.source.map(|rows| along.map_or(&rows.change, |axis| &rows.slopes[axis]));
-        self.add(accelerate::<V, D, L>(self.forcing.gravity, d, own), given, sum)
+        self.add(own, given, sum)
     }
 }
 
@@ -175,7 +177,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
                 |forcing| ForcingAt::<V, D, L> { law: &law, forcing, average, i },
             );
             let mut screen = Screen::<V>::new::<D, L>(&law, average);
-            let mean = predictor::predict::<V, D, A, L>(
+            let CellPrediction { mean, change } = predictor::predict::<V, D, A, L>(
                 &law,
                 average,
                 &At(&*polynomials, i),
@@ -192,8 +194,13 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
                 },
             );
             suspect[i] |= (!V::bits(screen.is_positive()) & live::<V>(i, len)) as u8;
-            if let Some(Forcing { gravity, gains, span, negligible, .. }) = &mut forcing {
-                let rates = force::<V, D, L>(&law, *gravity, mean);
+            if let Some(Forcing { kick, changes, gains, span, negligible, .. }) = &mut forcing {
+                changes.store::<V>(i, change);
+                let in_middle = match kick {
+                    Some(kick) => kick.times(0.5).splat::<V>().boosted::<L>(mean),
+                    None => mean,
+                };
+                let rates = own_source::<V, D, L>(&law, in_middle);
                 unroll!(L::FIELDS, |k| {
                     let mut gain = V::splat(*span) * rates[k];
                     // Only a field that decays by itself can get a negligible change here.
