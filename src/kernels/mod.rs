@@ -6,6 +6,7 @@
 pub(crate) mod courant;
 pub(crate) mod direction;
 pub(crate) mod gravity;
+pub(crate) mod maximum_principle;
 pub(crate) mod positivity;
 pub(crate) mod predictor;
 pub(crate) mod reconstruction;

@@ -11,6 +11,7 @@ use crate::kernels::positivity::{Limiting, inner_point_factor};
 use crate::kernels::reconstruction::polynomial::Term;
 use crate::kernels::stencil::GAUSS;
 use crate::law::{Law, Roles};
+use crate::solver::settings::Mode;
 use std::ops::Range;
 
 /// One thread's buffers for gravity and the sources. They are made when they are first needed.
@@ -42,6 +43,8 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
         }
         let cells = inputs.current.window(first, len);
         let ratios = scheme.spacing.map(|h| dt / h);
+        let only = (scheme.common.settings.mode == Mode::Hybrid).then_some(&row.rough);
+        scheme.passes.bound_jumps(scheme.common.law, cells, len, ratios, only, &mut row.polynomials);
         let forcing = inputs.sources.acts().then(|| self.forcing(inputs, run, axes.clone()));
         scheme.passes.predict(PredictorPass {
             law: scheme.common.law,

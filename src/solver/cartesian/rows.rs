@@ -128,17 +128,32 @@ impl<const D: usize, L: Law<D>> Polynomials<D, L> {
         &mut self.0.as_flattened_mut()[Self::place(term)]
     }
 
+    /// The terms of a flow that varies along so many axes.
+    #[inline(always)]
+    fn terms(axes: usize) -> impl Iterator<Item = Term> {
+        let along_axes = (0..axes).flat_map(|a| [Term::Slope(a), Term::Curvature(a)]);
+        along_axes.chain((0..planes(axes)).map(Term::Cross))
+    }
+
     /// Multiplies all terms of a vector of cells, whose flow varies along so many axes.
     #[inline(always)]
     pub fn scale<V: Lanes>(&mut self, axes: usize, i: usize, factor: V) {
-        let terms = (0..axes)
-            .flat_map(|a| [Term::Slope(a), Term::Curvature(a)])
-            .chain((0..planes(axes)).map(Term::Cross));
-        for term in terms {
+        for term in Self::terms(axes) {
             for k in 0..L::FIELDS {
                 let row = &mut self.term_mut(term).0[k];
                 row.store(i, factor * row.load(i));
             }
+        }
+    }
+
+    /// Multiplies the terms of the density alone. The other fields follow as they do in this `wave`.
+    #[inline(always)]
+    pub fn scale_density<V: Lanes>(&mut self, axes: usize, i: usize, factor: V, wave: L::State<V>) {
+        for term in Self::terms(axes) {
+            let row = self.term_mut(term);
+            let old = row.load::<V>(i);
+            let taken = (V::splat(1.0) - factor) * old[L::DENSITY];
+            row.store::<V>(i, fields!(|k| taken.mul_neg_add(wave[k], old[k])));
         }
     }
 }

@@ -4,6 +4,7 @@
 use super::advance::Upcoming;
 use super::trace::{centre, limit};
 use crate::kernels::gravity::Kick;
+use crate::kernels::maximum_principle::{bounding_factor, contact_wave};
 use crate::kernels::positivity::{Limiting, Screen};
 use crate::kernels::predictor::{self, CellPrediction, CellSource, Coefficients, FaceMeans};
 use crate::kernels::reconstruction::linear;
@@ -11,7 +12,7 @@ use crate::kernels::reconstruction::polynomial::Term;
 use crate::kernels::underflow::flushed;
 use crate::lanes::Lanes;
 use crate::lanes::dual::Dual;
-use crate::lanes::masks::live;
+use crate::lanes::masks::{live, mask_of};
 use crate::law::{Law, Role, Roles};
 use crate::solver::cartesian::rows::{
     At, LONGEST_ROW, Marks, NO_MARKS, Polynomials, SourceRows, StateRow, Traces, unboxed,
@@ -60,6 +61,16 @@ pub(crate) trait Predict<const D: usize, L: Law<D>> {
         cells: Stencils<D, L>,
         len: usize,
         rough: &mut Marks,
+        polynomials: &mut Polynomials<D, L>,
+    );
+    /// Flattens the densities that would overshoot at a jump, in all cells or `only` the marked.
+    fn bound_jumps(
+        &self,
+        law: L,
+        cells: Stencils<D, L>,
+        len: usize,
+        ratios: [f64; D],
+        only: Option<&Marks>,
         polynomials: &mut Polynomials<D, L>,
     );
     fn predict(&self, work: PredictorPass<D, L>);
@@ -144,6 +155,30 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
                 |term, k, value| polynomials.term_mut(term).0[k].store(i, value),
             );
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
+        });
+    }
+
+    fn bound_jumps(
+        &self,
+        law: L,
+        cells: Stencils<D, L>,
+        len: usize,
+        ratios: [f64; D],
+        only: Option<&Marks>,
+        polynomials: &mut Polynomials<D, L>,
+    ) {
+        for_vectors!(0..len, LONGEST_ROW, |i| {
+            let marks = only.map_or(u8::MAX, |marks| marks[i]);
+            if marks != 0 {
+                let wanted = mask_of::<V>(marks.into());
+                let polynomial = At(&*polynomials, i);
+                if let Some(factor) =
+                    bounding_factor::<V, D, A, L>(&law, &At(cells, i), &polynomial, ratios, wanted)
+                {
+                    let contact = contact_wave::<V, D, L>(centre::<V, D, L>(cells, i));
+                    polynomials.scale_density::<V>(A, i, factor, contact);
+                }
+            }
         });
     }
 
