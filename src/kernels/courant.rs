@@ -5,10 +5,21 @@ use crate::lanes::Lanes;
 use crate::law::Law;
 use crate::law::algebra::dot;
 
+/// How the Courant numbers along the axes make up one.
+#[derive(Clone, Copy, PartialEq)]
+enum Combination {
+    /// Their sum, which suits Runge-Kutta stages.
+    Sum,
+    /// A predictor follows waves as they spread in a circle, so those count by their Euclidean norm.
+    Predicted,
+    /// First-order fluxes do not follow them, so they count by their sum again.
+    PredictedOrFirstOrder,
+}
+
 /// How an integrator counts the Courant number on a grid.
 #[derive(Clone, Copy)]
 pub(crate) struct CourantRule<const D: usize> {
-    quadrature: FaceQuadrature,
+    combination: Combination,
     /// 1 / Δx along each axis.
     per_length: [f64; D],
     /// The rate of gas at rest whose waves have a speed of 1 along every axis.
@@ -17,19 +28,35 @@ pub(crate) struct CourantRule<const D: usize> {
 
 impl<const D: usize> CourantRule<D> {
     pub fn new(quadrature: FaceQuadrature, per_length: [f64; D]) -> Self {
-        let of_unit_speed = match quadrature {
-            FaceQuadrature::GaussPoints => per_length.iter().sum(),
-            FaceQuadrature::SpaceTimeMean => per_length.into_iter().fold(0.0, f64::hypot),
+        match quadrature {
+            FaceQuadrature::GaussPoints => Self::of(Combination::Sum, per_length),
+            FaceQuadrature::SpaceTimeMean => Self::of(Combination::Predicted, per_length),
+        }
+    }
+
+    fn of(combination: Combination, per_length: [f64; D]) -> Self {
+        let of_unit_speed = match combination {
+            Combination::Predicted => dot(per_length, per_length).sqrt(),
+            Combination::Sum | Combination::PredictedOrFirstOrder => per_length.iter().sum(),
         };
-        Self { quadrature, per_length, of_unit_speed }
+        Self { combination, per_length, of_unit_speed }
+    }
+
+    /// The rule for a run that has needed first-order fluxes, and so is likely to again.
+    pub fn allowing_first_order(self) -> Self {
+        match self.combination {
+            Combination::Predicted => Self::of(Combination::PredictedOrFirstOrder, self.per_length),
+            Combination::Sum | Combination::PredictedOrFirstOrder => self,
+        }
     }
 
     /// The Courant number per time of the state `q`.
     #[inline(always)]
     pub fn rate<V: Lanes, L: Law<D>>(&self, law: &L, q: L::State<V>) -> V {
-        match self.quadrature {
-            FaceQuadrature::GaussPoints => law.rate(q, self.per_length),
-            FaceQuadrature::SpaceTimeMean => self.with_predictor(law, q),
+        if self.combination == Combination::Sum {
+            law.rate(q, self.per_length)
+        } else {
+            self.with_predictor(law, q)
         }
     }
 
@@ -38,8 +65,7 @@ impl<const D: usize> CourantRule<D> {
         rate / self.of_unit_speed
     }
 
-    /// The greater of two bounds. For the first, waves spread in a circle, and so count by their Euclidean
-    /// norm. The second keeps a jump that is carried obliquely from undershooting: the predictor's
+    /// The greater of two bounds: one for the waves, and one for oblique advection, where the predictor's
     /// transverse terms take from a cell once more what crosses its corners.
     #[inline(always)]
     fn with_predictor<V: Lanes, L: Law<D>>(&self, law: &L, q: L::State<V>) -> V {
@@ -56,7 +82,10 @@ impl<const D: usize> CourantRule<D> {
             along[0].speed * V::splat(self.of_unit_speed)
         } else {
             let rates = array!(D, |a| along[a].speed * V::splat(self.per_length[a]));
-            dot(rates, rates).sqrt()
+            match self.combination {
+                Combination::Predicted => dot(rates, rates).sqrt(),
+                _ => dot(rates, [V::splat(1.0); D]),
+            }
         };
         advection + waves.max(advection - along_fastest_axis)
     }

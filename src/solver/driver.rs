@@ -364,6 +364,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
     ) -> Result<Statistics<D, L>, Error> {
         let (step, mut total) = (self.progress.steps + 1, Statistics::default());
         let stages = self.settings.integrator.stages();
+        let has_fallen_back = self.progress.repairs.first_order_cells > 0;
         for (number, &StageCoefficients { time: share, weight }) in stages.iter().enumerate() {
             // A last step may be a little longer than planned, and must not see a switch at the end.
             let [time, end] = [share, 1.0].map(|share| {
@@ -373,8 +374,19 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             });
             let [source, target] = [number, number + 1].map(|done| Stage::register_after(done, stages.len()));
             let is_last = number + 1 == stages.len();
-            let stage =
-                Stage { source, target, is_last, step, time, end, dt, weight, limiting, fallback: None };
+            let stage = Stage {
+                source,
+                target,
+                is_last,
+                step,
+                time,
+                end,
+                dt,
+                weight,
+                limiting,
+                fallback: None,
+                has_fallen_back,
+            };
             let statistics = self.stage_with_fallbacks(stage, fallbacks)?;
             if !statistics.reduction.physical {
                 self.world.agree(match self.settings.integrator.quadrature() {

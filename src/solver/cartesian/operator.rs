@@ -10,6 +10,7 @@ use super::source_moments::SourceMoments;
 use super::stage_inputs::StageInputs;
 use super::sweep::Sweep;
 use crate::error::Error;
+use crate::kernels::courant::CourantRule;
 use crate::kernels::gravity::Kick;
 use crate::kernels::stencil::FaceQuadrature;
 use crate::lanes::Engine;
@@ -47,6 +48,8 @@ const LEAST_CELLS: usize = 512;
 
 pub(crate) struct Cartesian<const D: usize, L: Law<D>> {
     scheme: GridScheme<D, L>,
+    /// The rule of a run that has needed no fallback.
+    usual_courant: CourantRule<D>,
     ghosts: Ghosts<D, L>,
     halo: Halo<D>,
     sets_pressure: bool,
@@ -120,8 +123,14 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
             rough_cost: ROUGH_COST,
             are_independent: false,
         };
+        let mut scheme = GridScheme::new(passes, inputs, scales);
+        let usual_courant = scheme.courant;
+        if progress.repairs.first_order_cells > 0 {
+            scheme.courant = usual_courant.allowing_first_order();
+        }
         Ok(Self {
-            scheme: GridScheme::new(passes, inputs, scales),
+            scheme,
+            usual_courant,
             ghosts,
             halo,
             sets_pressure: inputs.boundaries.iter().any(Boundary::sets_pressure),
@@ -178,6 +187,11 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
         fields: &mut [Field<D, L>],
     ) -> Result<Statistics<D, L>, Error> {
         self.scheme.common.limiting = stage.limiting;
+        self.scheme.courant = if stage.has_fallen_back || stage.fallback.is_some() {
+            self.usual_courant.allowing_first_order()
+        } else {
+            self.usual_courant
+        };
         if let Some(fallback) = stage.fallback {
             let (failed, axes) = (&mut fields[stage.target], self.scheme.passes.axes());
             self.ghosts.complete(&mut self.halo, failed, None, axes);

@@ -44,6 +44,8 @@ pub(crate) struct Stage {
     pub limiting: Limiting,
     /// Set while this stage is redone. The target then holds its last result.
     pub fallback: Option<Fallback>,
+    /// Whether an earlier step needed a fallback.
+    pub has_fallen_back: bool,
 }
 
 /// The fields of a stage.
