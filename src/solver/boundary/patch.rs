@@ -1,6 +1,7 @@
 //! One patch of the boundary and its condition, which is evaluated no more often than it changes.
 
 use super::conditions::{Boundary, TimeDependence};
+use super::extrapolation::state_on_face;
 use super::geometry::{BoundaryFace, PatchGeometry};
 use super::ghost_states::{BoundaryKind, Normal, Reservoir, TOTALS};
 use crate::error::{Error, Fault, Flaw, Subject};
@@ -54,14 +55,6 @@ struct FaceValues<const D: usize, L: Law<D>> {
     kind: BoundaryKind,
     states: [L::State<f64>; GHOSTS],
     pressure: Option<PressureCondition>,
-}
-
-/// The value on a face of the parabola through the ghosts beyond it. It differs from the first ghost by no
-/// more than the ghosts do from each other, so a front among them makes no overshoot.
-fn continued_to_face([first, second, third]: [f64; GHOSTS]) -> f64 {
-    let (near, far) = (first - second, second - third);
-    let minmod = |a: f64, b: f64| a.clamp(b.min(0.0), b.max(0.0));
-    first + minmod((5.0 * near - 2.0 * far) / 6.0, minmod(near, far))
 }
 
 /// A side of a grid or a curve of a mesh, whose faces `R` locates.
@@ -270,8 +263,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
             Some(kick) => kick.mean_over_step::<L>([early[n], late[n]]),
             None => fields!(|k| early[n][k].midpoint(late[n][k])),
         });
-        let q = fields!(|k| continued_to_face(ghosts.map(|q| q[k])));
-        if self.law.is_physical::<f64>(q) { q } else { ghosts[0] }
+        state_on_face(&self.law, ghosts)
     }
 
     fn unsettle(&mut self) {
