@@ -16,6 +16,13 @@ fn value_on_face([first, second, third]: [f64; 3]) -> f64 {
     first + minmod((5.0 * near - 2.0 * far) / 6.0, minmod(near, far))
 }
 
+/// The outward slope of that parabola on that face, per cell.
+fn slope_on_face([first, second, third]: [f64; 3]) -> f64 {
+    let near = first - second;
+    let far = second - third;
+    minmod(2.0 * near - far, 2.0 * minmod(near, far))
+}
+
 /// The state on the outer face of the first of three cells.
 pub(crate) fn state_on_face<const D: usize, L: Law<D>>(law: &L, cells: [L::State<f64>; 3]) -> L::State<f64> {
     let mut q = fields!(|k| value_on_face(cells.map(|q| q[k])));
@@ -26,4 +33,22 @@ pub(crate) fn state_on_face<const D: usize, L: Law<D>>(law: &L, cells: [L::State
         q = changed(law, q, |w| w.p = least);
     }
     if law.is_physical::<f64>(q) { q } else { cells[0] }
+}
+
+/// Gives the mirror image of a cell the slope that the magnetic field has at the wall, at the same gas
+/// pressure. A field that was only mirrored would have a kink there, and so a current. The `ghost` lies
+/// `depth` cells beyond the wall, and `inside` are the three cells nearest to it.
+pub(crate) fn with_field_continued<const D: usize, L: Law<D>>(
+    mut ghost: L::State<f64>,
+    depth: f64,
+    inside: [L::State<f64>; 3],
+) -> L::State<f64> {
+    for k in L::MAGNETIC.into_iter().flatten() {
+        let change = 2.0 * depth * slope_on_face(inside.map(|q| q[k]));
+        if let Some(energy) = L::ENERGY {
+            ghost[energy] += change * (ghost[k] + 0.5 * change);
+        }
+        ghost[k] += change;
+    }
+    ghost
 }

@@ -8,6 +8,7 @@ use crate::law::{Law, Roles};
 use crate::mesh::grid::Grid;
 use crate::mesh::layout::{GHOSTS, Layout};
 use crate::solver::boundary::conditions::Boundary;
+use crate::solver::boundary::extrapolation::with_field_continued;
 use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
 use crate::solver::boundary::hydrostatic::Polytrope;
 use crate::solver::boundary::patch::BoundaryPatch;
@@ -168,8 +169,10 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     /// Whether a ghost of this kind is more than a copy or a mirror image.
     #[inline]
     fn adjusts(&self, side: &GridSide<D, L>, kind: BoundaryKind) -> bool {
-        matches!(kind, BoundaryKind::Outlet | BoundaryKind::Inlet | BoundaryKind::Diode)
-            || (self.gravity[side.geometry.axis] != 0.0 && (kind.is_wall() || kind.is_open()))
+        matches!(
+            kind,
+            BoundaryKind::Outlet | BoundaryKind::Inlet | BoundaryKind::Diode | BoundaryKind::LineTied
+        ) || (self.gravity[side.geometry.axis] != 0.0 && (kind.is_wall() || kind.is_open()))
     }
 
     /// Finishes such a ghost, whose first field is at `ghost` in `values`.
@@ -196,6 +199,10 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
         let atmosphere = Polytrope::fitted(law, inward(layer + 1), second.into_iter());
         let (q, depth) = (inward(0), layer as f64 + 0.5);
         let q = match side.kinds[face_number] {
+            BoundaryKind::LineTied if self.cells[axis] >= 3 => {
+                let mirrored = atmosphere.continued(law, q, 2.0 * depth * fall);
+                with_field_continued::<D, L>(mirrored, depth, [1, 2, 3].map(|n| inward(layer + n)))
+            }
             kind if kind.is_wall() => atmosphere.continued(law, q, 2.0 * depth * fall),
             _ => {
                 let on_face = side.outside(face_number, atmosphere.continued(law, q, 0.5 * fall), normal);

@@ -11,7 +11,7 @@ use super::strip::Strip;
 use crate::kernels::gravity::Kick;
 use crate::kernels::stencil::FaceQuadrature;
 use crate::lanes::window::RADIUS;
-use crate::law::Law;
+use crate::law::{Law, Roles};
 use crate::mesh::grid::Grid;
 use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
 use crate::solver::field::Field;
@@ -103,6 +103,9 @@ impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
             };
             self.troubled.lower_order(&average, self.quadrature(), axis, run, [below, above]);
         }
+        if L::MAGNETIC.is_some() {
+            self.damp_beside_tied_walls(axis, run, below);
+        }
         if axis == 0 {
             let kind = |end| self.ghosts.kinds(0, end, first, 1)[0];
             if first[0] == 0 && kind(0).can_close() {
@@ -138,6 +141,33 @@ impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
                     );
                 }
                 i += like.len();
+            }
+        }
+    }
+
+    /// Makes a sharp flux give way to HLL on the faces just inside a line-tied wall. It would not damp a
+    /// layer of current along the wall, which then grows on the slope that the ghosts take from it.
+    fn damp_beside_tied_walls(
+        &self,
+        axis: usize,
+        Strip { first, len, .. }: Strip<D>,
+        below: &mut FaceRow<D, L>,
+    ) {
+        const DEPTHS: [isize; 2] = [1, 2];
+        let count = self.current.grid().cells()[axis] as isize;
+        for end in 0..2 {
+            for index in DEPTHS.map(|depth| [depth, count - depth][end]) {
+                // Where the traces below the run's faces of that index lie in their row.
+                let offset = index - first[axis];
+                let places = match axis {
+                    0 if (0..=len as isize).contains(&offset) => offset as usize..offset as usize + 1,
+                    1.. if offset == 0 => 1..len + 1,
+                    _ => continue,
+                };
+                let kinds = self.ghosts.kinds(axis, end, first, places.len());
+                for (i, _) in places.zip(kinds).filter(|&(_, &kind)| kind == BoundaryKind::LineTied) {
+                    below.shock.store(i, 1.0);
+                }
             }
         }
     }
