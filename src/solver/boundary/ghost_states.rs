@@ -11,7 +11,8 @@ use crate::solver::on_lanes::registered_loop;
 pub(crate) type PointFlux<const D: usize, L> =
     fn(&L, usize, [<L as Law<D>>::State<f64>; 2]) -> <L as Law<D>>::State<f64>;
 
-/// From this Mach number on, an inlet's gas has no velocity along it at all.
+/// From this Mach number on, an inlet's gas has no velocity along it at all; and from this one along an
+/// outlet, the gas outside has none inward.
 const ENTERING: f64 = 0.1;
 
 /// The condition at one boundary face, at one time.
@@ -169,12 +170,25 @@ impl Normal {
             || (flux.resolves_contact() && enters(between::<Hll, f64, D, L>(law, self.axis, sides)))
     }
 
-    /// The state outside an outlet at the pressure `p`.
+    /// The state outside an outlet at the pressure `p`. Gas that flows back comes from surroundings at rest,
+    /// which have that pressure and the entropy of the gas inside. A copy of its speed would bring in
+    /// energy, and feed the backflow.
     pub fn outlet<const D: usize, L: Law<D>>(self, law: &L, q: L::State<f64>, p: f64) -> L::State<f64> {
         if self.is_outrun(law, q) {
             return q;
         }
-        changed(law, q, |w| w.p = p)
+        let rho = q[L::DENSITY] * (p / law.pressure::<f64>(q)).powf(1.0 / gamma(law, q));
+        let surroundings = Reservoir { total_pressure: p, total_temperature: p / rho };
+        // Backflow that also runs along the side is part of an eddy. The even pressure on the side cannot
+        // hold an eddy's core, so the surroundings must not follow it in.
+        let fastest = law.transport::<f64>(q, self.axis).speed;
+        let slowed = changed(law, q, |w| {
+            let along = (0..3).filter(|&a| a != self.axis).map(|a| w.velocity[a].powi(2)).sum::<f64>().sqrt();
+            if self.sign * w.velocity[self.axis] < 0.0 {
+                w.velocity[self.axis] *= 1.0 - (along / (ENTERING * fastest)).min(1.0);
+            }
+        });
+        self.inlet(law, slowed, surroundings)
     }
 
     /// The state outside an inlet: the reservoir's gas, expanded without loss to the speed at which
