@@ -9,6 +9,7 @@ pub(crate) mod folder;
 mod gather;
 pub(crate) mod history;
 pub(crate) mod job;
+mod limits;
 pub(crate) mod measures;
 pub(crate) mod outcome;
 pub(crate) mod program_log;

@@ -2,6 +2,7 @@
 
 use super::Monitor;
 use super::history::History;
+use super::limits;
 use super::simulation::Simulation;
 use crate::format::Short;
 use crate::harness::case::Case;
@@ -24,6 +25,7 @@ enum Concern {
     PassesOver,
     Collapse,
     Redone,
+    LongCells,
 }
 
 pub(super) struct Watch<'a> {
@@ -48,23 +50,10 @@ impl<'a> Watch<'a> {
         if let Some(warning) = units(case, simulation) {
             monitor.warn(&warning);
         }
-        let faults =
-            if simulation.progress().steps == 0 { simulation.field_faults() } else { Default::default() };
-        if let Some(side) = faults.crossed_wall {
-            let side = case.side_name(side);
-            monitor.warn(&format!(
-                "the magnetic field runs into the wall at {side}, which holds the normal field \
-                 at 0, so the flow there will be wrong; a `line-tied` wall keeps the field"
-            ));
+        if simulation.progress().steps == 0 {
+            limits::of_initial_field(case, simulation).iter().for_each(|warning| monitor.warn(warning));
         }
-        if faults.diverges {
-            monitor.warn(
-                "the initial magnetic field has a divergence, so the flow will not be physical; \
-                 a field must not change along its own direction unless it turns, as in a jump \
-                 of bx along x",
-            );
-        }
-        Self {
+        let mut watch = Self {
             case,
             monitor,
             longest: history.rows().map(|row| row.dt).fold(0.0, f64::max),
@@ -72,7 +61,9 @@ impl<'a> Watch<'a> {
             steps: 0,
             redone: 0,
             told: Vec::new(),
-        }
+        };
+        watch.mind_long_cells(simulation);
+        watch
     }
 
     /// Takes a step. Each concern is raised once.
@@ -124,8 +115,9 @@ impl<'a> Watch<'a> {
         Ok(())
     }
 
-    /// Tells what the run so far has failed to conserve.
-    pub fn finish(&self, simulation: &dyn Simulation) {
+    /// Tells what the run so far has failed to conserve, and looks at its last state.
+    pub fn finish(&mut self, simulation: &dyn Simulation) {
+        self.mind_long_cells(simulation);
         let Repairs { floored_cells, added_energy, .. } = simulation.progress().repairs;
         if floored_cells > 0 {
             let share = added_energy / simulation.energy();
@@ -134,6 +126,12 @@ impl<'a> Watch<'a> {
                  {floored_cells} times, which added {added_energy:.2e}, or {share:.1e} of \
                  the total"
             ));
+        }
+    }
+
+    fn mind_long_cells(&mut self, simulation: &dyn Simulation) {
+        if let Some(warning) = limits::of_long_cells(self.case, simulation) {
+            self.warn(Concern::LongCells, || warning);
         }
     }
 

@@ -14,6 +14,8 @@ use crate::solver::parallel::communicator::World;
 pub(crate) struct FieldFaults {
     /// The number of a side with a `wall` that the field runs into.
     pub crossed_wall: Option<usize>,
+    /// The number of an open side across which the field is curved.
+    pub curved_at_open_side: Option<usize>,
     /// Whether it has a divergence that the grid's error cannot account for.
     pub diverges: bool,
 }
@@ -36,8 +38,34 @@ pub(super) fn faults<const D: usize, L: Law<D>>(
         crossed_wall: sides
             .iter()
             .position(|side| exceeds(at_walls(field, side, components[side.geometry.axis]))),
+        curved_at_open_side: sides.iter().position(|side| {
+            let own = curved_faces(field, side, components[side.geometry.axis], strength);
+            let all = world.reduce(own, |a, b| [a[0] + b[0], a[1] + b[1]]);
+            // A front that crosses the side covers few of its faces.
+            all.is_ok_and(|[curved, open]| curved > 0.25 * open)
+        }),
         diverges: exceeds(net_outflow(field, components)),
     }
+}
+
+/// A field in the three cells nearest to each of a side's faces whose kind passes the test.
+fn beside_faces<const D: usize, L: Law<D>>(
+    field: &Field<D, L>,
+    side: &GridSide<D, L>,
+    k: usize,
+    test: fn(BoundaryKind) -> bool,
+) -> impl Iterator<Item = [f64; 3]> {
+    let axis = side.geometry.axis;
+    let inward = [1, -1][side.geometry.end];
+    let numbers = (0..side.kinds.len()).filter(move |&n| test(side.kinds[n]));
+    let faces = numbers.map(|n| PatchGeometry::face(&side.geometry, n)).filter(|face| !face.is_corner);
+    faces.map(move |face| {
+        [1, 2, 3].map(|depth| {
+            let mut cell = face.cell;
+            cell[axis] += inward * depth.min(field.grid().cells()[axis] as isize);
+            field.get(cell)[k]
+        })
+    })
 }
 
 /// The greatest value of the field `normal` on a side's walls, by linear extrapolation; and the
@@ -47,17 +75,23 @@ fn at_walls<const D: usize, L: Law<D>>(
     side: &GridSide<D, L>,
     normal: usize,
 ) -> [f64; 2] {
-    let (axis, inward) = (side.geometry.axis, [1, -1][side.geometry.end]);
-    let walls = (0..side.kinds.len()).filter(|&n| side.kinds[n] == BoundaryKind::Wall);
-    let faces = walls.map(|n| PatchGeometry::face(&side.geometry, n)).filter(|face| !face.is_corner);
-    faces.fold([0.0; 2], |[value, error], face| {
-        let [a, b, c] = [1, 2, 3].map(|depth| {
-            let mut cell = face.cell;
-            cell[axis] += inward * depth.min(field.grid().cells()[axis] as isize);
-            field.get(cell)[normal]
-        });
+    let walls = beside_faces(field, side, normal, |kind| kind == BoundaryKind::Wall);
+    walls.fold([0.0; 2], |[value, error], [a, b, c]| {
         [(1.5 * a - 0.5 * b).abs().max(value), (a - 2.0 * b + c).abs().max(error)]
     })
+}
+
+/// At how many of a side's open faces the field `normal` has a slope across them, and how many are open.
+/// A slope counts if it would change the field by a tenth of its `strength` over the domain.
+fn curved_faces<const D: usize, L: Law<D>>(
+    field: &Field<D, L>,
+    side: &GridSide<D, L>,
+    normal: usize,
+    strength: f64,
+) -> [f64; 2] {
+    let least = 0.1 * strength / field.grid().span(side.geometry.axis).len() as f64;
+    let faces = beside_faces(field, side, normal, BoundaryKind::is_open);
+    faces.fold([0.0; 2], |[curved, open], [a, b, _]| [curved + f64::from((a - b).abs() > least), open + 1.0])
 }
 
 /// The greatest mean of Δx ∇·B over a box of cells, and the most that the grid's error can explain.
