@@ -1,4 +1,4 @@
-//! A uniform acceleration.
+//! A uniform acceleration, and the change of frame that it comes to.
 
 use super::stencil::GAUSS;
 use crate::lanes::Lanes;
@@ -25,34 +25,34 @@ pub(crate) fn accelerate<V: Lanes, const D: usize, L: Law<D>>(
     rates
 }
 
-/// The velocity that gravity gives during one step.
+/// A Galilean boost: a velocity that is added to all gas. That which gravity adds in one step is its kick.
 ///
 /// A predictor takes its step in a frame that falls freely, and is at rest in the middle of the step. There
 /// is no force in that frame, so gas in free fall keeps its pressure exactly. docs/ader.md has the formulas,
-/// in which `K` is [`Kick::rates`] and `B` is [`Kick::boosted`].
+/// in which `K` is [`Boost::rates`] and `B` is [`Boost::applied_to`].
 #[derive(Clone, Copy)]
-pub(crate) struct Kick<V, const D: usize>(pub [V; D]);
+pub(crate) struct Boost<V, const D: usize>(pub [V; D]);
 
-impl<const D: usize> Kick<f64, D> {
-    /// `None` without gravity.
-    pub fn new(gravity: [f64; D], dt: f64) -> Option<Self> {
+impl<const D: usize> Boost<f64, D> {
+    /// The kick of a step of `dt`; `None` without gravity.
+    pub fn of_gravity(gravity: [f64; D], dt: f64) -> Option<Self> {
         (gravity != [0.0; D]).then(|| Self(gravity.map(|g| g * dt)))
     }
 
     #[inline(always)]
-    pub fn splat<V: Lanes>(self) -> Kick<V, D> {
-        Kick(array!(D, |a| V::splat(self.0[a])))
+    pub fn splat<V: Lanes>(self) -> Boost<V, D> {
+        Boost(array!(D, |a| V::splat(self.0[a])))
     }
 
     /// The mean over the step, in the falling frame, of what is `early` and `late` at its two Gauss times.
     pub fn mean_over_step<L: Law<D>>(self, [early, late]: [L::State<f64>; 2]) -> L::State<f64> {
-        let early = self.times(GAUSS).boosted::<L>(early);
-        let late = self.times(-GAUSS).boosted::<L>(late);
+        let early = self.times(GAUSS).applied_to::<L>(early);
+        let late = self.times(-GAUSS).applied_to::<L>(late);
         fields!(|k| early[k].midpoint(late[k]))
     }
 }
 
-impl<V: Lanes, const D: usize> Kick<V, D> {
+impl<V: Lanes, const D: usize> Boost<V, D> {
     #[inline(always)]
     pub fn times(self, factor: V) -> Self {
         Self(array!(D, |a| factor * self.0[a]))
@@ -66,7 +66,7 @@ impl<V: Lanes, const D: usize> Kick<V, D> {
 
     /// `B q = q + K q + K² q / 2`: the same gas, faster by this velocity.
     #[inline(always)]
-    pub fn boosted<L: Law<D>>(self, q: L::State<V>) -> L::State<V> {
+    pub fn applied_to<L: Law<D>>(self, q: L::State<V>) -> L::State<V> {
         self.add_boost::<L>(q, q)
     }
 

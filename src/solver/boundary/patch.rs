@@ -5,7 +5,7 @@ use super::extrapolation::state_on_face;
 use super::geometry::{BoundaryFace, PatchGeometry};
 use super::ghost_states::{BoundaryKind, Normal, Reservoir, TOTALS};
 use crate::error::{Error, Fault, Flaw, Subject};
-use crate::kernels::gravity::Kick;
+use crate::kernels::gravity::Boost;
 use crate::law::{Component, Law, Role, Roles};
 use crate::mesh::layout::GHOSTS;
 
@@ -256,7 +256,7 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
     }
 
     /// The mean of a face's given state over the step, on the face itself; with a `kick`, in its frame.
-    pub fn mean_on_face(&self, face_number: usize, kick: Option<Kick<f64, D>>) -> L::State<f64> {
+    pub fn mean_on_face(&self, face_number: usize, kick: Option<Boost<f64, D>>) -> L::State<f64> {
         let changing = self.during_step.get(face_number).copied().flatten();
         let [early, late] = changing.unwrap_or_else(|| [self.values(face_number).states; 2]);
         let ghosts: [_; GHOSTS] = std::array::from_fn(|n| match kick {

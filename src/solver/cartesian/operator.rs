@@ -11,7 +11,7 @@ use super::stage_inputs::StageInputs;
 use super::sweep::Sweep;
 use crate::error::Error;
 use crate::kernels::courant::CourantRule;
-use crate::kernels::gravity::Kick;
+use crate::kernels::gravity::Boost;
 use crate::kernels::stencil::FaceQuadrature;
 use crate::lanes::Engine;
 use crate::law::Law;
@@ -214,7 +214,7 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
         let Registers { base, current, new } = stage.registers(fields);
         let layers = current.grid().cells()[D - 1];
         let gravity = sources.force().filter(|_| scheme.common.settings.integrator.has_predictor());
-        let kick = gravity.and_then(|gravity| Kick::new(gravity, stage.dt));
+        let kick = gravity.and_then(|gravity| Boost::of_gravity(gravity, stage.dt));
         let sweep = |buffers: &mut Sweep<D, L>, band: &mut Band<Statistics<D, L>>, current: &Field<D, L>| {
             buffers.sweep(
                 &StageInputs {

@@ -8,7 +8,7 @@ use super::passes::advance::Upcoming;
 use super::rows::FaceRow;
 use super::source_moments::SourceMoments;
 use super::strip::Strip;
-use crate::kernels::gravity::Kick;
+use crate::kernels::gravity::Boost;
 use crate::kernels::stencil::FaceQuadrature;
 use crate::lanes::window::RADIUS;
 use crate::law::{Law, Roles};
@@ -32,7 +32,7 @@ pub(crate) struct StageInputs<'a, const D: usize, L: Law<D>> {
     pub troubled: &'a Troubled<D>,
     pub stage: Stage,
     /// That of the falling frame, if the step has a predictor and gravity.
-    pub kick: Option<Kick<f64, D>>,
+    pub kick: Option<Boost<f64, D>>,
 }
 
 /// Consecutive faces, by where their traces start in the row inside the grid and in the row outside.
@@ -99,7 +99,7 @@ impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
             // In a falling frame, the gas starts the step with half of its kick.
             let average = |cell| {
                 let q = self.current.get(cell);
-                self.kick.map_or(q, |kick| kick.times(0.5).boosted::<L>(q))
+                self.kick.map_or(q, |kick| kick.times(0.5).applied_to::<L>(q))
             };
             self.troubled.lower_order(&average, self.quadrature(), axis, run, [below, above]);
         }

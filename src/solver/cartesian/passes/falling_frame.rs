@@ -4,7 +4,7 @@
 
 use super::advance::OutputRow;
 use super::trace::centre;
-use crate::kernels::gravity::Kick;
+use crate::kernels::gravity::Boost;
 use crate::kernels::positivity::Screen;
 use crate::kernels::reconstruction::polynomial::Term;
 use crate::lanes::Lanes;
@@ -19,7 +19,7 @@ use std::ops::Range;
 /// A row whose means were predicted as if there were no gravity.
 pub(crate) struct FallingRow<'a, const D: usize, L: Law<D>> {
     pub law: L,
-    pub kick: Kick<f64, D>,
+    pub kick: Boost<f64, D>,
     pub dt: f64,
     pub cells: Stencils<'a, D, L>,
     pub len: usize,
@@ -39,9 +39,9 @@ pub(crate) trait FallingFrame<const D: usize, L: Law<D>> {
     /// Adds what follows from the grid's motion through a frame that starts to fall with the step.
     fn add_frame_motion(&self, row: FallingRow<D, L>);
     /// Boosts the limited means into the frame that is at rest in the middle of the step.
-    fn boost_means(&self, kick: Kick<f64, D>, len: usize, traces: &mut Traces<D, L>);
+    fn boost_means(&self, kick: Boost<f64, D>, len: usize, traces: &mut Traces<D, L>);
     /// Turns the `old` cells plus their change in that frame into the new cells. Writes whole vectors.
-    fn leave_frame(&self, kick: Kick<f64, D>, old: Stencils<D, L>, len: usize, out: &mut OutputRow);
+    fn leave_frame(&self, kick: Boost<f64, D>, old: Stencils<D, L>, len: usize, out: &mut OutputRow);
 }
 
 impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> FallingFrame<D, L> for OnLanes<V, A> {
@@ -49,13 +49,13 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> FallingFrame<D, L> for
         add_frame_motion::<V, D, L>(row, A);
     }
 
-    fn boost_means(&self, kick: Kick<f64, D>, len: usize, traces: &mut Traces<D, L>) {
+    fn boost_means(&self, kick: Boost<f64, D>, len: usize, traces: &mut Traces<D, L>) {
         for face in traces[..A].as_flattened_mut() {
             boost_row::<V, D, L>(kick.times(0.5), len, &mut face.points[0]);
         }
     }
 
-    fn leave_frame(&self, kick: Kick<f64, D>, old: Stencils<D, L>, len: usize, out: &mut OutputRow) {
+    fn leave_frame(&self, kick: Boost<f64, D>, old: Stencils<D, L>, len: usize, out: &mut OutputRow) {
         leave_frame::<V, D, L>(kick.times(0.5), old, len, out);
     }
 }
@@ -94,7 +94,7 @@ fn add_frame_motion<V: Lanes, const D: usize, L: Law<D>>(row: FallingRow<D, L>, 
 
             let carried = kick.carried::<L>(a, u_t);
             let excess = traces[a][0].excess().load::<V>(i);
-            let excess = to_middle.boosted::<L>(fields!(|k| c(2.0).mul_add(carried[k], excess[k])));
+            let excess = to_middle.applied_to::<L>(fields!(|k| c(2.0).mul_add(carried[k], excess[k])));
             for (face, side) in traces[a].iter_mut().zip([-1.0, 1.0]) {
                 let mean = face.points[0].load::<V>(i);
                 let mean = fields!(|k| {
@@ -113,13 +113,13 @@ fn add_frame_motion<V: Lanes, const D: usize, L: Law<D>>(row: FallingRow<D, L>, 
     });
 }
 
-fn boost_row<V: Lanes, const D: usize, L: Law<D>>(kick: Kick<f64, D>, len: usize, row: &mut StateRow<D, L>) {
-    for_vectors!(0..len, LONGEST_ROW, |i| row.store::<V>(i, kick.splat::<V>().boosted::<L>(row.load(i))));
+fn boost_row<V: Lanes, const D: usize, L: Law<D>>(kick: Boost<f64, D>, len: usize, row: &mut StateRow<D, L>) {
+    for_vectors!(0..len, LONGEST_ROW, |i| row.store::<V>(i, kick.splat::<V>().applied_to::<L>(row.load(i))));
 }
 
 /// `B (B U0 + change)`, with half of the step's kick in each boost.
 fn leave_frame<V: Lanes, const D: usize, L: Law<D>>(
-    half_kick: Kick<f64, D>,
+    half_kick: Boost<f64, D>,
     old: Stencils<D, L>,
     len: usize,
     out: &mut OutputRow,
@@ -130,7 +130,7 @@ fn leave_frame<V: Lanes, const D: usize, L: Law<D>>(
         let half_kick = half_kick.splat::<V>();
         let updated = fields!(|k| V::load(&values[k * stride + i..]));
         let in_frame = half_kick.add_boost::<L>(centre::<V, D, L>(old, i), updated);
-        let new = half_kick.boosted::<L>(in_frame);
+        let new = half_kick.applied_to::<L>(in_frame);
         unroll!(L::FIELDS, |k| new[k].store(&mut values[k * stride + i..]));
     });
 }

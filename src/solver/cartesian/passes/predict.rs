@@ -3,7 +3,7 @@
 
 use super::advance::Upcoming;
 use super::trace::{centre, limit};
-use crate::kernels::gravity::Kick;
+use crate::kernels::gravity::Boost;
 use crate::kernels::maximum_principle::{bounding_factor, contact_wave};
 use crate::kernels::positivity::{Limiting, Screen};
 use crate::kernels::predictor::{self, CellPrediction, CellSource, Coefficients, FaceMeans};
@@ -43,7 +43,7 @@ pub(crate) struct PredictorPass<'a, const D: usize, L: Law<D>> {
 /// What acts on a row besides the fluxes. Gravity does not, as the predictor's frame falls with it.
 pub(crate) struct Forcing<'a, const D: usize, L: Law<D>> {
     pub dt: f64,
-    pub kick: Option<Kick<f64, D>>,
+    pub kick: Option<Boost<f64, D>>,
     pub source: Option<&'a SourceRows<D, L>>,
     /// Gets each cell's Ut.
     pub changes: &'a mut StateRow<D, L>,
@@ -232,7 +232,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
             if let Some(Forcing { kick, changes, gains, span, negligible, .. }) = &mut forcing {
                 changes.store::<V>(i, change);
                 let in_middle = match kick {
-                    Some(kick) => kick.times(0.5).splat::<V>().boosted::<L>(mean),
+                    Some(kick) => kick.times(0.5).splat::<V>().applied_to::<L>(mean),
                     None => mean,
                 };
                 let rates = own_source::<V, D, L>(&law, in_middle);
