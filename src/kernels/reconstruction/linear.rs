@@ -1,9 +1,14 @@
 //! The hybrid mode's smoothness sensor, and its fourth-order linear reconstruction.
 
 use super::polynomial::{PLANES, Term, planes};
+use crate::kernels::gravity::Boost;
 use crate::kernels::stencil::{Faces, GAUSS, Stencil, tangent};
 use crate::lanes::Lanes;
+use crate::law::algebra::dot;
 use crate::law::{Law, Role, Roles};
+
+/// Gas is hypersonic if this share of its energy is kinetic. For γ = 1.4 that is from Mach 5.7 on.
+const HYPERSONIC: f64 = 0.9;
 
 /// The lanes of a vector of cells, as bits.
 #[derive(Default)]
@@ -83,17 +88,61 @@ fn sense<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
         let along = array!(A, |a| Differences::new(cells, k, a));
         let mut roughness = along[0].roughness();
         unroll!(A - 1, |t| roughness = roughness.max(along[t + 1].roughness()));
-        let [first, second] = L::role(k).factors(rho, energy, c(2.0 * threshold));
-        smooth &= V::bits(match L::role(k) {
-            Role::Density | Role::Energy => roughness.less(first),
-            _ => (roughness * roughness).less(first * second),
-        });
+        smooth &=
+            V::bits(is_under(roughness, L::role(k).factors(rho, energy, c(2.0 * threshold)), L::role(k)));
         if k == 0 && smooth == 0 {
             return None;
         }
         each(k, along);
     });
     Some(smooth)
+}
+
+/// Whether a field's `roughness` is under the geometric mean of two `bounds`.
+#[inline(always)]
+fn is_under<V: Lanes>(roughness: V, [first, second]: [V; 2], role: Role) -> V::Mask {
+    match role {
+        Role::Density | Role::Energy => roughness.less(first),
+        _ => (roughness * roughness).less(first * second),
+    }
+}
+
+/// The lanes that are hypersonic, and rough in their own rest frame. Their kinetic energy hides a jump
+/// in pressure or velocity from [`sense`].
+#[inline(always)]
+pub(crate) fn rough_in_rest_frame<V: Lanes, const D: usize, L: Law<D>>(
+    law: &L,
+    cells: &impl Stencil<V, D>,
+    axes: usize,
+    threshold: f64,
+) -> u32 {
+    let c = V::splat;
+    let q = cells.centre::<L>();
+    let mut momentum = [c(0.0); D];
+    unroll!(L::FIELDS, |k| match L::role(k) {
+        Role::Momentum(axis) if axis < D => momentum[axis] = q[k],
+        _ => {}
+    });
+    let hypersonic =
+        V::bits((c(2.0 * HYPERSONIC) * q[L::DENSITY] * law.energy(q)).less(dot(momentum, momentum)));
+    if hypersonic == 0 {
+        return 0;
+    }
+    let to_rest = Boost(momentum).times(c(-1.0) / q[L::DENSITY]);
+    let rho = c(threshold) * q[L::DENSITY];
+    let energy = c(threshold) * law.energy(to_rest.applied_to::<L>(q));
+    let mut smooth = u32::MAX;
+    for (axis, first) in (0..axes).flat_map(|axis| [(axis, -2), (axis, -1)]) {
+        let third = to_rest.applied_to::<L>(fields!(|k| {
+            let [a, b, d, e] = array!(4, |s| cells.along(k, axis, first + s as isize));
+            c(3.0).mul_add(b - d, e - a)
+        }));
+        unroll!(L::FIELDS, |k| {
+            let bounds = L::role(k).factors(rho, energy, c(threshold));
+            smooth &= V::bits(is_under(third[k].abs(), bounds, L::role(k)));
+        });
+    }
+    hypersonic & !smooth
 }
 
 /// The odd and even parts of one field along an axis, one and two cells away.

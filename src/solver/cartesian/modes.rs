@@ -141,6 +141,7 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
                 } else {
                     passes.reconstruct_smooth(common, cells, len, rough, limited, traces);
                 }
+                passes.sense_hypersonic(common, cells, len, rough);
                 let mut from = 0;
                 while let Some(span) = marked_span(&self.rough, from..len, passes.width()) {
                     from = span.end;

@@ -42,6 +42,8 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
         suspect: &mut Marks,
         traces: &mut Traces<D, L>,
     );
+    /// Adds to the `rough` cells those whose speed hides their roughness.
+    fn sense_hypersonic(&self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize, rough: &mut Marks);
     /// Sets each face's `shock`, from the axes that run along it.
     fn sense_shocks(&self, law: L, cells: Stencils<D, L>, len: usize, traces: &mut Traces<D, L>);
     /// Copies the traces of the marked cells.
@@ -125,6 +127,10 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         });
     }
 
+    fn sense_hypersonic(&self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize, rough: &mut Marks) {
+        sense_hypersonic::<V, D, L>(scheme, cells, A, len, rough);
+    }
+
     fn sense_shocks(&self, law: L, cells: Stencils<D, L>, len: usize, traces: &mut Traces<D, L>) {
         let faces = unboxed(traces);
         for_vectors!(0..len, LONGEST_ROW, |i| {
@@ -192,7 +198,23 @@ pub(super) fn limit<V: Lanes, const D: usize, const A: usize, L: Law<D>, const M
     });
 }
 
-/// Apart from the trait, so that it is compiled once for any number of axes.
+// These two stand apart from the trait, so that they are compiled once for any number of axes.
+
+fn sense_hypersonic<V: Lanes, const D: usize, L: Law<D>>(
+    scheme: &Scheme<D, L>,
+    cells: Stencils<D, L>,
+    axes: usize,
+    len: usize,
+    rough: &mut Marks,
+) {
+    let law = scheme.law;
+    let threshold = scheme.settings.smooth_below;
+    for_vectors!(0..len, LONGEST_ROW, |i| {
+        let hidden = linear::rough_in_rest_frame::<V, D, L>(&law, &At(cells, i), axes, threshold);
+        rough[i] |= (hidden & live::<V>(i, len)) as u8;
+    });
+}
+
 fn linearise<V: Lanes, const D: usize, L: Law<D>>(
     law: L,
     cells: Stencils<D, L>,
