@@ -1,10 +1,9 @@
 //! Keeps a jump in density that the flow carries from overshooting, in a step with a predictor.
 //!
-//! The weights alone do not. At an oblique front the foot of the jump gives away more than it has, and
-//! the hole that this leaves deepens as it travels. So the density's polynomial is scaled until its
-//! advection keeps to the range of the neighbours. Velocity, pressure and field keep their polynomials: where
-//! the pressure is a small part of the energy, it could not bear their error.
-//! docs/ader.md has the formulas, with these symbols.
+//! The weights alone do not. At an oblique front the foot of the jump gives away more than it has, and the
+//! hole that this leaves deepens as it travels. So the density's polynomial is scaled until its advection
+//! keeps to the range of the neighbours. Velocity, pressure and field keep their polynomials: where the
+//! pressure is a small part of the energy, it could not bear their error. docs/ader.md has the formulas.
 
 use super::predictor::Coefficients;
 use super::reconstruction::polynomial::{Term, plane};
@@ -12,59 +11,31 @@ use super::stencil::Stencil;
 use crate::lanes::Lanes;
 use crate::law::{Law, Role, Roles};
 
-/// A third difference of this share of the density marks a jump. Smoother cells are left alone.
-const JUMP: f64 = 0.03;
+/// Gas is fast if ρu² is over this many times its pressure. For γ = 1.4 that is from Mach 1.5 on.
+const FAST: f64 = 3.0;
 
-/// Three second differences in a row make a smooth extremum if the least is over this share of the greatest.
-/// At the crest of a sine wave of eight cells the share is at least 0.41; beside a jump it is far less.
-const EVEN: f64 = 0.25;
+/// In fast gas, a third difference of this share of the density marks a jump.
+const JUMP_IN_FAST_GAS: f64 = 0.03;
 
-/// The density around a vector of cells, as differences from their own.
-struct Neighbourhood<V> {
-    /// How far the lowest neighbour lies below, and the highest above. Neither is negative.
-    below: V,
-    above: V,
-    /// Summed over the axes: the least of three second differences if all are positive, the same if all
-    /// are negative, and the greatest magnitude.
-    convex: V,
-    concave: V,
-    bend: V,
-    /// The greatest magnitude of a third difference.
-    roughness: V,
-}
+/// Slower gas crosses a small part of a cell in a step, and overshoots only at a large jump. To limit its
+/// short waves as well would clip their crests.
+const JUMP_IN_SLOW_GAS: f64 = 0.7;
 
-impl<V: Lanes> Neighbourhood<V> {
-    #[inline(always)]
-    fn new<const D: usize, const A: usize>(cells: &impl Stencil<V, D>, field: usize) -> Self {
-        let zero = V::splat(0.0);
-        let mut all =
-            Self { below: zero, above: zero, convex: zero, concave: zero, bend: zero, roughness: zero };
-        unroll!(A, |a| {
-            let rho = array!(5, |s| cells.along(field, a, s as isize - 2));
-            let second = array!(3, |s| V::splat(2.0).mul_neg_add(rho[s + 1], rho[s] + rho[s + 2]));
-            let least = second[0].min(second[1]).min(second[2]);
-            let negated_greatest = zero - second[0].max(second[1]).max(second[2]);
-            let third = (second[1] - second[0]).abs().max((second[2] - second[1]).abs());
-            all.below = all.below.max(rho[2] - rho[1].min(rho[3]));
-            all.above = all.above.max(rho[1].max(rho[3]) - rho[2]);
-            all.convex = all.convex + least.max(zero);
-            all.concave = all.concave + negated_greatest.max(zero);
-            all.bend = all.bend - least.min(negated_greatest);
-            all.roughness = all.roughness.max(third);
-        });
-        all
-    }
-
-    /// How far the density may fall and rise. A smooth extremum may pass its neighbours, much as in
-    /// Colella and Sekora's (2008) limiter.
-    #[inline(always)]
-    fn room(&self) -> [V; 2] {
-        let beyond = array!(2, |side| {
-            let even = V::splat(EVEN).mul_neg_add(self.bend, [self.convex, self.concave][side]);
-            (even + even).max(V::splat(0.0))
-        });
-        [self.below + beyond[0], self.above + beyond[1]]
-    }
+/// The lanes whose stencil holds a jump in density.
+#[inline(always)]
+fn at_jump<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
+    law: &L,
+    cells: &impl Stencil<V, D>,
+) -> V::Mask {
+    let c = V::splat;
+    let mut roughness = c(0.0);
+    unroll!(A, |a| unroll!(2, |first| {
+        roughness = roughness.max(cells.third_difference(L::DENSITY, a, first as isize - 2).abs());
+    }));
+    let q = cells.centre::<L>();
+    let rho = q[L::DENSITY];
+    let is_fast = (c(FAST) * rho * law.pressure(q)).less(L::squared_momentum::<V>(q));
+    (V::select(is_fast, c(JUMP_IN_FAST_GAS), c(JUMP_IN_SLOW_GAS)) * rho).less(roughness)
 }
 
 /// The factor by which each polynomial of the density must be scaled, or `None` if none of the `wanted`
@@ -78,14 +49,13 @@ pub(crate) fn bounding_factor<V: Lanes, const D: usize, const A: usize, L: Law<D
     wanted: V::Mask,
 ) -> Option<V> {
     let c = V::splat;
-    let average = cells.centre::<L>();
-    let around = Neighbourhood::new::<D, A>(cells, L::DENSITY);
-    let at_jump = wanted & (c(JUMP) * average[L::DENSITY]).less(around.roughness);
+    let at_jump = wanted & at_jump::<V, D, A, L>(law, cells);
     if V::bits(at_jump) == 0 {
         return None;
     }
 
     // The predictor for a density that is only carried along, at the Courant numbers νa.
+    let average = cells.centre::<L>();
     let nu = array!(A, |a| c(ratios[a]) * law.transport(average, a).velocity);
     let slope = array!(A, |a| polynomial.get(Term::Slope(a))[L::DENSITY]);
     let curvature = array!(A, |a| polynomial.get(Term::Curvature(a))[L::DENSITY]);
@@ -121,7 +91,13 @@ pub(crate) fn bounding_factor<V: Lanes, const D: usize, const A: usize, L: Law<D
     let of_staying = outflow / staying.max(c(f64::EPSILON));
     let fall = fall.max(of_staying);
     let rise = rise.max(c(0.0) - of_staying);
-    let [may_fall, may_rise] = around.room();
+    let mut may_fall = c(0.0);
+    let mut may_rise = c(0.0);
+    unroll!(A, |a| unroll!(2, |side| {
+        let step = cells.along(L::DENSITY, a, 2 * side as isize - 1) - average[L::DENSITY];
+        may_fall = may_fall.max(c(0.0) - step);
+        may_rise = may_rise.max(step);
+    }));
     let falls_too_far = at_jump & may_fall.less(fall);
     let rises_too_far = at_jump & may_rise.less(rise);
     if V::bits(falls_too_far) | V::bits(rises_too_far) == 0 {
@@ -136,17 +112,10 @@ pub(crate) fn bounding_factor<V: Lanes, const D: usize, const A: usize, L: Law<D
 #[inline(always)]
 pub(crate) fn contact_wave<V: Lanes, const D: usize, L: Law<D>>(q: L::State<V>) -> L::State<V> {
     let volume = V::splat(1.0) / q[L::DENSITY];
-    let per_mass = fields!(|k| q[k] * volume);
-    let mut squared_speed = V::splat(0.0);
-    unroll!(L::FIELDS, |k| {
-        if let Role::Momentum(_) = L::role(k) {
-            squared_speed = per_mass[k].mul_add(per_mass[k], squared_speed);
-        }
-    });
     fields!(|k| match L::role(k) {
         Role::Density => V::splat(1.0),
-        Role::Tracer | Role::Momentum(_) => per_mass[k],
-        Role::Energy => V::splat(0.5) * squared_speed,
+        Role::Tracer | Role::Momentum(_) => q[k] * volume,
+        Role::Energy => V::splat(0.5) * L::squared_momentum::<V>(q) * volume * volume,
         Role::Magnetic(_) | Role::Potential => V::splat(0.0),
     })
 }

@@ -60,6 +60,13 @@ pub trait Stencil<V: Lanes, const D: usize> {
     fn along(&self, field: usize, axis: usize, i: isize) -> V {
         self.at(field, [axis; 2], [i, 0])
     }
+
+    /// That of the four cells along an axis from the offset `first` on.
+    #[inline(always)]
+    fn third_difference(&self, field: usize, axis: usize, first: isize) -> V {
+        let [a, b, c, d] = array!(4, |s| self.along(field, axis, first + s as isize));
+        V::splat(3.0).mul_add(b - c, d - a)
+    }
 }
 
 /// Takes the reconstructed values. Side 0 is a cell's lower face and side 1 its upper.

@@ -284,13 +284,18 @@ pub trait Roles<const D: usize>: Law<D> {
         if let Some(k) = Self::ENERGY {
             return q[k];
         }
+        V::splat(0.5).mul_add(Self::squared_momentum(q) / q[Self::DENSITY], self.pressure(q))
+    }
+
+    #[inline(always)]
+    fn squared_momentum<V: Lanes>(q: Self::State<V>) -> V {
         let mut squares = V::splat(0.0);
         unroll!(Self::FIELDS, |k| {
             if let Role::Momentum(_) = Self::role(k) {
                 squares = q[k].mul_add(q[k], squares);
             }
         });
-        V::splat(0.5).mul_add(squares / q[Self::DENSITY], self.pressure(q))
+        squares
     }
 }
 

@@ -133,10 +133,7 @@ pub(crate) fn rough_in_rest_frame<V: Lanes, const D: usize, L: Law<D>>(
     let energy = c(threshold) * law.energy(to_rest.applied_to::<L>(q));
     let mut smooth = u32::MAX;
     for (axis, first) in (0..axes).flat_map(|axis| [(axis, -2), (axis, -1)]) {
-        let third = to_rest.applied_to::<L>(fields!(|k| {
-            let [a, b, d, e] = array!(4, |s| cells.along(k, axis, first + s as isize));
-            c(3.0).mul_add(b - d, e - a)
-        }));
+        let third = to_rest.applied_to::<L>(fields!(|k| cells.third_difference(k, axis, first)));
         unroll!(L::FIELDS, |k| {
             let bounds = L::role(k).factors(rho, energy, c(threshold));
             smooth &= V::bits(is_under(third[k].abs(), bounds, L::role(k)));
