@@ -12,3 +12,4 @@ mod overlap;
 pub(crate) mod periodic;
 pub(crate) mod plane;
 mod su2;
+mod text;

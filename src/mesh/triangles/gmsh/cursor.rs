@@ -1,5 +1,6 @@
 //! The numbers of a Gmsh file, as text or in binary.
 
+use crate::mesh::triangles::text::number;
 use std::fmt::Display;
 use std::str::FromStr;
 
@@ -112,7 +113,7 @@ impl<'a> Cursor<'a> {
     /// A number that is text in every file.
     pub fn text<T: FromStr>(&mut self, wanted: &str) -> Result<T> {
         let word = self.word();
-        let number = str::from_utf8(word).ok().and_then(|word| word.parse().ok());
+        let number = str::from_utf8(word).ok().and_then(number);
         // A number that ends the file may have lost digits.
         number.filter(|_| !self.is_at_end()).ok_or_else(|| self.unexpected(word, wanted))
     }

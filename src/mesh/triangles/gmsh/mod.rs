@@ -7,6 +7,7 @@ mod version;
 
 use super::elements::{Curve, Elements};
 use super::file::{MeshFile, NotAdded, Room};
+use super::text::decoded;
 use crate::error::Error;
 use crate::format::Short;
 use cursor::{Cursor, Result};
@@ -25,7 +26,8 @@ impl Elements {
 
 impl<'a> MeshFile<'a> {
     pub(crate) fn from_gmsh(bytes: &[u8], room: Room<'a>) -> Result<Self> {
-        let file = &mut Cursor::new(bytes);
+        let bytes = decoded(bytes)?;
+        let file = &mut Cursor::new(&bytes);
         let mut reader = Reader {
             version: Version::read(file)?,
             mesh: Self::new(room),
