@@ -3,7 +3,7 @@
 use super::options::{Cells, Options};
 use super::scope::Scope;
 use super::shape::Shape;
-use crate::format::AXES;
+use crate::format::{AXES, Position};
 use crate::harness::error::{Result, suggest};
 use crate::harness::input::document::{Entry, Place, TomlTable, TomlValue};
 use crate::harness::input::formula::DECIMAL_COMMA;
@@ -138,8 +138,12 @@ pub(super) fn meshed(
             // A physical curve of that name keeps its meaning.
             let is_named = elements.curves.iter().any(|curve| key(&curve.name) == DEFAULT);
             let rest = (given.contains_key(DEFAULT) && !is_named).then_some(DEFAULT);
-            Triangles::with_rest(elements, |name| given.contains_key(&key(name)), rest)
-                .map_err(|e| blame(e.to_string()))?
+            let mesh = Triangles::with_rest(elements, |name| given.contains_key(&key(name)), rest)
+                .map_err(|e| blame(e.to_string()))?;
+            scope
+                .warnings
+                .extend(rest.and_then(|_| unmerged(&mesh)).map(|problem| entry.place.message(problem)));
+            mesh
         }
     };
     let cells = Cells(vec![mesh.cell_count()]);
@@ -150,6 +154,18 @@ pub(super) fn meshed(
         place: entry.place.clone(),
         mesh: Some(mesh),
     })
+}
+
+/// A warning if edges that fall to `default` lie on one another. A plate of no thickness would have a name.
+fn unmerged(mesh: &Triangles) -> Option<String> {
+    let seams = mesh.seams(mesh.elements().curves.iter().position(|curve| curve.name == DEFAULT)?);
+    Some(format!(
+        "{} pair(s) of boundary edges coincide, as at {}, so `default` parts the gas there. If the nodes \
+         were meant to be one, merge them, as with Gmsh's `Coherence Mesh`; if it is a thin plate, name its \
+         curve in [boundary]",
+        seams.len(),
+        Position(seams.first()?)
+    ))
 }
 
 fn room_for(triangles: u64) -> Result<(), String> {

@@ -11,5 +11,7 @@ pub(crate) mod order;
 mod overlap;
 pub(crate) mod periodic;
 pub(crate) mod plane;
+#[cfg(feature = "cli")]
+mod seams;
 mod su2;
 mod text;
