@@ -3,7 +3,7 @@
 use super::files::Numbers;
 use super::flow::Flow;
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar, WriterBuilder};
-use std::io::{self, BufReader, Read, Seek, Write};
+use std::io::{self, BufReader, Read, Write};
 use std::ops::Range;
 use std::path::Path;
 
@@ -68,8 +68,7 @@ fn read_checked(
         return Err("the header does not describe a plain array of float32 or float64".into());
     }
     let available = file.get_ref().metadata()?.len().saturating_sub(data_start);
-    file.rewind()?;
-    let array = NpyHeader::from_reader(&mut file).map_err(|e| format!("the header is damaged: {e}"))?;
+    let array = parse(&with_full_type(&header)).map_err(|e| format!("the header is damaged: {e}"))?;
     let (size, is_big_endian) = match array.dtype() {
         DType::Plain(kind) if kind.type_char() == TypeChar::Float && matches!(kind.size_field(), 4 | 8) => {
             (kind.size_field(), kind.endianness() == Endianness::Big)
@@ -92,6 +91,14 @@ fn read_checked(
     if available < size * array.len() {
         return Err(format!(
             "the file is cut short: it has {available} of {} bytes of data",
+            size * array.len()
+        )
+        .into());
+    } else if available >= size * array.len() + 4 {
+        // Less than that is no value, but a line end at most.
+        return Err(format!(
+            "the file has {available} bytes of data, but its shape needs only {}; were ghost cells or a \
+             Fortran record's markers written too?",
             size * array.len()
         )
         .into());
@@ -122,6 +129,25 @@ fn read_checked(
         }
     }
     Ok(Array { values, axes })
+}
+
+/// The header with its data type spelled out, as in `<f8`. NumPy also reads shorter names.
+fn with_full_type(header: &str) -> String {
+    let native = if cfg!(target_endian = "big") { '>' } else { '<' };
+    let full = |word: &str| {
+        let order = word.chars().next().filter(|first| "<>".contains(*first)).unwrap_or(native);
+        match word.trim_start_matches(['<', '>', '=', '|']) {
+            "f8" | "d" | "float64" | "double" | "float" => format!("{order}f8"),
+            "f4" | "f" | "float32" | "single" => format!("{order}f4"),
+            _ => word.into(),
+        }
+    };
+    header.split(['\'', '"']).map(full).collect::<Vec<_>>().join("'")
+}
+
+fn parse(header: &str) -> io::Result<NpyHeader> {
+    let start = [&b"\x93NUMPY\x02\x00"[..], &(header.len() as u32).to_le_bytes()].concat();
+    NpyHeader::from_reader(start.chain(header.as_bytes()))
 }
 
 /// The offset of the data, and the header's text.
