@@ -1,10 +1,12 @@
 //! Several contestants on one case.
 
 use super::contestant::Contestant;
+use super::job::Timed;
 use super::outcome::Outcome;
 use super::{Monitor, simulation};
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
+use crate::harness::output::distinct;
 use crate::harness::output::spread::Spread;
 use rayon::prelude::*;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -62,7 +64,13 @@ pub(crate) fn in_turns(
         for ((outcome, times), who) in outcomes.iter_mut().zip(&mut times).zip(contestants) {
             // A program that fails only now and then has still failed.
             match outcome.is_ok().then(|| run(who)) {
-                Some(Ok(again)) => times.push(clocks(&again)),
+                Some(Ok(again)) => {
+                    times.push(clocks(&again));
+                    if let (Ok(first), Timed::WholeProcess) = (outcome, again.timed) {
+                        first.timed = again.timed;
+                        first.warnings = distinct(first.warnings.drain(..).chain(again.warnings));
+                    }
+                }
                 Some(error) => *outcome = error,
                 None => {}
             }

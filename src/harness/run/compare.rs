@@ -45,8 +45,8 @@ pub(crate) fn compare(
     }
     breakdowns.extend(programs.messages());
     let first = runs.first().ok_or_else(|| Error::Failed(breakdowns.join("\n")))?;
-    let fastest =
-        runs.iter().map(|run| run.seconds.median).filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min);
+    let time = |run: &Outcome| (!run.is_implausible).then_some(run.seconds.median);
+    let fastest = runs.iter().filter_map(time).filter(|&time| time > 0.0).fold(f64::INFINITY, f64::min);
     let errors: &[Measure] = if case.has_exact() { &[Measure::L1, Measure::Linf] } else { &[] };
     let others = [Measure::Wiggle, Measure::ExcessVariation, Measure::DecomposedShare, Measure::LimitedCells];
     let mut table = Table::new("compare");
@@ -56,7 +56,7 @@ pub(crate) fn compare(
             ("mode", Cell::text(run.contestant)),
             ("steps", Cell::count_if(run.steps)),
             ("seconds", Cell::spread(run.seconds)),
-            ("relative_time", Cell::number(run.seconds.median / fastest, Digits::Fixed(2))),
+            ("relative_time", Cell::number(time(run).map(|time| time / fastest), Digits::Fixed(2))),
         ];
         row.extend(
             errors

@@ -1,6 +1,8 @@
 //! Has another program solve a case, through files in a folder. docs/own-solver.md gives their format.
 
 use super::contestant::{Contestant, Program};
+use super::plausibility::InitialState;
+use super::result_file::{self, Reported};
 use super::simulation::{self, FinalField};
 use crate::format::Short;
 use crate::harness::case::Case;
@@ -12,14 +14,14 @@ use crate::law::Variable;
 use crate::{Equations, Sampling};
 use serde::Serialize;
 use std::collections::BTreeMap;
-use std::io::Read;
 use std::path::Path;
 use std::process::Command;
 
 const FORMAT_VERSION: u32 = 1;
 const FINAL: &str = "final.npy";
-const RESULT: &str = "result.json";
-const MOST_RESULT_BYTES: u64 = 1 << 20;
+
+/// The variable by which OpenMP, and most numerical libraries, take their number of threads.
+const THREADS: &str = "OMP_NUM_THREADS";
 
 /// The content of `job.json`.
 #[derive(Serialize)]
@@ -91,6 +93,10 @@ pub(crate) struct Solution {
     pub seconds: f64,
     pub timed: Timed,
     pub steps: Option<u64>,
+    /// Whether the field cannot be the case's solution.
+    pub is_implausible: bool,
+    /// Why that is, and what was wrong with `result.json`.
+    pub warnings: Vec<String>,
 }
 
 /// Whatever the program does wrong is an [`Error::Failed`], with the cause and the program's last output.
@@ -102,15 +108,21 @@ pub(crate) fn solve(program: &Program, case: &Case) -> Result<Solution> {
     files::write(&folder.path().join("job.json"), &files::to_json(&JobFile::of(case)?))?;
     let start = simulation::start(case, None)?;
     files::write_with(&folder.path().join("initial.npy"), |file| npy::write(file, start.flow()))?;
+    let initial = InitialState::of(case, start.flow());
     drop(start);
 
     let failed = |why: String| Error::Failed(format!("{} failed on {}: {why}", program.name, case.title()));
     let mut command = Command::new(&program.words[0]);
     command.args(&program.words[1..]).arg(folder.path());
+    if std::env::var_os(THREADS).is_none() {
+        command.env(THREADS, case.settings.thread_count().to_string());
+    }
     let ProcessRun { ending, output } = process::run(command, program.limit, &signals)
         .map_err(|error| failed(format!("cannot start `{}`: {error}", program.words[0])))?;
     let solution = match ending {
-        ProcessEnd::Exited { status, seconds } if status.success() => read(folder.path(), case, seconds)?,
+        ProcessEnd::Exited { status, seconds } if status.success() => {
+            read(folder.path(), case, &initial, seconds)?
+        }
         ProcessEnd::Exited { status, .. } => Err(format!("it ended with {status}")),
         ProcessEnd::PastLimit => {
             Err(format!("it was stopped at the time limit of {} s (--solver-timeout)", Short(program.limit)))
@@ -124,38 +136,30 @@ pub(crate) fn solve(program: &Program, case: &Case) -> Result<Solution> {
 }
 
 /// The outer error is the case's fault, and the inner one the program's.
-fn read(folder: &Path, case: &Case, process_seconds: f64) -> Result<Result<Solution, String>> {
+fn read(
+    folder: &Path,
+    case: &Case,
+    initial: &InitialState,
+    process_seconds: f64,
+) -> Result<Result<Solution, String>> {
     if !folder.join(FINAL).exists() {
         return Ok(Err(format!("it wrote no {FINAL} into the folder that is its last argument")));
     }
     let field = simulation::read_field(case, &folder.join(FINAL))?;
-    Ok(field.map_err(|why| format!("{FINAL}: {why}")).and_then(|field| {
-        let (seconds, steps) = reported(&folder.join(RESULT)).map_err(|why| format!("{RESULT}: {why}"))?;
+    Ok(field.map_err(|why| format!("{FINAL}: {why}")).map(|field| {
+        let Reported { seconds, steps, warnings } =
+            result_file::read(folder, process_seconds, case.cell_count());
         let timed = if seconds.is_some() { Timed::Stepping } else { Timed::WholeProcess };
-        Ok(Solution { field, seconds: seconds.unwrap_or(process_seconds), timed, steps })
+        let doubt = initial.doubt(case, &*field.flow);
+        let is_implausible = doubt.is_some();
+        let warnings = doubt.into_iter().chain(warnings).collect();
+        Solution {
+            field,
+            seconds: seconds.unwrap_or(process_seconds),
+            timed,
+            steps,
+            is_implausible,
+            warnings,
+        }
     }))
-}
-
-/// The seconds and the steps in `result.json`. The file and each of its keys may be left out.
-fn reported(path: &Path) -> Result<(Option<f64>, Option<u64>), String> {
-    let mut text = String::new();
-    if !path.exists() {
-        return Ok((None, None));
-    } else if !path.is_file() {
-        return Err("this is not a file".into());
-    }
-    let read =
-        std::fs::File::open(path).and_then(|file| file.take(MOST_RESULT_BYTES).read_to_string(&mut text));
-    read.map_err(|e| e.to_string())?;
-    let keys: serde_json::Map<_, _> =
-        serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|e| e.to_string())?;
-    let number = |key: &str, wanted: &str, suits: fn(&f64) -> bool| {
-        let given = keys.get(key).filter(|value| !value.is_null());
-        let read = |value: &serde_json::Value| {
-            value.as_f64().filter(suits).ok_or_else(|| format!("`{key}` must be {wanted}, not {value}"))
-        };
-        given.map(read).transpose()
-    };
-    let steps = number("steps", "a whole number", |&n| n >= 0.0 && n.fract() == 0.0)?;
-    Ok((number("seconds", "a number that is not negative", |&time| time >= 0.0)?, steps.map(|n| n as u64)))
 }

@@ -41,6 +41,10 @@ pub(crate) struct Outcome {
     pub cpu_seconds: Spread,
     /// How many runs were timed.
     pub runs: usize,
+    /// Whether another program's field cannot be the case's solution. Its time then wins nothing.
+    pub is_implausible: bool,
+    /// What was wrong with another program's files.
+    pub warnings: Vec<String>,
     pub log: Option<StepLog>,
     pub density: Scalar,
     pub with_exact: Option<WithExact>,
@@ -57,9 +61,21 @@ impl Outcome {
             Contestant::Ours(variant) => Self::of_variant(case, variant, steps, monitor),
             Contestant::Program(program) => {
                 monitor.begin(&format!("{} {} {who}", case.name, case.cells));
-                let Solution { field, seconds, timed, steps } = job::solve(program, case)?;
+                let Solution { field, seconds, timed, steps, is_implausible, warnings } =
+                    job::solve(program, case)?;
+                warnings
+                    .iter()
+                    .for_each(|warning| monitor.warn(&format!("{who} on {}: {warning}", case.title())));
                 let seconds = Spread::of([seconds]);
-                Ok(Self { steps, timed, seconds, cpu_seconds: seconds, ..Self::of_field(case, who, field) })
+                Ok(Self {
+                    steps,
+                    timed,
+                    seconds,
+                    cpu_seconds: seconds,
+                    is_implausible,
+                    warnings,
+                    ..Self::of_field(case, who, field)
+                })
             }
             Contestant::File => unreachable!("a file is read, and never run"),
         }
@@ -81,6 +97,8 @@ impl Outcome {
             seconds: Spread::of([0.0]),
             cpu_seconds: Spread::of([0.0]),
             runs: 1,
+            is_implausible: false,
+            warnings: Vec::new(),
             log: None,
             density: flow.scalar(Variable::Rho),
             with_exact,

@@ -9,6 +9,8 @@ use crate::harness::output::table::{Cell, Table};
 #[derive(Default)]
 pub(crate) struct ProgramLog {
     timed: Vec<(Contestant, Timed)>,
+    /// What was wrong with the files of each run that had a result.
+    warnings: Vec<(Contestant, String)>,
     /// Each with the cause and its last output.
     pub failures: Vec<(Contestant, String)>,
 }
@@ -35,6 +37,8 @@ impl ProgramLog {
                 Err(Error::Failed(why)) if who.is_program() => self.failures.push((who, why)),
                 result => {
                     self.timed.extend(result.iter().filter(|_| who.is_program()).map(|run| (who, run.timed)));
+                    let warned = result.iter().filter(|run| !run.warnings.is_empty());
+                    self.warnings.extend(warned.map(|run| (who, run.warnings.join("; "))));
                     kept.push(result);
                 }
             }
@@ -46,15 +50,15 @@ impl ProgramLog {
         self.failures.iter().map(|(_, why)| why.clone())
     }
 
-    /// If a program took part, adds to a table with a row for each run what its times cover, and a row
-    /// for each failure.
+    /// If a program took part, adds to a table with a row for each run what its times cover and its
+    /// first warning, and a row for each failure.
     pub fn annotate(&self, table: &mut Table) {
         let Some(mode) = table.column("mode").filter(|_| self.timed.len() + self.failures.len() > 0) else {
             return;
         };
         let (case, isa, width) = (table.column("case"), table.column("isa"), table.columns.len());
         let case = case.map(|column| (column, table.rows[0][column].clone()));
-        table.columns.extend(["timed", "status", "failure"].map(String::from));
+        table.columns.extend(["timed", "status", "failure", "warning"].map(String::from));
         for row in &mut table.rows {
             let own = self.timed.iter().filter(|(who, _)| who.to_string() == row[mode].shown());
             let timed: Vec<_> = own.map(|&(_, timed)| timed).collect();
@@ -62,13 +66,14 @@ impl ProgramLog {
                 row[isa] = Cell::text("");
             }
             let covers = if timed.contains(&Timed::WholeProcess) { "whole process" } else { "stepping" };
-            row.extend([covers, "ok", ""].map(Cell::text));
+            let warning = self.warnings.iter().find(|(who, _)| who.to_string() == row[mode].shown());
+            row.extend([covers, "ok", "", warning.map_or("", |(_, warning)| warning)].map(Cell::text));
         }
         for (who, why) in &self.failures {
             let mut row = vec![Cell::count(""); width];
             row[mode] = Cell::text(who);
             case.iter().for_each(|(column, name)| row[*column] = name.clone());
-            row.extend(["", "failed", why].map(Cell::text));
+            row.extend(["", "failed", why, ""].map(Cell::text));
             table.rows.push(row);
         }
     }

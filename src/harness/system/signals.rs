@@ -10,6 +10,15 @@ fn interrupting() -> impl Iterator<Item = i32> {
     [SIGINT, SIGTERM].into_iter().chain(others())
 }
 
+/// Those, and the one that quits a run at once. Another program would outlive that too.
+fn ending() -> impl Iterator<Item = i32> {
+    #[cfg(unix)]
+    let quit = Some(signal_hook::consts::SIGQUIT);
+    #[cfg(not(unix))]
+    let quit = None;
+    interrupting().chain(quit)
+}
+
 fn uncaught(error: std::io::Error) -> Error {
     Error::Failed(format!("cannot catch signals: {error}"))
 }
@@ -17,8 +26,12 @@ fn uncaught(error: std::io::Error) -> Error {
 /// Notes the number of an interrupting signal. Signals often come in pairs (`timeout` sends two),
 /// so a second one changes nothing.
 pub(crate) fn catch() -> Result<Arc<AtomicUsize>> {
+    catch_any_of(interrupting())
+}
+
+fn catch_any_of(signals: impl Iterator<Item = i32>) -> Result<Arc<AtomicUsize>> {
     let caught = Arc::<AtomicUsize>::default();
-    for signal in interrupting() {
+    for signal in signals {
         flag::register_usize(signal, caught.clone(), signal as usize).map_err(uncaught)?;
     }
     Ok(caught)
@@ -38,10 +51,10 @@ impl HeldSignals {
         static HANDLERS: OnceLock<Handlers> = OnceLock::new();
         if HANDLERS.get().is_none() {
             let is_fatal = Arc::new(AtomicBool::new(true));
-            for signal in interrupting() {
+            for signal in ending() {
                 flag::register_conditional_default(signal, is_fatal.clone()).map_err(uncaught)?;
             }
-            HANDLERS.set(Handlers { caught: catch()?, is_fatal }).ok();
+            HANDLERS.set(Handlers { caught: catch_any_of(ending())?, is_fatal }).ok();
         }
         let handlers = HANDLERS.get().expect("they have just been set");
         handlers.is_fatal.store(false, Ordering::SeqCst);

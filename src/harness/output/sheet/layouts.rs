@@ -2,6 +2,7 @@
 
 use super::headings::{heading, in_one_line};
 use super::{Group, Sheet};
+use crate::harness::output::distinct;
 use crate::harness::output::kernel_names::{kernel_name, variant_name};
 use crate::harness::output::table::{Cell, Table};
 
@@ -51,7 +52,7 @@ pub(crate) fn arrange(table: &Table) -> Vec<Sheet> {
         "claims" | "checks" | "made" | "trend" | "moved" | "timed" => {
             vec![select(table, &[], table.columns.len(), &rest(&[]))]
         }
-        _ => vec![select(table, &[], 1, &rest(&["case", "isa", "failure"]))],
+        _ => vec![select(table, &[], 1, &rest(&["case", "isa", "failure", "warning", "reference"]))],
     };
     if let Some(first) = sheets.first_mut() {
         let constant = |name, label| {
@@ -68,12 +69,23 @@ pub(crate) fn arrange(table: &Table) -> Vec<Sheet> {
             Some(first.note.clone()),
             constant("case", "Case"),
             constant("isa", "Instruction set"),
+            constant("reference", "The errors are against"),
             has_spread.then(|| TIMES.into()),
+            warnings(table),
         ];
         first.note = notes.into_iter().flatten().collect::<Vec<_>>().join(" ").trim().into();
     }
     sheets.retain(|sheet| sheet.headings.len() > sheet.keys || sheet.keys == table.columns.len());
     sheets
+}
+
+/// What was wrong with the files of other programs.
+fn warnings(table: &Table) -> Option<String> {
+    let mode = table.column("mode")?;
+    let warning = table.column("warning")?;
+    let warned = table.rows.iter().filter(|row| !row[warning].shown().is_empty());
+    let sentences = warned.map(|row| format!("Warning for {}: {}.", row[mode].shown(), row[warning].shown()));
+    Some(distinct(sentences).join(" ")).filter(|text| !text.is_empty())
 }
 
 /// The rows in runs that agree in these columns, each with a title made of their values.
@@ -110,12 +122,12 @@ fn pivot(
     value: Option<usize>,
     order: &[&str],
 ) -> Sheet {
-    let distinct = |rows: &[Vec<Cell>], column: usize| {
+    let entries = |rows: &[Vec<Cell>], column: usize| {
         let is_first =
             |n: &usize| rows[..*n].iter().all(|row| row[column].shown() != rows[*n][column].shown());
         (0..rows.len()).filter(is_first).map(|n| rows[n][column].clone()).collect::<Vec<_>>()
     };
-    let mut columns = distinct(&table.rows, across);
+    let mut columns = entries(&table.rows, across);
     if !order.is_empty() {
         columns = order
             .iter()
@@ -132,7 +144,7 @@ fn pivot(
         let line = |key: &Cell| {
             std::iter::once(key.clone()).chain(columns.iter().map(|column| entry(key, column))).collect()
         };
-        Group { title, rows: distinct(rows, down).iter().map(line).collect() }
+        Group { title, rows: entries(rows, down).iter().map(line).collect() }
     };
     Sheet {
         headings: std::iter::once(&*table.columns[down])
