@@ -1,6 +1,8 @@
 //! The commands and their options.
 
-use super::values::{assignment, count, cut, interval, named, not_negative, positive, quantity, real};
+use super::values::{
+    assignment, count, cut, interval, named, not_negative, positive, quantity, real, shells,
+};
 use crate::harness::case::{Cells, Options, Preset, Shape};
 use crate::harness::error::variant;
 use crate::harness::perf::counts::DEFAULT_TARGET_CPU;
@@ -51,8 +53,11 @@ pub(super) enum Command {
     #[command(after_help = "Examples:\n  rcd compare mine.toml --out cmp\n  rcd compare sedov --modes \
              scd,rcd,rcd/tensor --cells 100x100\n  rcd compare sod --solver 'mine=./mycode --fast'")]
     Compare(CompareArgs),
-    /// Measure the order of accuracy on a case with an exact solution
-    #[command(after_help = "Example:\n  rcd converge wave --cells 32,64,128 --modes ncd,rcd --out orders")]
+    /// Measure the order of accuracy against an exact, a radial or a fine solution
+    #[command(
+        after_help = "Examples:\n  rcd converge wave --cells 32,64,128 --modes ncd,rcd --out orders\n  \
+             rcd converge race-explosion --cells 32,64 --modes scd,rcd --radial 2000 --target 5e-3"
+    )]
     Converge(ConvergeArgs),
     /// Measure a field that another program computed: its error and its oscillation
     #[command(after_help = "Examples:\n  rcd score sod theirs.npy --json\n  rcd score vortex theirs.npy \
@@ -140,6 +145,16 @@ impl SolverArgs {
     }
 }
 
+#[derive(Args, Clone, Copy)]
+pub(super) struct ReferenceArgs {
+    /// Measure against a cylindrical or spherical solution on N shells
+    #[arg(long, value_name = "N", value_parser = shells)]
+    pub radial: Option<usize>,
+    /// Measure against a run with N cells along x: of the first mode, or of the case's own in `score`
+    #[arg(long, value_name = "N", value_parser = count, conflicts_with = "radial")]
+    pub fine: Option<usize>,
+}
+
 #[derive(Args)]
 #[command(allow_negative_numbers = true)]
 pub(super) struct ScoreArgs {
@@ -165,6 +180,8 @@ pub(super) struct ScoreArgs {
     /// Replace an entry of the case's define table; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = assignment)]
     set: Vec<(String, String)>,
+    #[command(flatten)]
+    pub reference: ReferenceArgs,
     /// Print JSON, and nothing else
     #[arg(long)]
     pub json: bool,
@@ -363,6 +380,11 @@ pub(super) struct ConvergeArgs {
     /// The modes, each with any other choices, as in rcd/tensor/weno5z/hllc [default: the case's]
     #[arg(long, visible_alias = "mode", value_delimiter = ',')]
     pub modes: Vec<String>,
+    #[command(flatten)]
+    pub reference: ReferenceArgs,
+    /// Also give the time in which each mode reaches this L1 error
+    #[arg(long, value_name = "E", value_parser = positive)]
+    pub target: Option<f64>,
     #[command(flatten)]
     pub solvers: SolverArgs,
     #[command(flatten)]

@@ -1,18 +1,18 @@
 //! `compare`, `converge` and `score`.
 
-use super::args::{CaseArgs, CompareArgs, ConvergeArgs, ScoreArgs};
+use super::args::{CaseArgs, CompareArgs, ConvergeArgs, ReferenceArgs, ScoreArgs};
 use super::runs::load;
 use super::terminal::{Exit, FINE, Terminal};
-use crate::format::Short;
-use crate::harness::case::{Case, Options};
+use crate::harness::case::{Case, Cells, Options};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::files::{self, FolderLock};
-use crate::harness::output::ours;
 use crate::harness::output::plot::Figure;
 use crate::harness::output::sheet::Medium;
 use crate::harness::output::table::{Cell, Table};
+use crate::harness::output::{distinct, ours};
 use crate::harness::run::contestant::Contestant;
 use crate::harness::run::program_log::ProgramLog;
+use crate::harness::run::substitute::{Substitute, check_fine, check_radial};
 use crate::harness::run::{Monitor, batch, compare, converge, score};
 use crate::{Mode, Variant};
 use std::path::Path;
@@ -46,6 +46,27 @@ impl<'a> OutputFolder<'a> {
     }
 }
 
+impl ReferenceArgs {
+    /// Refuses a solution that does not suit the case on these grids.
+    fn check(self, case: &Case, grids: &[Cells]) -> Result<()> {
+        if self.radial.is_some() {
+            check_radial(case).map_err(|problem| Error::Input(format!("--radial: {problem}")))?;
+        } else if let Some(fine) = self.fine {
+            check_fine(case, fine, grids).map_err(|problem| Error::Input(format!("--fine: {problem}")))?;
+        }
+        Ok(())
+    }
+
+    /// Computes the solution that is asked for, if any. A fine one is a run of `who`.
+    fn substitute(self, case: &Case, who: Contestant, monitor: &dyn Monitor) -> Result<Option<Substitute>> {
+        match (self.radial, self.fine) {
+            (Some(shells), _) => Ok(Some(Substitute::radial(case, shells))),
+            (_, Some(cells)) => Substitute::fine(case, who, cells, monitor).map(Some),
+            (None, None) => Ok(None),
+        }
+    }
+}
+
 pub(super) fn compare(args: &CompareArgs, terminal: &Terminal) -> Exit {
     let default = [Mode::Ncd, Mode::Scd, Mode::Rcd, Mode::Hybrid].map(Variant::from);
     let contestants = Contestant::listed(&args.modes, &default, args.solvers.programs()?)?;
@@ -67,30 +88,49 @@ pub(super) fn compare(args: &CompareArgs, terminal: &Terminal) -> Exit {
 pub(super) fn converge(args: &ConvergeArgs, terminal: &Terminal) -> Exit {
     let contestants = Contestant::listed(&args.modes, &[Variant::default()], args.solvers.programs()?)?;
     let case = load(&args.case, &args.case.options(), &contestants, terminal)?;
-    if !case.has_exact() {
+    let grids: Vec<_> = args.cells.iter().map(|&n| case.cells.scaled(n.max(1))).collect();
+    args.reference.check(&case, &grids)?;
+    if !case.has_exact() && args.reference.radial.or(args.reference.fine).is_none() {
         return Err(Error::in_file(
             &case.source.path,
-            "errors need an exact solution, and the case has no [exact] table",
+            "errors need an exact solution, and the case has no [exact] table; pass --radial or --fine",
         ));
+    } else if args.target.is_some() && distinct(args.cells.iter()).len() < 2 {
+        return Err(Error::Input("--target needs two grids or more".into()));
     }
     let out = OutputFolder::claim(args.case.out.as_deref(), "convergence", None)?;
+    if let (Some(out), Some(_)) = (&out, args.target) {
+        ours::check_all(out.path, "target", ours::TABLE)?;
+    }
+    let substitute = args.reference.substitute(&case, contestants[0], terminal)?;
     let finest = case.refined(args.cells.iter().copied().fold(1, usize::max))?;
     let (case, mut programs) = (batch::for_timing(&case, &finest, &contestants)?, ProgramLog::default());
-    let levels = converge::levels(&case, &args.cells, &mut |case| {
-        let (remaining, rounds) = (programs.remaining(&contestants), batch::Rounds::Within(converge::BUDGET));
-        programs
-            .sift(&remaining, batch::in_turns(case, &remaining, None, rounds, terminal))
-            .into_iter()
-            .collect()
-    })?;
+    let mut run = |case: &Case| {
+        let remaining = programs.remaining(&contestants);
+        let results =
+            batch::in_turns(case, &remaining, None, batch::Rounds::Within(converge::BUDGET), terminal);
+        programs.sift(&remaining, results).into_iter().collect()
+    };
+    let levels = converge::levels(&case, &args.cells, substitute.as_ref(), &mut run, &mut drop)?;
     if !levels.is_empty() {
-        let (mut table, isa) = (Table::new("convergence"), Cell::text(case.settings.isa.label()));
-        levels.iter().for_each(|level| table.push(level.row().into_iter().chain([("isa", isa.clone())])));
+        let mut table = Table::new("convergence");
+        for level in &levels {
+            let isa = ("isa", Cell::text(case.settings.isa.label()));
+            table.push(level.row().into_iter().chain([isa]).chain(level.reference()));
+        }
         programs.annotate(&mut table);
-        let title = format!("{}: convergence at t = {}", case.name, Short(case.end_time));
+        let title = converge::title(&case, substitute.as_ref());
         let figure = converge::figure(&title, case.exact_variable(), &levels, 3.0, |_| Vec::new());
-        show(&args.case, &case, &table, &title, terminal);
-        out.map_or(Ok(()), |out| out.write(&[table, converge::repeats(&levels)], &[figure]))?;
+        show(&args.case, &case, &table, &converge::title(&case, None), terminal);
+        let mut tables = vec![table, converge::repeats(&levels)];
+        if let Some(target) = args.target {
+            let times = converge::target_table(&converge::times_to_reach(&levels, target), target);
+            if !args.case.json {
+                terminal.print(&format!("\n{}", times.show(Medium::Terminal)));
+            }
+            tables.push(times);
+        }
+        out.map_or(Ok(()), |out| out.write(&tables, &[figure]))?;
     }
     unless(&Vec::from_iter(programs.messages()))
 }
@@ -99,7 +139,13 @@ pub(super) fn score(args: &ScoreArgs, terminal: &Terminal) -> Exit {
     let case = Case::load(&args.case, &args.options())?;
     let warnings = case.warnings(&args.options(), &[Variant::default()]);
     warnings.iter().for_each(|warning| terminal.warn(warning));
-    let (table, figures) = score::score(&case, &args.file)?;
+    args.reference.check(&case, std::slice::from_ref(&case.cells))?;
+    let mut run = score::read(&case, &args.file)?;
+    let substitute = args.reference.substitute(&case, Contestant::Ours(Variant::default()), terminal)?;
+    if let Some(substitute) = &substitute {
+        substitute.stand_in(&case, std::slice::from_mut(&mut run))?;
+    }
+    let (table, figures) = score::score(run, substitute.as_ref());
     let out = OutputFolder::claim(args.out.as_deref(), "score", Some(score::SCORE_TUBE))?;
     terminal.print(&if args.json {
         files::to_json(&table.objects()[0])

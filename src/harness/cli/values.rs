@@ -5,6 +5,7 @@ use crate::format::AXES;
 use crate::harness::input::document::usual;
 use crate::harness::input::formula::{DECIMAL_COMMA, has_decimal_comma, parse_number};
 use crate::harness::input::source::plain;
+use crate::harness::run::substitute::SHELLS;
 use crate::harness::run::view::Quantity;
 
 pub(super) fn named<T: std::str::FromStr<Err = UnknownName>>(text: &str) -> Result<T, String> {
@@ -13,6 +14,12 @@ pub(super) fn named<T: std::str::FromStr<Err = UnknownName>>(text: &str) -> Resu
 
 pub(super) fn count(text: &str) -> Result<usize, std::num::ParseIntError> {
     text.trim().parse()
+}
+
+pub(super) fn shells(text: &str) -> Result<usize, String> {
+    let [least, most] = SHELLS;
+    let shells = count(text).ok().filter(|shells| (least..=most).contains(shells));
+    shells.ok_or_else(|| format!("expected a whole number from {least} to {most}"))
 }
 
 pub(super) fn quantity(text: &str) -> Result<Quantity, String> {

@@ -3,6 +3,8 @@
 use super::contestant::Contestant;
 use super::outcome::Outcome;
 use super::simulation::check_memory;
+use super::substitute::Substitute;
+use crate::format::Short;
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::distinct;
@@ -25,12 +27,20 @@ pub(crate) struct Level {
     /// The order of each error, against the grid before.
     pub orders: [Option<f64>; 2],
     pub seconds: Spread,
+    is_implausible: bool,
     grid: String,
+    /// What the errors are against, unless that is an exact solution.
+    reference: Option<String>,
     /// Its row of the table `repeats`.
     repeats: [(&'static str, Cell); 6],
 }
 
 impl Level {
+    /// The last column of its row, if it has one.
+    pub fn reference(&self) -> Option<(&'static str, Cell)> {
+        self.reference.as_ref().map(|name| ("reference", Cell::text(name)))
+    }
+
     pub fn row(&self) -> Vec<(&'static str, Cell)> {
         let (error, order) = (
             |n: usize| Cell::number(self.errors[n], Digits::Scientific(3)),
@@ -49,11 +59,18 @@ impl Level {
     }
 }
 
-/// Runs the same contestants on any case, but for those that have failed, and gives each an exact solution.
+/// Runs the same contestants on any case, but for those that have failed.
 pub(crate) type Batch<'a> = &'a mut dyn FnMut(&Case) -> Result<Vec<Outcome>>;
 
-/// Runs each grid, coarsest first. The levels of each contestant come together.
-pub(crate) fn levels(case: &Case, cells: &[usize], run: Batch) -> Result<Vec<Level>> {
+/// Runs each grid, coarsest first, and hands its runs to `keep` when they are measured. The levels of each
+/// contestant come together.
+pub(crate) fn levels(
+    case: &Case,
+    cells: &[usize],
+    substitute: Option<&Substitute>,
+    run: Batch,
+    keep: &mut dyn FnMut(Vec<Outcome>),
+) -> Result<Vec<Level>> {
     let mut cells = cells.to_vec();
     cells.sort_unstable();
     cells.dedup();
@@ -64,7 +81,9 @@ pub(crate) fn levels(case: &Case, cells: &[usize], run: Batch) -> Result<Vec<Lev
     grids.iter().try_for_each(|grid| check_memory(grid, 1))?;
     let mut lines: Vec<Vec<Level>> = Vec::new();
     for grid in &grids {
-        let (outcomes, mut after) = (run(grid)?, 0);
+        let mut outcomes = run(grid)?;
+        substitute.map_or(Ok(()), |substitute| substitute.stand_in(grid, &mut outcomes))?;
+        let mut after = 0;
         for outcome in &outcomes {
             // The order is the same on every grid, and two variants may come to the same choices.
             let passed = lines[after..].iter().take_while(|line| line[0].contestant != outcome.contestant);
@@ -90,9 +109,12 @@ pub(crate) fn levels(case: &Case, cells: &[usize], run: Batch) -> Result<Vec<Lev
                 } else {
                     grid.cells.to_string().replace('x', "×")
                 },
+                is_implausible: outcome.is_implausible,
+                reference: substitute.map(|substitute| substitute.name.clone()),
                 repeats: outcome.repeats(),
             });
         }
+        keep(outcomes);
     }
     Ok(lines.into_iter().flatten().collect())
 }
@@ -100,6 +122,45 @@ pub(crate) fn levels(case: &Case, cells: &[usize], run: Batch) -> Result<Vec<Lev
 pub(crate) fn repeats(levels: &[Level]) -> Table {
     let mut table = Table::new("repeats");
     levels.iter().for_each(|level| table.push(level.repeats.clone()));
+    table
+}
+
+pub(crate) fn title(case: &Case, substitute: Option<&Substitute>) -> String {
+    let against = substitute.map_or(String::new(), |substitute| format!(", against {}", substitute.name));
+    format!("{}: convergence at t = {}{against}", case.name, Short(case.end_time))
+}
+
+/// The seconds in which each contestant reaches an L1 error, if that can be told.
+pub(crate) fn times_to_reach(levels: &[Level], target: f64) -> Vec<(Contestant, Option<f64>)> {
+    let time = |line: &[Level]| {
+        let contestant = line[0].contestant;
+        // How another program's error goes on beyond its finest grid is not ours to guess.
+        let may_extend = !contestant.is_program() || line[line.len() - 1].errors[0] <= target;
+        let counts = may_extend && !line.iter().any(|level| level.is_implausible);
+        let cost: Vec<_> = line.iter().map(|level| [level.seconds.median, level.errors[0]]).collect();
+        (contestant, time_to_reach(&cost, target).filter(|_| counts))
+    };
+    levels.chunk_by(|a, b| a.contestant == b.contestant).map(time).collect()
+}
+
+/// Interpolates, in logarithms, between the two grids nearest to the target error, if the error falls.
+fn time_to_reach(cost: &[[f64; 2]], target: f64) -> Option<f64> {
+    let pair = cost.windows(2).find(|pair| pair[1][1] <= target).or(cost.windows(2).last())?;
+    let ([t0, e0], [t1, e1]) = (pair[0], pair[1]);
+    (e1 < e0).then(|| t0 * (t1 / t0).powf((target / e0).ln() / (e1 / e0).ln()))
+}
+
+pub(crate) fn target_table(times: &[(Contestant, Option<f64>)], target: f64) -> Table {
+    let least = times.iter().filter_map(|&(_, seconds)| seconds).fold(f64::INFINITY, f64::min);
+    let mut table = Table::new("target");
+    for &(contestant, seconds) in times {
+        table.push([
+            ("mode", Cell::text(contestant)),
+            ("l1", Cell::number(target, Digits::Scientific(2))),
+            ("seconds", Cell::number(seconds, Digits::Significant(3))),
+            ("relative_time", Cell::number(seconds.map(|seconds| seconds / least), Digits::Fixed(2))),
+        ]);
+    }
     table
 }
 

@@ -18,6 +18,7 @@ mod result_file;
 pub(crate) mod score;
 pub(crate) mod session;
 pub(crate) mod simulation;
+pub(crate) mod substitute;
 pub(crate) mod summary;
 pub(crate) mod tube;
 pub(crate) mod view;

@@ -4,6 +4,7 @@ use super::contestant::Contestant;
 use super::measures::Measure;
 use super::outcome::{Outcome, tube_figure};
 use super::simulation::{check_memory, read_field};
+use super::substitute::Substitute;
 use crate::format::Short;
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
@@ -25,28 +26,35 @@ const OF_A_FIELD: [Measure; 7] = [
     Measure::PeakDensity,
 ];
 
-/// A table of one row, and the figures, for a file that holds the case at its end time.
-pub(crate) fn score(case: &Case, path: &Path) -> Result<(Table, Vec<Figure>)> {
+/// Reads a file that holds the case at its end time.
+pub(crate) fn read(case: &Case, path: &Path) -> Result<Outcome> {
     check_memory(case, 1)?;
     let field = read_field(case, path)?.map_err(|why| {
         let is_other_grid = why.starts_with("the shape is") && case.imported().is_none();
         Error::in_file(path, why + if is_other_grid { "; for another grid, pass --cells" } else { "" })
     })?;
-    let run = Outcome::of_field(case, Contestant::File, field);
+    Ok(Outcome::of_field(case, Contestant::File, field))
+}
+
+/// A table of one row, and the figures. The `substitute` is that which stands in for the exact solution.
+pub(crate) fn score(run: Outcome, substitute: Option<&Substitute>) -> (Table, Vec<Figure>) {
+    let case = &run.case;
+    let has_exact = run.with_exact.is_some();
     let mut row = vec![
         ("case", Cell::text(&case.name)),
         ("cells", Cell::text(&case.cells)),
         ("time", Cell::number(case.end_time, Digits::Significant(4))),
     ];
-    row.extend(case.has_exact().then(|| ("error_in", Cell::text(case.exact_variable().name()))));
+    row.extend(has_exact.then(|| ("error_in", Cell::text(case.exact_variable().name()))));
     for measure in OF_A_FIELD {
-        if (case.has_exact() || !measure.needs_exact()) && (case.mesh.is_none() || !measure.needs_grid()) {
+        if (has_exact || !measure.needs_exact()) && (case.mesh.is_none() || !measure.needs_grid()) {
             let (column, digits) = measure.column();
             row.push((column, Cell::number(measure.of(&run, &[], None), digits)));
         }
     }
+    row.extend(substitute.map(|substitute| ("reference", Cell::text(&substitute.name))));
     let (mut table, title) = (Table::new("score"), format!("{}, t = {}", case.title(), Short(case.end_time)));
     table.push(row);
     let figure = Figure::density("score", &title, &[run.plotted()], run.exact_density());
-    Ok((table, std::iter::once(figure).chain(tube_figure(SCORE_TUBE, &title, &[run])).collect()))
+    (table, std::iter::once(figure).chain(tube_figure(SCORE_TUBE, &title, &[run])).collect())
 }

@@ -1,12 +1,10 @@
 //! Runs the parts of studies.
 
-use super::convergence::Substitute;
 use super::findings::{Check, Findings};
 use super::study::{Part, PartKind, SweepPlan, TimingPlan};
 use super::{convergence, flow};
 use crate::harness::case::Case;
 use crate::harness::error::Result;
-use crate::harness::exact::radial::Radial;
 use crate::harness::output::files::to_json;
 use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series};
 use crate::harness::output::table::{Cell, Table};
@@ -17,9 +15,9 @@ use crate::harness::run::contestant::{Contestant, variants};
 use crate::harness::run::measures::Measure;
 use crate::harness::run::outcome::Outcome;
 use crate::harness::run::program_log::ProgramLog;
+use crate::harness::run::substitute::Substitute;
 use crate::harness::run::{Monitor, batch, simulation};
 use std::collections::HashMap;
-use std::rc::Rc;
 
 /// Larger runs are not kept for other studies, nor run side by side.
 const KEPT_CELLS: usize = 100_000;
@@ -46,7 +44,7 @@ pub(super) struct Runner<'a> {
     pub budget: f64,
     /// Studies share some runs.
     kept: HashMap<String, Outcome>,
-    radial: HashMap<String, Rc<Radial>>,
+    radial: HashMap<String, Substitute>,
     /// Of the part that is running.
     programs: ProgramLog,
 }
@@ -123,14 +121,14 @@ impl<'a> Runner<'a> {
                 let substitute = match (plan.radial, plan.fine) {
                     (Some(shells), _) => {
                         let key = to_json(&(&case.source, case.options().set, case.end_time, shells));
-                        let solve = || Rc::new(convergence::radial(case, shells));
-                        Some(Substitute::Radial(self.radial.entry(key).or_insert_with(solve).clone()))
+                        Some(
+                            self.radial
+                                .entry(key)
+                                .or_insert_with(|| Substitute::radial(case, shells))
+                                .clone(),
+                        )
                     }
-                    (_, Some(cells)) => {
-                        let run =
-                            Outcome::compute(&case.refined(cells)?, contestants[0], None, self.monitor)?;
-                        Some(Substitute::Fine(run.density))
-                    }
+                    (_, Some(cells)) => Some(Substitute::fine(case, contestants[0], cells, self.monitor)?),
                     _ => None,
                 };
                 let case = &match plan.rounds {

@@ -10,6 +10,7 @@ use crate::harness::input::published::Published;
 use crate::harness::output::plot::PlotWindow;
 use crate::harness::run::contestant::{Contestant, variants};
 use crate::harness::run::measures::Measure;
+use crate::harness::run::substitute;
 use crate::harness::verify::reference::PublishedValues;
 use crate::harness::verify::study::{Contours, Convergence, FlowPlan, PartKind, SweepPlan, TimingPlan};
 
@@ -121,32 +122,17 @@ impl StudyReader<'_> {
         cells.sort_unstable();
         cells.dedup();
         let radial = table.read("radial", |entry| {
-            crate::harness::verify::convergence::check_radial(case)
-                .map_err(|problem| entry.place.error(problem))?;
-            self.scope.count(entry, [2, 100_000])
+            substitute::check_radial(case).map_err(|problem| entry.place.error(problem))?;
+            self.scope.count(entry, substitute::SHELLS)
         })?;
         let fine = table.read("fine", |entry| {
             let fine = self.scope.count(entry, [2, usize::MAX])?;
-            if radial.is_some() || case.has_exact() {
-                return Err(entry
-                    .place
-                    .error("a fine run is only for a case without an exact or radial solution"));
-            } else if case.mesh.is_some() {
-                return Err(entry
-                    .place
-                    .error("a fine run is averaged over the cells of a grid, and not over triangles"));
+            if radial.is_some() {
+                return Err(entry.place.error("give either `radial` or `fine`"));
             }
-            let own = case.refined(fine).map_err(through(entry))?.cells;
-            let divides = |&n: &usize| {
-                n < fine && own.0.iter().zip(case.cells.scaled(n).0).all(|(own, n)| own % n == 0)
-            };
-            match cells.iter().find(|n| !divides(n)) {
-                Some(n) => Err(entry.place.error(format!(
-                    "{own} cells are no refinement of {}; give a larger multiple of every grid",
-                    case.cells.scaled(*n)
-                ))),
-                None => Ok(fine),
-            }
+            let grids: Vec<_> = cells.iter().map(|&n| case.cells.scaled(n)).collect();
+            substitute::check_fine(case, fine, &grids).map_err(|problem| entry.place.error(problem))?;
+            Ok(fine)
         })?;
         if radial.is_none() && fine.is_none() && !case.has_exact() {
             return Err(entry
