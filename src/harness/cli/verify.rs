@@ -21,9 +21,10 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
         [] => Study::built_in(&machine)?,
         named => named.iter().map(|name| Study::load(name, &machine, programs)).collect::<Result<_>>()?,
     };
-    // Without the folder, so that the same run gives the same report anywhere.
+    // Without --out, so that the same run gives the same report anywhere.
     let mut command = vec!["rcd verify".to_owned()];
-    command.extend(studies.iter().take(args.studies.len()).map(|study| study.name.clone()));
+    let quoted = |word: &str| shlex::try_quote(word).unwrap_or_default().into_owned();
+    command.extend(args.studies.iter().map(|study| quoted(&study.to_string_lossy())));
     command.extend(args.full.then(|| "--full".into()));
     command.extend(args.machine.backend.map(|backend| format!("--backend {backend}")));
     command.extend(args.machine.isa.map(|isa| format!("--isa {isa}")));
@@ -34,7 +35,7 @@ pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
             program.name,
             shlex::try_join(program.words.iter().map(|word| &**word)).unwrap_or_default()
         );
-        format!("--solver {}", shlex::try_quote(&given).unwrap_or_default())
+        format!("--solver {}", quoted(&given))
     }));
     let mut request = VerifyRequest { studies, full: args.full, out: &args.out, command: command.join(" ") };
     programs.iter().try_for_each(|program| request.admit(program))?;

@@ -59,7 +59,9 @@ pub(crate) fn is_ours(path: &Path) -> bool {
                     && head.contains("role=\"img\" stroke-linejoin")
             }
             "html" => {
-                head.contains("<title>Rotated characteristic decomposition: verification report</title>")
+                head.contains(r#"<meta name="generator" content="rcd verify">"#)
+                    || head
+                        .contains("<title>Rotated characteristic decomposition: verification report</title>")
             }
             "vti" | "vtu" => head.contains(r#"<FieldData><DataArray type="Float64" Name="TimeValue""#),
             "pvd" => head.starts_with(super::vtk::COLLECTION_HEAD),

@@ -2,10 +2,11 @@
 
 use super::claims::{self, ClaimKind, Judged};
 use super::record::{PartRecord, RECORD, VERSION};
+use super::study::Study;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::sheet::{Medium, escape_markdown};
 use crate::harness::output::table::{Cell, Table};
-use crate::harness::output::{escape_xml, files, ours};
+use crate::harness::output::{distinct, escape_xml, files, ours};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -92,12 +93,25 @@ impl VerificationReport {
         let blocks = self.blocks(&claims);
         let body = blocks.iter().zip(anchors(&blocks)).map(|(block, anchor)| html(block, &anchor, out));
         let body = body.collect::<Result<String>>()?;
-        let page = include_str!("report.html").replace("{title}", TITLE).replace("{body}", &body);
+        let (head, tail) = include_str!("report.html").split_once("{body}").expect("the page has a body");
+        let page = head.replace("{title}", &escape_xml(&self.title())) + &body + tail;
         files::write(&out.join("report.html"), &page)?;
         files::write(
             &out.join("README.md"),
             &(format!("{}\n", ours::STAMP) + &blocks.iter().map(markdown).collect::<Vec<_>>().join("\n")),
         )
+    }
+
+    fn is_on_the_paper(&self) -> bool {
+        self.records.iter().any(|record| Study::is_built_in(&record.place.1, &record.title))
+    }
+
+    /// The paper's, unless every study is a user's own.
+    fn title(&self) -> String {
+        if self.is_on_the_paper() {
+            return TITLE.into();
+        }
+        distinct(self.records.iter().map(|record| &*record.title)).join("; ")
     }
 
     fn blocks(&self, claims: &[Judged]) -> Vec<Block> {
@@ -159,7 +173,7 @@ impl VerificationReport {
             );
         }
         blocks.extend([Block::Heading(2, "How this was made".into()), Block::Table(made)]);
-        with_opening(blocks)
+        with_opening(self.title(), if self.is_on_the_paper() { INTRODUCTION } else { "" }, blocks)
     }
 }
 
@@ -172,10 +186,10 @@ fn preface(kind: ClaimKind) -> &'static str {
 }
 
 /// Puts the title, the introduction and the table of contents before the rest.
-fn with_opening(rest: Vec<Block>) -> Vec<Block> {
+fn with_opening(title: String, introduction: &str, rest: Vec<Block>) -> Vec<Block> {
     let mut blocks = vec![
-        Block::Heading(1, TITLE.into()),
-        Block::Paragraph(INTRODUCTION.into()),
+        Block::Heading(1, title),
+        Block::Paragraph(introduction.into()),
         Block::Heading(2, CONTENTS.into()),
     ];
     let at = blocks.len();

@@ -3,6 +3,7 @@
 use super::reference::{PublishedValues, Reference};
 use crate::harness::case::Case;
 use crate::harness::error::{Error, Result};
+use crate::harness::input::source::embedded;
 use crate::harness::output::ours::{FIGURE, TABLE};
 use crate::harness::output::plot::PlotWindow;
 use crate::harness::run::contestant::Contestant;
@@ -96,6 +97,12 @@ pub(crate) struct TimingPlan {
 }
 
 impl Study {
+    /// Whether a built-in study has this name and this title.
+    pub fn is_built_in(name: &str, title: &str) -> bool {
+        let line = format!("title = \"{title}\"");
+        embedded(&format!("studies/{name}.toml")).is_some_and(|text| text.lines().any(|own| own == line))
+    }
+
     /// The part's folder, relative to the results.
     pub fn folder(&self, part: &Part) -> String {
         if part.name.is_empty() { self.name.clone() } else { format!("{}/{}", self.name, part.name) }
