@@ -186,7 +186,7 @@ fn contents(path: &Path) -> Result<Vec<u8>, String> {
 }
 
 /// A curve's name as a key of `[boundary]`.
-pub(super) fn key(name: &str) -> String {
+pub(crate) fn key(name: &str) -> String {
     crate::harness::input::source::plain(name).trim().to_lowercase()
 }
 

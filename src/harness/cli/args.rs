@@ -1,13 +1,13 @@
 //! The commands and their options.
 
 use super::values::{
-    assignment, count, cut, interval, named, not_negative, positive, quantity, real, shells,
+    assignment, count, cut, interval, named, not_negative, positive, quantity, real, shells, window,
 };
 use crate::harness::case::{Cells, Options, Preset, Shape};
 use crate::harness::error::variant;
 use crate::harness::perf::counts::DEFAULT_TARGET_CPU;
 use crate::harness::run::contestant::Program;
-use crate::harness::run::view::{PlotKind, Quantity};
+use crate::harness::run::view::{PlotKind, Quantity, ViewWindow};
 use crate::names::either;
 use crate::{Backend, Direction, Equations, Flux, Integrator, Isa, Reconstruction, Sampling, Variant};
 use clap::{Args, Parser, Subcommand};
@@ -66,7 +66,8 @@ pub(super) enum Command {
     /// Draw any variable of a stored run
     #[command(after_help = "Examples:\n  rcd plot run1 --variable mach\n  rcd plot run1 --kind schlieren \
              --snapshot 3\n  rcd plot run1 --at y=0.5 --out line.svg\n  rcd plot cube --variable \
-             p --kind contours --at x=0")]
+             p --kind contours --at x=0\n  rcd plot wing --window -0.5,1.5,-1,1\n  \
+             rcd plot wing --curve aerofoil")]
     Plot(PlotArgs),
     /// Print completions for a shell
     #[command(
@@ -407,6 +408,13 @@ pub(super) struct PlotArgs {
     #[arg(long, visible_aliases = ["slice", "line"])]
     #[arg(value_name = "AXIS=X", value_delimiter = ',', value_parser = cut)]
     pub at: Vec<(usize, f64)>,
+    /// Draw only this part. Two numbers bound the first axis alone
+    #[arg(long, value_name = "X0,X1,Y0,Y1", value_parser = window, allow_hyphen_values = true)]
+    pub window: Option<ViewWindow>,
+    /// Draw a variable along this curve of a mesh's boundary, and print the force of the pressure on it
+    /// [default variable: p]
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["kind", "at", "levels"])]
+    pub curve: Option<String>,
     /// Draw this snapshot, and not the latest state
     #[arg(long, value_name = "N")]
     pub snapshot: Option<usize>,

@@ -5,7 +5,8 @@ use super::terminal::{Exit, FINE, Terminal};
 use crate::harness::error::Error;
 use crate::harness::output::ours;
 use crate::harness::output::plot::Content;
-use crate::harness::run::view::{Moment, PlotRequest, Stored};
+use crate::harness::output::table::Table;
+use crate::harness::run::view::{BoundaryCurve, Moment, PlotRequest, Stored};
 
 pub(super) fn plot(args: PlotArgs, terminal: &Terminal) -> Exit {
     let moment =
@@ -16,11 +17,16 @@ pub(super) fn plot(args: PlotArgs, terminal: &Terminal) -> Exit {
         quantities: args.variable,
         kind: args.kind,
         cuts: args.at,
+        window: args.window,
         range: args.range,
         levels,
         log: args.log,
     };
-    let mut figure = request.figure(&stored)?;
+    let curve = args.curve.map(|name| BoundaryCurve::find(&stored, &name)).transpose()?;
+    let (mut figure, table) = match &curve {
+        Some(curve) => request.along_curve(&stored, curve).map(|(figure, table)| (figure, Some(table)))?,
+        None => (request.figure(&stored)?, None),
+    };
     let folder = match args.out {
         Some(file) if file.extension().is_some_and(|extension| extension == "svg") => {
             figure.name = file.file_stem().unwrap_or_default().to_string_lossy().into();
@@ -42,9 +48,18 @@ pub(super) fn plot(args: PlotArgs, terminal: &Terminal) -> Exit {
     let extensions =
         if matches!(figure.panels[0].content, Content::Series(_)) { ours::FIGURE } else { &["svg"] };
     ours::check_all(&folder, &figure.name, extensions)?;
-    figure.write(&folder, &[])?;
+    let tables = Vec::from_iter(table.map(|table| Table { name: figure.name.clone(), ..table }));
+    figure.write(&folder, &tables)?;
+    tables.iter().try_for_each(|table| table.write_csv(&folder))?;
     extensions.iter().for_each(|extension| {
         terminal.print(&format!("{}\n", folder.join(format!("{}.{extension}", figure.name)).display()))
     });
+    if let Some(curve) = curve {
+        let [x, y] = curve.force(&stored)?;
+        terminal.print(&format!(
+            "force of the pressure on {}, per unit of depth: x = {x:.6e}, y = {y:.6e}\n",
+            curve.name
+        ));
+    }
     FINE
 }

@@ -6,7 +6,7 @@ use crate::harness::input::document::usual;
 use crate::harness::input::formula::{DECIMAL_COMMA, has_decimal_comma, parse_number};
 use crate::harness::input::source::plain;
 use crate::harness::run::substitute::SHELLS;
-use crate::harness::run::view::Quantity;
+use crate::harness::run::view::{Quantity, ViewWindow};
 
 pub(super) fn named<T: std::str::FromStr<Err = UnknownName>>(text: &str) -> Result<T, String> {
     text.parse().map_err(|e: UnknownName| e.with_suggestion())
@@ -49,6 +49,16 @@ pub(super) fn interval(text: &str) -> Result<[f64; 2], String> {
             Ok([low, high])
         }
         _ => Err("expected two rising numbers, as in 0.5,2".into()),
+    }
+}
+
+pub(super) fn window(text: &str) -> Result<ViewWindow, String> {
+    let words: Vec<_> = text.split(',').collect();
+    let pairs = words.chunks(2).map(|pair| interval(&pair.join(",")));
+    match pairs.collect::<Result<Vec<_>, _>>().as_deref() {
+        Ok(&[first]) => Ok(ViewWindow { first, second: None }),
+        Ok(&[first, second]) => Ok(ViewWindow { first, second: Some(second) }),
+        _ => Err("expected two pairs of rising numbers, as in -0.5,1.5,-1,1".into()),
     }
 }
 

@@ -1,6 +1,6 @@
 //! A field of any law and mesh, as the writers and the measures see it.
 
-use super::raster;
+use super::raster::{self, Raster};
 use super::spread::range;
 use crate::law::{Roles, Variable};
 use crate::{Field, Grid, Law, Mesh, Norms, Triangles};
@@ -83,9 +83,31 @@ impl Scalar {
         self.mesh.as_ref().map_or_else(|| self.cells.clone(), |mesh| vec![mesh.cell_count()])
     }
 
-    fn rastered(&self, paint: fn(&Triangles, &[f64]) -> Vec<f64>) -> Cow<'_, Self> {
+    fn rastered(&self, paint: fn(&Triangles, Raster, &[f64]) -> Vec<f64>) -> Cow<'_, Self> {
         let Some(mesh) = &self.mesh else { return Cow::Borrowed(self) };
-        Cow::Owned(Self { mesh: None, ..self.with(paint(mesh, &self.values)) })
+        let raster =
+            Raster { pixels: [self.cells[0], self.cells[1]], bounds: [self.bounds[0], self.bounds[1]] };
+        Cow::Owned(Self { mesh: None, ..self.with(paint(mesh, raster, &self.values)) })
+    }
+
+    /// The part of a plane within a window that overlaps it. On a grid, that is of whole cells, and of at
+    /// least two along each axis. Triangles all keep their values, and get the window's pixels.
+    pub fn within(&self, window: [[f64; 2]; 2]) -> Self {
+        if let Some(mesh) = &self.mesh {
+            let cells = raster::resolution_within(mesh, window).into();
+            return Self { cells, bounds: window.into(), ..self.clone() };
+        }
+        let kept = [0, 1].map(|axis| {
+            let [low, high] = window[axis].map(|x| (x - self.bounds[axis][0]) / self.spacing(axis));
+            // The margin keeps a window that ends on a face from taking the next cell.
+            let first = ((low + 1e-9).floor() as usize).min(self.cells[axis] - 2);
+            first..((high - 1e-9).ceil() as usize).clamp(first + 2, self.cells[axis])
+        });
+        let face = |axis: usize, index: usize| self.bounds[axis][0] + index as f64 * self.spacing(axis);
+        let bounds = [0, 1].map(|axis| [face(axis, kept[axis].start), face(axis, kept[axis].end)]);
+        let rows = self.values.chunks(self.cells[0]).take(kept[1].end).skip(kept[1].start);
+        let values = rows.flat_map(|row| &row[kept[0].clone()]).copied().collect();
+        Self::on_grid(vec![kept[0].len(), kept[1].len()], bounds.into(), values)
     }
 
     /// The values on a grid of pixels, with NaN outside a mesh, and each triangle in its own value.

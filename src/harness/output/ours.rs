@@ -8,7 +8,8 @@ use std::path::Path;
 pub(crate) const STAMP: &str = "<!-- Written by `rcd verify`. -->";
 
 /// The first columns of every CSV file but `measures` and `sweep`, whose columns a study chooses.
-const HEADERS: [&str; 15] = [
+const HEADERS: [&str; 16] = [
+    "piece,distance,x,y,",
     "step,time,dt,residual,mass,",
     "panel,series,x,y",
     "case,mode,steps,seconds,",

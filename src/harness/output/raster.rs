@@ -3,9 +3,21 @@
 use crate::Triangles;
 use crate::mesh::triangles::plane::{barycentric, dot, minus};
 
+/// A grid of pixels over some part of the plane.
+#[derive(Clone, Copy)]
+pub struct Raster {
+    pub pixels: [usize; 2],
+    pub bounds: [[f64; 2]; 2],
+}
+
 /// The pixels along x and y. A box of one row keeps it, and so is drawn as a profile.
 pub fn resolution(mesh: &Triangles) -> [usize; 2] {
-    let [width, height] = mesh.bounds().map(|[low, high]| high - low);
+    resolution_within(mesh, mesh.bounds())
+}
+
+/// [`resolution`] for a picture of these bounds.
+pub fn resolution_within(mesh: &Triangles, bounds: [[f64; 2]; 2]) -> [usize; 2] {
+    let [width, height] = bounds.map(|[low, high]| high - low);
     let (pixels, aspect) =
         ((8.0 * mesh.cell_count() as f64).clamp(4e5, 1.5e6), (width / height).clamp(0.05, 20.0));
     let plane = [(pixels * aspect).sqrt() as usize, (pixels / aspect).sqrt() as usize];
@@ -17,15 +29,18 @@ pub fn resolution(mesh: &Triangles) -> [usize; 2] {
 
 /// At each pixel's centre, along x first: `value` of the triangle there and of its corners'
 /// weights, or NaN outside the mesh.
-fn painted(mesh: &Triangles, value: impl Fn(usize, [f64; 3]) -> f64) -> Vec<f64> {
-    let (pixels, bounds) = (resolution(mesh), mesh.bounds());
+fn painted(
+    mesh: &Triangles,
+    Raster { pixels, bounds }: Raster,
+    value: impl Fn(usize, [f64; 3]) -> f64,
+) -> Vec<f64> {
     let size = [0, 1].map(|a| (bounds[a][1] - bounds[a][0]) / pixels[a] as f64);
     let mut values = vec![f64::NAN; pixels[0] * pixels[1]];
     for cell in 0..mesh.cell_count() {
         let corners = mesh.corners(cell);
         let [columns, rows] = [0, 1].map(|a| {
             let [low, high] = super::spread::range(corners.map(|x| (x[a] - bounds[a][0]) / size[a] - 0.5));
-            low.floor() as usize..pixels[a].min(high.ceil() as usize + 1)
+            low.floor() as usize..pixels[a].min((high.ceil() + 1.0) as usize)
         });
         for (i, j) in rows.flat_map(|j| columns.clone().map(move |i| (i, j))) {
             let weights =
@@ -39,12 +54,12 @@ fn painted(mesh: &Triangles, value: impl Fn(usize, [f64; 3]) -> f64) -> Vec<f64>
 }
 
 /// Pixels with each triangle in its own value.
-pub fn flat(mesh: &Triangles, values: &[f64]) -> Vec<f64> {
-    painted(mesh, |cell, _| values[cell])
+pub fn flat(mesh: &Triangles, raster: Raster, values: &[f64]) -> Vec<f64> {
+    painted(mesh, raster, |cell, _| values[cell])
 }
 
 /// Pixels that are linear between the nodes, which get a mean of their triangles by inverse distance.
-pub fn smooth(mesh: &Triangles, values: &[f64]) -> Vec<f64> {
+pub fn smooth(mesh: &Triangles, raster: Raster, values: &[f64]) -> Vec<f64> {
     let elements = mesh.elements();
     let mut sums = vec![[0.0; 2]; elements.nodes.len()];
     for (cell, nodes) in elements.triangles.iter().enumerate() {
@@ -54,7 +69,7 @@ pub fn smooth(mesh: &Triangles, values: &[f64]) -> Vec<f64> {
             sums[node] = [sums[node][0] + values[cell] / distance, sums[node][1] + 1.0 / distance];
         }
     }
-    painted(mesh, |cell, weights| {
+    painted(mesh, raster, |cell, weights| {
         let at_nodes =
             elements.triangles[cell].map(|node| sums[node as usize]).map(|[sum, weight]| sum / weight);
         (0..3).map(|corner| weights[corner] * at_nodes[corner]).sum()

@@ -1,18 +1,24 @@
 //! Figures of a stored run.
 
+mod curve;
 mod quantity;
 mod stored;
+mod window;
 
 use super::tube;
 use crate::format::{AXES, Short};
 use crate::harness::error::{Error, Result};
+use crate::harness::output::distinct;
 use crate::harness::output::flow::Scalar;
 use crate::harness::output::plot::{
     self, Axis, Colouring, Content, Figure, Mark, Palette, Panel, Series, Style,
 };
+use crate::harness::output::table::Table;
 use crate::{Equations, Variant};
+pub(crate) use curve::BoundaryCurve;
 pub(crate) use quantity::Quantity;
 pub(crate) use stored::{Moment, Stored};
+pub(crate) use window::ViewWindow;
 
 named_enum! {
     pub(crate) enum PlotKind("kind of plot") {
@@ -32,6 +38,7 @@ pub(crate) struct PlotRequest {
     pub kind: Option<PlotKind>,
     /// Axes, and where each is cut.
     pub cuts: Vec<(usize, f64)>,
+    pub window: Option<ViewWindow>,
     pub range: Option<[f64; 2]>,
     pub levels: Option<usize>,
     pub log: bool,
@@ -97,16 +104,16 @@ impl PlotRequest {
             if kind == PlotKind::Schlieren {
                 field = quantity::steepness(&field);
             }
-            let field = cuts.iter().fold(field, |field, &(axis, at)| field.cut(axis, at));
-            if self.log && self.range.unwrap_or(field.range())[0] <= 0.0 {
-                return refuse(format!(
-                    "--log: {quantity} is not above 0 throughout; give a --range that is"
-                ));
+            let field = self.section(field, &cuts, &axes, &case.bounds)?;
+            let shown = if self.window.is_some() { field.pixels().range() } else { field.range() };
+            if shown[0] > shown[1] {
+                return refuse("--window holds no gas");
             }
-            Ok(match kind {
+            self.check_log(quantity, shown[0])?;
+            match kind {
                 PlotKind::Line => self.line(stored, quantity, axes[0], &field),
-                _ => self.plane(kind, quantity, [axes[0], axes[1]], field),
-            })
+                _ => Ok(self.plane(kind, quantity, [axes[0], axes[1]], field, shown)),
+            }
         };
         let shown = cuts.iter().rev().filter(|cut| case.extent()[cut.0] > 1);
         let (place, label): (String, String) = shown
@@ -114,24 +121,99 @@ impl PlotRequest {
                 (format!(", {} = {}", AXES[axis], Short(at)), format!("-{}{}", AXES[axis], Short(at)))
             })
             .unzip();
+        let panels = quantities.iter().map(panel).collect::<Result<_>>()?;
+        Ok(self.named(stored, &quantities, &format!("{kind}{label}"), &place, panels))
+    }
+
+    /// The figure of the values along a curve, and their table, which has the figure's name.
+    pub fn along_curve(&self, stored: &Stored, curve: &BoundaryCurve) -> Result<(Figure, Table)> {
+        let quantities = if self.quantities.is_empty() {
+            vec![Quantity::P]
+        } else {
+            distinct(self.quantities.iter().copied())
+        };
+        let panel = |&quantity: &Quantity| {
+            let (x, series) = curve.series(stored, quantity, self.window)?;
+            self.check_log(
+                quantity,
+                series.points.iter().map(|point| point[1]).fold(f64::INFINITY, f64::min),
+            )?;
+            Ok(Panel::series(quantity.name(), x, self.value_axis(quantity), vec![series]))
+        };
+        let panels = quantities.iter().map(panel).collect::<Result<_>>()?;
+        let stem: String =
+            curve.name.chars().map(|c| if c.is_alphanumeric() { c } else { '_' }).take(60).collect();
+        let figure = self.named(
+            stored,
+            &quantities,
+            &format!("curve-{stem}"),
+            &format!(", along {}", curve.name),
+            panels,
+        );
+        let table = curve.table(&figure.name, stored, &quantities)?;
+        Ok((figure, table))
+    }
+
+    /// A figure whose name holds the `label`, and whose title ends in the `place`.
+    fn named(
+        &self,
+        stored: &Stored,
+        quantities: &[Quantity],
+        label: &str,
+        place: &str,
+        panels: Vec<Panel>,
+    ) -> Figure {
         let names: Vec<_> = quantities.iter().map(|quantity| quantity.name()).collect();
-        Ok(Figure {
-            name: format!(
-                "{}-{kind}{label}{}",
-                names.join("-"),
-                stored.snapshot.map_or(String::new(), |n| format!("-{n:05}"))
-            ),
+        let window = if self.window.is_some() { "-window" } else { "" };
+        let snapshot = stored.snapshot.map_or(String::new(), |n| format!("-{n:05}"));
+        let case = &stored.case;
+        Figure {
+            name: format!("{}-{label}{window}{snapshot}", names.join("-")),
             title: format!(
                 "{}, {}, t = {}{place}",
                 case.title(),
                 Variant::of(&case.settings),
                 Short(stored.time)
             ),
-            panels: quantities.iter().map(panel).collect::<Result<_>>()?,
+            panels,
+        }
+    }
+
+    fn check_log(&self, quantity: Quantity, least: f64) -> Result<()> {
+        if self.log && self.range.map_or(least, |[low, _]| low) <= 0.0 {
+            return refuse(format!("--log: {quantity} is not above 0 throughout; give a --range that is"));
+        }
+        Ok(())
+    }
+
+    fn value_axis(&self, quantity: Quantity) -> Axis {
+        Axis { log: self.log, range: self.range, ..Axis::linear(quantity.label()) }
+    }
+
+    /// What is left of a field after the cuts, which is along these `axes`, and within the window.
+    fn section(
+        &self,
+        mut field: Scalar,
+        cuts: &[(usize, f64)],
+        axes: &[usize],
+        domain: &[[f64; 2]],
+    ) -> Result<Scalar> {
+        // A line through triangles is taken from their pixels, so those are spent on the window.
+        if let (Some(window), &[axis], Some(_)) = (self.window, axes, &field.mesh) {
+            let [low, high] = window.on_line(axis, domain)?;
+            let mut square = [[low, high]; 2];
+            square[1 - axis] = [-0.5, 0.5].map(|share| cuts[0].1 + share * (high - low));
+            field = field.within(square);
+        }
+        let field = cuts.iter().fold(field, |field, &(axis, at)| field.cut(axis, at));
+        Ok(match (self.window, axes) {
+            (Some(window), &[first, second]) => field.within(window.in_plane([first, second], domain)?),
+            _ => field,
         })
     }
 
-    fn line(&self, stored: &Stored, quantity: Quantity, axis: usize, field: &Scalar) -> Panel {
+    fn line(&self, stored: &Stored, quantity: Quantity, axis: usize, field: &Scalar) -> Result<Panel> {
+        let range = self.window.map(|window| window.on_line(axis, &stored.case.bounds)).transpose()?;
         let variant = Variant::of(&stored.case.settings);
         let ours = Series {
             label: variant.to_string(),
@@ -143,13 +225,26 @@ impl PlotRequest {
             .in_tube(stored.case.gas.gamma)
             .filter(|_| axis == 0)
             .and_then(|value| tube::exact(&stored.case, stored.time, value));
-        let y = Axis { log: self.log, range: self.range, ..Axis::linear(quantity.label()) };
-        Panel::series(quantity.name(), Axis::linear(AXES[axis]), y, exact.into_iter().chain([ours]).collect())
+        let x = Axis { range, ..Axis::linear(AXES[axis]) };
+        Ok(Panel::series(
+            quantity.name(),
+            x,
+            self.value_axis(quantity),
+            exact.into_iter().chain([ours]).collect(),
+        ))
     }
 
-    fn plane(&self, kind: PlotKind, quantity: Quantity, axes: [usize; 2], mut plane: Scalar) -> Panel {
-        let (bounds, [least, most], label) =
-            ([plane.bounds[0], plane.bounds[1]], plane.range(), quantity.label());
+    /// The values that are shown lie between the `least` and the `most`.
+    fn plane(
+        &self,
+        kind: PlotKind,
+        quantity: Quantity,
+        axes: [usize; 2],
+        mut plane: Scalar,
+        [least, most]: [f64; 2],
+    ) -> Panel {
+        let bounds = [plane.bounds[0], plane.bounds[1]];
+        let label = quantity.label();
         let size = most.abs().max(least.abs());
         // Rounding noise on a uniform field is not worth a colour.
         let is_flat = most - least <= 1e-12 * size;
