@@ -164,7 +164,9 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
             passes.limit(common, cells, len, &mut self.traces, &mut self.limited);
         }
         if settings.flux.resolves_contact() && axes > 1 {
-            passes.sense_shocks(law, cells, len, &mut self.traces);
+            // A smooth cell holds no shock. Only the other integrators still look there, to keep their bits.
+            let only = (predicts && decomposition == Decomposition::WhereRough).then_some(&self.rough);
+            passes.sense_shocks(law, cells, len, only, &mut self.traces);
         }
     }
 

@@ -44,8 +44,15 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
     );
     /// Adds to the `rough` cells those whose speed hides their roughness.
     fn sense_hypersonic(&self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize, rough: &mut Marks);
-    /// Sets each face's `shock`, from the axes that run along it.
-    fn sense_shocks(&self, law: L, cells: Stencils<D, L>, len: usize, traces: &mut Traces<D, L>);
+    /// Sets each face's `shock`, from the axes that run along it, in all cells or `only` in the marked.
+    fn sense_shocks(
+        &self,
+        law: L,
+        cells: Stencils<D, L>,
+        len: usize,
+        only: Option<&Marks>,
+        traces: &mut Traces<D, L>,
+    );
     /// Copies the traces of the marked cells.
     fn merge(&self, marks: &Marks, span: Range<usize>, from: &Traces<D, L>, to: &mut Traces<D, L>);
     /// Restores positivity in the vectors that hold a mark, and leaves marked the cells that needed it.
@@ -131,10 +138,24 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         sense_hypersonic::<V, D, L>(scheme, cells, A, len, rough);
     }
 
-    fn sense_shocks(&self, law: L, cells: Stencils<D, L>, len: usize, traces: &mut Traces<D, L>) {
+    fn sense_shocks(
+        &self,
+        law: L,
+        cells: Stencils<D, L>,
+        len: usize,
+        only: Option<&Marks>,
+        traces: &mut Traces<D, L>,
+    ) {
         let faces = unboxed(traces);
         for_vectors!(0..len, LONGEST_ROW, |i| {
-            let along: [V; A] = array!(A, |a| shock_strength(&law, &At(cells, i), a));
+            let none = V::splat(0.0);
+            let mut along = [none; A];
+            if only.is_none_or(|marks| marks[i] != 0) {
+                along = array!(A, |a| shock_strength(&law, &At(cells, i), a));
+                if let Some(marks) = only {
+                    along = array!(A, |a| V::select(mask_of::<V>(marks[i].into()), along[a], none));
+                }
+            }
             unroll!(A, |a| {
                 let shock = along[(a + 1) % A].max(along[(a + A - 1) % A]);
                 unroll!(2, |side| faces[a][side].shock.store(i, shock));
