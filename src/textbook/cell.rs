@@ -98,9 +98,29 @@ fn faces<const N: usize>(
     })
 }
 
-fn is_smooth<const N: usize, S: System<N>>(block: Neighbourhood<N>, threshold: f64) -> bool {
+/// Hypersonic gas must be smooth in its own rest frame too.
+pub(super) fn is_smooth<const N: usize, S: System<N>>(block: Neighbourhood<N>, threshold: f64) -> bool {
+    let u0 = block.at(0, 0);
+    let [u, v] = [u0[1] / u0[0], u0[2] / u0[0]];
+    let at_rest = |mut q: Vector<N>| {
+        q[S::ENERGY] += 0.5 * (u * u + v * v) * q[0] - u * q[1] - v * q[2];
+        q[1] -= u * q[0];
+        q[2] -= v * q[0];
+        q
+    };
     let lines = [[-2, -1, 0, 1, 2].map(|i| block.at(i, 0)), [-2, -1, 0, 1, 2].map(|j| block.at(0, j))];
-    let bounds = S::scales(block.at(0, 0)).map(|s| threshold * s.sqrt());
+    let is_hypersonic = 0.5 * (u * u0[1] + v * u0[2]) > 0.9 * u0[S::ENERGY];
+    has_small_third_differences::<N, S>(lines, threshold)
+        && (!is_hypersonic
+            || has_small_third_differences::<N, S>(lines.map(|line| line.map(at_rest)), threshold))
+}
+
+#[inline]
+fn has_small_third_differences<const N: usize, S: System<N>>(
+    lines: [[Vector<N>; 5]; 2],
+    threshold: f64,
+) -> bool {
+    let bounds = S::scales(lines[0][2]).map(|s| threshold * s.sqrt());
     let small = |u: &[Vector<N>]| {
         (0..N).all(|k| (u[3][k] - 3.0 * u[2][k] + 3.0 * u[1][k] - u[0][k]).abs() < bounds[k])
     };

@@ -43,7 +43,10 @@ pub(crate) fn predict<const N: usize, S: System<N>>(
     block: Neighbourhood<N>,
 ) -> Prediction<N> {
     let u0 = block.at(0, 0);
-    let both = polynomials(law, settings, step.spacing, block).unwrap_or_else(|| [smooth(block); 2]);
+    let both = match polynomials(law, settings, step.spacing, block) {
+        Some(both) => both.map(|polynomial| bounded(law, step, block, polynomial)),
+        None => [smooth(block); 2],
+    };
     let x = evolve(law, step, u0, both[0]);
     let y = if settings.mode == Mode::Scd { evolve(law, step, u0, both[1]) } else { x };
     let mut faces = [x.faces[0], y.faces[1]];
@@ -63,6 +66,44 @@ fn smooth<const N: usize>(block: Neighbourhood<N>) -> [Vector<N>; 5] {
     let [uxx, uyy] = [0, 1].map(|axis| sum([(3.0, offset(axis, 1)), (3.0, offset(axis, -1))]));
     let uxy = sum([(-1, -1), (-1, 1), (1, -1), (1, 1)].map(|(i, j)| (0.25 * (i * j) as f64, block.at(i, j))));
     [ux, uy, uxx, uyy, uxy]
+}
+
+/// At a jump in density, takes as much of the contact wave out of a polynomial as keeps its advection to the
+/// range of the neighbours.
+fn bounded<const N: usize, S: System<N>>(
+    law: &S,
+    StepSize { spacing: [dx, dy], dt, .. }: StepSize,
+    block: Neighbourhood<N>,
+    polynomial: [Vector<N>; 5],
+) -> [Vector<N>; 5] {
+    let u0 = block.at(0, 0);
+    let rho = u0[0];
+    let mut contact = [0.0; N];
+    (0..S::ENERGY).for_each(|k| contact[k] = u0[k] / rho);
+    contact[S::ENERGY] = 0.5 * contact[1..S::ENERGY].iter().map(|u| u * u).sum::<f64>();
+
+    let lines = [[-2, -1, 0, 1, 2].map(|i| block.at(i, 0)[0]), [-2, -1, 0, 1, 2].map(|j| block.at(0, j)[0])];
+    let is_fast = 2.0 * rho * contact[S::ENERGY] > 3.0 * law.gas_pressure(u0);
+    let jump = rho * if is_fast { 0.03 } else { 0.7 };
+    let has_jump = |r: &[f64]| (r[3] - 3.0 * r[2] + 3.0 * r[1] - r[0]).abs() > jump;
+    if !lines.iter().any(|line| line.windows(4).any(has_jump)) {
+        return polynomial;
+    }
+
+    let [rx, ry, rxx, ryy, rxy] = polynomial.map(|term| term[0]);
+    let [nx, ny] = [contact[1] * dt / dx, contact[2] * dt / dy];
+    let [rtx, rty] = [-2.0 * nx * rxx - ny * rxy, -nx * rxy - 2.0 * ny * ryy];
+    let mean = -(nx * rx + ny * ry) / 2.0 - (nx * rtx + ny * rty) / 6.0;
+    let on_x = |side: f64| mean + rxx / 6.0 + side * (rx / 2.0 + rtx / 4.0);
+    let on_y = |side: f64| mean + ryy / 6.0 + side * (ry / 2.0 + rty / 4.0);
+    let leaving = nx.abs() * on_x(nx.signum()) + ny.abs() * on_y(ny.signum());
+    let staying = -leaving / (1.0 - nx.abs() - ny.abs());
+    let neighbours = [lines[0][1], lines[0][3], lines[1][1], lines[1][3]].map(|other| other - rho);
+    let [low, high] = [f64::min, f64::max].map(|pick| neighbours.into_iter().fold(0.0, pick));
+    let allowed = |offset: f64| if offset == 0.0 { 1.0 } else { offset.clamp(low, high) / offset };
+    let factor =
+        [on_x(-1.0), on_x(1.0), on_y(-1.0), on_y(1.0), staying].map(allowed).into_iter().fold(1.0, f64::min);
+    polynomial.map(|term| sum([(1.0, term), ((factor - 1.0) * term[0], contact)]))
 }
 
 /// The Cauchy-Kovalevskaya procedure.

@@ -1,5 +1,6 @@
 //! A whole time step. Only the storage and the ghost cells are the solver's. It knows neither gravity
-//! nor sources, and its predictor takes the ghosts of a given state for cells like any other.
+//! nor sources, never redoes a step, and its predictor takes the ghosts of a given state for cells like
+//! any other.
 
 use super::cell::{CellTraces, reconstruct};
 use super::cells::{Averages, vector};
@@ -50,13 +51,20 @@ impl<const N: usize, L: System<N>> Stepper<N, L> {
     /// The field one step after `time`, and the step's length.
     pub fn step(&mut self, old: &Field<2, L>, time: f64) -> Result<(Field<2, L>, f64), Error> {
         let [dx, dy] = old.grid().spacing();
+        let predicts = self.settings.integrator.has_predictor();
         let rate = |q: Vector<N>| {
-            ((q[1] / q[0]).abs() + self.law.fastest(q, 0)) / dx
-                + ((q[2] / q[0]).abs() + self.law.fastest(q, 1)) / dy
+            let [u, v] = [(q[1] / q[0]).abs(), (q[2] / q[0]).abs()];
+            let [a, b] = [self.law.fastest(q, 0), self.law.fastest(q, 1)];
+            if predicts {
+                let [x, y] = [u / dx, v / dy];
+                f64::max(x + y + (a / dx).hypot(b / dy), 2.0 * (x + y) - x.max(y))
+            } else {
+                (u + a) / dx + (v + b) / dy
+            }
         };
         let dt = self.settings.cfl
             / old.grid().indices().map(|cell| rate(vector(old, signed(cell)))).fold(0.0, f64::max);
-        self.speed = self.settings.cfl / (dt / dx + dt / dy);
+        self.speed = self.settings.cfl / if predicts { (dt / dx).hypot(dt / dy) } else { dt / dx + dt / dy };
         let mut new = old.clone();
         for stage in self.settings.integrator.stages() {
             self.stage(old, &mut new, time + stage.time * dt, dt, [1.0 - stage.weight, stage.weight])?;
@@ -95,7 +103,7 @@ impl<const N: usize, L: System<N>> Stepper<N, L> {
             [(0, i - 1, j), (1, i, j - 1)].map(|(axis, a, b)| {
                 let kind = cured(
                     &self.law,
-                    self.settings.flux,
+                    &self.settings,
                     axis,
                     [averages.around([a, b]), averages.around([i, j])],
                 );

@@ -91,8 +91,8 @@ fn equals_the_textbook<const N: usize, L: textbook::System<N>>(
         }
         let mut solver = passes.solver(problem, &settings, None).unwrap();
         let step = solver.step().unwrap();
-        // The textbook version never halves a step.
-        prop_assume!(solver.progress().retried_steps == 0);
+        // The textbook version never redoes a step.
+        prop_assume!(solver.progress().retried_steps + solver.progress().repairs.first_order_cells == 0);
         prop_assert!(close(step.dt, dt));
         for cell in problem.grid.indices() {
             let [ours, theirs] = [solver.field(), &expected].map(|field| listed(field.conserved(cell)));
