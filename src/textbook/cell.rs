@@ -98,8 +98,9 @@ fn faces<const N: usize>(
     })
 }
 
-/// Hypersonic gas must be smooth in its own rest frame too.
-pub(super) fn is_smooth<const N: usize, S: System<N>>(block: Neighbourhood<N>, threshold: f64) -> bool {
+/// Hypersonic gas must be smooth in its own rest frame too. For a predictor, so must the diagonals.
+pub(super) fn is_smooth<const N: usize, S: System<N>>(block: Neighbourhood<N>, settings: &Settings) -> bool {
+    let threshold = settings.smooth_below;
     let u0 = block.at(0, 0);
     let [u, v] = [u0[1] / u0[0], u0[2] / u0[0]];
     let at_rest = |mut q: Vector<N>| {
@@ -110,7 +111,12 @@ pub(super) fn is_smooth<const N: usize, S: System<N>>(block: Neighbourhood<N>, t
     };
     let lines = [[-2, -1, 0, 1, 2].map(|i| block.at(i, 0)), [-2, -1, 0, 1, 2].map(|j| block.at(0, j))];
     let is_hypersonic = 0.5 * (u * u0[1] + v * u0[2]) > 0.9 * u0[S::ENERGY];
+    let is_smooth_at_corners = |k: usize| {
+        let second = |j| block.at(-1, j)[k] - 2.0 * block.at(0, j)[k] + block.at(1, j)[k];
+        (second(-1) - 2.0 * second(0) + second(1)).abs() < 3.0 * threshold * u0[k]
+    };
     has_small_third_differences::<N, S>(lines, threshold)
+        && (!settings.integrator.has_predictor() || [0, S::ENERGY].into_iter().all(is_smooth_at_corners))
         && (!is_hypersonic
             || has_small_third_differences::<N, S>(lines.map(|line| line.map(at_rest)), threshold))
 }
@@ -163,7 +169,7 @@ pub(crate) fn polynomials<const N: usize, S: System<N>>(
         Mode::Xcd => [along(Some([1.0, 0.0])); 2],
         Mode::Ycd => [along(Some([0.0, 1.0])); 2],
         Mode::Zcd => panic!("the textbook version has two dimensions"),
-        Mode::Hybrid if is_smooth::<N, S>(block, settings.smooth_below) => return None,
+        Mode::Hybrid if is_smooth::<N, S>(block, settings) => return None,
         Mode::Rcd | Mode::Hybrid => [along(Some(direction::<N, S>(settings.direction, block, spacing))); 2],
     })
 }

@@ -32,7 +32,7 @@ pub(super) fn cured<const N: usize, S: System<N>>(
     let is_exempt = |block: Neighbourhood<N>| {
         settings.integrator.has_predictor()
             && settings.mode == Mode::Hybrid
-            && is_smooth::<N, S>(block, settings.smooth_below)
+            && is_smooth::<N, S>(block, settings)
     };
     let is_shocked = |block: &Neighbourhood<N>| {
         let [behind, ahead] =

@@ -10,6 +10,9 @@ use crate::law::{Law, Role, Roles};
 /// Gas is hypersonic if this share of its energy is kinetic. For γ = 1.4 that is from Mach 5.7 on.
 const HYPERSONIC: f64 = 0.9;
 
+/// How many times the threshold the fourth difference in a plane, ∂⁴/∂x²∂y², may be in a smooth cell.
+const AT_CORNERS: f64 = 3.0;
+
 /// The lanes of a vector of cells, as bits.
 #[derive(Default)]
 #[doc(hidden)]
@@ -54,10 +57,12 @@ pub(crate) fn polynomial<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     threshold: f64,
     mut set: impl FnMut(Term, usize, V),
 ) -> u32 {
+    let q = cells.centre::<L>();
+    let mut smooth_at_corners = u32::MAX;
     let smooth = sense::<V, D, A, L>(
         law,
         cells,
-        cells.centre::<L>(),
+        q,
         threshold,
         #[inline(always)]
         |k, along| {
@@ -66,9 +71,21 @@ pub(crate) fn polynomial<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
                 set(Term::Curvature(a), k, along[a].even(6.0, V::splat(-0.0)));
             });
             unroll!(planes(A), |p| set(Term::Cross(p), k, V::splat(0.25) * twist(cells, k, PLANES[p])));
+            // A jump that only a diagonal neighbour holds would enter through the cross term.
+            if matches!(L::role(k), Role::Density | Role::Energy) {
+                unroll!(planes(A), |p| {
+                    let (a, b) = PLANES[p];
+                    let corners = array!(4, |n| cells.at(k, [a, b], [[-1, -1], [1, -1], [-1, 1], [1, 1]][n]));
+                    let bend = V::splat(4.0)
+                        .mul_neg_add(q[k], (corners[0] + corners[3]) + (corners[1] + corners[2]));
+                    let fourth =
+                        V::splat(2.0).mul_neg_add(along[a % A].near_sum + along[b % A].near_sum, bend);
+                    smooth_at_corners &= V::bits(fourth.abs().less(V::splat(AT_CORNERS * threshold) * q[k]));
+                });
+            }
         },
     );
-    smooth.unwrap_or(0)
+    smooth.unwrap_or(0) & smooth_at_corners
 }
 
 /// Hands each field's differences to `each`, and returns the smooth lanes of the cells whose averages
