@@ -2,12 +2,6 @@
 
 use crate::support::*;
 
-fn with(case: &str) -> Sandbox {
-    let sandbox = Sandbox::new();
-    sandbox.write("case.toml", stored_text(case));
-    sandbox
-}
-
 fn every_mode_and_flux() -> impl Iterator<Item = String> {
     let pairs = ["scd", "rcd", "hybrid"]
         .into_iter()
@@ -17,7 +11,7 @@ fn every_mode_and_flux() -> impl Iterator<Item = String> {
 
 #[test]
 fn the_cold_vortex_conserves_all_but_the_energy_that_it_reports() {
-    let (sandbox, mut floors, mut troubled) = (with("cold-orszag-tang"), 0.0, 0.0);
+    let (sandbox, mut floors, mut troubled) = (Sandbox::with_case("cold-orszag-tang"), 0.0, 0.0);
     for options in every_mode_and_flux() {
         let reply = sandbox
             .rcd(&format!("run case.toml --cells 48 {options} --out out --overwrite --threads 1 --json"));
@@ -44,7 +38,7 @@ fn the_cold_vortex_conserves_all_but_the_energy_that_it_reports() {
 
 #[test]
 fn the_jet_reaches_its_end_in_a_strong_or_a_weak_field() {
-    let sandbox = with("magnetised-jet");
+    let sandbox = Sandbox::with_case("magnetised-jet");
     for (options, field) in every_mode_and_flux().zip(["sqrt(200)", "1"].into_iter().cycle()) {
         let summary = sandbox.json(&format!(
             "run case.toml --cells 25 {options} --set b={field} --out out --overwrite --threads 1"
@@ -59,7 +53,8 @@ fn the_jet_reaches_its_end_in_a_strong_or_a_weak_field() {
 
 #[test]
 fn threads_snapshots_and_restarts_change_no_bit_of_a_repaired_run() {
-    let (sandbox, run) = (with("cold-orszag-tang"), "run case.toml --cells 40 --set p0=1e-6 --flux hlld");
+    let (sandbox, run) =
+        (Sandbox::with_case("cold-orszag-tang"), "run case.toml --cells 40 --set p0=1e-6 --flux hlld");
     let whole = sandbox.json(&format!("{run} --steps 70 --threads 1 --out whole"));
     let half = sandbox.json(&format!("{run} --steps 50 --threads 3 --snapshot-interval 0.02 --out parts"));
     let parts = sandbox.json("resume parts --steps 70 --threads 2");
@@ -74,7 +69,7 @@ fn threads_snapshots_and_restarts_change_no_bit_of_a_repaired_run() {
 
 #[test]
 fn a_cold_flow_runs_in_one_and_three_dimensions_and_under_gravity() {
-    let sandbox = with("cold-orszag-tang");
+    let sandbox = Sandbox::with_case("cold-orszag-tang");
     let plane = sandbox.text("case.toml").replace("[boundary]", "[boundary]\ndefault = 'periodic'");
     sandbox.write(
         "space.toml",

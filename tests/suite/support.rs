@@ -130,7 +130,25 @@ pub struct Reply {
     pub err: String,
 }
 
+impl Reply {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { code: output.status.code().unwrap(), out, err }
+    }
+}
+
 impl Sandbox {
+    /// Writes a shell script that can be run.
+    #[cfg(unix)]
+    pub fn script(&self, name: &str, body: &str) {
+        self.write("text", format!("#!/bin/sh\n{body}\n"));
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        // A copy by another process: a file that this one has had open for writing may refuse to run.
+        let copy = Command::new("install").args([self.path("text"), self.path(name)]).status();
+        assert!(copy.unwrap().success());
+    }
+
     /// Runs `converge` on two grids, and holds each mode's L1 order above `least`.
     pub fn assert_order_above(&self, arguments: &str, least: f64) {
         let rows = self.json(&format!("converge {arguments}"));
@@ -158,9 +176,21 @@ impl Sandbox {
 
     /// A column of a run's `history.csv`.
     pub fn history(&self, folder: &str, column: &str) -> Vec<f64> {
-        let mut table = csv::Reader::from_path(self.path(&format!("{folder}/history.csv"))).unwrap();
+        self.column(&format!("{folder}/history.csv"), column)
+    }
+
+    /// A column of numbers in a CSV file.
+    pub fn column(&self, file: &str, column: &str) -> Vec<f64> {
+        let mut table = csv::Reader::from_path(self.path(file)).unwrap();
         let column = table.headers().unwrap().iter().position(|name| name == column).unwrap();
         table.records().map(|row| row.unwrap()[column].parse().unwrap()).collect()
+    }
+
+    /// One that holds a case of `tests/data/cases` as `case.toml`.
+    pub fn with_case(name: &str) -> Self {
+        let sandbox = Self::new();
+        sandbox.write("case.toml", stored_text(name));
+        sandbox
     }
 
     pub fn new() -> Self {
@@ -197,9 +227,7 @@ impl Sandbox {
     }
 
     pub fn rcd(&self, arguments: &str) -> Reply {
-        let output = self.command(arguments).output().unwrap();
-        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-        Reply { code: output.status.code().unwrap(), out, err }
+        Reply::of(&mut self.command(arguments))
     }
 
     /// The standard output of a command that must succeed.
