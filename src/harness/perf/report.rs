@@ -170,7 +170,7 @@ impl Report {
     }
 
     /// Adds a table of ratios, each a description and the labels of two timings. Each group of
-    /// timings took turns, so a ratio is taken within one.
+    /// timings took turns, so a ratio and the times beside it are taken within one.
     pub fn add_ratios(&mut self, name: &str, groups: &[Vec<Timing>], ratios: &[(String, Label, Label)]) {
         let mut table = Table::new(name);
         for (what, above, below) in ratios {
@@ -185,8 +185,8 @@ impl Report {
                 ("ratio", ratio(Some(spread.median))),
                 ("low", ratio(Some(spread.low))),
                 ("high", ratio(Some(spread.high))),
-                ("first_ns", nanoseconds(self.figure(above).median)),
-                ("second_ns", nanoseconds(self.figure(below).median)),
+                ("first_ns", nanoseconds(above.spread().median)),
+                ("second_ns", nanoseconds(below.spread().median)),
                 ("isa", Cell::text(self.isa.label())),
             ]);
         }

@@ -66,7 +66,7 @@ fn timing(backend: Backend, nanoseconds: f64) -> Timing {
 }
 
 #[test]
-fn a_benchmark_has_one_figure_in_a_run() {
+fn a_ratio_agrees_with_the_times_beside_it() {
     let (mut report, again) =
         (Report::default(), vec![timing(Backend::Simd, 77.9), timing(Backend::OneLane, 389.5)]);
     let [simd, one_lane] = [0, 1].map(|n| again[n].label.clone());
@@ -75,7 +75,9 @@ fn a_benchmark_has_one_figure_in_a_run() {
     report.add_limit(&[(simd.clone(), Operations::default())], Operations::default());
     report.add_ratios("scaling", &[again], &[("gain".into(), one_lane, simd)]);
     let text = report.text();
-    assert!(text.matches("62.5").count() == 4 && !text.contains("77.9") && text.contains("5.00"), "{text}");
+    let (others, ratios) = text.split_once("gain").unwrap();
+    assert!(others.matches("62.5").count() == 3 && !others.contains("77.9"), "{text}");
+    assert!(["5.00", "390", "77.9"].iter().all(|figure| ratios.contains(figure)), "{text}");
 }
 
 #[test]
