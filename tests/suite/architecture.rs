@@ -175,6 +175,34 @@ fn imports_point_one_way() {
     assert!(ours.cycles().is_empty(), "these lie on cycles: {:#?}", ours.cycles());
 }
 
+/// The modules in each row of the map in docs/architecture.md, from the top.
+fn documented_layers() -> Vec<Vec<Segments>> {
+    let page = include_str!("../../docs/architecture.md");
+    let map = page.split_once("## The map").unwrap().1.split_once("\n## ").unwrap().0;
+    let first_cells = map.lines().filter_map(|line| line.strip_prefix("| `")?.split('|').next());
+    let module = |path: &str| path.trim_end_matches(".rs").split_terminator('/').map(String::from).collect();
+    first_cells.map(|cell| cell.split('`').step_by(2).map(module).collect()).collect()
+}
+
+/// The imports that point down the table, and the files that it has no row for.
+fn against_the_order(source: &Crate, layers: &[Vec<Segments>]) -> BTreeSet<String> {
+    let row =
+        |file: &Segments| layers.iter().position(|row| row.iter().any(|module| file.starts_with(module)));
+    let [files, _] = source.dependencies();
+    let imports = files.iter().flat_map(|(from, all)| all.iter().map(move |to| (from, to)));
+    let wrong = imports.filter(|(from, to)| row(from).zip(row(to)).is_none_or(|(from, to)| to > from));
+    wrong.map(|(from, to)| format!("{} -> {}", from.join("/"), to.join("/"))).collect()
+}
+
+#[test]
+fn the_layers_are_in_the_documented_order() {
+    let ours = Crate::ours();
+    let mut layers = documented_layers();
+    assert_eq!(against_the_order(&ours, &layers), BTreeSet::new());
+    layers.swap(2, 3);
+    assert!(!against_the_order(&ours, &layers).is_empty(), "another order would pass too");
+}
+
 #[test]
 fn a_cycle_is_found_through_re_exports_macros_and_folders() {
     let cycles = |last: &str| {
