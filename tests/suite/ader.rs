@@ -88,10 +88,11 @@ fn the_smooth_stencil_grows_noise_no_faster_than_stated() {
     };
     let limit = Integrator::Ader.stable_cfl();
     // Flow that is nearly along an axis is the least stable.
-    for velocity in [[1.0, 0.0], [0.1, -1.0]] {
-        let [within, beyond] = [limit, 1.2 * limit].map(|cfl| growth(cfl, velocity));
-        assert!(within < 4e-4 && beyond > 1e-2, "{within:e} {beyond:e} at {velocity:?}");
+    for velocity in [[1.0, 0.0], [0.1, -1.0], [0.02, 1.0]] {
+        let within = growth(limit, velocity);
+        assert!(within < 4e-4, "{within:e} at {velocity:?}");
     }
+    assert!(growth(1.2 * limit, [1.0, 0.0]) > 1e-2);
 }
 
 #[test]

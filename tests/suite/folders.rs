@@ -97,6 +97,7 @@ fn nohup_still_works_and_a_signal_is_heeded_between_snapshots() {
 
 #[cfg(target_os = "linux")]
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "only Linux tallies the bytes that a process writes")]
 fn snapshots_cost_in_proportion_to_their_number() {
     let sandbox = Sandbox::new();
     let [few, many] = [100.0, 400.0].map(|count| {
@@ -108,7 +109,7 @@ fn snapshots_cost_in_proportion_to_their_number() {
         );
         let output = Command::new("sh")
             .arg("-c")
-            .arg(run + " && cat /proc/$$/io; true")
+            .arg(run + " && cat /proc/$$/io")
             .current_dir(sandbox.path(""))
             .output()
             .unwrap();
@@ -117,9 +118,9 @@ fn snapshots_cost_in_proportion_to_their_number() {
             .unwrap()
             .lines()
             .find_map(|line| line.strip_prefix("wchar: ")?.parse::<f64>().ok())
+            .expect("the kernel tallies what is written")
     });
-    // Some kernels keep no such tally.
-    assert!(few.zip(many).is_none_or(|(few, many)| many < 4.5 * few), "{few:?} {many:?}");
+    assert!((2.0 * few..4.5 * few).contains(&many), "{few} {many}");
 }
 
 #[test]

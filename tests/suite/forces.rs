@@ -99,7 +99,7 @@ fn the_step_follows_a_source_that_heats_cold_gas() {
         let fine = solve(&parsed::<2>(&text), &settings, TO_THE_END).field().density();
         let error = rcd_weno::Norms::between(&ours, &fine).linf;
         // With a predictor, the profile of the shock that forms depends on the Courant number.
-        let most = if settings.integrator.has_predictor() { 0.05 } else { 0.01 };
+        let most = if settings.integrator.has_predictor() { 0.035 } else { 0.01 };
         assert!(error < most && fine[50] < 0.6, "{error} {settings:?}");
     }
 }

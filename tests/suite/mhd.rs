@@ -126,8 +126,8 @@ fn the_orszag_tang_vortex_conserves_and_keeps_its_divergence_small() {
     problem.end_time = 1.0;
     for settings in variants(2) {
         let [divergence, drift] = watched(&problem, &settings);
-        // A predictor leaves about a sixth more, as docs/ader.md says.
-        let most = if settings.integrator.has_predictor() { 0.035 } else { 0.03 };
+        // A predictor leaves about a tenth more, as docs/ader.md says.
+        let most = if settings.integrator.has_predictor() { 0.033 } else { 0.03 };
         assert!(divergence < most && drift < 1e-12, "{divergence} {drift} {settings:?}");
     }
 }

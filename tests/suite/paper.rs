@@ -65,7 +65,8 @@ fn the_shock_reflection_reaches_the_exact_state() {
         let summary = sandbox.json(&format!(
             "run shock-reflection --cells 80x20 --end-time 3 --mode {mode} --out {mode} --threads 1"
         ));
-        assert!(summary["l1"].as_f64().unwrap() < 0.06, "{summary}");
+        // The error is of first order, so half as many cells along each axis would fail this.
+        assert!(summary["l1"].as_f64().unwrap() < 0.02, "{summary}");
     }
     // The exact line ends at the published density behind the reflected shock.
     let table = sandbox.json("compare shock-reflection --cells 4x100 --end-time 0 --modes ncd");

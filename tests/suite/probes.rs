@@ -221,10 +221,7 @@ fn the_angle_is_right_when_dx_is_not_dy() {
             solve(&problem([64, 16], [0, 1]), &settings, 20),
             solve(&problem([16, 64], [1, 0]), &transposed(settings), 20),
         );
-        // A predictor's cross term can disturb a lone cell. Its tensor is 0, so both runs take x there.
-        let has_ties = settings.integrator.has_predictor() && settings.direction == Direction::Tensor;
-        let most = if has_ties && settings.mode == Mode::Hybrid { 1e-4 } else { 1e-10 };
-        assert!(transposed_distance(&a, &b) < most, "{:e} {settings:?}", transposed_distance(&a, &b));
+        assert!(transposed_distance(&a, &b) < 1e-10, "{:e} {settings:?}", transposed_distance(&a, &b));
     }
 }
 

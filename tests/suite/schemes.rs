@@ -2,7 +2,7 @@
 
 use crate::support::*;
 use rcd_weno::kernels::{Hll, Hllc, LaxFriedrichs, RiemannSolver};
-use rcd_weno::{Backend, Boundary, Flux, Gas, Grid, Isa, Mode, Primitive, Problem, Settings, Variant};
+use rcd_weno::{Backend, Boundary, Gas, Grid, Isa, Primitive, Problem, Settings, Variant};
 
 #[test]
 fn rows_do_not_decouple_behind_a_strong_shock() {
@@ -11,15 +11,12 @@ fn rows_do_not_decouple_behind_a_strong_shock() {
         let solver = solve(&problem, &settings, TO_THE_END);
         let rho = |cell| solver.field().conserved(cell).rho;
         let spread = largest(solver.field(), |[i, j], _, _| rho([i, j]) - rho([i, 0]));
-        // Without a decomposition the shock rings in any flux, and with a predictor twice as much.
-        let most =
-            if settings.mode == Mode::Ncd && settings.integrator.has_predictor() { 2e-2 } else { 1e-2 };
-        assert!(spread < most, "{spread:e} with {settings:?}");
+        assert!(spread < 1e-2, "{spread:e} with {settings:?}");
     }
 }
 
 #[test]
-fn only_hllc_keeps_a_contact_at_rest_sharp() {
+fn a_contact_at_rest_stays_sharp_only_in_a_flux_that_resolves_it() {
     let grid = Grid::new([[0.0, 1.0]; 2], [23, 17]).unwrap();
     let problem = Problem::new(grid, 1.0, Boundary::Wall, |[x, y]| Primitive {
         rho: if x + 0.4 * y < 0.7 { 1.0 } else { 0.1 },
@@ -29,7 +26,7 @@ fn only_hllc_keeps_a_contact_at_rest_sharp() {
     for settings in variants(2) {
         let change = distance(solve(&problem, &settings, 50).field(), solve(&problem, &settings, 0).field());
         assert!(
-            if settings.flux == Flux::Hllc { change < 1e-13 } else { change > 0.1 },
+            if settings.flux.resolves_contact() { change < 1e-13 } else { change > 0.1 },
             "{change:e} with {settings:?}"
         );
     }
@@ -49,11 +46,12 @@ fn a_flux_between_equal_states_is_the_physical_one() {
 
 #[test]
 fn a_row_equals_a_plane_of_like_rows() {
-    // A blast with shear that empties a cell, so that every bound of the limiter acts.
+    // A blast with shear that empties a cell, and a deep valley in the density, so that every bound of
+    // the limiter acts.
     let flow = |rows: usize| {
         let grid = Grid::new([[0.0, 1.0], [0.0, rows as f64]], [300, rows]).unwrap();
         let mut problem = Problem::new(grid, 1.0, Boundary::Periodic, |[x, _]| Primitive {
-            rho: 1.0 + x,
+            rho: f64::min(1.0 + x, 0.01 + 2000.0 * (x - 0.3).powi(2)),
             velocity: [0.0, 0.1 * x],
             p: if (x - 0.845).abs() < 0.002 { 1e3 } else { 0.01 },
         });
@@ -65,8 +63,7 @@ fn a_row_equals_a_plane_of_like_rows() {
         let difference = largest(row.field(), |cell, k, value| {
             (value - plane.field().conserved(cell)[k]) / (1.0 + value.abs())
         });
-        // A predictor gets through this blast without the limiter.
-        let is_limited = row.progress().limited_cells > 0 || settings.integrator.has_predictor();
+        let is_limited = row.progress().limited_cells > 0;
         assert!(difference < 1e-8 && is_limited, "{difference:e} with {settings:?}");
     }
 }

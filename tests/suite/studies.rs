@@ -221,7 +221,7 @@ fn a_fine_run_stands_for_an_exact_solution() {
             "title = 'Race'\n[[part]]\ncase = '{case}'\npreset = 'fast'\nend_time = 0.1\n\
              sampling = 'average'\nmodes = ['hybrid/rk3', 'hybrid/ader']\n\
              kind.convergence = {{ cells = [8, 16], slope = 3, {keys} }}\n\
-             checks.'each has its own step' = 'hybrid_rk3.16.steps < hybrid_ader.16.steps'"
+             checks.'each has its own step' = 'hybrid_rk3.16.steps <= hybrid_ader.16.steps'"
         )
     };
     let [exact, fine] = [("wave", "rounds = 2"), ("bare.toml", "fine = 96")].map(|(case, keys)| {

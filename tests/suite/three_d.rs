@@ -54,7 +54,8 @@ fn an_explosion_keeps_its_symmetries_and_its_mass() {
         let problem = built_in::<3>("explosion", &format!("{n}x{n}x{n}"));
         // On an odd grid's middle planes, rounding alone sets weno5z's |IS left - IS right|.
         for mut settings in symmetric().filter(|s| n % 2 == 0 || s.reconstruction == Reconstruction::Weno3) {
-            settings.cfl = 0.4;
+            // At one Courant number, a predictor's step is up to √3 times as long.
+            settings.cfl = if settings.integrator.has_predictor() { 0.23 } else { 0.4 };
             let (before, solver) = (solve(&problem, &settings, 0).totals(), solve(&problem, &settings, 20));
             let field = solver.field();
             for a in 0..3 {
