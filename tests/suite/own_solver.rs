@@ -1,26 +1,12 @@
 //! Other programs as contestants, and the scores of their fields. The programs here are shell scripts.
 
-use crate::support::{LINE, Sandbox, npy, number};
+use crate::support::{LINE, Reply, Sandbox, npy, number};
 use serde_json::{Value, json};
-use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
 use std::time::Duration;
 
 /// Hands back the initial state.
 const IDLE: &str = r#"cp "$1/initial.npy" "$1/final.npy""#;
-
-fn script(sandbox: &Sandbox, name: &str, body: &str) {
-    sandbox.write("text", format!("#!/bin/sh\n{body}\n"));
-    // A copy by another process: a file that this one has had open for writing may refuse to run.
-    assert!(
-        std::process::Command::new("cp")
-            .args([sandbox.path("text"), sandbox.path(name)])
-            .status()
-            .unwrap()
-            .success()
-    );
-    std::fs::set_permissions(sandbox.path(name), std::fs::Permissions::from_mode(0o755)).unwrap();
-}
 
 fn row<'a>(rows: &'a Value, mode: &str) -> &'a Value {
     rows.as_array()
@@ -39,7 +25,7 @@ fn wrap_rcd(sandbox: &Sandbox) {
             "cells = $(value cells)" [initial] "file = 'initial.npy'" \
             [boundary] "default = 'periodic'" > case.toml
         RCD run case.toml --mode scd --threads 1 --out run --json > result.json; cp run/final.npy ."#;
-    script(sandbox, "wrapped", &body.replace("RCD", concat!("'", env!("CARGO_BIN_EXE_rcd"), "'")));
+    sandbox.script("wrapped", &body.replace("RCD", concat!("'", env!("CARGO_BIN_EXE_rcd"), "'")));
 }
 
 #[test]
@@ -69,11 +55,8 @@ fn rcd_wrapped_as_another_solver_gets_the_errors_of_its_own_mode() {
 fn a_job_describes_its_case_and_the_command_keeps_its_words() {
     let sandbox = Sandbox::new();
     sandbox.write("case.toml", LINE.replace("x_max = 'outflow'", "x_max = 'reflecting'"));
-    script(
-        &sandbox,
-        "keep",
-        &format!("echo \"$1\" > word; shift; cp \"$1\"/* .; echo \"$1\" > folder; {IDLE}"),
-    );
+    sandbox
+        .script("keep", &format!("echo \"$1\" > word; shift; cp \"$1\"/* .; echo \"$1\" > folder; {IDLE}"));
     let output = sandbox
         .command("compare case.toml --modes Keep --json")
         .args(["--solver", "keep=./keep 'two words'"])
@@ -107,7 +90,7 @@ fn a_program_that_fails_is_shown_with_the_cause_and_the_others_are_kept() {
     sandbox.write("nan.npy", field(f64::NAN, 20));
     sandbox.write("short.npy", field(1.0, 19));
     sandbox.write("negative.npy", field(-1.0, 20));
-    let reports = |text: &str| format!("{IDLE}; echo '{text}' > \"$1/result.json\"");
+    sandbox.write("long.npy", [field(1.0, 20), 1.0_f64.to_le_bytes().repeat(16)].concat());
     let faults = [
         ("exits", "seq 100000; printf 'out of \\033[31mmemory' >&2; exit 3".into(), "exit status: 3"),
         ("crashes", "kill -SEGV $$".into(), "SIGSEGV"),
@@ -117,15 +100,14 @@ fn a_program_that_fails_is_shown_with_the_cause_and_the_others_are_kept() {
         ("nan", "cp nan.npy \"$1/final.npy\"".into(), "density is NaN"),
         ("negative", "cp negative.npy \"$1/final.npy\"".into(), "density is -1"),
         ("pipe", "mkfifo \"$1/final.npy\"".into(), "not a file"),
-        ("garbled", reports("{seconds"), "result.json"),
-        ("backward", reports("{\"seconds\": -1}"), "`seconds` must be"),
+        ("ghosts", "cp long.npy \"$1/final.npy\"".into(), "ghost cells"),
         ("flaky", format!("mkdir once && {IDLE}"), "exit status: 1"),
     ];
     let mut command =
         "compare sod --cells 20 --modes rcd --json --out out --solver-timeout 3 --solver lost=./lost"
             .to_owned();
     for (name, body, _) in &faults {
-        script(&sandbox, name, body);
+        sandbox.script(name, body);
         command += &format!(" --solver {name}=./{name}");
     }
     let reply = sandbox.rcd(&command);
@@ -145,11 +127,136 @@ fn a_program_that_fails_is_shown_with_the_cause_and_the_others_are_kept() {
     assert!(sandbox.text("out/compare.md").contains("failed") && sandbox.path("out/compare.svg").exists());
 }
 
+/// Runs `compare` with a program that hands back this file, and returns its row and what was said.
+fn compare_with(sandbox: &Sandbox, case: &str, body: &str) -> (Value, String) {
+    sandbox.script("theirs", body);
+    let reply = sandbox.rcd(&format!("compare {case} --modes rcd --solver theirs=./theirs --json --out out"));
+    assert_eq!(reply.code, 0, "{}", reply.err);
+    (row(&serde_json::from_str(&reply.out).unwrap(), "theirs").clone(), reply.err)
+}
+
+const HANDS_BACK: &str = r#"cp field.npy "$1/final.npy""#;
+
+#[test]
+fn a_field_that_cannot_be_the_solution_wins_nothing() {
+    let sandbox = Sandbox::new();
+    // The waves reach neither open side.
+    let case = "race-explosion --cells 24 --end-time 0.05";
+    sandbox.ok(&format!("run {case} --out run"));
+    let true_field = sandbox.variables("run", 4);
+    let hand_back = |w: &[Vec<f64>]| {
+        let bytes: Vec<_> = w.concat().iter().flat_map(|&value| (value as f32).to_le_bytes()).collect();
+        sandbox.write("field.npy", npy("<f4", false, "(4, 24, 24)", &bytes));
+        HANDS_BACK
+    };
+    let (honest, said) = compare_with(&sandbox, case, hand_back(&true_field));
+    assert!(said.is_empty() && honest["warning"] == "" && number(&honest["relative_time"]) >= 1.0, "{said}");
+
+    let mut with_energy = true_field.clone();
+    with_energy[3].iter_mut().for_each(|p| *p /= 0.4);
+    let mut leaking = true_field.clone();
+    leaking[0][0] *= 1.1;
+    for (field, words) in
+        [(None, "unchanged"), (Some(with_energy), "its energy has changed"), (Some(leaking), "its mass")]
+    {
+        let (row, said) = compare_with(&sandbox, case, field.map_or(IDLE, |field| hand_back(&field)));
+        assert!(said.contains("warning: theirs") && said.contains(words), "{said}");
+        assert!(row["warning"].as_str().unwrap().contains(words) && row["relative_time"].is_null(), "{row}");
+        assert!(sandbox.text("out/compare.md").contains(words));
+    }
+}
+
+#[test]
+fn a_time_that_cannot_be_true_gives_way_to_the_whole_processs() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("run sod --cells 20 --out run");
+    sandbox.write("field.npy", sandbox.bytes("run/final.npy"));
+    let reporting = |text: &str| {
+        compare_with(&sandbox, "sod --cells 20", &format!("{HANDS_BACK}; echo '{text}' > \"$1/result.json\""))
+    };
+    for text in [r#"{"seconds": .000025, "steps": 7}"#, r#"{"steps": +7., "seconds":0.25D-04 }"#] {
+        let (row, said) = reporting(text);
+        assert!(said.is_empty() && row["seconds"] == 2.5e-5 && row["steps"] == 7, "{said}{row}");
+    }
+    let wrong = ["1000", "0", "1e308", "-1", "1e-300", "\"soon\"", "NaN", "{"];
+    for (row, said) in wrong.map(|seconds| reporting(&format!("{{\"seconds\": {seconds}}}"))) {
+        assert!(said.contains("result.json") && said.contains("the whole process is timed"), "{said}");
+        assert!(row["timed"] == "whole process" && number(&row["l1"]) < 0.05, "{row}");
+        assert!((1e-5..600.0).contains(&number(&row["seconds"])), "{row}");
+    }
+}
+
+#[test]
+fn a_program_gets_our_number_of_threads_unless_the_user_has_set_one() {
+    let sandbox = Sandbox::new();
+    sandbox.script("tells", &format!("echo $OMP_NUM_THREADS > threads; {IDLE}"));
+    for (options, given, expected) in
+        [("", None, "1\n"), ("--threads 2", None, "2\n"), ("", Some("5"), "5\n")]
+    {
+        let mut command = sandbox.command(&format!("compare sod --modes t --solver t=./tells {options}"));
+        command.env_remove("OMP_NUM_THREADS").envs(given.map(|count| ("OMP_NUM_THREADS", count)));
+        assert!(Reply::of(&mut command).code == 0 && sandbox.text("threads") == expected);
+    }
+}
+
+#[test]
+fn converge_and_score_measure_against_a_radial_or_a_fine_solution() {
+    let sandbox = Sandbox::new();
+    sandbox.fails("converge race-explosion --cells 12,24", 2, &["--radial", "--fine"]);
+    sandbox.ok("run race-explosion --cells 24 --out run");
+    let mut errors = Vec::new();
+    for (option, name) in
+        [("--radial 500", "radial solution on 500 shells"), ("--fine 96", "run of rcd/tensor on 96x96")]
+    {
+        let rows = sandbox.json(&format!(
+            "converge race-explosion --cells 12,24 --modes rcd,ncd {option} --target 0.02 --out out"
+        ));
+        let score = sandbox.json(&format!("score race-explosion run/final.npy --cells 24 {option}"));
+        assert!((number(&score["l1"]) / number(&row(&rows, "rcd/tensor")["l1"]) - 1.0).abs() < 1e-12);
+        assert!(score["reference"].as_str().unwrap().contains(name), "{score}");
+        assert!(
+            ["md", "csv"].iter().all(|form| sandbox.text(&format!("out/convergence.{form}")).contains(name))
+        );
+        let [seconds, ratios] =
+            ["seconds", "relative_time"].map(|name| sandbox.column("out/target.csv", name));
+        assert!(
+            ratios.contains(&1.0) && (ratios[0] / ratios[1] * seconds[1] / seconds[0] - 1.0).abs() < 1e-12
+        );
+        errors.push(number(&score["l1"]));
+    }
+    // The two references share no code.
+    assert!((errors[1] / errors[0] - 1.0).abs() < 0.25, "{errors:?}");
+    for (arguments, why) in [
+        ("converge race-explosion --cells 12,20 --fine 48", "no refinement of 20x20"),
+        ("converge quadrants --cells 12 --radial 100", "symmetric"),
+        ("converge sod --cells 12 --fine 24", "without an exact"),
+        ("converge sod --cells 12 --target 0.1", "two grids"),
+        ("score race-explosion run/final.npy --cells 24 --radial 1", "from 2"),
+        ("score race-explosion run/final.npy --cells 24 --radial 9 --fine 48", "--fine"),
+    ] {
+        sandbox.fails(arguments, 2, &[why]);
+    }
+}
+
+#[test]
+fn a_users_study_has_its_own_title_and_names_its_reference() {
+    let sandbox = Sandbox::new();
+    let study = "title = 'Mine <b>'\n[[part]]\ncase = 'quadrants'\nmodes = ['scd', 'rcd']\n\
+        kind.convergence = { cells = [8, 12], slope = 1, fine = 24, rounds = 1 }";
+    sandbox.write("my/study.toml", study);
+    // The second run must know the first one's report for ours.
+    for _ in 0..2 {
+        sandbox.ok("verify my/study.toml");
+    }
+    let page = sandbox.text("results/report.html");
+    assert!(page.contains("<title>Mine &lt;b&gt;</title>") && !page.contains("Parsani"));
+    assert!(page.contains("rcd verify my/study.toml") && page.contains("the run of scd on 24x24 cells"));
+}
+
 #[test]
 fn a_program_that_fails_on_a_fine_grid_keeps_its_coarse_ones() {
     let sandbox = Sandbox::new();
-    script(
-        &sandbox,
+    sandbox.script(
         "coarse",
         &format!("grep -q ' 20,' \"$1/job.json\" || {{ echo x >> tries; exit 1; }}; {IDLE}"),
     );
@@ -168,9 +275,9 @@ fn a_program_that_fails_on_a_fine_grid_keeps_its_coarse_ones() {
 fn an_interruption_ends_the_program_and_its_children() {
     let sandbox = Sandbox::new();
     // The child holds a pipe open, so reading that to its end waits for the child's.
-    script(&sandbox, "slow", "echo \"$1\" > folder; sleep 1000 > held & wait");
+    sandbox.script("slow", "echo \"$1\" > folder; sleep 1000 > held & wait");
     assert!(std::process::Command::new("mkfifo").arg(sandbox.path("held")).status().unwrap().success());
-    for (name, number) in [("-INT", libc::SIGINT), ("-TERM", libc::SIGTERM)] {
+    for (name, number) in [("-INT", libc::SIGINT), ("-TERM", libc::SIGTERM), ("-QUIT", libc::SIGQUIT)] {
         let mut rcd = sandbox.command("compare sod --modes slow --solver slow=./slow").spawn().unwrap();
         let mut held = std::fs::File::open(sandbox.path("held")).unwrap();
         std::process::Command::new("kill").args([name, &rcd.id().to_string()]).status().unwrap();
@@ -185,7 +292,7 @@ fn an_interruption_ends_the_program_and_its_children() {
 #[test]
 fn what_a_job_cannot_describe_is_refused_before_anything_runs() {
     let sandbox = Sandbox::new();
-    script(&sandbox, "mark", "touch ran");
+    sandbox.script("mark", "touch ran");
     sandbox.write(
         "timing.toml",
         "title = 'T'\n[[part]]\ncase = 'sod'\nmodes = ['m']\n\
@@ -216,7 +323,7 @@ fn what_a_job_cannot_describe_is_refused_before_anything_runs() {
 fn a_program_takes_part_in_studies() {
     let sandbox = Sandbox::new();
     wrap_rcd(&sandbox);
-    script(&sandbox, "broken", "echo '<b>no</b> | licence'; echo found; exit 1");
+    sandbox.script("broken", "echo '<b>no</b> | licence'; echo found; exit 1");
     let part = |name: &str, rest: &str| {
         format!("[[part]]\nname = '{name}'\ncase = 'vortex'\ncells = 16\nend_time = 0.2\n{rest}\n")
     };
@@ -290,6 +397,12 @@ fn a_field_is_scored_against_the_exact_solution() {
         [0.1875, 0.5, 0.5, 1.0]
     );
     assert!(sandbox.ok("score case.toml theirs.npy").contains("1.875"));
+    let doubles: Vec<_> =
+        values.as_flattened().iter().flat_map(|&value| f64::from(value).to_ne_bytes()).collect();
+    for descr in ["=f8", "f8", "<d", "|f8", "float64"] {
+        sandbox.write("short-name.npy", npy(descr, false, "(4, 4)", &doubles));
+        assert_eq!(sandbox.json("score case.toml short-name.npy"), score, "{descr}");
+    }
     sandbox.fails("score sod theirs.npy", 2, &["theirs.npy", "(4, 4)", "--cells"]);
     sandbox.fails("score sod missing.npy --out out", 2, &["missing.npy"]);
     sandbox.fails("score sod case.toml", 2, &["not a .npy file"]);
