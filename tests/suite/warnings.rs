@@ -56,3 +56,26 @@ fn sound_runs_are_quiet_and_say_that_nothing_is_saved() {
     sandbox.quiet("run sedov --cells 16 --mode scd");
     assert!(sandbox.ok("run sod --steps 1").contains("nothing; pass --out"));
 }
+
+#[test]
+fn a_seam_is_named_unless_it_is_meant() {
+    let sandbox = Sandbox::new();
+    let mesh = include_str!("../data/meshes/seam.su2");
+    let case = include_str!("../data/meshes/seam.toml");
+    sandbox.write("seam.su2", mesh);
+    sandbox.write("seam.toml", case);
+    sandbox.fails("run seam.toml --steps 1", 0, &["warning", "coincide", "x = 1, y = 0.5", "merge"]);
+    let plate = "MARKER_TAG= plate\nMARKER_ELEMS= 2\n3 1 2\n3 7 4\n";
+    sandbox.write("seam.su2", mesh.replace("NMARK= 2", "NMARK= 3") + plate);
+    sandbox.write("seam.toml", format!("{case}plate = 'wall'"));
+    sandbox.quiet("run seam.toml --steps 1");
+}
+
+#[test]
+fn a_strong_shock_along_long_cells_is_named() {
+    let sandbox = Sandbox::with_case("long-cells");
+    sandbox.fails("run case.toml --steps 1", 0, &["warning", "along x", "6 times as long", "corrugate"]);
+    for sound in ["--cells 150x30", "--cells 600x6", "--set m=1.2"] {
+        sandbox.quiet(&format!("run case.toml --steps 1 {sound}"));
+    }
+}

@@ -40,7 +40,17 @@ fn every_format_gives_the_same_plate() {
         assert!(sample >= SAME_TRIANGLES || (0..first.cell_count()).all(is_same), "{sample}");
         if let Ok(text) = str::from_utf8(bytes) {
             let windows = format!("\u{feff}{}", text.replace('\n', "\r\n"));
-            assert!(read(sample, windows.as_bytes()).unwrap() == mesh);
+            let units = || windows.encode_utf16();
+            for saved in [
+                windows.clone().into_bytes(),
+                text.replace('\n', "\r").into_bytes(),
+                units().flat_map(u16::to_le_bytes).collect(),
+                units().flat_map(u16::to_be_bytes).collect(),
+                units().skip(1).flat_map(u16::to_le_bytes).collect(),
+                text.replace(" 0.3 ", " 0.03D+01 ").replace(" 0.7 ", " 7.d-1 ").into_bytes(),
+            ] {
+                assert!(read(sample, &saved).unwrap() == mesh);
+            }
         }
     }
 }
@@ -59,6 +69,59 @@ fn text_between_sections_is_passed_over() {
         );
         assert!(read(sample, noted.as_bytes()).unwrap() == read(sample, SAMPLES[sample]).unwrap());
     }
+}
+
+#[test]
+fn what_su2_itself_takes_is_read() {
+    let text = str::from_utf8(SAMPLES[SU2]).unwrap();
+    let noted = text
+        .replace("NPOIN", "2D nodes follow, with h = 0.1\nNPOIN")
+        .replace("MARKER_TAG", "a marker\nMARKERTAG")
+        .replace("MARKER_ELEMS", "NOTE= none\nMARKER_ELEMS");
+    assert!(read(SU2, format!("{noted}\nThe end\n").as_bytes()).unwrap() == read(SU2, SAMPLES[SU2]).unwrap());
+    assert!(read(SU2, format!("{text}3 0 1\n").as_bytes()).unwrap_err().contains("lines follow"));
+}
+
+/// SU2's own elements of higher order list their nodes row by row.
+#[test]
+fn su2_elements_of_any_order_are_taken_by_their_corners() {
+    for p in 2..=4 {
+        let node = |i: usize, j: usize| format!(" {}", j * (p + 1) + i);
+        let nodes: String =
+            (0..(p + 1).pow(2)).map(|n| format!("{}D0 {}\n", n % (p + 1), n / (p + 1))).collect();
+        let rows = |length: &dyn Fn(usize) -> usize| -> String {
+            (0..=p).flat_map(|j| (0..=length(j)).map(move |i| node(i, j))).collect()
+        };
+        let line = |at: &dyn Fn(usize) -> String| {
+            format!("{}{}\n", 100 * p - 97, String::from_iter((0..=p).map(at)))
+        };
+        let sides = line(&|k| node(k, 0)) + &line(&|k| node(0, k));
+        let square = (9, rows(&|_| p), line(&|k| node(p, k)) + &line(&|k| node(k, p)), 1.0);
+        let triangle = (5, rows(&|j| p - j), line(&|k| node(p - k, k)), 0.5);
+        for (kind, element, others, share) in [square, triangle] {
+            let edges = sides.clone() + &others;
+            let file = format!(
+                "NDIME= 2\nNELEM= 1\n{}{element} 0\nNPOIN= {}\n{nodes}NMARK= 1\nMARKER_TAG= all\n\
+                 MARKER_ELEMS= {}\n{edges}",
+                100 * (p - 1) + kind,
+                (p + 1).pow(2),
+                edges.lines().count()
+            );
+            let mesh = read(SU2, file.as_bytes()).unwrap();
+            assert_eq!((0..mesh.cell_count()).map(|n| mesh.area(n)).sum::<f64>(), share * (p * p) as f64);
+        }
+    }
+}
+
+#[test]
+fn a_file_that_is_no_mesh_is_named_for_what_it_is() {
+    for sample in [0, SU2] {
+        let pointer = b"version https://git-lfs.github.com/spec/v1\noid sha256:0\nsize 1\n";
+        assert!(read(sample, pointer).unwrap_err().contains("git lfs pull"));
+        assert!(read(sample, b"\x1f\x8b\x08\x00").unwrap_err().contains("gunzip"));
+    }
+    let text = str::from_utf8(SAMPLES[SU2]).unwrap().replace("HOLE", "SEND_RECEIVE");
+    assert!(read(SU2, text.as_bytes()).unwrap_err().contains("SEND_RECEIVE marker joins"));
 }
 
 #[test]

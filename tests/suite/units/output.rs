@@ -1,7 +1,7 @@
 //! The geometry of plots, the statistics of tables, and the order of triangles.
 
 use rcd_weno::Triangles;
-use rcd_weno::internals::raster::{flat, gradient, resolution, smooth};
+use rcd_weno::internals::raster::{Raster, flat, gradient, resolution, smooth};
 use rcd_weno::internals::{Spread, along_hilbert_curve, dot, excess_variation, isoline, spikes, thin};
 #[test]
 fn isolines_of_a_cone_are_circles_cut_by_the_edge() {
@@ -27,7 +27,8 @@ fn a_plane_keeps_its_gradient_and_nearly_its_values() {
         (0..400).map(|cell| gradient(&mesh, &values, cell)).all(|[x, y]| (x - 3.0).hypot(y + 2.0) < 1e-10)
     );
     let [nx, ny] = resolution(&mesh);
-    for image in [flat(&mesh, &values), smooth(&mesh, &values)] {
+    let raster = Raster { pixels: [nx, ny], bounds: mesh.bounds() };
+    for image in [flat(&mesh, raster, &values), smooth(&mesh, raster, &values)] {
         let exact = |n: usize| 6.0 * (n % nx) as f64 / nx as f64 - 2.0 * (n / nx) as f64 / ny as f64;
         assert!(image.iter().enumerate().all(|(n, value)| (value - exact(n)).abs() < 0.4));
     }
