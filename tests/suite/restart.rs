@@ -154,3 +154,16 @@ fn a_full_disk_keeps_the_last_checkpoint() {
     sandbox.ok("resume broken");
     assert_same(&sandbox, &[]);
 }
+
+/// The step's rule and the treatment of gravity have changed since, so its bits are not those of a new run.
+#[test]
+fn a_released_checkpoint_with_ader_goes_on() {
+    let sandbox = Sandbox::new();
+    sandbox.write("old/checkpoint.rcd", include_bytes!("../data/checkpoint-v4-ader.rcd"));
+    let resumed = sandbox.json("resume old --end-time 1");
+    assert!(resumed["integrator"] == "ader" && resumed["finished"] == true, "{resumed}");
+    sandbox.ok("run rayleigh-taylor --cells 6 --preset fast --end-time 1 --out new");
+    let [old, new] = ["old", "new"].map(|run| sandbox.variables(run, 4).remove(0));
+    let distance = rcd_weno::Norms::between(&old, &new).l1;
+    assert!(distance < 2e-3, "{distance}");
+}
