@@ -58,7 +58,8 @@ def case(name, axes, cells, initial, sides, top="", tables=""):
 
 WALL, PERIODIC, OUTFLOW = "'wall'", "'periodic'", "'outflow'"
 DIODE, INLET = "'diode'", "{ type = 'inlet', total_pressure = '1 + y', total_temperature = 1 }"
-COLD = str(pathlib.Path(__file__).resolve().parent / "data/cases/cold-orszag-tang.toml")
+CASES = pathlib.Path(__file__).resolve().parent / "data/cases"
+COLD = str(CASES / "cold-orszag-tang.toml")
 JET = "[{ where = '0.3 < x < 0.6 and t > 0.004', rho = 2, v = 3, p = '2 + sin(90 * t)' }, { type = 'wall' }]"
 BLAST = "rho = '1 + 0.3 * x * y'\nu = '0.5 * y'\np = 'if((x - 0.45)^2 + (y - 0.4)^2 ZED < 0.06, 100, 0.1)'"
 
@@ -85,6 +86,9 @@ def any_number_of_ranks_gives_the_same_bits():
         ("manufactured --cells 19x14 --preset fast", (6,)),
         (f"{COLD} --cells 31x26 --set p0=1e-6 --preset fast --steps 60", (6,)),
         ("wave --cells 7x800 --steps 5 --integrator ader", (3,)),
+        # A gas falls back too, and then takes another rule for its step.
+        (f"{CASES / 'cold-turbulence.toml'} --cells 37x35 --set p0=1e-10 --preset fast", (6,)),
+        (f"{CASES / 'arcade.toml'} --cells 13x11 --preset fast --steps 20", (6,)),
         # Steps are halved here, for a few cells of one block.
         ("double-rarefaction --cells 100x1 --cfl 1.4 --mode ncd", (3,)),
     ]

@@ -4,6 +4,7 @@ mod backends;
 mod checkpoints;
 mod exact;
 mod formulas;
+mod invariance;
 mod kernels;
 mod mesh_files;
 mod methods;
@@ -15,6 +16,7 @@ mod stability;
 mod study_files;
 mod subnormals;
 mod triangles;
+mod uneven_flows;
 
 use proptest::test_runner::{Config, RngSeed};
 

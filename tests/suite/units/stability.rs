@@ -1,4 +1,5 @@
 //! Noise on a steady flow must not grow, at any kind of boundary, in any flux, law or mesh.
+//! `uneven_flows.rs` tries each kind beside flow that is not uniform.
 
 use rcd_weno::internals::{BoundaryKind, Roles};
 use rcd_weno::kernels::Role;
@@ -21,7 +22,7 @@ struct Flow {
     velocity: [f64; 2],
 }
 
-const KINDS: [BoundaryKind; 8] = [
+pub(super) const KINDS: [BoundaryKind; 8] = [
     BoundaryKind::Periodic,
     BoundaryKind::Outflow,
     BoundaryKind::Diode,
@@ -39,9 +40,9 @@ fn flows(kind: BoundaryKind) -> Vec<Flow> {
     let all_around = |velocity| Flow { sides: [kind; 4], velocity };
     let duct = |from, to| Flow { sides: [from, to, Periodic, Periodic], velocity: [0.3, 0.0] };
     let moving = match kind {
-        Periodic | Given | Outlet => vec![all_around([0.3, 0.2])],
+        Periodic | Given => vec![all_around([0.3, 0.2])],
         Outflow => [[0.3, 0.0], [0.3, 0.2], [-1.5, 0.7]].map(all_around).into(),
-        Diode => vec![Flow { sides: [Given, Diode, Given, Diode], velocity: [0.3, 0.2] }],
+        Diode | Outlet => vec![Flow { sides: [Given, kind, Given, kind], velocity: [0.3, 0.2] }],
         Wall => vec![Flow { sides: [Periodic, Periodic, Wall, Wall], velocity: [0.3, 0.0] }],
         Inlet => vec![duct(Inlet, Outlet), duct(Given, Inlet)],
         LineTied => Vec::new(),
