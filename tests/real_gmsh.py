@@ -51,6 +51,17 @@ def mesh(folder, options, geometry=PLATE, change=lambda: None, name="mesh.msh"):
     return elements
 
 
+def aerofoil_lift(folder: pathlib.Path) -> float:
+    """The lift coefficient of the example, from the force that `rcd plot` prints."""
+    mesh(folder, {}, ROOT / "examples/naca0012.geo", name="naca0012.msh")
+    reply = run(folder, case=(ROOT / "examples/naca0012.toml").read_text())
+    assert reply.returncode == 0 and not reply.stderr, reply.stderr
+    printed = subprocess.check_output([RCD, "plot", folder / "out", "--curve", "aerofoil"], text=True)
+    x, y = (float(part) for part in re.findall(r"[xy] = ([-+.e0-9]+)", printed))
+    angle = np.radians(1.25)
+    return float(y * np.cos(angle) - x * np.sin(angle)) / (0.5 * 1.4 * 0.8**2)
+
+
 def area(corners):
     x, y = corners[:, 0], corners[:, 1]
     return abs(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
@@ -153,6 +164,10 @@ with tempfile.TemporaryDirectory() as scratch:
     for order in range(2, 11):
         for incomplete in (0, 1):
             cut_in_two(folder, {**MIXED, "ElementOrder": order, "SecondOrderIncomplete": incomplete})
+    for order in (2, 3):
+        for incomplete in (0, 1):
+            options = {**MIXED, "ElementOrder": order, "SecondOrderIncomplete": incomplete}
+            cut_in_two(folder, options, name="mesh.su2", case=unnamed + '\nhole = "outflow"')
     periodic = "Periodic Curve{2} = {4} Translate{10, 0, 0}; Periodic Curve{3} = {1} Translate{0, 10, 0};"
     # A point off the lattice keeps Gmsh from making squares.
     for lines in ("Transfinite Surface{1};", periodic + " Point(9) = {0.31, 0.17, 0}; Point{9} In Surface{1};"):
@@ -175,4 +190,7 @@ with tempfile.TemporaryDirectory() as scratch:
         mesh(folder, {}, ROOT / f"verification/meshes/{name}.geo")
         case = (ROOT / f"verification/cases/{name}.toml").read_text().replace(f"built-in:{name}", "mesh.msh")
         assert run(folder, "--steps", "3", case=case).returncode == 0, name
+    lift = aerofoil_lift(folder)
+    print(f"the NACA 0012 has a lift coefficient of {lift:.3f}")
+    assert 0.33 < lift < 0.35
 print("gmsh: all passed")
