@@ -4,7 +4,12 @@
     rcd compare race-ripples --solver 'pyclaw=python3 examples/pyclaw_adapter.py --characteristic'
 """
 
-import argparse, json, os, pathlib, sys, time
+import argparse
+import json
+import os
+import pathlib
+import sys
+import time
 
 parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
 parser.add_argument("--classic", action="store_true", help="second-order wave propagation, in place of SharpClaw")

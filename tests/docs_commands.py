@@ -29,9 +29,9 @@ with tempfile.TemporaryDirectory() as scratch:
     os.environ["PATH"] = f"{scratch}/bin:{os.environ['PATH']}"
     for page in ("own-scheme.md", "own-solver.md"):
         text = (ROOT / "docs" / page).read_text()
-        for name, content in re.findall(r"```toml\n# (\S+\.toml)\n(.*?)```", text, re.S):
+        for name, content in re.findall(r"```toml\n# (\S+\.toml)\n(.*?)```", text, re.DOTALL):
             pathlib.Path(name).write_text(content)
-        script = "".join(block for block in re.findall(r"```sh\n(.*?)```", text, re.S) if "pyclaw" not in block)
+        script = "".join(block for block in re.findall(r"```sh\n(.*?)```", text, re.DOTALL) if "pyclaw" not in block)
         script = script.replace("cargo run --release --example own_scheme --", f"'{OWN_SCHEME}'")
         subprocess.run(["sh", "-exc", script], check=True, stdout=subprocess.DEVNULL)
         folders = re.findall(r"--out (\S+)", script)

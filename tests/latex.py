@@ -30,10 +30,10 @@ with tempfile.TemporaryDirectory() as scratch:
     tables = [table.resolve() for folder in [scratch, *sys.argv[2:]] for table in sorted(pathlib.Path(folder).rglob("*.tex"))]
     pages = "".join(f"\\typeout{{TABLE {table}}}\n{table.read_text()}\n\\clearpage\n" for table in tables)
     (scratch / "all.tex").write_text(f"\\documentclass{{article}}\\usepackage{{booktabs}}\\begin{{document}}\n{pages}\\end{{document}}\n")
-    log = subprocess.run(["pdflatex", "-interaction=nonstopmode", "all.tex"], cwd=scratch, capture_output=True, text=True, errors="replace").stdout
+    log = subprocess.run(["pdflatex", "-interaction=nonstopmode", "all.tex"], cwd=scratch, capture_output=True, text=True, errors="replace", check=False).stdout
     parts = log.split("TABLE ")[1:]
     assert len(parts) == len(tables) > 2 * len(NAMES), log[-2000:]
-    faults = [(table, fault) for table, part in zip(tables, parts) if (fault := re.search(r"^(!|Overfull).*", part, re.M))]
+    faults = [(table, fault) for table, part in zip(tables, parts) if (fault := re.search(r"^(!|Overfull).*", part, re.MULTILINE))]
 
 for table, fault in faults:
     print(f"{table}: {fault[0]}")

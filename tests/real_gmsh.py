@@ -9,7 +9,7 @@ import re
 import subprocess
 import sys
 import tempfile
-import xml.etree.ElementTree as ElementTree
+from xml.etree import ElementTree
 
 import gmsh
 import numpy as np
@@ -70,7 +70,7 @@ def area(corners):
 def run(folder, *options, case=CASE):
     (folder / "case.toml").write_text(case)
     command = [RCD, "run", folder / "case.toml", "--out", folder / "out", "--overwrite", *options]
-    return subprocess.run(command, capture_output=True, text=True)
+    return subprocess.run(command, capture_output=True, text=True, check=False)
 
 
 def read_vtu(path):
