@@ -124,6 +124,23 @@ fn is_under<V: Lanes>(roughness: V, [first, second]: [V; 2], role: Role) -> V::M
     }
 }
 
+#[inline(always)]
+fn momentum<V: Lanes, const D: usize, L: Law<D>>(q: L::State<V>) -> [V; D] {
+    let mut momentum = [V::splat(0.0); D];
+    unroll!(L::FIELDS, |k| match L::role(k) {
+        Role::Momentum(axis) if axis < D => momentum[axis] = q[k],
+        _ => {}
+    });
+    momentum
+}
+
+/// The lanes of `q` that are hypersonic.
+#[inline(always)]
+pub(crate) fn hypersonic<V: Lanes, const D: usize, L: Law<D>>(law: &L, q: L::State<V>) -> u32 {
+    let momentum = momentum::<V, D, L>(q);
+    V::bits((V::splat(2.0 * HYPERSONIC) * q[L::DENSITY] * law.energy(q)).less(dot(momentum, momentum)))
+}
+
 /// The lanes that are hypersonic, and rough in their own rest frame. Their kinetic energy hides a jump
 /// in pressure or velocity from [`sense`].
 #[inline(always)]
@@ -135,17 +152,11 @@ pub(crate) fn rough_in_rest_frame<V: Lanes, const D: usize, L: Law<D>>(
 ) -> u32 {
     let c = V::splat;
     let q = cells.centre::<L>();
-    let mut momentum = [c(0.0); D];
-    unroll!(L::FIELDS, |k| match L::role(k) {
-        Role::Momentum(axis) if axis < D => momentum[axis] = q[k],
-        _ => {}
-    });
-    let hypersonic =
-        V::bits((c(2.0 * HYPERSONIC) * q[L::DENSITY] * law.energy(q)).less(dot(momentum, momentum)));
+    let hypersonic = hypersonic::<V, D, L>(law, q);
     if hypersonic == 0 {
         return 0;
     }
-    let to_rest = Boost(momentum).times(c(-1.0) / q[L::DENSITY]);
+    let to_rest = Boost(momentum::<V, D, L>(q)).times(c(-1.0) / q[L::DENSITY]);
     let rho = c(threshold) * q[L::DENSITY];
     let energy = c(threshold) * law.energy(to_rest.applied_to::<L>(q));
     let mut smooth = u32::MAX;

@@ -136,12 +136,14 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
             Decomposition::Rotated => self.rotated(scheme, cells, 0..len, Selection::All),
             Decomposition::WhereRough => {
                 let Self { rough, limited, traces, polynomials, .. } = self;
-                if predicts {
-                    passes.smooth_polynomials(common, cells, len, rough, polynomials);
+                let may_be_hypersonic = if predicts {
+                    passes.smooth_polynomials(common, cells, len, rough, polynomials)
                 } else {
-                    passes.reconstruct_smooth(common, cells, len, rough, limited, traces);
+                    passes.reconstruct_smooth(common, cells, len, rough, limited, traces)
+                };
+                if may_be_hypersonic {
+                    passes.sense_hypersonic(common, cells, len, rough);
                 }
-                passes.sense_hypersonic(common, cells, len, rough);
                 let mut from = 0;
                 while let Some(span) = marked_span(&self.rough, from..len, passes.width()) {
                     from = span.end;

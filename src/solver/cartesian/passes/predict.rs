@@ -54,7 +54,8 @@ pub(crate) struct Forcing<'a, const D: usize, L: Law<D>> {
 }
 
 pub(crate) trait Predict<const D: usize, L: Law<D>> {
-    /// Sets the polynomials of the smooth cells, and marks the `rough` ones.
+    /// Sets the polynomials of the smooth cells, and marks the `rough` ones. Returns whether any cell may
+    /// be hypersonic.
     fn smooth_polynomials(
         &self,
         scheme: &Scheme<D, L>,
@@ -62,7 +63,7 @@ pub(crate) trait Predict<const D: usize, L: Law<D>> {
         len: usize,
         rough: &mut Marks,
         polynomials: &mut Polynomials<D, L>,
-    );
+    ) -> bool;
     /// Flattens the densities that would overshoot at a jump, in all cells or `only` the marked.
     fn bound_jumps(
         &self,
@@ -144,9 +145,12 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
         len: usize,
         rough: &mut Marks,
         polynomials: &mut Polynomials<D, L>,
-    ) {
+    ) -> bool {
         let (law, threshold) = (scheme.law, scheme.settings.smooth_below);
+        let mut hypersonic = 0;
+        let so_far = &mut hypersonic;
         for_vectors!(0..len, LONGEST_ROW, |i| {
+            *so_far |= linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
             let smooth = linear::polynomial::<V, D, A, L>(
                 &law,
                 &At(cells, i),
@@ -156,6 +160,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
             );
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
         });
+        hypersonic != 0
     }
 
     fn bound_jumps(

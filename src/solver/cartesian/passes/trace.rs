@@ -33,6 +33,7 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
     fn blend_loops(&self, weights: Reconstruction) -> BlendLoops<D, L>;
     fn reconstruct(&self, how: PassBasis, work: WenoPass<D, L>, span: Range<usize>);
     /// Reconstructs the smooth cells. Marks the `rough` ones, and those that may need limiting.
+    /// Returns whether any cell may be hypersonic.
     fn reconstruct_smooth(
         &self,
         scheme: &Scheme<D, L>,
@@ -41,7 +42,7 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
         rough: &mut Marks,
         suspect: &mut Marks,
         traces: &mut Traces<D, L>,
-    );
+    ) -> bool;
     /// Adds to the `rough` cells those whose speed hides their roughness.
     fn sense_hypersonic(&self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize, rough: &mut Marks);
     /// Sets each face's `shock`, from the axes that run along it, in all cells or `only` in the marked.
@@ -124,14 +125,18 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         rough: &mut Marks,
         suspect: &mut Marks,
         traces: &mut Traces<D, L>,
-    ) {
+    ) -> bool {
         let (law, threshold, mut faces) = (scheme.law, scheme.settings.smooth_below, unboxed(traces));
+        let mut hypersonic = 0;
+        let so_far = &mut hypersonic;
         for_vectors!(0..len, LONGEST_ROW, |i| {
+            *so_far |= linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
             let linear::Smoothness { smooth, gentle } =
                 linear::reconstruct::<V, D, A, L>(&law, &At(cells, i), threshold, &mut At(&mut faces, i));
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
             suspect[i] = (smooth & !gentle) as u8;
         });
+        hypersonic != 0
     }
 
     fn sense_hypersonic(&self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize, rough: &mut Marks) {
