@@ -15,11 +15,14 @@ use crate::law::{Law, Role, Roles};
 const FAST: f64 = 3.0;
 
 /// In fast gas, a third difference of this share of the density marks a jump.
-const JUMP_IN_FAST_GAS: f64 = 0.03;
+const JUMP_IN_FAST_GAS: f64 = 0.015;
 
 /// Slower gas crosses a small part of a cell in a step, and overshoots only at a large jump. To limit its
 /// short waves as well would clip their crests.
 const JUMP_IN_SLOW_GAS: f64 = 0.7;
+
+/// At a smooth extremum, which must not be clipped, the third differences are under this share of the second.
+const SMOOTH_EXTREMUM: f64 = 0.5;
 
 /// The lanes whose stencil holds a jump in density.
 #[inline(always)]
@@ -34,8 +37,14 @@ fn at_jump<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     }));
     let q = cells.centre::<L>();
     let rho = q[L::DENSITY];
+    let mut bend = c(0.0);
+    unroll!(A, |a| {
+        let neighbours = cells.along(L::DENSITY, a, -1) + cells.along(L::DENSITY, a, 1);
+        bend = bend.max(c(2.0).mul_neg_add(rho, neighbours).abs());
+    });
     let is_fast = (c(FAST) * rho * law.pressure(q)).less(L::squared_momentum::<V>(q));
-    (V::select(is_fast, c(JUMP_IN_FAST_GAS), c(JUMP_IN_SLOW_GAS)) * rho).less(roughness)
+    let least = V::select(is_fast, c(JUMP_IN_FAST_GAS), c(JUMP_IN_SLOW_GAS)) * rho;
+    least.max(c(SMOOTH_EXTREMUM) * bend).less(roughness)
 }
 
 /// The factor by which each polynomial of the density must be scaled, or `None` if none of the `wanted`

@@ -84,7 +84,8 @@ fn bounded<const N: usize, S: System<N>>(
 
     let lines = [[-2, -1, 0, 1, 2].map(|i| block.at(i, 0)[0]), [-2, -1, 0, 1, 2].map(|j| block.at(0, j)[0])];
     let is_fast = 2.0 * rho * contact[S::ENERGY] > 3.0 * law.gas_pressure(u0);
-    let jump = rho * if is_fast { 0.03 } else { 0.7 };
+    let [bend_x, bend_y] = lines.map(|r| (r[1] - 2.0 * r[2] + r[3]).abs());
+    let jump = (rho * if is_fast { 0.015 } else { 0.7 }).max(0.5 * bend_x.max(bend_y));
     let has_jump = |r: &[f64]| (r[3] - 3.0 * r[2] + 3.0 * r[1] - r[0]).abs() > jump;
     if !lines.iter().any(|line| line.windows(4).any(has_jump)) {
         return polynomial;
