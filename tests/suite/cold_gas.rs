@@ -26,6 +26,14 @@ fn a_blob_keeps_its_range_at_any_angle_and_speed() {
 }
 
 #[test]
+fn a_faint_blob_digs_no_hole_either() {
+    let sandbox = Sandbox::new();
+    sandbox.write("case.toml", stored_text("diagonal-blob").replace("10, 1)", "1.3, 1)"));
+    sandbox.quiet(RUN);
+    assert_within(&sandbox.variables("out", 4)[0], 0.99, 1.32, "a disc of density 1.3");
+}
+
+#[test]
 fn a_ball_keeps_its_range() {
     let sandbox = Sandbox::new();
     let case = stored_text("diagonal-blob")
