@@ -208,6 +208,26 @@ macro_rules! for_vectors {
     };
 }
 
+/// A `for_vectors` whose body gives bits, and which returns their union. That stays in a register; written
+/// through a reference, it would keep the compiler from vectorising one lane.
+macro_rules! union_over_vectors {
+    ($len:expr, $limit:path, |$i:ident| $body:expr) => {
+        V::compiled(
+            #[inline(always)]
+            move || {
+                assert!($len <= $limit);
+                let mut union = 0;
+                let mut $i = 0;
+                while $i < $len {
+                    union |= $body;
+                    $i += V::WIDTH;
+                }
+                union
+            },
+        )
+    };
+}
+
 /// `Index` and `IndexMut` by number, from the arms of a `match` that name the entries.
 macro_rules! indexed {
     (

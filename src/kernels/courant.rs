@@ -53,11 +53,17 @@ impl<const D: usize> CourantRule<D> {
     /// The Courant number per time of the state `q`.
     #[inline(always)]
     pub fn rate<V: Lanes, L: Law<D>>(&self, law: &L, q: L::State<V>) -> V {
-        if self.combination == Combination::Sum {
-            law.rate(q, self.per_length)
-        } else {
-            self.with_predictor(law, q)
-        }
+        if self.is_sum() { self.summed(law, q) } else { self.with_predictor(law, q) }
+    }
+
+    /// Whether the rate is [`Self::summed`], and not [`Self::with_predictor`].
+    pub fn is_sum(&self) -> bool {
+        self.combination == Combination::Sum
+    }
+
+    #[inline(always)]
+    pub fn summed<V: Lanes, L: Law<D>>(&self, law: &L, q: L::State<V>) -> V {
+        law.rate(q, self.per_length)
     }
 
     /// The speed of the waves that have this rate in gas at rest.
@@ -68,7 +74,7 @@ impl<const D: usize> CourantRule<D> {
     /// The greater of two bounds: one for the waves, and one for oblique advection, where the predictor's
     /// transverse terms take from a cell once more what crosses its corners.
     #[inline(always)]
-    fn with_predictor<V: Lanes, L: Law<D>>(&self, law: &L, q: L::State<V>) -> V {
+    pub fn with_predictor<V: Lanes, L: Law<D>>(&self, law: &L, q: L::State<V>) -> V {
         let along = array!(D, |a| law.transport(q, a));
         let mut advection = V::splat(0.0);
         let mut along_fastest_axis = V::splat(0.0);

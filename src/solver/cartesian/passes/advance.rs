@@ -226,7 +226,12 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for OnLa
         new: &OutputRow,
         len: usize,
     ) -> Reduction<D, L> {
-        reduce::<V, D, L>(law, courant, old, new, len)
+        // The choice is made here, as the compiler would not vectorise one lane with it in the loop.
+        if courant.is_none_or(|courant| courant.is_sum()) {
+            reduce::<V, D, L, false>(law, courant, old, new, len)
+        } else {
+            reduce::<V, D, L, true>(law, courant, old, new, len)
+        }
     }
 }
 
@@ -252,7 +257,7 @@ fn add_force<V: Lanes, const D: usize, L: Law<D>>(
     });
 }
 
-fn reduce<V: Lanes, const D: usize, L: Law<D>>(
+fn reduce<V: Lanes, const D: usize, L: Law<D>, const PREDICTS: bool>(
     law: L,
     courant: Option<CourantRule<D>>,
     old: Stencils<D, L>,
@@ -274,7 +279,8 @@ fn reduce<V: Lanes, const D: usize, L: Law<D>>(
                     if len - i < V::WIDTH {
                         mask = mask_of::<V>(live::<V>(i, len));
                     }
-                    let rate = courant.rate::<V, L>(&law, q);
+                    let rate: V =
+                        if PREDICTS { courant.with_predictor(&law, q) } else { courant.summed(&law, q) };
                     let mut change = zero;
                     for_fields!(|k| change = change.max((q[k] - old.load(i, k, [0; D])).abs()));
                     reduction.include(mask, rate, change, q);

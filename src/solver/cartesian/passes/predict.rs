@@ -147,10 +147,8 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
         polynomials: &mut Polynomials<D, L>,
     ) -> bool {
         let (law, threshold) = (scheme.law, scheme.settings.smooth_below);
-        let mut hypersonic = 0;
-        let so_far = &mut hypersonic;
-        for_vectors!(0..len, LONGEST_ROW, |i| {
-            *so_far |= linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
+        let hypersonic = union_over_vectors!(len, LONGEST_ROW, |i| {
+            let hypersonic = linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
             let smooth = linear::polynomial::<V, D, A, L>(
                 &law,
                 &At(cells, i),
@@ -159,6 +157,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
                 |term, k, value| polynomials.term_mut(term).0[k].store(i, value),
             );
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
+            hypersonic
         });
         hypersonic != 0
     }

@@ -127,14 +127,13 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         traces: &mut Traces<D, L>,
     ) -> bool {
         let (law, threshold, mut faces) = (scheme.law, scheme.settings.smooth_below, unboxed(traces));
-        let mut hypersonic = 0;
-        let so_far = &mut hypersonic;
-        for_vectors!(0..len, LONGEST_ROW, |i| {
-            *so_far |= linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
+        let hypersonic = union_over_vectors!(len, LONGEST_ROW, |i| {
+            let hypersonic = linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
             let linear::Smoothness { smooth, gentle } =
                 linear::reconstruct::<V, D, A, L>(&law, &At(cells, i), threshold, &mut At(&mut faces, i));
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
             suspect[i] = (smooth & !gentle) as u8;
+            hypersonic
         });
         hypersonic != 0
     }
@@ -152,20 +151,30 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         traces: &mut Traces<D, L>,
     ) {
         let faces = unboxed(traces);
-        for_vectors!(0..len, LONGEST_ROW, |i| {
-            let none = V::splat(0.0);
-            let mut along = [none; A];
-            if only.is_none_or(|marks| marks[i] != 0) {
-                along = array!(A, |a| shock_strength(&law, &At(cells, i), a));
-                if let Some(marks) = only {
-                    along = array!(A, |a| V::select(mask_of::<V>(marks[i].into()), along[a], none));
+        macro_rules! store_shocks {
+            ($faces:ident, $i:ident, $along:expr) => {
+                let along: [V; A] = $along;
+                unroll!(A, |a| {
+                    let shock = along[(a + 1) % A].max(along[(a + A - 1) % A]);
+                    unroll!(2, |side| $faces[a][side].shock.store($i, shock));
+                });
+            };
+        }
+        // Two loops, as the compiler would not vectorise one lane with the test of a mark in it.
+        match only {
+            None => for_vectors!(0..len, LONGEST_ROW, |i| {
+                store_shocks!(faces, i, array!(A, |a| shock_strength(&law, &At(cells, i), a)));
+            }),
+            Some(marks) => for_vectors!(0..len, LONGEST_ROW, |i| {
+                let none = V::splat(0.0);
+                let mut along = [none; A];
+                if marks[i] != 0 {
+                    let marked = mask_of::<V>(marks[i].into());
+                    along = array!(A, |a| V::select(marked, shock_strength(&law, &At(cells, i), a), none));
                 }
-            }
-            unroll!(A, |a| {
-                let shock = along[(a + 1) % A].max(along[(a + A - 1) % A]);
-                unroll!(2, |side| faces[a][side].shock.store(i, shock));
-            });
-        });
+                store_shocks!(faces, i, along);
+            }),
+        }
     }
 
     fn merge(&self, marks: &Marks, span: Range<usize>, from: &Traces<D, L>, to: &mut Traces<D, L>) {
