@@ -57,6 +57,9 @@ struct FaceValues<const D: usize, L: Law<D>> {
     pressure: Option<PressureCondition>,
 }
 
+/// The ghosts beyond one face, from the nearest on.
+type GhostStates<const D: usize, L> = [<L as Law<D>>::State<f64>; GHOSTS];
+
 /// A side of a grid or a curve of a mesh, whose faces `R` locates.
 pub(crate) struct BoundaryPatch<const D: usize, L: Law<D>, R> {
     pub geometry: R,
@@ -69,7 +72,7 @@ pub(crate) struct BoundaryPatch<const D: usize, L: Law<D>, R> {
     /// Face by face. Empty if the patch has neither an inlet nor an outlet.
     pressures: Vec<Option<PressureCondition>>,
     /// Face by face, the given states that change, at the step's two Gauss times. Only a predictor has any.
-    during_step: Vec<Option<[[L::State<f64>; GHOSTS]; 2]>>,
+    during_step: Vec<Option<[GhostStates<D, L>; 2]>>,
     /// The faces that may change during `window`. The others are up to date.
     pub changing: Vec<usize>,
     /// The greatest Courant number per time of those others.
