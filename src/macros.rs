@@ -208,8 +208,7 @@ macro_rules! for_vectors {
     };
 }
 
-/// A `for_vectors` whose body gives bits, and which returns their union. That stays in a register; written
-/// through a reference, it would keep the compiler from vectorising one lane.
+/// A `for_vectors` whose body gives bits, and which returns their union.
 macro_rules! union_over_vectors {
     ($len:expr, $limit:path, |$i:ident| $body:expr) => {
         V::compiled(

@@ -148,7 +148,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
     ) -> bool {
         let (law, threshold) = (scheme.law, scheme.settings.smooth_below);
         let hypersonic = union_over_vectors!(len, LONGEST_ROW, |i| {
-            let hypersonic = linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
+            let hypersonic = linear::may_be_hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
             let smooth = linear::polynomial::<V, D, A, L>(
                 &law,
                 &At(cells, i),

@@ -128,7 +128,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
     ) -> bool {
         let (law, threshold, mut faces) = (scheme.law, scheme.settings.smooth_below, unboxed(traces));
         let hypersonic = union_over_vectors!(len, LONGEST_ROW, |i| {
-            let hypersonic = linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
+            let hypersonic = linear::may_be_hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
             let linear::Smoothness { smooth, gentle } =
                 linear::reconstruct::<V, D, A, L>(&law, &At(cells, i), threshold, &mut At(&mut faces, i));
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
