@@ -130,7 +130,9 @@ impl<'a> Watch<'a> {
     }
 
     fn mind_long_cells(&mut self, simulation: &dyn Simulation) {
-        if let Some(warning) = limits::of_long_cells(self.case, simulation) {
+        if !self.told.contains(&Concern::LongCells)
+            && let Some(warning) = limits::of_long_cells(self.case, simulation)
+        {
             self.warn(Concern::LongCells, || warning);
         }
     }
