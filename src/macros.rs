@@ -189,41 +189,47 @@ macro_rules! state {
     };
 }
 
-/// A loop over the vectors of `V` in a range, in a function of its own, which is compiled for their
-/// instruction set. Given the greatest end that the range can have, the compiler drops the buffers'
-/// bounds checks.
-macro_rules! for_vectors {
-    ($span:expr, $($limit:path,)? |$i:ident| $body:expr) => {
-        V::compiled(
+/// Runs a block as a loop of the pass of this name: in a function of its own, which is compiled for the
+/// instruction set of the lanes `V`. It takes its variables by value, as a `move` closure does.
+macro_rules! in_pass {
+    ($pass:ident, $body:expr) => {
+        $crate::lanes::run_pass::<V, $crate::lanes::pass::$pass::Loops, _>(
             #[inline(always)]
-            move || {
-                let std::ops::Range { start: mut $i, end } = $span;
-                $(assert!(end <= $limit);)?
-                while $i < end {
-                    $body;
-                    $i += V::WIDTH;
-                }
-            },
+            move || $body,
         )
     };
 }
 
-/// A `for_vectors` whose body gives bits, and which returns their union.
-macro_rules! union_over_vectors {
-    ($len:expr, $limit:path, |$i:ident| $body:expr) => {
-        V::compiled(
-            #[inline(always)]
-            move || {
-                assert!($len <= $limit);
-                let mut union = 0;
-                let mut $i = 0;
-                while $i < $len {
-                    union |= $body;
-                    $i += V::WIDTH;
-                }
-                union
-            },
-        )
+/// A loop of a pass over the vectors of `V` in a range. Given the greatest end that the range can have, the
+/// compiler drops the buffers' bounds checks.
+macro_rules! for_vectors {
+    ($pass:ident, $span:expr, $($limit:path,)? |$i:ident| $body:expr) => {
+        in_pass!($pass, {
+            let std::ops::Range { start: mut $i, end } = $span;
+            $(assert!(end <= $limit);)?
+            while $i < end {
+                $body;
+                $i += V::WIDTH;
+            }
+        })
+    };
+}
+
+/// A `for_vectors` whose body gives a bit for each lane, and which returns whether any was set.
+macro_rules! any_in_vectors {
+    ($pass:ident, $len:expr, $limit:path, |$i:ident| $body:expr) => {
+        in_pass!($pass, {
+            // A copy: the compiler would read a captured length again in each turn, and not vectorise.
+            let end = $len;
+            assert!(end <= $limit);
+            let mut union = 0;
+            let mut $i = 0;
+            while $i < end {
+                union |= $body;
+                $i += V::WIDTH;
+            }
+            union != 0
+        })
     };
 }
 

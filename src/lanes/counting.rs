@@ -1,7 +1,9 @@
-//! A backend that counts the arithmetic it does.
+//! A backend that counts the arithmetic, the loads and the stores that a loop needs.
 
 use super::Lanes;
-use std::cell::Cell;
+use super::data_flow::{DataFlow, Expression, NONE, Number, OPERATIONS, OperationKind, of_constant};
+use super::pass::{PASSES, Pass, PassLoops};
+use std::cell::{Cell, RefCell};
 use std::ops::{Add, Div, Mul, Sub};
 
 /// Floating-point operations, by the execution unit that they occupy. Comparisons, `min`, `max`
@@ -18,130 +20,217 @@ pub struct Operations {
     pub roots: f64,
 }
 
-#[derive(Clone, Copy)]
-enum Unit {
-    Add,
-    Multiply,
-    Divide,
-    Root,
-}
-
 /// Operations so far, lane by lane.
 #[derive(Clone, Copy)]
 #[doc(hidden)]
 pub struct OperationCounts {
-    by_unit: [u64; 4],
+    pub(crate) by_pass: [[u64; OPERATIONS]; PASSES],
     /// The operations that took or gave a subnormal number.
     pub subnormal: u64,
 }
 
 impl OperationCounts {
+    /// The arithmetic operations.
     pub fn total(self) -> u64 {
-        self.by_unit.iter().sum()
+        let Operations { adds, multiplies, divides, roots } = self.operations(1.0);
+        (adds + multiplies + divides + roots) as u64
     }
 
-    /// The operations, divided by `per`.
+    /// The arithmetic operations, divided by `per`.
     pub fn operations(self, per: f64) -> Operations {
-        let [adds, multiplies, divides, roots] = self.by_unit.map(|n| n as f64 / per);
-        Operations { adds, multiplies, divides, roots }
+        let of = |kind: OperationKind| {
+            self.by_pass.iter().map(|pass| pass[kind as usize]).sum::<u64>() as f64 / per
+        };
+        Operations {
+            adds: of(OperationKind::Add),
+            multiplies: of(OperationKind::Multiply),
+            divides: of(OperationKind::Divide),
+            roots: of(OperationKind::Root),
+        }
     }
 }
 
-/// The counters are one for each [`Unit`], and then this one.
-const SUBNORMAL: usize = 4;
+const NO_COUNTS: OperationCounts = OperationCounts { by_pass: [[0; OPERATIONS]; PASSES], subnormal: 0 };
 
-thread_local!(static COUNTS: [Cell<u64>; 5] = const { [const { Cell::new(0) }; 5] });
+struct Tally {
+    counts: OperationCounts,
+    pass: Pass,
+    /// How many loops of each pass have begun, of which one in `period` is counted.
+    loops: [u64; PASSES],
+    period: u64,
+    flow: DataFlow,
+}
 
-/// The operations that `body` does on [`Counted`] values in this thread.
+thread_local! {
+    static TALLY: RefCell<Tally> = RefCell::new(Tally {
+        counts: NO_COUNTS,
+        pass: Pass::Other,
+        loops: [0; PASSES],
+        period: 1,
+        flow: DataFlow::new(),
+    });
+    static IS_COUNTING: Cell<bool> = const { Cell::new(true) };
+}
+
+/// Numbers a result, of which so many lanes took or gave a subnormal number.
+#[inline(never)]
+fn number(kind: Option<OperationKind>, variety: u8, operands: [Number; 3], subnormal: u32) -> Number {
+    TALLY.with_borrow_mut(|tally| {
+        tally.counts.subnormal += u64::from(subnormal);
+        tally.flow.number(Expression { kind, variety, operands })
+    })
+}
+
+/// Counts the operations that a value needs, for so many lanes.
+#[inline(never)]
+fn need(value: Number, lanes: usize) {
+    TALLY.with_borrow_mut(|Tally { counts, pass, flow, .. }| {
+        flow.need(value, |kind| counts.by_pass[*pass as usize][kind as usize] += lanes as u64);
+    });
+}
+
+/// The number of what a load gives. It goes by the value too, since a gather reuses its one address.
+fn number_of_load(from: &[f64]) -> Number {
+    let operands = [of_constant(from.as_ptr().addr() as u64), of_constant(from[0].to_bits()), NONE];
+    number(Some(OperationKind::Load), 0, operands, 0)
+}
+
+/// Counts what follows for this pass, and returns the one before.
+#[inline(never)]
+fn count_for(pass: Pass) -> Pass {
+    TALLY.with_borrow_mut(|tally| {
+        if tally.pass != pass {
+            tally.flow.begin_loop();
+            let loops = &mut tally.loops[pass as usize];
+            IS_COUNTING.set(pass == Pass::Other || loops.is_multiple_of(tally.period));
+            *loops += 1;
+        }
+        std::mem::replace(&mut tally.pass, pass)
+    })
+}
+
+/// The operations that `body` needs of [`Counted`] values in this thread.
 #[doc(hidden)]
 pub fn count(body: impl FnOnce()) -> OperationCounts {
-    COUNTS.with(|counts| counts.iter().for_each(|n| n.set(0)));
+    let mut body = Some(body);
+    count_sampled(1, &mut || body.take().into_iter().for_each(|body| body()))
+}
+
+/// An estimate of [`count`], from one in so many of each pass's loops.
+pub(crate) fn count_sampled(period: u64, body: &mut dyn FnMut()) -> OperationCounts {
+    TALLY.with_borrow_mut(|tally| {
+        tally.counts = NO_COUNTS;
+        tally.loops = [0; PASSES];
+        tally.period = period;
+    });
     body();
-    let [by_unit @ .., subnormal] = COUNTS.with(|counts| counts.each_ref().map(Cell::get));
-    OperationCounts { by_unit, subnormal }
+    TALLY.with_borrow(|tally| {
+        let mut counts = tally.counts;
+        for (pass, loops) in counts.by_pass.iter_mut().zip(tally.loops).filter(|&(_, loops)| loops > 0) {
+            pass.iter_mut().for_each(|count| *count = *count * loops / loops.div_ceil(period));
+        }
+        counts
+    })
 }
 
 /// The lanes `V`, with each operation counted. Those are out of line: inlined, the counters would
 /// triple the time to compile the kernels.
 #[derive(Clone, Copy)]
 #[doc(hidden)]
-pub struct Counted<V = f64>(V);
+pub struct Counted<V = f64>(V, Number);
 
 impl<V: Lanes> Counted<V> {
     #[inline(always)]
-    fn result<const N: usize>(unit: Unit, operands: [Self; N], result: V) -> Self {
+    fn result<const N: usize>(
+        kind: Option<OperationKind>,
+        variety: u8,
+        operands: [Self; N],
+        result: V,
+    ) -> Self {
+        if !IS_COUNTING.get() {
+            return Self(result, NONE);
+        }
         let subnormal =
             |x: V| V::bits(V::splat(0.0).less(x.abs()) & x.abs().less(V::splat(f64::MIN_POSITIVE)));
         let lanes = operands.iter().fold(subnormal(result), |lanes, x| lanes | subnormal(x.0));
-        COUNTS.with(|counts| {
-            counts[unit as usize].update(|n| n + V::WIDTH as u64);
-            if lanes != 0 {
-                counts[SUBNORMAL].update(|n| n + u64::from(lanes.count_ones()));
-            }
-        });
-        Self(result)
+        let numbers = std::array::from_fn(|n| operands.get(n).map_or(NONE, |operand| operand.1));
+        Self(result, number(kind, variety, numbers, if kind.is_some() { lanes.count_ones() } else { 0 }))
     }
 }
 
+/// Methods that do an operation of some kind, each with its [`Expression::variety`].
 macro_rules! counted {
-    ($($method:ident($($other:ident),*) $unit:ident),*) => {$(
+    ($($method:ident($($other:ident),*) $kind:expr, $variety:literal;)*) => {$(
         #[inline(never)]
         fn $method(self, $($other: Self),*) -> Self {
-            Self::result(Unit::$unit, [self, $($other),*], self.0.$method($($other.0),*))
+            Self::result($kind, $variety, [self, $($other),*], self.0.$method($($other.0),*))
         }
     )*};
 }
 
 macro_rules! operators {
-    ($($trait:ident $method:ident $unit:ident),*) => {$(
+    ($($trait:ident $method:ident $kind:ident $variety:literal),*) => {$(
         impl<V: Lanes> $trait for Counted<V> {
             type Output = Self;
-            counted!($method(other) $unit);
+            counted!($method(other) Some(OperationKind::$kind), $variety;);
         }
     )*};
 }
-operators!(Add add Add, Sub sub Add, Mul mul Multiply, Div div Divide);
+operators!(Add add Add 0, Sub sub Add 1, Mul mul Multiply 0, Div div Divide 0);
 
 impl<V: Lanes> Lanes for Counted<V> {
     const WIDTH: usize = V::WIDTH;
+    const AUTO_VECTORISED: bool = false;
     type Mask = V::Mask;
 
-    counted!(mul_add(b, c) Multiply, mul_neg_add(b, c) Multiply, sqrt() Root);
+    counted! {
+        mul_add(b, c) Some(OperationKind::Multiply), 1;
+        mul_neg_add(b, c) Some(OperationKind::Multiply), 2;
+        sqrt() Some(OperationKind::Root), 0;
+        abs() None, 0;
+        min(other) None, 1;
+        max(other) None, 2;
+    }
 
     #[inline(always)]
     fn splat(value: f64) -> Self {
-        Self(V::splat(value))
+        Self(V::splat(value), of_constant(value.to_bits()))
     }
-    #[inline(always)]
+    #[inline(never)]
     fn load(from: &[f64]) -> Self {
-        Self(V::load(from))
+        Self(V::load(from), if IS_COUNTING.get() { number_of_load(from) } else { NONE })
     }
-    #[inline(always)]
+    #[inline(never)]
     fn store(self, to: &mut [f64]) {
         self.0.store(to);
+        if IS_COUNTING.get() {
+            let operands = [of_constant(to.as_ptr().addr() as u64), self.1, NONE];
+            need(number(Some(OperationKind::Store), 0, operands, 0), V::WIDTH);
+            // The value is still in a register, so loading it again costs nothing.
+            need(number_of_load(to), 0);
+        }
     }
-    #[inline(always)]
-    fn abs(self) -> Self {
-        Self(self.0.abs())
-    }
-    #[inline(always)]
-    fn min(self, other: Self) -> Self {
-        Self(self.0.min(other.0))
-    }
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        Self(self.0.max(other.0))
-    }
-    #[inline(always)]
+    #[inline(never)]
     fn less(self, other: Self) -> V::Mask {
+        if IS_COUNTING.get() {
+            need(self.1, V::WIDTH);
+            need(other.1, V::WIDTH);
+        }
         self.0.less(other.0)
     }
-    #[inline(always)]
+    #[inline(never)]
     fn select(mask: V::Mask, yes: Self, no: Self) -> Self {
-        Self(V::select(mask, yes.0, no.0))
+        Self::result(None, 3, [yes, no], V::select(mask, yes.0, no.0))
     }
     #[inline(always)]
     fn bits(mask: V::Mask) -> u32 {
         V::bits(mask)
+    }
+    #[inline(always)]
+    fn compiled_as<P: PassLoops, R>(body: impl FnOnce() -> R) -> R {
+        let outer = count_for(P::PASS);
+        let result = P::native(body);
+        count_for(outer);
+        result
     }
 }

@@ -4,7 +4,8 @@
 #![allow(unsafe_code)]
 
 use super::one_lane::OneLane;
-use super::{Backend, Job, Lanes, align_stack, scalar::one_lane};
+use super::pass::PassLoops;
+use super::{Backend, Job, Lanes, scalar::one_lane};
 use pulp::x86::{V3, V4};
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -33,7 +34,7 @@ pub(super) fn avx512<J: Job>(job: J) -> J::Output {
 /// The operators, and what else differs between the widths only in its name.
 macro_rules! vector {
     (
-        $name:ident($values:ty), $width:literal, $level:ty, $mask:ty,
+        $name:ident($values:ty), $width:literal, $level:ty, $compiled:ident, $mask:ty,
         |$m:ident| $bits:expr, $less:ident, $select:ident
     ) => {
         #[derive(Clone, Copy)]
@@ -82,11 +83,9 @@ macro_rules! vector {
                 $bits
             }
             #[inline(always)]
-            fn compiled<R>(body: impl FnOnce() -> R) -> R {
-                Self::cpu().vectorize(#[inline(always)] || {
-                    align_stack();
-                    body()
-                })
+            fn compiled_as<P: PassLoops, R>(body: impl FnOnce() -> R) -> R {
+                // SAFETY: this type is in use only after the CPU was checked for this level.
+                unsafe { P::$compiled(body) }
             }
         }
 
@@ -119,12 +118,13 @@ vector!(
     Four(pulp::f64x4),
     4,
     V3,
+    avx2,
     pulp::m64x4,
     |mask| Self::cpu().avx._mm256_movemask_pd(pulp::cast(mask)) as u32,
     cmp_lt_f64x4,
     select_f64x4
 );
-vector!(Eight(pulp::f64x8), 8, V4, pulp::b8, |mask| mask.0.into(), cmp_lt_f64x8, select_f64x8);
+vector!(Eight(pulp::f64x8), 8, V4, avx512, pulp::b8, |mask| mask.0.into(), cmp_lt_f64x8, select_f64x8);
 
 /// Scalar code gets fused multiply-adds whenever vector code does.
 #[derive(Clone, Copy)]
@@ -149,7 +149,7 @@ one_lane!(Fused, Fused, Fused::value, {
         Self(self.0.sqrt())
     }
     #[inline(always)]
-    fn compiled<R>(body: impl FnOnce() -> R) -> R {
-        Four::compiled(body)
+    fn compiled_as<P: PassLoops, R>(body: impl FnOnce() -> R) -> R {
+        Four::compiled_as::<P, R>(body)
     }
 });

@@ -1,5 +1,6 @@
 //! The choice of a backend and an instruction set.
 
+use super::counting::Counted;
 use super::{Backend, Job, Lanes, one_lane::OneLane};
 
 named_enum! {
@@ -69,11 +70,13 @@ pub struct Unavailable(Isa);
 pub struct Engine {
     backend: Backend,
     isa: Isa,
+    /// Whether the solver's passes run on the lanes that count operations instead.
+    counts: bool,
 }
 
 impl From<Backend> for Engine {
     fn from(backend: Backend) -> Self {
-        Self { backend, isa: Isa::Auto.resolved() }
+        Self { backend, isa: Isa::Auto.resolved(), counts: false }
     }
 }
 
@@ -81,7 +84,11 @@ impl Backend {
     /// This backend, held to an instruction set.
     pub fn on(self, isa: Isa) -> Result<Engine, Unavailable> {
         let is_available = isa == Isa::Auto || Isa::available().any(|available| available == isa);
-        if is_available { Ok(Engine { backend: self, isa: isa.resolved() }) } else { Err(Unavailable(isa)) }
+        if is_available {
+            Ok(Engine { backend: self, isa: isa.resolved(), counts: false })
+        } else {
+            Err(Unavailable(isa))
+        }
     }
 
     /// How many cells this backend computes at once.
@@ -113,8 +120,21 @@ impl Engine {
         self.dispatch(Width)
     }
 
+    pub(crate) fn counting(self, counts: bool) -> Self {
+        Self { counts, ..self }
+    }
+
     /// The constants keep a build from compiling backends that it can never use.
     pub(crate) fn dispatch<J: Job>(self, job: J) -> J::Output {
+        #[expect(
+            clippy::collapsible_if,
+            reason = "only a condition that is all constant spares the compiler"
+        )]
+        if const { J::IS_COUNTED } {
+            if self.counts {
+                return job.run::<Counted>();
+            }
+        }
         let is_widest = (self.backend, self.isa) == (Backend::Simd, Isa::Avx512);
         if const { BUILT_WITH_AVX512 } {
             if is_widest {

@@ -5,6 +5,7 @@
 pub(crate) mod aligned;
 mod backend;
 pub(crate) mod counting;
+pub(crate) mod data_flow;
 #[cfg(target_arch = "x86_64")]
 mod detected;
 pub(crate) mod dual;
@@ -12,8 +13,10 @@ mod engine;
 mod fields;
 pub(crate) mod masks;
 mod one_lane;
+pub(crate) mod pass;
 mod portable;
 pub(crate) mod prefetch;
+pub(crate) mod profile;
 mod scalar;
 pub(crate) mod window;
 
@@ -21,6 +24,7 @@ pub use backend::Backend;
 pub(crate) use engine::on_unused_lanes;
 pub use engine::{Engine, Isa, Unavailable, isa};
 pub use fields::{Fields, Value};
+use pass::PassLoops;
 use std::ops::{Add, BitAnd, Div, Mul, Sub};
 
 /// The most lanes of any backend.
@@ -73,24 +77,33 @@ pub trait Lanes:
 
     /// Runs `body` in a function of its own, compiled for this backend's instruction set.
     /// Mark the closure `#[inline(always)]`, or it is compiled outside that function.
-    #[inline(never)]
+    #[inline(always)]
     fn compiled<R>(body: impl FnOnce() -> R) -> R {
-        align_stack();
-        body()
+        Self::compiled_as::<pass::other::Loops, R>(body)
+    }
+
+    /// [`compiled`](Lanes::compiled), in a function that bears the name of the pass `P`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn compiled_as<P: PassLoops, R>(body: impl FnOnce() -> R) -> R {
+        P::native(body)
     }
 }
 
-/// Aligns the caller's stack frame to a cache line. The compiler would leave it at 16 bytes, and
-/// many of the vectors that it spills would then straddle two lines.
+/// Runs a loop of the pass `P`: compiled for the lanes `V`, and timed if a profile is being taken.
 #[inline(always)]
-fn align_stack() {
-    #[repr(align(64))]
-    struct Line(#[expect(dead_code, reason = "only its address counts")] u8);
-    std::hint::black_box(&mut Line(0));
+pub(crate) fn run_pass<V: Lanes, P: PassLoops, R>(body: impl FnOnce() -> R) -> R {
+    profile::timed(
+        P::PASS,
+        #[inline(always)]
+        || V::compiled_as::<P, R>(body),
+    )
 }
 
 /// Work that is generic over the lanes, for [`Engine::dispatch`] to run.
 pub(crate) trait Job {
     type Output;
+    /// Whether it is also compiled for the lanes that count operations.
+    const IS_COUNTED: bool = false;
     fn run<V: Lanes>(self) -> Self::Output;
 }

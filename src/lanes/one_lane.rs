@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use super::Lanes;
+use super::pass::PassLoops;
 
 /// `S`, with each result passed through an empty `asm!`, which no vectoriser can pack with another.
 /// Doing so on stores alone leaves some pairs packed; on loads, it would keep them from folding into
@@ -91,8 +92,8 @@ impl<S: Lanes<Mask = bool>> Lanes for OneLane<S> {
         mask.into()
     }
     #[inline(always)]
-    fn compiled<R>(body: impl FnOnce() -> R) -> R {
-        S::compiled(
+    fn compiled_as<P: PassLoops, R>(body: impl FnOnce() -> R) -> R {
+        S::compiled_as::<P, R>(
             #[inline(always)]
             || {
                 mark();

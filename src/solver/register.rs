@@ -109,6 +109,7 @@ impl<const D: usize, L: Law<D>, R: RiemannSolver> RowJob<D, L> for OfFlux<R> {
 
 impl<R: RiemannSolver> Job for OfFlux<R> {
     type Output = EdgeLoop<Gas>;
+    const IS_COUNTED: bool = true;
     fn run<V: Lanes>(self) -> Self::Output {
         edge_loop::<V, Gas, R>
     }

@@ -75,6 +75,8 @@ pub struct Settings {
     pub absolute_epsilon: bool,
     /// In the hybrid mode, a cell is smooth when its relative third differences are under this.
     pub smooth_below: f64,
+    /// Whether the passes count their operations, for a profile.
+    pub(crate) counts_operations: bool,
 }
 
 impl Default for Settings {
@@ -103,6 +105,7 @@ impl Settings {
             weno: Weno::default(),
             absolute_epsilon: false,
             smooth_below: 1e-2,
+            counts_operations: false,
         }
     }
 
@@ -112,7 +115,8 @@ impl Settings {
     }
 
     pub(crate) fn engine(&self) -> Result<Engine, Error> {
-        self.backend.on(self.isa).map_err(|e| Error::Invalid(e.to_string()))
+        let engine = self.backend.on(self.isa).map_err(|e| Error::Invalid(e.to_string()))?;
+        Ok(engine.counting(self.counts_operations))
     }
 
     pub(crate) fn has_absolute_epsilon(&self) -> bool {

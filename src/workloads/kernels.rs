@@ -1,7 +1,7 @@
 //! The kernels one by one.
 
 use super::label::{Implementation, Kernel};
-use super::{Sample, Workload};
+use super::{Benchmark, Sample, Workload};
 use crate::batch::{self, Eigenvectors, Normals};
 use crate::kernels::reconstruction::textbook::TextbookWeights;
 use crate::kernels::{Parabola, Weno};
@@ -22,50 +22,79 @@ use crate::{
 };
 use std::array::from_fn;
 use std::hint::black_box;
+use std::rc::Rc;
 
 type Call = Box<dyn FnMut()>;
+type MakeCall = Rc<dyn Fn(&BusiestRow, Implementation) -> Call>;
+
+/// The workloads of [`kernel_benchmarks`].
+pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
+    let made =
+        |benchmark: &Benchmark| (benchmark.make)().expect("a kernel needs no solver, and so cannot fail");
+    kernel_benchmarks(sample).iter().map(made).collect()
+}
 
 /// Every kernel in every variant and implementation, on a sample of at most 254 cells along x.
 /// Direction and reconstruction cover the whole field, the others its busiest row.
-pub fn kernels(sample: &Sample<2>) -> Vec<Workload> {
-    let ([nx, ny], mut all) = (sample.problem.grid.cells(), Vec::new());
+pub fn kernel_benchmarks<'a>(sample: &'a Sample<2>) -> Vec<Benchmark<'a>> {
+    let [nx, ny] = sample.problem.grid.cells();
     assert!(nx <= BLOCK);
-    let row = BusiestRow::busiest(sample);
-    let mut add = |kernel, variant: Variant, cells, make: &dyn Fn(Implementation) -> Call| {
-        all.extend(
-            Implementation::kernels().into_iter().chain([Implementation::Textbook]).map(|how| Workload {
-                label: sample.label(kernel, variant, how),
-                cells,
-                run: make(how),
-            }),
-        );
+    let row = Rc::new(BusiestRow::busiest(sample));
+    let mut all = Vec::new();
+    let mut add = |kernel, variant: Variant, cells, make: MakeCall| {
+        for how in Implementation::kernels().into_iter().chain([Implementation::Textbook]) {
+            let label = sample.label(kernel, variant, how);
+            let row = row.clone();
+            let make = make.clone();
+            all.push(Benchmark::new(label.clone(), move || {
+                Ok(Workload { label: label.clone(), cells, run: make(&row, how) })
+            }));
+        }
     };
     let settings = |variant: Variant| variant.applied_to(Settings::default());
     for variant in Direction::ALL.iter().map(|&direction| direction.into()) {
-        add(Kernel::Direction, variant, nx * ny, &|how| over_field::<true>(sample, settings(variant), how));
+        add(
+            Kernel::Direction,
+            variant,
+            nx * ny,
+            Rc::new(move |row, how| over_field::<true>(row.sample, settings(variant), how)),
+        );
     }
     for mode in [Mode::Scd, Mode::Rcd, Mode::Xcd, Mode::Ycd] {
-        add(Kernel::Left, mode.into(), nx, &|how| row.projection::<true>(mode, how));
-        add(Kernel::Right, mode.into(), nx, &|how| row.projection::<false>(mode, how));
+        add(Kernel::Left, mode.into(), nx, Rc::new(move |row, how| row.projection::<true>(mode, how)));
+        add(Kernel::Right, mode.into(), nx, Rc::new(move |row, how| row.projection::<false>(mode, how)));
     }
     // The paper's choices go unsaid.
     let unusual = |variant: Variant| Variant { mode: None, ..Variant::of(&settings(variant)) };
     for &reconstruction in Reconstruction::ALL {
-        add(Kernel::Weno, unusual(reconstruction.into()), nx, &|how| row.weno(reconstruction, how));
+        add(
+            Kernel::Weno,
+            unusual(reconstruction.into()),
+            nx,
+            Rc::new(move |row, how| row.weno(reconstruction, how)),
+        );
     }
     let others = Reconstruction::ALL.iter().filter(|&&other| other != Reconstruction::default());
     let others =
         others.flat_map(|&other| [Mode::Scd, Mode::Rcd].map(|mode| Variant::from(mode).or(other.into())));
     for variant in Mode::available(2).map(Variant::from).chain(others) {
-        add(Kernel::Reconstruction, variant, nx * ny, &|how| {
-            over_field::<false>(sample, settings(variant), how)
-        });
+        add(
+            Kernel::Reconstruction,
+            variant,
+            nx * ny,
+            Rc::new(move |row, how| over_field::<false>(row.sample, settings(variant), how)),
+        );
     }
     for &integrator in Integrator::ALL.iter().filter(|integrator| integrator.has_predictor()) {
-        add(Kernel::Predictor, integrator.into(), nx, &|how| row.predictor(integrator, how));
+        add(
+            Kernel::Predictor,
+            integrator.into(),
+            nx,
+            Rc::new(move |row, how| row.predictor(integrator, how)),
+        );
     }
     for &flux in Equations::Euler.fluxes() {
-        add(Kernel::Flux, unusual(flux.into()), nx, &|how| row.flux(flux, how));
+        add(Kernel::Flux, unusual(flux.into()), nx, Rc::new(move |row, how| row.flux(flux, how)));
     }
     all
 }

@@ -1,7 +1,8 @@
 //! What a benchmark is.
 
 use crate::lanes::Engine;
-use crate::{Backend, Isa, Variant};
+use crate::lanes::pass::Pass;
+use crate::{Backend, Isa, Mode, Variant};
 use std::fmt;
 
 named_enum! {
@@ -23,6 +24,12 @@ named_enum! {
         Flux = "flux",
         /// A whole time step.
         Step = "step",
+        /// The solver's own loop that projects each stencil on the waves, timed inside the step.
+        Project = "project",
+        /// The solver's own loop that blends every field along every axis, timed inside the step.
+        Blend = "blend",
+        /// The solver's own loop that projects each polynomial back, timed inside the step.
+        ProjectBack = "project-back",
     }
 }
 
@@ -85,6 +92,24 @@ pub struct Label {
     pub implementation: Implementation,
     /// The number of threads.
     pub threads: usize,
+}
+
+impl Label {
+    /// The passes of this step that are benchmarks of their own, with their labels.
+    pub fn passes(&self) -> Vec<(Pass, Self)> {
+        let all = [
+            (Pass::Weights, Kernel::Blend),
+            (Pass::Projection, Kernel::Project),
+            (Pass::BackProjection, Kernel::ProjectBack),
+        ];
+        let passes = match self.variant.mode {
+            // Its work depends on the flow.
+            Some(Mode::Hybrid) => &[],
+            Some(Mode::Ncd) => &all[..1],
+            _ => &all[..],
+        };
+        passes.iter().map(|&(pass, kernel)| (pass, Self { kernel, ..self.clone() })).collect()
+    }
 }
 
 impl fmt::Display for Label {

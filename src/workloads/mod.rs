@@ -1,27 +1,21 @@
 //! What the benchmarks time and the regression check counts: the solver's own code, on real data.
 
+mod benchmark;
 mod kernels;
 mod label;
 mod limit;
 
 use crate::error::Error;
 pub use crate::lanes::counting::Operations;
+pub use crate::lanes::pass::Pass;
+pub use crate::lanes::profile::seconds_by_pass;
 use crate::solver::Progress;
 use crate::{Equations, Field, Gas, Grid, Law, Mesh, Mode, Problem, Settings, Solver, Variant, textbook};
-pub use kernels::kernels;
+pub use benchmark::{Benchmark, Workload};
+pub use kernels::{kernel_benchmarks, kernels};
 pub use label::{Implementation, Kernel, Label};
-pub use limit::{operations, seconds_per_operation};
+pub use limit::{Rates, TimeBound, Unit, Work, operations, seconds_per_operation};
 use std::hint::black_box;
-
-/// One call that can be repeated with the same data.
-pub struct Workload {
-    /// What it is.
-    pub label: Label,
-    /// The cells that one call handles, times the stages.
-    pub cells: usize,
-    /// The call.
-    pub run: Box<dyn FnMut()>,
-}
 
 /// The variants with these names, followed by `rcd` with each method that `suits` and that none of them
 /// has. A new method is thereby timed and counted as soon as it is listed.
@@ -89,21 +83,42 @@ pub struct Sample<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
 
 impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
     /// The problem at its end time, reached in the hybrid mode because that is quickest.
-    pub fn new(name: &str, mut problem: Problem<D, L, M>) -> Result<Self, Error> {
+    pub fn new(name: &str, problem: Problem<D, L, M>) -> Result<Self, Error> {
         // On one thread: the exit of others would land in the first instruction count.
         let settings = Settings { threads: Some(1), ..Settings::new(Mode::Hybrid) };
-        let mut solver = Solver::new(&problem, &settings)?;
-        solver.run()?;
+        Ok(Self::after(name, problem, &settings, u64::MAX, &|_| {})?.with_settings(Settings::default()))
+    }
+
+    /// The problem after so many steps with these settings, or at its end time if that comes first.
+    /// `advance` hears what share of the way is done.
+    pub(crate) fn after(
+        name: &str,
+        mut problem: Problem<D, L, M>,
+        settings: &Settings,
+        steps: u64,
+        advance: &(dyn Fn(f64) + Sync),
+    ) -> Result<Self, Error> {
+        let mut solver = Solver::new(&problem, settings)?;
+        while !solver.is_finished() && solver.progress().steps < steps {
+            solver.step()?;
+            let progress = solver.progress();
+            advance((progress.time / problem.end_time).max(progress.steps as f64 / steps as f64));
+        }
         problem.end_time = 1e300;
         // Resuming fills the ghost cells.
-        let solver = Solver::resume(&problem, &settings, solver.field().clone(), solver.progress())?;
+        let solver = Solver::resume(&problem, settings, solver.field().clone(), solver.progress())?;
         Ok(Self {
             name: name.into(),
             problem,
             field: solver.field().clone(),
             progress: solver.progress(),
-            settings: Settings::default(),
+            settings: *settings,
         })
+    }
+
+    /// How far the flow has come.
+    pub fn progress(&self) -> Progress {
+        self.progress
     }
 
     /// Takes the settings that a variant leaves open from these, and not from the paper's.
@@ -129,6 +144,11 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
         threads: usize,
     ) -> Result<Workload, Error> {
         self.steps(variant, how, threads, 1)
+    }
+
+    /// [`Sample::step`] on one thread, as a benchmark.
+    pub fn benchmark(&self, variant: Variant, how: Implementation) -> Benchmark<'_> {
+        Benchmark::new(self.label(Kernel::Step, variant, how), move || self.step(variant, how, 1))
     }
 
     /// One time step several times in a row, with the threads awake between them as in a run.

@@ -8,9 +8,11 @@ pub(crate) fn kernel_name(kernel: Kernel) -> &'static str {
         Kernel::Left => "left projection",
         Kernel::Right => "right projection",
         Kernel::Weno => "weights",
-        Kernel::Direction | Kernel::Reconstruction | Kernel::Predictor | Kernel::Flux | Kernel::Step => {
-            kernel.name()
-        }
+        Kernel::Project => "projection in a step",
+        Kernel::ProjectBack => "back projection in a step",
+        Kernel::Blend => "weights in a step",
+        Kernel::Step => "whole step",
+        Kernel::Direction | Kernel::Reconstruction | Kernel::Predictor | Kernel::Flux => kernel.name(),
     }
 }
 

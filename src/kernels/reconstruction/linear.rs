@@ -136,16 +136,9 @@ fn momentum<V: Lanes, const D: usize, L: Law<D>>(q: L::State<V>) -> [V; D] {
 
 /// The lanes of `q` that are hypersonic.
 #[inline(always)]
-fn hypersonic<V: Lanes, const D: usize, L: Law<D>>(law: &L, q: L::State<V>) -> u32 {
+pub(crate) fn hypersonic<V: Lanes, const D: usize, L: Law<D>>(law: &L, q: L::State<V>) -> u32 {
     let momentum = momentum::<V, D, L>(q);
     V::bits((V::splat(2.0 * HYPERSONIC) * q[L::DENSITY] * law.energy(q)).less(dot(momentum, momentum)))
-}
-
-/// The lanes of `q` that [`rough_in_rest_frame`] must look at. One lane always leaves the test to it, as the
-/// compiler would no longer vectorise the loop that asks.
-#[inline(always)]
-pub(crate) fn may_be_hypersonic<V: Lanes, const D: usize, L: Law<D>>(law: &L, q: L::State<V>) -> u32 {
-    if V::WIDTH == 1 { 1 } else { hypersonic::<V, D, L>(law, q) }
 }
 
 /// The lanes that are hypersonic, and rough in their own rest frame. Their kinetic energy hides a jump

@@ -136,12 +136,12 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
             Decomposition::Rotated => self.rotated(scheme, cells, 0..len, Selection::All),
             Decomposition::WhereRough => {
                 let Self { rough, limited, traces, polynomials, .. } = self;
-                let may_be_hypersonic = if predicts {
+                let has_hypersonic = if predicts {
                     passes.smooth_polynomials(common, cells, len, rough, polynomials)
                 } else {
                     passes.reconstruct_smooth(common, cells, len, rough, limited, traces)
                 };
-                if may_be_hypersonic {
+                if has_hypersonic {
                     passes.sense_hypersonic(common, cells, len, rough);
                 }
                 let mut from = 0;

@@ -14,6 +14,8 @@ use crate::kernels::courant::CourantRule;
 use crate::kernels::gravity::Boost;
 use crate::kernels::stencil::FaceQuadrature;
 use crate::lanes::Engine;
+use crate::lanes::pass::Pass;
+use crate::lanes::profile::timed;
 use crate::law::Law;
 #[cfg(feature = "cli")]
 use crate::law::Roles;
@@ -200,14 +202,22 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
         }
         let early = self.filled[stage.source].take();
         let updated = match self.scheme.common.settings.integrator.quadrature() {
-            FaceQuadrature::GaussPoints => self.ghosts.update(stage.time, stage.step),
+            FaceQuadrature::GaussPoints => {
+                timed(Pass::Boundaries, || self.ghosts.update(stage.time, stage.step))
+            }
             FaceQuadrature::SpaceTimeMean => {
                 self.moments.store(sources, stage.time);
                 let mut sides = self.ghosts.sides.iter_mut();
-                sides.try_for_each(|side| side.update_over_step(stage.time, stage.gauss_times(), stage.step))
+                timed(Pass::Boundaries, || {
+                    sides.try_for_each(|side| {
+                        side.update_over_step(stage.time, stage.gauss_times(), stage.step)
+                    })
+                })
             }
         };
-        self.ghosts.complete(&mut self.halo, &mut fields[stage.source], early, self.scheme.passes.axes());
+        timed(Pass::Boundaries, || {
+            self.ghosts.complete(&mut self.halo, &mut fields[stage.source], early, self.scheme.passes.axes())
+        });
         self.filled[stage.source] = self.ghosts.revision();
         self.filled[stage.target] = self.ghosts.revision();
         let Self { scheme, ghosts, halo, scheduler, moments, troubled, .. } = self;

@@ -10,6 +10,8 @@ use super::strip::Strip;
 use crate::kernels::positivity::{Limiting, inner_point_factor};
 use crate::kernels::reconstruction::polynomial::Term;
 use crate::kernels::stencil::GAUSS;
+use crate::lanes::pass::Pass;
+use crate::lanes::profile::timed;
 use crate::law::{Law, Roles};
 use crate::solver::settings::Mode;
 use std::ops::Range;
@@ -93,24 +95,26 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
                 let [at_start, change] = [(); 2].map(|()| StateRow::blank());
                 Box::new(SourceRows { at_start, change, slopes: [(); D].map(|()| StateRow::blank()) })
             });
-            for i in 0..len {
-                let mut cell = first;
-                cell[0] += i as isize;
-                let source = inputs.moments.over_step(inputs.sources, cell, inputs.stage.gauss_times());
-                let at = |share: f64| fields!(|k| source.mean[k] + share * source.change[k]);
-                let at_start = at(-0.5);
-                let mut mean = source.mean;
-                let mut change = source.change;
-                if let Some(kick) = inputs.kick {
-                    mean = kick.mean_over_step::<L>([at(-GAUSS), at(GAUSS)]);
-                    let of_frame = kick.rates::<L>(at_start);
-                    change = fields!(|k| change[k] - of_frame[k]);
+            timed(Pass::Sources, || {
+                for i in 0..len {
+                    let mut cell = first;
+                    cell[0] += i as isize;
+                    let source = inputs.moments.over_step(inputs.sources, cell, inputs.stage.gauss_times());
+                    let at = |share: f64| fields!(|k| source.mean[k] + share * source.change[k]);
+                    let at_start = at(-0.5);
+                    let mut mean = source.mean;
+                    let mut change = source.change;
+                    if let Some(kick) = inputs.kick {
+                        mean = kick.mean_over_step::<L>([at(-GAUSS), at(GAUSS)]);
+                        let of_frame = kick.rates::<L>(at_start);
+                        change = fields!(|k| change[k] - of_frame[k]);
+                    }
+                    gains.store::<f64>(i, fields!(|k| dt * mean[k]));
+                    rows.at_start.store::<f64>(i, at_start);
+                    rows.change.store::<f64>(i, change);
+                    (0..D).for_each(|axis| rows.slopes[axis].store::<f64>(i, source.slopes[axis]));
                 }
-                gains.store::<f64>(i, fields!(|k| dt * mean[k]));
-                rows.at_start.store::<f64>(i, at_start);
-                rows.change.store::<f64>(i, change);
-                (0..D).for_each(|axis| rows.slopes[axis].store::<f64>(i, source.slopes[axis]));
-            }
+            });
         } else if axes.start == 0 {
             (0..L::FIELDS)
                 .for_each(|k| gains.0[k].0[..len.next_multiple_of(inputs.scheme.passes.width())].fill(0.0));

@@ -10,6 +10,8 @@ use super::rows::{BLOCK, FaceRow, StateRow, Tile, blank_face};
 use super::stage_inputs::StageInputs;
 use super::strip::Strip;
 use crate::kernels::stencil::FaceQuadrature;
+use crate::lanes::pass::Pass;
+use crate::lanes::profile::timed;
 use crate::law::Law;
 use crate::mesh::grid::Grid;
 use crate::solver::parallel::band::Band;
@@ -83,7 +85,7 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
                 }
             }
         }
-        inputs.ghosts.fill_layers_early(band.values, layers_of(band));
+        timed(Pass::Boundaries, || inputs.ghosts.fill_layers_early(band.values, layers_of(band)));
     }
 
     fn line(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<Statistics<D, L>>, run: Strip<D>) {
@@ -254,8 +256,16 @@ fn add_sources<const D: usize, L: Law<D>>(
     if inputs.sources.has_source() {
         let cells = inputs.current.grid().cells();
         let start = (0..D).rev().fold(0, |n, a| n * cells[a] + first[a] as usize);
-        (0..len).for_each(|i| {
-            inputs.sources.add_source(start + i, inputs.stage.time, span, &mut out.values[i..], out.stride)
+        timed(Pass::Sources, || {
+            for i in 0..len {
+                inputs.sources.add_source(
+                    start + i,
+                    inputs.stage.time,
+                    span,
+                    &mut out.values[i..],
+                    out.stride,
+                );
+            }
         });
     }
 }

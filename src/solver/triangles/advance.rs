@@ -9,6 +9,8 @@ use crate::kernels::riemann::solver::{RiemannSolver, between};
 use crate::kernels::underflow::flushed;
 use crate::lanes::Lanes;
 use crate::lanes::masks::{live, mask_of};
+use crate::lanes::pass::Pass;
+use crate::lanes::profile::timed;
 use crate::law::algebra::dot;
 use crate::law::{Law, Roles};
 use crate::mesh::Triangles;
@@ -53,7 +55,7 @@ impl<'a, L: Law<2>> Edges<'a, L> {
     fn pass<V: Lanes, R: RiemannSolver, const CURE: bool>(&mut self) {
         let Self { law, sides, normals, traces, .. } = *self;
         let out = &mut *self.out;
-        for_vectors!(0..out.len() / L::FIELDS, |i| {
+        for_vectors!(flux, 0..out.len() / L::FIELDS, |i| {
             let (sides, normal) =
                 (view::<V, _>(sides, i, 2), view::<V, _>(normals, i, 2).all::<V, [V; 2]>(0));
             let sides = array!(2, |s| sides.gather::<V>(s, traces, trace_items(L::FIELDS)));
@@ -104,7 +106,7 @@ impl<L: Law<2>> ClusterUpdate<'_, L> {
             (&tables.fluxes[first * 3..], &tables.shapes[cluster.cells.start * SHAPE_ITEMS..]);
         // A face weight has half the length, and a flux is the sum of two.
         let (factor, gravity, new) = (-stage.dt / self.flux.scale(), sources.force(), &mut *out);
-        for_vectors!(0..len, |i| {
+        for_vectors!(update, 0..len, |i| {
             let (edges, face_weights) = (
                 view::<V, _>(edges, i, 3),
                 view::<V, _>(shapes, i, SHAPE_ITEMS).all::<V, [V; 3]>(FACE_WEIGHTS),
@@ -128,15 +130,17 @@ impl<L: Law<2>> ClusterUpdate<'_, L> {
                 .set_all::<V, _>(0, fields!(|k| V::splat(stage.weight).mul_add(change[k], start[k])));
         });
         if sources.has_source() {
-            for (i, &cell) in tables.numbers[cluster.slots.clone()].iter().enumerate() {
-                sources.add_source(
-                    cell as usize,
-                    stage.time,
-                    stage.weight * stage.dt,
-                    &mut out[start(i, L::FIELDS)..],
-                    LANES,
-                );
-            }
+            timed(Pass::Sources, || {
+                for (i, &cell) in tables.numbers[cluster.slots.clone()].iter().enumerate() {
+                    sources.add_source(
+                        cell as usize,
+                        stage.time,
+                        stage.weight * stage.dt,
+                        &mut out[start(i, L::FIELDS)..],
+                        LANES,
+                    );
+                }
+            });
         }
     }
 }
@@ -154,22 +158,19 @@ pub(super) fn reduce<V: Lanes, L: Law<2>>(
         &tables.shapes[cluster.cells.start * SHAPE_ITEMS..],
         old.map(|old| &old[cluster.slots.start * L::FIELDS..]),
     );
-    V::compiled(
-        #[inline(always)]
-        move || {
-            let mut reduction = LaneReduction::<V, 2, L>::new();
-            for i in (0..len).step_by(V::WIDTH) {
-                let q: L::State<V> = view::<V, _>(new, i, L::FIELDS).all::<V, _>(0);
-                reduction.check(&law, q, i, len);
-                let Some(old) = old else { continue };
-                let (shape, old) = (view::<V, _>(shapes, i, SHAPE_ITEMS), view::<V, _>(old, i, L::FIELDS));
-                let speed =
-                    rate::<V, L>(&law, q, array!(3, |e| shape.all(NORMALS + 2 * e)), shape.all(FACE_WEIGHTS));
-                let (area, mut change) = (shape.get::<V>(SIZE) * shape.get(SIZE), V::splat(0.0));
-                for_fields!(|k| change = change.max((q[k] - old.get(k)).abs()));
-                reduction.include(mask_of::<V>(live::<V>(i, len)), speed, change, fields!(|k| area * q[k]));
-            }
-            reduction.folded()
-        },
-    )
+    in_pass!(reduction, {
+        let mut reduction = LaneReduction::<V, 2, L>::new();
+        for i in (0..len).step_by(V::WIDTH) {
+            let q: L::State<V> = view::<V, _>(new, i, L::FIELDS).all::<V, _>(0);
+            reduction.check(&law, q, i, len);
+            let Some(old) = old else { continue };
+            let (shape, old) = (view::<V, _>(shapes, i, SHAPE_ITEMS), view::<V, _>(old, i, L::FIELDS));
+            let speed =
+                rate::<V, L>(&law, q, array!(3, |e| shape.all(NORMALS + 2 * e)), shape.all(FACE_WEIGHTS));
+            let (area, mut change) = (shape.get::<V>(SIZE) * shape.get(SIZE), V::splat(0.0));
+            for_fields!(|k| change = change.max((q[k] - old.get(k)).abs()));
+            reduction.include(mask_of::<V>(live::<V>(i, len)), speed, change, fields!(|k| area * q[k]));
+        }
+        reduction.folded()
+    })
 }

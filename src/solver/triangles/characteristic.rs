@@ -34,7 +34,7 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, rough, .. } = *self;
         let own = &*self.tile.own;
         let (law, about) = (self.scheme.law, &mut *self.tile.about);
-        for_vectors!(0..len, TILE, |i| {
+        for_vectors!(eigenvectors, 0..len, TILE, |i| {
             if rough[i] != 0 {
                 let q = view::<V, _>(own, i, L::FIELDS).all::<V, _>(0);
                 view_mut::<V>(about, i, Self::ABOUT).set_all::<V, _>(0, law.linearise::<V>(q));
@@ -65,7 +65,7 @@ impl<L: Law<2>> TilePass<'_, L> {
         let (conserved, normals) = (&self.tile.conserved, &mut self.tile.normals);
         let (law, rule, conserved, normals) =
             (scheme.law, scheme.settings.direction, &**conserved, &mut **normals);
-        for_vectors!(0..len, TILE, |i| {
+        for_vectors!(direction, 0..len, TILE, |i| {
             if rough[i] != 0 {
                 let (shape, candidates) =
                     (view::<V, _>(shapes, i, SHAPE_ITEMS), view::<V, _>(conserved, i, Self::CANDIDATES));
@@ -101,7 +101,7 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, rough, .. } = *self;
         let (law, TileBuffers { conserved, waves, about, normals, .. }) = (self.scheme.law, &mut *self.tile);
         let (conserved, waves, all_about, normals) = (&**conserved, &mut **waves, &mut **about, &**normals);
-        for_vectors!(0..len, TILE, |i| {
+        for_vectors!(projection, 0..len, TILE, |i| {
             if rough[i] != 0 {
                 let (mut about, frame) = Self::basis::<V>(all_about, normals, i);
                 if let Some(turned) = law.turn::<V>(about, frame) {
@@ -138,7 +138,7 @@ impl<L: Law<2>> TilePass<'_, L> {
         } else {
             (&scheme.conserved, &mut *self.tile.conserved)
         };
-        for_vectors!(0..len, TILE, |i| {
+        for_vectors!(weights, 0..len, TILE, |i| {
             if rough[i] != 0 {
                 let (q, mut candidates): (L::State<V>, _) = (
                     view::<V, _>(own, i, L::FIELDS).all::<V, _>(0),
@@ -168,7 +168,7 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, rough, .. } = *self;
         let (law, TileBuffers { conserved, waves, about, normals, .. }) = (self.scheme.law, &mut *self.tile);
         let (conserved, waves, about, normals) = (&mut **conserved, &**waves, &**about, &**normals);
-        for_vectors!(0..len, TILE, |i| {
+        for_vectors!(back_projection, 0..len, TILE, |i| {
             if rough[i] != 0 {
                 let (about, frame) = Self::basis::<V>(about, normals, i);
                 let (from, mut to) =

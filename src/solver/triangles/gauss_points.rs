@@ -10,6 +10,7 @@ use crate::kernels::reconstruction::cweno::{self, AT_POINTS};
 use crate::kernels::riemann::shock_sensor::pressure_jump;
 use crate::lanes::Lanes;
 use crate::lanes::masks::live;
+use crate::lanes::pass::limiter;
 use crate::law::{Law, Roles};
 use crate::solver::scheme::Scheme;
 
@@ -47,7 +48,7 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, fits, .. } = *self;
         let own = &*self.tile.own;
         let (conserved, traces) = (&*self.tile.conserved, &mut *self.traces);
-        for_vectors!(0..len, TILE, |i| {
+        for_vectors!(evaluation, 0..len, TILE, |i| {
             prefetch_next_tile(fits, i, FIT_ITEMS, 4 * STENCIL..4 * STENCIL + 16);
             let (centre, terms) =
                 (view::<V, _>(own, i, L::FIELDS), view::<V, _>(conserved, i, Self::CANDIDATES));
@@ -70,7 +71,7 @@ impl<L: Law<2>> TilePass<'_, L> {
         let (law, traces) = (self.scheme.law, &mut *self.traces);
         let (waves, about, normals, at) =
             (&*self.tile.waves, &*self.tile.about, &*self.tile.normals, AT_POINTS[edge]);
-        for_vectors!(0..len, TILE, |i| {
+        for_vectors!(back_projection, 0..len, TILE, |i| {
             prefetch_next_tile(fits, i, FIT_ITEMS, 4 * STENCIL + 5 * edge..4 * STENCIL + 5 * edge + 6);
             let ((about, frame), terms) =
                 (Self::basis::<V>(about, normals, i), view::<V, _>(waves, i, Self::CANDIDATES));
@@ -97,7 +98,7 @@ impl<L: Law<2>> TilePass<'_, L> {
         let (Scheme { law, limiting, .. }, traces) = (*self.scheme, &mut *self.traces);
         let (fits, shapes, mut marks) = (self.fits, self.shapes, [0; TILE]);
         let limited = &mut marks;
-        for_vectors!(0..len, TILE, |i| {
+        for_vectors!(limiter, 0..len, TILE, |i| {
             prefetch_next_tile(fits, i, FIT_ITEMS, 4 * STENCIL + 16..FIT_ITEMS);
             prefetch_next_tile(shapes, i, SHAPE_ITEMS, 0..SHAPE_ITEMS);
             let (average, mut points) = (
@@ -107,7 +108,7 @@ impl<L: Law<2>> TilePass<'_, L> {
             if limiting == Limiting::FacesAndInterior
                 || !V::bits(positivity::screen::<V, 2, L, _>(&law, average, &points)) & live::<V>(i, len) != 0
             {
-                let changed = V::compiled(
+                let changed = V::compiled_as::<limiter::Loops, _>(
                     #[inline(always)]
                     move || positivity::restore::<V, 2, L, _>(&law, limiting, average, &mut points),
                 );
@@ -121,7 +122,7 @@ impl<L: Law<2>> TilePass<'_, L> {
     pub(super) fn sense_shocks<V: Lanes>(&mut self) {
         let Self { len, field, stencils, .. } = *self;
         let (law, traces) = (self.scheme.law, &mut *self.traces);
-        for_vectors!(0..len, TILE, |i| {
+        for_vectors!(shock_sensor, 0..len, TILE, |i| {
             let (stencils, mut traces) =
                 (view::<V, _>(stencils, i, STENCIL_ITEMS), view_mut::<V>(traces, i, Self::TRACES));
             let around: [L::State<V>; 3] =

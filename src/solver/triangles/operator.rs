@@ -15,6 +15,8 @@ use super::{donors, frame};
 use crate::error::Error;
 use crate::lanes::Engine;
 use crate::lanes::aligned::Aligned;
+use crate::lanes::pass::Pass;
+use crate::lanes::profile::timed;
 use crate::law::{Law, Role, Roles};
 use crate::mesh::Triangles;
 use crate::mesh::layout::start;
@@ -199,7 +201,9 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
         fields: &mut [Field<2, L, Triangles>],
     ) -> Result<Statistics<2, L>, Error> {
         self.scheme.limiting = stage.limiting;
-        self.borders.fill_ghosts(&mut fields[stage.source], stage.time, stage.step)?;
+        timed(Pass::Boundaries, || {
+            self.borders.fill_ghosts(&mut fields[stage.source], stage.time, stage.step)
+        })?;
         let Self { passes, edge_loop, scheme, direction_scale, tables, borders, scheduler } = self;
         let (Registers { base, current, new: out }, law, flux) =
             (stage.registers(fields), scheme.law, scheme.settings.flux);
@@ -219,7 +223,7 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
             for number in band.units() {
                 let (cluster, (out, statistics)) = (&tables.clusters[number], band.unit(number));
                 *statistics = passes.trace(&inputs, cluster, traces, tile);
-                borders.fill_traces(cluster, current.grid(), flux, traces);
+                timed(Pass::Boundaries, || borders.fill_traces(cluster, current.grid(), flux, traces));
                 edge_loop(Edges::new(law, tables, cluster, traces, fluxes));
                 passes.update(&update, cluster, fluxes, out);
                 statistics.reduction =

@@ -68,6 +68,7 @@ pub(crate) struct SelectClusterPasses<L>(pub PhantomData<L>);
 
 impl<L: Law<2>> Job for SelectClusterPasses<L> {
     type Output = &'static dyn ClusterPasses<L>;
+    const IS_COUNTED: bool = L::BUILT_IN.is_some();
     fn run<V: Lanes>(self) -> Self::Output {
         &OnLanes::<V, 2>(PhantomData)
     }

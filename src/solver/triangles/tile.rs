@@ -90,7 +90,7 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, field, stencils, fits, .. } = *self;
         let (own, all_fits) = (&mut *self.tile.own, fits);
         let conserved = &mut *self.tile.conserved;
-        for_vectors!(0..len, TILE, |i| {
+        for_vectors!(fit, 0..len, TILE, |i| {
             let (stencils, fits) =
                 (view::<V, _>(stencils, i, STENCIL_ITEMS), view::<V, _>(fits, i, FIT_ITEMS));
             let centre: L::State<V> = stencils.gather::<V>(STENCIL, field, L::FIELDS).all::<V, _>(0);
@@ -131,7 +131,7 @@ impl<L: Law<2>> TilePass<'_, L> {
         let Self { len, scheme, .. } = *self;
         let own = &*self.tile.own;
         let (conserved, rough) = (&*self.tile.conserved, &mut self.rough);
-        for_vectors!(0..len, TILE, |i| {
+        for_vectors!(linear_reconstruction, 0..len, TILE, |i| {
             let (q, threshold): (L::State<V>, _) =
                 (view::<V, _>(own, i, L::FIELDS).all::<V, _>(0), V::splat(scheme.settings.smooth_below));
             let (rho, energy) = (threshold * q[L::DENSITY], threshold * scheme.law.energy::<V>(q));

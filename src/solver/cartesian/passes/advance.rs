@@ -156,7 +156,7 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
         let quadrature = self.quadrature;
         let (law, len, sides, upcoming, out) =
             (self.law, self.len, self.sides, self.upcoming, &mut *self.out);
-        for_vectors!(0..len, LONGEST_ROW, |i| {
+        for_vectors!(flux, 0..len, LONGEST_ROW, |i| {
             if AXIS == 0 && A > 1 {
                 upcoming.prefetch::<V, D, L>(i);
             }
@@ -171,7 +171,7 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
     fn cure<V: Lanes, const A: usize, const AXIS: usize, const MEANS: bool>(&mut self) {
         let (law, len, sides, out) = (self.law, self.len, self.sides, &mut *self.out);
         let quadrature = self.quadrature;
-        for_vectors!(0..len, LONGEST_ROW, |i| {
+        for_vectors!(flux, 0..len, LONGEST_ROW, |i| {
             let shocked = V::splat(0.0)
                 .less(sides[0].shock.load::<V>(i).max(sides[1].shock.load(i + usize::from(AXIS == 0))));
             if V::bits(shocked) != 0 {
@@ -191,27 +191,24 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for OnLa
     fn update(&self, update: &Update<D, L>, len: usize, out: &mut OutputRow) {
         let (&Update { base, current, weight, negligible, factors, fluxes }, stride) = (update, out.stride);
         let out = &mut *out.values;
-        V::compiled(
-            #[inline(always)]
-            move || {
-                assert!(len <= BLOCK && base.holds(len) && current.holds(len));
-                for_fields!(|k| {
-                    let (row, mut i) = (&mut out[k * stride..][..len + (V::WIDTH - 1)], 0);
-                    while i < len {
-                        let start: V = base.load(i, k, [0; D]);
-                        let mut change = current.load::<V>(i, k, [0; D]) - start;
-                        unroll!(A, |a| {
-                            let ([lower, upper], l) = (fluxes[a], usize::from(a > 0));
-                            let inflow = lower.0[k].load::<V>(l + i) - upper.0[k].load(1 + i);
-                            change = V::splat(factors[a]).mul_add(inflow, change);
-                        });
-                        let change = flushed::<V, D, L>(k, change, negligible[k]);
-                        V::splat(weight).mul_add(change, start).store(&mut row[i..i + V::WIDTH]);
-                        i += V::WIDTH;
-                    }
-                });
-            },
-        );
+        in_pass!(update, {
+            assert!(len <= BLOCK && base.holds(len) && current.holds(len));
+            for_fields!(|k| {
+                let (row, mut i) = (&mut out[k * stride..][..len + (V::WIDTH - 1)], 0);
+                while i < len {
+                    let start: V = base.load(i, k, [0; D]);
+                    let mut change = current.load::<V>(i, k, [0; D]) - start;
+                    unroll!(A, |a| {
+                        let ([lower, upper], l) = (fluxes[a], usize::from(a > 0));
+                        let inflow = lower.0[k].load::<V>(l + i) - upper.0[k].load(1 + i);
+                        change = V::splat(factors[a]).mul_add(inflow, change);
+                    });
+                    let change = flushed::<V, D, L>(k, change, negligible[k]);
+                    V::splat(weight).mul_add(change, start).store(&mut row[i..i + V::WIDTH]);
+                    i += V::WIDTH;
+                }
+            });
+        });
     }
 
     fn force(&self, force: Force<D, L>, len: usize, out: &mut OutputRow) {
@@ -243,7 +240,7 @@ fn add_force<V: Lanes, const D: usize, L: Law<D>>(
     out: &mut OutputRow,
 ) {
     let (out, stride, least) = (&mut *out.values, out.stride, fields!(|k| negligible[k] / span));
-    for_vectors!(0..len, LONGEST_ROW, |i| {
+    for_vectors!(sources, 0..len, LONGEST_ROW, |i| {
         let q = fields!(|k| current.load::<V>(i, k, [0; D]));
         let own = law.source::<V>(q).unwrap_or(fields!(|_k| V::splat(0.0)));
         let rates = accelerate::<V, D, L>(array!(D, |a| V::splat(gravity[a])), q, own);
@@ -264,29 +261,26 @@ fn reduce<V: Lanes, const D: usize, L: Law<D>, const PREDICTS: bool>(
     new: &OutputRow,
     len: usize,
 ) -> Reduction<D, L> {
-    V::compiled(
-        #[inline(always)]
-        move || {
-            let (zero, vectors) = (V::splat(0.0), len.div_ceil(V::WIDTH));
-            let (mut reduction, mut mask) = (LaneReduction::<V, D, L>::new(), zero.less(V::splat(1.0)));
-            let mut rows: [&[f64]; MAX_FIELDS] = [&[]; _];
-            for_fields!(|k| rows[k] = &new.values[k * new.stride..][..vectors * V::WIDTH]);
-            for vector in 0..vectors {
-                let i = vector * V::WIDTH;
-                let q = fields!(|k| V::load(&rows[k][i..][..V::WIDTH]));
-                reduction.check(&law, q, i, len);
-                if let Some(courant) = &courant {
-                    if len - i < V::WIDTH {
-                        mask = mask_of::<V>(live::<V>(i, len));
-                    }
-                    let rate: V =
-                        if PREDICTS { courant.with_predictor(&law, q) } else { courant.summed(&law, q) };
-                    let mut change = zero;
-                    for_fields!(|k| change = change.max((q[k] - old.load(i, k, [0; D])).abs()));
-                    reduction.include(mask, rate, change, q);
+    in_pass!(reduction, {
+        let (zero, vectors) = (V::splat(0.0), len.div_ceil(V::WIDTH));
+        let (mut reduction, mut mask) = (LaneReduction::<V, D, L>::new(), zero.less(V::splat(1.0)));
+        let mut rows: [&[f64]; MAX_FIELDS] = [&[]; _];
+        for_fields!(|k| rows[k] = &new.values[k * new.stride..][..vectors * V::WIDTH]);
+        for vector in 0..vectors {
+            let i = vector * V::WIDTH;
+            let q = fields!(|k| V::load(&rows[k][i..][..V::WIDTH]));
+            reduction.check(&law, q, i, len);
+            if let Some(courant) = &courant {
+                if len - i < V::WIDTH {
+                    mask = mask_of::<V>(live::<V>(i, len));
                 }
+                let rate: V =
+                    if PREDICTS { courant.with_predictor(&law, q) } else { courant.summed(&law, q) };
+                let mut change = zero;
+                for_fields!(|k| change = change.max((q[k] - old.load(i, k, [0; D])).abs()));
+                reduction.include(mask, rate, change, q);
             }
-            if courant.is_some() { reduction.folded() } else { reduction.checked() }
-        },
-    )
+        }
+        if courant.is_some() { reduction.folded() } else { reduction.checked() }
+    })
 }

@@ -64,7 +64,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> FallingFrame<D, L> for
 
 fn add_frame_motion<V: Lanes, const D: usize, L: Law<D>>(row: FallingRow<D, L>, varying_axes: usize) {
     let FallingRow { law, kick, dt, cells, len, ratios, axes, polynomials, changes, traces, suspect } = row;
-    for_vectors!(0..len, LONGEST_ROW, |i| {
+    for_vectors!(sources, 0..len, LONGEST_ROW, |i| {
         let c = V::splat;
         let kick = kick.splat::<V>();
         let average = centre::<V, D, L>(cells, i);
@@ -114,7 +114,9 @@ fn add_frame_motion<V: Lanes, const D: usize, L: Law<D>>(row: FallingRow<D, L>, 
 }
 
 fn boost_row<V: Lanes, const D: usize, L: Law<D>>(kick: Boost<f64, D>, len: usize, row: &mut StateRow<D, L>) {
-    for_vectors!(0..len, LONGEST_ROW, |i| row.store::<V>(i, kick.splat::<V>().applied_to::<L>(row.load(i))));
+    for_vectors!(sources, 0..len, LONGEST_ROW, |i| {
+        row.store::<V>(i, kick.splat::<V>().applied_to::<L>(row.load(i)));
+    });
 }
 
 /// `B (B U0 + change)`, with half of the step's kick in each boost.
@@ -126,7 +128,7 @@ fn leave_frame<V: Lanes, const D: usize, L: Law<D>>(
 ) {
     let stride = out.stride;
     let values = &mut *out.values;
-    for_vectors!(0..len, LONGEST_ROW, |i| {
+    for_vectors!(sources, 0..len, LONGEST_ROW, |i| {
         let half_kick = half_kick.splat::<V>();
         let updated = fields!(|k| V::load(&values[k * stride + i..]));
         let in_frame = half_kick.add_boost::<L>(centre::<V, D, L>(old, i), updated);

@@ -71,7 +71,11 @@ pub(crate) trait RowJob<const D: usize, L> {
 }
 
 /// Runs a job for an engine, and for a flow that varies along so many axes.
-pub(crate) fn dispatch<const D: usize, L, J: RowJob<D, L>>(engine: Engine, axes: usize, job: J) -> J::Output {
+pub(crate) fn dispatch<const D: usize, L: Law<D>, J: RowJob<D, L>>(
+    engine: Engine,
+    axes: usize,
+    job: J,
+) -> J::Output {
     #[expect(clippy::collapsible_if, reason = "only a condition that is all constant spares the compiler")]
     if const { D == 2 } {
         if axes == 1 {
@@ -84,8 +88,9 @@ pub(crate) fn dispatch<const D: usize, L, J: RowJob<D, L>>(engine: Engine, axes:
 /// A [`RowJob`] whose number of axes is fixed.
 pub(crate) struct WithAxes<const D: usize, const A: usize, L, J>(pub J, pub PhantomData<L>);
 
-impl<const D: usize, const A: usize, L, J: RowJob<D, L>> Job for WithAxes<D, A, L, J> {
+impl<const D: usize, const A: usize, L: Law<D>, J: RowJob<D, L>> Job for WithAxes<D, A, L, J> {
     type Output = J::Output;
+    const IS_COUNTED: bool = L::BUILT_IN.is_some();
     fn run<V: Lanes>(self) -> J::Output {
         self.0.run::<V, A>()
     }

@@ -54,8 +54,8 @@ pub(crate) struct Forcing<'a, const D: usize, L: Law<D>> {
 }
 
 pub(crate) trait Predict<const D: usize, L: Law<D>> {
-    /// Sets the polynomials of the smooth cells, and marks the `rough` ones. Returns whether any cell may
-    /// be hypersonic.
+    /// Sets the polynomials of the smooth cells, and marks the `rough` ones. Returns whether any cell is
+    /// hypersonic.
     fn smooth_polynomials(
         &self,
         scheme: &Scheme<D, L>,
@@ -147,8 +147,8 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
         polynomials: &mut Polynomials<D, L>,
     ) -> bool {
         let (law, threshold) = (scheme.law, scheme.settings.smooth_below);
-        let hypersonic = union_over_vectors!(len, LONGEST_ROW, |i| {
-            let hypersonic = linear::may_be_hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
+        any_in_vectors!(linear_reconstruction, len, LONGEST_ROW, |i| {
+            let hypersonic = linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
             let smooth = linear::polynomial::<V, D, A, L>(
                 &law,
                 &At(cells, i),
@@ -157,9 +157,8 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
                 |term, k, value| polynomials.term_mut(term).0[k].store(i, value),
             );
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
-            hypersonic
-        });
-        hypersonic != 0
+            hypersonic & live::<V>(i, len)
+        })
     }
 
     fn bound_jumps(
@@ -171,7 +170,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
         only: Option<&Marks>,
         polynomials: &mut Polynomials<D, L>,
     ) {
-        for_vectors!(0..len, LONGEST_ROW, |i| {
+        for_vectors!(predictor, 0..len, LONGEST_ROW, |i| {
             let marks = only.map_or(u8::MAX, |marks| marks[i]);
             if marks != 0 {
                 let wanted = mask_of::<V>(marks.into());
@@ -201,7 +200,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
             scaled,
         } = work;
         let mut faces = unboxed(traces);
-        for_vectors!(0..len, LONGEST_ROW, |i| {
+        for_vectors!(predictor, 0..len, LONGEST_ROW, |i| {
             if A == 3 {
                 upcoming.prefetch::<V, D, L>(i);
             }

@@ -8,6 +8,7 @@ use crate::kernels::riemann::shock_sensor::shock_strength;
 use crate::kernels::stencil::{FaceQuadrature, Stencil, points_per_face};
 use crate::lanes::Lanes;
 use crate::lanes::masks::{live, mask_of};
+use crate::lanes::pass::limiter;
 use crate::law::{Law, Rotated};
 use crate::methods::Reconstruction;
 use crate::solver::cartesian::rows::{At, Eigenbases, LONGEST_ROW, Marks, Traces, unboxed};
@@ -33,7 +34,7 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
     fn blend_loops(&self, weights: Reconstruction) -> BlendLoops<D, L>;
     fn reconstruct(&self, how: PassBasis, work: WenoPass<D, L>, span: Range<usize>);
     /// Reconstructs the smooth cells. Marks the `rough` ones, and those that may need limiting.
-    /// Returns whether any cell may be hypersonic.
+    /// Returns whether any cell is hypersonic.
     fn reconstruct_smooth(
         &self,
         scheme: &Scheme<D, L>,
@@ -92,14 +93,14 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         let (len, law) = (span.end, scheme.law);
         match scheme.settings.direction.gradient() {
             Some(gradient) => {
-                for_vectors!(span, LONGEST_ROW, |i| {
+                for_vectors!(direction, span, LONGEST_ROW, |i| {
                     bases.set_frame::<V>(
                         i,
                         direction::along_gradient::<V, D, A, L>(&law, &At(cells, i), gradient, spacing),
                     );
                 });
             }
-            None => for_vectors!(span, LONGEST_ROW, |i| {
+            None => for_vectors!(direction, span, LONGEST_ROW, |i| {
                 let (normal, undecided) = direction::along_tensor::<V, D, A, L>(&law, &At(cells, i), spacing);
                 bases.set_frame(i, normal);
                 if D == 3 {
@@ -127,15 +128,14 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         traces: &mut Traces<D, L>,
     ) -> bool {
         let (law, threshold, mut faces) = (scheme.law, scheme.settings.smooth_below, unboxed(traces));
-        let hypersonic = union_over_vectors!(len, LONGEST_ROW, |i| {
-            let hypersonic = linear::may_be_hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
+        any_in_vectors!(linear_reconstruction, len, LONGEST_ROW, |i| {
+            let hypersonic = linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
             let linear::Smoothness { smooth, gentle } =
                 linear::reconstruct::<V, D, A, L>(&law, &At(cells, i), threshold, &mut At(&mut faces, i));
             rough[i] = (!smooth & live::<V>(i, len)) as u8;
             suspect[i] = (smooth & !gentle) as u8;
-            hypersonic
-        });
-        hypersonic != 0
+            hypersonic & live::<V>(i, len)
+        })
     }
 
     fn sense_hypersonic(&self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize, rough: &mut Marks) {
@@ -162,10 +162,10 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         }
         // Two loops, as the compiler would not vectorise one lane with the test of a mark in it.
         match only {
-            None => for_vectors!(0..len, LONGEST_ROW, |i| {
+            None => for_vectors!(shock_sensor, 0..len, LONGEST_ROW, |i| {
                 store_shocks!(faces, i, array!(A, |a| shock_strength(&law, &At(cells, i), a)));
             }),
-            Some(marks) => for_vectors!(0..len, LONGEST_ROW, |i| {
+            Some(marks) => for_vectors!(shock_sensor, 0..len, LONGEST_ROW, |i| {
                 let none = V::splat(0.0);
                 let mut along = [none; A];
                 if marks[i] != 0 {
@@ -178,7 +178,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
     }
 
     fn merge(&self, marks: &Marks, span: Range<usize>, from: &Traces<D, L>, to: &mut Traces<D, L>) {
-        for_vectors!(span, LONGEST_ROW, |i| {
+        for_vectors!(evaluation, span, LONGEST_ROW, |i| {
             let mask = mask_of::<V>(marks[i].into());
             for (from, to) in from[..A].as_flattened().iter().zip(to.as_flattened_mut()) {
                 for p in 0..points_per_face(A) {
@@ -210,14 +210,14 @@ pub(super) fn limit<V: Lanes, const D: usize, const A: usize, L: Law<D>, const M
     traces: &mut Traces<D, L>,
     limited: &mut Marks,
 ) {
-    for_vectors!(0..len, LONGEST_ROW, |i| {
+    for_vectors!(limiter, 0..len, LONGEST_ROW, |i| {
         if limited[i] != 0 {
             let (average, mut points) = (centre::<V, D, L>(cells, i), OnFaces::<D, A, L, MEANS>(traces, i));
             limited[i] = match !V::bits(positivity::screen::<V, D, L, _>(&law, average, &points))
                 & live::<V>(i, len)
             {
                 0 if limiting == Limiting::Faces => 0,
-                _ => V::compiled(
+                _ => V::compiled_as::<limiter::Loops, _>(
                     #[inline(always)]
                     move || {
                         positivity::restore::<V, D, L, _>(
@@ -244,7 +244,7 @@ fn sense_hypersonic<V: Lanes, const D: usize, L: Law<D>>(
 ) {
     let law = scheme.law;
     let threshold = scheme.settings.smooth_below;
-    for_vectors!(0..len, LONGEST_ROW, |i| {
+    for_vectors!(linear_reconstruction, 0..len, LONGEST_ROW, |i| {
         let hidden = linear::rough_in_rest_frame::<V, D, L>(&law, &At(cells, i), axes, threshold);
         rough[i] |= (hidden & live::<V>(i, len)) as u8;
     });
@@ -256,8 +256,9 @@ fn linearise<V: Lanes, const D: usize, L: Law<D>>(
     span: Range<usize>,
     bases: &mut Eigenbases<D, L>,
 ) {
-    for_vectors!(span, LONGEST_ROW, |i| bases
-        .set_about::<V>(i, law.linearise::<V>(centre::<V, D, L>(cells, i))));
+    for_vectors!(eigenvectors, span, LONGEST_ROW, |i| {
+        bases.set_about::<V>(i, law.linearise::<V>(centre::<V, D, L>(cells, i)));
+    });
 }
 
 #[inline(always)]

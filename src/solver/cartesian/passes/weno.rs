@@ -124,7 +124,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
 
     fn turn<V: Lanes>(&mut self, frames: impl Frames<D>, span: Range<usize>) {
         let (law, bases) = (self.scheme.law, &mut *self.bases);
-        for_vectors!(span, LONGEST_ROW, |i| {
+        for_vectors!(eigenvectors, span, LONGEST_ROW, |i| {
             let Some(about) = law.turn::<V>(bases.about(i), frames.at::<V>(&bases.frames, i)) else { return };
             bases.set_about::<V>(i, about);
         });
@@ -132,7 +132,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
 
     fn project<V: Lanes, const A: usize>(&mut self, frames: impl Frames<D>, part: Range<usize>) {
         let (law, cells, bases, tile) = (self.scheme.law, self.cells, &*self.bases, &mut *self.tile);
-        for_vectors!(part, LONGEST_ROW, |i| {
+        for_vectors!(projection, part, LONGEST_ROW, |i| {
             let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
             polynomial::project::<V, D, A, L>(
                 &At(cells, i),
@@ -149,7 +149,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         part: Range<usize>,
     ) {
         let tile = &mut *self.tile;
-        for_vectors!(part, LONGEST_ROW, |i| {
+        for_vectors!(weights, part, LONGEST_ROW, |i| {
             polynomial::blend::<V, _, D, A, L, W>(weights, Projected::<WAVES>, &mut tile.slots::<V, D, L>(i));
         });
     }
@@ -158,7 +158,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
     /// side there, and the compiler vectorises across them.
     fn copy_to_slots<V: Lanes, const A: usize>(&mut self, part: Range<usize>) {
         let (cells, tile) = (self.cells, &mut *self.tile);
-        for_vectors!(part, LONGEST_ROW, |i| {
+        for_vectors!(weights, part, LONGEST_ROW, |i| {
             polynomial::project::<V, D, A, L>(
                 &At(cells, i),
                 &mut tile.slots::<V, D, L>(i),
@@ -172,7 +172,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         let weights = &self.scheme.conserved;
         if const { !V::AUTO_VECTORISED } {
             let (cells, tile) = (self.cells, &mut *self.tile);
-            for_vectors!(part, LONGEST_ROW, |i| {
+            for_vectors!(weights, part, LONGEST_ROW, |i| {
                 polynomial::blend::<V, _, D, A, L, W>(weights, &At(cells, i), &mut tile.slots::<V, D, L>(i));
             });
         } else if const { L::PAIRED_WAVE.is_none() } {
@@ -189,7 +189,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         part: Range<usize>,
     ) {
         let (law, bases, tile) = (self.scheme.law, &*self.bases, &mut *self.tile);
-        for_vectors!(part, LONGEST_ROW, |i| {
+        for_vectors!(back_projection, part, LONGEST_ROW, |i| {
             let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
             polynomial::project_back::<V, D, A, L, FACES>(
                 &mut tile.slots::<V, D, L>(i),
@@ -208,7 +208,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
                 return keep::<V, D, A, L>(tile, part, polynomials, *only);
             }
         };
-        for_vectors!(part, LONGEST_ROW, |i| {
+        for_vectors!(evaluation, part, LONGEST_ROW, |i| {
             let gentle = polynomial::evaluate::<V, D, A, L, FACES>(
                 &law,
                 &mut tile.slots::<V, D, L>(i),
@@ -227,7 +227,7 @@ fn keep<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     polynomials: &mut Polynomials<D, L>,
     only: Option<&Marks>,
 ) {
-    for_vectors!(part, LONGEST_ROW, |i| {
+    for_vectors!(evaluation, part, LONGEST_ROW, |i| {
         let mask = mask_of::<V>(only.map_or(u8::MAX, |marks| marks[i]).into());
         polynomial::coefficients::<V, D, A, L>(
             &tile.slots::<V, D, L>(i),
