@@ -19,6 +19,8 @@ use super::input::formula::Formula;
 pub(crate) use super::input::source::SourceText;
 pub use crate::Equations;
 use crate::format::side_name;
+use crate::harness::input::source::embedded;
+use crate::harness::output::titles::case_title;
 use crate::law::Variable;
 use crate::solver::triangles::operator;
 use crate::{Gas, Sampling, Settings, Triangles, Variant};
@@ -151,12 +153,26 @@ impl Case {
             .map_or_else(|| self.cells.0.clone(), |mesh| super::output::raster::resolution(mesh).into())
     }
 
-    /// Its name and its cells, as titles begin.
+    /// Its name and size, for a message.
     pub(crate) fn title(&self) -> String {
+        format!("{}, {}", self.name, self.size())
+    }
+
+    pub(crate) fn figure_title(&self) -> String {
+        format!("{}, {}", self.flow_title(), self.size())
+    }
+
+    fn size(&self) -> String {
         match &self.mesh {
-            Some(mesh) => format!("{}, {} triangles", self.name, mesh.cell_count()),
-            None => format!("{}, {} cells", self.name, self.cells),
+            Some(mesh) => format!("{} triangles", mesh.cell_count()),
+            None => format!("{} cells", self.cells),
         }
+    }
+
+    /// A user's own file keeps its name, even if that is a built-in case's.
+    pub(crate) fn flow_title(&self) -> &str {
+        let is_built_in = embedded(&format!("cases/{}.toml", self.name)) == Some(&self.source.text);
+        if is_built_in { case_title(&self.name) } else { &self.name }
     }
 
     pub(crate) fn side_name(&self, side: usize) -> String {

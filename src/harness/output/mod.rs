@@ -11,6 +11,7 @@ pub mod raster;
 pub(crate) mod sheet;
 pub(crate) mod spread;
 pub(crate) mod table;
+pub(crate) mod titles;
 pub(crate) mod vtk;
 
 /// Makes text safe in XML and HTML, as content or as an attribute.

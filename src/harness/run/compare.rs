@@ -72,7 +72,7 @@ pub(crate) fn compare(
         table.push(row);
     }
     programs.annotate(&mut table);
-    let title = format!("{}, t = {}", case.title(), Short(first.time));
+    let title = format!("{}, t = {}", case.figure_title(), Short(first.time));
     let figure = Figure::density(
         "compare",
         &title,

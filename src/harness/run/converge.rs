@@ -127,7 +127,7 @@ pub(crate) fn repeats(levels: &[Level]) -> Table {
 
 pub(crate) fn title(case: &Case, substitute: Option<&Substitute>) -> String {
     let against = substitute.map_or(String::new(), |substitute| format!(", against {}", substitute.name));
-    format!("{}: convergence at t = {}{against}", case.name, Short(case.end_time))
+    format!("{}: convergence at t = {}{against}", case.flow_title(), Short(case.end_time))
 }
 
 /// The seconds in which each contestant reaches an L1 error, if that can be told.

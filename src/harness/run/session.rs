@@ -280,8 +280,10 @@ impl RunFiles {
             divergence: simulation.divergence()?,
         };
         self.write(simulation.flow(), |folder, flow| {
-            let (variant, title) =
-                (Variant::of(&case.settings), format!("{}, t = {}", case.title(), Short(progress.time)));
+            let (variant, title) = (
+                Variant::of(&case.settings),
+                format!("{}, t = {}", case.figure_title(), Short(progress.time)),
+            );
             let is_whole = density.values.len() == case.cell_count();
             let density = if is_whole { density } else { flow.scalar(Variable::Rho) };
             let exact = with_exact.as_ref().and_then(WithExact::exact_density).filter(|_| is_whole);

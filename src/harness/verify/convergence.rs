@@ -7,6 +7,7 @@ use crate::harness::error::Result;
 use crate::harness::output::flow::Scalar;
 use crate::harness::output::plot::{self, Axis, Figure, Mark, Panel, Series};
 use crate::harness::output::table::{Cell, Digits, Table};
+use crate::harness::output::titles::isa_title;
 use crate::harness::run::converge::{self, Level};
 use crate::harness::run::outcome::Outcome;
 use crate::harness::run::substitute::Substitute;
@@ -100,12 +101,12 @@ pub(super) fn findings(
         name: "cost".into(),
         title: format!(
             "{}: error against time spent, with the quartiles of repeated runs ({}, {})",
-            case.name,
+            case.flow_title(),
             match case.settings.thread_count() {
                 1 => "one thread".into(),
                 count => format!("{count} threads"),
             },
-            case.settings.isa.label()
+            isa_title(case.settings.isa.label())
         ),
         panels: vec![Panel::series(
             "",
@@ -135,7 +136,7 @@ fn along_axis(runs: &[Outcome]) -> Option<Figure> {
         .collect();
     let title = format!(
         "{}: density beside the x axis; \"exact\" is the radial solution, averaged over the same cells",
-        first.case.title()
+        first.case.figure_title()
     );
     Some(Figure {
         name: "profile".into(),

@@ -35,7 +35,7 @@ pub(super) fn findings(runs: &[Outcome], plan: &FlowPlan) -> Result<Findings> {
     if let Some(name) = &plan.paper {
         times(&mut findings, runs, name)?;
     }
-    let title = format!("{}, t = {}", case.title(), case.end_time);
+    let title = format!("{}, t = {}", case.figure_title(), case.end_time);
     if let Some(plan) = &plan.contours {
         findings.figures.extend(contours(&title, runs, plan));
     }

@@ -79,6 +79,22 @@ impl Canvas<'_> {
         self.area.draw(&Circle::new(point(centre), (radius * ZOOM) as i32, style)).expect(INFALLIBLE);
     }
 
+    pub fn polygon(&self, corners: &[[f64; 2]], colour: u32) {
+        let corners: Vec<_> = corners.iter().copied().map(point).collect();
+        self.area.draw(&Polygon::new(corners, rgb(colour).filled())).expect(INFALLIBLE);
+    }
+
+    /// A point in a style's shape, as large as a dot of this radius.
+    pub fn marker(&self, [x, y]: [f64; 2], radius: f64, style: Style) {
+        let corners: Vec<_> =
+            style.marker.corners().iter().map(|[dx, dy]| [x + radius * dx, y + radius * dy]).collect();
+        if corners.is_empty() {
+            self.dot([x, y], radius, style.colour, true);
+        } else {
+            self.polygon(&corners, style.colour);
+        }
+    }
+
     /// An image that fills a rectangle with sharp pixels, beneath all else.
     pub fn image(&self, corner: [f64; 2], size: [f64; 2], address: &str) {
         let ((x, y), (width, height)) = (point(corner), point(size));

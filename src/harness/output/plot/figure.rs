@@ -18,6 +18,8 @@ pub(crate) enum Mark {
     Whisker,
     /// Hollow, for published values. Each number has its own size, so that equal values nest.
     Rings(usize),
+    /// A bar from each even point to the next. Each number has its own hatching.
+    Bars(usize),
 }
 
 #[derive(Clone, Debug)]

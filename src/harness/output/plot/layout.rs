@@ -1,5 +1,6 @@
 //! Places a figure's title, legend and panels, and paints them.
 
+use super::bars::{BAR_HEIGHT, paint_bar};
 use super::canvas::{Align, Canvas};
 use super::figure::{Content, Figure, Mark, Panel, Series};
 use super::geometry::{clip, isolines, outline, thin};
@@ -15,7 +16,7 @@ const LINE_HEIGHT: f64 = 20.0;
 const ABOVE: f64 = 26.0;
 const BELOW: f64 = 46.0;
 const ROW_PITCH: f64 = 20.0;
-const GRID: Style = Style { colour: 0xE4E4E4, dash: &[] };
+const GRID: Style = Style::solid(0xE4E4E4);
 
 /// A generous guess: the viewer chooses the font.
 fn text_width(text: &str, size: f64) -> f64 {
@@ -59,11 +60,17 @@ impl Panel {
         if matches!(self.content, Content::Map { .. }) { 115.0 } else { 20.0 }
     }
 
+    fn row_pitch(&self) -> f64 {
+        let is_bar = |series: &Series| matches!(series.mark, Mark::Bars(_));
+        let has_bars = matches!(&self.content, Content::Series(all) if all.iter().any(is_bar));
+        if has_bars { 1.5 * BAR_HEIGHT } else { ROW_PITCH }
+    }
+
     /// The size of the frame, given the width of its column and the height of a plain panel.
     fn frame(&self, column: f64, height: f64) -> [f64; 2] {
         let width = column - self.left_margin() - self.right_margin();
         match self.aspect() {
-            _ if !self.y.names.is_empty() => [width, ROW_PITCH * (self.y.names.len() as f64 + 0.2)],
+            _ if !self.y.names.is_empty() => [width, self.row_pitch() * (self.y.names.len() as f64 + 0.2)],
             Some(aspect) => [width.min(640.0 * aspect), (width / aspect).min(640.0)],
             None => [width, height],
         }
@@ -115,7 +122,11 @@ pub(super) fn draw(figure: &Figure, tolerance: f64) -> String {
             canvas.text(line.trim_start(), [WIDTH / 2.0, 18.0 + LINE_HEIGHT * n as f64], 15.0, Align::Centre);
         }
         for (series, [x, y]) in legend {
-            paint_series(canvas, series, &[vec![[x, y], [x + 34.0, y]]], &[[x + 17.0, y]]);
+            let ends = [[x, y], [x + 34.0, y]];
+            match series.mark {
+                Mark::Bars(hatching) => paint_bar(canvas, ends, 14.0, series.style.colour, hatching),
+                _ => paint_series(canvas, series, &[ends.into()], &[[x + 17.0, y]]),
+            }
             canvas.text(&series.label, [x + 40.0, y], FONT, Align::Left);
         }
         figure.panels.iter().zip(frames).for_each(|(panel, frame)| frame.paint(canvas, panel, tolerance));
@@ -124,6 +135,12 @@ pub(super) fn draw(figure: &Figure, tolerance: f64) -> String {
 
 fn paint_series(canvas: &Canvas, series: &Series, lines: &[Vec<[f64; 2]>], dots: &[[f64; 2]]) {
     let Series { style, mark, .. } = *series;
+    if let Mark::Bars(hatching) = mark {
+        for &ends in dots.as_chunks().0 {
+            paint_bar(canvas, ends, BAR_HEIGHT, style.colour, hatching);
+        }
+        return;
+    }
     for line in lines {
         match mark {
             Mark::Rings(_) | Mark::Dots => {}
@@ -135,8 +152,8 @@ fn paint_series(canvas: &Canvas, series: &Series, lines: &[Vec<[f64; 2]>], dots:
     for &dot in dots {
         match mark {
             Mark::Rings(number) => canvas.dot(dot, 4.5 + 2.0 * number as f64, style.colour, false),
-            Mark::LineAndDots => canvas.dot(dot, 2.6, style.colour, true),
-            Mark::Dots => canvas.dot(dot, 3.8, style.colour, true),
+            Mark::LineAndDots => canvas.marker(dot, 2.8, style),
+            Mark::Dots => canvas.marker(dot, 3.8, style),
             Mark::Whisker => canvas.line(
                 &[[dot[0], dot[1] - 3.0], [dot[0], dot[1] + 3.0]],
                 Style { dash: &[], ..style },

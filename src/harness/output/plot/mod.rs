@@ -1,6 +1,7 @@
 //! Figures: what they show, how they are laid out, and how plotters draws them.
 
 pub(crate) mod axis;
+mod bars;
 mod canvas;
 pub(crate) mod figure;
 pub(crate) mod geometry;
@@ -13,4 +14,4 @@ pub(crate) mod write;
 pub(crate) use axis::{Axis, PlotWindow};
 pub(crate) use figure::{Content, Figure, Mark, Panel, Series, levels, profile};
 pub(crate) use image::{Colouring, Palette};
-pub(crate) use style::Style;
+pub(crate) use style::{Marker, Style};

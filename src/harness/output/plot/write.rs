@@ -17,7 +17,8 @@ impl Figure {
         let lines = self.panels.iter_mut().flat_map(|panel| {
             if let Content::Series(all) = &mut panel.content { &mut all[..] } else { &mut [] }
         });
-        let mut lines: Vec<_> = lines.filter(|series| !matches!(series.mark, Mark::Rings(_))).collect();
+        let mut lines: Vec<_> =
+            lines.filter(|series| !matches!(series.mark, Mark::Rings(_) | Mark::Bars(_))).collect();
         let used: Vec<_> = lines.iter().map(|series| series.style).collect();
         let (mut spares, mut given) =
             (Style::spares().filter(|style| !used.contains(style)).cycle(), Vec::<(String, Style)>::new());

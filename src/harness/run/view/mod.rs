@@ -171,7 +171,7 @@ impl PlotRequest {
             name: format!("{}-{label}{window}{snapshot}", names.join("-")),
             title: format!(
                 "{}, {}, t = {}{place}",
-                case.title(),
+                case.figure_title(),
                 Variant::of(&case.settings),
                 Short(stored.time)
             ),
