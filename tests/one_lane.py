@@ -23,4 +23,7 @@ for function in faulty:
 print(f"one-lane: {scalar} scalar operations in {len(ours)} functions; {elsewhere} packed ones in the other backends")
 assert len(ours) > 50 and scalar > 10_000 and elsewhere > 10_000, "the patterns no longer find the kernels"
 print(f"disassembly: {len(ours) - len(faulty)} passed, {len(faulty)} failed")
+# A profiler shows these names.
+for name in ("projection", "weights", "back_projection", "evaluation", "flux", "update", "predictor"):
+    assert any(f"4pass{len(name)}{name}" in function.split("\n", 1)[0] for function in ours), f"no function is named {name}"
 sys.exit(bool(faulty))

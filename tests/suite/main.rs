@@ -23,6 +23,7 @@ mod own_solver;
 mod paper;
 mod plots;
 mod probes;
+mod profiles;
 #[cfg(unix)]
 mod regressions;
 mod released;

@@ -23,7 +23,7 @@ impl Preset {
     }
 
     /// Makes its choices in these settings, but for the Courant number.
-    pub(super) fn apply(self, settings: &mut Settings, equations: Equations, shape: Shape) {
+    pub(crate) fn apply(self, settings: &mut Settings, equations: Equations, shape: Shape) {
         let chosen = match self {
             Self::Paper => Settings::default(),
             Self::Fast => Settings {

@@ -103,6 +103,11 @@ pub(super) enum Command {
         #[arg(long, value_parser = named::<Isa>, default_value = "auto")]
         isa: Isa,
     },
+    /// Show where the time of a step goes: each pass's time, its bound, and the unit that sets that bound
+    #[command(after_help = "The case first runs for 200 steps, unless --steps or --end-time says how far. \
+             The next step is then timed on one thread.\n\nExamples:\n  \
+             rcd profile vortex --modes scd,rcd --out passes\n  rcd profile mine.toml --preset fast")]
+    Profile(ProfileArgs),
     /// Track performance, and catch regressions
     #[command(
         subcommand,
@@ -358,6 +363,17 @@ pub(super) struct ResumeArgs {
     /// Print the summary as JSON, and nothing else
     #[arg(long)]
     pub json: bool,
+}
+
+#[derive(Args)]
+pub(super) struct ProfileArgs {
+    /// The modes, each with any other choices, as in rcd/tensor/weno5z/hllc [default: the case's own]
+    #[arg(long, visible_alias = "mode", value_delimiter = ',', value_parser = variant)]
+    pub modes: Vec<Variant>,
+    #[command(flatten)]
+    pub extent: ExtentArgs,
+    #[command(flatten)]
+    pub case: CaseArgs,
 }
 
 #[derive(Args)]

@@ -66,6 +66,7 @@ fn execute(command: Command, terminal: &Terminal) -> Exit {
         Command::Block { cells, ranks } => runs::largest_block(&cells, ranks as usize, terminal),
         Command::Verify(args) => verify::verify(&args, terminal),
         Command::Bench { out, isa } => perf::bench(out.as_deref(), isa, terminal),
+        Command::Profile(args) => perf::profile(&args, terminal),
         Command::Perf(command) => perf::perf(command, terminal),
     }
 }

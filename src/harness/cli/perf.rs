@@ -1,8 +1,9 @@
-//! `bench` and `perf`.
+//! `bench`, `profile` and `perf`.
 
-use super::args::{BuildArgs, Perf};
+use super::args::{BuildArgs, Perf, ProfileArgs};
+use super::runs::load;
 use super::terminal::{Exit, FINE, Terminal};
-use crate::Isa;
+use crate::harness::case::Options;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::sheet::Medium;
 use crate::harness::output::{files, ours};
@@ -12,8 +13,10 @@ use crate::harness::perf::record::Record;
 use crate::harness::perf::report::{LATEST, Report};
 use crate::harness::perf::time_check::{TimeComparison, compare_times};
 use crate::harness::perf::workspace::Workspace;
-use crate::harness::perf::{check, timing, trend};
+use crate::harness::perf::{check, profile, timing, trend};
 use crate::harness::run::Monitor;
+use crate::harness::run::contestant::Contestant;
+use crate::{Isa, Variant};
 use std::path::Path;
 
 pub(super) fn bench(out: Option<&Path>, isa: Isa, terminal: &Terminal) -> Exit {
@@ -21,10 +24,31 @@ pub(super) fn bench(out: Option<&Path>, isa: Isa, terminal: &Terminal) -> Exit {
         ours::check_all(out, "steps", ours::FIGURE).and(ours::check(&out.join(LATEST)))
     })?;
     let _claim = out.map(files::claim_folder).transpose()?;
-    let (mut report, timings) = (Report::new(isa), timing::standard(isa, terminal)?);
-    report.add_timings("steps", &timings)?;
-    report.add_widths(&timings);
+    let measurements = timing::standard(isa, terminal)?;
+    let mut report = Report::new(isa);
+    report.add_timings("steps", measurements.all())?;
+    report.add_widths(measurements.all());
     terminal.print(&report.text());
+    out.map_or(Ok(()), |out| report.write(out)).and(FINE)
+}
+
+/// How far a case runs before it is profiled, unless the user says.
+const STEPS_BEFORE_PROFILE: u64 = 200;
+
+pub(super) fn profile(args: &ProfileArgs, terminal: &Terminal) -> Exit {
+    let options = Options { cells: args.extent.cells.clone(), ..args.case.options() };
+    if options.threads.is_some_and(|threads| threads != 1) {
+        return Err(Error::Input("--threads: the passes are timed on one thread".into()));
+    }
+    let variants = if args.modes.is_empty() { vec![Variant::default()] } else { args.modes.clone() };
+    let contestants: Vec<_> = variants.iter().copied().map(Contestant::Ours).collect();
+    let case = load(&args.case, &options, &contestants, terminal)?;
+    let out = args.case.out.as_deref();
+    out.map_or(Ok(()), |out| ours::check_all(out, "passes", &[ours::TABLE, ours::FIGURE].concat()))?;
+    let _claim = out.map(files::claim_folder).transpose()?;
+    let steps = args.extent.steps.unwrap_or(options.end_time.map_or(STEPS_BEFORE_PROFILE, |_| u64::MAX));
+    let report = profile::profile(&case, &variants, steps, terminal)?;
+    terminal.print(&if args.case.json { files::to_json(&report.tables[0].objects()) } else { report.text() });
     out.map_or(Ok(()), |out| report.write(out)).and(FINE)
 }
 
@@ -110,7 +134,7 @@ fn judge_time(
 ) -> Result<()> {
     let is_slower = compare_times.verdicts.contains(&Verdict::Slower);
     let verdict = if is_slower {
-        format!("a regression: slower by over {threshold}%")
+        format!("a regression: a step is slower by over {threshold}%, or a pass by over twice that")
     } else if compare_times.verdicts.contains(&Verdict::Inconclusive) {
         format!(
             "inconclusive: the machine is too noisy to rule out {}%, or the change is near the threshold",
@@ -120,7 +144,7 @@ fn judge_time(
         format!("no regression: {}% is ruled out", 2.0 * threshold)
     };
     let how = format!(
-        "Time of rcd per cell and stage on {} with {}, in {:.0} s.",
+        "Time per cell and stage on {} with {}, in {:.0} s.",
         crate::harness::system::machine::cpu(),
         compare_times.isa,
         compare_times.seconds
@@ -171,11 +195,10 @@ fn judge(
         after.isa,
         moved.rows.len()
     ));
-    match (regressions, &check::unguarded(before, after)[..]) {
-        (0, []) => Ok(()),
-        (0, missing) => {
-            Err(Error::Input(format!("the baseline lacks {}; record a new one", missing.join(", "))))
-        }
-        _ => Err(Error::Failed(format!("{regressions} regression(s)"))),
+    let new = check::unguarded(before, after);
+    if !new.is_empty() {
+        terminal
+            .print(&format!("\nThese are new, and have nothing to be compared with: {}.\n", new.join(", ")));
     }
+    if regressions == 0 { Ok(()) } else { Err(Error::Failed(format!("{regressions} regression(s)"))) }
 }

@@ -8,7 +8,7 @@ use std::path::Path;
 pub(crate) const STAMP: &str = "<!-- Written by `rcd verify`. -->";
 
 /// The first columns of every CSV file but `measures` and `sweep`, whose columns a study chooses.
-const HEADERS: [&str; 16] = [
+const HEADERS: [&str; 17] = [
     "piece,distance,x,y,",
     "step,time,dt,residual,mass,",
     "panel,series,x,y",
@@ -20,6 +20,7 @@ const HEADERS: [&str; 16] = [
     "measure,run,ours,independent,",
     "claim,paper,measured,verdict",
     "kernel,data,mode,backend,",
+    "mode,pass,ns_per_cell,",
     "benchmark,adds,multiplies,",
     "unit,adds,multiplies,",
     "ratio_of,ratio,",

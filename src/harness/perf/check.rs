@@ -1,6 +1,6 @@
 //! Compares two sets of counts.
 
-use super::counts::Counts;
+use super::counts::{Count, Counts};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::table::{Cell, Digits, Table};
 
@@ -19,6 +19,24 @@ pub fn mismatch(before: &Counts, after: &Counts) -> Option<String> {
         .then(|| format!("the baseline was built for {}, and this tree for {}", build(before), build(after)))
 }
 
+/// A pass is judged if it and its step have both changed by this share of the step, and in the same
+/// direction. Work that only moves between passes is thereby no regression.
+const LEAST_SHARE: f64 = 1e-3;
+
+/// The name of each pass to judge, with its instructions before and after.
+fn changed_passes(old: &Count, new: &Count) -> Vec<(String, f64, f64)> {
+    let of_step = new.instructions - old.instructions;
+    let least = LEAST_SHARE * old.instructions;
+    let mut changed = Vec::new();
+    for (pass, &before) in &old.passes {
+        let Some(&after) = new.passes.get(pass) else { continue };
+        if of_step.abs() > least && (after - before) * of_step.signum() > least {
+            changed.push((format!("instructions in {pass}"), before, after));
+        }
+    }
+    changed
+}
+
 /// `threshold` is a share of the baseline.
 pub(crate) fn compare(before: &Counts, after: &Counts, threshold: f64) -> Result<CountComparison> {
     let mut verdict = CountComparison { moved: Table::new("moved"), compared: 0, regressions: 0 };
@@ -29,13 +47,12 @@ pub(crate) fn compare(before: &Counts, after: &Counts, threshold: f64) -> Result
             ))
         };
         let new = after.benchmarks.get(name).ok_or_else(missing)?;
-        let divisions = old
-            .divisions
-            .map(|old| new.divisions.map(|new| ("divisions", old, new)).ok_or_else(missing))
-            .transpose()?;
-        for (figure, old, new) in
-            [("instructions", old.instructions, new.instructions)].into_iter().chain(divisions)
-        {
+        let mut figures = vec![("instructions".to_owned(), old.instructions, new.instructions)];
+        if let Some(divisions) = old.divisions {
+            figures.push(("divisions".into(), divisions, new.divisions.ok_or_else(missing)?));
+        }
+        figures.extend(changed_passes(old, new));
+        for (figure, old, new) in figures {
             let change = new / old - 1.0;
             verdict.compared += 1;
             verdict.regressions += usize::from(change > threshold);

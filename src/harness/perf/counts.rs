@@ -1,5 +1,6 @@
 //! Instruction counts: builds `benches/probe.rs` for a fixed CPU, and runs it under callgrind.
 
+use super::callgrind::{self, Instructions};
 use super::tools::output;
 use super::workspace::{Workspace, cargo_build};
 use crate::harness::error::{Error, Result};
@@ -16,12 +17,15 @@ pub(crate) const DEFAULT_TARGET_CPU: &str =
     if cfg!(target_arch = "x86_64") { "x86-64-v3" } else { "generic" };
 
 /// The counts of one benchmark, per cell.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[doc(hidden)]
 pub struct Count {
     pub instructions: f64,
     /// Divisions and square roots, each as slow as many other instructions. Only for 2D steps.
     pub divisions: Option<f64>,
+    /// The instructions of each pass. Only for steps.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub passes: BTreeMap<String, f64>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -86,17 +90,12 @@ impl<'a> Counter<'a> {
             let mut words = line.split(' ');
             let (name, cells): (_, f64) = (words.next()?, words.next()?.parse().ok()?);
             let dump = std::fs::read_to_string(format!("{dumps}.{}", number + 1)).ok()?;
-            let total: f64 = dump
-                .lines()
-                .find_map(|line| line.strip_prefix("totals:"))?
-                .trim()
-                .parse()
-                .ok()
-                .filter(|&n| n > 0.0)?;
-            Some((
-                name.to_owned(),
-                Count { instructions: total / cells, divisions: words.next().and_then(|n| n.parse().ok()) },
-            ))
+            let Instructions { total, mut by_pass } = callgrind::read(&dump)?;
+            by_pass.retain(|_, _| name.starts_with("step/"));
+            // Three decimals keep a record short.
+            by_pass.values_mut().for_each(|count| *count = (1e3 * *count / cells).round() / 1e3);
+            let divisions = words.next().and_then(|n| n.parse().ok());
+            Some((name.to_owned(), Count { instructions: total / cells, divisions, passes: by_pass }))
         };
         let benchmarks: Option<BTreeMap<_, _>> = lines.enumerate().map(entry).collect();
         let benchmarks = benchmarks

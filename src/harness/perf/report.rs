@@ -1,17 +1,21 @@
 //! Benchmark timings as tables and figures.
 
-use super::panels::{costs, over_one_lane, same_panel, speed_ups};
+use super::headline::{HEADLINE, Headline};
+use super::measurement::{Measurement, Ratio, Times};
+use super::panels::{costs, same_panel, speed_ups};
+use super::passes;
 use super::record::Record;
-use super::timing::Timing;
+use super::timing::Measured;
 use crate::harness::error::Result;
 use crate::harness::input::published::Published;
 use crate::harness::output::files;
 use crate::harness::output::plot::Figure;
 use crate::harness::output::sheet::Medium;
-use crate::harness::output::spread::Spread;
+use crate::harness::output::spread::range;
 use crate::harness::output::table::{Cell, Digits, Table};
-use crate::lanes::counting::Operations;
-use crate::workloads::{Implementation, Kernel, Label};
+use crate::harness::output::titles::isa_title;
+use crate::harness::system::machine::cpu;
+use crate::workloads::{Implementation, Kernel, Label, Operations, Rates, Work};
 use crate::{Backend, Isa, Mode};
 use std::collections::BTreeMap;
 use std::path::Path;
@@ -19,16 +23,13 @@ use std::path::Path;
 /// The file that `rcd perf record` reads.
 pub(crate) const LATEST: &str = "timings.json";
 
-/// Where `scalar` takes over this many times as long as `one-lane`, a table says so: the compiler's
-/// vectors are then a loss, and a speed-up over them flatters ours.
-const MUCH_SLOWER: f64 = 1.1;
-
 /// The results of one benchmark run.
 #[derive(Default)]
 pub struct Report {
     pub(crate) tables: Vec<Table>,
     pub(crate) figures: Vec<Figure>,
-    timings: BTreeMap<String, Spread>,
+    headline: Option<Headline>,
+    times: BTreeMap<String, Times>,
     /// The instruction set of the timings whose labels name no other.
     isa: Isa,
 }
@@ -37,8 +38,20 @@ fn nanoseconds(value: impl Into<Option<f64>>) -> Cell {
     Cell::number(value, Digits::Significant(3))
 }
 
-fn ratio(value: Option<f64>) -> Cell {
+fn two_decimals(value: Option<f64>) -> Cell {
     Cell::number(value, Digits::Fixed(2))
+}
+
+fn median(ratio: Option<Ratio>) -> Cell {
+    two_decimals(ratio.map(|ratio| ratio.spread.median))
+}
+
+fn error(ratio: Option<Ratio>) -> Cell {
+    Cell::number(ratio.map(|ratio| ratio.error), Digits::Fixed(3))
+}
+
+fn disturbed<'a>(times: impl IntoIterator<Item = &'a Times>) -> Cell {
+    Cell::text(times.into_iter().find_map(|times| times.disturbance).map_or("", |why| why.words()))
 }
 
 impl Report {
@@ -46,151 +59,151 @@ impl Report {
         Self { isa, ..Self::default() }
     }
 
-    /// A benchmark's one figure in this run: that of the first group that it was timed in. It takes
-    /// turns in later groups only for their ratios.
-    fn figure(&mut self, timing: &Timing) -> Spread {
-        *self.timings.entry(timing.label.to_string()).or_insert_with(|| timing.spread())
+    fn isa_of(&self, implementation: Implementation) -> Cell {
+        Cell::text(implementation.engine(self.isa).map_or(self.isa, |engine| engine.isa()).label())
+    }
+
+    fn machine(&self) -> String {
+        format!("{} with {}", cpu(), isa_title(self.isa.label()))
+    }
+
+    /// Adds a table, with the CPU in each row: a folder can hold the tables of several runs.
+    fn push(&mut self, mut table: Table) {
+        let cpu = Cell::text(cpu());
+        table.columns.push("cpu".into());
+        table.rows.iter_mut().for_each(|row| row.push(cpu.clone()));
+        self.tables.push(table);
     }
 
     /// Adds a table of timings, and a figure with a panel for each kernel and data.
-    pub fn add_timings(&mut self, name: &str, timings: &[Timing]) -> Result<()> {
+    pub fn add_timings<T: Measured>(&mut self, name: &str, timings: &[T]) -> Result<()> {
+        self.add_measurements(name, &T::measurements(timings))
+    }
+
+    fn add_measurements(&mut self, name: &str, all: &[Measurement]) -> Result<()> {
         let paper = Published::paper_times()?;
-        let [low, high] = crate::harness::output::spread::range(
-            paper.rows().filter_map(|row| Some(row.number("rcd").ok()?? / row.number("scd").ok()??)),
-        );
+        let [low, high] =
+            range(paper.rows().filter_map(|row| Some(row.number("rcd").ok()?? / row.number("scd").ok()??)));
         let mut table = Table::new(name);
-        for timing in timings {
-            let (Label { kernel, data, variant, implementation, .. }, spread) =
-                (&timing.label, self.figure(timing));
-            let scd = timing.sibling(timings, |label| {
-                (label.variant.mode, label.variant.direction) = (Some(Mode::Scd), None)
-            });
-            let over_scd = scd.map(|scd| timing.over(scd));
-            let slower = |how| {
-                let other = timing.sibling(timings, |label| label.implementation = how);
-                other
-                    .filter(|_| *implementation == Implementation::Kernels(Backend::Simd))
-                    .map(|other| other.over(timing).median)
-            };
-            let [scalar, one_lane] = [Backend::Scalar, Backend::OneLane]
-                .map(|backend| timing.sibling(timings, |label| label.implementation = backend.into()));
-            let loss = scalar
-                .zip(one_lane)
-                .map(|(scalar, one_lane)| scalar.over(one_lane).median)
-                .filter(|&loss| loss > MUCH_SLOWER);
+        for measurement in all {
+            let Label { kernel, data, variant, implementation, .. } = &measurement.label;
+            // A benchmark has one figure in a report: the first that it was given.
+            let times =
+                self.times.entry(measurement.label.to_string()).or_insert(measurement.times.clone()).clone();
+            let over_scd = measurement.over_scd(all);
+            let is_simd = *implementation == Backend::Simd.into();
+            let speed_up = |over: Implementation| measurement.speed_up(all, over).filter(|_| is_simd);
+            let loss = measurement.loss_of_compiler(all);
+            let is_in_paper = *kernel == Kernel::Step && *variant == Mode::Rcd.into();
             table.push([
                 ("kernel", Cell::text(kernel)),
                 ("data", Cell::text(data)),
                 ("mode", Cell::text(variant)),
                 ("backend", Cell::text(implementation.name())),
-                ("ns_per_cell", nanoseconds(spread.median)),
-                ("ns_low", nanoseconds(spread.low)),
-                ("ns_high", nanoseconds(spread.high)),
-                ("simd_speedup", ratio(slower(Implementation::Kernels(Backend::Scalar)))),
-                ("over_textbook", ratio(slower(Implementation::Textbook))),
-                ("over_scd", ratio(over_scd.map(|s| s.median))),
-                ("over_scd_low", ratio(over_scd.map(|s| s.low))),
-                ("over_scd_high", ratio(over_scd.map(|s| s.high))),
+                ("ns_per_cell", nanoseconds(times.spread.median)),
+                ("ns_low", nanoseconds(times.spread.low)),
+                ("ns_high", nanoseconds(times.spread.high)),
+                ("simd_speedup", median(speed_up(Backend::Scalar.into()))),
+                ("over_textbook", median(speed_up(Implementation::Textbook))),
+                ("over_scd", median(over_scd)),
+                ("over_scd_low", two_decimals(over_scd.map(|ratio| ratio.spread.low))),
+                ("over_scd_high", two_decimals(over_scd.map(|ratio| ratio.spread.high))),
                 (
                     "paper_over_scd",
-                    Cell::text(if (*kernel, *variant) == (Kernel::Step, Mode::Rcd.into()) {
-                        format!("{low:.2} to {high:.2}")
-                    } else {
-                        String::new()
-                    }),
+                    Cell::text(if is_in_paper { format!("{low:.2} to {high:.2}") } else { String::new() }),
                 ),
-                (
-                    "isa",
-                    Cell::text(
-                        implementation.engine(self.isa).map_or(self.isa, |engine| engine.isa()).label(),
-                    ),
-                ),
-                ("scalar_over_one_lane", ratio(loss)),
+                ("isa", self.isa_of(*implementation)),
+                ("scalar_over_one_lane", median(loss)),
+                ("best_ns_per_cell", nanoseconds(times.best.nanoseconds)),
+                ("cycles_per_cell", nanoseconds(times.cycles())),
+                ("over_scd_error", error(over_scd)),
+                ("simd_speedup_error", error(speed_up(Backend::Scalar.into()))),
+                ("disturbed", disturbed([&times])),
             ]);
         }
-        let blank = |column: usize| table.rows.iter().all(|row| row[column].shown().is_empty());
-        let filled: Vec<_> = table
-            .columns
-            .iter()
-            .enumerate()
-            .filter(|(n, _)| !blank(*n))
-            .map(|(_, name)| name.as_str())
-            .collect();
-        self.tables.push(table.only(|column| filled.contains(&column)));
-        let panels = timings.chunk_by(same_panel).map(|timings| costs(timings, self.isa)).collect();
-        let title = format!(
-            "Cost per cell: median and quartiles ({}, {})",
-            crate::harness::system::machine::cpu(),
-            self.isa.label()
-        );
-        self.figures.push(Figure { name: name.into(), title, panels });
+        let is_kept = |name: &str| {
+            let is_filled = |column: usize| table.rows.iter().any(|row| !row[column].shown().is_empty());
+            ["cycles_per_cell", "disturbed"].contains(&name) || table.column(name).is_some_and(is_filled)
+        };
+        self.push(table.only(is_kept));
+        self.figures.push(Figure {
+            name: name.into(),
+            title: format!("Median and quartiles of the time per cell, on {}", self.machine()),
+            panels: all.chunk_by(same_panel).map(|panel| costs(panel, self.isa)).collect(),
+        });
         Ok(())
     }
 
     /// Adds the speed-ups over one lane, as a table and against the number of lanes.
-    pub fn add_widths(&mut self, timings: &[Timing]) {
+    pub fn add_widths<T: Measured>(&mut self, timings: &[T]) {
+        self.add_speed_ups(&T::measurements(timings));
+    }
+
+    fn add_speed_ups(&mut self, all: &[Measurement]) {
         let mut table = Table::new("widths");
-        for timing in timings {
-            let Label { kernel, data, variant, implementation, .. } = &timing.label;
-            let (Some(engine), Some(gain)) =
-                (implementation.engine(self.isa), over_one_lane(timing, timings))
-            else {
-                continue;
-            };
+        for measurement in all {
+            let Label { kernel, data, variant, implementation, .. } = &measurement.label;
+            let Some(engine) = implementation.engine(self.isa) else { continue };
+            let Some(gain) = measurement.speed_up(all, Backend::OneLane) else { continue };
             table.push([
                 ("kernel", Cell::text(kernel)),
                 ("data", Cell::text(data)),
                 ("mode", Cell::text(variant)),
                 ("backend", Cell::text(implementation.name())),
                 ("lanes", Cell::count(engine.width())),
-                ("over_one_lane", ratio(Some(gain.median))),
-                ("low", ratio(Some(gain.low))),
-                ("high", ratio(Some(gain.high))),
+                ("over_one_lane", median(Some(gain))),
+                ("low", two_decimals(Some(gain.spread.low))),
+                ("high", two_decimals(Some(gain.spread.high))),
                 ("isa", Cell::text(engine.isa().label())),
+                ("error", error(Some(gain))),
             ]);
         }
-        if !table.rows.is_empty() {
-            // The flow makes little difference, so each kernel is drawn for its first.
-            let mut groups: Vec<_> = timings.chunk_by(same_panel).collect();
-            groups.dedup_by_key(|group| group[0].label.kernel);
-            // The whole step comes first, and so keeps the modes' own colours.
-            groups.reverse();
-            let title = format!(
-                "Speed-up against vector width ({}, {})",
-                crate::harness::system::machine::cpu(),
-                self.isa.label()
-            );
-            self.figures.push(Figure {
-                name: "widths".into(),
-                title,
-                panels: groups.iter().map(|group| speed_ups(group, self.isa)).collect(),
-            });
-            self.tables.push(table);
+        if table.rows.is_empty() {
+            return;
         }
+        // The flow makes little difference, so each kernel is drawn for its first.
+        let mut groups: Vec<_> = all.chunk_by(same_panel).collect();
+        groups.dedup_by_key(|group| group[0].label.kernel);
+        // The whole step comes first, and so keeps the modes' own colours.
+        groups.reverse();
+        self.figures.push(Figure {
+            name: "widths".into(),
+            title: format!("Speed-up against vector width, on {}", self.machine()),
+            panels: groups.iter().map(|group| speed_ups(group, self.isa)).collect(),
+        });
+        self.push(table);
     }
 
-    /// Adds a table of ratios, each a description and the labels of two timings. Each group of
-    /// timings took turns, so a ratio and the times beside it are taken within one.
-    pub fn add_ratios(&mut self, name: &str, groups: &[Vec<Timing>], ratios: &[(String, Label, Label)]) {
+    /// Adds a table of ratios, each a description and the labels of two timings that took turns in one of
+    /// the groups.
+    pub fn add_ratios<T: Measured>(
+        &mut self,
+        name: &str,
+        groups: &[Vec<T>],
+        ratios: &[(String, Label, Label)],
+    ) {
+        let groups: Vec<_> = groups.iter().map(|group| T::measurements(group)).collect();
         let mut table = Table::new(name);
         for (what, above, below) in ratios {
-            let pair = groups.iter().find_map(|group| {
-                let find = |label: &Label| group.iter().find(|timing| timing.label == *label);
-                find(above).zip(find(below))
+            let found = groups.iter().find_map(|group| {
+                let find = |label: &Label| Some(&group.iter().find(|other| other.label == *label)?.times);
+                let (above, below) = find(above).zip(find(below))?;
+                Some((above, below, above.over(below)?))
             });
-            let (above, below) = pair.expect("a ratio names two timings of one group");
-            let spread = above.over(below);
+            let (above, below, ratio) = found.expect("a ratio names two timings that took turns");
             table.push([
                 ("ratio_of", Cell::text(what)),
-                ("ratio", ratio(Some(spread.median))),
-                ("low", ratio(Some(spread.low))),
-                ("high", ratio(Some(spread.high))),
-                ("first_ns", nanoseconds(above.spread().median)),
-                ("second_ns", nanoseconds(below.spread().median)),
+                ("ratio", median(Some(ratio))),
+                ("low", two_decimals(Some(ratio.spread.low))),
+                ("high", two_decimals(Some(ratio.spread.high))),
+                ("first_ns", nanoseconds(above.spread.median)),
+                ("second_ns", nanoseconds(below.spread.median)),
                 ("isa", Cell::text(self.isa.label())),
+                ("error", error(Some(ratio))),
+                ("disturbed", disturbed([above, below])),
             ]);
         }
-        self.tables.push(table);
+        self.push(table);
     }
 
     /// Adds the arithmetic bound of steps that have been timed, each with their counts.
@@ -199,52 +212,66 @@ impl Report {
             [("adds", o.adds), ("multiplies", o.multiplies), ("divides", o.divides), ("roots", o.roots)]
                 .map(|(name, value)| (name, Cell::number(value * scale, Digits::Fixed(digits))))
         };
-        let (mut limit, mut rates) = (Table::new("limit"), Table::new("rates"));
+        let isa = ("isa", Cell::text(self.isa.label()));
+        let mut limit = Table::new("limit");
         for (name, counts) in steps {
-            let (bound, measured) =
-                (1e9 * counts.bound(&seconds_each), self.timings[&name.to_string()].median);
-            let times = [
+            let bound = 1e9 * counts.bound(&seconds_each);
+            let times = &self.times[&name.to_string()];
+            let mut row = vec![("benchmark", Cell::text(name))];
+            row.extend(columns(counts, 1.0, 1));
+            row.extend([
                 ("bound_ns", nanoseconds(bound)),
-                ("ns_per_cell", nanoseconds(measured)),
-                ("fraction", ratio(Some(bound / measured))),
-            ];
-            limit.push(
-                [("benchmark", Cell::text(name))]
-                    .into_iter()
-                    .chain(columns(counts, 1.0, 1))
-                    .chain(times)
-                    .chain([("isa", Cell::text(self.isa.label()))]),
-            );
+                ("ns_per_cell", nanoseconds(times.spread.median)),
+                ("fraction", two_decimals(Some(bound / times.spread.median))),
+                isa.clone(),
+                ("best_fraction", two_decimals(Some(bound / times.best.nanoseconds))),
+            ]);
+            limit.push(row);
         }
-        rates.push(
-            [("unit", Cell::text("ns per lane"))]
-                .into_iter()
-                .chain(columns(&seconds_each, 1e9, 3))
-                .chain([("isa", Cell::text(self.isa.label()))]),
-        );
-        self.tables.extend([limit, rates]);
+        self.push(limit);
+        let mut row = vec![("unit", Cell::text("ns per lane"))];
+        row.extend(columns(&seconds_each, 1e9, 3));
+        row.push(isa);
+        let mut rates = Table::new("rates");
+        rates.push(row);
+        self.push(rates);
+    }
+
+    /// Adds the time and the bound of each pass of some profiled steps, as a table and as stacked bars.
+    pub fn add_passes(&mut self, steps: &[(&Measurement, Work)], rates: Rates) {
+        let Some((first, _)) = steps.first() else { return };
+        self.figures.push(passes::figure(steps, &self.machine()));
+        self.push(passes::table(steps, rates, &self.isa_of(first.label.implementation)));
+    }
+
+    /// Adds the one screen that sums up these measurements, and returns it as text for a terminal.
+    pub fn add_headline(&mut self, all: &[Measurement]) -> String {
+        self.headline = Headline::of(all, self.machine());
+        self.headline.as_ref().map_or(String::new(), Headline::text)
     }
 
     /// The tables, for a terminal.
     pub fn text(&self) -> String {
-        let tables: String = self
-            .tables
-            .iter()
-            .map(|table| format!("\n== {}\n{}", table.name, table.show(Medium::Terminal)))
-            .collect();
-        format!(
-            "{}, {}; a step's cost is per cell and stage\n{tables}",
-            crate::harness::system::machine::cpu(),
-            self.isa.label()
-        )
+        let section = |table: &Table| {
+            format!("\n== {}\n{}", table.name, table.only(|column| column != "cpu").show(Medium::Terminal))
+        };
+        let tables: String = self.tables.iter().map(section).collect();
+        format!("{}, {}; a step's cost is per cell and stage\n{tables}", cpu(), self.isa.label())
     }
 
-    /// Writes the tables, the figures, and the timings for `rcd perf record`.
+    /// Writes the tables, the figures, and any timings for `rcd perf record`.
     pub fn write(&self, folder: &Path) -> Result<()> {
-        let mut record = Record::now(self.timings.clone());
-        record.isa = self.isa.label().into();
         self.tables.iter().try_for_each(|table| table.write(folder))?;
         self.figures.iter().try_for_each(|figure| figure.write(folder, &self.tables))?;
+        if let Some(headline) = &self.headline {
+            files::write(&folder.join(HEADLINE), &files::to_json(headline))?;
+        }
+        if self.times.is_empty() {
+            return Ok(());
+        }
+        let mut record =
+            Record::now(self.times.iter().map(|(name, times)| (name.clone(), times.spread)).collect());
+        record.isa = self.isa.label().into();
         files::write(&folder.join(LATEST), &files::to_json(&record))
     }
 }

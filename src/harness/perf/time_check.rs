@@ -2,39 +2,75 @@
 //!
 //! A process keeps the luck of its memory's layout for life, and a file that of the pages that cache
 //! it. So each pair of the test is two new processes, from new copies of the programs. Within a pair
-//! they alternate for some hundredths of a second at a time.
+//! they alternate for some thousandths of a second at a time.
 
 use super::paired::{Estimate, LOOKS, Verdict};
-use super::tools::output;
-use super::workspace::{Workspace, cargo_build};
-use crate::Integrator;
+use super::timer::{StepSeconds, Timer, UNKNOWN_SCHEME, build, share_a_core};
+use super::workspace::Workspace;
+use crate::harness::case::{Preset, Shape};
 use crate::harness::error::{Error, Result};
 use crate::harness::output::spread::Spread;
 use crate::harness::output::table::{Cell, Digits, Table};
 use crate::harness::run::Monitor;
-use std::io::{BufRead, BufReader, Write};
+use crate::{Equations, Mode, Settings, Variant};
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
-use std::process::{Child, ChildStdout, Command, Stdio};
 use std::time::Instant;
 
-const TIMER: &str = include_str!("../../../benches/timer.rs");
-
-/// A grid that fits the caches and one that does not, each with its steps per turn.
-/// In shorter turns, the time is mostly that of threads waking and finding their cores.
-const GRIDS: [([usize; 2], u32); 2] = [([126, 80], 48), ([2000, 200], 1)];
-const TURNS: usize = 6;
-
 /// No pairs are begun that would end later than this many seconds after the first.
-const BUDGET: f64 = 80.0;
+const BUDGET: f64 = 180.0;
 
-/// One grid and number of threads.
-struct Trial {
-    cells: [usize; 2],
-    steps: u32,
-    threads: usize,
-    /// Per pair: the nanoseconds per cell and stage before and after, and their ratio.
-    pairs: Vec<[f64; 3]>,
+/// Only a pass that takes this share of its step is judged: shorter ones are lost in the clock's noise.
+const LEAST_SHARE: f64 = 0.03;
+
+/// Of one pair, the nanoseconds per cell and stage of both builds, and the median ratio within turns.
+struct Pair {
+    before: f64,
+    after: f64,
+    ratio: f64,
+}
+
+impl Pair {
+    fn of(turns: &[[f64; 2]]) -> Self {
+        let median = |of: fn(&[f64; 2]) -> f64| Spread::of(turns.iter().map(of)).median;
+        Self { before: median(|ns| ns[0]), after: median(|ns| ns[1]), ratio: median(|ns| ns[1] / ns[0]) }
+    }
+}
+
+/// The pairs of a step or of one of its passes.
+#[derive(Default)]
+struct Pairs {
+    all: Vec<Pair>,
     result: Option<(Estimate, Verdict)>,
+}
+
+impl Pairs {
+    fn judge(&mut self, t: f64, threshold: f64) {
+        let estimate = Estimate::new(&self.all.iter().map(|pair| pair.ratio).collect::<Vec<_>>(), t);
+        self.result = Some((estimate, estimate.verdict(threshold)));
+    }
+
+    fn verdict(&self) -> Verdict {
+        self.result.map_or(Verdict::Inconclusive, |(_, verdict)| verdict)
+    }
+
+    fn median(&self, of: fn(&Pair) -> f64) -> f64 {
+        Spread::of(self.all.iter().map(of)).median
+    }
+}
+
+/// One grid, scheme and number of threads.
+struct Trial {
+    cells: &'static [usize],
+    variant: Variant,
+    threads: usize,
+    turns: usize,
+    steps_per_turn: u32,
+    step: Pairs,
+    /// Empty unless both builds can time them.
+    passes: BTreeMap<String, Pairs>,
+    /// Whether a pass looks slower, though not yet for sure.
+    has_suspect_pass: bool,
 }
 
 pub(crate) struct TimeComparison {
@@ -42,38 +78,6 @@ pub(crate) struct TimeComparison {
     pub verdicts: Vec<Verdict>,
     pub isa: String,
     pub seconds: f64,
-}
-
-/// Builds the timer against the library in `source`, with that one's profiles and versions.
-fn build(workspace: &Workspace, source: &Path, label: &str) -> Result<PathBuf> {
-    let read = |name: &str| {
-        std::fs::read_to_string(source.join(name)).map_err(|e| Error::in_file(&source.join(name), e))
-    };
-    let theirs: toml::Table =
-        read("Cargo.toml")?.parse().map_err(|e| Error::in_file(&source.join("Cargo.toml"), e))?;
-    let (folder, path) =
-        (workspace.build.join(format!("timer-{label}")), source.to_string_lossy().into_owned());
-    let mut manifest = toml::toml! {
-        package = { name = "rcd-timer", version = "0.0.0", edition = "2024" }
-        dependencies = { rcd-weno = { path = path, default-features = false } }
-        workspace = {}
-    };
-    manifest.extend(theirs.into_iter().filter(|(key, _)| key == "profile"));
-    for (name, text) in [
-        ("Cargo.toml", manifest.to_string()),
-        ("Cargo.lock", read("Cargo.lock")?),
-        ("src/main.rs", TIMER.into()),
-    ] {
-        // An unchanged file keeps its date, so that cargo does not build it again.
-        let path = folder.join(name);
-        if std::fs::read_to_string(&path).ok().as_ref() != Some(&text) {
-            std::fs::create_dir_all(folder.join("src"))
-                .and_then(|()| std::fs::write(&path, text))
-                .map_err(|source| Error::Write { path, source })?;
-        }
-    }
-    output(&mut cargo_build(&folder, &folder.join("target"), "native"))?;
-    Ok(folder.join("target/release/rcd-timer"))
 }
 
 /// Copies that stay until the folder goes, so that the next ones cannot get the same pages.
@@ -85,116 +89,146 @@ fn copies(programs: &[PathBuf; 2], folder: &Path, round: usize) -> Result<[PathB
     Ok(paths)
 }
 
-/// A running timer.
-struct Timer {
-    child: Child,
-    answers: BufReader<ChildStdout>,
-}
-
-impl Timer {
-    fn start(program: &Path, trial: &Trial) -> Result<Self> {
-        let mut command = Command::new(program);
-        command.args([trial.cells[0], trial.cells[1], trial.threads].map(|n| n.to_string()));
-        let mut child = command
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()
-            .map_err(|e| Error::in_file(program, e))?;
-        Ok(Self { answers: BufReader::new(child.stdout.take().expect("its output is piped")), child })
-    }
-
-    fn answer(&mut self) -> Result<String> {
-        let mut line = String::new();
-        match self.answers.read_line(&mut line) {
-            Ok(1..) => Ok(line.trim().into()),
-            _ => Err(Error::Failed("one of the two builds stopped while it was being timed".into())),
-        }
-    }
-
-    fn seconds(&mut self, steps: u32) -> Result<f64> {
-        // If it has stopped, the answer says so.
-        self.child.stdin.as_mut().map(|input| writeln!(input, "{steps}"));
-        self.answer()?.parse().map_err(|e| Error::Failed(format!("the timer's answer is no number: {e}")))
-    }
-}
-
-/// Holds both to one core. Left alone, each keeps to its own, and cores differ in speed from moment
-/// to moment by more than we look for. Where that cannot be done, the intervals are only wider.
-#[allow(unused_variables, reason = "on other systems")]
-fn share_a_core(timers: &[Timer; 2]) {
-    #[cfg(target_os = "linux")]
-    {
-        use rustix::thread::{CpuSet, Pid, sched_getcpu, sched_setaffinity};
-        let mut core = CpuSet::new();
-        core.set(sched_getcpu());
-        for timer in timers {
-            sched_setaffinity(Some(Pid::from_child(&timer.child)), &core).ok();
-        }
-    }
-}
-
-impl Drop for Timer {
-    fn drop(&mut self) {
-        // Waiting closes its input, which ends it.
-        self.child.wait().ok();
-    }
-}
-
 impl Trial {
+    /// The paper's two modes and the fast preset on a grid that fits the caches, then `rcd` in 3D, on a grid
+    /// that does not fit them, and on all threads.
+    fn all() -> Vec<Self> {
+        const SMALL: &[usize] = &[126, 80];
+        const LARGE: &[usize] = &[2000, 200];
+        let rcd = Variant::from(Mode::Rcd);
+        let mut settings = Settings::default();
+        Preset::Fast.apply(&mut settings, Equations::Euler, Shape::Boxes);
+        let fast = Variant::of(&settings);
+        let trial = |cells, variant, threads, turns, steps_per_turn| Self {
+            cells,
+            variant,
+            threads,
+            turns,
+            steps_per_turn,
+            step: Pairs::default(),
+            passes: BTreeMap::new(),
+            has_suspect_pass: false,
+        };
+        let mut trials = vec![
+            trial(SMALL, rcd, 1, 30, 2),
+            trial(SMALL, Mode::Scd.into(), 1, 30, 2),
+            trial(SMALL, fast, 1, 30, 4),
+            trial(&[62, 12, 12], rcd, 1, 20, 1),
+            trial(LARGE, rcd, 1, 4, 1),
+        ];
+        let threads = Settings::default().thread_count();
+        if threads > 1 {
+            // In shorter turns, the time is mostly that of threads waking and finding their cores.
+            trials.extend([trial(SMALL, rcd, threads, 6, 48), trial(LARGE, rcd, threads, 6, 1)]);
+        }
+        trials
+    }
+
+    fn grid(&self) -> String {
+        self.cells.iter().map(usize::to_string).collect::<Vec<_>>().join("x")
+    }
+
+    fn start(&self, program: &Path) -> Result<Timer> {
+        Timer::start(program, &[self.grid(), self.threads.to_string(), self.variant.to_string()])
+    }
+
     /// Times one more pair, and returns the second build's instruction set.
     fn add_pair(&mut self, programs: &[PathBuf; 2]) -> Result<String> {
-        let first = self.pairs.len() % 2;
-        let mut timers = [Timer::start(&programs[first], self)?, Timer::start(&programs[1 - first], self)?];
+        let first = self.step.all.len() % 2;
+        let mut timers = [self.start(&programs[first])?, self.start(&programs[1 - first])?];
         timers.rotate_left(first);
-        let [_, isa] = [timers[0].answer()?, timers[1].answer()?];
+        timers[0].answer()?;
+        let isa = timers[1].answer()?;
         if self.threads == 1 {
             share_a_core(&timers);
         }
-        let stages = Integrator::default().stage_count() as f64 * f64::from(self.steps);
-        let per_cell = 1e9 / (stages * (self.cells[0] * self.cells[1]) as f64);
-        let mut turns = [[0.0; 2]; TURNS + 1];
-        for (turn, times) in turns.iter_mut().enumerate() {
-            for build in [(turn + first) % 2, (turn + first + 1) % 2] {
-                times[build] = per_cell * timers[build].seconds(self.steps)?;
-            }
+        let mut turns = Vec::new();
+        for turn in 0..=self.turns {
+            let leader = (turn + first) % 2;
+            let mut seconds = [
+                timers[leader].seconds(self.steps_per_turn)?,
+                timers[1 - leader].seconds(self.steps_per_turn)?,
+            ];
+            seconds.rotate_left(leader);
+            turns.push(seconds);
         }
         // The first turn warms up.
-        let median = |of: fn(&[f64; 2]) -> f64| Spread::of(turns[1..].iter().map(of)).median;
-        self.pairs.push([
-            median(|times| times[0]),
-            median(|times| times[1]),
-            median(|times| times[1] / times[0]),
-        ]);
+        turns.remove(0);
+
+        let stages = self.variant.applied_to(Settings::default()).integrator.stage_count();
+        let cells: usize = self.cells.iter().product();
+        let per_cell = 1e9 / (f64::from(self.steps_per_turn) * (stages * cells) as f64);
+        let pair = |of: &dyn Fn(&StepSeconds) -> Option<f64>| {
+            let both =
+                |[before, after]: &[StepSeconds; 2]| Some([per_cell * of(before)?, per_cell * of(after)?]);
+            Some(Pair::of(&turns.iter().map(both).collect::<Option<Vec<_>>>()?))
+        };
+        self.step.all.extend(pair(&|seconds| Some(seconds.whole)));
+        for pass in turns[0][1].by_pass.keys() {
+            if let Some(pair) = pair(&|seconds| seconds.by_pass.get(pass).copied()) {
+                self.passes.entry(pass.clone()).or_default().all.push(pair);
+            }
+        }
         Ok(isa)
     }
 
-    fn verdict(&self) -> Verdict {
-        self.result.map_or(Verdict::Inconclusive, |result| result.1)
+    /// A short loop's time depends more on where its code lies, so a pass is allowed twice the `threshold`.
+    fn judge(&mut self, t: f64, threshold: f64) {
+        self.step.judge(t, threshold);
+        let least = LEAST_SHARE * self.step.median(|pair| pair.before);
+        self.has_suspect_pass = false;
+        for pass in self.passes.values_mut().filter(|pass| pass.median(|pair| pair.before) > least) {
+            pass.judge(t, 2.0 * threshold);
+            self.has_suspect_pass |=
+                pass.result.is_some_and(|(estimate, _)| estimate.change > 2.0 * threshold);
+        }
     }
 
-    fn row(&self) -> [(&'static str, Cell); 8] {
-        let time = |n: usize| {
-            Cell::number(Spread::of(self.pairs.iter().map(|pair| pair[n])).median, Digits::Significant(3))
+    /// Work that only moves between passes is no regression, so the others must not have saved half as much.
+    fn slower_passes(&self) -> impl Iterator<Item = (&String, &Pairs)> {
+        let gain = |pass: &Pairs| {
+            pass.result.map_or(0.0, |(estimate, _)| estimate.change) * pass.median(|pair| pair.before)
         };
-        let (Estimate { change, low, high }, verdict) = self.result.expect("every trial gets a first look");
+        // The others' noise would hide the gain, so only those count that are faster for sure.
+        let is_faster = |pass: &&Pairs| pass.result.is_some_and(|(estimate, _)| estimate.high < 0.0);
+        let saved: f64 = self.passes.values().filter(is_faster).map(|pass| -gain(pass)).sum();
+        self.passes
+            .iter()
+            .filter(move |(_, pass)| pass.verdict() == Verdict::Slower && saved < 0.5 * gain(pass))
+    }
+
+    fn verdict(&self) -> Verdict {
+        if self.slower_passes().next().is_some() { Verdict::Slower } else { self.step.verdict() }
+    }
+
+    fn is_open(&self) -> bool {
+        self.verdict() == Verdict::Inconclusive || (self.has_suspect_pass && self.verdict() == Verdict::Fine)
+    }
+
+    fn row(&self, part: &str, pairs: &Pairs) -> [(&'static str, Cell); 10] {
+        let time = |of| Cell::number(pairs.median(of), Digits::Significant(3));
+        let (Estimate { change, low, high }, verdict) = pairs.result.expect("every trial gets a first look");
         let verdict = match verdict {
             Verdict::Slower => "SLOWER",
             Verdict::Fine => "no slower",
             Verdict::Faster => "faster",
             Verdict::Inconclusive => "inconclusive",
         };
+        let is_papers = self.variant.integrator.is_none();
         [
-            ("cells", Cell::text(format!("{}x{}", self.cells[0], self.cells[1]))),
+            ("cells", Cell::text(self.grid())),
             ("threads", Cell::count(self.threads)),
-            ("pairs", Cell::count(self.pairs.len())),
-            ("before_ns", time(0)),
-            ("after_ns", time(1)),
+            ("pairs", Cell::count(pairs.all.len())),
+            ("before_ns", time(|pair| pair.before)),
+            ("after_ns", time(|pair| pair.after)),
             ("change", Cell::number(change, Digits::Percent)),
             (
                 "interval",
                 Cell::count(format!("{} to {}", Digits::Percent.show(low), Digits::Percent.show(high))),
             ),
             ("verdict", Cell::text(verdict)),
+            ("scheme", if is_papers { Cell::text(self.variant) } else { Cell::text("fast") }),
+            ("part", Cell::text(part)),
         ]
     }
 }
@@ -209,22 +243,25 @@ pub(crate) fn compare_times(
     let (source, commit) = workspace.unpack(revision)?;
     monitor.note(&format!("building {revision} and the working tree for this CPU"));
     let programs = [build(workspace, &source, &commit)?, build(workspace, &workspace.root, "tree")?];
-    let mut threads = vec![1, crate::Settings::default().thread_count()];
-    threads.dedup();
-    let trial = |(cells, steps), threads| Trial { cells, steps, threads, pairs: Vec::new(), result: None };
-    let mut trials: Vec<_> =
-        GRIDS.iter().flat_map(|&grid| threads.iter().map(move |&threads| trial(grid, threads))).collect();
+    let mut trials = Vec::new();
+    for trial in Trial::all() {
+        if trial.start(&programs[0])?.answer()? == UNKNOWN_SCHEME {
+            monitor.note(&format!("note: {revision} has no {}, so that is not timed", trial.variant));
+        } else {
+            trials.push(trial);
+        }
+    }
 
     let folder = tempfile::tempdir_in(&workspace.build).map_err(|e| Error::in_file(&workspace.build, e))?;
     monitor.begin("timing");
-    let (clock, mut isa, mut done, mut per_round) = (Instant::now(), String::new(), 0, 0.0);
+    let (clock, mut isa, mut done, mut per_pair) = (Instant::now(), String::new(), 0, 0.0);
     for (pairs, t) in LOOKS {
         let is_settled = trials.iter().any(|trial| trial.verdict() == Verdict::Slower);
-        if is_settled || clock.elapsed().as_secs_f64() + (pairs - done) as f64 * per_round > BUDGET {
+        let mut open: Vec<_> = trials.iter_mut().filter(|trial| trial.is_open()).collect();
+        let needed = ((pairs - done) * open.len()) as f64 * per_pair;
+        if is_settled || open.is_empty() || clock.elapsed().as_secs_f64() + needed > BUDGET {
             break;
         }
-        let mut open: Vec<_> =
-            trials.iter_mut().filter(|trial| trial.verdict() == Verdict::Inconclusive).collect();
         let look = Instant::now();
         for round in done..pairs {
             let programs = copies(&programs, folder.path(), round)?;
@@ -233,14 +270,15 @@ pub(crate) fn compare_times(
             }
             monitor.advance((round + 1) as f64 / pairs as f64);
         }
-        (per_round, done) = (look.elapsed().as_secs_f64() / (pairs - done) as f64, pairs);
-        for trial in open {
-            let estimate = Estimate::new(&trial.pairs.iter().map(|pair| pair[2]).collect::<Vec<_>>(), t);
-            trial.result = Some((estimate, estimate.verdict(threshold)));
-        }
+        per_pair = look.elapsed().as_secs_f64() / ((pairs - done) * open.len()) as f64;
+        done = pairs;
+        open.into_iter().for_each(|trial| trial.judge(t, threshold));
     }
     let mut table = Table::new("timed");
-    trials.iter().for_each(|trial| table.push(trial.row()));
+    for trial in &trials {
+        table.push(trial.row("step", &trial.step));
+        trial.slower_passes().for_each(|(name, pass)| table.push(trial.row(name, pass)));
+    }
     Ok(TimeComparison {
         table,
         verdicts: trials.iter().map(Trial::verdict).collect(),

@@ -1,63 +1,58 @@
-//! Interleaved timing. Workloads take turns, so a change in the machine's speed meets them all.
+//! The timing of whole steps of cases.
 
+use super::measurement::{Measurement, Reading, Times};
+use super::rounds::{Log, Measurements, Schedule};
 use crate::harness::case::{Case, CaseMesh, Options, Shape};
 use crate::harness::error::{Error, Result};
-use crate::harness::output::spread::Spread;
 use crate::harness::run::Monitor;
 use crate::workloads::{Label, Sample, Workload};
 use crate::{Backend, Equations, Gas, Isa, Law, Mode, Reconstruction, Triangles, Variant};
-use std::time::Instant;
 
-/// The samples of one workload.
+/// The bare samples of one workload.
 #[derive(Clone, Debug)]
 pub struct Timing {
     /// The workload's.
     pub label: Label,
-    /// Nanoseconds per cell (and stage).
+    /// Nanoseconds per cell (and stage), one for each round.
     pub samples: Vec<f64>,
 }
 
-impl Timing {
-    pub(crate) fn spread(&self) -> Spread {
-        Spread::of(self.samples.iter().copied())
-    }
+/// What a report can be made of.
+pub trait Measured: Sized {
+    /// The measurements of workloads that took turns.
+    fn measurements(all: &[Self]) -> Vec<Measurement>;
+}
 
-    /// This time over another's, sample by sample.
-    pub(crate) fn over(&self, other: &Self) -> Spread {
-        Spread::of(self.samples.iter().zip(&other.samples).map(|(a, b)| a / b))
-    }
-
-    /// The timing among `all` whose label is this one's, with a change.
-    pub(crate) fn sibling<'a>(&self, all: &'a [Self], change: impl FnOnce(&mut Label)) -> Option<&'a Self> {
-        let mut wanted = self.label.clone();
-        change(&mut wanted);
-        all.iter().find(|other| other.label == wanted)
+impl Measured for Measurement {
+    fn measurements(all: &[Self]) -> Vec<Measurement> {
+        all.to_vec()
     }
 }
 
-/// Times each workload once per round, after a round that warms up.
+impl Measured for Timing {
+    fn measurements(all: &[Self]) -> Vec<Measurement> {
+        let reading = |(round, &nanoseconds)| Reading { round, nanoseconds, gigahertz: None };
+        let readings = all.iter().map(|timing| timing.samples.iter().enumerate().map(reading).collect());
+        let measurement = |(timing, times): (&Self, Times)| Measurement {
+            label: timing.label.clone(),
+            cells: 1,
+            times,
+            passes: Vec::new(),
+        };
+        all.iter().zip(Times::in_turns(readings.collect(), false)).map(measurement).collect()
+    }
+}
+
+/// Times each workload once per round, after warming it up.
 pub fn interleaved(workloads: Vec<Workload>, rounds: usize) -> Vec<Timing> {
-    interleaved_with(workloads, rounds, &())
-}
-
-pub(crate) fn interleaved_with(
-    mut workloads: Vec<Workload>,
-    rounds: usize,
-    monitor: &dyn Monitor,
-) -> Vec<Timing> {
-    let mut timings: Vec<_> =
-        workloads.iter().map(|w| Timing { label: w.label.clone(), samples: Vec::new() }).collect();
-    for round in 0..=rounds {
-        for (workload, timing) in workloads.iter_mut().zip(&mut timings) {
-            let clock = Instant::now();
-            (workload.run)();
-            timing
-                .samples
-                .extend((round > 0).then(|| clock.elapsed().as_secs_f64() * 1e9 / workload.cells as f64));
-        }
-        monitor.advance((round + 1) as f64 / (rounds + 1) as f64);
-    }
-    timings
+    let mut logs: Vec<_> = workloads.iter().map(|_| Log::new(false)).collect();
+    let workloads =
+        Measurements::default().take_turns(workloads, &mut logs, Schedule::of_rounds(rounds), &|_| {});
+    let timing = |(workload, log): (Workload, Log)| Timing {
+        label: workload.label,
+        samples: log.whole.iter().map(|reading| reading.nanoseconds).collect(),
+    };
+    workloads.into_iter().zip(logs).map(timing).collect()
 }
 
 fn case_at(case: &str, cells: &str, time: f64, isa: Isa) -> Result<Case> {
@@ -79,28 +74,44 @@ pub fn triangles(case: &str, cells: &str, time: f64) -> Result<Sample<2, Gas, Tr
     sample_of(&case_at(case, cells, time, Isa::Auto)?.with(|options| options.shape = Some(Shape::Triangles))?)
 }
 
-fn sample_of<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D>>(case: &Case) -> Result<Sample<D, L, M>> {
+/// What the benchmarks of a case give as their data.
+pub(super) fn data_name(case: &Case) -> String {
     let cells =
         case.mesh.as_ref().map_or(case.cells.to_string(), |mesh| format!("{}-triangles", mesh.cell_count()));
-    Ok(Sample::new(&format!("{}-{cells}", case.name.replace('/', "-")), case.problem_of()?)?
-        .with_settings(case.settings))
+    format!("{}-{cells}", case.name.replace('/', "-"))
+}
+
+fn sample_of<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D>>(case: &Case) -> Result<Sample<D, L, M>> {
+    Ok(Sample::new(&data_name(case), case.problem_of()?)?.with_settings(case.settings))
 }
 
 /// Whole steps on one thread from a case's end time, in these variants and backends.
-pub(crate) fn steps(case: &Case, variants: &[Variant], backends: &[Backend]) -> Result<Vec<Workload>> {
-    fn of<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D>>(
-        case: &Case,
-        variants: &[Variant],
-        backends: &[Backend],
-    ) -> Result<Vec<Workload>> {
-        let sample = sample_of::<D, L, M>(case)?;
-        backends
-            .iter()
-            .flat_map(|&backend| variants.iter().map(move |&variant| (variant, backend)))
-            .map(|(m, b)| Ok(sample.step(m, b, 1)?))
-            .collect()
+pub(crate) struct StepTiming<'a> {
+    pub variants: &'a [Variant],
+    pub backends: &'a [Backend],
+    pub schedule: Schedule,
+}
+
+impl StepTiming<'_> {
+    pub fn run(&self, case: &Case, measurements: &mut Measurements, monitor: &dyn Monitor) -> Result<()> {
+        fn of<const D: usize, L: Law<D> + From<Gas>, M: CaseMesh<D>>(
+            case: &Case,
+            plan: &StepTiming,
+            measurements: &mut Measurements,
+            monitor: &dyn Monitor,
+        ) -> Result<()> {
+            let sample = sample_of::<D, L, M>(case)?;
+            let mut group = Vec::new();
+            for &backend in plan.backends {
+                for &variant in plan.variants {
+                    group.push(sample.benchmark(variant, backend.into()));
+                }
+            }
+            measurements.time(&group, plan.schedule, &|share| monitor.advance(share))
+        }
+        monitor.begin(&format!("timing {} {}", case.name, case.cells));
+        with_types!(case, of(case, self, measurements, monitor))
     }
-    with_types!(case, of(case, variants, backends))
 }
 
 /// The weights and the fluxes of a gas that this program has added.
@@ -111,12 +122,14 @@ fn registered_methods() -> impl Iterator<Item = Variant> {
 }
 
 /// The whole step of every mode, backend and registered method, on the paper's vortex and on a 3D wave.
-pub(crate) fn standard(isa: Isa, monitor: &dyn Monitor) -> Result<Vec<Timing>> {
-    let mut timings = Vec::new();
-    for (case, rounds) in
-        [(case_at("vortex", "200x200", 0.05, isa)?, 21), (case_at("wave-3d", "64x32x32", 0.005, isa)?, 5)]
-    {
-        monitor.begin(&format!("timing {} {}", case.name, case.cells));
+pub(crate) fn standard(isa: Isa, monitor: &dyn Monitor) -> Result<Measurements> {
+    let mut measurements = Measurements::default();
+    let plane = Schedule { rounds: 96, seconds: 0.0, layouts: 3, favours_simd: true };
+    let space = Schedule { rounds: 13, layouts: 1, ..plane };
+    for (case, schedule) in [
+        (case_at("vortex", "200x200", 0.05, isa)?, plane),
+        (case_at("wave-3d", "64x32x32", 0.005, isa)?, space),
+    ] {
         let mut modes: Vec<_> = Mode::available(case.dimensions()).map(Variant::from).collect();
         modes.extend(
             ["scd/weno5z/hllc", "rcd/weno5z/hllc"].iter().filter_map(|name| name.parse::<Variant>().ok()),
@@ -124,7 +137,11 @@ pub(crate) fn standard(isa: Isa, monitor: &dyn Monitor) -> Result<Vec<Timing>> {
         for method in registered_methods() {
             modes.extend([Mode::Scd, Mode::Rcd].map(|mode| method.or(mode.into())));
         }
-        timings.extend(interleaved_with(steps(&case, &modes, Backend::ALL)?, rounds, monitor));
+        StepTiming { variants: &modes, backends: Backend::ALL, schedule }.run(
+            &case,
+            &mut measurements,
+            monitor,
+        )?;
     }
-    Ok(timings)
+    Ok(measurements)
 }

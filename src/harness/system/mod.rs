@@ -1,6 +1,7 @@
 //! The machine that this process runs on, the processes that were launched with it, and those that it starts.
 
 pub(crate) mod launcher;
+pub(crate) mod load;
 pub(crate) mod machine;
 #[cfg(feature = "mpi")]
 mod mpi;

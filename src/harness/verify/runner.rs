@@ -8,8 +8,10 @@ use crate::harness::error::Result;
 use crate::harness::output::files::to_json;
 use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series};
 use crate::harness::output::table::{Cell, Table};
+use crate::harness::perf::measurement::Ratio;
 use crate::harness::perf::report::Report;
-use crate::harness::perf::timing;
+use crate::harness::perf::rounds::{Measurements, Schedule};
+use crate::harness::perf::timing::StepTiming;
 use crate::harness::run::batch::Rounds;
 use crate::harness::run::contestant::{Contestant, variants};
 use crate::harness::run::measures::Measure;
@@ -201,32 +203,32 @@ impl<'a> Runner<'a> {
             )
         };
         let panels = plan.measures.iter().map(panel).collect();
-        findings.figures.push(Figure { name: "sweep".into(), title: case.title(), panels });
+        findings.figures.push(Figure { name: "sweep".into(), title: case.figure_title(), panels });
         findings.tables.push(table);
         Ok(findings)
     }
 
     fn timing(&self, case: &Case, variants: &[crate::Variant], plan: &TimingPlan) -> Result<Findings> {
-        self.monitor.begin(&format!("timing {} {}", case.name, case.cells));
-        let timings = timing::interleaved_with(
-            timing::steps(case, variants, &plan.backends)?,
-            plan.rounds,
-            self.monitor,
-        );
+        let mut measurements = Measurements::default();
+        let steps =
+            StepTiming { variants, backends: &plan.backends, schedule: Schedule::of_rounds(plan.rounds) };
+        steps.run(case, &mut measurements, self.monitor)?;
+        let timings = measurements.all();
         let mut report = Report::new(case.settings.isa);
-        report.add_timings("timing", &timings)?;
-        report.add_widths(&timings);
+        report.add_timings("timing", timings)?;
+        report.add_widths(timings);
         let mut findings = Findings {
             threads: Some(1),
             tables: report.tables,
             figures: report.figures,
             ..Findings::default()
         };
-        for timing in &timings {
+        for timing in timings {
             let (id, backend) = (timing.label.variant.id(), timing.label.implementation.name());
             for &other in variants {
-                let Some(sibling) = timing.sibling(&timings, |label| label.variant = other) else { continue };
-                let (ratio, other) = (timing.over(sibling), other.id());
+                let Some(sibling) = timing.sibling(timings, |label| label.variant = other) else { continue };
+                let Some(Ratio { spread: ratio, .. }) = timing.times.over(&sibling.times) else { continue };
+                let other = other.id();
                 for (suffix, value) in [("", ratio.median), ("_low", ratio.low), ("_high", ratio.high)] {
                     // Stored records have the name as users type it, too.
                     for backend in [backend, &super::study::in_formulas(backend)] {

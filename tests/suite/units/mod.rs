@@ -15,6 +15,7 @@ mod perf;
 mod stability;
 mod study_files;
 mod subnormals;
+mod timing;
 mod triangles;
 mod uneven_flows;
 

@@ -5,6 +5,7 @@ use super::{Group, Sheet};
 use crate::harness::output::distinct;
 use crate::harness::output::kernel_names::{kernel_name, variant_name};
 use crate::harness::output::table::{Cell, Table};
+use crate::harness::output::titles::data_title;
 
 /// The implementations in a timing table, slowest first.
 const IMPLEMENTATIONS: [&str; 5] = ["textbook", "one-lane", "scalar", "avx2", "simd"];
@@ -45,6 +46,13 @@ pub(crate) fn arrange(table: &Table) -> Vec<Sheet> {
             note: "Speed-up over one lane.".into(),
             ..pivot(table, &["kernel", "data"], [2, 3], table.column("over_one_lane"), &IMPLEMENTATIONS[2..])
         }],
+        "headline" => vec![Sheet {
+            note:
+                "Times are per cell and stage, of the hand-vectorised code. ± is a 95% confidence interval."
+                    .into(),
+            ..select(table, &["kernel"], 1, &rest(&["kernel"]))
+        }],
+        "passes" => vec![passes(table)],
         _ if table.columns.starts_with(&["kernel", "data", "mode", "backend"].map(String::from)) => {
             timings(table)
         }
@@ -52,7 +60,7 @@ pub(crate) fn arrange(table: &Table) -> Vec<Sheet> {
         "claims" | "checks" | "made" | "trend" | "moved" | "timed" => {
             vec![select(table, &[], table.columns.len(), &rest(&[]))]
         }
-        _ => vec![select(table, &[], 1, &rest(&["case", "isa", "failure", "warning", "reference"]))],
+        _ => vec![select(table, &[], 1, &rest(&["case", "isa", "cpu", "failure", "warning", "reference"]))],
     };
     if let Some(first) = sheets.first_mut() {
         let constant = |name, label| {
@@ -60,14 +68,16 @@ pub(crate) fn arrange(table: &Table) -> Vec<Sheet> {
             let value = table.rows.iter().map(|row| row[column].shown()).find(|value| !value.is_empty())?;
             Some(format!("{label}: {value}."))
         };
-        let has_spread = table
-            .rows
-            .iter()
-            .flatten()
-            .any(|cell| matches!(cell, Cell::Number(shown, _) if shown.contains('±')));
+        let has_spread = table.name != "headline"
+            && table
+                .rows
+                .iter()
+                .flatten()
+                .any(|cell| matches!(cell, Cell::Number(shown, _) if shown.contains('±')));
         let notes = [
             Some(first.note.clone()),
             constant("case", "Case"),
+            constant("cpu", "CPU"),
             constant("isa", "Instruction set"),
             constant("reference", "The errors are against"),
             has_spread.then(|| TIMES.into()),
@@ -90,9 +100,15 @@ fn warnings(table: &Table) -> Option<String> {
 
 /// The rows in runs that agree in these columns, each with a title made of their values.
 fn grouped<'a>(table: &'a Table, by: &[&str]) -> Vec<(String, &'a [Vec<Cell>])> {
-    let word = |cell: &Cell| in_one_line(&heading(cell.shown()));
+    let word = |name: &str, cell: &Cell| match name {
+        "data" => data_title(cell.shown()),
+        _ => in_one_line(&heading(cell.shown())),
+    };
     let title = |row: &[Cell]| {
-        by.iter().filter_map(|name| Some(word(&row[table.column(name)?]))).collect::<Vec<_>>().join(", ")
+        by.iter()
+            .filter_map(|name| Some(word(name, &row[table.column(name)?])))
+            .collect::<Vec<_>>()
+            .join(", ")
     };
     table.rows.chunk_by(|a, b| title(a) == title(b)).map(|rows| (title(&rows[0]), rows)).collect()
 }
@@ -184,6 +200,35 @@ fn convergence(table: &Table) -> Vec<Sheet> {
     ]
 }
 
+/// Each mode's passes, and what they add up to.
+fn passes(table: &Table) -> Sheet {
+    let columns = [
+        "pass",
+        "ns_per_cell",
+        "share",
+        "best_ns_per_cell",
+        "cycles_per_cell",
+        "bound_ns",
+        "limited_by",
+        "best_fraction",
+    ];
+    let mut sheet = select(table, &["mode"], 1, &columns);
+    let entry = |row: &[Cell], name| table.column(name).map_or(Cell::text(""), |column| row[column].clone());
+    for (group, (_, rows)) in sheet.groups.iter_mut().zip(grouped(table, &["mode"])) {
+        let sum: f64 =
+            rows.iter().filter_map(|row| entry(row, "ns_per_cell").csv().parse::<f64>().ok()).sum();
+        let step = entry(&rows[0], "step_ns_per_cell");
+        group.title += &format!(": the passes add up to {sum:.2} ns, and the step takes {}", step.shown());
+        let why = entry(&rows[0], "disturbed");
+        if !why.shown().is_empty() {
+            group.title += &format!(" (disturbed: {})", why.shown());
+        }
+    }
+    sheet.note =
+        "Times are per cell and stage. The bound is the time that the pass's busiest unit needs.".into();
+    sheet
+}
+
 /// The implementations side by side; then the ratios of the first one that was timed.
 fn timings(table: &Table) -> Vec<Sheet> {
     let by = ["kernel", "data"];
@@ -201,6 +246,15 @@ fn timings(table: &Table) -> Vec<Sheet> {
             ..pivot(table, &by, [2, 3], table.column("ns_per_cell"), &IMPLEMENTATIONS)
         },
         Sheet {
+            note: format!("The {name} code. A row is disturbed if its best time is not to be trusted."),
+            ..select(
+                &fastest,
+                &by,
+                1,
+                &["mode", "best_ns_per_cell", "cycles_per_cell", "ns_per_cell", "disturbed"],
+            )
+        },
+        Sheet {
             note: format!("Ratios of the {name} code, each taken within a round.{theirs}{loss}"),
             ..select(
                 &fastest,
@@ -212,6 +266,7 @@ fn timings(table: &Table) -> Vec<Sheet> {
                     "scalar_over_one_lane",
                     "over_textbook",
                     "over_scd",
+                    "over_scd_error",
                     "paper_over_scd",
                 ],
             )
