@@ -51,10 +51,10 @@ pub mod textbook;
 pub mod workloads;
 
 #[cfg(feature = "cli")]
-#[doc(hidden)]
-pub use harness::perf;
-#[cfg(feature = "cli")]
 pub use harness::{case, cli, error::Error};
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use harness::{perf, verify::rewrite_report};
 pub use kernels::{Gas, Law, Mhd, Plasma, Primitive, State};
 pub use lanes::{Backend, Isa};
 pub use mesh::Triangles;

@@ -282,3 +282,40 @@ fn the_report_parts_claims_from_predictions_and_questions() {
     let csv = sandbox.text("results/claims.csv");
     assert!(csv.lines().skip(1).all(|row| row.ends_with("reproduced")) && csv.contains("not in the paper"));
 }
+
+#[test]
+fn a_verdict_from_an_earlier_run_says_so() {
+    let sandbox = Sandbox::new();
+    let study = |full: bool| {
+        format!(
+            "[[part]]\nname = 'other'\ncase = 'sod'\nmodes = ['rcd']\nkind.flow.measures = ['l1']\n\
+             [[part]]\nname = '2d'\nfull = {full}\ncase = 'vortex'\ncells = '8x8'\nend_time = 0.01\n\
+             modes = ['scd', 'rcd']\nkind.timing = {{ backends = ['simd'], rounds = 3 }}\n"
+        )
+    };
+    sandbox.write("speed.toml", format!("title = 'Speed'\n{}", study(false)));
+    let measured = sandbox.ok("verify speed.toml");
+    assert!(measured.contains("ours:") && !measured.contains("not measured"), "{measured}");
+    assert!(sandbox.text("results/README.md").contains("| this run"));
+
+    let mut record: serde_json::Value =
+        serde_json::from_str(&sandbox.text("results/speed/2d/study.json")).unwrap();
+    record["provenance"]["cpu"] = "Another CPU".into();
+    sandbox.write("results/speed/2d/study.json", record.to_string());
+    sandbox.write("speed.toml", format!("title = 'Speed'\n{}", study(true)));
+    sandbox.write("results/bench/headline.json", include_str!("../data/headline-v1.json"));
+    let stored = sandbox.ok("verify speed.toml");
+    assert!(stored.contains("not measured") && !stored.contains("ours:"), "{stored}");
+    for text in [stored, sandbox.text("results/README.md"), sandbox.text("results/report.html")] {
+        assert!(text.contains("an earlier run, on Another CPU"), "{text}");
+    }
+    let report = sandbox.text("results/README.md");
+    let sections: Vec<_> = report.split("\n## ").skip(2).collect();
+    assert!(
+        sections[0].starts_with("The paper's claims") && sections[1].contains("of SCD's time"),
+        "{report}"
+    );
+
+    sandbox.write("results/bench/headline.json", "{");
+    sandbox.fails("verify speed.toml", 2, &["headline.json", "cargo bench"]);
+}

@@ -6,7 +6,7 @@ use crate::harness::case::Options;
 use crate::harness::error::{Error, Result};
 use crate::harness::output::sheet::Medium;
 use crate::harness::run::Monitor;
-use crate::harness::verify::claims::{self, ClaimKind, Judged};
+use crate::harness::verify::claims::{self, ClaimKind, Judged, THIS_RUN};
 use crate::harness::verify::{self, PartRecord, Study, VerifyRequest};
 
 pub(super) fn verify(args: &VerifyArgs, terminal: &Terminal) -> Exit {
@@ -71,10 +71,16 @@ fn describe_claims(kind: ClaimKind, judged: &[Judged]) -> String {
     let mut text = if table.rows.is_empty() { String::new() } else { format!("== {}\n", kind.heading()) };
     for row in &table.rows {
         let entry = |name| table.column(name).map(|column| row[column].shown());
-        text += &format!("{:<16}{}\n", entry("verdict").unwrap_or(""), entry("claim").unwrap_or(""));
-        for (label, name) in [("paper:", "paper"), ("ours:", "measured")] {
-            text.extend(entry(name).map(|entry| format!("{:16}{label:<7}{entry}\n", "")));
-        }
+        let [verdict, claim, measured, source] =
+            ["verdict", "claim", "measured", "source"].map(|name| entry(name).unwrap_or(""));
+        let is_measured = source == THIS_RUN;
+        text += &format!("{:<16}{claim}\n", if is_measured { verdict } else { "not measured" });
+        text.extend(entry("paper").map(|paper| format!("{:16}paper: {paper}\n", "")));
+        text += &if is_measured {
+            format!("{:16}ours:  {measured}\n", "")
+        } else {
+            format!("{:16}from {source}: {verdict}; {measured}\n", "")
+        };
     }
     text
 }

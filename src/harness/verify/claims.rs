@@ -1,6 +1,6 @@
 //! The paper's claims and predictions, and our own questions, judged by `verification/claims.toml`.
 
-use super::findings::{Measures, evaluate};
+use super::findings::{Measures, evaluate, names_in};
 use crate::harness::error::{Error, Result};
 use crate::harness::input::source::embedded;
 use crate::harness::output::table::{Cell, Digits, Table};
@@ -39,15 +39,35 @@ impl ClaimKind {
     }
 }
 
+/// The source of a verdict that rests on no stored measure.
+pub(crate) const THIS_RUN: &str = "this run";
+
 /// A statement, with what the measures say of it.
 pub(crate) struct Judged {
     rule: ClaimRule,
     measured: String,
     /// `None` if it is inconclusive.
     holds: Option<bool>,
+    /// The CPUs of earlier runs whose measures it rests on. Empty if this run measured them all.
+    pub earlier: Vec<String>,
 }
 
 impl Judged {
+    /// The names of the measures that it rests on.
+    pub fn measures(&self) -> Vec<String> {
+        let ClaimRule { measured, reproduced_if, refuted_if, .. } = &self.rule;
+        let shown = measured.split(['{', '}']).skip(1).step_by(2).filter_map(|piece| piece.rsplit_once(':'));
+        let formulas = shown.map(|(formula, _)| formula).chain([&**reproduced_if, refuted_if]);
+        formulas.flat_map(names_in).collect()
+    }
+
+    fn source(&self) -> String {
+        match &self.earlier[..] {
+            [] => THIS_RUN.into(),
+            cpus => format!("an earlier run, on {}", cpus.join(" and ")),
+        }
+    }
+
     fn verdict(&self, [yes, no]: [&'static str; 2]) -> &'static str {
         self.holds.map_or("inconclusive", |holds| if holds { yes } else { no })
     }
@@ -57,10 +77,12 @@ fn table<'a>(judged: impl Iterator<Item = &'a Judged>, verdicts @ [yes, no]: [&'
     let row = |judged: &Judged| {
         let ClaimRule { claim, paper, reproduced_if, refuted_if, .. } = &judged.rule;
         let rule = format!("{yes} if {reproduced_if}; {no} if {refuted_if}");
-        [claim, paper, &judged.measured, judged.verdict(verdicts), &rule].map(Cell::text).into()
+        [claim, paper, &judged.measured, judged.verdict(verdicts), &judged.source(), &rule]
+            .map(Cell::text)
+            .into()
     };
     Table {
-        columns: ["claim", "paper", "measured", "verdict", "rule"].map(String::from).into(),
+        columns: ["claim", "paper", "measured", "verdict", "source", "rule"].map(String::from).into(),
         rows: judged.map(row).collect(),
         ..Table::new("claims")
     }
@@ -68,7 +90,7 @@ fn table<'a>(judged: impl Iterator<Item = &'a Judged>, verdicts @ [yes, no]: [&'
 
 /// All statements, as `claims.csv` has them. Programs read it, so it has one pair of verdicts for every kind.
 pub(crate) fn table_of_all(judged: &[Judged]) -> Table {
-    table(judged.iter(), ClaimKind::Claim.verdicts()).only(|column| column != "rule")
+    table(judged.iter(), ClaimKind::Claim.verdicts()).only(|column| !["source", "rule"].contains(&column))
 }
 
 /// The statements of one kind, for people.
@@ -109,7 +131,7 @@ pub(crate) fn judge(measures: &Measures) -> Result<Vec<Judged>> {
             continue;
         };
         let holds = ((reproduced == 1.0) != (refuted == 1.0)).then_some(reproduced == 1.0);
-        judged.push(Judged { rule: claim, measured, holds });
+        judged.push(Judged { rule: claim, measured, holds, earlier: Vec::new() });
     }
     Ok(judged)
 }

@@ -21,6 +21,18 @@ pub(super) fn evaluate(text: &str, measures: &Measures) -> Result<Option<f64>, S
     Ok(formula.constant().filter(|_| complete))
 }
 
+/// The measures that a formula names.
+pub(super) fn names_in(text: &str) -> Vec<String> {
+    let mut names = Vec::new();
+    let mut note = |name: &str, _| {
+        names.push(name.to_lowercase());
+        Ok(Formula::number(f64::NAN))
+    };
+    // `evaluate` reports a formula's faults.
+    formula::parse(text, 0, &mut note).ok();
+    names
+}
+
 /// A correctness check.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Check {

@@ -115,8 +115,15 @@ pub(crate) fn verify(
         let record =
             findings.store(request.out, study, number, Provenance::new(&request.command, &settings))?;
         done(&record);
-        report.insert(record);
+        report.add(record);
         report.write(request.out)?;
     }
     Ok(report)
+}
+
+/// Writes the report on a results folder again, from what the folder holds.
+#[doc(hidden)]
+pub fn rewrite_report(out: &Path) -> Result<()> {
+    let _claim = files::claim_folder(out)?;
+    VerificationReport::load(out, &[])?.write(out)
 }

@@ -7,6 +7,7 @@ use crate::harness::error::{Error, Result};
 use crate::harness::output::sheet::{Medium, escape_markdown};
 use crate::harness::output::table::{Cell, Table};
 use crate::harness::output::{distinct, escape_xml, files, ours};
+use crate::harness::perf::headline::Headline;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -16,6 +17,8 @@ const INTRODUCTION: &str = "This report holds Shen and Parsani's paper, \"A rota
     measures. NCD reconstructs the conserved variables, SCD decomposes them into waves once per axis, and \
     RCD once per cell, along the density gradient. The hybrid mode uses RCD only where the flow is rough. \
     A statement is listed once its studies have been run.";
+/// The folder of the results that `cargo bench` writes.
+const BENCH: &str = "bench";
 const CONTENTS: &str = "Contents";
 /// Longer tables start folded.
 const LONG: usize = 18;
@@ -23,6 +26,10 @@ const LONG: usize = 18;
 pub(crate) struct VerificationReport {
     /// The parts, in the order of the report.
     records: Vec<PartRecord>,
+    /// The folders of those that this run made.
+    fresh: Vec<String>,
+    /// What `cargo bench` last found.
+    headline: Option<Headline>,
 }
 
 enum Block {
@@ -47,7 +54,9 @@ impl VerificationReport {
         ["README.md", "report.html", "claims.csv"]
             .iter()
             .try_for_each(|name| ours::check(&out.join(name)))?;
-        let mut report = Self { records: Vec::new() };
+        let headline = Headline::read(&out.join(BENCH))
+            .map_err(|error| Error::Input(format!("{error}; run `cargo bench` again, or delete the file")))?;
+        let mut report = Self { records: Vec::new(), fresh: Vec::new(), headline };
         for folder in
             subfolders(out).into_iter().flat_map(|study| subfolders(&study).into_iter().chain([study]))
         {
@@ -75,7 +84,13 @@ impl VerificationReport {
         Ok(report)
     }
 
-    pub(super) fn insert(&mut self, record: PartRecord) {
+    /// Adds a part that this run made.
+    pub(super) fn add(&mut self, record: PartRecord) {
+        self.fresh.push(record.folder.clone());
+        self.insert(record);
+    }
+
+    fn insert(&mut self, record: PartRecord) {
         self.records.retain(|other| other.folder != record.folder);
         self.records.push(record);
         self.records.sort_by(|a, b| a.place.cmp(&b.place));
@@ -84,13 +99,21 @@ impl VerificationReport {
     /// The claims that can be judged from the studies whose names pass `keep`.
     pub fn claims(&self, keep: impl Fn(&str) -> bool) -> Result<Vec<Judged>> {
         let kept = self.records.iter().filter(|record| keep(&record.place.1));
-        claims::judge(&kept.flat_map(|record| record.measures.clone()).collect())
+        let mut judged = claims::judge(&kept.clone().flat_map(|record| record.measures.clone()).collect())?;
+        for claim in &mut judged {
+            let names = claim.measures();
+            let sources =
+                kept.clone().filter(|record| names.iter().any(|name| record.measures.contains_key(name)));
+            let earlier = sources.filter(|record| !self.fresh.contains(&record.folder));
+            claim.earlier = distinct(earlier.map(|record| record.provenance.cpu.clone()));
+        }
+        Ok(judged)
     }
 
     pub(super) fn write(&self, out: &Path) -> Result<()> {
         let claims = self.claims(|_| true)?;
         claims::table_of_all(&claims).write_csv(out)?;
-        let blocks = self.blocks(&claims);
+        let blocks = self.blocks(&claims, out);
         let body = blocks.iter().zip(anchors(&blocks)).map(|(block, anchor)| html(block, &anchor, out));
         let body = body.collect::<Result<String>>()?;
         let (head, tail) = include_str!("report.html").split_once("{body}").expect("the page has a body");
@@ -103,7 +126,8 @@ impl VerificationReport {
     }
 
     fn is_on_the_paper(&self) -> bool {
-        self.records.iter().any(|record| Study::is_built_in(&record.place.1, &record.title))
+        self.headline.is_some()
+            || self.records.iter().any(|record| Study::is_built_in(&record.place.1, &record.title))
     }
 
     /// The paper's, unless every study is a user's own.
@@ -114,7 +138,23 @@ impl VerificationReport {
         distinct(self.records.iter().map(|record| &*record.title)).join("; ")
     }
 
-    fn blocks(&self, claims: &[Judged]) -> Vec<Block> {
+    /// The section on `cargo bench`, if that has been run.
+    fn benchmark(&self, out: &Path) -> Vec<Block> {
+        let Some(Headline { setting, table, answers, .. }) = &self.headline else { return Vec::new() };
+        let mut blocks = vec![
+            Block::Heading(2, "The benchmark".into()),
+            Block::Paragraph(answers.join(" ")),
+            Block::Paragraph(format!("The last run of cargo bench measured this. {setting}")),
+            Block::Table(table.clone()),
+        ];
+        let passes = format!("{BENCH}/passes.svg");
+        if out.join(&passes).is_file() {
+            blocks.push(Block::Figure(passes, "Time in each pass of a step".into()));
+        }
+        blocks
+    }
+
+    fn blocks(&self, claims: &[Judged], out: &Path) -> Vec<Block> {
         let checks =
             || self.records.iter().flat_map(|record| record.checks.iter().map(move |check| (record, check)));
         let failed: Vec<_> = checks()
@@ -134,6 +174,9 @@ impl VerificationReport {
                         table.only(|column| ["claim", "rule"].contains(&column)),
                     ),
                 ]);
+            }
+            if kind == ClaimKind::Claim {
+                blocks.extend(self.benchmark(out));
             }
         }
         blocks.extend([
@@ -296,10 +339,8 @@ fn markdown(block: &Block) -> String {
         Block::Heading(level, text) => format!("{} {}\n", "#".repeat(*level), escape_markdown(text)),
         Block::Paragraph(text) => escape_markdown(text) + "\n",
         Block::Contents(sections) => {
-            let item = |(n, (text, anchor)): (usize, &(String, String))| {
-                format!("{n}. [{}](#{anchor})\n", escape_markdown(text))
-            };
-            (1..).zip(sections).map(item).collect()
+            let link = |(text, anchor): &(String, String)| format!("[{}](#{anchor})", escape_markdown(text));
+            sections.iter().map(link).collect::<Vec<_>>().join(" · ") + "\n"
         }
         Block::Table(table) => table.show(Medium::Markdown),
         Block::Folded(caption, table) => {
