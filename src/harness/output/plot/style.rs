@@ -48,11 +48,17 @@ impl Style {
 
     /// Styles to tell apart lines that would otherwise share one.
     pub fn spares() -> impl Iterator<Item = Self> + Clone {
-        Mode::ALL
-            .iter()
-            .map(|&mode| mode.into())
-            .chain([Direction::Energy.into(), Direction::Tensor.into()])
-            .map(Self::of)
+        let modes = Mode::ALL.iter().map(|&mode| mode.into());
+        let own: Vec<_> =
+            modes.chain([Direction::Energy.into(), Direction::Tensor.into()]).map(Self::of).collect();
+        // After those, each colour comes again with the dash of one and the marker of another.
+        let mixed = |n: usize| Self {
+            colour: own[n].colour,
+            dash: own[(n + 4) % own.len()].dash,
+            marker: own[(n + 2) % own.len()].marker,
+        };
+        let mixed: Vec<_> = (0..own.len()).map(mixed).collect();
+        own.into_iter().chain(mixed)
     }
 
     /// Colours from the colour-blind-safe sets of Okabe and Ito, and of Paul Tol.
