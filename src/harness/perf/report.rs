@@ -1,7 +1,7 @@
 //! Benchmark timings as tables and figures.
 
 use super::headline::{HEADLINE, Headline};
-use super::measurement::{Measurement, Ratio, Times};
+use super::measurement::{Disturbance, Measurement, Ratio, Times};
 use super::panels::{costs, same_panel, speed_ups};
 use super::passes;
 use super::record::Record;
@@ -50,8 +50,8 @@ fn error(ratio: Option<Ratio>) -> Cell {
     Cell::number(ratio.map(|ratio| ratio.error), Digits::Fixed(3))
 }
 
-fn disturbed<'a>(times: impl IntoIterator<Item = &'a Times>) -> Cell {
-    Cell::text(times.into_iter().find_map(|times| times.disturbance).map_or("", |why| why.words()))
+fn disturbed(why: Option<Disturbance>) -> Cell {
+    Cell::text(why.map_or("", Disturbance::words))
 }
 
 impl Report {
@@ -118,7 +118,7 @@ impl Report {
                 ("cycles_per_cell", nanoseconds(times.cycles())),
                 ("over_scd_error", error(over_scd)),
                 ("simd_speedup_error", error(speed_up(Backend::Scalar.into()))),
-                ("disturbed", disturbed([&times])),
+                ("disturbed", disturbed(times.disturbance)),
             ]);
         }
         let is_kept = |name: &str| {
@@ -191,6 +191,9 @@ impl Report {
                 Some((above, below, above.over(below)?))
             });
             let (above, below, ratio) = found.expect("a ratio names two timings that took turns");
+            // The best times are no part of a ratio.
+            let was_busy =
+                [above, below].iter().any(|times| times.disturbance == Some(Disturbance::BusyMachine));
             table.push([
                 ("ratio_of", Cell::text(what)),
                 ("ratio", median(Some(ratio))),
@@ -200,7 +203,7 @@ impl Report {
                 ("second_ns", nanoseconds(below.spread.median)),
                 ("isa", Cell::text(self.isa.label())),
                 ("error", error(Some(ratio))),
-                ("disturbed", disturbed([above, below])),
+                ("disturbed", disturbed(Some(Disturbance::BusyMachine).filter(|_| was_busy))),
             ]);
         }
         self.push(table);

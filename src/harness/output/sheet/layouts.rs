@@ -44,7 +44,7 @@ pub(crate) fn arrange(table: &Table) -> Vec<Sheet> {
         }
         "widths" => vec![Sheet {
             note: "Speed-up over one lane.".into(),
-            ..pivot(table, &["kernel", "data"], [2, 3], table.column("over_one_lane"), &IMPLEMENTATIONS[2..])
+            ..pivot(table, &["data", "kernel"], [2, 3], table.column("over_one_lane"), &IMPLEMENTATIONS[2..])
         }],
         "headline" => vec![Sheet {
             note:
@@ -52,6 +52,9 @@ pub(crate) fn arrange(table: &Table) -> Vec<Sheet> {
                     .into(),
             ..select(table, &["kernel"], 1, &rest(&["kernel"]))
         }],
+        _ if table.columns.first().is_some_and(|column| column == "ratio_of") => {
+            vec![select(table, &[], 1, &["ratio_of", "ratio", "error", "first_ns", "second_ns"])]
+        }
         "passes" => vec![passes(table)],
         _ if table.columns.starts_with(&["kernel", "data", "mode", "backend"].map(String::from)) => {
             timings(table)
@@ -77,6 +80,7 @@ pub(crate) fn arrange(table: &Table) -> Vec<Sheet> {
         let notes = [
             Some(first.note.clone()),
             constant("case", "Case"),
+            table.column("ratio_of").and(constant("disturbed", "Some rows were disturbed")),
             constant("cpu", "CPU"),
             constant("isa", "Instruction set"),
             constant("reference", "The errors are against"),
@@ -231,7 +235,7 @@ fn passes(table: &Table) -> Sheet {
 
 /// The implementations side by side; then the ratios of the first one that was timed.
 fn timings(table: &Table) -> Vec<Sheet> {
-    let by = ["kernel", "data"];
+    let by = ["data", "kernel"];
     let first = |row: &&Vec<Cell>| row[3].shown() == table.rows[0][3].shown();
     let fastest = Table { rows: table.rows.iter().filter(first).cloned().collect(), ..table.clone() };
     let name = table.rows.first().map_or(String::new(), |row| in_one_line(&heading(row[3].shown())));
