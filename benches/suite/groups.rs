@@ -208,18 +208,25 @@ impl Flows {
     }
 
     /// What `cargo bench` times by default.
-    pub fn quick(&self) -> Group<'_> {
+    pub fn quick(&self) -> Vec<Group<'_>> {
         let steps = self.vortex.steps(Mode::available(2), &Implementation::kernels());
         let mut kernels = kernel_benchmarks(&self.vortex.sample);
         kernels.retain(|Benchmark { label, .. }| {
             [Kernel::Left, Kernel::Right, Kernel::Weno].contains(&label.kernel)
                 && label.implementation != Implementation::Textbook
         });
-        Group {
-            name: "the step, the projections and the weights".into(),
-            benchmarks: steps.into_iter().map(Benchmark::profiled).chain(kernels).collect(),
-            schedule: Schedule { rounds: 32, seconds: 88.0, layouts: 8, favours_simd: true },
-        }
+        let steps = Group {
+            name: "the step and its passes".into(),
+            benchmarks: steps.into_iter().map(Benchmark::profiled).collect(),
+            schedule: Schedule { rounds: 32, seconds: 76.0, layouts: 8, favours_simd: true },
+        };
+        // These short loops depend the most on where their arrays lie, and are quick to make.
+        let kernels = Group {
+            name: "the kernels for your own arrays".into(),
+            benchmarks: kernels,
+            schedule: Schedule { rounds: 120, seconds: 18.0, layouts: 120, favours_simd: true },
+        };
+        vec![steps, kernels]
     }
 
     /// What `RCD_BENCH=full` adds.
@@ -251,7 +258,7 @@ impl Flows {
         let scalar = &all[1..];
         groups.push(Group::new(
             "3D",
-            17,
+            25,
             [self.wave.steps(variants(3), &[SIMD]), self.wave.steps(Mode::available(3), scalar)],
         ));
 

@@ -37,7 +37,7 @@ fn run() -> Result<()> {
     }
     let arguments = Arguments::of_this_run()?;
     let flows = Flows::new();
-    let mut groups = vec![flows.quick()];
+    let mut groups = flows.quick();
     if arguments.extent != Extent::Quick {
         groups.extend(flows.others()?);
     }
@@ -80,7 +80,13 @@ fn time(groups: Vec<Group>, arguments: &Arguments) -> Result<Measurements> {
             };
             benchmarks.retain(is_wanted);
             let seconds = schedule.seconds.min(SECONDS_IF_FILTERED * benchmarks.len() as f64);
-            schedule = Schedule { seconds, favours_simd: false, rounds: schedule.rounds.min(10), ..schedule };
+            schedule = Schedule {
+                seconds,
+                favours_simd: false,
+                rounds: schedule.rounds.min(10),
+                layouts: schedule.layouts.min(8),
+                ..schedule
+            };
         }
         if let Some(seconds) = arguments.seconds_each {
             schedule.seconds = seconds * benchmarks.len() as f64;
