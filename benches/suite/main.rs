@@ -85,7 +85,6 @@ fn time(groups: Vec<Group>, arguments: &Arguments) -> Result<Measurements> {
                 favours_simd: false,
                 rounds: schedule.rounds.min(10),
                 layouts: schedule.layouts.min(8),
-                ..schedule
             };
         }
         if let Some(seconds) = arguments.seconds_each {

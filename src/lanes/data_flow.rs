@@ -1,5 +1,5 @@
 //! Which operations a loop needs. The formulas ask for a value wherever they use it, and compute some that
-//! they never use; the compiler does each needed operation once. This finds the same ones, by value numbering.
+//! they never use; the compiler does each needed operation once. Value numbering finds the same ones.
 
 /// A kind of operation.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -46,8 +46,9 @@ pub(super) struct Expression {
     pub operands: [Number; 3],
 }
 
+/// A value, and how it was made.
 #[derive(Clone, Copy, Default)]
-struct Node {
+struct Definition {
     number: Number,
     expression: Expression,
     is_needed: bool,
@@ -59,7 +60,7 @@ const REMEMBERED: usize = 1 << 16;
 const PLACES: usize = 1 << 14;
 
 pub(super) struct DataFlow {
-    nodes: Vec<Node>,
+    definitions: Vec<Definition>,
     by_expression: Vec<Number>,
     next: Number,
     /// The first value of the loop that is running.
@@ -70,7 +71,7 @@ pub(super) struct DataFlow {
 impl DataFlow {
     pub fn new() -> Self {
         Self {
-            nodes: vec![Node::default(); REMEMBERED],
+            definitions: vec![Definition::default(); REMEMBERED],
             by_expression: vec![NONE; PLACES],
             next: 1,
             first_of_loop: 1,
@@ -93,13 +94,13 @@ impl DataFlow {
         let hash = expression.operands.iter().fold(seed, |hash, &operand| mixed(hash ^ u64::from(operand)));
         let place = (hash >> (64 - PLACES.ilog2())) as usize;
         let known = self.by_expression[place];
-        let node = &self.nodes[known as usize % REMEMBERED];
-        if known >= self.first_of_loop && node.number == known && node.expression == expression {
+        let definition = &self.definitions[known as usize % REMEMBERED];
+        if known >= self.first_of_loop && definition.number == known && definition.expression == expression {
             return known;
         }
         let number = self.next;
         self.next += 1;
-        self.nodes[number as usize % REMEMBERED] = Node { number, expression, is_needed: false };
+        self.definitions[number as usize % REMEMBERED] = Definition { number, expression, is_needed: false };
         self.by_expression[place] = number;
         number
     }
@@ -108,13 +109,13 @@ impl DataFlow {
     pub fn need(&mut self, value: Number, mut count: impl FnMut(OperationKind)) {
         self.pending.push(value);
         while let Some(number) = self.pending.pop() {
-            let node = &mut self.nodes[number as usize % REMEMBERED];
-            if number == NONE || node.number != number || node.is_needed {
+            let definition = &mut self.definitions[number as usize % REMEMBERED];
+            if number == NONE || definition.number != number || definition.is_needed {
                 continue;
             }
-            node.is_needed = true;
-            node.expression.kind.into_iter().for_each(&mut count);
-            self.pending.extend(node.expression.operands);
+            definition.is_needed = true;
+            definition.expression.kind.into_iter().for_each(&mut count);
+            self.pending.extend(definition.expression.operands);
         }
     }
 }
