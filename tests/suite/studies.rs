@@ -29,7 +29,7 @@ fn a_short_run_keeps_the_full_results_and_repeats_its_bytes() {
     let [first, second] =
         [(); 2].map(|()| (sandbox.ok("verify mine.toml"), sandbox.text("results/report.html")));
     assert!(first == second && fine == sandbox.bytes("results/mine/fine/study.json"));
-    assert!(first.1.contains("40x1 cells") && first.1.contains("&lt;b&gt;Mine") && !first.1.contains("<b>"));
+    assert!(first.1.contains("40 cells") && first.1.contains("&lt;b&gt;Mine") && !first.1.contains("<b>"));
     assert_eq!(sandbox.text("results/claims.csv"), "claim,paper,measured,verdict\n");
     sandbox.write("project/README.md", "# Mine");
     sandbox.fails("verify mine.toml --out project", 2, &["README.md"]);

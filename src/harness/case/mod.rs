@@ -20,7 +20,7 @@ pub(crate) use super::input::source::SourceText;
 pub use crate::Equations;
 use crate::format::side_name;
 use crate::harness::input::source::embedded;
-use crate::harness::output::titles::case_title;
+use crate::harness::output::titles::{case_title, grid_title};
 use crate::law::Variable;
 use crate::solver::triangles::operator;
 use crate::{Gas, Sampling, Settings, Triangles, Variant};
@@ -159,7 +159,8 @@ impl Case {
     }
 
     pub(crate) fn figure_title(&self) -> String {
-        format!("{}, {}", self.flow_title(), self.size())
+        let size = if self.mesh.is_some() { self.size() } else { grid_title(&self.cells.to_string()) };
+        format!("{}, {size}", self.flow_title())
     }
 
     fn size(&self) -> String {

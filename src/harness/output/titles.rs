@@ -1,4 +1,6 @@
-//! What a figure's title calls a flow.
+//! What a figure calls a flow, a grid or a variable.
+
+use crate::law::Variable;
 
 /// The built-in cases, by the names that the literature has for them.
 const CASES: &[(&str, &str)] = &[
@@ -40,8 +42,21 @@ pub(crate) fn case_title(name: &str) -> &str {
     CASES.iter().find(|(known, _)| *known == name).map_or(name, |(_, title)| title)
 }
 
+pub(crate) fn variable_title(variable: Variable) -> &'static str {
+    match variable {
+        Variable::Rho => "density",
+        Variable::U => "velocity along x",
+        Variable::V => "velocity along y",
+        Variable::W => "velocity along z",
+        Variable::P => "pressure",
+        Variable::Bx => "magnetic field along x",
+        Variable::By => "magnetic field along y",
+        Variable::Bz => "magnetic field along z",
+    }
+}
+
 /// A grid that is written like `200x50`.
-fn grid_title(cells: &str) -> String {
+pub(crate) fn grid_title(cells: &str) -> String {
     format!("{} cells", cells.trim_end_matches("x1").replace('x', " × "))
 }
 

@@ -11,6 +11,7 @@ use crate::harness::output::distinct;
 use crate::harness::output::plot::{Axis, Figure, Mark, Panel, Series, Style};
 use crate::harness::output::spread::Spread;
 use crate::harness::output::table::{Cell, Digits, Table};
+use crate::harness::output::titles::variable_title;
 use crate::law::Variable;
 
 /// The seconds that a run may take in all its rounds.
@@ -188,7 +189,7 @@ pub(crate) fn figure(
 ) -> Figure {
     let ticks: Vec<_> = distinct(levels.iter().map(|level| level.cells as f64));
     let panel = |(n, norm): (usize, &str)| {
-        let label = &format!("{norm} error in {}", variable.word());
+        let label = &format!("{norm} error in {}", variable_title(variable));
         let mut all = series(levels, |level| [level.cells as f64, level.errors[n]]);
         all.extend(extra(n));
         let start = 1.6

@@ -7,7 +7,7 @@ use crate::harness::error::Result;
 use crate::harness::output::flow::Scalar;
 use crate::harness::output::plot::{self, Axis, Figure, Mark, Panel, Series};
 use crate::harness::output::table::{Cell, Digits, Table};
-use crate::harness::output::titles::isa_title;
+use crate::harness::output::titles::{isa_title, variable_title};
 use crate::harness::run::converge::{self, Level};
 use crate::harness::run::outcome::Outcome;
 use crate::harness::run::substitute::Substitute;
@@ -110,8 +110,8 @@ pub(super) fn findings(
         ),
         panels: vec![Panel::series(
             "",
-            Axis::log("seconds"),
-            Axis::log(&format!("L1 error in {}", case.exact_variable().word())),
+            Axis::log("time (s)"),
+            Axis::log(&format!("L1 error in {}", variable_title(case.exact_variable()))),
             cost,
         )],
     });

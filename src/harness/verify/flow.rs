@@ -118,6 +118,7 @@ fn profiles(title: &str, runs: &[Outcome], windows: &[PlotWindow]) -> Vec<Figure
     let zoom = |&[x, y]: &PlotWindow| {
         let title = format!("x from {} to {}", x[0], x[1]);
         Panel {
+            name: title.clone(),
             title,
             x: Axis { range: Some(x), ..whole.x.clone() },
             y: Axis { range: Some(y), ..whole.y.clone() },

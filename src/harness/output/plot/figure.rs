@@ -48,6 +48,8 @@ pub(crate) enum Content {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Panel {
+    /// What the figure's CSV calls it.
+    pub name: String,
     pub title: String,
     pub x: Axis,
     pub y: Axis,
@@ -56,7 +58,12 @@ pub(crate) struct Panel {
 
 impl Panel {
     pub fn series(title: &str, x: Axis, y: Axis, series: Vec<Series>) -> Self {
-        Self { title: title.into(), x, y, content: Content::Series(series) }
+        Self { name: title.into(), title: title.into(), x, y, content: Content::Series(series) }
+    }
+
+    /// The same without a title, where the axes say it all.
+    pub fn untitled(self) -> Self {
+        Self { title: String::new(), ..self }
     }
 
     /// Contours in the plane of a field's first two long axes, through the middle of the third.
@@ -85,7 +92,7 @@ impl Panel {
     /// Contours or a map, over these axes and bounds.
     pub fn plane(title: String, axes: [usize; 2], bounds: PlotWindow, content: Content) -> Self {
         let [x, y] = [0, 1].map(|a| Axis { range: Some(bounds[a]), ..Axis::linear(AXES[axes[a]]) });
-        Self { title, x, y, content }
+        Self { name: title.clone(), title, x, y, content }
     }
 }
 

@@ -52,7 +52,7 @@ impl Figure {
         let lines = self.panels.iter().flat_map(|panel| {
             let all = if let Content::Series(all) = &panel.content { &all[..] } else { &[] };
             all.iter().filter(|series| series.mark != Mark::Whisker).map(move |series| {
-                ([&panel.title, &series.label].map(|text| Cell::text(text).csv()), &series.points)
+                ([&panel.name, &series.label].map(|text| Cell::text(text).csv()), &series.points)
             })
         });
         if lines.clone().next().is_none() || tables.iter().any(|table| table.name == self.name) {

@@ -138,7 +138,7 @@ impl PlotRequest {
                 quantity,
                 series.points.iter().map(|point| point[1]).fold(f64::INFINITY, f64::min),
             )?;
-            Ok(Panel::series(quantity.name(), x, self.value_axis(quantity), vec![series]))
+            Ok(Panel::series(quantity.name(), x, self.value_axis(quantity), vec![series]).untitled())
         };
         let panels = quantities.iter().map(panel).collect::<Result<_>>()?;
         let stem: String =
@@ -226,12 +226,8 @@ impl PlotRequest {
             .filter(|_| axis == 0)
             .and_then(|value| tube::exact(&stored.case, stored.time, value));
         let x = Axis { range, ..Axis::linear(AXES[axis]) };
-        Ok(Panel::series(
-            quantity.name(),
-            x,
-            self.value_axis(quantity),
-            exact.into_iter().chain([ours]).collect(),
-        ))
+        let series = exact.into_iter().chain([ours]).collect();
+        Ok(Panel::series(quantity.name(), x, self.value_axis(quantity), series).untitled())
     }
 
     /// The values that are shown lie between the `least` and the `most`.

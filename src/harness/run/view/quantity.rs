@@ -5,6 +5,7 @@ use crate::Plasma;
 use crate::harness::error::{Error, Result};
 use crate::harness::exact::riemann::State1d;
 use crate::harness::output::flow::Scalar;
+use crate::harness::output::titles::variable_title;
 use crate::lanes::Fields;
 use crate::law::Variable;
 
@@ -36,17 +37,17 @@ const GREATEST_BETA: f64 = 1e12;
 impl Quantity {
     pub fn label(self) -> &'static str {
         match self {
-            Self::Rho => "density",
-            Self::U => "velocity along x",
-            Self::V => "velocity along y",
-            Self::W => "velocity along z",
-            Self::P => "pressure",
+            Self::Rho => variable_title(Variable::Rho),
+            Self::U => variable_title(Variable::U),
+            Self::V => variable_title(Variable::V),
+            Self::W => variable_title(Variable::W),
+            Self::P => variable_title(Variable::P),
             Self::Mach => "Mach number",
             Self::Temperature => "temperature, p / ρ",
             Self::Entropy => "entropy, ln p − γ ln ρ",
-            Self::Bx => "magnetic field along x",
-            Self::By => "magnetic field along y",
-            Self::Bz => "magnetic field along z",
+            Self::Bx => variable_title(Variable::Bx),
+            Self::By => variable_title(Variable::By),
+            Self::Bz => variable_title(Variable::Bz),
             Self::MagneticPressure => "magnetic pressure, B² / 2",
             Self::Beta => "plasma beta, 2p / B²",
             Self::Current => "current density",
