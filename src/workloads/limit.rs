@@ -142,9 +142,11 @@ struct TimeUnits;
 /// Twelve independent chains hide the latency, and fit sixteen registers.
 const CHAINS: usize = 12;
 
-/// Values that fit any first-level cache, and divide into whole turns of the chains.
+/// So many values fit any first-level cache, and divide into whole turns of the chains.
+const CACHED_VALUES: usize = 128 * CHAINS;
+
 #[repr(align(64))]
-struct CachedValues([f64; 128 * CHAINS]);
+struct CachedValues([f64; CACHED_VALUES]);
 
 impl Job for TimeUnits {
     type Output = [f64; OPERATIONS];
@@ -174,11 +176,11 @@ impl Job for TimeUnits {
                     }
                     unroll!(CHAINS, |n| black_box(chains[n]));
                     black_box(&values);
-                    clock.elapsed().as_secs_f64() / (SWEEPS * values.0.len()) as f64
+                    clock.elapsed()
                 })
             };
         }
-        [
+        let durations = [
             sustained!(|x, c, _vector, n| x + c),
             sustained!(|x, c, _vector, n| x.mul_add(c, c)),
             sustained!(|x, c, _vector, n| c / x),
@@ -195,6 +197,7 @@ impl Job for TimeUnits {
                 x.store(vector);
                 x + c
             }),
-        ]
+        ];
+        durations.map(|duration| duration.as_secs_f64() / (SWEEPS * CACHED_VALUES) as f64)
     }
 }
