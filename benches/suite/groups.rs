@@ -3,6 +3,7 @@
 //! A later group repeats a benchmark of an earlier one where a table needs their ratio.
 
 use crate::Result;
+use crate::arguments::Extent;
 use rcd_weno::kernels::{Hllc, Weno5z};
 use rcd_weno::perf::rounds::Schedule;
 use rcd_weno::perf::timing::{sample, triangles};
@@ -18,6 +19,10 @@ pub const SIMD: Implementation = Implementation::Kernels(Backend::Simd);
 
 /// The schemes whose registered methods are timed against the built-in ones.
 pub const REGISTERED_IN: [&str; 4] = ["ncd", "scd", "rcd", "rcd/ader"];
+
+/// The kernels whose time depends the most on where their arrays lie. They are timed in many layouts, and in
+/// one group only: in another layout they would pass for a change in the machine's speed.
+const SHORT_KERNELS: [Kernel; 3] = [Kernel::Left, Kernel::Right, Kernel::Weno];
 
 pub struct Group<'a> {
     pub name: String,
@@ -207,20 +212,19 @@ impl Flows {
         }
     }
 
-    /// What `cargo bench` times by default.
-    pub fn quick(&self) -> Vec<Group<'_>> {
+    /// What `cargo bench` times by default. Any other run adds the textbook's short kernels.
+    pub fn quick(&self, extent: Extent) -> Vec<Group<'_>> {
         let steps = self.vortex.steps(Mode::available(2), &Implementation::kernels());
         let mut kernels = kernel_benchmarks(&self.vortex.sample);
         kernels.retain(|Benchmark { label, .. }| {
-            [Kernel::Left, Kernel::Right, Kernel::Weno].contains(&label.kernel)
-                && label.implementation != Implementation::Textbook
+            SHORT_KERNELS.contains(&label.kernel)
+                && (extent != Extent::Quick || label.implementation != Implementation::Textbook)
         });
         let steps = Group {
             name: "the step and its passes".into(),
             benchmarks: steps.into_iter().map(Benchmark::profiled).collect(),
             schedule: Schedule { rounds: 32, seconds: 76.0, layouts: 8, favours_simd: true },
         };
-        // These short loops depend the most on where their arrays lie, and are quick to make.
         let kernels = Group {
             name: "the kernels for your own arrays".into(),
             benchmarks: kernels,
@@ -235,13 +239,10 @@ impl Flows {
         let modes = || Mode::available(2);
         let vortex = &self.vortex;
         let mut groups = Vec::new();
-        for flow in [vortex, &self.shocked] {
-            groups.push(Group::new(
-                &format!("the kernels on {}", flow.name),
-                48,
-                [kernel_benchmarks(&flow.sample)],
-            ));
-        }
+        let mut longer_kernels = kernel_benchmarks(&vortex.sample);
+        longer_kernels.retain(|benchmark| !SHORT_KERNELS.contains(&benchmark.label.kernel));
+        groups.push(Group::new("the other kernels", 48, [longer_kernels]));
+        groups.push(Group::new("the kernels on shocked flow", 48, [kernel_benchmarks(&self.shocked.sample)]));
         groups.push(Group::new(
             "the schemes",
             21,

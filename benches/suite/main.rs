@@ -8,9 +8,10 @@ mod tables;
 
 use arguments::{Arguments, Extent};
 use groups::{Flows, Group};
+use rcd_weno::Backend;
 use rcd_weno::perf::report::Report;
 use rcd_weno::perf::rounds::{Measurements, Schedule};
-use rcd_weno::workloads::Benchmark;
+use rcd_weno::workloads::{Benchmark, Rates};
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -37,14 +38,14 @@ fn run() -> Result<()> {
     }
     let arguments = Arguments::of_this_run()?;
     let flows = Flows::new();
-    let mut groups = flows.quick();
+    let mut groups = flows.quick(arguments.extent);
     if arguments.extent != Extent::Quick {
         groups.extend(flows.others()?);
     }
     if !arguments.is_timed {
         return statistics::call_directly(&mut criterion, &groups);
     }
-    let measurements = time(groups, &arguments)?;
+    let (measurements, rates) = time(groups, &arguments)?;
     let mut timed = tables::in_order(measurements.all());
     timed.retain(|measurement| arguments.selects(&measurement.label));
     statistics::analyse(&timed, arguments.has_options)?;
@@ -59,7 +60,7 @@ fn run() -> Result<()> {
         println!("{}", report.text());
         return Ok(());
     }
-    tables::add(&mut report, &flows, &timed, arguments.extent)?;
+    tables::add(&mut report, &flows, &timed, rates, arguments.extent)?;
     let headline = report.add_headline(&timed);
     let results = Path::new(env!("CARGO_MANIFEST_DIR")).join("results");
     report.write(&results.join("bench"))?;
@@ -69,9 +70,10 @@ fn run() -> Result<()> {
     Ok(rcd_weno::rewrite_report(&results)?)
 }
 
-/// Times the benchmarks that are asked for, group by group.
-fn time(groups: Vec<Group>, arguments: &Arguments) -> Result<Measurements> {
+/// Times the benchmarks that are asked for, group by group, and the core's units.
+fn time(groups: Vec<Group>, arguments: &Arguments) -> Result<(Measurements, Rates)> {
     let mut measurements = Measurements::default();
+    let mut rates = Rates::measure(Backend::Simd.into());
     for Group { name, mut benchmarks, mut schedule } in groups {
         if arguments.extent == Extent::Filtered {
             let is_wanted = |benchmark: &Benchmark| {
@@ -93,7 +95,10 @@ fn time(groups: Vec<Group>, arguments: &Arguments) -> Result<Measurements> {
         if !benchmarks.is_empty() {
             eprintln!("Timing {name}: {} benchmarks in turns", benchmarks.len());
             measurements.time(&benchmarks, schedule, &groups::progress())?;
+            // The clock can be slow for seconds at a time, so one measurement may overstate every bound.
+            let again = Rates::measure(Backend::Simd.into());
+            rates = Rates(std::array::from_fn(|kind| rates.0[kind].min(again.0[kind])));
         }
     }
-    Ok(measurements)
+    Ok((measurements, rates))
 }

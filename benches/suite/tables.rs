@@ -30,7 +30,13 @@ fn steps_on(all: &[Measurement], flows: &[&str]) -> Vec<Measurement> {
     those(all, |label| label.kernel == Kernel::Step && label.threads == 1 && flows.contains(&&*label.data))
 }
 
-pub fn add(report: &mut Report, flows: &Flows, all: &[Measurement], extent: Extent) -> Result<()> {
+pub fn add(
+    report: &mut Report,
+    flows: &Flows,
+    all: &[Measurement],
+    rates: Rates,
+    extent: Extent,
+) -> Result<()> {
     let kernels = those(all, |label| label.kernel != Kernel::Step);
     report.add_timings("kernels", &kernels)?;
     let is_papers = |variant: Variant| Some(variant) == variant.mode.map(Variant::from);
@@ -43,7 +49,6 @@ pub fn add(report: &mut Report, flows: &Flows, all: &[Measurement], extent: Exte
     for step in all.iter().filter(|step| !step.passes.is_empty() && step.label.implementation == SIMD) {
         profiled.push((step, flows.vortex.sample.work(step.label.variant)?));
     }
-    let rates = Rates::measure(Backend::Simd.into());
     report.add_passes(&profiled, rates);
     let arithmetic: Vec<_> =
         profiled.iter().map(|(step, work)| (step.label.clone(), work.operations())).collect();
