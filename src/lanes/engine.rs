@@ -24,6 +24,13 @@ named_enum! {
 const BUILT_WITH_AVX512: bool = cfg!(target_feature = "avx512f");
 const BUILT_WITH_AVX2: bool = cfg!(all(target_feature = "avx2", target_feature = "fma"));
 
+/// The vectors of the instruction set that the build assumes, short of AVX-512. SSE2 has only sixteen
+/// registers of two lanes, so four lanes would spill more of them, and be slower.
+#[cfg(all(target_feature = "sse2", not(target_feature = "avx")))]
+type Portable = wide::f64x2;
+#[cfg(not(all(target_feature = "sse2", not(target_feature = "avx"))))]
+type Portable = wide::f64x4;
+
 impl Isa {
     /// Those that this build can use on this CPU, widest first.
     pub fn available() -> impl Iterator<Item = Self> + Clone {
@@ -158,7 +165,7 @@ impl Engine {
             }
         }
         match self.backend {
-            Backend::Simd => job.run::<wide::f64x4>(),
+            Backend::Simd => job.run::<Portable>(),
             Backend::Scalar => job.run::<f64>(),
             Backend::OneLane => job.run::<OneLane<f64>>(),
         }

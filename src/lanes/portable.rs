@@ -60,5 +60,6 @@ macro_rules! wide_lanes {
     };
 }
 
+wide_lanes!(wide::f64x2, 2);
 wide_lanes!(wide::f64x4, 4);
 wide_lanes!(wide::f64x8, 8);

@@ -35,6 +35,13 @@ fn initial_field<L: Law<2>>(problem: &Problem<2, L>) -> Field<2, L> {
     Solver::new(problem, &Settings::default()).unwrap().field().clone()
 }
 
+/// Every backend, and SSE2's two lanes, which take too long to compile to test them with each law.
+fn gas_backends() -> Vec<GridPasses<2, Gas>> {
+    let mut backends = GridPasses::all();
+    backends.push(GridPasses::on::<wide::f64x2, 2>());
+    backends
+}
+
 #[derive(Debug)]
 struct Setup {
     noise: Vec<[f64; 8]>,
@@ -69,13 +76,14 @@ prop_compose! {
 fn equals_the_textbook<const N: usize, L: textbook::System<N>>(
     problem: &Problem<2, L>,
     settings: Settings,
+    backends: Vec<GridPasses<2, L>>,
 ) -> Result<(), TestCaseError> {
     let start = initial_field(problem);
     let (expected, dt) = textbook::Stepper::new(problem, &settings).unwrap().step(&start, 0.0).unwrap();
     let averages = textbook::Averages::new(&start);
     let close = |ours: f64, theirs: f64| (ours - theirs).abs() < 1e-10 * (1.0 + theirs.abs());
     let listed = |q: L::State<f64>| std::array::from_fn::<_, N, _>(|k| q[k]);
-    for passes in GridPasses::<2, L>::all() {
+    for passes in backends {
         let mut at_gauss_points = settings;
         at_gauss_points.integrator = Integrator::default();
         for (i, ours) in passes.traces(problem, &at_gauss_points, &start, [0, 1]).into_iter().enumerate() {
@@ -113,7 +121,7 @@ proptest! {
     fn every_backend_equals_the_textbook(setup in setups(Equations::Euler)) {
         let Setup { noise, roughness, gamma, wall, settings } = setup;
         let boundary = if wall { Boundary::Wall } else { Boundary::Periodic };
-        equals_the_textbook(&problem(Gas { gamma }, noise, roughness, boundary), settings)?;
+        equals_the_textbook(&problem(Gas { gamma }, noise, roughness, boundary), settings, gas_backends())?;
     }
 }
 
@@ -124,20 +132,21 @@ proptest! {
     fn every_backend_equals_the_textbook_in_mhd(setup in setups(Equations::Mhd)) {
         let Setup { noise, roughness, gamma, wall, settings } = setup;
         let boundary = if wall { Boundary::Wall } else { Boundary::Periodic };
-        equals_the_textbook(&problem(Mhd::from(Gas { gamma }), noise, roughness, boundary), settings)?;
+        let problem = problem(Mhd::from(Gas { gamma }), noise, roughness, boundary);
+        equals_the_textbook(&problem, settings, GridPasses::all())?;
     }
 }
 
 #[test]
 fn every_backend_finds_a_nan_in_any_lane() {
-    finds_a_nan(Gas::default());
-    finds_a_nan(Mhd::from(Gas::default()));
+    finds_a_nan(Gas::default(), gas_backends());
+    finds_a_nan(Mhd::from(Gas::default()), GridPasses::all());
 }
 
-fn finds_a_nan<L: Law<2>>(law: L) {
+fn finds_a_nan<L: Law<2>>(law: L, backends: Vec<GridPasses<2, L>>) {
     let (problem, settings) = (problem(law, vec![[0.0; 8]; 33], 0.0, Boundary::Outflow), Settings::default());
     let sound = initial_field(&problem);
-    for passes in GridPasses::<2, L>::all() {
+    for passes in backends {
         for (i, k, bad) in (0..11).flat_map(|i| {
             (0..L::PRIMITIVES).flat_map(move |k| [f64::NAN, f64::INFINITY].map(|bad| (i, k, bad)))
         }) {

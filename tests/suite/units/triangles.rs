@@ -93,7 +93,8 @@ fn every_backend_takes_the_same_steps() {
     {
         let mut settings = variant.parse::<Variant>().unwrap().applied_to(Settings::default());
         settings.flux = flux;
-        let all = TrianglePasses::all().into_iter().map(|passes| {
+        let two_lanes = TrianglePasses::on::<wide::f64x2>();
+        let all = TrianglePasses::all().into_iter().chain([two_lanes]).map(|passes| {
             let mut solver = passes.solver(&problem, &settings).unwrap();
             assert!((0..4).all(|_| solver.step().is_ok()));
             (solver.field().density(), solver.progress())
