@@ -193,7 +193,7 @@ macro_rules! state {
 /// instruction set of the lanes `V`. It takes its variables by value, as a `move` closure does.
 macro_rules! in_pass {
     ($pass:ident, $body:expr) => {
-        $crate::lanes::run_pass::<V, $crate::lanes::pass::$pass::Loops, _>(
+        V::compiled_as::<$crate::lanes::pass::$pass::Loops, _>(
             #[inline(always)]
             move || $body,
         )

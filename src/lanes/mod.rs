@@ -82,22 +82,13 @@ pub trait Lanes:
         Self::compiled_as::<pass::other::Loops, R>(body)
     }
 
-    /// [`compiled`](Lanes::compiled), in a function that bears the name of the pass `P`.
+    /// [`compiled`](Lanes::compiled), in a function that bears the name of the pass `P`, and is timed
+    /// as that pass if a profile is being taken.
     #[doc(hidden)]
     #[inline(always)]
     fn compiled_as<P: PassLoops, R>(body: impl FnOnce() -> R) -> R {
         P::native(body)
     }
-}
-
-/// Runs a loop of the pass `P`: compiled for the lanes `V`, and timed if a profile is being taken.
-#[inline(always)]
-pub(crate) fn run_pass<V: Lanes, P: PassLoops, R>(body: impl FnOnce() -> R) -> R {
-    profile::timed(
-        P::PASS,
-        #[inline(always)]
-        || V::compiled_as::<P, R>(body),
-    )
 }
 
 /// Work that is generic over the lanes, for [`Engine::dispatch`] to run.

@@ -22,12 +22,18 @@ pub trait PassLoops {
 }
 
 /// A function of this name that runs its argument, and the method of [`PassLoops`] that calls it.
+///
+/// The timing is inside these functions. Around their calls it would make the caller copy the closure's
+/// variables twice, and reading a copy that was just written stalls the CPU.
 macro_rules! functions {
     ($($name:ident: $features:literal;)*) => {
         #[inline(never)]
         fn native<R>(body: impl FnOnce() -> R) -> R {
             $crate::lanes::pass::align_stack();
-            body()
+            let open = $crate::lanes::profile::OpenPass::begin(PASS);
+            let result = body();
+            open.end();
+            result
         }
 
         $(
@@ -36,7 +42,10 @@ macro_rules! functions {
             #[inline(never)]
             fn $name<R>(body: impl FnOnce() -> R) -> R {
                 $crate::lanes::pass::align_stack();
-                body()
+                let open = $crate::lanes::profile::OpenPass::begin(PASS);
+                let result = body();
+                open.end();
+                result
             }
         )*
 

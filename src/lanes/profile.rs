@@ -1,4 +1,4 @@
-//! Times each pass inside the real step. While nothing is recorded, a loop over a row costs one more test
+//! Times each pass inside the real step. While nothing is recorded, a loop over a row costs two more tests
 //! of a flag.
 
 use super::pass::{PASSES, Pass};
@@ -75,15 +75,37 @@ fn switch(pass: Option<Pass>) {
     });
 }
 
+/// A pass that has begun. If this thread records, the time until [`Self::end`] goes to that pass.
+/// The kernels use it in place of [`timed`], which would be one more copy of each for the compiler to make.
+#[must_use]
+pub(super) struct OpenPass {
+    is_recorded: bool,
+}
+
+impl OpenPass {
+    #[inline(always)]
+    pub fn begin(pass: Pass) -> Self {
+        let is_recorded = RECORDING.load(Relaxed) != 0;
+        if is_recorded {
+            switch(Some(pass));
+        }
+        Self { is_recorded }
+    }
+
+    #[inline(always)]
+    pub fn end(self) {
+        if self.is_recorded {
+            switch(None);
+        }
+    }
+}
+
 /// Runs `body`. If this thread records, its time goes to this pass.
 #[inline(always)]
 pub(crate) fn timed<R>(pass: Pass, body: impl FnOnce() -> R) -> R {
-    if RECORDING.load(Relaxed) == 0 {
-        return body();
-    }
-    switch(Some(pass));
+    let open = OpenPass::begin(pass);
     let result = body();
-    switch(None);
+    open.end();
     result
 }
 
