@@ -251,6 +251,7 @@ fn a_users_study_has_its_own_title_and_names_its_reference() {
     let page = sandbox.text("results/report.html");
     assert!(page.contains("<title>Mine &lt;b&gt;</title>") && !page.contains("Parsani"));
     assert!(page.contains("rcd verify my/study.toml") && page.contains("the run of scd on 24x24 cells"));
+    assert!(page.contains("against a run on 24 × 24 cells"));
 }
 
 #[test]

@@ -127,7 +127,7 @@ pub(crate) fn repeats(levels: &[Level]) -> Table {
 }
 
 pub(crate) fn title(case: &Case, substitute: Option<&Substitute>) -> String {
-    let against = substitute.map_or(String::new(), |substitute| format!(", against {}", substitute.name));
+    let against = substitute.map_or(String::new(), |substitute| format!(", against {}", substitute.title));
     format!("{}: convergence at t = {}{against}", case.flow_title(), Short(case.end_time))
 }
 

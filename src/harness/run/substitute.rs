@@ -8,6 +8,7 @@ use crate::harness::case::{Case, CaseMesh, Cells};
 use crate::harness::error::{Error, Result};
 use crate::harness::exact::radial::Radial;
 use crate::harness::output::flow::Scalar;
+use crate::harness::output::titles::grid_title;
 use crate::{Gas, Law};
 use std::rc::Rc;
 
@@ -17,8 +18,10 @@ pub(crate) const SHELLS: [usize; 2] = [2, 100_000];
 #[derive(Clone)]
 pub(crate) struct Substitute {
     density: Rc<ReferenceDensity>,
-    /// What it is, for tables and titles.
+    /// What it is, for tables and messages.
     pub name: String,
+    /// The same without the scheme's code name, for a figure's title.
+    pub title: String,
 }
 
 enum ReferenceDensity {
@@ -34,10 +37,8 @@ impl Substitute {
         let corner = case.bounds.iter().map(|[low, high]| (low * low).max(high * high)).sum::<f64>().sqrt();
         let solution =
             Radial::solve(case.gas.gamma, case.dimensions() as i32, corner, shells, case.end_time, state);
-        Self {
-            density: Rc::new(ReferenceDensity::Radial(solution)),
-            name: format!("the radial solution on {shells} shells"),
-        }
+        let name = format!("the radial solution on {shells} shells");
+        Self { density: Rc::new(ReferenceDensity::Radial(solution)), title: name.clone(), name }
     }
 
     /// A contestant's run with so many cells along x. The case must have passed [`check_fine`].
@@ -47,7 +48,8 @@ impl Substitute {
         if run.is_implausible {
             return Err(Error::Failed(format!("{name} cannot serve as the reference: {}", run.warnings[0])));
         }
-        Ok(Self { name, density: Rc::new(ReferenceDensity::Fine(run.density)) })
+        let title = format!("a run on {}", grid_title(&run.case.cells.to_string()));
+        Ok(Self { name, title, density: Rc::new(ReferenceDensity::Fine(run.density)) })
     }
 
     pub fn is_radial(&self) -> bool {
