@@ -2,7 +2,8 @@
 
 use super::Lanes;
 use super::data_flow::{DataFlow, Expression, NONE, Number, OPERATIONS, OperationKind, of_constant};
-use super::pass::{PASSES, Pass, PassLoops};
+use super::pass::PassLoops;
+use super::pass_list::{PASSES, Pass};
 use std::cell::{Cell, RefCell};
 use std::ops::{Add, Div, Mul, Sub};
 

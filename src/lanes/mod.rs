@@ -14,6 +14,7 @@ mod fields;
 pub(crate) mod masks;
 mod one_lane;
 pub(crate) mod pass;
+mod pass_list;
 mod portable;
 pub(crate) mod prefetch;
 pub(crate) mod profile;

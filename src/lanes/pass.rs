@@ -1,6 +1,9 @@
-//! The passes of a step. Each one's loops are compiled into functions that bear its name, such as
+//! The loops of each pass of a step are compiled into functions that bear its name, such as
 //! `pass::projection::native`, so that any profiler shows where the time goes.
 #![allow(unsafe_code)]
+
+pub use super::pass_list::Pass;
+use super::pass_list::with_passes;
 
 /// The functions that hold one pass's loops: one for each way to choose the instruction set.
 pub trait PassLoops {
@@ -69,28 +72,9 @@ macro_rules! functions {
     };
 }
 
-/// The enum of the passes, and a module for each, named as in tables and in profiles.
-macro_rules! passes {
+/// A module for each pass, which gives its name to the functions in it.
+macro_rules! pass_modules {
     ($($(#[$doc:meta])* $variant:ident = $name:ident,)*) => {
-        /// A part of a step.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[non_exhaustive]
-        pub enum Pass {
-            $($(#[$doc])* $variant,)*
-        }
-
-        impl Pass {
-            /// Every pass, in the order of a stage.
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
-
-            /// Its name in tables and in profiles.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Self::$variant => stringify!($name),)*
-                }
-            }
-        }
-
         $(
             #[allow(dead_code, reason = "a pass may have no loop over lanes")]
             pub(crate) mod $name {
@@ -106,45 +90,7 @@ macro_rules! passes {
     };
 }
 
-passes! {
-    /// The ghost cells, and the states on the boundary's faces.
-    Boundaries = boundaries,
-    /// The least-squares polynomials of triangles.
-    Fit = fit,
-    /// The hybrid mode's linear reconstruction and its sensor.
-    LinearReconstruction = linear_reconstruction,
-    /// The state that each cell's eigenvectors are taken about.
-    Eigenvectors = eigenvectors,
-    /// Each cell's direction and frame.
-    Direction = direction,
-    /// The projection of a stencil on the characteristic variables.
-    Projection = projection,
-    /// The nonlinear weights, and the blend of the candidates.
-    Weights = weights,
-    /// The projection of a polynomial back on the conserved variables.
-    BackProjection = back_projection,
-    /// The polynomials' values at the Gauss points, or their copy for a predictor.
-    Evaluation = evaluation,
-    /// The predictor of a one-step integrator, with its bound on jumps.
-    Predictor = predictor,
-    /// The positivity limiter.
-    Limiter = limiter,
-    /// Quirk's sensor for strong shocks.
-    ShockSensor = shock_sensor,
-    /// The Riemann solver.
-    Flux = flux,
-    /// The new cell averages.
-    Update = update,
-    /// Gravity and the source terms.
-    Sources = sources,
-    /// The check of the new states, the next Courant number, and the sums for the history.
-    Reduction = reduction,
-    /// All that lies between the passes, and loops that are no part of a step.
-    Other = other,
-}
-
-/// The number of passes.
-pub(crate) const PASSES: usize = Pass::ALL.len();
+with_passes!(pass_modules);
 
 /// Aligns the caller's stack frame to a cache line. The compiler would leave it at 16 bytes, and
 /// many of the vectors that it spills would then straddle two lines.

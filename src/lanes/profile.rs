@@ -1,7 +1,7 @@
 //! Times each pass inside the real step. While nothing is recorded, a loop over a row costs two more tests
 //! of a flag.
 
-use super::pass::{PASSES, Pass};
+use super::pass_list::{PASSES, Pass};
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Instant;
