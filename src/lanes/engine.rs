@@ -1,6 +1,7 @@
 //! The choice of a backend and an instruction set.
 
 use super::counting::Counted;
+use super::trial::{TRIAL, left_out};
 use super::{Backend, Job, Lanes, one_lane::OneLane};
 
 named_enum! {
@@ -120,6 +121,7 @@ impl Engine {
         struct Width;
         impl Job for Width {
             type Output = usize;
+            const IS_IN_TRIAL: bool = true;
             fn run<V: Lanes>(self) -> usize {
                 V::WIDTH
             }
@@ -133,6 +135,29 @@ impl Engine {
 
     /// The constants keep a build from compiling backends that it can never use.
     pub(crate) fn dispatch<J: Job>(self, job: J) -> J::Output {
+        if const { TRIAL.is_none() } {
+            self.dispatch_any(job)
+        } else if const { J::IS_IN_TRIAL } {
+            self.dispatch_widest(job)
+        } else {
+            left_out()
+        }
+    }
+
+    fn dispatch_widest<J: Job>(self, job: J) -> J::Output {
+        if self.backend != Backend::Simd || (self.isa == Isa::Avx512) != BUILT_WITH_AVX512 {
+            left_out()
+        }
+        if const { J::IS_COUNTED } && self.counts {
+            job.run::<Counted>()
+        } else if const { BUILT_WITH_AVX512 } {
+            job.run::<wide::f64x8>()
+        } else {
+            job.run::<Portable>()
+        }
+    }
+
+    fn dispatch_any<J: Job>(self, job: J) -> J::Output {
         #[expect(
             clippy::collapsible_if,
             reason = "only a condition that is all constant spares the compiler"

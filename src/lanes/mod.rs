@@ -19,6 +19,7 @@ mod portable;
 pub(crate) mod prefetch;
 pub(crate) mod profile;
 mod scalar;
+pub(crate) mod trial;
 pub(crate) mod window;
 
 pub use backend::Backend;
@@ -97,5 +98,7 @@ pub(crate) trait Job {
     type Output;
     /// Whether it is also compiled for the lanes that count operations.
     const IS_COUNTED: bool = false;
+    /// Whether a build for tuning has it.
+    const IS_IN_TRIAL: bool = false;
     fn run<V: Lanes>(self) -> Self::Output;
 }

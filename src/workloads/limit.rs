@@ -149,6 +149,7 @@ const CACHED_VALUES: usize = 128 * CHAINS;
 struct CachedValues([f64; CACHED_VALUES]);
 
 impl Job for TimeUnits {
+    const IS_IN_TRIAL: bool = true;
     type Output = [f64; OPERATIONS];
     fn run<V: Lanes>(self) -> Self::Output {
         const SWEEPS: usize = 100;

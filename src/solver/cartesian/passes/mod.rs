@@ -29,8 +29,10 @@ pub(crate) mod trace;
 pub(crate) mod weno;
 
 use crate::equations::mhd::Mhd;
+use crate::lanes::trial::{TRIAL, Trial};
 use crate::lanes::{Engine, Job, Lanes};
 use crate::law::{Gas, Law};
+use crate::methods::Equations;
 use crate::solver::on_lanes::{OnLanes, built_in, offer};
 use advance::Advance;
 use falling_frame::FallingFrame;
@@ -91,6 +93,11 @@ pub(crate) struct WithAxes<const D: usize, const A: usize, L, J>(pub J, pub Phan
 impl<const D: usize, const A: usize, L: Law<D>, J: RowJob<D, L>> Job for WithAxes<D, A, L, J> {
     type Output = J::Output;
     const IS_COUNTED: bool = L::BUILT_IN.is_some();
+    const IS_IN_TRIAL: bool = match (TRIAL, L::BUILT_IN) {
+        (Some(Trial::Euler(axes)), Some(Equations::Euler))
+        | (Some(Trial::Mhd(axes)), Some(Equations::Mhd)) => axes == A,
+        _ => false,
+    };
     fn run<V: Lanes>(self) -> J::Output {
         self.0.run::<V, A>()
     }
