@@ -84,11 +84,10 @@ impl<const D: usize, L: Law<D>> GridPasses<D, L> {
         first: [isize; D],
     ) -> Vec<Vec<L::State<f64>>> {
         let (mut row, len) = (RowReconstruction::new(), problem.grid.cells()[0]);
-        row.run(
+        row.run_whole(
             &GridScheme::new(self.0, &problem.inputs(settings), Scales::of(field)),
             field.window(first, len),
             len,
-            &mut |_, _| {},
         );
         let points = row.traces.as_flattened().iter().flat_map(|face| &face.points[..points_per_face(D)]);
         (0..len).map(|i| points.clone().map(|point| point.load::<f64>(i)).collect()).collect()

@@ -217,13 +217,12 @@ macro_rules! for_vectors {
 
 /// A `for_vectors` whose body gives a bit for each lane, and which returns whether any was set.
 macro_rules! any_in_vectors {
-    ($pass:ident, $len:expr, $limit:path, |$i:ident| $body:expr) => {
+    ($pass:ident, $span:expr, $limit:path, |$i:ident| $body:expr) => {
         in_pass!($pass, {
             // A copy: the compiler would read a captured length again in each turn, and not vectorise.
-            let end = $len;
+            let std::ops::Range { start: mut $i, end } = $span;
             assert!(end <= $limit);
             let mut union = 0;
-            let mut $i = 0;
             while $i < end {
                 union |= $body;
                 $i += V::WIDTH;

@@ -12,6 +12,7 @@ pub(crate) mod predictor;
 pub(crate) mod reconstruction;
 pub(crate) mod riemann;
 pub(crate) mod stencil;
+pub(crate) mod stillness;
 pub(crate) mod underflow;
 
 #[doc(inline)]

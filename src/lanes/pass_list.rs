@@ -7,6 +7,8 @@ macro_rules! with_passes {
         $receiver! {
             /// The ghost cells, and the states on the boundary's faces.
             Boundaries = boundaries,
+            /// The search for still gas, if that is skipped.
+            Stillness = stillness,
             /// The least-squares polynomials of triangles.
             Fit = fit,
             /// The hybrid mode's linear reconstruction and its sensor.

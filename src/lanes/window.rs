@@ -7,9 +7,10 @@ use std::marker::PhantomData;
 /// How far a stencil extends from its centre, in cells.
 pub(crate) const RADIUS: usize = 2;
 
-/// The neighbourhood of a run of cells along x, in an array of the fields `S`.
+/// The neighbourhood of a run of cells along x, in an array of the fields `S`. It reaches [`RADIUS`] cells
+/// along x, and `ACROSS` along the other axes.
 #[derive(Clone, Copy)]
-pub(crate) struct Window<'a, const D: usize, S> {
+pub(crate) struct Window<'a, const D: usize, S, const ACROSS: usize = RADIUS> {
     data: &'a [f64],
     first: usize,
     len: usize,
@@ -18,12 +19,12 @@ pub(crate) struct Window<'a, const D: usize, S> {
     fields: PhantomData<S>,
 }
 
-impl<'a, const D: usize, S: Fields<f64>> Window<'a, D, S> {
+impl<'a, const D: usize, S: Fields<f64>, const ACROSS: usize> Window<'a, D, S, ACROSS> {
     /// Panics unless `data` holds the stencils of `len` vectors starting at `first`, `first + 1`, …
     /// The stride along x is 1, whatever `strides[0]` says.
     pub fn new(data: &'a [f64], first: usize, len: usize, field_stride: usize, strides: [usize; D]) -> Self {
         // Wide integers, so that no choice of arguments can wrap.
-        let reach = RADIUS as u128 * (1 + strides[1..].iter().map(|&s| s as u128).sum::<u128>());
+        let reach = RADIUS as u128 + ACROSS as u128 * strides[1..].iter().map(|&s| s as u128).sum::<u128>();
         let end = first as u128 + len as u128 + (S::COUNT as u128 - 1) * field_stride as u128;
         assert!(reach <= first as u128 && end + reach + MAX_WIDTH as u128 <= data.len() as u128);
         Self { data, first, len, field_stride, strides, fields: PhantomData }
@@ -43,7 +44,8 @@ impl<'a, const D: usize, S: Fields<f64>> Window<'a, D, S> {
         // Nothing wraps, as `new` has checked. Saying so keeps a build with overflow checks fast.
         let mut shift = field.wrapping_mul(self.field_stride) as isize;
         unroll!(D, |axis| {
-            assert!(offset[axis].wrapping_add(RADIUS as isize) as usize <= 2 * RADIUS);
+            let radius = if axis == 0 { RADIUS } else { ACROSS };
+            assert!(offset[axis].wrapping_add(radius as isize) as usize <= 2 * radius);
             let stride = if axis == 0 { 1 } else { self.strides[axis] as isize };
             shift = shift.wrapping_add(offset[axis].wrapping_mul(stride));
         });

@@ -35,6 +35,17 @@ impl Role {
         first * second
     }
 
+    /// Whether an `amount` of it is under its size in a flow with this density and total energy. A
+    /// share of that size is tested by multiplying both by it, and giving it as `one`.
+    #[inline(always)]
+    pub(crate) fn is_under<V: Lanes>(self, amount: V, rho: V, energy: V, one: V) -> V::Mask {
+        let [first, second] = self.factors(rho, energy, one);
+        match self {
+            Self::Density | Self::Energy => amount.less(first),
+            _ => (amount * amount).less(first * second),
+        }
+    }
+
     /// Its squared size, as the product of two of a density, an energy and 1.
     #[inline(always)]
     pub(crate) fn factors<T: Copy>(self, rho: T, energy: T, one: T) -> [T; 2] {

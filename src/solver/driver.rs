@@ -336,6 +336,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
         progress.steps += 1;
         progress.retried_steps += u64::from(halvings);
         progress.limited_cells += statistics.limited;
+        progress.skipped_cells += statistics.skipped;
         progress.repairs = progress.repairs.plus(self.operator.volume(), statistics.repairs);
         progress.decomposed_cells += match self.settings.mode.decomposition() {
             Decomposition::None => 0,
@@ -343,6 +344,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
             Decomposition::PerFace | Decomposition::AlongAxis(_) | Decomposition::Rotated => {
                 self.settings.integrator.stage_count() as u64
                     * self.fields[SOLUTION].grid().whole_count() as u64
+                    - statistics.skipped
             }
         };
         self.plan()?;
@@ -406,6 +408,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Solver<D, L, M> {
                 reduction: statistics.reduction,
                 limited: total.limited + statistics.limited,
                 rough: total.rough + statistics.rough,
+                skipped: total.skipped + statistics.skipped,
                 // A stage keeps only its weight's share of what the one before added.
                 repairs: statistics.repairs.plus(weight, total.repairs),
             };

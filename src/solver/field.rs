@@ -92,6 +92,15 @@ impl<const D: usize, L: Law<D>> Field<D, L> {
 
     /// The stencils of `len` cells along x from `first`.
     pub(crate) fn window(&self, first: [isize; D], len: usize) -> Stencils<'_, D, L> {
+        self.window_reaching(first, len)
+    }
+
+    /// Those stencils, if they reach only so many cells `ACROSS` the row.
+    pub(crate) fn window_reaching<const ACROSS: usize>(
+        &self,
+        first: [isize; D],
+        len: usize,
+    ) -> Window<'_, D, L::State<f64>, ACROSS> {
         Window::new(&self.data, self.layout.index(first), len, self.layout.field_stride, self.layout.strides)
     }
 }

@@ -15,6 +15,9 @@ pub struct Progress {
     pub limited_cells: u64,
     /// The cells that were decomposed, summed over all stages.
     pub decomposed_cells: u64,
+    /// The cells that were skipped as still, summed over all stages.
+    #[cfg_attr(feature = "cli", serde(default))]
+    pub skipped_cells: u64,
     /// How often a step was redone with half its length.
     pub retried_steps: u64,
     /// What kept density and pressure positive, besides the limiter and halving.

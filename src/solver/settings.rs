@@ -75,6 +75,9 @@ pub struct Settings {
     pub absolute_epsilon: bool,
     /// In the hybrid mode, a cell is smooth when its relative third differences are under this.
     pub smooth_below: f64,
+    /// Whether to skip still gas, which a step would change by no more than rounding. It needs a grid, and
+    /// has no effect under gravity or a source.
+    pub skip_still: bool,
     /// Whether the passes count their operations, for a profile.
     pub(crate) counts_operations: bool,
 }
@@ -105,6 +108,7 @@ impl Settings {
             weno: Weno::default(),
             absolute_epsilon: false,
             smooth_below: 1e-2,
+            skip_still: false,
             counts_operations: false,
         }
     }

@@ -107,6 +107,8 @@ pub(crate) struct Statistics<const D: usize, L: Law<D>> {
     pub limited: u64,
     /// The cells that the hybrid mode decomposed.
     pub rough: u64,
+    /// The cells that were skipped as still.
+    pub skipped: u64,
     /// What the fallback did. Its energy is per volume.
     pub repairs: Repairs,
 }
@@ -115,11 +117,15 @@ impl<const D: usize, L: Law<D>> UnitStatistics for Statistics<D, L> {
     fn rough(&self) -> u64 {
         self.rough
     }
+
+    fn skipped(&self) -> u64 {
+        self.skipped
+    }
 }
 
 impl<const D: usize, L: Law<D>> Default for Statistics<D, L> {
     fn default() -> Self {
-        Self { reduction: Reduction::empty(), limited: 0, rough: 0, repairs: Repairs::default() }
+        Self { reduction: Reduction::empty(), limited: 0, rough: 0, skipped: 0, repairs: Repairs::default() }
     }
 }
 
@@ -130,6 +136,7 @@ impl<const D: usize, L: Law<D>> Statistics<D, L> {
             total.reduction.absorb(&part.reduction);
             total.limited += part.limited;
             total.rough += part.rough;
+            total.skipped += part.skipped;
             total.repairs = total.repairs.plus(1.0, part.repairs);
             total
         })
@@ -159,5 +166,5 @@ impl<const D: usize, L: Law<D>> CellReport<D, L> {
 
 packed!(Repairs { first_order_cells, floored_cells, added_energy });
 packed!(Reduction<D, L> { physical, rate, residual } and sums);
-packed!(Statistics<D, L> { reduction, limited, rough, repairs });
+packed!(Statistics<D, L> { reduction, limited, rough, skipped, repairs });
 packed!(CellReport<D, L> { key, index, centre } and q);

@@ -131,7 +131,7 @@ fn over_field<const DIRECTION_ONLY: bool>(
             if DIRECTION_ONLY {
                 buffers.orient(&scheme, field.window([-1, j], len), 0..len)
             } else {
-                buffers.run(&scheme, field.window([-1, j], len), len, &mut |_, _| {})
+                buffers.run_whole(&scheme, field.window([-1, j], len), len)
             }
         })
     })
@@ -243,13 +243,13 @@ impl<'a> BusiestRow<'a> {
         let (scheme, mut row, field) =
             (scheme(self.sample, settings, engine), RowReconstruction::new(), self.sample.field.clone());
         let first = [-1, self.j];
-        row.run(&scheme, field.window(first, len), len, &mut |_, _| {});
+        row.run_whole(&scheme, field.window(first, len), len);
         Box::new(move || {
             let RowReconstruction { polynomials, traces, limited: suspect, scaled, .. } = black_box(&mut row);
             scheme.passes.predict(PredictorPass {
                 law: gas,
                 cells: field.window(first, len),
-                len,
+                span: 0..len,
                 ratios: spacing.map(|h| dt / h),
                 axes: [true; 2],
                 upcoming: Upcoming::NONE,
@@ -274,13 +274,13 @@ impl<'a> BusiestRow<'a> {
         };
         let (scheme, mut buffers, mut out) =
             (scheme(self.sample, settings, engine), RowReconstruction::new(), StateRow::blank());
-        buffers.run(&scheme, self.sample.field.window([-1, self.j], len + 1), len + 1, &mut |_, _| {});
+        buffers.run_whole(&scheme, self.sample.field.window([-1, self.j], len + 1), len + 1);
         Box::new(move || {
             let sides = [&*buffers.traces[0][1], &buffers.traces[0][0]];
             (scheme.flux)(
                 &mut FluxPass {
                     law: gas,
-                    len,
+                    span: 0..len,
                     quadrature: settings.integrator.quadrature(),
                     sides,
                     upcoming: Upcoming::NONE,

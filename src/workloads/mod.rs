@@ -195,6 +195,8 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
             backend: engine.backend(),
             isa: engine.isa(),
             threads: Some(label.threads),
+            // The cost of a cell is that of computing it.
+            skip_still: false,
             ..label.variant.applied_to(self.settings)
         };
         let mut solver = Solver::resume(&self.problem, &settings, self.field.clone(), self.progress)?;

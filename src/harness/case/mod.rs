@@ -98,6 +98,9 @@ fn check_choices(equations: Equations, shape: Shape, settings: &Settings) -> Res
         if equations == Equations::Mhd {
             return Err(Conflict { key: "equations", problem: operator::NO_MHD.into() });
         }
+        if settings.skip_still {
+            return Err(Conflict { key: "skip_still", problem: operator::NO_SKIPPING.into() });
+        }
         let suits = settings.reconstruction.check_for_triangles();
         suits.map_err(|problem| Conflict { key: "reconstruction", problem })?;
         let suits = settings.integrator.check_for_triangles();
@@ -218,6 +221,7 @@ impl Case {
             dt,
             weno,
             smooth_below,
+            skip_still,
             ..
         } = self.settings;
         Options {
@@ -239,6 +243,7 @@ impl Case {
             central_weight: Some(weno.central_weight),
             epsilon: self.settings.has_absolute_epsilon().then_some(weno.epsilon),
             smooth_below: Some(smooth_below),
+            skip_still: Some(skip_still),
             sampling: Some(self.sampling),
             snapshot_interval: self.snapshot_interval,
             set: self.set.clone(),

@@ -80,6 +80,8 @@ pub struct Options {
     pub epsilon: Option<f64>,
     /// The hybrid mode's threshold.
     pub smooth_below: Option<f64>,
+    /// Whether to skip still gas.
+    pub skip_still: Option<bool>,
     /// Point values or cell averages.
     pub sampling: Option<Sampling>,
     /// The time between snapshots.

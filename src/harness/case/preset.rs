@@ -4,7 +4,8 @@ use super::shape::Shape;
 use crate::{Direction, Equations, Flux, Integrator, Mode, Reconstruction, Settings};
 
 named_enum! {
-    /// A mode, direction, reconstruction, flux, integrator and Courant number at once.
+    /// A mode, direction, reconstruction, flux, integrator and Courant number at once, and whether still gas
+    /// is skipped.
     pub enum Preset("preset") {
         /// The paper's scheme, which is also the default.
         Paper = "paper",
@@ -40,10 +41,11 @@ impl Preset {
                     Shape::Boxes => Integrator::Ader,
                     Shape::Triangles => Integrator::Rk3,
                 },
+                skip_still: shape == Shape::Boxes,
                 ..Settings::new(Mode::Hybrid)
             },
         };
-        let Settings { mode, direction, reconstruction, flux, integrator, .. } = chosen;
-        *settings = Settings { mode, direction, reconstruction, flux, integrator, ..*settings };
+        let Settings { mode, direction, reconstruction, flux, integrator, skip_still, .. } = chosen;
+        *settings = Settings { mode, direction, reconstruction, flux, integrator, skip_still, ..*settings };
     }
 }

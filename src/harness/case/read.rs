@@ -34,6 +34,7 @@ const KEYS: &[&str] = &[
     "central_weight",
     "epsilon",
     "smooth_below",
+    "skip_still",
     "snapshot_interval",
     "grid",
     "define",
@@ -100,10 +101,11 @@ pub(super) fn case(source: SourceText, options: &Options, known: Option<&Triangl
             "flux" => options.flux.is_some(),
             "reconstruction" => options.reconstruction.is_some(),
             "integrator" => options.integrator.is_some(),
+            "skip_still" => options.skip_still.is_some(),
             _ => options.equations.is_some(),
         };
         let in_file = root.get(key).filter(|_| !is_option).map(|entry| entry.place.clone());
-        return Err(in_file.unwrap_or(Place::option(&format!("--{key}"), "")).error(problem));
+        return Err(in_file.unwrap_or(Place::of_option(key)).error(problem));
     }
     let forces = Forces {
         gravity: root.read("gravity", |entry| forces::gravity(entry, axes, scope))?.unwrap_or_default(),
@@ -174,7 +176,9 @@ fn misplaced(name: &str, entry: &Entry, start: &Start, equations: Equations) -> 
     let home = match start {
         // A definition that parses is a number, so it cannot have been meant for these words.
         // Gravity gets a warning.
-        _ if ["flux", "integrator", "reconstruction", "equations", "preset", "gravity"].contains(&&*key) => {
+        _ if ["flux", "integrator", "reconstruction", "equations", "preset", "skip_still", "gravity"]
+            .contains(&&*key) =>
+        {
             return None;
         }
         _ if KEYS[..KEYS.len() - TABLES].contains(&&*key) => TOP,
@@ -191,7 +195,7 @@ fn numbers(root: &TomlTable, key: &str, option: Option<f64>, scope: &mut Scope) 
         .get(key)
         .map(|entry| scope.number(entry).map(|value| (entry.place.clone(), value)))
         .transpose()?;
-    let option = option.map(|value| (Place::option(&format!("--{}", key.replace('_', "-")), ""), value));
+    let option = option.map(|value| (Place::of_option(key), value));
     Ok(file.into_iter().chain(option).collect())
 }
 
@@ -234,10 +238,12 @@ fn settings(
         integrator: root.read("integrator", Entry::choice)?,
     };
     settings = in_file.applied_to(settings);
+    settings.skip_still = root.read("skip_still", Entry::truth)?.unwrap_or(settings.skip_still);
     if let Some(preset) = options.preset {
         apply(preset, &mut settings);
     }
     settings = options.variant().applied_to(settings);
+    settings.skip_still = options.skip_still.unwrap_or(settings.skip_still);
     if let Some(cfl) = options.cfl {
         (settings.cfl, settings.dt) = (cfl, options.dt);
     }

@@ -78,6 +78,13 @@ impl Case {
                 self.settings.dt.is_some(),
                 "`dt` fixes the step",
             ),
+            (
+                "skip_still",
+                options.skip_still.is_some(),
+                true,
+                self.settings.skip_still && self.forces.act(),
+                "gravity and sources act on still gas too",
+            ),
             ("sampling", options.sampling.is_some(), true, !is_sampled, "the case has no formula to sample"),
         ];
         let idle = rules.into_iter().filter_map(|(key, as_option, blames_file, is_idle, why)| {
@@ -87,8 +94,7 @@ impl Case {
                 .iter()
                 .find(|stated| stated.0 == key && blames_file)
                 .map(|stated| stated.1.clone());
-            let place =
-                as_option.then(|| Place::option(&format!("--{}", key.replace('_', "-")), "")).or(in_file)?;
+            let place = as_option.then(|| Place::of_option(key)).or(in_file)?;
             is_idle.then(|| place.message(format!("this has no effect: {why}")))
         });
         idle.collect()

@@ -133,6 +133,10 @@ fn describe(summary: &Summary) -> String {
         format!("error       L1 {l1:.4e}, Linf {linf:.4e} in {}\n", variable.word())
     });
     let divergence = summary.divergence.map(|size| format!("divergence  {size:.2e} of the field per cell\n"));
+    let computed = match summary.computed_share {
+        1.0 => String::new(),
+        share => format!("computed    {:.1}% of cells; the others were still\n", 100.0 * share),
+    };
     let Repairs { first_order_cells, floored_cells, added_energy } = summary.repairs;
     let repairs = (first_order_cells > 0).then(|| {
         format!(
@@ -146,7 +150,7 @@ fn describe(summary: &Summary) -> String {
          method      {mode}{along}, {reconstruction}, {flux}, {integrator}; {backend} on {isa}, \
          {threads} thread(s){ranks}\n\
          reached     t = {time} in {steps} steps{end}\n\
-         cost        {seconds:.3} s, {:.1} ns per cell per stage\n\
+         cost        {seconds:.3} s, {:.1} ns per cell per stage\n{computed}\
          decomposed  {:.1}% of cells\n\
          positivity  {limited_cells} cells limited, {retried_steps} steps redone\n{}{}{}",
         summary.ns_per_cell_stage,

@@ -45,6 +45,11 @@ impl Place {
         Self { file: flag.into(), line: None, key: key.into(), top: &[] }
     }
 
+    /// The option that stands for this key of a file.
+    pub fn of_option(key: &str) -> Self {
+        Self::option(&format!("--{}", key.replace('_', "-")), "")
+    }
+
     pub fn message(&self, problem: impl Display) -> String {
         let line = self.line.map_or(String::new(), |line| format!(":{line}"));
         let key = if self.key.is_empty() { String::new() } else { format!(" `{}`:", self.key) };

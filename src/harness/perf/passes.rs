@@ -66,6 +66,7 @@ fn look(pass: Pass) -> (u32, usize) {
         Pass::Limiter => (0xFFFFFF, 8),
         Pass::ShockSensor => (0xAAAA00, 11),
         Pass::Sources => (0xEEEEBB, 18),
+        Pass::Stillness => (0xDDDDCC, 14),
         Pass::Boundaries => (0xBBBBBB, 10),
         Pass::Other => (0xEEEEEE, 12),
     }

@@ -15,7 +15,7 @@ use std::path::Path;
 
 const MAGIC: &[u8; 8] = b"RCD-CKPT";
 /// Earlier versions have the same layout, and a header without the later keys.
-const VERSION: u32 = 4;
+const VERSION: u32 = 5;
 /// The bytes of those two.
 const PREAMBLE: u64 = 12;
 
@@ -130,8 +130,9 @@ pub(crate) fn decode<R: Read + Seek>(mut file: BufReader<R>) -> Result<Checkpoin
     check_method::<Reconstruction>(&header["options"]["reconstruction"])?;
     check_method::<Flux>(&header["options"]["flux"])?;
     let mut header = Header::deserialize(header).map_err(damaged)?;
-    // A header that names no integrator is of a run with the default one, whatever its preset means now.
+    // A header without these keys is of a run with their defaults, whatever its preset means now.
     header.options.integrator.get_or_insert_default();
+    header.options.skip_still.get_or_insert_default();
     let (dimensions, count) = match (&header.options.cells, header.options.shape) {
         (Some(cells), shape) => {
             let per_cell = if shape == Some(Shape::Triangles) { 2.0 } else { 1.0 };

@@ -274,6 +274,7 @@ impl RunFiles {
             retried_steps: progress.retried_steps,
             repairs: progress.repairs,
             decomposed_share: progress.decomposed_cells as f64 / cell_stages,
+            computed_share: 1.0 - progress.skipped_cells as f64 / cell_stages,
             l1: norms.map(|norms| norms.l1),
             linf: norms.map(|norms| norms.linf),
             error_in: norms.map(|_| case.exact_variable()),

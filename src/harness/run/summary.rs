@@ -40,6 +40,7 @@ pub(crate) struct Summary {
     #[serde(flatten)]
     pub repairs: Repairs,
     pub decomposed_share: f64,
+    pub computed_share: f64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub l1: Option<f64>,
     #[serde(skip_serializing_if = "Option::is_none")]

@@ -105,23 +105,13 @@ fn sense<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
         let along = array!(A, |a| Differences::new(cells, k, a));
         let mut roughness = along[0].roughness();
         unroll!(A - 1, |t| roughness = roughness.max(along[t + 1].roughness()));
-        smooth &=
-            V::bits(is_under(roughness, L::role(k).factors(rho, energy, c(2.0 * threshold)), L::role(k)));
+        smooth &= V::bits(L::role(k).is_under(roughness, rho, energy, c(2.0 * threshold)));
         if k == 0 && smooth == 0 {
             return None;
         }
         each(k, along);
     });
     Some(smooth)
-}
-
-/// Whether a field's `roughness` is under the geometric mean of two `bounds`.
-#[inline(always)]
-fn is_under<V: Lanes>(roughness: V, [first, second]: [V; 2], role: Role) -> V::Mask {
-    match role {
-        Role::Density | Role::Energy => roughness.less(first),
-        _ => (roughness * roughness).less(first * second),
-    }
 }
 
 #[inline(always)]
@@ -163,8 +153,7 @@ pub(crate) fn rough_in_rest_frame<V: Lanes, const D: usize, L: Law<D>>(
     for (axis, first) in (0..axes).flat_map(|axis| [(axis, -2), (axis, -1)]) {
         let third = to_rest.applied_to::<L>(fields!(|k| cells.third_difference(k, axis, first)));
         unroll!(L::FIELDS, |k| {
-            let bounds = L::role(k).factors(rho, energy, c(threshold));
-            smooth &= V::bits(is_under(third[k].abs(), bounds, L::role(k)));
+            smooth &= V::bits(L::role(k).is_under(third[k].abs(), rho, energy, c(threshold)));
         });
     }
     hypersonic & !smooth

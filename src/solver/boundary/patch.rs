@@ -258,6 +258,20 @@ impl<const D: usize, L: Law<D>, R: PatchGeometry<D>> BoundaryPatch<D, L, R> {
         }
     }
 
+    /// Whether [`BoundaryPatch::changes_within_step`] can hold for any face.
+    #[inline]
+    pub fn may_change_within_step(&self) -> bool {
+        !self.during_step.is_empty()
+    }
+
+    /// Whether a face's given state is, at a predictor's Gauss times, not the one that the step starts with.
+    pub fn changes_within_step(&self, face_number: usize) -> bool {
+        let Some(Some(later)) = self.during_step.get(face_number) else { return false };
+        let differs =
+            |layer, q: &L::State<f64>| (0..L::FIELDS).any(|k| q[k] != self.given(face_number, layer)[k]);
+        later.iter().any(|ghosts| (0..R::DEPTH).any(|layer| differs(layer, &ghosts[layer])))
+    }
+
     /// The mean of a face's given state over the step, on the face itself; with a `kick`, in its frame.
     pub fn mean_on_face(&self, face_number: usize, kick: Option<Boost<f64, D>>) -> L::State<f64> {
         let changing = self.during_step.get(face_number).copied().flatten();

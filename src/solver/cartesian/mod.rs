@@ -1,5 +1,6 @@
 //! The spatial operator on a Cartesian grid.
 
+pub(crate) mod cell_set;
 pub(crate) mod divergence;
 pub(crate) mod fallback;
 #[cfg(feature = "cli")]
@@ -14,5 +15,6 @@ pub(crate) mod prediction;
 pub(crate) mod rows;
 pub(crate) mod source_moments;
 pub(crate) mod stage_inputs;
+pub(crate) mod still_gas;
 pub(crate) mod strip;
 pub(crate) mod sweep;

@@ -104,50 +104,59 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
         }
     }
 
-    /// Sets the limited traces of the first `len` cells of the window. If the integrator has a predictor,
-    /// `predict` is called whenever the polynomials are ready for the faces of some axes, and must set those.
+    /// Sets the limited traces of the first `len` cells of the window, for an integrator without a predictor.
+    /// For one with a predictor, it sets their polynomials.
+    pub fn run_whole(&mut self, scheme: &GridScheme<D, L>, cells: Stencils<D, L>, len: usize) {
+        self.limited = NO_MARKS;
+        self.run(scheme, cells, 0..len, &mut |_, _| {});
+    }
+
+    /// Sets the limited traces of a span of the window's cells, which must not be marked as `limited`. If the
+    /// integrator has a predictor, `predict` is called whenever the polynomials are ready for the faces of
+    /// some axes, and must set those.
     pub fn run(
         &mut self,
         scheme: &GridScheme<D, L>,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         predict: &mut dyn FnMut(&mut Self, Range<usize>),
     ) {
         let GridScheme { common, passes, .. } = scheme;
         let (law, settings, axes) = (common.law, &common.settings, passes.axes());
         let (decomposition, predicts) = (settings.mode.decomposition(), settings.integrator.has_predictor());
-        self.limited = NO_MARKS;
         match decomposition {
-            Decomposition::None => self.along(scheme, cells, PassBasis::Conserved, 0..len, Selection::All),
+            Decomposition::None => {
+                self.along(scheme, cells, PassBasis::Conserved, span.clone(), Selection::All)
+            }
             Decomposition::PerFace => {
-                passes.linearise(law, cells, 0..len, &mut self.bases);
+                passes.linearise(law, cells, span.clone(), &mut self.bases);
                 for axis in 0..axes {
                     let basis = if predicts { PassBasis::Axis(axis) } else { PassBasis::OwnFaces(axis) };
-                    self.along(scheme, cells, basis, 0..len, Selection::All);
+                    self.along(scheme, cells, basis, span.clone(), Selection::All);
                     if predicts {
                         predict(self, axis..axis + 1);
                     }
                 }
             }
             Decomposition::AlongAxis(axis) => {
-                passes.linearise(law, cells, 0..len, &mut self.bases);
-                self.along(scheme, cells, PassBasis::Axis(axis), 0..len, Selection::All);
+                passes.linearise(law, cells, span.clone(), &mut self.bases);
+                self.along(scheme, cells, PassBasis::Axis(axis), span.clone(), Selection::All);
             }
-            Decomposition::Rotated => self.rotated(scheme, cells, 0..len, Selection::All),
+            Decomposition::Rotated => self.rotated(scheme, cells, span.clone(), Selection::All),
             Decomposition::WhereRough => {
                 let Self { rough, limited, traces, polynomials, .. } = self;
                 let has_hypersonic = if predicts {
-                    passes.smooth_polynomials(common, cells, len, rough, polynomials)
+                    passes.smooth_polynomials(common, cells, span.clone(), rough, polynomials)
                 } else {
-                    passes.reconstruct_smooth(common, cells, len, rough, limited, traces)
+                    passes.reconstruct_smooth(common, cells, span.clone(), rough, limited, traces)
                 };
                 if has_hypersonic {
-                    passes.sense_hypersonic(common, cells, len, rough);
+                    passes.sense_hypersonic(common, cells, span.clone(), rough);
                 }
-                let mut from = 0;
-                while let Some(span) = marked_span(&self.rough, from..len, passes.width()) {
-                    from = span.end;
-                    self.rotated(scheme, cells, span, Selection::Rough);
+                let mut from = span.start;
+                while let Some(rough) = marked_span(&self.rough, from..span.end, passes.width()) {
+                    from = rough.end;
+                    self.rotated(scheme, cells, rough, Selection::Rough);
                 }
             }
         }
@@ -155,7 +164,7 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
             if decomposition != Decomposition::PerFace {
                 predict(self, 0..axes);
             }
-            passes.limit_means(common, cells, len, &mut self.traces, &mut self.limited);
+            passes.limit_means(common, cells, span.clone(), &mut self.traces, &mut self.limited);
             if self.scaled != NO_MARKS {
                 self.limited
                     .iter_mut()
@@ -163,12 +172,12 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
                     .for_each(|(bits, scaled)| *bits |= take(scaled));
             }
         } else {
-            passes.limit(common, cells, len, &mut self.traces, &mut self.limited);
+            passes.limit(common, cells, span.clone(), &mut self.traces, &mut self.limited);
         }
         if settings.flux.resolves_contact() && axes > 1 {
             // A smooth cell holds no shock. Only the other integrators still look there, to keep their bits.
             let only = (predicts && decomposition == Decomposition::WhereRough).then_some(&self.rough);
-            passes.sense_shocks(law, cells, len, only, &mut self.traces);
+            passes.sense_shocks(law, cells, span, only, &mut self.traces);
         }
     }
 
@@ -243,10 +252,17 @@ fn marked_span(marks: &Marks, span: Range<usize>, width: usize) -> Option<Range<
     Some(start..vectors.find(|&i| marks[i] == 0).unwrap_or(end))
 }
 
-/// How many of the cells `1..=len`, those inside the halo, are marked.
-pub(crate) fn count_marked(marks: &Marks, len: usize, width: usize) -> u64 {
+/// How many of these cells of a strip are marked. The marks start at the halo cell before it.
+pub(crate) fn count_marked(marks: &Marks, cells: Range<usize>, width: usize) -> u64 {
+    // The width is a power of two, and a mask spares a division.
+    let vector_of = |cell: usize| cell & !(width - 1);
+    let in_vector_before = |cell: usize| {
+        let lanes = (1 << (cell - vector_of(cell))) - 1;
+        (u32::from(marks[vector_of(cell)]) & lanes).count_ones()
+    };
+    let start = cells.start + 1;
+    let end = cells.end + 1;
     // Only the entry at the start of a vector is ever set, and this sum is vectorised.
-    let (last, lane) = (len / width * width, len % width);
-    let before: u32 = marks[..last].iter().map(|bits| bits.count_ones()).sum();
-    u64::from(before + (u32::from(marks[last]) & ((2 << lane) - 1)).count_ones() - u32::from(marks[0] & 1))
+    let whole: u32 = marks[vector_of(start)..vector_of(end)].iter().map(|bits| bits.count_ones()).sum();
+    u64::from(whole + in_vector_before(end) - in_vector_before(start))
 }

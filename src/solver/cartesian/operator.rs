@@ -13,6 +13,7 @@ use crate::error::Error;
 use crate::kernels::courant::CourantRule;
 use crate::kernels::gravity::Boost;
 use crate::kernels::stencil::FaceQuadrature;
+use crate::kernels::stillness::Stillness;
 use crate::lanes::Engine;
 use crate::lanes::pass::Pass;
 use crate::lanes::profile::timed;
@@ -21,6 +22,7 @@ use crate::law::Law;
 use crate::law::Roles;
 use crate::mesh::grid::{Grid, signed};
 use crate::mesh::layout::GHOSTS;
+use crate::methods::Equations;
 use crate::solver::boundary::conditions::Boundary;
 use crate::solver::field::Field;
 use crate::solver::operator::{OperatorInputs, SpatialOperator};
@@ -225,6 +227,8 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
         let layers = current.grid().cells()[D - 1];
         let gravity = sources.force().filter(|_| scheme.common.settings.integrator.has_predictor());
         let kick = gravity.and_then(|gravity| Boost::of_gravity(gravity, stage.dt));
+        let stillness = stillness(&scheme.common, sources, stage);
+        let is_line = scheme.passes.axes() == 1;
         let sweep = |buffers: &mut Sweep<D, L>, band: &mut Band<Statistics<D, L>>, current: &Field<D, L>| {
             buffers.sweep(
                 &StageInputs {
@@ -237,6 +241,8 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
                     current,
                     stage,
                     kick,
+                    stillness,
+                    is_line,
                 },
                 band,
             );
@@ -260,4 +266,16 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
     fn accept(&mut self) {
         self.filled.swap(SOLUTION, RESULT);
     }
+}
+
+/// The test for still gas, if a stage may skip it. Gravity and sources act on uniform gas too, and a
+/// fallback's first-order fluxes smear a contact.
+fn stillness<const D: usize, L: Law<D>>(
+    scheme: &Scheme<D, L>,
+    sources: &SourceTerms<D, L, Grid<D>>,
+    stage: Stage,
+) -> Option<Stillness<L>> {
+    let may_skip = scheme.settings.skip_still && !sources.is_driven() && stage.fallback.is_none();
+    let keeps_contacts = L::BUILT_IN == Some(Equations::Euler) && scheme.settings.flux.resolves_contact();
+    may_skip.then_some(Stillness { law: scheme.law, dt: stage.dt, keeps_contacts })
 }

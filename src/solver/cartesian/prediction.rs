@@ -10,6 +10,7 @@ use super::strip::Strip;
 use crate::kernels::positivity::{Limiting, inner_point_factor};
 use crate::kernels::reconstruction::polynomial::Term;
 use crate::kernels::stencil::GAUSS;
+use crate::lanes::MAX_WIDTH;
 use crate::lanes::pass::Pass;
 use crate::lanes::profile::timed;
 use crate::law::{Law, Roles};
@@ -31,27 +32,28 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
         Self { rows_per_layer, source: None, changes: None, gains: [Vec::new(), Vec::new()] }
     }
 
-    /// Sets the means on the faces of these axes, for a run and its halo, from the row's polynomials.
+    /// Sets the means on the faces of these axes, for a span of a run and its halo, from the row's polynomials.
     pub fn run(
         &mut self,
         inputs: &StageInputs<D, L>,
         run: Strip<D>,
+        span: Range<usize>,
         row: &mut RowReconstruction<D, L>,
         axes: Range<usize>,
     ) {
         let (scheme, dt, Strip { first, len, .. }) = (inputs.scheme, inputs.stage.dt, run.with_halo());
         if inputs.stage.limiting == Limiting::FacesAndInterior {
-            bound_inner_points(inputs, run.with_halo(), row);
+            bound_inner_points(inputs, run.with_halo(), span.clone(), row);
         }
         let cells = inputs.current.window(first, len);
         let ratios = scheme.spacing.map(|h| dt / h);
         let only = (scheme.common.settings.mode == Mode::Hybrid).then_some(&row.rough);
-        scheme.passes.bound_jumps(scheme.common.law, cells, len, ratios, only, &mut row.polynomials);
-        let forcing = inputs.sources.acts().then(|| self.forcing(inputs, run, axes.clone()));
+        scheme.passes.bound_jumps(scheme.common.law, cells, span.clone(), ratios, only, &mut row.polynomials);
+        let forcing = inputs.sources.acts().then(|| self.forcing(inputs, run, span.clone(), axes.clone()));
         scheme.passes.predict(PredictorPass {
             law: scheme.common.law,
             cells,
-            len,
+            span,
             ratios,
             axes: std::array::from_fn(|axis| axes.contains(&axis)),
             upcoming: inputs.next_stencil(run),
@@ -84,6 +86,7 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
         &mut self,
         inputs: &StageInputs<D, L>,
         run: Strip<D>,
+        span: Range<usize>,
         axes: Range<usize>,
     ) -> Forcing<'_, D, L> {
         let (dt, Strip { first, len, slot }, gains) =
@@ -116,8 +119,8 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
                 }
             });
         } else if axes.start == 0 {
-            (0..L::FIELDS)
-                .for_each(|k| gains.0[k].0[..len.next_multiple_of(inputs.scheme.passes.width())].fill(0.0));
+            let whole_vectors = span.start..span.end.next_multiple_of(MAX_WIDTH);
+            (0..L::FIELDS).for_each(|k| gains.0[k].0[whole_vectors.clone()].fill(0.0));
         }
         Forcing {
             dt,
@@ -126,7 +129,7 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
             changes: self.changes.get_or_insert_with(|| Box::new(StateRow::blank())),
             gains,
             // With a polynomial for each axis, each predicts its share.
-            span: dt * axes.len() as f64 / inputs.scheme.passes.axes() as f64,
+            duration: dt * axes.len() as f64 / inputs.scheme.passes.axes() as f64,
             negligible: inputs.scheme.common.negligible,
         }
     }
@@ -152,11 +155,12 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
 fn bound_inner_points<const D: usize, L: Law<D>>(
     inputs: &StageInputs<D, L>,
     Strip { first, len, .. }: Strip<D>,
+    span: Range<usize>,
     RowReconstruction { polynomials, scaled, .. }: &mut RowReconstruction<D, L>,
 ) {
     let (cells, axes, width) =
         (inputs.current.window(first, len), inputs.scheme.passes.axes(), inputs.scheme.passes.width());
-    for i in 0..len {
+    for i in span {
         let average = fields!(|k| cells.load::<f64>(i, k, [0; D]));
         let curvature =
             |k: usize| (0..axes).map(|a| polynomials.term(Term::Curvature(a)).0[k].0[i]).sum::<f64>();

@@ -230,7 +230,9 @@ pub(crate) const NO_MARKS: Marks = [0; CAPACITY];
 /// A buffer or window, seen from the vector that starts at this cell.
 pub(crate) struct At<T>(pub T, pub usize);
 
-impl<V: Lanes, const D: usize, S: Fields<f64>> Stencil<V, D> for At<Window<'_, D, S>> {
+impl<V: Lanes, const D: usize, S: Fields<f64>, const ACROSS: usize> Stencil<V, D>
+    for At<Window<'_, D, S, ACROSS>>
+{
     #[inline(always)]
     fn value(&self, field: usize, offset: [isize; D]) -> V {
         self.0.load(self.1, field, offset)

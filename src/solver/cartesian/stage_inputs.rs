@@ -10,6 +10,7 @@ use super::source_moments::SourceMoments;
 use super::strip::Strip;
 use crate::kernels::gravity::Boost;
 use crate::kernels::stencil::FaceQuadrature;
+use crate::kernels::stillness::Stillness;
 use crate::lanes::window::RADIUS;
 use crate::law::{Law, Roles};
 use crate::mesh::grid::Grid;
@@ -33,6 +34,10 @@ pub(crate) struct StageInputs<'a, const D: usize, L: Law<D>> {
     pub stage: Stage,
     /// That of the falling frame, if the step has a predictor and gravity.
     pub kick: Option<Boost<f64, D>>,
+    /// `None` if every cell is computed.
+    pub stillness: Option<Stillness<L>>,
+    /// Whether the flow varies along x alone.
+    pub is_line: bool,
 }
 
 /// Consecutive faces, by where their traces start in the row inside the grid and in the row outside.

@@ -3,6 +3,16 @@
 use crate::mesh::layout::{GHOSTS, Layout};
 use std::ops::Range;
 
+/// The part of a band that is swept in one go, small enough for the cache.
+#[derive(Clone, Default)]
+pub(crate) struct Column {
+    /// Its cells along x.
+    pub block: Range<isize>,
+    /// Its rows in each layer. In 2D this is `0..1`, and stands for no axis.
+    pub rows: Range<isize>,
+    pub layers: Range<isize>,
+}
+
 /// Consecutive cells of one row.
 #[derive(Clone, Copy)]
 pub(crate) struct Strip<const D: usize> {
@@ -28,6 +38,11 @@ impl<const D: usize> Strip<D> {
     /// Whether its layer is even or odd.
     pub fn parity(self) -> usize {
         (self.first[D - 1] & 1) as usize
+    }
+
+    /// Its row in its layer; 0 in 2D.
+    pub fn row(self) -> isize {
+        if D == 3 { self.first[1] } else { 0 }
     }
 
     pub fn layer(self) -> usize {

@@ -3,12 +3,14 @@
 //! A layer is a row in 2D and a plane in 3D. The sweep cuts its band into columns that fit the
 //! cache and marches each along the last axis, keeping only the traces and fluxes of one layer.
 
+use super::cell_set::Vectors;
 use super::modes::{RowReconstruction, count_marked};
 use super::passes::advance::{FluxPass, Force, OutputRow, Upcoming, Update};
 use super::prediction::RowPrediction;
-use super::rows::{BLOCK, FaceRow, StateRow, Tile, blank_face};
+use super::rows::{BLOCK, FaceRow, NO_MARKS, StateRow, Tile, blank_face};
 use super::stage_inputs::StageInputs;
-use super::strip::Strip;
+use super::still_gas::StillGas;
+use super::strip::{Column, Strip};
 use crate::kernels::stencil::FaceQuadrature;
 use crate::lanes::pass::Pass;
 use crate::lanes::profile::timed;
@@ -32,6 +34,7 @@ pub(crate) struct Sweep<const D: usize, L: Law<D>> {
     /// Those through the upper face along the last axis, for the row that is updated next.
     ahead: Box<StateRow<D, L>>,
     prediction: RowPrediction<D, L>,
+    still_gas: StillGas<D>,
 }
 
 /// Cuts `0..len` into the fewest near-equal ranges of at most `most`.
@@ -59,6 +62,7 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
             fluxes: std::array::from_fn(|_| vec![Box::new(StateRow::blank()); rows]),
             ahead: Box::new(StateRow::blank()),
             prediction: RowPrediction::new(rows),
+            still_gas: StillGas::new(),
         }
     }
 
@@ -78,10 +82,12 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         let cells = inputs.current.grid().cells();
         for rows in pieces(if D == 3 { cells[1] } else { 1 }, COLUMN_ROWS) {
             for block in pieces(cells[0], BLOCK) {
-                if inputs.scheme.passes.axes() == 1 {
-                    self.line(inputs, band, Strip::new(&block, 0, 0, 0));
+                let column = Column { block, rows: rows.clone(), layers: layers_of(band) };
+                self.still_gas.enter(inputs, &column);
+                if inputs.is_line {
+                    self.line(inputs, band, Strip::new(&column.block, 0, 0, 0));
                 } else {
-                    self.march(inputs, band, block, rows.clone());
+                    self.march(inputs, band, column);
                 }
             }
         }
@@ -89,21 +95,19 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
     }
 
     fn line(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<Statistics<D, L>>, run: Strip<D>) {
-        self.reconstruct(inputs, run);
-        self.flux_along_row(inputs, band, run);
+        self.still_gas.advance_to(inputs, 0);
+        let needed = self.still_gas.needed(run);
+        self.reconstruct(inputs, run, needed);
+        self.flux_along_row(inputs, band, run, needed);
         self.update(inputs, band, run);
     }
 
-    /// Sweeps one column, with a halo of one cell. In 2D, `rows` is `0..1` and stands for no axis.
-    fn march(
-        &mut self,
-        inputs: &StageInputs<D, L>,
-        band: &mut Band<Statistics<D, L>>,
-        block: Range<isize>,
-        rows: Range<isize>,
-    ) {
-        let (layers, halo) = (layers_of(band), D as isize - 2);
+    /// Sweeps one column, with a halo of one cell.
+    fn march(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<Statistics<D, L>>, column: Column) {
+        let Column { block, rows, layers } = column;
+        let halo = D as isize - 2;
         for layer in layers.start - 1..=layers.end {
+            self.still_gas.advance_to(inputs, layer);
             for row in rows.start - halo..rows.end + halo {
                 let (in_layers, in_rows) = (layers.contains(&layer), rows.contains(&row));
                 if !in_layers && !in_rows {
@@ -111,12 +115,13 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
                 }
                 let slot = (row - rows.start).max(0) as usize;
                 let run = Strip::new(&block, row, layer, slot);
+                let needed = self.still_gas.needed(run);
                 // Beyond a wall, the mirror images of the traces inside are all that is needed.
                 if !inputs.is_behind_wall(run) {
-                    self.reconstruct(inputs, run);
+                    self.reconstruct(inputs, run, needed);
                 }
                 if in_rows {
-                    self.flux_between_rows(inputs, D - 1, run, layer >= layers.start);
+                    self.flux_between_rows(inputs, D - 1, run, needed.only_if(layer >= layers.start));
                     // That was the last flux of the row a layer behind. Its update frees its buffers.
                     if layer > layers.start {
                         self.update(inputs, band, Strip::new(&block, row, layer - 1, slot));
@@ -124,20 +129,24 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
                     std::mem::swap(&mut self.fluxes[D - 1][slot], &mut self.ahead);
                 }
                 if in_layers && in_rows {
-                    self.flux_along_row(inputs, band, run);
+                    self.flux_along_row(inputs, band, run, needed);
                 }
                 if D == 3 && in_layers {
-                    self.flux_between_rows(inputs, 1, run, row >= rows.start);
+                    self.flux_between_rows(inputs, 1, run, needed.only_if(row >= rows.start));
                 }
             }
         }
     }
 
-    fn reconstruct(&mut self, inputs: &StageInputs<D, L>, run: Strip<D>) {
-        let (Strip { first, len, .. }, prediction) = (run.with_halo(), &mut self.prediction);
-        self.row.run(inputs.scheme, inputs.current.window(first, len), len, &mut |row, axes| {
-            prediction.run(inputs, run, row, axes)
-        });
+    fn reconstruct(&mut self, inputs: &StageInputs<D, L>, run: Strip<D>, needed: Vectors) {
+        let Strip { first, len, .. } = run.with_halo();
+        let cells = inputs.current.window(first, len);
+        self.row.limited = NO_MARKS;
+        for span in needed.spans(len) {
+            self.row.run(inputs.scheme, cells, span.clone(), &mut |row, axes| {
+                self.prediction.run(inputs, run, span.clone(), row, axes)
+            });
+        }
         if let Some(kick) = inputs.kick {
             inputs.scheme.passes.boost_means(kick, len, &mut self.row.traces);
         }
@@ -150,26 +159,33 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         inputs: &StageInputs<D, L>,
         band: &mut Band<Statistics<D, L>>,
         run: Strip<D>,
+        needed: Vectors,
     ) {
-        let (scheme, statistics) = (inputs.scheme, band.unit(run.layer()).1);
-        statistics.limited += count_marked(&self.row.limited, run.len, scheme.passes.width());
-        if scheme.common.settings.mode == Mode::Hybrid {
-            statistics.rough += count_marked(&self.row.rough, run.len, scheme.passes.width());
+        if needed == Vectors::NONE {
+            return;
+        }
+        let statistics = band.unit(run.layer()).1;
+        let width = inputs.scheme.passes.width();
+        for cells in self.still_gas.active(run) {
+            statistics.limited += count_marked(&self.row.limited, cells.clone(), width);
+            if inputs.scheme.common.settings.mode == Mode::Hybrid {
+                statistics.rough += count_marked(&self.row.rough, cells, width);
+            }
         }
         let [lower, upper] = &mut self.row.traces[0];
         inputs.amend(0, run, [upper, lower]);
         let (upcoming, out) = (inputs.upcoming(band, run), &mut self.fluxes[0][run.slot]);
-        flux(inputs, 0, run, [upper, lower], upcoming, out);
+        flux(inputs, 0, needed.spans(run.len + 1), [upper, lower], upcoming, out);
     }
 
-    /// Computes the flux through the row's lower face if `needed`, and keeps its upper traces.
-    fn flux_between_rows(&mut self, inputs: &StageInputs<D, L>, axis: usize, run: Strip<D>, needed: bool) {
+    /// Computes the `needed` fluxes through the row's lower faces, and keeps its upper traces.
+    fn flux_between_rows(&mut self, inputs: &StageInputs<D, L>, axis: usize, run: Strip<D>, needed: Vectors) {
         let [lower, upper] = &mut self.row.traces[axis];
         let below = &mut self.below[axis][if axis == D - 1 { run.slot } else { 0 }];
-        if needed {
+        if needed != Vectors::NONE {
             inputs.amend(axis, run, [below, lower]);
             let out = if axis == D - 1 { &mut self.ahead } else { &mut self.fluxes[axis][run.slot] };
-            flux(inputs, axis, run, [below, lower], Upcoming::NONE, out);
+            flux(inputs, axis, needed.spans(run.len + 1), [below, lower], Upcoming::NONE, out);
         }
         std::mem::swap(below, upper);
     }
@@ -198,11 +214,14 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         // The overhang lands on the next block or on ghosts, and both are written later.
         let mut out =
             OutputRow { values: &mut values[run.offset_in_layer(layout)..], stride: layout.field_stride };
-        scheme.passes.update(&update, len, &mut out);
+        for cells in self.still_gas.active(run) {
+            scheme.passes.update(&update, cells, &mut out);
+        }
         match inputs.quadrature() {
             FaceQuadrature::GaussPoints => add_sources(inputs, run, &mut out),
             FaceQuadrature::SpaceTimeMean => self.prediction.add_gains(inputs, run, &mut out),
         }
+        statistics.skipped += self.still_gas.keep(inputs, run, &mut out);
         if let Some(fallback) = inputs.stage.fallback {
             inputs.troubled.finish(fallback, inputs.current, run, &mut out, statistics);
         }
@@ -217,18 +236,21 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
     }
 }
 
-/// Sets the fluxes through a run's faces along an axis, from the traces below and above them.
+/// Sets the fluxes through some spans of a row's faces along an axis, from the traces below and above them.
 #[inline]
 fn flux<const D: usize, L: Law<D>>(
     inputs: &StageInputs<D, L>,
     axis: usize,
-    run: Strip<D>,
+    spans: impl Iterator<Item = Range<usize>>,
     sides: [&FaceRow<D, L>; 2],
     upcoming: Upcoming,
     out: &mut StateRow<D, L>,
 ) {
-    let (scheme, quadrature, len) = (inputs.scheme, inputs.quadrature(), run.len + 1);
-    (scheme.flux)(&mut FluxPass { law: scheme.common.law, len, quadrature, sides, upcoming, out }, axis);
+    let law = inputs.scheme.common.law;
+    let quadrature = inputs.quadrature();
+    for span in spans {
+        (inputs.scheme.flux)(&mut FluxPass { law, span, quadrature, sides, upcoming, out }, axis);
+    }
 }
 
 /// Adds to a run's new cells what gravity and the sources do, at their rates at the time of the stage.

@@ -1,7 +1,7 @@
 //! Typed values as the few numbers that processes gather.
 
 /// The most numbers that each process gives to a reduction.
-pub(crate) const WORDS: usize = 19;
+pub(crate) const WORDS: usize = 20;
 
 /// Numbers that are written, or read, one after another.
 pub(crate) struct Words {

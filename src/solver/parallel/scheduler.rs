@@ -13,7 +13,12 @@ use std::time::Instant;
 pub(crate) trait UnitStatistics: Copy + Default + Send {
     /// How many of its cells the hybrid mode decomposed.
     fn rough(&self) -> u64;
+    /// How many were skipped as still.
+    fn skipped(&self) -> u64;
 }
+
+/// The share of a smooth cell's cost that skipping it saves. It is still tested, copied and summed.
+const SAVED_BY_SKIPPING: f64 = 0.85;
 
 /// One thread's buffers, on cache lines of their own.
 #[repr(align(128))]
@@ -103,6 +108,7 @@ impl Units {
     /// What a unit cost in the stage that these statistics are of.
     fn cost(&self, statistics: &impl UnitStatistics) -> f64 {
         self.cells as f64 + self.rough_cost * statistics.rough() as f64
+            - SAVED_BY_SKIPPING * statistics.skipped() as f64
     }
 
     fn fork<B: Send, S: UnitStatistics>(

@@ -90,6 +90,8 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
             settings.reconstruction.check_for_triangles().and(settings.integrator.check_for_triangles())
         {
             return Err(Error::Invalid(problem));
+        } else if settings.skip_still {
+            NO_SKIPPING
         } else if frame::momentum::<L>().is_none() {
             "on triangles a law needs a momentum along x, followed by one along y"
         } else if sides.len() != curves {
@@ -236,3 +238,5 @@ impl<L: Law<2>> SpatialOperator<2, L, Triangles> for Unstructured<L> {
 
 pub(crate) const NO_MHD: &str =
     "MHD is not solved on triangles: the cleaning of its divergence is built for a grid";
+
+pub(crate) const NO_SKIPPING: &str = "still gas can be skipped only on a grid, and not on triangles";

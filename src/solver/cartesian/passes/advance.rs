@@ -16,6 +16,7 @@ use crate::solver::cartesian::rows::{BLOCK, FaceRow, LONGEST_ROW, StateRow};
 use crate::solver::field::Stencils;
 use crate::solver::on_lanes::OnLanes;
 use crate::solver::statistics::{LaneReduction, Reduction};
+use std::ops::Range;
 
 /// One stage of a row: `base + weight (current - base - Σ factor ΔF)`.
 pub(crate) struct Update<'a, const D: usize, L: Law<D>> {
@@ -73,7 +74,7 @@ impl<const N: usize> Upcoming<'_, N> {
 /// `i` of two rows.
 pub(crate) struct FluxPass<'a, const D: usize, L: Law<D>> {
     pub law: L,
-    pub len: usize,
+    pub span: Range<usize>,
     pub quadrature: FaceQuadrature,
     /// The traces below and above.
     pub sides: [&'a FaceRow<D, L>; 2],
@@ -103,8 +104,8 @@ pub(crate) fn flux_loop<V: Lanes, const D: usize, const A: usize, L: Law<D>, R: 
 pub(crate) trait Advance<const D: usize, L: Law<D>> {
     /// The loop of a built-in flux.
     fn flux_loop(&self, flux: Flux) -> FluxLoop<D, L>;
-    /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past `len`.
-    fn update(&self, update: &Update<D, L>, len: usize, out: &mut OutputRow);
+    /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past the `cells`, of which the first in the strip is 0.
+    fn update(&self, update: &Update<D, L>, cells: Range<usize>, out: &mut OutputRow);
     /// Adds to what `update` wrote.
     fn force(&self, force: Force<D, L>, len: usize, out: &mut OutputRow);
     /// Checks the new cells and, given a rule for their Courant number, also reduces them.
@@ -154,9 +155,9 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
 
     fn run<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize, const MEANS: bool>(&mut self) {
         let quadrature = self.quadrature;
-        let (law, len, sides, upcoming, out) =
-            (self.law, self.len, self.sides, self.upcoming, &mut *self.out);
-        for_vectors!(flux, 0..len, LONGEST_ROW, |i| {
+        let (law, span, sides, upcoming, out) =
+            (self.law, self.span.clone(), self.sides, self.upcoming, &mut *self.out);
+        for_vectors!(flux, span, LONGEST_ROW, |i| {
             if AXIS == 0 && A > 1 {
                 upcoming.prefetch::<V, D, L>(i);
             }
@@ -169,9 +170,9 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
 
     /// Quirk's cure for a sharp flux: HLL on the faces across a strong shock's front, which are few.
     fn cure<V: Lanes, const A: usize, const AXIS: usize, const MEANS: bool>(&mut self) {
-        let (law, len, sides, out) = (self.law, self.len, self.sides, &mut *self.out);
+        let (law, span, sides, out) = (self.law, self.span.clone(), self.sides, &mut *self.out);
         let quadrature = self.quadrature;
-        for_vectors!(flux, 0..len, LONGEST_ROW, |i| {
+        for_vectors!(flux, span, LONGEST_ROW, |i| {
             let shocked = V::splat(0.0)
                 .less(sides[0].shock.load::<V>(i).max(sides[1].shock.load(i + usize::from(AXIS == 0))));
             if V::bits(shocked) != 0 {
@@ -188,13 +189,14 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Advance<D, L> for OnLa
         with_riemann_solver!(flux, L, D, |R| flux_loop::<V, D, A, L, R>)
     }
 
-    fn update(&self, update: &Update<D, L>, len: usize, out: &mut OutputRow) {
+    fn update(&self, update: &Update<D, L>, cells: Range<usize>, out: &mut OutputRow) {
         let (&Update { base, current, weight, negligible, factors, fluxes }, stride) = (update, out.stride);
         let out = &mut *out.values;
+        let Range { start: first, end: len } = cells;
         in_pass!(update, {
             assert!(len <= BLOCK && base.holds(len) && current.holds(len));
             for_fields!(|k| {
-                let (row, mut i) = (&mut out[k * stride..][..len + (V::WIDTH - 1)], 0);
+                let (row, mut i) = (&mut out[k * stride..][..len + (V::WIDTH - 1)], first);
                 while i < len {
                     let start: V = base.load(i, k, [0; D]);
                     let mut change = current.load::<V>(i, k, [0; D]) - start;

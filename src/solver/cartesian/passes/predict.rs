@@ -20,12 +20,13 @@ use crate::solver::cartesian::rows::{
 use crate::solver::field::Stencils;
 use crate::solver::on_lanes::OnLanes;
 use crate::solver::scheme::Scheme;
+use std::ops::Range;
 
 /// What the predictor reads and writes in a row.
 pub(crate) struct PredictorPass<'a, const D: usize, L: Law<D>> {
     pub law: L,
     pub cells: Stencils<'a, D, L>,
-    pub len: usize,
+    pub span: Range<usize>,
     /// dt / Δx along each axis.
     pub ratios: [f64; D],
     /// The axes whose faces it sets.
@@ -47,9 +48,9 @@ pub(crate) struct Forcing<'a, const D: usize, L: Law<D>> {
     pub source: Option<&'a SourceRows<D, L>>,
     /// Gets each cell's Ut.
     pub changes: &'a mut StateRow<D, L>,
-    /// Gets what the law's own source adds to each cell during this `span` of time.
+    /// Gets what the law's own source adds to each cell during this `duration`.
     pub gains: &'a mut StateRow<D, L>,
-    pub span: f64,
+    pub duration: f64,
     pub negligible: L::State<f64>,
 }
 
@@ -60,7 +61,7 @@ pub(crate) trait Predict<const D: usize, L: Law<D>> {
         &self,
         scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         rough: &mut Marks,
         polynomials: &mut Polynomials<D, L>,
     ) -> bool;
@@ -69,7 +70,7 @@ pub(crate) trait Predict<const D: usize, L: Law<D>> {
         &self,
         law: L,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         ratios: [f64; D],
         only: Option<&Marks>,
         polynomials: &mut Polynomials<D, L>,
@@ -81,7 +82,7 @@ pub(crate) trait Predict<const D: usize, L: Law<D>> {
         &self,
         scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         traces: &mut Traces<D, L>,
         limited: &mut Marks,
     );
@@ -142,12 +143,13 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
         &self,
         scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         rough: &mut Marks,
         polynomials: &mut Polynomials<D, L>,
     ) -> bool {
         let (law, threshold) = (scheme.law, scheme.settings.smooth_below);
-        any_in_vectors!(linear_reconstruction, len, LONGEST_ROW, |i| {
+        let len = span.end;
+        any_in_vectors!(linear_reconstruction, span, LONGEST_ROW, |i| {
             let hypersonic = linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
             let smooth = linear::polynomial::<V, D, A, L>(
                 &law,
@@ -165,12 +167,12 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
         &self,
         law: L,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         ratios: [f64; D],
         only: Option<&Marks>,
         polynomials: &mut Polynomials<D, L>,
     ) {
-        for_vectors!(predictor, 0..len, LONGEST_ROW, |i| {
+        for_vectors!(predictor, span, LONGEST_ROW, |i| {
             let marks = only.map_or(u8::MAX, |marks| marks[i]);
             if marks != 0 {
                 let wanted = mask_of::<V>(marks.into());
@@ -189,7 +191,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
         let PredictorPass {
             law,
             cells,
-            len,
+            span,
             ratios,
             axes,
             upcoming,
@@ -200,7 +202,8 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
             scaled,
         } = work;
         let mut faces = unboxed(traces);
-        for_vectors!(predictor, 0..len, LONGEST_ROW, |i| {
+        let len = span.end;
+        for_vectors!(predictor, span, LONGEST_ROW, |i| {
             if A == 3 {
                 upcoming.prefetch::<V, D, L>(i);
             }
@@ -232,7 +235,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
                 },
             );
             suspect[i] |= (!V::bits(screen.is_positive()) & live::<V>(i, len)) as u8;
-            if let Some(Forcing { kick, changes, gains, span, negligible, .. }) = &mut forcing {
+            if let Some(Forcing { kick, changes, gains, duration, negligible, .. }) = &mut forcing {
                 changes.store::<V>(i, change);
                 let in_middle = match kick {
                     Some(kick) => kick.times(0.5).splat::<V>().applied_to::<L>(mean),
@@ -240,7 +243,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
                 };
                 let rates = own_source::<V, D, L>(&law, in_middle);
                 unroll!(L::FIELDS, |k| {
-                    let mut gain = V::splat(*span) * rates[k];
+                    let mut gain = V::splat(*duration) * rates[k];
                     // Only a field that decays by itself can get a negligible change here.
                     if L::role(k) == Role::Potential {
                         gain = flushed::<V, D, L>(k, gain, negligible[k]);
@@ -256,7 +259,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
         &self,
         scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         traces: &mut Traces<D, L>,
         limited: &mut Marks,
     ) {
@@ -264,8 +267,8 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
             return;
         }
         // The inner point was bounded before the prediction.
-        limit::<V, D, A, L, true>(scheme.law, Limiting::Faces, cells, len, traces, limited);
-        for i in (0..len).filter(|i| limited[i - i % V::WIDTH] >> (i % V::WIDTH) & 1 != 0) {
+        limit::<V, D, A, L, true>(scheme.law, Limiting::Faces, cells, span.clone(), traces, limited);
+        for i in span.filter(|i| limited[i - i % V::WIDTH] >> (i % V::WIDTH) & 1 != 0) {
             traces[..A].as_flattened_mut().iter_mut().for_each(|face| face.drop_excess(i));
         }
     }

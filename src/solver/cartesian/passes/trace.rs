@@ -6,18 +6,32 @@ use crate::kernels::positivity::{self, Limiting, Points};
 use crate::kernels::reconstruction::linear;
 use crate::kernels::riemann::shock_sensor::shock_strength;
 use crate::kernels::stencil::{FaceQuadrature, Stencil, points_per_face};
+use crate::kernels::stillness::Stillness;
 use crate::lanes::Lanes;
 use crate::lanes::masks::{live, mask_of};
 use crate::lanes::pass::limiter;
+use crate::lanes::window::Window;
 use crate::law::{Law, Rotated};
 use crate::methods::Reconstruction;
+use crate::solver::cartesian::cell_set::CellSet;
 use crate::solver::cartesian::rows::{At, Eigenbases, LONGEST_ROW, Marks, Traces, unboxed};
 use crate::solver::field::Stencils;
 use crate::solver::on_lanes::OnLanes;
 use crate::solver::scheme::Scheme;
 use std::ops::Range;
 
+/// Stencils that reach only the next row.
+type Nearest<'a, const D: usize, L> = Window<'a, D, <L as Law<D>>::State<f64>, 1>;
+
 pub(crate) trait Trace<const D: usize, L: Law<D>> {
+    /// Finds the cells that are not still by their nearest neighbours.
+    fn find_disturbed(
+        &self,
+        stillness: Stillness<L>,
+        cells: Nearest<D, L>,
+        len: usize,
+        disturbed: &mut CellSet,
+    );
     fn linearise(&self, law: L, cells: Stencils<D, L>, span: Range<usize>, bases: &mut Eigenbases<D, L>);
     /// Sets the frames, given the spacing for their differences, and marks the cells whose direction is
     /// undecided.
@@ -39,19 +53,25 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
         &self,
         scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         rough: &mut Marks,
         suspect: &mut Marks,
         traces: &mut Traces<D, L>,
     ) -> bool;
     /// Adds to the `rough` cells those whose speed hides their roughness.
-    fn sense_hypersonic(&self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize, rough: &mut Marks);
+    fn sense_hypersonic(
+        &self,
+        scheme: &Scheme<D, L>,
+        cells: Stencils<D, L>,
+        span: Range<usize>,
+        rough: &mut Marks,
+    );
     /// Sets each face's `shock`, from the axes that run along it, in all cells or `only` in the marked.
     fn sense_shocks(
         &self,
         law: L,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         only: Option<&Marks>,
         traces: &mut Traces<D, L>,
     );
@@ -62,7 +82,7 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
         &self,
         scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         traces: &mut Traces<D, L>,
         limited: &mut Marks,
     );
@@ -77,6 +97,22 @@ impl<const D: usize, L: Law<D>> Eigenbases<D, L> {
 }
 
 impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLanes<V, A> {
+    fn find_disturbed(
+        &self,
+        stillness: Stillness<L>,
+        cells: Nearest<D, L>,
+        len: usize,
+        disturbed: &mut CellSet,
+    ) {
+        *disturbed = CellSet::of(0..len);
+        for_vectors!(stillness, 0..len, LONGEST_ROW, |i| {
+            let still = stillness.lanes::<V, D, A>(&At(cells, i));
+            if still != 0 {
+                disturbed.remove(i, still);
+            }
+        });
+    }
+
     fn linearise(&self, law: L, cells: Stencils<D, L>, span: Range<usize>, bases: &mut Eigenbases<D, L>) {
         linearise::<V, D, L>(law, cells, span, bases);
     }
@@ -122,13 +158,14 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         &self,
         scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         rough: &mut Marks,
         suspect: &mut Marks,
         traces: &mut Traces<D, L>,
     ) -> bool {
         let (law, threshold, mut faces) = (scheme.law, scheme.settings.smooth_below, unboxed(traces));
-        any_in_vectors!(linear_reconstruction, len, LONGEST_ROW, |i| {
+        let len = span.end;
+        any_in_vectors!(linear_reconstruction, span, LONGEST_ROW, |i| {
             let hypersonic = linear::hypersonic::<V, D, L>(&law, centre::<V, D, L>(cells, i));
             let linear::Smoothness { smooth, gentle } =
                 linear::reconstruct::<V, D, A, L>(&law, &At(cells, i), threshold, &mut At(&mut faces, i));
@@ -138,15 +175,21 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         })
     }
 
-    fn sense_hypersonic(&self, scheme: &Scheme<D, L>, cells: Stencils<D, L>, len: usize, rough: &mut Marks) {
-        sense_hypersonic::<V, D, L>(scheme, cells, A, len, rough);
+    fn sense_hypersonic(
+        &self,
+        scheme: &Scheme<D, L>,
+        cells: Stencils<D, L>,
+        span: Range<usize>,
+        rough: &mut Marks,
+    ) {
+        sense_hypersonic::<V, D, L>(scheme, cells, A, span, rough);
     }
 
     fn sense_shocks(
         &self,
         law: L,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         only: Option<&Marks>,
         traces: &mut Traces<D, L>,
     ) {
@@ -162,10 +205,10 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         }
         // Two loops, as the compiler would not vectorise one lane with the test of a mark in it.
         match only {
-            None => for_vectors!(shock_sensor, 0..len, LONGEST_ROW, |i| {
+            None => for_vectors!(shock_sensor, span, LONGEST_ROW, |i| {
                 store_shocks!(faces, i, array!(A, |a| shock_strength(&law, &At(cells, i), a)));
             }),
-            Some(marks) => for_vectors!(shock_sensor, 0..len, LONGEST_ROW, |i| {
+            Some(marks) => for_vectors!(shock_sensor, span, LONGEST_ROW, |i| {
                 let none = V::splat(0.0);
                 let mut along = [none; A];
                 if marks[i] != 0 {
@@ -193,11 +236,11 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         &self,
         scheme: &Scheme<D, L>,
         cells: Stencils<D, L>,
-        len: usize,
+        span: Range<usize>,
         traces: &mut Traces<D, L>,
         limited: &mut Marks,
     ) {
-        limit::<V, D, A, L, false>(scheme.law, scheme.limiting, cells, len, traces, limited);
+        limit::<V, D, A, L, false>(scheme.law, scheme.limiting, cells, span, traces, limited);
     }
 }
 
@@ -206,11 +249,12 @@ pub(super) fn limit<V: Lanes, const D: usize, const A: usize, L: Law<D>, const M
     law: L,
     limiting: Limiting,
     cells: Stencils<D, L>,
-    len: usize,
+    span: Range<usize>,
     traces: &mut Traces<D, L>,
     limited: &mut Marks,
 ) {
-    for_vectors!(limiter, 0..len, LONGEST_ROW, |i| {
+    let len = span.end;
+    for_vectors!(limiter, span, LONGEST_ROW, |i| {
         if limited[i] != 0 {
             let (average, mut points) = (centre::<V, D, L>(cells, i), OnFaces::<D, A, L, MEANS>(traces, i));
             limited[i] = match !V::bits(positivity::screen::<V, D, L, _>(&law, average, &points))
@@ -239,12 +283,13 @@ fn sense_hypersonic<V: Lanes, const D: usize, L: Law<D>>(
     scheme: &Scheme<D, L>,
     cells: Stencils<D, L>,
     axes: usize,
-    len: usize,
+    span: Range<usize>,
     rough: &mut Marks,
 ) {
     let law = scheme.law;
     let threshold = scheme.settings.smooth_below;
-    for_vectors!(linear_reconstruction, 0..len, LONGEST_ROW, |i| {
+    let len = span.end;
+    for_vectors!(linear_reconstruction, span, LONGEST_ROW, |i| {
         let hidden = linear::rough_in_rest_frame::<V, D, L>(&law, &At(cells, i), axes, threshold);
         rough[i] |= (hidden & live::<V>(i, len)) as u8;
     });
