@@ -175,7 +175,7 @@ fn leading_of_three<V: Lanes>(m: [[V; 3]; 3]) -> ([V; 3], V) {
         V::select(is_third, adjugate[2][j], V::select(is_second, adjugate[1][j], adjugate[0][j]))
     });
     let frame = Rotated::new(normalised(best));
-    let [extreme, s, t] = frame.vectors;
+    let [extreme, s, t] = frame.vectors();
     let (ms, mt) = (array!(3, |i| dot(m[i], s)), array!(3, |i| dot(m[i], t)));
     let (v, gap) = leading_of_two(dot(s, ms), dot(s, mt), dot(t, mt));
     let in_plane = frame.to_global([c(0.0), v[0], v[1]]);

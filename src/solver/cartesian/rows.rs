@@ -4,7 +4,7 @@ use crate::kernels::reconstruction::polynomial::{Slots, Term, planes};
 use crate::kernels::stencil::{Faces, MAX_POINTS, Stencil};
 use crate::lanes::window::Window;
 use crate::lanes::{Fields, Lanes, MAX_WIDTH};
-use crate::law::{Law, Roles};
+use crate::law::{Law, Roles, Rotated};
 use std::marker::PhantomData;
 use std::ops::Range;
 
@@ -201,12 +201,15 @@ impl Tile {
 /// What a row's decompositions are taken about.
 pub(crate) struct Eigenbases<const D: usize, L: Law<D>> {
     pub about: L::About<Row>,
-    pub frames: [[Row; D]; D],
+    frames: Rotated<Row, D>,
 }
 
 impl<const D: usize, L: Law<D>> Eigenbases<D, L> {
     pub fn blank() -> Box<Self> {
-        Box::new(Self { about: Fields::from_fn(|_| Row::BLANK), frames: [[Row::BLANK; D]; D] })
+        Box::new(Self {
+            about: Fields::from_fn(|_| Row::BLANK),
+            frames: Rotated { normal: [Row::BLANK; D], reflection: [Row::BLANK; D] },
+        })
     }
 
     #[inline(always)]
@@ -215,6 +218,22 @@ impl<const D: usize, L: Law<D>> Eigenbases<D, L> {
             #[inline(always)]
             |s| self.about[s].load(i),
         )
+    }
+
+    #[inline(always)]
+    pub fn frame<V: Lanes>(&self, i: usize) -> Rotated<V, D> {
+        let normal = array!(D, |a| self.frames.normal[a].load(i));
+        let reflection = if D == 2 { normal } else { array!(D, |a| self.frames.reflection[a].load(i)) };
+        Rotated { normal, reflection }
+    }
+
+    #[inline(always)]
+    pub fn set_frame<V: Lanes>(&mut self, i: usize, normal: [V; D]) {
+        let frame = Rotated::new(normal);
+        unroll!(D, |a| self.frames.normal[a].store(i, frame.normal[a]));
+        if D == 3 {
+            unroll!(D, |a| self.frames.reflection[a].store(i, frame.reflection[a]));
+        }
     }
 
     #[inline(always)]

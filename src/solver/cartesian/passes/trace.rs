@@ -11,7 +11,7 @@ use crate::lanes::Lanes;
 use crate::lanes::masks::{live, mask_of};
 use crate::lanes::pass::limiter;
 use crate::lanes::window::Window;
-use crate::law::{Law, Rotated};
+use crate::law::Law;
 use crate::methods::Reconstruction;
 use crate::solver::cartesian::cell_set::CellSet;
 use crate::solver::cartesian::rows::{At, Eigenbases, LONGEST_ROW, Marks, Traces, unboxed};
@@ -86,14 +86,6 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
         traces: &mut Traces<D, L>,
         limited: &mut Marks,
     );
-}
-
-impl<const D: usize, L: Law<D>> Eigenbases<D, L> {
-    #[inline(always)]
-    fn set_frame<V: Lanes>(&mut self, i: usize, normal: [V; D]) {
-        let frame = Rotated::new(normal);
-        unroll!(D, |a| { unroll!(D, |b| self.frames[a][b].store(i, frame.vectors[a][b])) });
-    }
 }
 
 impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLanes<V, A> {

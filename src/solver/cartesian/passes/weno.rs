@@ -4,10 +4,11 @@ use crate::kernels::reconstruction::polynomial::{self, ALL_FACES, Projected};
 use crate::kernels::reconstruction::weights::{NonlinearWeights, WenoConstants};
 use crate::lanes::Lanes;
 use crate::lanes::masks::{live, mask_of};
-use crate::law::{AlongAxis, Frame, Law, Rotated};
+use crate::law::{AlongAxis, Frame, Law};
 use crate::solver::cartesian::rows::{
-    At, Eigenbases, LONGEST_ROW, Marks, Polynomials, Row, Tile, Traces, unboxed,
+    At, Eigenbases, LONGEST_ROW, Marks, Polynomials, Tile, Traces, unboxed,
 };
+use crate::solver::cartesian::upcoming::Upcoming;
 use crate::solver::field::Stencils;
 use crate::solver::scheme::Scheme;
 use std::ops::Range;
@@ -60,7 +61,7 @@ pub(crate) enum WenoOutput<'a, const D: usize, L: Law<D>> {
 
 /// Gives the frame of each vector of cells.
 trait Frames<const D: usize>: Copy {
-    fn at<V: Lanes>(self, frames: &[[Row; D]; D], i: usize) -> impl Frame<V, D> + 'static;
+    fn at<V: Lanes, L: Law<D>>(self, bases: &Eigenbases<D, L>, i: usize) -> impl Frame<V, D> + 'static;
 }
 
 impl<const D: usize, const AXIS: usize> Frames<D> for AlongAxis<AXIS> {
@@ -76,8 +77,8 @@ struct Own;
 
 impl<const D: usize> Frames<D> for Own {
     #[inline(always)]
-    fn at<V: Lanes>(self, frames: &[[Row; D]; D], i: usize) -> impl Frame<V, D> + 'static {
-        Rotated { vectors: array!(D, |a| array!(D, |b| frames[a][b].load::<V>(i))) }
+    fn at<V: Lanes, L: Law<D>>(self, bases: &Eigenbases<D, L>, i: usize) -> impl Frame<V, D> + 'static {
+        bases.frame::<V>(i)
     }
 }
 
@@ -125,7 +126,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
     fn turn<V: Lanes>(&mut self, frames: impl Frames<D>, span: Range<usize>) {
         let (law, bases) = (self.scheme.law, &mut *self.bases);
         for_vectors!(eigenvectors, span, LONGEST_ROW, |i| {
-            let Some(about) = law.turn::<V>(bases.about(i), frames.at::<V>(&bases.frames, i)) else { return };
+            let Some(about) = law.turn::<V>(bases.about(i), frames.at::<V, L>(bases, i)) else { return };
             bases.set_about::<V>(i, about);
         });
     }
@@ -133,7 +134,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
     fn project<V: Lanes, const A: usize>(&mut self, frames: impl Frames<D>, part: Range<usize>) {
         let (law, cells, bases, tile) = (self.scheme.law, self.cells, &*self.bases, &mut *self.tile);
         for_vectors!(projection, part, LONGEST_ROW, |i| {
-            let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
+            let (about, frame) = (bases.about::<V>(i), frames.at::<V, L>(bases, i));
             polynomial::project::<V, D, A, L>(
                 &At(cells, i),
                 &mut tile.slots::<V, D, L>(i),
@@ -190,7 +191,7 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
     ) {
         let (law, bases, tile) = (self.scheme.law, &*self.bases, &mut *self.tile);
         for_vectors!(back_projection, part, LONGEST_ROW, |i| {
-            let (about, frame) = (bases.about::<V>(i), frames.at::<V>(&bases.frames, i));
+            let (about, frame) = (bases.about::<V>(i), frames.at::<V, L>(bases, i));
             polynomial::project_back::<V, D, A, L, FACES>(
                 &mut tile.slots::<V, D, L>(i),
                 #[inline(always)]
