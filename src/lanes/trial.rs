@@ -1,6 +1,6 @@
 //! A build for tuning, which compiles the passes of one law on one backend.
 //!
-//! `RCD_TRIAL=euler-2d cargo build --profile trial` makes one. It refuses to run anything else.
+//! The variable `RCD_TRIAL` asks for one, as docs/architecture.md shows. It refuses to run anything else.
 
 /// A law on grids of so many dimensions.
 #[derive(Clone, Copy)]
