@@ -8,6 +8,7 @@ use crate::error::Error;
 use crate::lanes::masks::live;
 use crate::lanes::{Lanes, MAX_WIDTH};
 use crate::law::{Law, Roles};
+use std::ops::Add;
 
 /// The reductions over some cells of a new field.
 #[derive(Clone, Copy)]
@@ -74,29 +75,27 @@ impl<V: Lanes, const D: usize, L: Law<D>> LaneReduction<V, D, L> {
 
     #[inline(always)]
     pub fn folded(&self) -> Reduction<D, L> {
-        // One lane has nothing to fold, and the compiler would pack the additions.
-        if V::WIDTH == 1 {
-            return Reduction { physical: self.faults == 0, ..self.lane(0) };
+        Reduction {
+            physical: self.faults == 0,
+            rate: fold(self.rate, Lanes::max),
+            residual: fold(self.residual, Lanes::max),
+            sums: fields!(|k| fold(self.sums[k], Add::add)),
         }
-        let mut total = self.checked();
-        for lane in 0..V::WIDTH {
-            total.absorb(&self.lane(lane));
-        }
-        total
-    }
-
-    #[inline(always)]
-    fn lane(&self, lane: usize) -> Reduction<D, L> {
-        let (rate, residual) = (lane_of(self.rate, lane), lane_of(self.residual, lane));
-        Reduction { physical: true, rate, residual, sums: fields!(|k| lane_of(self.sums[k], lane)) }
     }
 }
 
+/// Combines the lanes half with half, which takes few steps and short vectors.
 #[inline(always)]
-fn lane_of<V: Lanes>(value: V, lane: usize) -> f64 {
+fn fold<V: Lanes>(value: V, combine: impl Fn(f64, f64) -> f64) -> f64 {
     let mut lanes = [0.0; MAX_WIDTH];
     value.store(&mut lanes);
-    lanes[lane]
+    unroll!(3, |round| {
+        let half = V::WIDTH >> (round + 1);
+        for lane in 0..half {
+            lanes[lane] = combine(lanes[lane], lanes[lane + half]);
+        }
+    });
+    lanes[0]
 }
 
 /// What a stage found. It is kept per layer or cluster, so that no sum depends on the threads.
