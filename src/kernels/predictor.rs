@@ -95,7 +95,7 @@ pub(crate) fn predict<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
 
     // Uta for each axis a, and at index A Utt, which needs them.
     let mut second = [nothing; 4];
-    unroll_if_small!([A + 1], |j| {
+    unroll!(A + 1, |j| {
         let mut sum = nothing;
         unroll!(A, |b| {
             let mixed = if j == A {
@@ -120,7 +120,7 @@ pub(crate) fn predict<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     unroll!(A, |a| {
         if wanted[a] {
             let mut excess = nothing;
-            unroll_if_small!([A], |t| {
+            unroll!(A, |t| {
                 let d = &first[t + usize::from(t >= a)];
                 excess = flux.add_second(a, [d, d], excess);
             });
