@@ -1,6 +1,6 @@
 //! A uniform Cartesian grid.
 
-use super::geometry::Geometry;
+use super::geometry::{Geometry, Quadratures};
 use super::layout::{GHOSTS, Layout};
 use crate::error::Error;
 use crate::format::AXES;
@@ -143,8 +143,22 @@ impl<const D: usize> Grid<D> {
         })
     }
 
-    /// [`Geometry::quadrature`] for the cell with this centre, which may be another process's.
-    pub(crate) fn quadrature_about(
+    /// [`Geometry::quadratures`] for the cells with these centres, which may be another process's.
+    pub(crate) fn quadratures_about(
+        &self,
+        centres: impl Iterator<Item = [f64; D]>,
+        gauss_points: usize,
+    ) -> Quadratures<D> {
+        let (offsets, weights): (Vec<_>, Vec<_>) = self.quadrature_about([0.0; D], gauss_points).unzip();
+        let mut points = Vec::with_capacity(centres.size_hint().0 * offsets.len());
+        for centre in centres {
+            points.extend(offsets.iter().map(|offset| std::array::from_fn(|a| centre[a] + offset[a])));
+        }
+        Quadratures { points, weights }
+    }
+
+    /// [`Geometry::quadrature`] for the cell with this centre.
+    fn quadrature_about(
         &self,
         centre: [f64; D],
         gauss_points: usize,
@@ -213,6 +227,10 @@ impl<const D: usize> Geometry<D> for Grid<D> {
 
     fn quadrature(&self, cell: [usize; D], gauss_points: usize) -> impl Iterator<Item = ([f64; D], f64)> {
         self.quadrature_about(self.centre(cell), gauss_points)
+    }
+
+    fn quadratures(&self, numbers: &mut dyn Iterator<Item = usize>, gauss_points: usize) -> Quadratures<D> {
+        self.quadratures_about(numbers.map(|n| self.centre(self.cell(n))), gauss_points)
     }
 }
 

@@ -8,8 +8,8 @@ use super::parallel::communicator::World;
 use super::settings::Settings;
 use super::sources::{Source, SourceTerms};
 use crate::error::{Error, Flaw};
-use crate::law::{Gas, Law, Primitive, Roles};
-use crate::mesh::geometry::Geometry;
+use crate::law::{Gas, Law, Primitive};
+use crate::mesh::geometry::{AtPoints, Geometry, runs_of_cells};
 use crate::mesh::grid::{Grid, signed};
 use rayon::prelude::*;
 use std::ops::Range;
@@ -33,21 +33,53 @@ impl Sampling {
         if self == Self::Point { 1 } else { 3 }
     }
 
-    /// One value of `function` per cell, in their order.
+    /// One value of a `function` of many points per cell, in their order.
     pub(crate) fn sample<const D: usize>(
         self,
         mesh: &impl Geometry<D>,
-        function: &(dyn Fn([f64; D]) -> f64 + Sync),
+        function: &(dyn Fn(&[[f64; D]]) -> Vec<f64> + Sync),
     ) -> Vec<f64> {
-        let value =
-            |n| mesh.quadrature(mesh.index(n), self.gauss_points()).map(|(x, w)| w * function(x)).sum();
-        in_parallel(0..mesh.own_count(), &value)
+        let averages = |mut cells: Range<usize>| -> Vec<f64> {
+            let quadratures = mesh.quadratures(&mut cells, self.gauss_points());
+            let average = |values: &[f64]| {
+                values.iter().zip(&quadratures.weights).map(|(value, weight)| weight * value).sum::<f64>()
+            };
+            quadratures.by_cell(&function(&quadratures.points)).map(average).collect()
+        };
+        let mut values = Vec::with_capacity(mesh.own_count());
+        values.extend(in_runs(mesh.own_count(), true, &averages).flatten());
+        values
     }
 }
 
-/// Behind a trait object, so that rayon's machinery is compiled once for each type of result.
-fn in_parallel<T: Send>(numbers: Range<usize>, value: &(dyn Fn(usize) -> T + Sync)) -> Vec<T> {
-    numbers.into_par_iter().map(value).collect()
+/// What `work` makes of each run of so many cells, in order; on the current thread pool if `parallel`.
+/// It is a trait object, so that rayon's machinery is compiled once for each type of result.
+fn in_runs<T: Send>(
+    count: usize,
+    parallel: bool,
+    work: &(dyn Fn(Range<usize>) -> T + Sync),
+) -> impl Iterator<Item = T> {
+    /// The results of so many runs are held at once.
+    const BATCH: usize = 256;
+    let mut runs = runs_of_cells(count);
+    let next_batch = move || {
+        let batch: Vec<_> = runs.by_ref().take(BATCH).collect();
+        match (batch.is_empty(), parallel) {
+            (true, _) => None,
+            (false, true) => Some(batch.into_par_iter().map(work).collect::<Vec<_>>()),
+            (false, false) => Some(batch.into_iter().map(work).collect()),
+        }
+    };
+    std::iter::from_fn(next_batch).flatten()
+}
+
+type OfPosition<T, const D: usize> = Arc<dyn Fn([f64; D]) -> T + Send + Sync>;
+
+/// A quicker form of an [`Initial::Function`]. It is used only while the problem still has that function.
+#[derive(Clone)]
+pub(crate) struct InitialAtPoints<const D: usize, L: Law<D>> {
+    pub function: OfPosition<L::Primitive<f64>, D>,
+    pub at_points: AtPoints<L::Primitive<f64>, D>,
 }
 
 type Indexed<T, const D: usize> = Arc<dyn Fn([usize; D]) -> T + Send + Sync>;
@@ -57,7 +89,7 @@ type Indexed<T, const D: usize> = Arc<dyn Fn([usize; D]) -> T + Send + Sync>;
 #[non_exhaustive]
 pub enum Initial<const D: usize, L: Law<D> = Gas> {
     /// A function of position, sampled by the problem's rule.
-    Function(Arc<dyn Fn([f64; D]) -> L::Primitive<f64> + Send + Sync>),
+    Function(OfPosition<L::Primitive<f64>, D>),
     /// A state for each cell, by its indices; for triangle number `n` they are `[n, 0]`.
     Cells(Indexed<L::Primitive<f64>, D>),
 }
@@ -84,6 +116,7 @@ pub struct Problem<const D: usize, L: Law<D> = Gas, M: Mesh<D> = Grid<D>> {
     pub source: Option<Source<D, L>>,
     /// The processes that each have a block of the grid.
     pub(crate) world: World,
+    pub(crate) initial_at_points: Option<InitialAtPoints<D, L>>,
 }
 
 /// The error in density against an exact solution.
@@ -134,12 +167,13 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Problem<D, L, M> {
             gravity: [0.0; D],
             source: None,
             world: World::default(),
+            initial_at_points: None,
         }
     }
 
     /// One value of `function` per cell, in their order, by the problem's sampling rule.
     pub fn sample(&self, function: impl Fn([f64; D]) -> f64 + Sync) -> Vec<f64> {
-        self.sampling.sample(&self.grid, &function)
+        self.sampling.sample(&self.grid, &|points| points.iter().map(|&x| function(x)).collect())
     }
 
     pub(crate) fn inputs(&self, settings: &Settings) -> OperatorInputs<'_, D, L, M> {
@@ -165,40 +199,55 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Problem<D, L, M> {
 
     /// The initial field, computed by the current thread pool if `parallel`.
     pub(crate) fn initial_field(&self, parallel: bool) -> Result<Field<D, L, M>, Error> {
-        const BATCH: usize = 1 << 14;
-        let (mut field, count) = (Field::new(self.grid.clone(), self.gas)?, self.grid.cell_count());
-        let state = |n| self.initial_state(self.grid.index(n));
-        for batch in (0..count).step_by(BATCH).map(|first| first..count.min(first + BATCH)) {
-            let known = if parallel { in_parallel(batch.clone(), &|n| state(n).ok()) } else { Vec::new() };
-            // What is missing is computed here, so the first fault is the one reported.
-            for (n, known) in batch.zip(known.into_iter().chain(std::iter::repeat(None))) {
-                field.set_nth(n, known.map_or_else(|| state(n), Ok)?);
+        let mut field = Field::new(self.grid.clone(), self.gas)?;
+        let mut n = 0;
+        for states in in_runs(self.grid.cell_count(), parallel, &|cells| self.initial_states(cells)) {
+            for state in states? {
+                field.set_nth(n, state);
+                n += 1;
             }
         }
         Ok(field)
     }
 
-    fn initial_state(&self, cell: [usize; D]) -> Result<L::State<f64>, Error> {
-        let checked = |w: L::Primitive<f64>, x: [f64; D]| match Flaw::of::<D, L>(&w) {
-            None => Ok(self.gas.conserved(w)),
-            Some(flaw) => {
-                Err(Error::Initial(flaw.at(&signed(self.grid.global_index(cell))[..M::INDICES], &x, 0, 0.0)))
+    /// The averages of the cells with these numbers, or the first fault in them.
+    fn initial_states(&self, cells: Range<usize>) -> Result<Vec<L::State<f64>>, Error> {
+        let function = match &self.initial {
+            Initial::Function(function) => function,
+            Initial::Cells(state) => {
+                let of_cell = |n| {
+                    let index = self.grid.index(n);
+                    self.checked(state(self.grid.global_index(index)), n, self.grid.centroid(index))
+                };
+                return cells.map(of_cell).collect();
             }
         };
-        match &self.initial {
-            Initial::Cells(state) => checked(state(self.grid.global_index(cell)), self.grid.centroid(cell)),
-            Initial::Function(state) => {
-                // Summing differences from the first point, the centre, keeps a constant exact.
-                let mut centre = None;
-                let mut excess = fields!(|_k| 0.0);
-                for (x, weight) in self.grid.quadrature(cell, self.sampling.gauss_points()) {
-                    let q = checked(state(x), x)?;
-                    let centre = centre.get_or_insert(q);
-                    (0..L::FIELDS).for_each(|k| excess[k] += weight * (q[k] - centre[k]));
-                }
-                let centre = centre.expect("every rule has a point");
-                Ok(fields!(|k| centre[k] + excess[k]))
+        let quadratures = self.grid.quadratures(&mut cells.clone(), self.sampling.gauss_points());
+        let states = match &self.initial_at_points {
+            Some(quicker) if Arc::ptr_eq(&quicker.function, function) => {
+                (quicker.at_points)(&quadratures.points, 0.0)
             }
-        }
+            _ => quadratures.points.iter().map(|&x| function(x)).collect(),
+        };
+        let by_cell = quadratures.by_cell(&quadratures.points).zip(quadratures.by_cell(&states));
+        let averages = cells.zip(by_cell).map(|(n, (points, states))| {
+            // Summing differences from the first point, the centre, keeps a constant exact.
+            let centre = self.checked(states[0], n, points[0])?;
+            let mut excess = fields!(|_k| 0.0);
+            for ((&state, &x), weight) in states.iter().zip(points).zip(&quadratures.weights).skip(1) {
+                let q = self.checked(state, n, x)?;
+                excess = fields!(|k| excess[k] + weight * (q[k] - centre[k]));
+            }
+            Ok(fields!(|k| centre[k] + excess[k]))
+        });
+        averages.collect()
+    }
+
+    /// The conserved variables of a state at the point `x` of the `n`th cell, if it is physical.
+    #[inline(always)]
+    fn checked(&self, state: L::Primitive<f64>, n: usize, x: [f64; D]) -> Result<L::State<f64>, Error> {
+        let Some(flaw) = Flaw::of::<D, L>(&state) else { return Ok(self.gas.conserved(state)) };
+        let cell = signed(self.grid.global_index(self.grid.index(n)));
+        Err(Error::Initial(flaw.at(&cell[..M::INDICES], &x, 0, 0.0)))
     }
 }

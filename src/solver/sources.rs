@@ -1,9 +1,8 @@
 //! What is added to the rates of change besides the fluxes: gravity, and sources.
 
-use super::boundary::conditions::SpaceTime;
 use crate::error::Error;
 use crate::law::{Gas, Law, Role, Roles};
-use crate::mesh::geometry::Geometry;
+use crate::mesh::geometry::{AtPoints, Geometry, runs_of_cells};
 use std::sync::Arc;
 
 /// Whether the stages of a step see all that a source does between these times.
@@ -14,8 +13,8 @@ pub(crate) type ResolvesSource = Arc<dyn Fn([f64; 2]) -> bool + Send + Sync>;
 /// taken at the centre with [`Sampling::Point`](crate::Sampling::Point).
 #[derive(Clone)]
 pub struct Source<const D: usize, L: Law<D> = Gas> {
-    rate: SpaceTime<L::State<f64>, D>,
-    is_steady: bool,
+    rates: AtPoints<L::State<f64>, D>,
+    pub(crate) is_steady: bool,
     pub(crate) resolves: Option<ResolvesSource>,
 }
 
@@ -23,7 +22,11 @@ impl<const D: usize, L: Law<D>> Source<D, L> {
     /// A function of position and time. It is asked only two or three times in a step, so a pulse
     /// that is shorter than a step needs a fixed `dt`.
     pub fn new(rate: impl Fn([f64; D], f64) -> L::State<f64> + Send + Sync + 'static) -> Self {
-        Self { rate: Arc::new(rate), is_steady: false, resolves: None }
+        Self::at_points(Arc::new(move |points, time| points.iter().map(|&x| rate(x, time)).collect()))
+    }
+
+    pub(crate) fn at_points(rates: AtPoints<L::State<f64>, D>) -> Self {
+        Self { rates, is_steady: false, resolves: None }
     }
 
     /// A function of position alone, which is evaluated once.
@@ -67,9 +70,13 @@ impl<const D: usize, L: Law<D>, M: Geometry<D>> SourceTerms<D, L, M> {
             mesh,
             gauss_points,
         };
-        if let Some(source) = sources.source.as_ref().filter(|source| source.is_steady) {
-            sources.stored =
-                (0..sources.mesh.own_count()).map(|n| sources.average(source, n, time)).collect();
+        if sources.is_steady() {
+            let count = sources.mesh.own_count();
+            let mut stored = Vec::with_capacity(count);
+            for cells in runs_of_cells(count) {
+                sources.for_each_average(cells, time, |_, rate| stored.push(rate));
+            }
+            sources.stored = stored;
         }
         sources.check(time).map(|()| sources)
     }
@@ -83,28 +90,45 @@ impl<const D: usize, L: Law<D>, M: Geometry<D>> SourceTerms<D, L, M> {
         self.source.as_ref()?.resolves.as_ref()
     }
 
-    fn average(&self, source: &Source<D, L>, n: usize, time: f64) -> L::State<f64> {
-        self.stored.get(n).copied().unwrap_or_else(|| {
-            self.mesh.quadrature(self.mesh.index(n), self.gauss_points).fold(
-                fields!(|_k| 0.0),
-                |sum, (x, weight)| {
-                    let rate = (source.rate)(x, time);
-                    fields!(|k| sum[k] + weight * rate[k])
-                },
-            )
-        })
+    /// Hands `take` the source's average in each of the cells with these numbers, with its place among them.
+    pub fn for_each_average(
+        &self,
+        mut numbers: impl Iterator<Item = usize>,
+        time: f64,
+        mut take: impl FnMut(usize, L::State<f64>),
+    ) {
+        if !self.stored.is_empty() {
+            return numbers.enumerate().for_each(|(i, n)| take(i, self.stored[n]));
+        }
+        let quadratures = self.mesh.quadratures(&mut numbers, self.gauss_points);
+        for (i, rates) in quadratures.by_cell(&self.rates(&quadratures.points, time)).enumerate() {
+            let mut sum = fields!(|_k| 0.0);
+            for (rate, weight) in rates.iter().zip(&quadratures.weights) {
+                sum = fields!(|k| sum[k] + weight * rate[k]);
+            }
+            take(i, sum);
+        }
     }
 
     /// Refuses a source that is not finite at this time.
     pub fn check(&self, time: f64) -> Result<(), Error> {
-        let Some(source) = &self.source else { return Ok(()) };
-        for n in 0..self.mesh.own_count() {
-            let rate = self.average(source, n, time);
-            if let Some(field) = (0..L::FIELDS).find(|&k| !rate[k].is_finite()) {
-                let (name, position) =
-                    (L::COMPONENTS[field].total, self.mesh.centroid(self.mesh.index(n)).into());
-                return Err(Error::Source { field, name, value: rate[field], position, time });
-            }
+        let count = if self.has_source() { self.mesh.own_count() } else { 0 };
+        for cells in runs_of_cells(count) {
+            let mut first_fault = None;
+            self.for_each_average(cells.clone(), time, |i, rate| {
+                if let Some(field) = (0..L::FIELDS).find(|&k| !rate[k].is_finite()) {
+                    let name = L::COMPONENTS[field].total;
+                    let position = self.mesh.centroid(self.mesh.index(cells.start + i)).into();
+                    first_fault.get_or_insert(Error::Source {
+                        field,
+                        name,
+                        value: rate[field],
+                        position,
+                        time,
+                    });
+                }
+            });
+            first_fault.map_or(Ok(()), Err)?;
         }
         Ok(())
     }
@@ -132,16 +156,8 @@ impl<const D: usize, L: Law<D>, M: Geometry<D>> SourceTerms<D, L, M> {
         self.gauss_points == 1
     }
 
-    /// The source at a point; 0 without one.
-    pub fn rate(&self, x: [f64; D], time: f64) -> L::State<f64> {
-        self.source.as_ref().map_or(fields!(|_k| 0.0), |source| (source.rate)(x, time))
-    }
-
-    /// Adds the source of the `n`th cell during a `span` of time to its fields, which lie `stride` apart.
-    pub fn add_source(&self, n: usize, time: f64, span: f64, values: &mut [f64], stride: usize) {
-        if let Some(source) = &self.source {
-            let rate = self.average(source, n, time);
-            (0..L::FIELDS).for_each(|k| values[k * stride] += span * rate[k]);
-        }
+    /// The source at these points, if there is one.
+    pub fn rates(&self, points: &[[f64; D]], time: f64) -> Vec<L::State<f64>> {
+        self.source.as_ref().map_or(Vec::new(), |source| (source.rates)(points, time))
     }
 }

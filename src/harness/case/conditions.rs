@@ -5,9 +5,10 @@ use crate::error::Fault;
 use crate::harness::error::{Result, suggest};
 use crate::harness::exact::riemann::State1d;
 use crate::harness::input::document::{Entry, Place, TomlTable, TomlValue};
-use crate::harness::input::formula::{Formula, decided};
+use crate::harness::input::formula::{Formula, Tape, decided};
 use crate::lanes::Fields;
 use crate::law::Variable;
+use crate::mesh::geometry::AtPoints;
 use crate::solver::boundary::conditions::{BoundaryBounds, TimeDependence};
 use crate::solver::boundary::ghost_states::TOTALS;
 use crate::solver::{Reservoir, Segment};
@@ -46,6 +47,11 @@ impl StateFormulas {
 
     pub fn at<const D: usize, W: Fields<f64>>(&self, x: [f64; D], time: f64) -> W {
         self.each(|formula| formula.at(x, time))
+    }
+
+    /// [`Self::at`] for many points at once.
+    pub fn at_points<const D: usize, W: Fields<f64>>(&self) -> AtPoints<W, D> {
+        Tape::new(self.formulas.iter().map(|(_, formula)| formula)).into_states()
     }
 
     /// The initial state, as a flow along x.

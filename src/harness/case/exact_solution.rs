@@ -5,8 +5,9 @@ use super::{Case, Exact, Start};
 use crate::format::Short;
 use crate::harness::error::{Error, Result};
 use crate::harness::exact::riemann::{ExactRiemann, State1d};
+use crate::harness::input::formula::Tape;
 use crate::law::Variable;
-use crate::solver::SpaceTime;
+use crate::mesh::geometry::AtPoints;
 use std::sync::Arc;
 
 impl Case {
@@ -20,17 +21,20 @@ impl Case {
     }
 
     /// The exact value of the measured variable, if the case gives one.
-    fn exact<const D: usize>(&self) -> Result<Option<SpaceTime<f64, D>>> {
+    fn exact<const D: usize>(&self) -> Result<Option<AtPoints<f64, D>>> {
         Ok(match self.exact.clone() {
             None => None,
-            Some((_, Exact::Formula(_, value))) => Some(Arc::new(move |x, time| value.at(x, time))),
+            Some((_, Exact::Formula(_, value))) => {
+                let tape = Tape::new([&value]);
+                Some(Arc::new(move |points, time| tape.values(points, time)))
+            }
             Some((place, Exact::Riemann(jump, state))) => {
                 let [left, right] = self.beside(jump, &state);
                 if left == right {
                     return Err(place.error(format!("the initial state has no jump at x = {jump}")));
                 }
                 let solution = self.riemann().expect("the exact solution is a Riemann problem's");
-                Some(Arc::new(move |x, time| solution(x[0], time).rho))
+                Some(Arc::new(move |points, time| points.iter().map(|x| solution(x[0], time).rho).collect()))
             }
         })
     }
@@ -78,7 +82,7 @@ impl Case {
         let (Some(value), Some((place, _))) = (self.exact::<D>()?, &self.exact) else { return Ok(None) };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.settings.thread_count()).build();
         let pool = pool.map_err(|e| Error::Input(format!("cannot start the threads: {e}")))?;
-        let values = pool.install(|| self.sampling.sample(grid, &|x| value(x, time)));
+        let values = pool.install(|| self.sampling.sample(grid, &|points| value(points, time)));
         match values.iter().position(|value| !value.is_finite()) {
             None => Ok(Some(values)),
             Some(n) => {

@@ -49,15 +49,12 @@ impl Forces {
     }
 
     pub fn source<const D: usize, L: Law<D>>(&self, end_time: f64) -> Option<Source<D, L>> {
-        let tape = Tape::new(self.sources.iter().map(|source| &source.2));
-        let numbers: Vec<_> = self.sources.iter().map(|source| source.0).collect();
-        let rates = move |x, time| {
-            let mut rates = fields!(|_k| 0.0);
-            tape.run(x, time, |n, value| rates[numbers[n]] = value);
-            rates
-        };
+        let none = Formula::number(0.0);
+        let of_field = |k| self.sources.iter().find(|source| source.0 == k).map_or(&none, |source| &source.2);
+        let mut source = Source::at_points(Tape::new((0..L::COMPONENTS.len()).map(of_field)).into_states());
         if self.is_stored() {
-            return Some(Source::steady(move |x| rates(x, 0.0)));
+            source.is_steady = true;
+            return Some(source);
         }
         let with_tolerance = |clock: Formula| {
             let size = clock.over([], [0.0, end_time]).magnitude();
@@ -65,7 +62,6 @@ impl Forces {
         };
         let clocks: Vec<_> =
             self.sources.iter().flat_map(|source| source.2.clocks()).map(with_tolerance).collect();
-        let mut source = Source::new(rates);
         source.resolves = Some(Arc::new(move |times| {
             clocks.iter().all(|(clock, tolerance)| clock.over([], times).rough <= *tolerance)
         }));

@@ -5,6 +5,7 @@ use crate::harness::error::{Error, Result};
 use crate::harness::system::launcher;
 use crate::lanes::Fields;
 use crate::solver::parallel::decomposition::Partition;
+use crate::solver::problem::InitialAtPoints;
 use crate::solver::{self, Initial};
 use crate::{Boundary, Gas, Grid, Law, Mesh, Mhd, Problem, Triangles};
 use std::ops::Range;
@@ -71,7 +72,12 @@ impl Case {
     ) -> Result<Problem<D, L, M>> {
         let mut problem = self.frame::<D, L, M>()?;
         problem.initial = match self.start.clone() {
-            Start::Formulas(_, state) => Initial::Function(Arc::new(move |x| state.at(x, 0.0))),
+            Start::Formulas(_, state) => {
+                let at_points = state.at_points();
+                let function = Arc::new(move |x| state.at(x, 0.0));
+                problem.initial_at_points = Some(InitialAtPoints { function: function.clone(), at_points });
+                Initial::Function(function)
+            }
             Start::File(place, path) => {
                 let counts = self.counts();
                 let array = crate::harness::output::npy::read(

@@ -10,26 +10,69 @@ use super::strip::Strip;
 use crate::kernels::positivity::{Limiting, inner_point_factor};
 use crate::kernels::reconstruction::polynomial::Term;
 use crate::kernels::stencil::GAUSS;
-use crate::lanes::MAX_WIDTH;
 use crate::lanes::pass::Pass;
 use crate::lanes::profile::timed;
 use crate::law::{Law, Roles};
 use crate::solver::settings::Mode;
 use std::ops::Range;
 
-/// One thread's buffers for gravity and the sources. They are made when they are first needed.
+/// One thread's buffers for gravity and the sources.
 pub(crate) struct RowPrediction<const D: usize, L: Law<D>> {
     rows_per_layer: usize,
-    source: Option<Box<SourceRows<D, L>>>,
+    /// They are made when they are first needed.
+    buffers: Option<Box<ForcingBuffers<D, L>>>,
+}
+
+struct ForcingBuffers<const D: usize, L: Law<D>> {
+    source: SourceRows<D, L>,
     /// Each cell's Ut, in the row that was predicted last.
-    changes: Option<Box<StateRow<D, L>>>,
+    changes: StateRow<D, L>,
     /// What the sources add to the cells of each row of an even and an odd layer.
     gains: [Vec<StateRow<D, L>>; 2],
 }
 
+impl<const D: usize, L: Law<D>> ForcingBuffers<D, L> {
+    /// Out of line, or its large stack frame would be set up for every row.
+    #[cold]
+    #[inline(never)]
+    fn new(rows_per_layer: usize) -> Box<Self> {
+        Box::new(Self {
+            source: SourceRows {
+                at_start: StateRow::blank(),
+                change: StateRow::blank(),
+                slopes: std::array::from_fn(|_| StateRow::blank()),
+            },
+            changes: StateRow::blank(),
+            gains: std::array::from_fn(|_| vec![StateRow::blank(); rows_per_layer]),
+        })
+    }
+
+    /// Fills in the problem's source for a run and its halo.
+    fn set_source(&mut self, inputs: &StageInputs<D, L>, run: Strip<D>) {
+        let dt = inputs.stage.dt;
+        let gains = &mut self.gains[run.parity()][run.slot];
+        let sources = inputs.moments.over_step(inputs.sources, run.with_halo(), inputs.stage.gauss_times());
+        for (i, source) in sources.iter().enumerate() {
+            let at = |share: f64| fields!(|k| source.mean[k] + share * source.change[k]);
+            let at_start = at(-0.5);
+            let mut mean = source.mean;
+            let mut change = source.change;
+            if let Some(kick) = inputs.kick {
+                mean = kick.mean_over_step::<L>([at(-GAUSS), at(GAUSS)]);
+                let of_frame = kick.rates::<L>(at_start);
+                change = fields!(|k| change[k] - of_frame[k]);
+            }
+            gains.store::<f64>(i, fields!(|k| dt * mean[k]));
+            self.source.at_start.store::<f64>(i, at_start);
+            self.source.change.store::<f64>(i, change);
+            (0..D).for_each(|axis| self.source.slopes[axis].store::<f64>(i, source.slopes[axis]));
+        }
+    }
+}
+
 impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
     pub fn new(rows_per_layer: usize) -> Self {
-        Self { rows_per_layer, source: None, changes: None, gains: [Vec::new(), Vec::new()] }
+        Self { rows_per_layer, buffers: None }
     }
 
     /// Sets the means on the faces of these axes, for a span of a run and its halo, from the row's polynomials.
@@ -49,7 +92,7 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
         let ratios = scheme.spacing.map(|h| dt / h);
         let only = (scheme.common.settings.mode == Mode::Hybrid).then_some(&row.rough);
         scheme.passes.bound_jumps(scheme.common.law, cells, span.clone(), ratios, only, &mut row.polynomials);
-        let forcing = inputs.sources.acts().then(|| self.forcing(inputs, run, span.clone(), axes.clone()));
+        let forcing = inputs.sources.acts().then(|| self.forcing(inputs, run, axes.clone()));
         scheme.passes.predict(PredictorPass {
             law: scheme.common.law,
             cells,
@@ -63,7 +106,7 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
             suspect: &mut row.limited,
             scaled: &mut row.scaled,
         });
-        if let (Some(kick), Some(changes)) = (inputs.kick, &self.changes) {
+        if let (Some(kick), Some(buffers)) = (inputs.kick, &self.buffers) {
             scheme.passes.add_frame_motion(FallingRow {
                 law: scheme.common.law,
                 kick,
@@ -73,71 +116,42 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
                 ratios,
                 axes,
                 polynomials: &row.polynomials,
-                changes,
+                changes: &buffers.changes,
                 traces: &mut row.traces,
                 suspect: &mut row.limited,
             });
         }
     }
 
-    /// Out of line, or its large stack frame would be set up for every row.
-    #[inline(never)]
     fn forcing(
         &mut self,
         inputs: &StageInputs<D, L>,
         run: Strip<D>,
-        span: Range<usize>,
         axes: Range<usize>,
     ) -> Forcing<'_, D, L> {
-        let (dt, Strip { first, len, slot }, gains) =
-            (inputs.stage.dt, run.with_halo(), &mut self.gains[run.parity()]);
-        gains.resize_with(self.rows_per_layer, StateRow::blank);
-        let gains = &mut gains[slot];
-        if axes.start == 0 && inputs.sources.has_source() {
-            let rows = self.source.get_or_insert_with(|| {
-                let [at_start, change] = [(); 2].map(|()| StateRow::blank());
-                Box::new(SourceRows { at_start, change, slopes: [(); D].map(|()| StateRow::blank()) })
-            });
-            timed(Pass::Sources, || {
-                for i in 0..len {
-                    let mut cell = first;
-                    cell[0] += i as isize;
-                    let source = inputs.moments.over_step(inputs.sources, cell, inputs.stage.gauss_times());
-                    let at = |share: f64| fields!(|k| source.mean[k] + share * source.change[k]);
-                    let at_start = at(-0.5);
-                    let mut mean = source.mean;
-                    let mut change = source.change;
-                    if let Some(kick) = inputs.kick {
-                        mean = kick.mean_over_step::<L>([at(-GAUSS), at(GAUSS)]);
-                        let of_frame = kick.rates::<L>(at_start);
-                        change = fields!(|k| change[k] - of_frame[k]);
-                    }
-                    gains.store::<f64>(i, fields!(|k| dt * mean[k]));
-                    rows.at_start.store::<f64>(i, at_start);
-                    rows.change.store::<f64>(i, change);
-                    (0..D).for_each(|axis| rows.slopes[axis].store::<f64>(i, source.slopes[axis]));
-                }
-            });
-        } else if axes.start == 0 {
-            let whole_vectors = span.start..span.end.next_multiple_of(MAX_WIDTH);
-            (0..L::FIELDS).for_each(|k| gains.0[k].0[whole_vectors.clone()].fill(0.0));
+        let dt = inputs.stage.dt;
+        let has_source = inputs.sources.has_source();
+        let buffers = self.buffers.get_or_insert_with(|| ForcingBuffers::new(self.rows_per_layer));
+        if has_source && axes.start == 0 {
+            timed(Pass::Sources, || buffers.set_source(inputs, run));
         }
         Forcing {
             dt,
             kick: inputs.kick,
-            source: self.source.as_deref(),
-            changes: self.changes.get_or_insert_with(|| Box::new(StateRow::blank())),
-            gains,
+            source: has_source.then_some(&buffers.source),
+            changes: &mut buffers.changes,
+            gains: &mut buffers.gains[run.parity()][run.slot],
             // With a polynomial for each axis, each predicts its share.
             duration: dt * axes.len() as f64 / inputs.scheme.passes.axes() as f64,
+            has_gains: has_source || axes.start > 0,
             negligible: inputs.scheme.common.negligible,
         }
     }
 
     /// Adds to a run's new cells what gravity and the sources do during the step.
     pub fn add_gains(&self, inputs: &StageInputs<D, L>, run: Strip<D>, out: &mut OutputRow) {
-        if inputs.sources.acts() {
-            let gains = &self.gains[run.parity()][run.slot];
+        if let Some(buffers) = &self.buffers {
+            let gains = &buffers.gains[run.parity()][run.slot];
             for k in 0..L::FIELDS {
                 let new = &mut out.values[k * out.stride..][..run.len];
                 new.iter_mut().zip(&gains.0[k].0[1..]).for_each(|(new, gain)| *new += gain);

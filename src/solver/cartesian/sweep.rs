@@ -14,7 +14,7 @@ use super::strip::{Column, Strip};
 use crate::kernels::stencil::FaceQuadrature;
 use crate::lanes::pass::Pass;
 use crate::lanes::profile::timed;
-use crate::law::Law;
+use crate::law::{Law, Roles};
 use crate::mesh::grid::Grid;
 use crate::solver::parallel::band::Band;
 use crate::solver::settings::Mode;
@@ -279,15 +279,9 @@ fn add_sources<const D: usize, L: Law<D>>(
         let cells = inputs.current.grid().cells();
         let start = (0..D).rev().fold(0, |n, a| n * cells[a] + first[a] as usize);
         timed(Pass::Sources, || {
-            for i in 0..len {
-                inputs.sources.add_source(
-                    start + i,
-                    inputs.stage.time,
-                    span,
-                    &mut out.values[i..],
-                    out.stride,
-                );
-            }
+            inputs.sources.for_each_average(start..start + len, inputs.stage.time, |i, rate| {
+                (0..L::FIELDS).for_each(|k| out.values[k * out.stride + i] += span * rate[k]);
+            });
         });
     }
 }

@@ -131,15 +131,11 @@ impl<L: Law<2>> ClusterUpdate<'_, L> {
         });
         if sources.has_source() {
             timed(Pass::Sources, || {
-                for (i, &cell) in tables.numbers[cluster.slots.clone()].iter().enumerate() {
-                    sources.add_source(
-                        cell as usize,
-                        stage.time,
-                        stage.weight * stage.dt,
-                        &mut out[start(i, L::FIELDS)..],
-                        LANES,
-                    );
-                }
+                let numbers = tables.numbers[cluster.slots.clone()].iter().map(|&cell| cell as usize);
+                let span = stage.weight * stage.dt;
+                sources.for_each_average(numbers, stage.time, |i, rate| {
+                    (0..L::FIELDS).for_each(|k| out[start(i, L::FIELDS) + k * LANES] += span * rate[k]);
+                });
             });
         }
     }

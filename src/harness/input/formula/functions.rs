@@ -22,47 +22,59 @@ pub(crate) enum Behaviour {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Function {
     pub value: fn(f64) -> f64,
+    /// Sets the second row to the values of the first.
+    pub in_row: fn(&[f64], &mut [f64]),
     pub shape: Behaviour,
 }
 
-pub(super) const NEGATION: Function = Function { value: |x| -x, shape: Behaviour::Negation };
+/// A [`Function`], with a loop of its own that the compiler can vectorise.
+macro_rules! function {
+    ($shape:ident, $value:expr) => {
+        Function {
+            value: $value,
+            in_row: |arguments, values| in_row(arguments, values, $value),
+            shape: Behaviour::$shape,
+        }
+    };
+}
+
+#[inline(always)]
+fn in_row(arguments: &[f64], values: &mut [f64], function: impl Fn(f64) -> f64) {
+    values.iter_mut().zip(arguments).for_each(|(value, &argument)| *value = function(argument));
+}
+
+pub(super) const NEGATION: Function = function!(Negation, |x| -x);
 
 fn sign(x: f64) -> f64 {
     if x == 0.0 { 0.0 } else { x.signum() }
 }
 
 /// The names, with the usual one first.
-pub(crate) const FUNCTIONS: [(&[&str], Function); 26] = {
-    const fn f(shape: Behaviour, value: fn(f64) -> f64) -> Function {
-        Function { value, shape }
-    }
-    use Behaviour::*;
-    [
-        (&["sin"], f(Sin, f64::sin)),
-        (&["cos"], f(Cos, f64::cos)),
-        (&["tan"], f(Tan, f64::tan)),
-        (&["asin", "arcsin"], f(Exponential, f64::asin)),
-        (&["acos", "arccos"], f(Exponential, f64::acos)),
-        (&["atan", "arctan"], f(Flattening, f64::atan)),
-        (&["sinh"], f(Exponential, f64::sinh)),
-        (&["cosh"], f(Cosh, f64::cosh)),
-        (&["tanh"], f(Exponential, f64::tanh)),
-        (&["asinh", "arcsinh"], f(Flattening, f64::asinh)),
-        (&["acosh", "arccosh"], f(Flattening, f64::acosh)),
-        (&["atanh", "arctanh"], f(Exponential, f64::atanh)),
-        (&["exp"], f(Exponential, f64::exp)),
-        (&["log", "ln"], f(Logarithmic, f64::ln)),
-        (&["log2"], f(Logarithmic, f64::log2)),
-        (&["log10"], f(Logarithmic, f64::log10)),
-        (&["sqrt"], f(Logarithmic, f64::sqrt)),
-        (&["cbrt"], f(Logarithmic, f64::cbrt)),
-        (&["erf"], f(Exponential, libm::erf)),
-        (&["erfc"], f(Exponential, libm::erfc)),
-        (&["abs", "fabs"], f(Abs, f64::abs)),
-        (&["floor"], f(Stairs, f64::floor)),
-        (&["ceil"], f(Stairs, f64::ceil)),
-        (&["round"], f(Stairs, f64::round_ties_even)),
-        (&["sign", "sgn"], f(Stairs, sign)),
-        (&["heaviside"], f(Stairs, |x| 0.5 + 0.5 * sign(x))),
-    ]
-};
+pub(crate) const FUNCTIONS: [(&[&str], Function); 26] = [
+    (&["sin"], function!(Sin, f64::sin)),
+    (&["cos"], function!(Cos, f64::cos)),
+    (&["tan"], function!(Tan, f64::tan)),
+    (&["asin", "arcsin"], function!(Exponential, f64::asin)),
+    (&["acos", "arccos"], function!(Exponential, f64::acos)),
+    (&["atan", "arctan"], function!(Flattening, f64::atan)),
+    (&["sinh"], function!(Exponential, f64::sinh)),
+    (&["cosh"], function!(Cosh, f64::cosh)),
+    (&["tanh"], function!(Exponential, f64::tanh)),
+    (&["asinh", "arcsinh"], function!(Flattening, f64::asinh)),
+    (&["acosh", "arccosh"], function!(Flattening, f64::acosh)),
+    (&["atanh", "arctanh"], function!(Exponential, f64::atanh)),
+    (&["exp"], function!(Exponential, f64::exp)),
+    (&["log", "ln"], function!(Logarithmic, f64::ln)),
+    (&["log2"], function!(Logarithmic, f64::log2)),
+    (&["log10"], function!(Logarithmic, f64::log10)),
+    (&["sqrt"], function!(Logarithmic, f64::sqrt)),
+    (&["cbrt"], function!(Logarithmic, f64::cbrt)),
+    (&["erf"], function!(Exponential, libm::erf)),
+    (&["erfc"], function!(Exponential, libm::erfc)),
+    (&["abs", "fabs"], function!(Abs, f64::abs)),
+    (&["floor"], function!(Stairs, f64::floor)),
+    (&["ceil"], function!(Stairs, f64::ceil)),
+    (&["round"], function!(Stairs, f64::round_ties_even)),
+    (&["sign", "sgn"], function!(Stairs, sign)),
+    (&["heaviside"], function!(Stairs, |x| 0.5 + 0.5 * sign(x))),
+];

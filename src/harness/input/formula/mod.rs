@@ -31,7 +31,7 @@ fn point<const D: usize>(position: [f64; D], time: f64) -> Coordinates {
     point
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Operator {
     Add,
     Subtract,
@@ -53,7 +53,7 @@ enum Operator {
 
 impl Operator {
     /// A NaN passes through every operator, so that no comparison can hide one.
-    #[inline]
+    #[inline(always)]
     fn apply(self, a: f64, b: f64) -> f64 {
         match self {
             Self::Add => a + b,

@@ -46,11 +46,13 @@ pub(crate) struct Forcing<'a, const D: usize, L: Law<D>> {
     pub dt: f64,
     pub kick: Option<Boost<f64, D>>,
     pub source: Option<&'a SourceRows<D, L>>,
-    /// Gets each cell's Ut.
+    /// Gets each cell's Ut, if there is a kick.
     pub changes: &'a mut StateRow<D, L>,
     /// Gets what the law's own source adds to each cell during this `duration`.
     pub gains: &'a mut StateRow<D, L>,
     pub duration: f64,
+    /// Whether `gains` holds some already.
+    pub has_gains: bool,
     pub negligible: L::State<f64>,
 }
 
@@ -235,22 +237,29 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
                 },
             );
             suspect[i] |= (!V::bits(screen.is_positive()) & live::<V>(i, len)) as u8;
-            if let Some(Forcing { kick, changes, gains, duration, negligible, .. }) = &mut forcing {
-                changes.store::<V>(i, change);
+            if let Some(Forcing { kick, changes, gains, duration, has_gains, negligible, .. }) = &mut forcing
+            {
+                if kick.is_some() {
+                    changes.store::<V>(i, change);
+                }
                 let in_middle = match kick {
                     Some(kick) => kick.times(0.5).splat::<V>().applied_to::<L>(mean),
                     None => mean,
                 };
                 let rates = own_source::<V, D, L>(&law, in_middle);
+                let mut gained = rates;
                 unroll!(L::FIELDS, |k| {
                     let mut gain = V::splat(*duration) * rates[k];
                     // Only a field that decays by itself can get a negligible change here.
                     if L::role(k) == Role::Potential {
                         gain = flushed::<V, D, L>(k, gain, negligible[k]);
                     }
-                    let row = &mut gains.0[k];
-                    row.store(i, row.load::<V>(i) + gain);
+                    gained[k] = gain;
                 });
+                if *has_gains {
+                    gained = fields!(|k| gains.0[k].load::<V>(i) + gained[k]);
+                }
+                gains.store::<V>(i, gained);
             }
         });
     }
