@@ -40,25 +40,29 @@ impl<L> Stillness<L> {
         let q = cells.centre::<L>();
         let rates = self.law.source::<V>(q);
         let energy = self.law.energy(q);
-        let mut still = u32::MAX;
-        let mut uniform_density = u32::MAX;
-        let mut at_rest = if self.keeps_contacts { u32::MAX } else { 0 };
-        for_fields!(|k| {
-            let mut variation = spread::<V, D, A>(cells, k);
-            if let Some(rates) = rates {
-                variation = variation.max((V::splat(self.dt) * rates[k]).abs());
-            }
-            let uniform = is_rounding::<V, D, L>(variation, k, q, energy);
-            match L::role(k) {
-                Role::Density => uniform_density = uniform,
-                Role::Momentum(_) => {
-                    still &= uniform;
-                    at_rest &= is_rounding::<V, D, L>(q[k].abs(), k, q, energy);
-                }
-                _ => still &= uniform,
+        let mut variations = fields!(|k| spread::<V, D, A>(cells, k));
+        if let Some(rates) = rates {
+            variations = fields!(|k| variations[k].max((V::splat(self.dt) * rates[k]).abs()));
+        }
+        let mut all_but_density = V::splat(0.0).less(V::splat(1.0));
+        let mut at_rest = all_but_density;
+        unroll!(L::FIELDS, |k| {
+            if k != L::DENSITY {
+                all_but_density = all_but_density & is_rounding::<V, D, L>(variations[k], k, q, energy);
             }
         });
-        still & (uniform_density | at_rest)
+        let candidates = V::bits(all_but_density);
+        let uniform =
+            candidates & V::bits(is_rounding::<V, D, L>(variations[L::DENSITY], L::DENSITY, q, energy));
+        if uniform == candidates || !self.keeps_contacts {
+            return uniform;
+        }
+        unroll!(L::FIELDS, |k| {
+            if let Role::Momentum(_) = L::role(k) {
+                at_rest = at_rest & is_rounding::<V, D, L>(q[k], k, q, energy);
+            }
+        });
+        uniform | (candidates & V::bits(at_rest))
     }
 }
 
@@ -79,11 +83,16 @@ fn spread<V: Lanes, const D: usize, const A: usize>(cells: &impl Stencil<V, D>, 
 
 /// The lanes in which this `amount` of field `k` is lost in the rounding of the state `q`.
 #[inline(always)]
-fn is_rounding<V: Lanes, const D: usize, L: Law<D>>(amount: V, k: usize, q: L::State<V>, energy: V) -> u32 {
+fn is_rounding<V: Lanes, const D: usize, L: Law<D>>(
+    amount: V,
+    k: usize,
+    q: L::State<V>,
+    energy: V,
+) -> V::Mask {
     let share = V::splat(ROUNDING);
-    V::bits(match L::role(k) {
+    match L::role(k) {
         // A tracer may be far smaller than the density, or 0.
         Role::Tracer => amount.less(share.mul_add(q[k].abs(), V::splat(f64::MIN_POSITIVE))),
         role => role.is_under(amount, share * q[L::DENSITY], share * energy, share),
-    })
+    }
 }
