@@ -9,7 +9,9 @@ use crate::lanes::Engine;
 use crate::lanes::aligned::Aligned;
 use crate::mesh::grid::signed;
 use crate::solver::cartesian::modes::{GridScheme, RowReconstruction};
-use crate::solver::cartesian::passes::advance::{FluxPass, Upcoming};
+use crate::solver::cartesian::passes::advance::FluxPass;
+use crate::solver::cartesian::upcoming::Upcoming;
+
 use crate::solver::cartesian::passes::passes;
 use crate::solver::cartesian::passes::predict::PredictorPass;
 use crate::solver::cartesian::rows::{BLOCK, StateRow};

@@ -14,6 +14,8 @@ const WORDS: usize = LONGEST_ROW / BITS;
 pub(crate) struct CellSet([u64; WORDS]);
 
 impl CellSet {
+    pub const EMPTY: Self = Self([0; WORDS]);
+
     pub fn of(cells: Range<usize>) -> Self {
         let before =
             |cell: usize, word: usize| !u64::MAX.unbounded_shl(cell.saturating_sub(word * BITS) as u32);

@@ -111,14 +111,6 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
             .map(Revision)
     }
 
-    /// Lets the thread that wrote these layers fill their ghosts, if the next stage will likely
-    /// find them right. They are in its cache, and in no other's.
-    pub fn fill_layers_early(&self, values: &mut [f64], layers: Range<isize>) {
-        if self.revision().is_some() {
-            self.fill_layers(values, layers, 0..D - 1);
-        }
-    }
-
     fn fill_layers(&self, values: &mut [f64], layers: Range<isize>, axes: Range<usize>) {
         values
             .chunks_exact_mut(self.layout.strides[D - 1])
@@ -132,7 +124,7 @@ impl<const D: usize, L: Law<D>> Ghosts<D, L> {
     }
 
     /// Fills the ghosts that lie within one layer, whose `values` these are.
-    fn fill_layer(&self, values: &mut [f64], layer: isize, axes: &Range<usize>) {
+    pub fn fill_layer(&self, values: &mut [f64], layer: isize, axes: &Range<usize>) {
         let offset = (layer + GHOSTS as isize) as usize * self.layout.strides[D - 1];
         for row in self.rows(0).filter(|_| axes.contains(&0)) {
             let mut cell = [row; D];

@@ -18,3 +18,4 @@ pub(crate) mod stage_inputs;
 pub(crate) mod still_gas;
 pub(crate) mod strip;
 pub(crate) mod sweep;
+pub(crate) mod upcoming;

@@ -4,6 +4,7 @@ use super::passes::RowPasses;
 use super::passes::advance::FluxLoop;
 use super::passes::weno::{BlendLoops, PassBasis, WenoOutput, WenoPass};
 use super::rows::{Eigenbases, Marks, NO_MARKS, Polynomials, Tile, Traces, blank_traces};
+use super::upcoming::Upcoming;
 use crate::kernels::courant::CourantRule;
 use crate::kernels::direction::Direction;
 use crate::kernels::stencil::FaceQuadrature;
@@ -82,9 +83,10 @@ pub(crate) struct RowReconstruction<const D: usize, L: Law<D>> {
 }
 
 /// Which cells of a span take a pass's result.
-#[derive(Clone, Copy, PartialEq)]
-enum Selection {
-    All,
+#[derive(Clone, Copy)]
+enum Selection<'a> {
+    /// A pass over all of them also asks the cache for these rows.
+    All(&'a Upcoming<'a>),
     Rough,
     Tied,
 }
@@ -108,7 +110,7 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
     /// For one with a predictor, it sets their polynomials.
     pub fn run_whole(&mut self, scheme: &GridScheme<D, L>, cells: Stencils<D, L>, len: usize) {
         self.limited = NO_MARKS;
-        self.run(scheme, cells, 0..len, &mut |_, _| {});
+        self.run(scheme, cells, 0..len, Upcoming::NONE, &mut |_, _| {});
     }
 
     /// Sets the limited traces of a span of the window's cells, which must not be marked as `limited`. If the
@@ -119,20 +121,29 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
         scheme: &GridScheme<D, L>,
         cells: Stencils<D, L>,
         span: Range<usize>,
+        upcoming: &Upcoming,
         predict: &mut dyn FnMut(&mut Self, Range<usize>),
     ) {
         let GridScheme { common, passes, .. } = scheme;
         let (law, settings, axes) = (common.law, &common.settings, passes.axes());
         let (decomposition, predicts) = (settings.mode.decomposition(), settings.integrator.has_predictor());
+        // A predictor asks for those rows itself.
+        let upcoming = if predicts { Upcoming::NONE } else { upcoming };
         match decomposition {
             Decomposition::None => {
-                self.along(scheme, cells, PassBasis::Conserved, span.clone(), Selection::All)
+                self.along(scheme, cells, PassBasis::Conserved, span.clone(), Selection::All(upcoming))
             }
             Decomposition::PerFace => {
                 passes.linearise(law, cells, span.clone(), &mut self.bases);
                 for axis in 0..axes {
                     let basis = if predicts { PassBasis::Axis(axis) } else { PassBasis::OwnFaces(axis) };
-                    self.along(scheme, cells, basis, span.clone(), Selection::All);
+                    self.along(
+                        scheme,
+                        cells,
+                        basis,
+                        span.clone(),
+                        Selection::All(if axis == 0 { upcoming } else { Upcoming::NONE }),
+                    );
                     if predicts {
                         predict(self, axis..axis + 1);
                     }
@@ -140,9 +151,9 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
             }
             Decomposition::AlongAxis(axis) => {
                 passes.linearise(law, cells, span.clone(), &mut self.bases);
-                self.along(scheme, cells, PassBasis::Axis(axis), span.clone(), Selection::All);
+                self.along(scheme, cells, PassBasis::Axis(axis), span.clone(), Selection::All(upcoming));
             }
-            Decomposition::Rotated => self.rotated(scheme, cells, span.clone(), Selection::All),
+            Decomposition::Rotated => self.rotated(scheme, cells, span.clone(), Selection::All(upcoming)),
             Decomposition::WhereRough => {
                 let Self { rough, limited, traces, polynomials, .. } = self;
                 let has_hypersonic = if predicts {
@@ -203,7 +214,7 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
         self.orient(scheme, cells, span.clone());
         self.along(scheme, cells, PassBasis::Rotated, span.clone(), of);
         if D == 3 && common.settings.direction == Direction::Tensor {
-            if of == Selection::Rough {
+            if let Selection::Rough = of {
                 span.clone().step_by(passes.width()).for_each(|i| self.tied[i] &= self.rough[i]);
             }
             // Where eigenvalues tie, only the conserved variables favour no direction.
@@ -225,13 +236,13 @@ impl<const D: usize, L: Law<D>> RowReconstruction<D, L> {
         of: Selection,
     ) {
         let Self { traces, polynomials, rough, limited: suspect, tied, spare, bases, tile, .. } = self;
-        let only = match of {
-            Selection::All => None,
-            Selection::Rough => Some(&*rough),
-            Selection::Tied => Some(&*tied),
+        let (only, upcoming) = match of {
+            Selection::All(upcoming) => (None, upcoming),
+            Selection::Rough => (Some(&*rough), Upcoming::NONE),
+            Selection::Tied => (Some(&*tied), Upcoming::NONE),
         };
         let mut reconstruct = |output: WenoOutput<D, L>| {
-            let pass = WenoPass { scheme: common, cells, bases, tile, output, blend: *blend };
+            let pass = WenoPass { scheme: common, cells, bases, tile, output, blend: *blend, upcoming };
             passes.reconstruct(basis, pass, span.clone())
         };
         match (common.settings.integrator.quadrature(), only) {

@@ -229,6 +229,7 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
         let kick = gravity.and_then(|gravity| Boost::of_gravity(gravity, stage.dt));
         let stillness = stillness(&scheme.common, sources, stage);
         let is_line = scheme.passes.axes() == 1;
+        let fills_ghosts = ghosts.revision().is_some();
         let sweep = |buffers: &mut Sweep<D, L>, band: &mut Band<Statistics<D, L>>, current: &Field<D, L>| {
             buffers.sweep(
                 &StageInputs {
@@ -243,6 +244,7 @@ impl<const D: usize, L: Law<D>> SpatialOperator<D, L, Grid<D>> for Cartesian<D, 
                     kick,
                     stillness,
                     is_line,
+                    fills_ghosts,
                 },
                 band,
             );

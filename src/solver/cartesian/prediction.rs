@@ -7,6 +7,7 @@ use super::passes::predict::{Forcing, PredictorPass};
 use super::rows::{SourceRows, StateRow};
 use super::stage_inputs::StageInputs;
 use super::strip::Strip;
+use super::upcoming::Upcoming;
 use crate::kernels::positivity::{Limiting, inner_point_factor};
 use crate::kernels::reconstruction::polynomial::Term;
 use crate::kernels::stencil::GAUSS;
@@ -81,6 +82,7 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
         inputs: &StageInputs<D, L>,
         run: Strip<D>,
         span: Range<usize>,
+        upcoming: &Upcoming,
         row: &mut RowReconstruction<D, L>,
         axes: Range<usize>,
     ) {
@@ -99,7 +101,7 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
             span,
             ratios,
             axes: std::array::from_fn(|axis| axes.contains(&axis)),
-            upcoming: inputs.next_stencil(run),
+            upcoming: if axes.start == 0 { upcoming } else { Upcoming::NONE },
             forcing,
             polynomials: &mut row.polynomials,
             traces: &mut row.traces,

@@ -4,16 +4,17 @@ use super::fallback::Troubled;
 use super::geometry::GridSide;
 use super::ghosts::Ghosts;
 use super::modes::GridScheme;
-use super::passes::advance::Upcoming;
 use super::rows::FaceRow;
 use super::source_moments::SourceMoments;
 use super::strip::Strip;
+use super::upcoming::Upcoming;
 use crate::kernels::gravity::Boost;
 use crate::kernels::stencil::FaceQuadrature;
 use crate::kernels::stillness::Stillness;
 use crate::lanes::window::RADIUS;
 use crate::law::{Law, Roles};
 use crate::mesh::grid::Grid;
+use crate::mesh::layout::GHOSTS;
 use crate::solver::boundary::ghost_states::{BoundaryKind, Normal};
 use crate::solver::field::Field;
 use crate::solver::parallel::band::Band;
@@ -38,6 +39,9 @@ pub(crate) struct StageInputs<'a, const D: usize, L: Law<D>> {
     pub stillness: Option<Stillness<L>>,
     /// Whether the flow varies along x alone.
     pub is_line: bool,
+    /// Whether the thread that writes a layer also fills its ghosts, as the next stage will likely find them
+    /// right.
+    pub fills_ghosts: bool,
 }
 
 /// Consecutive faces, by where their traces start in the row inside the grid and in the row outside.
@@ -64,29 +68,68 @@ impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
         })
     }
 
-    /// The next row's stencils reach `RADIUS` layers on, and the update follows a layer behind.
-    pub fn upcoming<'a>(&'a self, band: &'a Band<Statistics<D, L>>, run: Strip<D>) -> Upcoming<'a> {
+    /// What the weights or the predictor ask the cache for. The predictor is long enough to hide all.
+    #[inline]
+    pub fn upcoming_in_reconstruction<'a>(
+        &'a self,
+        band: &'a Band<Statistics<D, L>>,
+        run: Strip<D>,
+    ) -> Upcoming<'a> {
         let layout = self.current.layout;
-        let (next, layer) = (layout.index(run.first) + layout.strides[1], layout.strides[D - 1]);
-        let own = (run.layer() - band.first) * layer + run.offset_in_layer(layout);
-        let written = (own + layout.strides[1]).saturating_sub(layer);
-        let rows = [
-            (&*self.current.data, next + RADIUS * layer),
-            (&self.base.data, next - layer),
-            (band.values, written),
-        ];
-        Upcoming { rows, field_stride: layout.field_stride }
+        let mut upcoming = Upcoming::new(layout.field_stride);
+        if self.quadrature() == FaceQuadrature::SpaceTimeMean && !self.is_line {
+            self.add_new_rows(band, run, &mut upcoming);
+        }
+        if D == 3 {
+            // The next stencils reach these rows again. By then a small second-level cache has lost them.
+            let [row, layer] = [1, D - 1].map(|axis| layout.strides[axis] as isize);
+            let first = layout.index(run.with_halo().first) as isize;
+            for offset in [row - 2 * layer, 2 * row - layer, 3 * row, 2 * row + layer] {
+                upcoming.add(&self.current.data, first + offset);
+            }
+        }
+        upcoming
     }
 
-    /// In 3D, the rows of the layers before that the next row's stencils are the first to reach again.
-    /// By then a small second-level cache has lost them.
-    pub fn next_stencil(&self, run: Strip<D>) -> Upcoming<'_, 4> {
+    /// What the flux along x asks the cache for, while it waits on the divider.
+    #[inline]
+    pub fn upcoming_in_flux<'a>(&'a self, band: &'a Band<Statistics<D, L>>, run: Strip<D>) -> Upcoming<'a> {
+        let mut upcoming = Upcoming::new(self.current.layout.field_stride);
+        if self.quadrature() == FaceQuadrature::GaussPoints {
+            self.add_new_rows(band, run, &mut upcoming);
+        }
+        upcoming
+    }
+
+    /// Adds the rows that the sweep touches for the first time when it comes to the row after a run.
+    #[inline]
+    fn add_new_rows<'a>(
+        &'a self,
+        band: &'a Band<Statistics<D, L>>,
+        run: Strip<D>,
+        upcoming: &mut Upcoming<'a>,
+    ) {
         let layout = self.current.layout;
-        let (first, row, layer) =
-            (layout.index(run.with_halo().first), layout.strides[1], layout.strides[D - 1]);
-        let starts =
-            [first + row - 2 * layer, first + 2 * row - layer, first + 3 * row, first + 2 * row + layer];
-        Upcoming { rows: starts.map(|start| (&*self.current.data, start)), field_stride: layout.field_stride }
+        let layer = layout.strides[D - 1] as isize;
+        let next = (layout.index(run.with_halo().first) + layout.strides[1]) as isize;
+        // The search for still gas runs two layers ahead of the stencils. In 3D the cache would not keep those.
+        let ahead = if D == 2 && self.stillness.is_some() { RADIUS + 2 } else { RADIUS };
+        upcoming.add(&self.current.data, next + ahead as isize * layer);
+        // The update follows a layer behind.
+        let band_start = (band.first + GHOSTS) as isize * layer;
+        upcoming.add(band.values, next - layer - band_start);
+        if !std::ptr::eq(self.base, self.current) {
+            upcoming.add(&self.base.data, next - layer);
+        }
+    }
+
+    /// The row that the search for still gas is the first to touch, two rows after the one from `first`.
+    pub fn next_to_survey(&self, first: [isize; D]) -> Upcoming<'_> {
+        let layout = self.current.layout;
+        let start = layout.index(first) + layout.strides[D - 1] + 2 * layout.strides[1];
+        let mut upcoming = Upcoming::new(layout.field_stride);
+        upcoming.add(&self.current.data, start as isize);
+        upcoming
     }
 
     /// Amends the traces below and above a run's faces along an axis, at boundaries and troubled cells.

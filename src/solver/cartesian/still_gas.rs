@@ -21,43 +21,58 @@ const _: () = assert!(ALONG_X + 1 == GHOSTS);
 /// The layers that are kept, in a ring: a power of two above the five that decide on one.
 const RING: usize = 8;
 
-#[derive(Clone, Copy, Default)]
+/// What is known of one row in the latest layers.
+#[derive(Clone)]
 struct RowSurvey {
-    /// The cells that fail the test of [`Stillness`].
-    disturbed: CellSet,
-    /// The cells that the stage computes.
-    active: CellSet,
-    /// The vectors that hold those, or their neighbours in the row.
-    vectors: Vectors,
+    /// By layer, the cells that fail the test of [`Stillness`], with the number of the layer that was tested.
+    disturbed: [(isize, CellSet); RING],
+    /// By layer, the cells that the stage computes; `None` if those are all.
+    active: [Option<CellSet>; RING],
+    /// By layer, the vectors that hold those, or their neighbours in the row.
+    vectors: [Vectors; RING],
+    /// Up to this layer every cell is active, because of one row nearby that is disturbed from end to end.
+    /// Where nothing is still, that spares most rows their test.
+    all_active_until: isize,
+}
+
+impl RowSurvey {
+    const UNKNOWN: Self = Self {
+        disturbed: [(isize::MIN, CellSet::EMPTY); RING],
+        active: [None; RING],
+        vectors: [Vectors::NONE; RING],
+        all_active_until: isize::MIN,
+    };
+}
+
+fn in_ring(layer: isize) -> usize {
+    layer.rem_euclid(RING as isize) as usize
 }
 
 /// What one thread knows of the column that it sweeps.
+#[derive(Default)]
 pub(crate) struct StillGas<const D: usize> {
     is_skipped: bool,
     column: Column,
+    /// The cells of a strip, without its halo.
+    own: CellSet,
     /// The first layer whose active cells are not known yet.
     undecided: isize,
     rows: Vec<RowSurvey>,
 }
 
 impl<const D: usize> StillGas<D> {
-    /// The rows beside a column that decide on its own.
+    /// The rows on either side that decide on one.
     const ROW_MARGIN: isize = if D == 3 { ACROSS } else { 0 };
-
-    pub fn new() -> Self {
-        Self { is_skipped: false, column: Column::default(), undecided: 0, rows: Vec::new() }
-    }
 
     /// Starts on a column.
     pub fn enter<L: Law<D>>(&mut self, inputs: &StageInputs<D, L>, column: &Column) {
         self.is_skipped = inputs.stillness.is_some();
-        let Some(stillness) = inputs.stillness else { return };
-        self.column = column.clone();
-        self.undecided = column.layers.start;
-        self.rows.resize(RING * (column.rows.len() + 2 * Self::ROW_MARGIN as usize), RowSurvey::default());
-        let margin = layer_margin(inputs);
-        for layer in column.layers.start - margin..column.layers.start + margin {
-            self.survey(inputs, stillness, layer);
+        if self.is_skipped {
+            self.column = column.clone();
+            self.own = CellSet::of(1..column.block.len() + 1);
+            self.undecided = column.layers.start;
+            self.rows.clear();
+            self.rows.resize(column.rows.len() + 2 * Self::ROW_MARGIN as usize, RowSurvey::UNKNOWN);
         }
     }
 
@@ -66,8 +81,9 @@ impl<const D: usize> StillGas<D> {
     pub fn advance_to<L: Law<D>>(&mut self, inputs: &StageInputs<D, L>, layer: isize) {
         let Some(stillness) = inputs.stillness else { return };
         while self.undecided < self.column.layers.end.min(layer + 2) {
-            self.survey(inputs, stillness, self.undecided + layer_margin(inputs));
-            self.decide(inputs, self.undecided);
+            for row in self.column.rows.clone() {
+                self.decide(inputs, stillness, row, self.undecided);
+            }
             self.undecided += 1;
         }
     }
@@ -79,7 +95,7 @@ impl<const D: usize> StillGas<D> {
             return Vectors::ALL;
         }
         let of = |row, layer| match self.column.rows.contains(&row) && self.column.layers.contains(&layer) {
-            true => self.rows[self.place(row, layer)].vectors,
+            true => self.rows[self.place(row)].vectors[in_ring(layer)],
             false => Vectors::NONE,
         };
         let row = strip.row();
@@ -91,7 +107,7 @@ impl<const D: usize> StillGas<D> {
     /// The runs of active cells in a strip of the column, whose first cell is 0 here.
     #[inline]
     pub fn active(&self, strip: Strip<D>) -> impl Iterator<Item = Range<usize>> {
-        let cells = self.is_skipped.then(|| &self.rows[self.place(strip.row(), strip.first[D - 1])].active);
+        let cells = self.active_cells(strip);
         let mut done = 0;
         std::iter::from_fn(move || {
             if done == strip.len {
@@ -109,7 +125,7 @@ impl<const D: usize> StillGas<D> {
     /// Sets the still cells of a strip to what the stage makes of them without a flux. Returns their number.
     #[inline]
     pub fn keep<L: Law<D>>(&self, inputs: &StageInputs<D, L>, strip: Strip<D>, out: &mut OutputRow) -> u64 {
-        if !self.is_skipped {
+        if self.active_cells(strip).is_none() {
             return 0;
         }
         let mut count = 0;
@@ -124,44 +140,88 @@ impl<const D: usize> StillGas<D> {
         count as u64
     }
 
+    /// `None` if all are active.
     #[inline]
-    fn place(&self, row: isize, layer: isize) -> usize {
-        let row = if D == 3 { (row - self.column.rows.start + Self::ROW_MARGIN) as usize } else { 0 };
-        row * RING + layer.rem_euclid(RING as isize) as usize
-    }
-
-    fn survey<L: Law<D>>(&mut self, inputs: &StageInputs<D, L>, stillness: Stillness<L>, layer: isize) {
-        let Column { block, rows, .. } = &self.column;
-        for row in rows.start - Self::ROW_MARGIN..rows.end + Self::ROW_MARGIN {
-            let Strip { first, len, .. } = Strip::<D>::new(block, row, layer, 0).with_halo();
-            let place = self.place(row, layer);
-            let cells = inputs.current.window_reaching(first, len);
-            inputs.scheme.passes.find_disturbed(stillness, cells, len, &mut self.rows[place].disturbed);
+    fn active_cells(&self, strip: Strip<D>) -> Option<&CellSet> {
+        if !self.is_skipped {
+            return None;
         }
+        self.rows[self.place(strip.row())].active[in_ring(strip.first[D - 1])].as_ref()
     }
 
-    fn decide<L: Law<D>>(&mut self, inputs: &StageInputs<D, L>, layer: isize) {
-        let margin = layer_margin(inputs);
-        let own = CellSet::of(1..self.column.block.len() + 1);
-        for row in self.column.rows.clone() {
-            let mut disturbed = CellSet::default();
-            for near_row in row - Self::ROW_MARGIN..row + Self::ROW_MARGIN + 1 {
-                for near_layer in layer - margin..layer + margin + 1 {
-                    disturbed = disturbed | self.rows[self.place(near_row, near_layer)].disturbed;
+    #[inline]
+    fn place(&self, row: isize) -> usize {
+        if D == 3 { (row - self.column.rows.start + Self::ROW_MARGIN) as usize } else { 0 }
+    }
+
+    #[inline]
+    fn decide<L: Law<D>>(
+        &mut self,
+        inputs: &StageInputs<D, L>,
+        stillness: Stillness<L>,
+        row: isize,
+        layer: isize,
+    ) {
+        let place = self.place(row);
+        let active = if layer <= self.rows[place].all_active_until {
+            None
+        } else {
+            self.find_active(inputs, stillness, row, layer)
+        };
+        let survey = &mut self.rows[place];
+        survey.active[in_ring(layer)] = active;
+        survey.vectors[in_ring(layer)] = active.map_or(Vectors::ALL, |active| active.widened().vectors());
+    }
+
+    fn find_active<L: Law<D>>(
+        &mut self,
+        inputs: &StageInputs<D, L>,
+        stillness: Stillness<L>,
+        row: isize,
+        layer: isize,
+    ) -> Option<CellSet> {
+        let layer_margin = if inputs.is_line { 0 } else { ACROSS };
+        let mut disturbed = CellSet::EMPTY;
+        // The furthest ahead first, since it can speak for the most rows to come.
+        for near_layer in (layer - layer_margin..layer + layer_margin + 1).rev() {
+            for near_row in (row - Self::ROW_MARGIN..row + Self::ROW_MARGIN + 1).rev() {
+                let place = self.place(near_row);
+                if self.rows[place].disturbed[in_ring(near_layer)].0 != near_layer {
+                    self.survey(inputs, stillness, near_row, near_layer);
+                    if layer <= self.rows[self.place(row)].all_active_until {
+                        return None;
+                    }
                 }
+                disturbed = disturbed | self.rows[place].disturbed[in_ring(near_layer)].1;
             }
-            let mut active = disturbed.widened() & own;
-            wake_at_boundaries(inputs, Strip::new(&self.column.block, row, layer, 0), &mut active);
-            let place = self.place(row, layer);
-            self.rows[place].active = active;
-            self.rows[place].vectors = active.widened().vectors();
+        }
+        let mut active = disturbed.widened() & self.own;
+        wake_at_boundaries(inputs, Strip::new(&self.column.block, row, layer, 0), &mut active);
+        Some(active)
+    }
+
+    /// Tests the cells of a row that lies at most [`ACROSS`] layers from the one that is being decided.
+    #[inline(never)]
+    fn survey<L: Law<D>>(
+        &mut self,
+        inputs: &StageInputs<D, L>,
+        stillness: Stillness<L>,
+        row: isize,
+        layer: isize,
+    ) {
+        let Strip { first, len, .. } = Strip::<D>::new(&self.column.block, row, layer, 0).with_halo();
+        let place = self.place(row);
+        let (tested, disturbed) = &mut self.rows[place].disturbed[in_ring(layer)];
+        *tested = layer;
+        let cells = inputs.current.window_reaching(first, len);
+        inputs.scheme.passes.find_disturbed(stillness, cells, len, &inputs.next_to_survey(first), disturbed);
+        if disturbed.widened() & self.own == self.own {
+            let margin = Self::ROW_MARGIN as usize;
+            for near in self.rows.iter_mut().take(place + margin + 1).skip(place.saturating_sub(margin)) {
+                near.all_active_until = near.all_active_until.max(layer + ACROSS);
+            }
         }
     }
-}
-
-/// The layers on either side that decide on one. A line has none.
-fn layer_margin<const D: usize, L: Law<D>>(inputs: &StageInputs<D, L>) -> isize {
-    if inputs.is_line { 0 } else { ACROSS }
 }
 
 /// Wakes the cells beside a given state that changes within the step. Their ghosts show only how it starts.

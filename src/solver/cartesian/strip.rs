@@ -11,6 +11,8 @@ pub(crate) struct Column {
     /// Its rows in each layer. In 2D this is `0..1`, and stands for no axis.
     pub rows: Range<isize>,
     pub layers: Range<isize>,
+    /// Whether it completes those layers.
+    pub is_last: bool,
 }
 
 /// Consecutive cells of one row.

@@ -5,12 +5,13 @@
 
 use super::cell_set::Vectors;
 use super::modes::{RowReconstruction, count_marked};
-use super::passes::advance::{FluxPass, Force, OutputRow, Upcoming, Update};
+use super::passes::advance::{FluxPass, Force, OutputRow, Update};
 use super::prediction::RowPrediction;
 use super::rows::{BLOCK, FaceRow, NO_MARKS, StateRow, Tile, blank_face};
 use super::stage_inputs::StageInputs;
 use super::still_gas::StillGas;
 use super::strip::{Column, Strip};
+use super::upcoming::Upcoming;
 use crate::kernels::stencil::FaceQuadrature;
 use crate::lanes::pass::Pass;
 use crate::lanes::profile::timed;
@@ -62,7 +63,7 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
             fluxes: std::array::from_fn(|_| vec![Box::new(StateRow::blank()); rows]),
             ahead: Box::new(StateRow::blank()),
             prediction: RowPrediction::new(rows),
-            still_gas: StillGas::new(),
+            still_gas: StillGas::default(),
         }
     }
 
@@ -80,31 +81,36 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         }
         band.statistics.fill(Statistics::default());
         let cells = inputs.current.grid().cells();
-        for rows in pieces(if D == 3 { cells[1] } else { 1 }, COLUMN_ROWS) {
+        let row_count = if D == 3 { cells[1] } else { 1 };
+        for rows in pieces(row_count, COLUMN_ROWS) {
             for block in pieces(cells[0], BLOCK) {
-                let column = Column { block, rows: rows.clone(), layers: layers_of(band) };
+                let is_last = block.end == cells[0] as isize && rows.end == row_count as isize;
+                let column = Column { block, rows: rows.clone(), layers: layers_of(band), is_last };
                 self.still_gas.enter(inputs, &column);
                 if inputs.is_line {
-                    self.line(inputs, band, Strip::new(&column.block, 0, 0, 0));
+                    self.line(inputs, band, column);
                 } else {
                     self.march(inputs, band, column);
                 }
             }
         }
-        timed(Pass::Boundaries, || inputs.ghosts.fill_layers_early(band.values, layers_of(band)));
     }
 
-    fn line(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<Statistics<D, L>>, run: Strip<D>) {
+    fn line(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<Statistics<D, L>>, column: Column) {
+        let run = Strip::new(&column.block, 0, 0, 0);
         self.still_gas.advance_to(inputs, 0);
         let needed = self.still_gas.needed(run);
-        self.reconstruct(inputs, run, needed);
+        self.reconstruct(inputs, band, run, needed);
         self.flux_along_row(inputs, band, run, needed);
         self.update(inputs, band, run);
+        if column.is_last {
+            fill_ghosts(inputs, band, 0);
+        }
     }
 
     /// Sweeps one column, with a halo of one cell.
     fn march(&mut self, inputs: &StageInputs<D, L>, band: &mut Band<Statistics<D, L>>, column: Column) {
-        let Column { block, rows, layers } = column;
+        let Column { block, rows, layers, is_last } = column;
         let halo = D as isize - 2;
         for layer in layers.start - 1..=layers.end {
             self.still_gas.advance_to(inputs, layer);
@@ -118,7 +124,7 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
                 let needed = self.still_gas.needed(run);
                 // Beyond a wall, the mirror images of the traces inside are all that is needed.
                 if !inputs.is_behind_wall(run) {
-                    self.reconstruct(inputs, run, needed);
+                    self.reconstruct(inputs, band, run, needed);
                 }
                 if in_rows {
                     self.flux_between_rows(inputs, D - 1, run, needed.only_if(layer >= layers.start));
@@ -135,16 +141,29 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
                     self.flux_between_rows(inputs, 1, run, needed.only_if(row >= rows.start));
                 }
             }
+            if is_last && layer > layers.start {
+                fill_ghosts(inputs, band, layer - 1);
+            }
         }
     }
 
-    fn reconstruct(&mut self, inputs: &StageInputs<D, L>, run: Strip<D>, needed: Vectors) {
+    fn reconstruct(
+        &mut self,
+        inputs: &StageInputs<D, L>,
+        band: &Band<Statistics<D, L>>,
+        run: Strip<D>,
+        needed: Vectors,
+    ) {
+        if needed == Vectors::NONE {
+            return;
+        }
+        let upcoming = &inputs.upcoming_in_reconstruction(band, run);
         let Strip { first, len, .. } = run.with_halo();
         let cells = inputs.current.window(first, len);
         self.row.limited = NO_MARKS;
         for span in needed.spans(len) {
-            self.row.run(inputs.scheme, cells, span.clone(), &mut |row, axes| {
-                self.prediction.run(inputs, run, span.clone(), row, axes)
+            self.row.run(inputs.scheme, cells, span.clone(), upcoming, &mut |row, axes| {
+                self.prediction.run(inputs, run, span.clone(), upcoming, row, axes)
             });
         }
         if let Some(kick) = inputs.kick {
@@ -174,8 +193,8 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
         }
         let [lower, upper] = &mut self.row.traces[0];
         inputs.amend(0, run, [upper, lower]);
-        let (upcoming, out) = (inputs.upcoming(band, run), &mut self.fluxes[0][run.slot]);
-        flux(inputs, 0, needed.spans(run.len + 1), [upper, lower], upcoming, out);
+        let out = &mut self.fluxes[0][run.slot];
+        flux(inputs, 0, needed.spans(run.len + 1), [upper, lower], &inputs.upcoming_in_flux(band, run), out);
     }
 
     /// Computes the `needed` fluxes through the row's lower faces, and keeps its upper traces.
@@ -236,6 +255,17 @@ impl<const D: usize, L: Law<D>> Sweep<D, L> {
     }
 }
 
+/// Fills the ghosts within a finished layer, while that is still in the cache.
+fn fill_ghosts<const D: usize, L: Law<D>>(
+    inputs: &StageInputs<D, L>,
+    band: &mut Band<Statistics<D, L>>,
+    layer: isize,
+) {
+    if inputs.fills_ghosts {
+        timed(Pass::Boundaries, || inputs.ghosts.fill_layer(band.unit(layer as usize).0, layer, &(0..D - 1)));
+    }
+}
+
 /// Sets the fluxes through some spans of a row's faces along an axis, from the traces below and above them.
 #[inline]
 fn flux<const D: usize, L: Law<D>>(
@@ -243,7 +273,7 @@ fn flux<const D: usize, L: Law<D>>(
     axis: usize,
     spans: impl Iterator<Item = Range<usize>>,
     sides: [&FaceRow<D, L>; 2],
-    upcoming: Upcoming,
+    upcoming: &Upcoming,
     out: &mut StateRow<D, L>,
 ) {
     let law = inputs.scheme.common.law;

@@ -9,10 +9,10 @@ use crate::kernels::stencil::{FaceQuadrature, points_per_face};
 use crate::kernels::underflow::flushed;
 use crate::lanes::Lanes;
 use crate::lanes::masks::{live, mask_of};
-use crate::lanes::prefetch::{LINE, prefetch};
 use crate::law::{Law, MAX_FIELDS, Role, Roles};
 use crate::methods::Flux;
 use crate::solver::cartesian::rows::{BLOCK, FaceRow, LONGEST_ROW, StateRow};
+use crate::solver::cartesian::upcoming::Upcoming;
 use crate::solver::field::Stencils;
 use crate::solver::on_lanes::OnLanes;
 use crate::solver::statistics::{LaneReduction, Reduction};
@@ -46,30 +46,6 @@ pub(crate) struct OutputRow<'a> {
     pub stride: usize,
 }
 
-/// Rows that the sweep will soon touch. The flux along x waits on the divider and the predictor on its
-/// long sums, so those are the cheapest places to ask the cache for them.
-#[derive(Clone, Copy)]
-pub(crate) struct Upcoming<'a, const N: usize = 3> {
-    /// Each row's array, and the index of its first cell.
-    pub rows: [(&'a [f64], usize); N],
-    pub field_stride: usize,
-}
-
-impl<const N: usize> Upcoming<'_, N> {
-    pub const NONE: Self = Self { rows: [(&[], 0); N], field_stride: 0 };
-
-    /// Asks for the part of each row that starts at cell `i`.
-    #[inline(always)]
-    pub fn prefetch<V: Lanes, const D: usize, L: Law<D>>(&self, i: usize) {
-        // Prefetches would stop the compiler from vectorising the scalar loop.
-        if V::WIDTH > 1 && i.is_multiple_of(LINE) {
-            for (data, first) in self.rows {
-                for_fields!(|k| prefetch(data, first + k * self.field_stride + i));
-            }
-        }
-    }
-}
-
 /// A row of faces. Along x, face `i` lies between cells `i` and `i + 1`; otherwise between cell
 /// `i` of two rows.
 pub(crate) struct FluxPass<'a, const D: usize, L: Law<D>> {
@@ -78,7 +54,7 @@ pub(crate) struct FluxPass<'a, const D: usize, L: Law<D>> {
     pub quadrature: FaceQuadrature,
     /// The traces below and above.
     pub sides: [&'a FaceRow<D, L>; 2],
-    pub upcoming: Upcoming<'a>,
+    pub upcoming: &'a Upcoming<'a>,
     pub out: &'a mut StateRow<D, L>,
 }
 
@@ -155,8 +131,8 @@ impl<const D: usize, L: Law<D>> FluxPass<'_, D, L> {
 
     fn run<V: Lanes, R: RiemannSolver, const A: usize, const AXIS: usize, const MEANS: bool>(&mut self) {
         let quadrature = self.quadrature;
-        let (law, span, sides, upcoming, out) =
-            (self.law, self.span.clone(), self.sides, self.upcoming, &mut *self.out);
+        let (law, span, sides, out) = (self.law, self.span.clone(), self.sides, &mut *self.out);
+        let upcoming = self.upcoming;
         for_vectors!(flux, span, LONGEST_ROW, |i| {
             if AXIS == 0 && A > 1 {
                 upcoming.prefetch::<V, D, L>(i);

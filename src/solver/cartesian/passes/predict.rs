@@ -1,7 +1,6 @@
 //! The passes of an integrator with a predictor: from cell averages to each cell's polynomial, and from
 //! that to the limited means over its faces and the step.
 
-use super::advance::Upcoming;
 use super::trace::{centre, limit};
 use crate::kernels::gravity::Boost;
 use crate::kernels::maximum_principle::{bounding_factor, contact_wave};
@@ -17,6 +16,7 @@ use crate::law::{Law, Role, Roles};
 use crate::solver::cartesian::rows::{
     At, LONGEST_ROW, Marks, NO_MARKS, Polynomials, SourceRows, StateRow, Traces, unboxed,
 };
+use crate::solver::cartesian::upcoming::Upcoming;
 use crate::solver::field::Stencils;
 use crate::solver::on_lanes::OnLanes;
 use crate::solver::scheme::Scheme;
@@ -31,7 +31,7 @@ pub(crate) struct PredictorPass<'a, const D: usize, L: Law<D>> {
     pub ratios: [f64; D],
     /// The axes whose faces it sets.
     pub axes: [bool; D],
-    pub upcoming: Upcoming<'a, 4>,
+    pub upcoming: &'a Upcoming<'a>,
     pub forcing: Option<Forcing<'a, D, L>>,
     pub polynomials: &'a mut Polynomials<D, L>,
     pub traces: &'a mut Traces<D, L>,
@@ -206,9 +206,7 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Predict<D, L> for OnLa
         let mut faces = unboxed(traces);
         let len = span.end;
         for_vectors!(predictor, span, LONGEST_ROW, |i| {
-            if A == 3 {
-                upcoming.prefetch::<V, D, L>(i);
-            }
+            upcoming.prefetch::<V, D, L>(i);
             let average = centre::<V, D, L>(cells, i);
             let bound = predictor::curvature_bound::<V, D, A, L>(average, &At(&*polynomials, i));
             if let Some((lanes, factor)) = bound {

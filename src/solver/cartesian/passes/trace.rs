@@ -15,6 +15,7 @@ use crate::law::Law;
 use crate::methods::Reconstruction;
 use crate::solver::cartesian::cell_set::CellSet;
 use crate::solver::cartesian::rows::{At, Eigenbases, LONGEST_ROW, Marks, Traces, unboxed};
+use crate::solver::cartesian::upcoming::Upcoming;
 use crate::solver::field::Stencils;
 use crate::solver::on_lanes::OnLanes;
 use crate::solver::scheme::Scheme;
@@ -30,6 +31,7 @@ pub(crate) trait Trace<const D: usize, L: Law<D>> {
         stillness: Stillness<L>,
         cells: Nearest<D, L>,
         len: usize,
+        upcoming: &Upcoming,
         disturbed: &mut CellSet,
     );
     fn linearise(&self, law: L, cells: Stencils<D, L>, span: Range<usize>, bases: &mut Eigenbases<D, L>);
@@ -94,11 +96,16 @@ impl<V: Lanes, const D: usize, const A: usize, L: Law<D>> Trace<D, L> for OnLane
         stillness: Stillness<L>,
         cells: Nearest<D, L>,
         len: usize,
+        upcoming: &Upcoming,
         disturbed: &mut CellSet,
     ) {
         *disturbed = CellSet::of(0..len);
         for_vectors!(stillness, 0..len, LONGEST_ROW, |i| {
             let still = stillness.lanes::<V, D, A>(&At(cells, i));
+            // In 2D, the passes of the other cells have asked for their rows in time.
+            if A == 3 || still != 0 {
+                upcoming.prefetch::<V, D, L>(i);
+            }
             if still != 0 {
                 disturbed.remove(i, still);
             }

@@ -33,6 +33,7 @@ pub(crate) struct WenoPass<'a, const D: usize, L: Law<D>> {
     pub tile: &'a mut Tile,
     pub output: WenoOutput<'a, D, L>,
     pub blend: BlendLoops<D, L>,
+    pub upcoming: &'a Upcoming<'a>,
 }
 
 /// The loops that depend on the nonlinear weights. Each blends the cells of one tile.
@@ -66,7 +67,7 @@ trait Frames<const D: usize>: Copy {
 
 impl<const D: usize, const AXIS: usize> Frames<D> for AlongAxis<AXIS> {
     #[inline(always)]
-    fn at<V: Lanes>(self, _: &[[Row; D]; D], _: usize) -> impl Frame<V, D> + 'static {
+    fn at<V: Lanes, L: Law<D>>(self, _: &Eigenbases<D, L>, _: usize) -> impl Frame<V, D> + 'static {
         self
     }
 }
@@ -150,7 +151,9 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         part: Range<usize>,
     ) {
         let tile = &mut *self.tile;
+        let upcoming = self.upcoming;
         for_vectors!(weights, part, LONGEST_ROW, |i| {
+            upcoming.prefetch::<V, D, L>(i);
             polynomial::blend::<V, _, D, A, L, W>(weights, Projected::<WAVES>, &mut tile.slots::<V, D, L>(i));
         });
     }
@@ -173,7 +176,9 @@ impl<const D: usize, L: Law<D>> WenoPass<'_, D, L> {
         let weights = &self.scheme.conserved;
         if const { !V::AUTO_VECTORISED } {
             let (cells, tile) = (self.cells, &mut *self.tile);
+            let upcoming = self.upcoming;
             for_vectors!(weights, part, LONGEST_ROW, |i| {
+                upcoming.prefetch::<V, D, L>(i);
                 polynomial::blend::<V, _, D, A, L, W>(weights, &At(cells, i), &mut tile.slots::<V, D, L>(i));
             });
         } else if const { L::PAIRED_WAVE.is_none() } {
