@@ -12,6 +12,7 @@ use super::perf::check;
 pub use super::perf::check::{mismatch, unguarded};
 pub use super::perf::counts::{Count, Counts};
 pub use super::perf::paired::{Estimate, LOOKS, Verdict};
+pub use super::run::converge::time_to_reach;
 pub use super::run::measures::excess_variation;
 use super::run::{checkpoint, measures};
 pub use super::system::launcher::launched;

@@ -124,7 +124,10 @@ pub(super) fn converge(args: &ConvergeArgs, terminal: &Terminal) -> Exit {
         show(&args.case, &case, &table, &converge::title(&case, None), terminal);
         let mut tables = vec![table, converge::repeats(&levels)];
         if let Some(target) = args.target {
-            let times = converge::target_table(&converge::times_to_reach(&levels, target), target);
+            let times = converge::target_table(
+                &converge::times_to_reach(&levels, target, converge::LEAST_FIT),
+                target,
+            );
             if !args.case.json {
                 terminal.print(&format!("\n{}", times.show(Medium::Terminal)));
             }

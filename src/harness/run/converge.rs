@@ -132,23 +132,33 @@ pub(crate) fn title(case: &Case, substitute: Option<&Substitute>) -> String {
 }
 
 /// The seconds in which each contestant reaches an L1 error, if that can be told.
-pub(crate) fn times_to_reach(levels: &[Level], target: f64) -> Vec<(Contestant, Option<f64>)> {
+pub(crate) fn times_to_reach(levels: &[Level], target: f64, fit: usize) -> Vec<(Contestant, Option<f64>)> {
     let time = |line: &[Level]| {
         let contestant = line[0].contestant;
         // How another program's error goes on beyond its finest grid is not ours to guess.
         let may_extend = !contestant.is_program() || line[line.len() - 1].errors[0] <= target;
         let counts = may_extend && !line.iter().any(|level| level.is_implausible);
         let cost: Vec<_> = line.iter().map(|level| [level.seconds.median, level.errors[0]]).collect();
-        (contestant, time_to_reach(&cost, target).filter(|_| counts))
+        (contestant, time_to_reach(&cost, target, fit).filter(|_| counts))
     };
     levels.chunk_by(|a, b| a.contestant == b.contestant).map(time).collect()
 }
 
-/// Interpolates, in logarithms, between the two grids nearest to the target error, if the error falls.
-fn time_to_reach(cost: &[[f64; 2]], target: f64) -> Option<f64> {
-    let pair = cost.windows(2).find(|pair| pair[1][1] <= target).or(cost.windows(2).last())?;
-    let ([t0, e0], [t1, e1]) = (pair[0], pair[1]);
-    (e1 < e0).then(|| t0 * (t1 / t0).powf((target / e0).ln() / (e1 / e0).ln()))
+/// The fewest grids that give a time to a target: the line through two interpolates.
+pub(crate) const LEAST_FIT: usize = 2;
+
+/// The seconds at the target error, on the least-squares line in logarithms through the `fit` grids
+/// around it. `cost` has each grid's seconds and error. `None` unless the error falls across those grids.
+pub fn time_to_reach(cost: &[[f64; 2]], target: f64, fit: usize) -> Option<f64> {
+    let last_start = cost.len().checked_sub(fit)?;
+    let reached = cost.iter().position(|&[_, error]| error <= target).unwrap_or(cost.len());
+    let grids = &cost[reached.saturating_sub(fit.div_ceil(2)).min(last_start)..][..fit];
+    let logs: Vec<_> = grids.iter().map(|grid| grid.map(f64::ln)).collect();
+    let [mean_time, mean_error] = [0, 1].map(|n| logs.iter().map(|log| log[n]).sum::<f64>() / fit as f64);
+    let covariance: f64 = logs.iter().map(|[time, error]| (time - mean_time) * (error - mean_error)).sum();
+    let variance: f64 = logs.iter().map(|[_, error]| (error - mean_error).powi(2)).sum();
+    let seconds = (mean_time + covariance / variance * (target.ln() - mean_error)).exp();
+    (grids[fit - 1][1] < grids[0][1] && seconds.is_finite()).then_some(seconds)
 }
 
 pub(crate) fn target_table(times: &[(Contestant, Option<f64>)], target: f64) -> Table {

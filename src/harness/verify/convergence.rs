@@ -85,7 +85,7 @@ pub(super) fn findings(
     ));
     let mut cost = converge::series(&levels, |level| [level.seconds.median, level.errors[0]]);
     if let Some(target) = plan.target {
-        let times = converge::times_to_reach(&levels, target);
+        let times = converge::times_to_reach(&levels, target, plan.fit);
         for &(contestant, seconds) in &times {
             findings.measure(format!("{}.seconds_to_target", contestant.id()), seconds);
         }

@@ -51,6 +51,8 @@ pub(crate) struct Convergence {
     pub paper: Option<PublishedValues>,
     /// The L1 error whose cost is wanted.
     pub target: Option<f64>,
+    /// The grids that the time to the target is fitted over.
+    pub fit: usize,
     /// Measure against a radial solution on this many shells.
     pub radial: Option<usize>,
     /// Measure against a run of the first contestant with this many cells along x.

@@ -106,3 +106,18 @@ fn only_the_needed_operations_are_counted() {
     assert_eq!([operations.adds, operations.divides, operations.roots], [2.0, 2.0, 0.0]);
     assert_eq!(out[0], 2.0 / 3.0 + 2.0 / 3.0 - 1.5);
 }
+
+#[test]
+fn a_fit_over_several_grids_evens_out_one_disturbed_time() {
+    use rcd_weno::internals::time_to_reach;
+    // A scheme of first order in 2D, whose time is 1 at the target of 0.01.
+    let mut cost = [40.0, 60.0, 80.0, 95.0, 120.0, 150.0, 200.0_f64].map(|n| [(n / 100.0).powi(3), 1.0 / n]);
+    for fit in 2..=7 {
+        assert!((time_to_reach(&cost, 0.01, fit).unwrap() - 1.0).abs() < 1e-12);
+        assert!((time_to_reach(&cost, 0.001, fit).unwrap() - 1000.0).abs() < 1e-9);
+    }
+    cost[3][0] *= 1.4;
+    assert!(time_to_reach(&cost, 0.01, 2).unwrap() > 1.29);
+    assert!(time_to_reach(&cost, 0.01, 4).unwrap() < 1.12);
+    assert_eq!(time_to_reach(&[[1.0, 0.1], [2.0, 0.1]], 0.01, 2), None);
+}

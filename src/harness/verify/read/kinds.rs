@@ -9,6 +9,7 @@ use crate::harness::input::document::{Entry, TomlTable, TomlValue};
 use crate::harness::input::published::Published;
 use crate::harness::output::plot::PlotWindow;
 use crate::harness::run::contestant::{Contestant, variants};
+use crate::harness::run::converge::LEAST_FIT;
 use crate::harness::run::measures::Measure;
 use crate::harness::run::substitute;
 use crate::harness::verify::reference::PublishedValues;
@@ -113,7 +114,7 @@ impl StudyReader<'_> {
     }
 
     fn convergence(&mut self, entry: &Entry, case: &Case, contestants: &[Contestant]) -> Result<Convergence> {
-        let table = entry.table(&["cells", "slope", "paper", "target", "radial", "fine", "rounds"])?;
+        let table = entry.table(&["cells", "slope", "paper", "target", "fit", "radial", "fine", "rounds"])?;
         let mut cells = Vec::new();
         for entry in not_empty(table.require("cells")?)? {
             cells.push(self.scope.count(entry, [1, usize::MAX])?);
@@ -143,6 +144,10 @@ impl StudyReader<'_> {
             target if target > 0.0 && cells.len() > 1 => Ok(target),
             _ => Err(entry.place.error("a target must be above 0, and needs two grids or more")),
         })?;
+        let fit = table.read("fit", |entry| match target {
+            Some(_) => self.scope.count(entry, [LEAST_FIT, cells.len()]),
+            None => Err(entry.place.error("a fit is for the time to a `target`, and there is none")),
+        })?;
         let paper = table.read("paper", |entry| {
             PublishedValues::of_convergence(
                 entry,
@@ -158,6 +163,7 @@ impl StudyReader<'_> {
             cells,
             paper,
             target,
+            fit: fit.unwrap_or(LEAST_FIT),
             radial,
             fine,
             rounds,
