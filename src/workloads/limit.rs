@@ -57,8 +57,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
             return Err(Error::Invalid("operations are counted only for the built-in laws".into()));
         }
         let variant = variant.into();
-        let settings =
-            Settings { threads: Some(1), counts_operations: true, ..variant.applied_to(self.settings) };
+        let settings = Settings { threads: Some(1), counts_operations: true, ..self.settings_of(variant) };
         let mut solver = Solver::resume(&self.problem, &settings, self.field.clone(), self.progress)?;
         let mut outcome = Ok(());
         let cell_stages = self.cell_stages_of(variant);

@@ -126,6 +126,11 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
         Self { settings, ..self }
     }
 
+    /// The cost of a cell is that of computing it, so none is skipped.
+    fn settings_of(&self, variant: Variant) -> Settings {
+        Settings { skip_still: false, ..variant.applied_to(self.settings) }
+    }
+
     /// The label of a workload on this sample, for one thread.
     pub fn label(
         &self,
@@ -195,9 +200,7 @@ impl<const D: usize, L: Law<D>, M: Mesh<D>> Sample<D, L, M> {
             backend: engine.backend(),
             isa: engine.isa(),
             threads: Some(label.threads),
-            // The cost of a cell is that of computing it.
-            skip_still: false,
-            ..label.variant.applied_to(self.settings)
+            ..self.settings_of(label.variant)
         };
         let mut solver = Solver::resume(&self.problem, &settings, self.field.clone(), self.progress)?;
         let step = |solver: &mut Solver<D, L, M>| black_box(solver.peek(solver.next_time())).is_some();
