@@ -108,9 +108,10 @@ macro_rules! unroll {
 
 /// [`unroll!`] for a law `L` of few fields, and a plain loop for one of many. There each pass has
 /// enough work to hide the loop, and written out it would only outgrow the instruction cache.
+/// A constant after `or` has it written out for a large law too.
 macro_rules! unroll_if_small {
-    ([$($n:tt)*], |$i:ident| $body:expr) => {
-        if const { L::IS_SMALL } {
+    ([$($n:tt)*], $(or $also:expr,)? |$i:ident| $body:expr) => {
+        if const { L::IS_SMALL $(|| $also)? } {
             unroll!($($n)*, |$i| $body)
         } else {
             for $i in 0..$($n)* {

@@ -93,9 +93,10 @@ pub(crate) fn predict<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     }
     first[A] = flux.change(u_t);
 
-    // Uta for each axis a, and at index A Utt, which needs them.
+    // Uta for each axis a, and at index A Utt, which needs them. With its loops written out, a plasma in 2D
+    // takes a quarter less time here. In 3D they would be too long to compile.
     let mut second = [nothing; 4];
-    unroll!(A + 1, |j| {
+    unroll_if_small!([A + 1], or A < 3, |j| {
         let mut sum = nothing;
         unroll!(A, |b| {
             let mixed = if j == A {
@@ -120,7 +121,7 @@ pub(crate) fn predict<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     unroll!(A, |a| {
         if wanted[a] {
             let mut excess = nothing;
-            unroll!(A, |t| {
+            unroll_if_small!([A], or A < 3, |t| {
                 let d = &first[t + usize::from(t >= a)];
                 excess = flux.add_second(a, [d, d], excess);
             });

@@ -101,7 +101,7 @@ fn sense<V: Lanes, const D: usize, const A: usize, L: Law<D>>(
     let c = V::splat;
     let (rho, energy) = (c(2.0 * threshold) * q[L::DENSITY], c(2.0 * threshold) * law.energy(q));
     let mut smooth = u32::MAX;
-    unroll!(L::FIELDS, |k| {
+    for_fields!(|k| {
         let along = array!(A, |a| Differences::new(cells, k, a));
         let mut roughness = along[0].roughness();
         unroll!(A - 1, |t| roughness = roughness.max(along[t + 1].roughness()));

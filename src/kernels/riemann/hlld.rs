@@ -152,15 +152,15 @@ fn by_jump_conditions<const N: usize>(face: &TextbookFace<N>, s: [f64; 2]) -> [f
         from_fn::<_, N, _>(|k| all[k])
     };
     let star = [0, 1].map(|side| {
-        let ([v, b], install) = (vectors(q[side]), s[side] - contact);
-        let (denominator, mut v_star, mut b_star) = (m[side] * install - bn * bn, v, b);
+        let ([v, b], gap) = (vectors(q[side]), s[side] - contact);
+        let (denominator, mut v_star, mut b_star) = (m[side] * gap - bn * bn, v, b);
         if denominator > 1e-4 * bn * bn {
             v_star = from_fn(|a| v[a] - bn * b[a] * (contact - u[side]) / denominator);
             b_star = b.map(|b| b * (m[side] * (s[side] - u[side]) - bn * bn) / denominator);
         }
         (v_star[axis], b_star[axis]) = (contact, bn);
         let work = star_p * contact - p[side] * u[side] + bn * (plain_dot(v, b) - plain_dot(v_star, b_star));
-        state(m[side] / install, v_star, b_star, ((s[side] - u[side]) * q[side][4] + work) / install)
+        state(m[side] / gap, v_star, b_star, ((s[side] - u[side]) * q[side][4] + work) / gap)
     });
     let (side, roots) = (usize::from(contact < 0.0), star.map(|q| q[0].sqrt()));
     let (outward, [v, b]) = ([-1.0, 1.0][side], vectors(star[side]));
