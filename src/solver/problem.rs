@@ -59,11 +59,11 @@ fn in_runs<T: Send>(
     parallel: bool,
     work: &(dyn Fn(Range<usize>) -> T + Sync),
 ) -> impl Iterator<Item = T> {
-    /// The results of so many runs are held at once.
-    const BATCH: usize = 256;
+    // The results of so many runs are held at once.
+    let batch_size = if parallel { 256 } else { 1 };
     let mut runs = runs_of_cells(count);
     let next_batch = move || {
-        let batch: Vec<_> = runs.by_ref().take(BATCH).collect();
+        let batch: Vec<_> = runs.by_ref().take(batch_size).collect();
         match (batch.is_empty(), parallel) {
             (true, _) => None,
             (false, true) => Some(batch.into_par_iter().map(work).collect::<Vec<_>>()),

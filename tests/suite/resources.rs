@@ -8,6 +8,9 @@ use std::cell::Cell;
 
 // Per thread, so that other tests do not count.
 thread_local!(static ALLOCATED: Cell<usize> = const { Cell::new(0) });
+// The bytes that are not freed yet, and the most that there were.
+thread_local!(static HELD: Cell<isize> = const { Cell::new(0) });
+thread_local!(static PEAK: Cell<isize> = const { Cell::new(0) });
 
 struct Counting;
 
@@ -15,10 +18,13 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATED.set(ALLOCATED.get() + layout.size());
+        HELD.set(HELD.get() + layout.size() as isize);
+        PEAK.set(PEAK.get().max(HELD.get()));
         // SAFETY: the caller's guarantees are those that `System` needs.
         unsafe { System.alloc(layout) }
     }
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
+        HELD.set(HELD.get() - layout.size() as isize);
         // SAFETY: `alloc` got this pointer from `System`, with this layout.
         unsafe { System.dealloc(pointer, layout) }
     }
@@ -46,10 +52,11 @@ fn the_time_loop_allocates_nothing() {
 }
 
 fn bytes_per_cell<const D: usize>(problem: &Problem<D>, mut settings: Settings) -> f64 {
-    let before = ALLOCATED.get();
+    let before = HELD.get();
+    PEAK.set(before);
     settings.threads = Some(1);
     let _solver = Solver::new(problem, &settings).unwrap();
-    let bytes = (ALLOCATED.get() - before) as f64;
+    let bytes = (PEAK.get() - before) as f64;
     assert!((Solver::memory_needed(&problem.grid, &settings) as f64 / bytes - 1.0).abs() < 0.05);
     bytes / problem.grid.cell_count() as f64
 }
