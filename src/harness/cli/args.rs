@@ -260,8 +260,8 @@ pub(super) struct CaseArgs {
     /// The hybrid mode's threshold for a smooth cell [default: 0.01]
     #[arg(long, value_name = "S", value_parser = real)]
     smooth_below: Option<f64>,
-    /// true or false: skip the gas that a step would leave as it is [default: true with --preset fast on a grid]
-    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true", hide_possible_values = true)]
+    /// Skip the gas that a step would leave as it is [default: true with --preset fast on a grid]
+    #[arg(long, value_name = "BOOL", num_args = 0..=1, default_missing_value = "true")]
     skip_still: Option<bool>,
     /// point or average: how formulas are sampled [default: average]
     #[arg(long, value_parser = named::<Sampling>)]

@@ -76,7 +76,7 @@ impl<const D: usize, L: Law<D>> RowPrediction<D, L> {
         Self { rows_per_layer, buffers: None }
     }
 
-    /// Sets the means on the faces of these axes, for a span of a run and its halo, from the row's polynomials.
+    /// Sets the means on the faces of these axes, for a span of a run and its halo, from the polynomials.
     pub fn run(
         &mut self,
         inputs: &StageInputs<D, L>,

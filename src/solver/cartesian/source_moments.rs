@@ -54,7 +54,7 @@ impl<const D: usize, L: Law<D>> SourceMoments<D, L> {
         }
     }
 
-    /// The source in a strip of cells or of their first ghosts, from its values at the step's two Gauss times.
+    /// The source in a strip of cells or first ghosts, from its values at the step's two Gauss times.
     pub fn over_step(
         &self,
         sources: &SourceTerms<D, L, Grid<D>>,

@@ -112,7 +112,7 @@ impl<const D: usize, L: Law<D>> StageInputs<'_, D, L> {
         let layout = self.current.layout;
         let layer = layout.strides[D - 1] as isize;
         let next = (layout.index(run.with_halo().first) + layout.strides[1]) as isize;
-        // The search for still gas runs two layers ahead of the stencils. In 3D the cache would not keep those.
+        // The search for still gas runs two layers ahead of the stencils. In 3D the cache cannot keep those.
         let ahead = if D == 2 && self.stillness.is_some() { RADIUS + 2 } else { RADIUS };
         upcoming.add(&self.current.data, next + ahead as isize * layer);
         // The update follows a layer behind.

@@ -30,14 +30,14 @@ enum Instruction {
     If([usize; 3]),
 }
 
-struct Step {
+struct TapeStep {
     instruction: Instruction,
     depends_on_position: bool,
 }
 
 #[derive(Default)]
 pub(crate) struct Tape {
-    steps: Vec<Step>,
+    steps: Vec<TapeStep>,
     functions: Vec<Function>,
     /// The step that gives each formula's value.
     results: Vec<usize>,
@@ -109,7 +109,7 @@ impl Tape {
                 Instruction::Binary(_, a, b) => varies(a) || varies(b),
                 Instruction::If(operands) => operands.into_iter().any(varies),
             };
-            self.steps.push(Step { instruction, depends_on_position });
+            self.steps.push(TapeStep { instruction, depends_on_position });
             self.steps.len() - 1
         })
     }
@@ -138,14 +138,14 @@ impl Tape {
         let stride = (VALUES_IN_CACHE / self.steps.len()).clamp(SHORTEST_ROW, LONGEST_ROW) / SHORTEST_ROW
             * SHORTEST_ROW;
         let mut values = vec![0.0; stride * self.steps.len()];
-        let nowhere = Row { coordinates: &[0.0], dimensions: 1, time, stride };
+        let nowhere = PointRow { coordinates: &[0.0], dimensions: 1, time, stride };
         for number in (0..self.steps.len()).filter(|&number| !self.steps[number].depends_on_position) {
             self.take_step(number, nowhere, &mut values);
             let own = &mut values[number * stride..][..stride];
             own.fill(own[0]);
         }
         for coordinates in coordinates.chunks(stride * dimensions) {
-            let row = Row { coordinates, dimensions, time, stride };
+            let row = PointRow { coordinates, dimensions, time, stride };
             for number in (0..self.steps.len()).filter(|&number| self.steps[number].depends_on_position) {
                 self.take_step(number, row, &mut values);
             }
@@ -155,7 +155,7 @@ impl Tape {
         }
     }
 
-    fn take_step(&self, number: usize, row: Row, values: &mut [f64]) {
+    fn take_step(&self, number: usize, row: PointRow, values: &mut [f64]) {
         let len = row.len();
         let (earlier, later) = values.split_at_mut(number * row.stride);
         let of = |step: usize| &earlier[step * row.stride..][..len];
@@ -180,7 +180,7 @@ impl Tape {
 
 /// The points that a step is taken for.
 #[derive(Clone, Copy)]
-struct Row<'a> {
+struct PointRow<'a> {
     coordinates: &'a [f64],
     dimensions: usize,
     time: f64,
@@ -188,7 +188,7 @@ struct Row<'a> {
     stride: usize,
 }
 
-impl Row<'_> {
+impl PointRow<'_> {
     fn len(self) -> usize {
         self.coordinates.len() / self.dimensions
     }

@@ -80,7 +80,7 @@ pub(crate) fn flux_loop<V: Lanes, const D: usize, const A: usize, L: Law<D>, R: 
 pub(crate) trait Advance<const D: usize, L: Law<D>> {
     /// The loop of a built-in flux.
     fn flux_loop(&self, flux: Flux) -> FluxLoop<D, L>;
-    /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past the `cells`, of which the first in the strip is 0.
+    /// Writes whole vectors, so up to `MAX_WIDTH - 1` values past the `cells`. The strip's first is 0.
     fn update(&self, update: &Update<D, L>, cells: Range<usize>, out: &mut OutputRow);
     /// Adds to what `update` wrote.
     fn force(&self, force: Force<D, L>, len: usize, out: &mut OutputRow);
