@@ -89,6 +89,11 @@ def any_number_of_ranks_gives_the_same_bits():
         # A gas falls back too, and then takes another rule for its step.
         (f"{CASES / 'cold-turbulence.toml'} --cells 37x35 --set p0=1e-10 --preset fast", (6,)),
         (f"{CASES / 'arcade.toml'} --cells 13x11 --preset fast --steps 20", (6,)),
+        # Still gas is skipped, and blocks cut through its edge.
+        ("race-ripples --cells 61x45 --preset fast --steps 30", (2, 6)),
+        ("double-mach --cells 97x25 --preset fast --integrator rk3 --steps 20", (6,)),
+        ("explosion --set low=0 --cells 29x22x21 --preset fast --steps 5", (8,)),
+        ("race-explosion --cells 9x800 --preset fast --steps 20", (3,)),
         # Steps are halved here, for a few cells of one block.
         ("double-rarefaction --cells 100x1 --cfl 1.4 --mode ncd", (3,)),
     ]
@@ -98,7 +103,7 @@ def any_number_of_ranks_gives_the_same_bits():
             shared = run(ranks, f"run {arguments} --out shared --overwrite")
             same("alone", "shared")
             assert shared["ranks"] == ranks and (shared["floored_cells"] > 0) == arguments.startswith(COLD)
-            assert all(shared[key] == alone[key] for key in ("steps", "limited_cells", "retried_steps", "first_order_cells", "floored_cells", "decomposed_share"))
+            assert all(shared[key] == alone[key] for key in ("steps", "limited_cells", "retried_steps", "first_order_cells", "floored_cells", "decomposed_share", "computed_share"))
             np.testing.assert_allclose(*([summary.get(key, 0) for key in ("l1", "linf", "divergence", "added_energy")] for summary in (shared, alone)), rtol=1e-12)
     assert alone["retried_steps"] > 0
 

@@ -42,6 +42,11 @@ impl ParsedFormula {
         self.0.at([x], time)
     }
 
+    /// Its values at many points, as a field or a source is sampled.
+    pub fn in_row(&self, x: &[[f64; 1]], time: f64) -> Vec<f64> {
+        formula::Tape::new([&self.0]).values(x, time)
+    }
+
     /// The bounds on its values at x = 0, between two times.
     pub fn bounds(&self, times: [f64; 2]) -> [f64; 2] {
         let bounds = self.0.over([], times);

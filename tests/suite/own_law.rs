@@ -86,6 +86,17 @@ fn a_tracer_moves_with_the_gas_in_each_of_the_laws_fluxes() {
 }
 
 #[test]
+fn a_faint_tracer_is_not_taken_for_still_gas() {
+    let problem = stream(Boundary::Periodic, |x| if (0.2..0.4).contains(&x) { 1e-30 } else { 0.0 });
+    let mut settings = settings(Mode::Rcd, Default::default());
+    settings.skip_still = true;
+    let solver = solve(&problem, &settings, TO_THE_END);
+    assert!(solver.progress().skipped_cells > 0);
+    // The middle of the dye has moved from 0.3 to 0.55.
+    assert!((solver.field().primitive([27, 0])[3] / 1e-30 - 1.0).abs() < 0.1);
+}
+
+#[test]
 fn a_wall_keeps_a_tracers_share() {
     let solver = solve(&stream(Boundary::Wall, |_| 0.3), &Default::default(), TO_THE_END);
     assert!((0..50).all(|i| (solver.field().primitive([i, 0])[3] - 0.3).abs() < 1e-12));

@@ -59,7 +59,7 @@ fn snapshots_land_on_their_times_and_change_nothing() {
 
 #[test]
 fn a_checkpoint_of_every_version_opens() {
-    let versions: [(&[u8], _); 6] = [
+    let versions: [(&[u8], _); 7] = [
         (include_bytes!("../data/checkpoint-v1.rcd"), "run sod --cells 16x2"),
         (include_bytes!("../data/checkpoint-v2.rcd"), "run sod --cells 16x2 --mode scd/weno5z/hllc"),
         (include_bytes!("../data/checkpoint-v3.rcd"), "run brio-wu --cells 16 --flux hlld"),
@@ -69,6 +69,7 @@ fn a_checkpoint_of_every_version_opens() {
             include_bytes!("../data/checkpoint-v4.rcd"),
             "run brio-wu --cells 16 --preset fast --integrator rk3",
         ),
+        (include_bytes!("../data/checkpoint-v5.rcd"), "run sod --cells 40x2 --preset fast"),
     ];
     for (bytes, command) in versions {
         let sandbox = Sandbox::new();
@@ -89,6 +90,8 @@ fn a_checkpoint_of_every_version_opens() {
                 .iter()
                 .all(|&key| resumed[key] == fresh[key])
         );
+        // A run goes on as it began, and those before version 5 computed every cell.
+        assert_eq!(resumed["computed_share"] == 1.0, bytes[8] < 5, "{command}");
         // Those on triangles took their first two steps with an earlier, unstable rule at their open sides.
         let allowed = if fresh["shape"] == "triangles" { 0.05 } else { 1e-9 };
         let [old, new] = ["old", "new"].map(|folder| sandbox.variables(folder, 1).remove(0));

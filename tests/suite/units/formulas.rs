@@ -50,6 +50,42 @@ fn formulas_read_as_in_python() {
 }
 
 #[test]
+fn a_row_of_points_has_the_bits_of_each_point_alone() {
+    let operators = ["+", "-", "*", "/", "^", "<", "<=", ">", ">=", "==", "!=", "and", "or"];
+    let pairs = ["atan2", "hypot", "min", "max", "mod"];
+    let mut texts =
+        vec![String::from("3"), "t".into(), "x".into(), "-x^2 + sin(t)^2 * sin(x) - cos(x)".into()];
+    texts.push("if(x > t, sqrt(x), log(x)) + if(t, x, 2) + if(sqrt(x + 3), 1, 2)".into());
+    texts.extend(operators.map(|operator| format!("x {operator} (t * sqrt(x + 3)) - (t {operator} 2)")));
+    texts.extend(pairs.map(|name| format!("{name}(x, t) + {name}(sqrt(x + 3), x)")));
+    texts.extend(ParsedFormula::functions().iter().map(|name| format!("{name}(x) - {name}(t)")));
+    // More than one row, and no whole number of them.
+    let points: Vec<_> = (-150..=150).map(|n| [f64::from(n) / 32.0]).collect();
+    for text in texts {
+        let formula = ParsedFormula::new(&text).unwrap();
+        let row = formula.in_row(&points, 0.5);
+        assert_eq!(row.len(), points.len());
+        for ([x], in_row) in points.iter().zip(row) {
+            let alone = formula.at(*x, 0.5);
+            assert!(
+                in_row.to_bits() == alone.to_bits() || (in_row.is_nan() && alone.is_nan()),
+                "{text} at {x}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_program_can_replace_the_initial_formulas_of_a_case() {
+    let mut problem = crate::support::built_in::<2>("sod", "8x1");
+    let rcd_weno::solver::Initial::Function(own) = problem.initial.clone() else { panic!("not a function") };
+    problem.initial =
+        rcd_weno::solver::Initial::Function(std::sync::Arc::new(move |[x, y]| own([1.0 - x, y])));
+    let density = rcd_weno::Solver::new(&problem, &Default::default()).unwrap().field().density();
+    assert_eq!([density[0], density[7]], [0.125, 1.0]);
+}
+
+#[test]
 fn nothing_hides_a_nan() {
     for text in [
         "sqrt(-x) < 1",
