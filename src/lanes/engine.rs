@@ -133,18 +133,11 @@ impl Engine {
         Self { counts, ..self }
     }
 
-    /// The constants keep a build from compiling backends that it can never use.
-    pub(crate) fn dispatch<J: Job>(self, job: J) -> J::Output {
-        if const { TRIAL.is_none() } {
-            self.dispatch_any(job)
-        } else if const { J::IS_IN_TRIAL } {
-            self.dispatch_widest(job)
-        } else {
+    /// [`Self::dispatch`] in a build for tuning.
+    fn dispatch_in_trial<J: Job>(self, job: J) -> J::Output {
+        if const { !J::IS_IN_TRIAL } {
             left_out()
         }
-    }
-
-    fn dispatch_widest<J: Job>(self, job: J) -> J::Output {
         if self.backend != Backend::Simd || (self.isa == Isa::Avx512) != BUILT_WITH_AVX512 {
             left_out()
         }
@@ -157,7 +150,11 @@ impl Engine {
         }
     }
 
-    fn dispatch_any<J: Job>(self, job: J) -> J::Output {
+    /// The constants keep a build from compiling backends that it can never use.
+    pub(crate) fn dispatch<J: Job>(self, job: J) -> J::Output {
+        if const { TRIAL.is_some() } {
+            return self.dispatch_in_trial(job);
+        }
         #[expect(
             clippy::collapsible_if,
             reason = "only a condition that is all constant spares the compiler"
